@@ -1,0 +1,264 @@
+//! Checks an instance's parts, and chooses the unit in which its penalties are whole numbers.
+
+use std::collections::HashSet;
+
+use crate::{Cost, Decimal, Instance, Unit};
+
+/// The most vertices that an instance may have.
+pub const MAX_VERTICES: usize = 50_000;
+
+/// The most edges and listed penalties, together, that an instance may have.
+pub const MAX_PAIRS: usize = 30_000_000;
+
+/// All penalties together stay under this, which leaves room to add a few such sums in a `Cost`.
+pub(crate) const MAX_TOTAL: u128 = 1 << 60;
+
+/// Why the parts do not make an instance.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum InstanceError {
+    #[error("there are {0} vertices, but the limit is {MAX_VERTICES}")]
+    TooManyVertices(usize),
+    #[error("there are no vertices")]
+    NoVertices,
+    #[error("there are more than {MAX_PAIRS} edges and penalties, which is the limit")]
+    TooManyPairs,
+    #[error("two vertices are called {0:?}")]
+    RepeatedName(String),
+    #[error("vertex {vertex} is out of range: the vertices are 1 to {count}")]
+    OutOfRange { vertex: usize, count: usize },
+    #[error("vertex {0} is paired with itself, but loops are not allowed")]
+    Loop(String),
+    /// `entry` counts the calls of [`InstanceBuilder::penalty`] from 0.
+    #[error("the pair {u} and {v} has two different penalties, {first} and {second}")]
+    TwoPenalties { u: String, v: String, first: Decimal, second: Decimal, entry: usize },
+    #[error("the number of colors must be at least 1")]
+    NoColors,
+    #[error("product penalties need one weight a vertex, and a total weight under 1.5e9")]
+    BadWeights,
+}
+
+/// Collects the parts of an [`Instance`].
+#[derive(Clone, Debug)]
+pub struct InstanceBuilder {
+    name: String,
+    count: usize,
+    names: Option<Vec<String>>,
+    edges: Vec<(u32, u32)>,
+    penalties: Vec<Entry>,
+    factor: Decimal,
+    weights: Option<Vec<Cost>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    pair: (u32, u32),
+    order: u32,
+    penalty: Decimal,
+}
+
+impl InstanceBuilder {
+    /// Starts an instance with `count` numbered vertices.
+    pub fn new(count: usize) -> Result<Self, InstanceError> {
+        if count > MAX_VERTICES {
+            return Err(InstanceError::TooManyVertices(count));
+        } else if count == 0 {
+            return Err(InstanceError::NoVertices);
+        }
+        let (name, names, edges, penalties, factor, weights) = Default::default();
+        Ok(Self { name, count, names, edges, penalties, factor, weights })
+    }
+
+    /// Starts an instance with named vertices.
+    pub fn with_names(names: Vec<String>) -> Result<Self, InstanceError> {
+        let builder = Self::new(names.len())?;
+        let mut seen = HashSet::new();
+        if let Some(name) = names.iter().find(|name| !seen.insert(name.as_str())) {
+            return Err(InstanceError::RepeatedName(name.clone()));
+        }
+        Ok(Self { names: Some(names), ..builder })
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> usize {
+        self.count
+    }
+
+    /// Names the instance.
+    pub fn name(&mut self, name: impl Into<String>) {
+        self.name = name.into();
+    }
+
+    /// Forbids `u` and `v` one color. Repeats do no harm.
+    pub fn edge(&mut self, u: usize, v: usize) -> Result<(), InstanceError> {
+        self.edges.push(self.pair(u, v)?);
+        Ok(())
+    }
+
+    /// Sets what it costs to give `u` and `v` one color.
+    pub fn penalty(&mut self, u: usize, v: usize, penalty: Decimal) -> Result<(), InstanceError> {
+        let order = self.penalties.len() as u32;
+        self.penalties.push(Entry { pair: self.pair(u, v)?, order, penalty });
+        Ok(())
+    }
+
+    /// Sets what a pair costs when it is not listed.
+    pub fn default_penalty(&mut self, penalty: Decimal) {
+        (self.factor, self.weights) = (penalty, None);
+    }
+
+    /// Makes a pair that is not listed cost the product of its weights.
+    pub fn product_penalty(&mut self, weights: &[u32]) -> Result<(), InstanceError> {
+        let weights: Vec<Cost> = weights.iter().map(|&weight| weight.into()).collect();
+        if weights.len() != self.count || product_total(1, &weights) > MAX_TOTAL {
+            return Err(InstanceError::BadWeights);
+        }
+        (self.factor, self.weights) = (1.into(), Some(weights));
+        Ok(())
+    }
+
+    /// Forgets every penalty given so far, and tells whether there was any.
+    pub fn clear_penalties(&mut self) -> bool {
+        let had_any = !self.penalties.is_empty() || !self.factor.is_zero();
+        self.penalties.clear();
+        self.default_penalty(Decimal::default());
+        had_any
+    }
+
+    /// The instance with k = `colors`, and warnings about what it does not hold as given.
+    pub fn build(mut self, colors: usize) -> Result<(Instance, Vec<String>), InstanceError> {
+        if colors == 0 {
+            return Err(InstanceError::NoColors);
+        }
+        let mut warnings = Vec::new();
+        self.edges.sort_unstable();
+        self.edges.dedup();
+        self.merge_repeated_penalties()?;
+        warnings.extend(self.drop_penalties_on_edges());
+        let weights = self.weights.take().unwrap_or_else(|| vec![1; self.count]);
+        let (unit, rounded) = self.choose_unit(&weights);
+        if rounded {
+            warnings.push(format!(
+                "the penalties have too many digits to add exactly, so they are rounded down to \
+                 multiples of 1e{}; results are for the rounded penalties",
+                unit.0
+            ));
+        }
+        let factor = self.factor.floor_in(unit) as Cost;
+        let mut neighbors = vec![Vec::new(); self.count];
+        for &(u, v) in &self.edges {
+            neighbors[u as usize].push(v);
+            neighbors[v as usize].push(u);
+        }
+        let mut listed = vec![Vec::new(); self.count];
+        for &Entry { pair: (u, v), penalty, .. } in &self.penalties {
+            let cost = penalty.floor_in(unit) as Cost;
+            if cost != factor * weights[u as usize] * weights[v as usize] {
+                listed[u as usize].push((v, cost));
+                listed[v as usize].push((u, cost));
+            }
+        }
+        listed.iter_mut().for_each(Vec::shrink_to_fit);
+        let Self { name, names, .. } = self;
+        Ok((Instance { name, names, colors, unit, neighbors, listed, factor, weights }, warnings))
+    }
+
+    fn label(&self, v: u32) -> String {
+        self.names.as_ref().map_or_else(|| (v + 1).to_string(), |names| names[v as usize].clone())
+    }
+
+    fn pair(&self, u: usize, v: usize) -> Result<(u32, u32), InstanceError> {
+        if u.max(v) >= self.count {
+            let vertex = u.max(v).saturating_add(1);
+            Err(InstanceError::OutOfRange { vertex, count: self.count })
+        } else if u == v {
+            Err(InstanceError::Loop(self.label(u as u32)))
+        } else if self.edges.len() + self.penalties.len() >= MAX_PAIRS {
+            Err(InstanceError::TooManyPairs)
+        } else {
+            Ok((u.min(v) as u32, u.max(v) as u32))
+        }
+    }
+
+    fn merge_repeated_penalties(&mut self) -> Result<(), InstanceError> {
+        self.penalties.sort_unstable_by_key(|entry| (entry.pair, entry.order));
+        let mut adjacent = self.penalties.array_windows();
+        if let Some([a, b]) = adjacent.find(|[a, b]| a.pair == b.pair && a.penalty != b.penalty) {
+            return Err(InstanceError::TwoPenalties {
+                u: self.label(a.pair.0),
+                v: self.label(a.pair.1),
+                first: a.penalty,
+                second: b.penalty,
+                entry: b.order as usize,
+            });
+        }
+        self.penalties.dedup_by_key(|entry| entry.pair);
+        Ok(())
+    }
+
+    fn drop_penalties_on_edges(&mut self) -> Option<String> {
+        let on_edge = |entry: &mut Entry| self.edges.binary_search(&entry.pair).is_ok();
+        let dropped = self.penalties.extract_if(.., on_edge);
+        let dropped: Vec<_> = dropped.filter(|entry| !entry.penalty.is_zero()).collect();
+        let (u, v) = dropped.first()?.pair;
+        let others = match dropped.len() - 1 {
+            0 => String::new(),
+            more => format!(" (and so for {more} more)"),
+        };
+        let (u, v) = (self.label(u), self.label(v));
+        Some(format!("the pair {u} and {v} is an edge, so its penalty has no effect{others}"))
+    }
+
+    /// The unit of the finest digit typed, or else the finest in which all sums fit.
+    fn choose_unit(&self, weights: &[Cost]) -> (Unit, bool) {
+        let listed = || self.penalties.iter().map(|entry| entry.penalty);
+        let positive = listed().chain([self.factor]).filter(|penalty| !penalty.is_zero());
+        let (finest, coarsest) = positive
+            .map(|penalty| (penalty.exponent(), penalty.exponent()))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or_default();
+        let fits = |&exponent: &i32| {
+            let unlisted = product_total(self.factor.floor_in(Unit(exponent)), weights);
+            let costs = listed().map(|penalty| penalty.floor_in(Unit(exponent)));
+            costs.fold(unlisted, u128::saturating_add) <= MAX_TOTAL
+        };
+        // A penalty is at least 10 to its exponent, so a unit 19 places finer cannot hold it.
+        let exponent = (finest.max(coarsest.saturating_sub(19))..).find(fits).unwrap_or(finest);
+        (Unit(exponent), exponent > finest)
+    }
+}
+
+/// At least the sum of all products, and at least half of any one vertex's products with all.
+pub(crate) fn product_total(factor: u128, weights: &[Cost]) -> u128 {
+    let sum: u128 = weights.iter().map(|&weight| weight as u128).sum();
+    factor.saturating_mul(sum.saturating_mul(sum).div_ceil(2).max(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_penalties(typed: &[&str]) -> (Instance, Vec<String>) {
+        let mut builder = InstanceBuilder::new(typed.len() + 1).unwrap();
+        for (at, text) in typed.iter().enumerate() {
+            builder.penalty(0, at + 1, text.parse().unwrap()).unwrap();
+        }
+        builder.build(2).unwrap()
+    }
+
+    #[test]
+    fn the_unit_is_the_finest_digit_typed() {
+        let (instance, warnings) = with_penalties(&["0.0519", "2"]);
+        assert_eq!(instance.penalty_row(0), [0, 519, 20_000]);
+        assert_eq!((instance.unit().exponent(), warnings.len()), (-4, 0));
+    }
+
+    #[test]
+    fn a_unit_too_fine_is_coarsened_with_a_warning() {
+        let (instance, warnings) = with_penalties(&["0.12345678901234567", "1000"]);
+        assert_eq!(instance.unit().exponent(), -15);
+        assert_eq!(instance.penalty(0, 1), 123_456_789_012_345);
+        assert!(warnings[0].contains("rounded down"));
+    }
+}

@@ -1,0 +1,91 @@
+//! Colorings, and their rigidity.
+
+use std::collections::HashMap;
+
+use crate::{Cost, Instance};
+
+/// A color for each vertex. Colors count from 0 in order of first use, so two colorings that
+/// differ only in the names of their colors are equal.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Coloring(Vec<usize>);
+
+/// Why a coloring is not valid for an instance.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum ColoringError {
+    #[error("the coloring has {found} vertices, but the instance has {expected}")]
+    WrongSize { found: usize, expected: usize },
+    #[error("the coloring uses {used} colors, but only {allowed} are allowed")]
+    TooManyColors { used: usize, allowed: usize },
+    #[error("{u} and {v} have the same color, but an edge joins them (edges like this: {count})")]
+    Conflict { u: String, v: String, count: usize },
+}
+
+impl Coloring {
+    /// Takes one color for each vertex, in order. Any numbers will do.
+    pub fn new(colors: impl IntoIterator<Item = usize>) -> Self {
+        let mut renamed = HashMap::new();
+        let rename = |color| {
+            let next = renamed.len();
+            *renamed.entry(color).or_insert(next)
+        };
+        Self(colors.into_iter().map(rename).collect())
+    }
+
+    /// The color of each vertex.
+    pub fn colors(&self) -> &[usize] {
+        &self.0
+    }
+
+    /// The number of colors used.
+    pub fn class_count(&self) -> usize {
+        self.0.iter().max().map_or(0, |last| last + 1)
+    }
+
+    /// The vertices of each color.
+    pub fn classes(&self) -> Vec<Vec<usize>> {
+        let mut classes = vec![Vec::new(); self.class_count()];
+        for (v, &color) in self.0.iter().enumerate() {
+            classes[color].push(v);
+        }
+        classes
+    }
+
+    /// The coloring of `vertices` alone, to go with [`Instance::induced`].
+    pub fn restricted(&self, vertices: &[usize]) -> Self {
+        Self::new(vertices.iter().map(|&v| self.0[v]))
+    }
+}
+
+impl Instance {
+    /// The total penalty of the same-colored pairs, if the coloring is valid.
+    pub fn rigidity(&self, coloring: &Coloring) -> Result<Cost, ColoringError> {
+        let colors = coloring.colors();
+        let (found, expected) = (colors.len(), self.vertex_count());
+        if found != expected {
+            return Err(ColoringError::WrongSize { found, expected });
+        }
+        let (used, allowed) = (coloring.class_count(), self.colors);
+        if used > allowed {
+            return Err(ColoringError::TooManyColors { used, allowed });
+        }
+        let mut conflicts = self.edges().filter(|&(u, v)| colors[u] == colors[v]);
+        if let Some((u, v)) = conflicts.next() {
+            let (u, v) = (self.label(u).into(), self.label(v).into());
+            return Err(ColoringError::Conflict { u, v, count: 1 + conflicts.count() });
+        }
+        let mut class_weights = vec![0; used];
+        let mut rigidity = 0;
+        for (v, &color) in colors.iter().enumerate() {
+            rigidity += self.factor * self.weights[v] * class_weights[color];
+            class_weights[color] += self.weights[v];
+            for (u, penalty) in self.listed(v).take_while(|&(u, _)| u < v) {
+                if colors[u] == color {
+                    rigidity += penalty - self.unlisted_penalty(u, v);
+                }
+            }
+        }
+        Ok(rigidity)
+    }
+}

@@ -1,0 +1,208 @@
+//! Exact costs. Penalties are read as the decimals that were typed, and held as integers in one
+//! unit, so that sums never drift and a bound can be rounded up to the next unit.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A penalty, a rigidity or a bound, counted in its instance's [`Unit`].
+pub type Cost = i64;
+
+/// The power of ten that one [`Cost`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unit(pub(crate) i32);
+
+impl Unit {
+    /// One cost is 10 to this power.
+    pub fn exponent(self) -> i32 {
+        self.0
+    }
+
+    /// The cost in the user's units, exactly. Negative costs do not occur, and give zero.
+    pub fn decimal(self, cost: Cost) -> Decimal {
+        Decimal::new(cost.max(0).unsigned_abs(), self.0)
+    }
+
+    /// The cost in the user's units, as the nearest float.
+    pub fn to_f64(self, cost: Cost) -> f64 {
+        self.decimal(cost).to_f64()
+    }
+}
+
+/// A non-negative decimal number of up to 19 significant digits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Decimal {
+    digits: u64,
+    exponent: i32,
+}
+
+/// Why a text or a float is no penalty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecimalError {
+    /// It is below zero.
+    #[error("penalties cannot be negative")]
+    Negative,
+    /// It is infinite, NaN, or outside the range in which results can be printed.
+    #[error("penalties must be finite: 0, or between 1e-280 and 1e280")]
+    NotFinite,
+    /// It is not a number at all.
+    #[error("that is not a number")]
+    Malformed,
+}
+
+/// Leaves room for any sum of penalties to be a finite float.
+const MAX_MAGNITUDE: i64 = 280;
+
+impl Decimal {
+    /// The number `digits` × 10^`exponent`.
+    pub fn new(mut digits: u64, mut exponent: i32) -> Self {
+        if digits == 0 {
+            return Self::default();
+        }
+        while digits.is_multiple_of(10) {
+            digits /= 10;
+            exponent = exponent.saturating_add(1);
+        }
+        Self { digits, exponent }
+    }
+
+    /// The number times 10^`places`.
+    pub fn shifted(self, places: i32) -> Self {
+        Self::new(self.digits, self.exponent.saturating_add(places))
+    }
+
+    /// Whether it is zero.
+    pub fn is_zero(self) -> bool {
+        self.digits == 0
+    }
+
+    /// The nearest float.
+    pub fn to_f64(self) -> f64 {
+        // Both factors are exact here, so one operation rounds correctly.
+        if self.digits < 1 << 53 && (-15..=0).contains(&self.exponent) {
+            return self.digits as f64 / 10u64.pow(self.exponent.unsigned_abs()) as f64;
+        }
+        let text = format!("{}e{}", self.digits, self.exponent);
+        text.parse().unwrap_or(f64::INFINITY)
+    }
+
+    /// The power of ten of the last significant digit.
+    pub(crate) fn exponent(self) -> i32 {
+        self.exponent
+    }
+
+    /// The number of whole units in it, saturating.
+    pub(crate) fn floor_in(self, unit: Unit) -> u128 {
+        let shift = self.exponent.saturating_sub(unit.0);
+        let power = 10u128.saturating_pow(shift.unsigned_abs().min(40));
+        if shift >= 0 {
+            u128::from(self.digits).saturating_mul(power)
+        } else {
+            u128::from(self.digits) / power
+        }
+    }
+}
+
+impl From<u64> for Decimal {
+    fn from(whole: u64) -> Self {
+        Self::new(whole, 0)
+    }
+}
+
+impl TryFrom<f64> for Decimal {
+    type Error = DecimalError;
+
+    /// The shortest decimal that reads back as this float.
+    fn try_from(value: f64) -> Result<Self, DecimalError> {
+        format!("{value:e}").parse()
+    }
+}
+
+impl FromStr for Decimal {
+    type Err = DecimalError;
+
+    /// Digits past the nineteenth are dropped: no unit is that fine.
+    fn from_str(text: &str) -> Result<Self, DecimalError> {
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+        if ["inf", "infinity", "nan"].iter().any(|word| unsigned.eq_ignore_ascii_case(word)) {
+            return Err(DecimalError::NotFinite);
+        }
+        let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let power: i32 = power.parse().map_err(|_| DecimalError::Malformed)?;
+        if whole.is_empty() && fraction.is_empty() {
+            return Err(DecimalError::Malformed);
+        }
+        let (mut digits, mut exponent) = (0u64, i64::from(power) - fraction.len() as i64);
+        for byte in whole.bytes().chain(fraction.bytes()) {
+            if !byte.is_ascii_digit() {
+                return Err(DecimalError::Malformed);
+            } else if digits < 10u64.pow(18) {
+                digits = digits * 10 + u64::from(byte - b'0');
+            } else {
+                exponent += 1;
+            }
+        }
+        if digits == 0 {
+            Ok(Self::default())
+        } else if text.starts_with('-') {
+            Err(DecimalError::Negative)
+        } else if (exponent + i64::from(digits.ilog10())).abs() > MAX_MAGNITUDE {
+            Err(DecimalError::NotFinite)
+        } else {
+            Ok(Self::new(digits, exponent as i32))
+        }
+    }
+}
+
+impl fmt::Display for Decimal {
+    /// Writes every digit, in a form that JSON and model files accept.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = self.digits.to_string();
+        let places = self.exponent.unsigned_abs() as usize;
+        let text = match self.exponent {
+            0..=15 => digits + &"0".repeat(places),
+            -20..0 => {
+                let padded = format!("{digits:0>width$}", width = places + 1);
+                let (whole, fraction) = padded.split_at(padded.len() - places);
+                format!("{whole}.{fraction}")
+            }
+            exponent => format!("{digits}e{exponent}"),
+        };
+        f.pad(&text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_keep_the_digits_that_were_typed() {
+        for (typed, shown) in [
+            ("0.0519", "0.0519"),
+            ("+1.50E3", "1500"),
+            (".5", "0.5"),
+            ("-0.0", "0"),
+            ("1e-9", "0.000000001"),
+            ("0.12345678901234567", "0.12345678901234567"),
+            ("25e-40", "25e-40"),
+        ] {
+            let decimal: Decimal = typed.parse().unwrap();
+            assert_eq!(decimal.to_string(), shown);
+            assert_eq!(decimal.to_f64(), typed.parse::<f64>().unwrap());
+        }
+    }
+
+    #[test]
+    fn what_is_no_penalty_says_why() {
+        let error = |text: &str| text.parse::<Decimal>().unwrap_err();
+        assert_eq!(error("-0.2"), DecimalError::Negative);
+        for text in ["NaN", "-inf", "1e999"] {
+            assert_eq!(error(text), DecimalError::NotFinite);
+        }
+        for text in ["", ".", "1,5", "1e", "--1", "1.2.3"] {
+            assert_eq!(error(text), DecimalError::Malformed);
+        }
+    }
+}

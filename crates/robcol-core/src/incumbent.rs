@@ -1,0 +1,89 @@
+//! The best coloring and the best bound so far, shared by all searches on one instance.
+
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use crate::outcome::EXACT_BELOW;
+use crate::{Coloring, Cost, Instance, Stop};
+
+/// Rigidities from [`EXACT_BELOW`] are closed to one part in this many, which is half the gap
+/// that `optimal` allows them.
+const PARTS: Cost = 200_000_000;
+
+/// Where searches on one instance meet. Every coloring is checked and rescored on its way in.
+#[derive(Debug)]
+pub struct Incumbent<'a> {
+    instance: &'a Instance,
+    stop: Stop,
+    gap: f64,
+    best: Mutex<Option<Coloring>>,
+    rigidity: AtomicI64,
+    bound: AtomicI64,
+}
+
+impl<'a> Incumbent<'a> {
+    /// Starts with no coloring and a bound of 0. Searches end at the relative `gap`, or at `stop`.
+    pub fn new(instance: &'a Instance, stop: Stop, gap: f64) -> Self {
+        let (rigidity, bound) = (Cost::MAX.into(), 0.into());
+        Self { instance, stop, gap, best: Mutex::new(None), rigidity, bound }
+    }
+
+    /// The instance being solved.
+    pub fn instance(&self) -> &'a Instance {
+        self.instance
+    }
+
+    /// The run's stop signal.
+    pub fn stop(&self) -> &Stop {
+        &self.stop
+    }
+
+    /// Keeps the coloring if it is valid and the best so far, and tells whether it was.
+    pub fn offer(&self, coloring: Coloring) -> bool {
+        let Ok(rigidity) = self.instance.rigidity(&coloring) else { return false };
+        let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
+        let better = rigidity < self.rigidity.load(Relaxed);
+        if better {
+            *best = Some(coloring);
+            self.rigidity.store(rigidity, Relaxed);
+        }
+        better
+    }
+
+    /// The best coloring so far.
+    pub fn coloring(&self) -> Option<Coloring> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The rigidity of the best coloring so far.
+    pub fn rigidity(&self) -> Option<Cost> {
+        Some(self.rigidity.load(Relaxed)).filter(|&rigidity| rigidity < Cost::MAX)
+    }
+
+    /// Records a proved lower bound, and tells whether it is the best so far.
+    pub fn raise_bound(&self, bound: Cost) -> bool {
+        self.bound.fetch_max(bound, Relaxed) < bound
+    }
+
+    /// The best lower bound so far.
+    pub fn bound(&self) -> Cost {
+        self.bound.load(Relaxed)
+    }
+
+    /// The least bound that would end the search. `Cost::MAX` while there is no coloring.
+    pub fn target(&self) -> Cost {
+        let Some(rigidity) = self.rigidity() else { return Cost::MAX };
+        let tolerated = if rigidity < EXACT_BELOW { 0 } else { rigidity / PARTS };
+        (rigidity - tolerated.max((rigidity as f64 * self.gap) as Cost)).max(0)
+    }
+
+    /// Whether the bound has reached the target.
+    pub fn is_settled(&self) -> bool {
+        self.rigidity().is_some() && self.bound() >= self.target()
+    }
+
+    /// Whether searches should end: the instance is settled, or the run is stopped.
+    pub fn is_done(&self) -> bool {
+        self.is_settled() || self.stop.is_raised()
+    }
+}

@@ -1,0 +1,22 @@
+//! The vocabulary of robcol: instances, colorings, exact costs, and the state that searches share.
+
+#![forbid(unsafe_code)]
+
+mod blocks;
+mod builder;
+mod coloring;
+mod cost;
+mod incumbent;
+mod instance;
+mod outcome;
+mod stop;
+mod vertex_set;
+
+pub use builder::{InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES};
+pub use coloring::{Coloring, ColoringError};
+pub use cost::{Cost, Decimal, DecimalError, Unit};
+pub use incumbent::Incumbent;
+pub use instance::Instance;
+pub use outcome::{ModelSize, Outcome, Progress, Status, StopReason, relative_gap};
+pub use stop::Stop;
+pub use vertex_set::VertexSet;

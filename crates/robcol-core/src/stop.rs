@@ -1,0 +1,60 @@
+//! The signal that every search polls.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::StopReason;
+
+/// Tells a run to stop and return its best. Clones share the signal, so one can be kept as a
+/// handle and cancelled from another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Stop {
+    cancelled: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
+
+impl Stop {
+    /// A signal that is not yet raised, and has no deadline.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The same signal, which also rises once `limit` has passed from now.
+    pub fn after(&self, limit: Option<Duration>) -> Self {
+        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = deadline.into_iter().chain(self.deadline).min();
+        Self { cancelled: Arc::clone(&self.cancelled), deadline }
+    }
+
+    /// Raises the signal, in every clone.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Why the run should stop, if it should.
+    pub fn reason(&self) -> Option<StopReason> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            Some(StopReason::Cancelled)
+        } else {
+            self.deadline.filter(|&end| Instant::now() >= end).map(|_| StopReason::TimeLimit)
+        }
+    }
+
+    /// Whether the run should stop.
+    pub fn is_raised(&self) -> bool {
+        self.reason().is_some()
+    }
+
+    /// The time until the deadline, if there is one.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+}
+
+impl From<Arc<AtomicBool>> for Stop {
+    /// A signal that rises when the flag is set, as a signal handler can do.
+    fn from(cancelled: Arc<AtomicBool>) -> Self {
+        Self { cancelled, deadline: None }
+    }
+}

@@ -1,0 +1,65 @@
+//! The balance bound. If no penalty is below r·w(u)·w(v), a coloring costs at least
+//! r·(Σ W² − Σ w²)/2, where W runs over the weights of the k classes. For any whole level λ ≥ 0,
+//!
+//! W² = (2λ + 1)·W − λ(λ + 1) + excess(W), with excess(W) = (W − λ)(W − λ − 1) ≥ 0.
+//!
+//! The first two terms add up alike in every coloring. Vertices above the level, and classes that
+//! cannot reach it, force some excess.
+
+use robcol_core::{Cost, Instance, Stop};
+
+use crate::exact::{Exact, Verdict, ensure, exact, poll, reaches};
+
+/// The most non-neighbors that a confined vertex may have, since their subsets are all tried.
+const MAX_COMPANIONS: usize = 16;
+
+pub(crate) fn check(
+    instance: &Instance,
+    bound: Cost,
+    weights: &[i64],
+    (numerator, denominator): (i64, i64),
+    level: i64,
+    confined: &[usize],
+    stop: &Stop,
+) -> Verdict {
+    let n = instance.vertex_count();
+    let signs = weights.iter().chain([&numerator, &level]).all(|&x| x >= 0) && denominator > 0;
+    ensure(weights.len() == n && signs, || {
+        "it needs one weight a vertex, and no negative number".into()
+    })?;
+    for v in 0..n {
+        poll(stop)?;
+        for (u, &penalty) in instance.penalty_row(v).iter().enumerate().take(v) {
+            let surplus = exact(penalty) * denominator - exact(numerator) * weights[u] * weights[v];
+            ensure(surplus.get()? >= 0 || instance.is_edge(u, v), || {
+                format!("the penalty at positions {u} and {v} is below their weights' product")
+            })?;
+        }
+    }
+    let excess = |weight: Exact| (weight - level) * (weight - level - 1i64);
+    let each = || weights.iter().map(|&weight| exact(weight));
+    let mut squares = (exact(level) * 2i64 + 1i64) * Exact::sum(each())
+        - (exact(level) + 1i64) * level * instance.usable_colors()
+        + Exact::sum(weights.iter().filter(|&&w| w > level).map(|&w| excess(w.into())));
+    for (at, &v) in confined.iter().enumerate() {
+        poll(stop)?;
+        let in_clique = v < n && confined[..at].iter().all(|&u| instance.is_edge(u, v));
+        ensure(in_clique, || "the confined vertices are not a clique".into())?;
+        let companions: Vec<_> = (0..n).filter(|&u| u != v && !instance.is_edge(u, v)).collect();
+        ensure(companions.len() <= MAX_COMPANIONS, || format!("position {v} is not confined"))?;
+        let cap = exact(heaviest(instance, weights, &companions)?) + weights[v];
+        if cap.get()? <= level.into() {
+            squares = squares + excess(cap);
+        }
+    }
+    let value = (squares - Exact::sum(each().map(|weight| weight * weight))) * numerator;
+    reaches(value, exact(denominator) * 2i64, bound)
+}
+
+/// The greatest weight of a stable set among `vertices`.
+fn heaviest(instance: &Instance, weights: &[i64], vertices: &[usize]) -> Verdict<i128> {
+    let Some((&v, rest)) = vertices.split_first() else { return Ok(0) };
+    let with_v: Vec<_> = rest.iter().copied().filter(|&u| !instance.is_edge(u, v)).collect();
+    let with = (exact(heaviest(instance, weights, &with_v)?) + weights[v]).get()?;
+    Ok(with.max(heaviest(instance, weights, rest)?))
+}

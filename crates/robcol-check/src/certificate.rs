@@ -1,0 +1,137 @@
+//! The certificate format. Vertices count from 0: in a part's `vertices` they are the instance's,
+//! and inside its rule they are positions in that list.
+
+use robcol_core::{Cost, Instance};
+use serde::{Deserialize, Serialize};
+
+use crate::CheckError;
+
+/// The format version that is written, and the newest that is read.
+pub const VERSION: u64 = 1;
+
+/// A proof of a [`Claim`] about an instance.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Certificate {
+    version: u64,
+    /// The instance's number of vertices.
+    pub vertices: usize,
+    /// The instance's k.
+    pub colors: usize,
+    /// Costs are whole multiples of 10 to this power.
+    pub unit_exponent: i32,
+    /// What is to be proved.
+    pub claim: Claim,
+    /// Bounds on induced subgraphs that share no penalized pair.
+    pub parts: Vec<Part>,
+}
+
+/// What a certificate proves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Claim {
+    /// Every valid coloring has at least this rigidity.
+    LowerBound(Cost),
+    /// There is no valid coloring.
+    Infeasible,
+}
+
+/// A lower bound on the rigidity within some of the vertices.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Part {
+    /// The vertices, in increasing order.
+    pub vertices: Vec<usize>,
+    /// Every valid coloring of them costs at least this.
+    pub bound: Cost,
+    /// Why.
+    pub rule: Rule,
+}
+
+/// The ways to prove a part's bound.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Rule {
+    /// The part is a clique of more than k vertices.
+    Clique,
+    /// No penalty is below `numerator / denominator` times the product of its vertices' weights.
+    Balance {
+        /// One for each vertex.
+        weights: Vec<i64>,
+        /// Not negative.
+        numerator: i64,
+        /// Positive.
+        denominator: i64,
+        /// The class weight at which the bound is taken. Not negative.
+        level: i64,
+        /// A clique of vertices whose classes have few possible members, and so stay light.
+        confined: Vec<usize>,
+    },
+    /// Penalties are compared with 2^`exponent` times the inner products of vectors.
+    Semidefinite {
+        /// One for each vertex, all of one length.
+        vectors: Vec<Vec<i64>>,
+        /// The power of two that scales the inner products.
+        exponent: i32,
+    },
+    /// Backtracking over colors.
+    Enumeration {
+        /// The vertex colored at each node that is not cut off, in depth-first order.
+        order: Vec<u32>,
+    },
+    /// Branch-and-price.
+    Tree {
+        /// Every dual counts 2^`exponent` units.
+        exponent: i32,
+        /// The tree in depth-first order.
+        steps: Vec<Step>,
+    },
+}
+
+/// One step of a branch-and-price tree, applied to the node on top of a stack.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Step {
+    /// Split the node: first the two vertices are together, then apart.
+    Branch(usize, usize),
+    /// Keep only the stable sets whose reduced cost under these duals is within the gap.
+    Fix(Vec<i64>),
+    /// These duals prove the bound in the node.
+    Close(Vec<i64>),
+}
+
+impl Certificate {
+    /// A certificate for the instance, not yet checked.
+    pub fn new(instance: &Instance, claim: Claim, parts: Vec<Part>) -> Self {
+        Self {
+            version: VERSION,
+            vertices: instance.vertex_count(),
+            colors: instance.colors(),
+            unit_exponent: instance.unit().exponent(),
+            claim,
+            parts,
+        }
+    }
+
+    /// Reads a certificate from JSON.
+    pub fn from_json(text: &str) -> Result<Self, CheckError> {
+        #[derive(Deserialize)]
+        struct Header {
+            version: u64,
+        }
+        let malformed = |error: serde_json::Error| CheckError::Malformed(error.to_string());
+        match serde_json::from_str::<Header>(text).map_err(malformed)?.version {
+            VERSION => serde_json::from_str(text).map_err(malformed),
+            0 => Err(CheckError::Malformed("there is no version 0".into())),
+            newer => Err(CheckError::NewerVersion(newer)),
+        }
+    }
+
+    /// Writes the certificate as JSON.
+    pub fn write_json(&self, out: impl std::io::Write) -> std::io::Result<()> {
+        Ok(serde_json::to_writer(out, self)?)
+    }
+}

@@ -1,0 +1,143 @@
+//! JSON that remembers where each value is, so that a message can name the place, and that keeps
+//! numbers as they were typed.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::VERSION;
+use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
+
+/// A value within a document. Only one level is parsed at a time, so nesting cannot exhaust the stack.
+#[derive(Clone, Copy)]
+pub(crate) struct Json<'a> {
+    document: &'a str,
+    pub(crate) text: &'a str,
+}
+
+/// An object's entries in order, repeats included.
+struct Entries<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'de> Deserialize<'de> for Entries<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        deserializer.deserialize_map(Entries(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Entries<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> std::result::Result<Self, M::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}
+
+pub(crate) struct Object<'a>(pub(crate) Vec<(String, Json<'a>)>);
+
+impl<'a> Json<'a> {
+    pub(crate) fn parse(document: &'a str) -> Result<Self> {
+        let root: &RawValue = serde_json::from_str(document).map_err(|error| {
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            let found = document
+                .lines()
+                .nth(error.line().saturating_sub(1))
+                .and_then(|line| line.get(error.column().saturating_sub(1)..));
+            let hint = match found
+                .is_some_and(|rest| rest.starts_with("NaN") || rest.starts_with("Infinity"))
+            {
+                true => "; numbers must be finite",
+                false => "",
+            };
+            invalid(format!("malformed JSON: {cause}{hint}")).at(format!(
+                "line {}, column {}",
+                error.line(),
+                error.column()
+            ))
+        })?;
+        Ok(Self { document, text: root.get() })
+    }
+
+    fn child(self, value: &'a RawValue) -> Self {
+        Self { text: value.get(), ..self }
+    }
+
+    /// Gives the error this value's place.
+    pub(crate) fn locate(self, error: impl Into<FormatError>) -> FormatError {
+        let before = &self.document[..self.text.as_ptr().addr() - self.document.as_ptr().addr()];
+        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
+        error.into().at(format!("line {}, column {column}", before.matches('\n').count() + 1))
+    }
+
+    pub(crate) fn expected(self, what: &str) -> FormatError {
+        self.locate(invalid(format!("expected {what}, but found {}", quoted(self.text))))
+    }
+
+    pub(crate) fn list(self, what: &str) -> Result<Vec<Self>> {
+        let items: Vec<&RawValue> =
+            serde_json::from_str(self.text).map_err(|_| self.expected(what))?;
+        Ok(items.into_iter().map(|item| self.child(item)).collect())
+    }
+
+    pub(crate) fn object(self, what: &str) -> Result<Object<'a>> {
+        let entries: Entries = serde_json::from_str(self.text).map_err(|_| self.expected(what))?;
+        let mut keys = std::collections::HashSet::new();
+        if let Some((key, value)) = entries.0.iter().find(|(key, _)| !keys.insert(key)) {
+            return Err(self
+                .child(value)
+                .locate(invalid(format!("the key {} is given twice", quoted(key)))));
+        }
+        Ok(Object(entries.0.into_iter().map(|(key, value)| (key, self.child(value))).collect()))
+    }
+
+    /// A whole number, also if it is written `4.0`.
+    pub(crate) fn whole(self, what: &str) -> Result<usize> {
+        let digits =
+            self.text.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|byte| byte == b'0'));
+        digits.map_or(self.text, |(digits, _)| digits).parse().map_err(|_| self.expected(what))
+    }
+
+    /// A string's content, or any other value as it is written.
+    pub(crate) fn label(self) -> Cow<'a, str> {
+        match self.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            Some(plain) if !plain.contains('\\') => plain.into(),
+            Some(_) => {
+                serde_json::from_str::<String>(self.text).map_or(self.text.into(), Cow::Owned)
+            }
+            None => self.text.into(),
+        }
+    }
+}
+
+impl<'a> Object<'a> {
+    /// The key's value, unless it is absent or null.
+    pub(crate) fn get(&self, key: &str) -> Option<Json<'a>> {
+        self.0
+            .iter()
+            .find(|(own, value)| own == key && value.text != "null")
+            .map(|&(_, value)| value)
+    }
+
+    pub(crate) fn check_version(&self) -> Result<()> {
+        let Some(value) = self.get("version") else { return Ok(()) };
+        match value.whole("a format version")? as u64 {
+            0 => Err(value.expected("a format version from 1")),
+            ..=VERSION => Ok(()),
+            newer => {
+                let cause = format!(
+                    "the file has format version {newer}, but this robcol reads up to {VERSION}: use a newer robcol"
+                );
+                Err(value.locate(invalid(cause).of_kind(ErrorKind::NewerVersion)))
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Reads and writes instances and results, and generates instances.
+//!
+//! Every reader gets its text from one decoder and its rows from one table reader, so a file as
+//! people really save it reads like a clean one in every format.
+
+#![forbid(unsafe_code)]
+
+mod coloring;
+mod distances;
+mod error;
+mod generate;
+mod json;
+mod numbers;
+mod read;
+mod result;
+mod table;
+mod text;
+mod write;
+
+pub use coloring::{StatedResult, read_result, write_coloring_csv};
+pub use distances::Distances;
+pub use error::{ErrorKind, FormatError};
+pub use generate::{Gnp, RandomPenalty, renumbered};
+pub use numbers::DecimalMark;
+pub use read::{Content, Format, Loaded, PenaltyRule, ReadOptions, read, read_instance};
+pub use result::write_result;
+pub use table::spreadsheet_text;
+pub use text::{MAX_BYTES, decode, read_bytes};
+pub use write::{InstanceFormat, write_instance};
+
+/// The version of the JSON formats that is written, and the newest that is read.
+const VERSION: u64 = 1;

@@ -1,0 +1,162 @@
+//! Numbers as spreadsheets and people write them: decimal commas, thousands, percentages.
+
+use robcol_core::{Decimal, DecimalError};
+
+use crate::error::{ErrorKind, Result, invalid, quoted};
+
+/// Penalties computed from probabilities are rounded to this many decimals.
+const LOG_DECIMALS: i32 = 12;
+
+/// The character between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+/// How one table writes its numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Numbers {
+    /// `None` if nothing in the table says.
+    mark: Option<DecimalMark>,
+    stated: bool,
+}
+
+/// Whether the text is digits in groups of three, such as `1,234,567`.
+fn is_grouped(text: &str, separator: char) -> bool {
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once(separator).is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len())
+            && digits(first)
+            && !first.starts_with('0')
+            && rest.split(separator).all(|group| group.len() == 3 && digits(group))
+    })
+}
+
+/// The cell without its percent sign and the spaces between thousands, and whether it had the sign.
+fn bare(cell: &str) -> (String, bool) {
+    let number = cell.strip_suffix('%').unwrap_or(cell).trim_end();
+    let mut text = number.replace('\u{2212}', "-");
+    for separator in [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'] {
+        if text.contains(separator)
+            && text.split(['.', ',']).next().is_some_and(|whole| is_grouped(whole, separator))
+        {
+            text = text.replace(separator, "");
+        }
+    }
+    (text, cell.ends_with('%'))
+}
+
+/// The decimal mark that this cell can only be using.
+fn evidence(cell: &str) -> Option<DecimalMark> {
+    let (text, _) = bare(cell);
+    let last = text.chars().rfind(|character| ['.', ','].contains(character))?;
+    let (as_decimal, as_thousands) = match last {
+        '.' => (DecimalMark::Point, DecimalMark::Comma),
+        _ => (DecimalMark::Comma, DecimalMark::Point),
+    };
+    match is_grouped(&text, last) {
+        true => (text.matches(last).count() > 1).then_some(as_thousands),
+        false => Some(as_decimal),
+    }
+}
+
+/// Whether the cell is a number under some convention.
+pub(crate) fn is_number(cell: &str) -> bool {
+    !matches!(bare(cell).0.replace([',', '.'], "").parse::<Decimal>(), Err(DecimalError::Malformed))
+}
+
+impl Numbers {
+    /// Plain numbers with a decimal point.
+    pub(crate) const PLAIN: Self = Self { mark: Some(DecimalMark::Point), stated: true };
+
+    pub(crate) fn of<'a>(
+        stated: Option<DecimalMark>,
+        cells: impl Iterator<Item = &'a str>,
+    ) -> Self {
+        let mut cells = cells.filter(|cell| cell.contains(['.', ',']) && is_number(cell));
+        Self { mark: stated.or_else(|| cells.find_map(evidence)), stated: stated.is_some() }
+    }
+
+    /// `what` names the value in a message.
+    pub(crate) fn parse(self, cell: &str, what: impl Fn() -> String) -> Result<Decimal> {
+        let refuse = |error: DecimalError| {
+            invalid(format!("{} is {}, but {error}", what(), shown(cell, error)))
+        };
+        if self.mark != Some(DecimalMark::Comma)
+            && let Ok(number) = cell.parse()
+        {
+            return Ok(number);
+        }
+        let (text, percent) = bare(cell);
+        let (mark, thousands) =
+            if self.mark == Some(DecimalMark::Comma) { (',', '.') } else { ('.', ',') };
+        let (whole, fraction) = text.split_at(text.find(mark).unwrap_or(text.len()));
+        // Among decimal commas, `1.234` is as likely a slip as a thousand.
+        let unsure =
+            !self.stated && self.mark != Some(DecimalMark::Point) && evidence(cell).is_none();
+        if whole.contains(thousands) && is_number(cell) && (unsure || !is_grouped(whole, thousands))
+        {
+            let cause = format!(
+                "{} is {}, whose decimal mark is unclear: write all numbers alike, or give --decimal point or --decimal comma",
+                what(),
+                quoted(cell)
+            );
+            return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
+        }
+        let number: Decimal = (whole.replace(thousands, "") + &fraction.replacen(mark, ".", 1))
+            .parse()
+            .map_err(refuse)?;
+        Ok(if percent { number.shifted(-2) } else { number })
+    }
+}
+
+fn shown(cell: &str, error: DecimalError) -> String {
+    if error == DecimalError::Malformed || cell.len() > 40 { quoted(cell) } else { cell.into() }
+}
+
+/// −ln(1 − probability), for a probability below 1.
+pub(crate) fn penalty_of_probability(probability: f64) -> Decimal {
+    Decimal::new((-(-probability).ln_1p() * 10f64.powi(LOG_DECIMALS)).round() as u64, -LOG_DECIMALS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(cells: &[&str], stated: Option<DecimalMark>) -> Result<String> {
+        Numbers::of(stated, cells.iter().copied())
+            .parse(cells[0], String::new)
+            .map(|number| number.to_string())
+    }
+
+    #[test]
+    fn the_rest_of_a_table_settles_the_decimal_mark() {
+        for (cells, expected) in [
+            (&["0,25"][..], "0.25"),
+            (&["1,234", "0,5"], "1.234"),
+            (&["1,234", "0.5"], "1234"),
+            (&["1.234"], "1.234"),
+            (&["1.234,5"], "1234.5"),
+            (&["1 234,5"], "1234.5"),
+            (&["1,234,567"], "1234567"),
+            (&["12,5 %"], "0.125"),
+            (&["5,2E-03"], "0.0052"),
+        ] {
+            assert_eq!(read(cells, None).as_deref(), Ok(expected), "{cells:?}");
+        }
+    }
+
+    #[test]
+    fn an_unclear_mark_is_refused_until_it_is_stated() {
+        for cells in [&["1,234"][..], &["1.234", "0,5"]] {
+            assert_eq!(read(cells, None).unwrap_err().kind, ErrorKind::Ambiguous);
+        }
+        assert_eq!(read(&["1,234"], Some(DecimalMark::Comma)).unwrap(), "1.234");
+        assert_eq!(read(&["1,234"], Some(DecimalMark::Point)).unwrap(), "1234");
+        assert!(read(&["0,5"], Some(DecimalMark::Point)).is_err());
+    }
+}

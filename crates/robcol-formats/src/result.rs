@@ -1,0 +1,80 @@
+//! Writes a result as JSON. Costs are written with all their digits, never through a float.
+
+use std::io::{self, Write};
+
+use robcol_core::{Cost, Instance, Outcome, Status};
+use serde::Serialize;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value, json};
+
+use crate::VERSION;
+
+type Number = Option<Box<RawValue>>;
+
+#[derive(Serialize)]
+struct ResultFile<'a> {
+    version: u64,
+    status: &'static str,
+    rigidity: Number,
+    lower_bound: Number,
+    gap: Option<f64>,
+    coloring: Option<Map<String, Value>>,
+    seconds: f64,
+    instance: &'a str,
+    vertices: usize,
+    colors: usize,
+    method: &'static str,
+    seed: u64,
+    threads: usize,
+    stopped: &'static str,
+    bound_from: &'a [&'static str],
+    clique: Option<Vec<String>>,
+    warm_start: Number,
+    root_bound: Number,
+    nodes: u64,
+    moves: u64,
+    model: Option<Value>,
+    #[serde(flatten)]
+    more: &'a Map<String, Value>,
+}
+
+/// Writes the outcome, and after its own keys those of `more`.
+pub fn write_result(
+    mut out: impl Write,
+    instance: &Instance,
+    outcome: &Outcome,
+    more: &Map<String, Value>,
+) -> io::Result<()> {
+    let number =
+        |cost: Option<Cost>| RawValue::from_string(instance.unit().decimal(cost?).to_string()).ok();
+    let label = |v: usize| instance.label(v).into_owned();
+    let bounded = outcome.status != Status::Infeasible;
+    let file = ResultFile {
+        version: VERSION,
+        status: outcome.status.name(),
+        rigidity: number(outcome.rigidity),
+        lower_bound: number(Some(outcome.lower_bound)),
+        gap: outcome.gap(),
+        coloring: outcome.coloring.as_ref().map(|coloring| {
+            coloring.colors().iter().enumerate().map(|(v, color)| (label(v), json!(color + 1))).collect()
+        }),
+        seconds: (outcome.seconds * 1e6).round() / 1e6,
+        instance: instance.name(),
+        vertices: instance.vertex_count(),
+        colors: instance.colors(),
+        method: outcome.method,
+        seed: outcome.seed,
+        threads: outcome.threads,
+        stopped: outcome.stopped.name(),
+        bound_from: &outcome.bound_from,
+        clique: outcome.clique.as_ref().map(|clique| clique.iter().map(|&v| label(v)).collect()),
+        warm_start: number(outcome.warm_start),
+        root_bound: number(outcome.root_bound.filter(|_| bounded)),
+        nodes: outcome.nodes,
+        moves: outcome.moves,
+        model: outcome.model.map(|size| json!({"variables": size.variables, "rows": size.rows, "nonzeros": size.nonzeros})),
+        more,
+    };
+    serde_json::to_writer_pretty(&mut out, &file)?;
+    writeln!(out)
+}

@@ -1,0 +1,91 @@
+//! From bytes to text: the size limit, gzip, encodings and line ends.
+
+use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Result, invalid};
+
+/// The most bytes of an instance, a result or a solution, before and after unpacking.
+pub const MAX_BYTES: u64 = 512 << 20;
+
+/// Reads everything, unpacking gzip. More than `limit` bytes are refused.
+pub fn read_bytes(mut source: impl Read, limit: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.by_ref().take(2).read_to_end(&mut bytes)?;
+    let what = if bytes == [0x1f, 0x8b] {
+        let magic = std::mem::take(&mut bytes);
+        let unpacked = flate2::read::MultiGzDecoder::new(magic.as_slice().chain(source));
+        let read = unpacked.take(limit + 1).read_to_end(&mut bytes);
+        read.map_err(|error| invalid(format!("the gzip data is damaged or cut off ({error})")))?;
+        "unpacks to"
+    } else {
+        source.take(limit).read_to_end(&mut bytes)?;
+        "has"
+    };
+    if bytes.len() as u64 > limit {
+        return Err(invalid(format!(
+            "the file {what} more than {} MiB, which is the limit",
+            limit >> 20
+        )));
+    }
+    Ok(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and ends lines with `\n` or `\r\n`. A guess at the
+/// encoding adds a warning.
+pub fn decode(mut bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
+    let (marked, mark_length) = Encoding::for_bom(&bytes).unzip();
+    bytes.drain(..mark_length.unwrap_or(0));
+    let mut text =
+        match marked.or_else(|| unmarked_utf16(&bytes)).filter(|&encoding| encoding != UTF_8) {
+            Some(encoding) => encoding
+                .decode_without_bom_handling_and_without_replacement(&bytes)
+                .ok_or_else(|| invalid("the file is not valid UTF-16: is it cut off?"))?
+                .into_owned(),
+            None => String::from_utf8(bytes).unwrap_or_else(|error| {
+                warnings.push("the file is not UTF-8, so it is read as Windows-1252".into());
+                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+            }),
+        };
+    // DOS programs end a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
+    if text.contains('\0') {
+        return Err(invalid("this is not a text file: save it as CSV, JSON or xlsx"));
+    }
+    let lone_returns =
+        text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
+    Ok(if lone_returns { with_newlines(&text) } else { text })
+}
+
+/// Text in Latin letters has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(400)];
+    let zeros =
+        |side: usize| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    [(UTF_16BE, 0), (UTF_16LE, 1)]
+        .into_iter()
+        .find(|&(_, side)| 6 * zeros(side) > sample.len() && 8 * zeros(1 - side) < zeros(side))
+        .map(|found| found.0)
+}
+
+/// Turns each `\r` that ends a line into `\n`. Within quotes it belongs to a name.
+fn with_newlines(text: &str) -> String {
+    let (mut quoted, only_returns) = (false, !text.contains('\n'));
+    let mut characters = text.chars().peekable();
+    std::iter::from_fn(|| {
+        let character = characters.next()?;
+        quoted = quoted != (character == '"') && character != '\n';
+        let ends_line =
+            character == '\r' && (only_returns || !quoted) && characters.peek() != Some(&'\n');
+        Some(if ends_line { '\n' } else { character })
+    })
+    .collect()
+}
+
+/// Takes off the spaces and invisible marks that pasting leaves around a value.
+pub(crate) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|character: char| {
+        character.is_whitespace() || ['\u{feff}', '\u{200b}'].contains(&character)
+    })
+}

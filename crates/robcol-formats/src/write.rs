@@ -1,0 +1,187 @@
+//! Writes instances.
+
+use std::io::{self, Write};
+
+use robcol_core::{Cost, Instance, MAX_PAIRS};
+
+use crate::VERSION;
+use crate::table::{csv_writer, spreadsheet_text};
+use crate::text::trimmed;
+
+/// A format in which instances can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InstanceFormat {
+    /// robcol's own JSON, which holds everything.
+    Json,
+    /// A DIMACS graph.
+    Dimacs,
+    /// A table of pairs.
+    Pairs,
+    /// The matrix H, with names.
+    Matrix,
+}
+
+/// Writes the instance, and returns what the format could not hold. `from_probabilities` is as in
+/// [`crate::Loaded`]. An instance too large to be read back is `FileTooLarge`.
+pub fn write_instance(
+    out: impl Write,
+    instance: &Instance,
+    from_probabilities: bool,
+    format: InstanceFormat,
+) -> io::Result<Vec<String>> {
+    let (n, (factor, weights)) = (instance.vertex_count(), instance.product());
+    let constant = weights.iter().all(|&weight| weight == 1).then_some(factor);
+    let entries = match format {
+        InstanceFormat::Matrix => n * n,
+        InstanceFormat::Json if constant.is_none() => n * n / 2,
+        InstanceFormat::Pairs if factor > 0 => n * n / 2,
+        _ => 0,
+    };
+    if entries > MAX_PAIRS {
+        let cause =
+            format!("this format would list about {entries} entries, but the limit is {MAX_PAIRS}");
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
+    }
+    match format {
+        InstanceFormat::Json => {
+            return json(out, instance, constant, from_probabilities).map(|()| Vec::new());
+        }
+        InstanceFormat::Dimacs => dimacs(out, instance),
+        InstanceFormat::Pairs => pairs(out, instance),
+        InstanceFormat::Matrix => matrix(out, instance),
+    }?;
+    let is_dimacs = format == InstanceFormat::Dimacs;
+    let names = instance.names().unwrap_or_default();
+    let lost = [
+        (
+            true,
+            format!("the format does not hold k: give -k {} when reading it", instance.colors()),
+        ),
+        (
+            is_dimacs
+                && (constant != Some(1)
+                    || instance.has_listed_penalties()
+                    || instance.unit().exponent() != 0),
+            "DIMACS holds no penalties: it is read with unit ones, or by --penalty".into(),
+        ),
+        (
+            is_dimacs && !names.is_empty(),
+            "DIMACS holds no names: they are only in its comments".into(),
+        ),
+        (
+            !is_dimacs
+                && names.iter().any(|name| name.is_empty() || !name.ends_with(trimmed(name))),
+            "a table cannot hold a name that is empty or ends in a space".into(),
+        ),
+        (
+            !is_dimacs && from_probabilities,
+            "the penalties are written, not the probabilities that they came from".into(),
+        ),
+    ];
+    Ok(lost.into_iter().filter(|(applies, _)| *applies).map(|(_, what)| what).collect())
+}
+
+/// Each pair once, with its penalty from `row`.
+fn each_pair<I: IntoIterator<Item = (usize, Cost)>>(
+    instance: &Instance,
+    row: impl Fn(usize) -> I,
+) -> impl Iterator<Item = (usize, usize, Cost)> {
+    (0..instance.vertex_count()).flat_map(move |u| {
+        row(u).into_iter().filter(move |&(v, _)| v > u).map(move |(v, p)| (u, v, p))
+    })
+}
+
+fn json(
+    mut out: impl Write,
+    instance: &Instance,
+    constant: Option<Cost>,
+    from_probabilities: bool,
+) -> io::Result<()> {
+    let (n, unit) = (instance.vertex_count(), instance.unit());
+    let quote = |text: &str| serde_json::Value::from(text).to_string();
+    let labels: Vec<_> = (0..n)
+        .map(|v| instance.names().map_or_else(|| (v + 1).to_string(), |names| quote(&names[v])))
+        .collect();
+    let vertices =
+        instance.names().map_or_else(|| n.to_string(), |_| format!("[{}]", labels.join(", ")));
+    writeln!(out, "{{\n  \"version\": {VERSION},\n  \"name\": {},", quote(instance.name()))?;
+    writeln!(out, "  \"vertices\": {vertices},\n  \"colors\": {},", instance.colors())?;
+    if let Some(penalty) = constant.filter(|&penalty| penalty > 0) {
+        writeln!(out, "  \"default_penalty\": {},", unit.decimal(penalty))?;
+    }
+    if from_probabilities {
+        writeln!(out, "  \"probabilities\": true,")?;
+    }
+    let mut list = |key: &str, items: &mut dyn Iterator<Item = String>, end: &str| {
+        write!(out, "  \"{key}\": [")?;
+        for (at, item) in items.enumerate() {
+            write!(
+                out,
+                "{}{}{item}",
+                if at > 0 { "," } else { "" },
+                if at % 6 == 0 { "\n    " } else { " " }
+            )?;
+        }
+        writeln!(out, "\n  ]{end}")
+    };
+    list(
+        "edges",
+        &mut instance.edges().map(|(u, v)| format!("[{},{}]", labels[u], labels[v])),
+        ",",
+    )?;
+    let row =
+        |u| if constant.is_some() { instance.listed(u).collect() } else { instance.penalized(u) };
+    list(
+        "penalties",
+        &mut each_pair(instance, row)
+            .map(|(u, v, p)| format!("[{},{},{}]", labels[u], labels[v], unit.decimal(p))),
+        "\n}",
+    )
+}
+
+fn dimacs(mut out: impl Write, instance: &Instance) -> io::Result<()> {
+    writeln!(out, "c {:?}, k = {}", instance.name(), instance.colors())?;
+    for (name, number) in instance.names().unwrap_or_default().iter().zip(1..) {
+        writeln!(out, "c vertex {number} is {name:?}")?;
+    }
+    writeln!(out, "p edge {} {}", instance.vertex_count(), instance.edge_count())?;
+    instance.edges().try_for_each(|(u, v)| writeln!(out, "e {} {}", u + 1, v + 1))
+}
+
+fn cells(instance: &Instance) -> Vec<String> {
+    (0..instance.vertex_count())
+        .map(|v| spreadsheet_text(&instance.label(v)).into_owned())
+        .collect()
+}
+
+fn pairs(out: impl Write, instance: &Instance) -> io::Result<()> {
+    let (mut out, names) = (csv_writer(out)?, cells(instance));
+    out.write_record(["a", "b", "penalty"])?;
+    names.iter().try_for_each(|name| out.write_record([name, "", ""]))?;
+    instance.edges().try_for_each(|(u, v)| out.write_record([&names[u], &names[v], "conflict"]))?;
+    for (u, v, penalty) in each_pair(instance, |u| instance.penalized(u)) {
+        out.write_record([&names[u], &names[v], &instance.unit().decimal(penalty).to_string()])?;
+    }
+    out.flush()
+}
+
+fn matrix(out: impl Write, instance: &Instance) -> io::Result<()> {
+    let (mut out, names) = (csv_writer(out)?, cells(instance));
+    out.write_record(["H"].into_iter().chain(names.iter().map(String::as_str)))?;
+    for (u, name) in names.iter().enumerate() {
+        let entry = |(v, penalty)| {
+            if v < u {
+                u8::from(instance.is_edge(u, v)).to_string()
+            } else {
+                instance.unit().decimal(penalty).to_string()
+            }
+        };
+        out.write_record(
+            [name.clone()]
+                .into_iter()
+                .chain(instance.penalty_row(u).into_iter().enumerate().map(entry)),
+        )?;
+    }
+    out.flush()
+}

@@ -1,0 +1,23 @@
+//! One incremental move table, and the searches on it.
+//!
+//! Every search offers its colorings to an [`robcol_core::Incumbent`], and ends as soon as that is
+//! done. Effort is counted in moves and never in time, so that a seed fixes the result.
+
+#![forbid(unsafe_code)]
+
+mod anneal;
+mod backtrack;
+mod feasible;
+mod kempe;
+mod local_search;
+mod published;
+mod rebalance;
+mod table;
+mod worm;
+
+pub use backtrack::{Backtracking, backtrack};
+pub use local_search::LocalSearch;
+pub use published::{Heuristic, Parameters, run};
+
+/// The source of all random choices. Its stream is the same on every platform.
+type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,0 +1,91 @@
+//! The tuned search for colorings: reach a valid one, anneal it, and even out products.
+
+use rand::SeedableRng;
+use robcol_core::{Cost, Incumbent, Instance};
+
+use crate::Random;
+use crate::anneal::Annealer;
+use crate::feasible::{dsatur, remove_conflicts};
+use crate::rebalance::rebalance;
+use crate::table::MoveTable;
+
+/// A seeded search that can be run again and again with more effort.
+#[derive(Debug)]
+pub struct LocalSearch {
+    rng: Random,
+    rebalanced_classes: usize,
+    last_result: Option<Cost>,
+}
+
+impl LocalSearch {
+    /// A search whose every choice follows from `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self { rng: Random::seed_from_u64(seed), rebalanced_classes: 3, last_result: None }
+    }
+
+    /// The bytes that one run's tables take.
+    pub fn memory(instance: &Instance) -> usize {
+        instance.vertex_count() * instance.usable_colors() * 20
+    }
+
+    /// An effort that gives a fair coloring: a millisecond's worth on 30 vertices.
+    pub fn quick_effort(instance: &Instance) -> u64 {
+        (instance.vertex_count() * instance.usable_colors()) as u64 * 150 + 1_000
+    }
+
+    /// The least rigidity that the last annealing run met on its own.
+    pub(crate) fn last_result(&self) -> Option<Cost> {
+        self.last_result
+    }
+
+    /// Spends about `effort` moves on a better coloring, and returns the moves evaluated.
+    pub fn improve(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
+        if incumbent.is_done() {
+            return 0;
+        }
+        let mut spent =
+            if incumbent.rigidity().is_none() { self.reach_valid(incumbent, effort) } else { 0 };
+        let Some(start) = incumbent.coloring().filter(|_| !incumbent.is_done()) else {
+            return spent;
+        };
+        let instance = incumbent.instance();
+        let mut table = MoveTable::new(instance);
+        table.load(start.colors());
+        let (result, moves) = Annealer::new(&mut table, &mut self.rng).run(incumbent, effort);
+        self.last_result = Some(result);
+        spent += moves;
+        if instance.product().0 > 0 && !instance.has_listed_penalties() {
+            // The annealer's last coloring is new ground, and the best one is nearest the goal.
+            for start in [None, incumbent.coloring()] {
+                start.inspect(|start| table.load(start.colors()));
+                spent += rebalance(
+                    &mut table,
+                    incumbent,
+                    &mut self.rebalanced_classes,
+                    effort,
+                    &mut self.rng,
+                );
+            }
+        }
+        spent
+    }
+
+    fn reach_valid(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
+        let (instance, stop) = (incumbent.instance(), incumbent.stop());
+        let mut table = MoveTable::new(instance);
+        dsatur(&mut table, false, &mut self.rng, stop);
+        if stop.is_raised() || incumbent.offer(table.coloring()) {
+            return (table.n * table.k) as u64;
+        }
+        drop(table);
+        let graph = instance.without_penalties();
+        let mut table = MoveTable::new(&graph);
+        dsatur(&mut table, true, &mut self.rng, stop);
+        if stop.is_raised() {
+            return 0;
+        }
+        let spent = remove_conflicts(&mut table, effort, &mut self.rng, stop);
+        incumbent.offer(table.coloring());
+        spent
+    }
+}

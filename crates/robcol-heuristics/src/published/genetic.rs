@@ -1,0 +1,87 @@
+//! The genetic algorithm of Yáñez and Ramírez (2003), section 4.2. An individual is an order of
+//! the vertices, decoded by giving each the first color that no earlier neighbor has.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::{Parameters, Walk};
+use crate::table::UNCOLORED;
+
+/// The paper's P_I, added to the rigidity of an order that needs more than k colors.
+const INVALID_PENALTY: f64 = 1e4;
+
+pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
+    let n = walk.table.n;
+    let mut population = Vec::new();
+    while population.len() < parameters.population.unwrap_or(20) && !walk.incumbent.is_done() {
+        let mut order: Vec<_> = (0..n).collect();
+        order.shuffle(&mut walk.rng);
+        population.push(order);
+    }
+    for _ in 0..=parameters.iterations.unwrap_or(50) {
+        let mut wheel = Vec::new();
+        for order in &population {
+            if walk.incumbent.is_done() {
+                return;
+            }
+            wheel.push(wheel.last().unwrap_or(&0.0) + 1.0 / decode(walk, order).max(1e-30));
+        }
+        let Some(&total) = wheel.last() else { return };
+        let mut spin = || {
+            let drawn = walk.rng.random::<f64>() * total;
+            population[wheel.partition_point(|&sum| sum < drawn).min(wheel.len() - 1)].clone()
+        };
+        population = (0..wheel.len()).map(|_| spin()).collect();
+        for couple in population.chunks_exact_mut(2) {
+            if walk.rng.random::<f64>() < parameters.crossover.unwrap_or(0.6) {
+                let cut = walk.rng.random_range(1..=n);
+                (couple[0], couple[1]) =
+                    (cross(&couple[0], &couple[1], cut), cross(&couple[1], &couple[0], cut));
+            }
+        }
+        for order in &mut population {
+            if walk.rng.random::<f64>() < parameters.mutation.unwrap_or(0.1) {
+                order.swap(walk.rng.random_range(0..n), walk.rng.random_range(0..n));
+            }
+        }
+    }
+}
+
+/// The value of the order's greedy coloring. Vertices that no color fits stay uncolored.
+fn decode(walk: &mut Walk, order: &[usize]) -> f64 {
+    walk.table.load(&vec![UNCOLORED; order.len()]);
+    let mut valid = true;
+    for &v in order {
+        let open = walk.table.open_colors(v).next();
+        valid &= open.is_some();
+        walk.table.recolor(v, open.map_or(UNCOLORED, |(_, color)| color));
+    }
+    walk.moves += order.len() as u64;
+    if valid {
+        walk.offer();
+    }
+    walk.value() + if valid { 0.0 } else { INVALID_PENALTY }
+}
+
+/// The first `cut` vertices of `head`, and then the others as `tail` has them from `cut` on,
+/// wrapping around.
+fn cross(head: &[usize], tail: &[usize], cut: usize) -> Vec<usize> {
+    let mut taken = vec![false; head.len()];
+    head[..cut].iter().for_each(|&v| taken[v] = true);
+    let rest = tail[cut..].iter().chain(&tail[..cut]).filter(|&&v| !taken[v]);
+    head[..cut].iter().chain(rest).copied().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cross;
+
+    #[test]
+    fn crossover_gives_the_offspring_of_the_papers_example() {
+        let from_one = |order: [usize; 10]| order.map(|v| v - 1);
+        let first = from_one([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+        let second = from_one([7, 3, 9, 1, 4, 6, 2, 8, 10, 5]);
+        assert_eq!(cross(&first, &second, 3), from_one([1, 2, 3, 4, 6, 8, 10, 5, 7, 9]));
+        assert_eq!(cross(&second, &first, 3), from_one([7, 3, 9, 4, 5, 6, 8, 10, 1, 2]));
+    }
+}

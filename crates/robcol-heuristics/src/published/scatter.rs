@@ -1,0 +1,136 @@
+//! Scatter search as in Gutiérrez, Lara, López and Ramírez (2011). The reference set holds the best
+//! valid colorings, and for diversity the cheapest that have one or two conflicts. Its members are
+//! combined in twos and threes, and improved, until it stops changing.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use robcol_core::{Coloring, Cost};
+
+use super::{Parameters, Walk, grasp};
+
+#[derive(Clone, PartialEq)]
+struct Member {
+    /// Colors are named in order of first use, so renamings of one coloring are equal.
+    coloring: Coloring,
+    rigidity: Cost,
+    conflicts: i64,
+}
+
+pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
+    walk.conflict_weight = parameters.conflict_weight.unwrap_or(1.0);
+    let size = parameters.reference_set.unwrap_or(10);
+    let mut pool = Vec::new();
+    for _ in 0..parameters.population.unwrap_or(100) {
+        if walk.incumbent.is_done() {
+            return;
+        }
+        grasp::construct(walk);
+        pool.push(improved(walk));
+    }
+    let mut reference = Vec::new();
+    while !walk.incumbent.is_done() {
+        let next = select(reference.iter().cloned().chain(pool).collect(), size);
+        if next.iter().all(|member| reference.contains(member)) {
+            return;
+        }
+        reference = next;
+        pool = combine(walk, &reference, parameters.path_steps.unwrap_or(5));
+    }
+}
+
+fn improved(walk: &mut Walk) -> Member {
+    grasp::descend(walk);
+    let table = &walk.table;
+    Member { coloring: table.coloring(), rigidity: table.rigidity(), conflicts: table.conflicts() }
+}
+
+/// Half valid, half nearly valid, and what is missing from those with the fewest conflicts.
+/// Earlier members win ties, so the set changes only for the better and the search ends.
+fn select(mut pool: Vec<Member>, size: usize) -> Vec<Member> {
+    let mut chosen: Vec<Member> = Vec::new();
+    let mut take = |pool: &[Member], wanted: &dyn Fn(i64) -> bool, count: usize| {
+        let end = size.min(chosen.len().saturating_add(count));
+        for member in pool.iter().filter(|member| wanted(member.conflicts)) {
+            if chosen.len() < end
+                && chosen.iter().all(|other| distance(&other.coloring, &member.coloring) > 0)
+            {
+                chosen.push(member.clone());
+            }
+        }
+    };
+    pool.sort_by_key(|member| member.rigidity);
+    take(&pool, &|conflicts| conflicts == 0, size.div_ceil(2));
+    take(&pool, &|conflicts| conflicts == 1 || conflicts == 2, size / 2);
+    pool.sort_by_key(|member| member.conflicts);
+    take(&pool, &|_| true, size);
+    chosen
+}
+
+fn combine(walk: &mut Walk, reference: &[Member], steps: usize) -> Vec<Member> {
+    let n = walk.table.n;
+    let (mut pool, steps) = (Vec::new(), steps.min(n));
+    let mut order: Vec<_> = (0..n).collect();
+    for (at, first) in reference.iter().enumerate() {
+        for second in &reference[..at] {
+            let (mut colors, guide) =
+                (first.coloring.colors().to_vec(), renamed(&second.coloring, &first.coloring));
+            order.shuffle(&mut walk.rng);
+            for stretch in order.chunks(n.div_ceil(steps + 1)).take(steps) {
+                if walk.incumbent.is_done() {
+                    return pool;
+                }
+                stretch.iter().for_each(|&v| colors[v] = guide[v]);
+                walk.table.load(&colors);
+                pool.push(improved(walk));
+            }
+        }
+    }
+    // Every three of the two best valid and the two best diverse members, a third from each.
+    let diverse = reference.len().div_ceil(2);
+    if let [Some(a), Some(b), Some(c), Some(d)] =
+        [0, 1, diverse, diverse + 1].map(|at| reference.get(at))
+    {
+        for trio in [[a, b, c], [a, b, d], [a, c, d], [b, c, d]] {
+            let parents = trio.map(|member| renamed(&member.coloring, &trio[0].coloring));
+            let colors: Vec<_> = (0..n).map(|v| parents[walk.rng.random_range(0..3)][v]).collect();
+            walk.table.load(&colors);
+            pool.push(improved(walk));
+        }
+    }
+    pool
+}
+
+/// The colors of `coloring`, renamed to agree with `model`: the largest overlaps are matched first.
+fn renamed(coloring: &Coloring, model: &Coloring) -> Vec<usize> {
+    let mut pairs: Vec<_> = coloring.colors().iter().zip(model.colors()).collect();
+    pairs.sort_unstable();
+    let mut overlaps: Vec<_> = pairs.chunk_by(|a, b| a == b).collect();
+    overlaps.sort_by_key(|overlap| std::cmp::Reverse(overlap.len()));
+    let count = coloring.class_count().max(model.class_count());
+    let (mut names, mut taken) = (vec![None; count], vec![false; count]);
+    for (&own, &theirs) in overlaps.iter().map(|overlap| overlap[0]) {
+        if names[own].is_none() && !taken[theirs] {
+            (names[own], taken[theirs]) = (Some(theirs), true);
+        }
+    }
+    let mut free = (0..count).filter(|&color| !taken[color]);
+    let names: Vec<_> = names.into_iter().filter_map(|name| name.or_else(|| free.next())).collect();
+    coloring.colors().iter().map(|&color| names[color]).collect()
+}
+
+/// The vertices whose colors differ after renaming. Zero just when the classes are the same.
+fn distance(a: &Coloring, b: &Coloring) -> usize {
+    renamed(a, b).iter().zip(b.colors()).filter(|(x, y)| x != y).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distance_ignores_the_names_of_colors() {
+        let first = Coloring::new([2, 3, 1, 1, 3, 2]);
+        assert_eq!(distance(&first, &Coloring::new([1, 2, 3, 3, 2, 1])), 0);
+        assert_eq!(distance(&first, &Coloring::new([3, 3, 1, 1, 3, 2])), 1);
+    }
+}

@@ -1,0 +1,250 @@
+//! The move table: for each vertex and color, what the vertex would pay there and who blocks it.
+//! Evaluating a move or a swap takes constant time; making one touches only related vertices.
+
+use robcol_core::{Coloring, Cost, Instance};
+
+/// The color of a vertex that has none.
+pub(crate) const UNCOLORED: usize = usize::MAX;
+
+/// Up to this many vertices, listed penalties are also kept in a matrix (8 MB at most).
+const DENSE_VERTICES: usize = 1024;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Slot {
+    /// By how much the listed penalties with the class exceed what they would be unlisted.
+    listed: Cost,
+    /// The number of neighbors in the class.
+    pub(crate) blockers: u32,
+    /// Those neighbors XORed together: the neighbor itself, when there is one.
+    pub(crate) blocker: u32,
+}
+
+/// A coloring that may have conflicts and uncolored vertices.
+pub(crate) struct MoveTable<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) n: usize,
+    pub(crate) k: usize,
+    factor: Cost,
+    weights: &'a [Cost],
+    dense: Vec<Cost>,
+    slots: Vec<Slot>,
+    colors: Vec<usize>,
+    classes: Vec<Vec<usize>>,
+    positions: Vec<usize>,
+    class_weights: Vec<Cost>,
+    rigidity: Cost,
+    conflicts: i64,
+}
+
+impl<'a> MoveTable<'a> {
+    /// A table with every vertex uncolored.
+    pub(crate) fn new(instance: &'a Instance) -> Self {
+        let (n, k) = (instance.vertex_count(), instance.usable_colors());
+        let (factor, weights) = instance.product();
+        let mut dense = Vec::new();
+        if n <= DENSE_VERTICES && instance.has_listed_penalties() {
+            for v in 0..n {
+                dense.extend((0..n).map(|u| instance.unlisted_penalty(u, v)));
+                instance.listed(v).for_each(|(u, penalty)| dense[v * n + u] = penalty);
+            }
+        }
+        Self {
+            instance,
+            n,
+            k,
+            factor,
+            weights,
+            dense,
+            slots: vec![Slot::default(); n * k],
+            colors: vec![UNCOLORED; n],
+            classes: vec![Vec::new(); k],
+            positions: vec![0; n],
+            class_weights: vec![0; k],
+            rigidity: 0,
+            conflicts: 0,
+        }
+    }
+
+    /// Takes on these colors, which are below k or [`UNCOLORED`].
+    pub(crate) fn load(&mut self, colors: &[usize]) {
+        for (v, &color) in colors.iter().enumerate() {
+            self.recolor(v, color);
+        }
+    }
+
+    pub(crate) fn colors(&self) -> &[usize] {
+        &self.colors
+    }
+
+    pub(crate) fn coloring(&self) -> Coloring {
+        Coloring::new(self.colors.iter().copied())
+    }
+
+    pub(crate) fn class(&self, color: usize) -> &[usize] {
+        &self.classes[color]
+    }
+
+    pub(crate) fn class_weight(&self, color: usize) -> Cost {
+        self.class_weights[color]
+    }
+
+    /// The total penalty within classes. An edge inside a class counts as an unlisted pair.
+    pub(crate) fn rigidity(&self) -> Cost {
+        self.rigidity
+    }
+
+    /// The number of edges inside classes.
+    pub(crate) fn conflicts(&self) -> i64 {
+        self.conflicts
+    }
+
+    #[inline]
+    pub(crate) fn slot(&self, v: usize, color: usize) -> Slot {
+        self.slots[v * self.k + color]
+    }
+
+    /// What `v` would pay in a class that it is not in.
+    #[inline]
+    pub(crate) fn price(&self, v: usize, color: usize) -> Cost {
+        self.slot(v, color).listed + self.factor * self.weights[v] * self.class_weights[color]
+    }
+
+    /// What `v` pays in its own class.
+    #[inline]
+    pub(crate) fn paid(&self, v: usize) -> Cost {
+        self.price(v, self.colors[v]) - self.factor * self.weights[v] * self.weights[v]
+    }
+
+    /// What the pair adds to a price.
+    #[inline]
+    pub(crate) fn pair(&self, u: usize, v: usize) -> Cost {
+        if self.dense.is_empty() {
+            self.instance
+                .listed_penalty(u, v)
+                .unwrap_or(self.factor * self.weights[u] * self.weights[v])
+        } else {
+            self.dense[u * self.n + v]
+        }
+    }
+
+    /// The colors that no neighbor of `v` has, with what `v` would pay there if it came from outside.
+    #[inline]
+    pub(crate) fn open_colors(&self, v: usize) -> impl Iterator<Item = (Cost, usize)> + '_ {
+        let scale = self.factor * self.weights[v];
+        let row = self.slots[v * self.k..][..self.k].iter().zip(&self.class_weights).enumerate();
+        row.filter(|(_, (slot, _))| slot.blockers == 0)
+            .map(move |(color, (slot, weight))| (slot.listed + scale * weight, color))
+    }
+
+    /// The change in rigidity and in conflicts if `v` took another color.
+    #[inline]
+    pub(crate) fn move_change(&self, v: usize, color: usize) -> (Cost, i64) {
+        let blockers = |color| i64::from(self.slot(v, color).blockers);
+        (self.price(v, color) - self.paid(v), blockers(color) - blockers(self.colors[v]))
+    }
+
+    /// The change in rigidity if two vertices of different colors traded them.
+    #[inline]
+    pub(crate) fn swap_change(&self, u: usize, v: usize) -> Cost {
+        let moved = |u, v: usize| self.price(u, self.colors[v]) - self.paid(u);
+        moved(u, v) + moved(v, u) - 2 * self.pair(u, v)
+    }
+
+    /// Whether `v` has no neighbor in the class of `leaving`, once that has left.
+    #[inline]
+    pub(crate) fn can_replace(&self, v: usize, leaving: usize) -> bool {
+        let slot = self.slot(v, self.colors[leaving]);
+        slot.blockers == 0 || slot.blockers == 1 && slot.blocker as usize == leaving
+    }
+
+    pub(crate) fn swap(&mut self, u: usize, v: usize) {
+        let color = self.colors[u];
+        self.recolor(u, self.colors[v]);
+        self.recolor(v, color);
+    }
+
+    /// The number of table entries that recoloring `v` touches.
+    pub(crate) fn reach(&self, v: usize) -> u64 {
+        (self.instance.neighbors(v).len() + self.instance.listed(v).len()) as u64
+    }
+
+    /// Gives `v` a color, or [`UNCOLORED`].
+    pub(crate) fn recolor(&mut self, v: usize, color: usize) {
+        let old = self.colors[v];
+        if old == color {
+            return;
+        }
+        if old != UNCOLORED {
+            self.rigidity -= self.paid(v);
+            self.classes[old].swap_remove(self.positions[v]);
+            if let Some(&shifted) = self.classes[old].get(self.positions[v]) {
+                self.positions[shifted] = self.positions[v];
+            }
+            self.account(v, old, -1);
+        }
+        if color != UNCOLORED {
+            self.rigidity += self.price(v, color);
+            self.positions[v] = self.classes[color].len();
+            self.classes[color].push(v);
+            self.account(v, color, 1);
+        }
+        self.colors[v] = color;
+    }
+
+    #[inline]
+    fn account(&mut self, v: usize, color: usize, sign: i32) {
+        self.conflicts += i64::from(sign) * i64::from(self.slot(v, color).blockers);
+        self.class_weights[color] += Cost::from(sign) * self.weights[v];
+        for u in self.instance.neighbors(v) {
+            let slot = &mut self.slots[u * self.k + color];
+            slot.blockers = slot.blockers.wrapping_add_signed(sign);
+            slot.blocker ^= v as u32;
+        }
+        let scale = self.factor * self.weights[v];
+        for (u, penalty) in self.instance.listed(v) {
+            let unlisted = if scale == 0 { 0 } else { scale * self.weights[u] };
+            self.slots[u * self.k + color].listed += Cost::from(sign) * (penalty - unlisted);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn predicted_changes_match_a_count_from_scratch() {
+        let mut rng = robcol_testing::rng(1);
+        for instance in robcol_testing::small_instances(200, 12) {
+            let mut table = MoveTable::new(&instance);
+            let (n, k) = (table.n, table.k);
+            (0..n).for_each(|v| table.recolor(v, v % k));
+            for _ in 0..50 {
+                let (u, v) = (rng.random_range(0..n), rng.random_range(0..n));
+                let (color, before) = (table.colors[u], table.rigidity());
+                if color == table.colors[v] {
+                    continue;
+                } else if rng.random() {
+                    let expected = before + table.swap_change(u, v);
+                    table.swap(u, v);
+                    assert_eq!(table.rigidity(), expected);
+                } else {
+                    let ((change, added), conflicts) =
+                        (table.move_change(v, color), table.conflicts());
+                    table.recolor(v, color);
+                    assert_eq!(
+                        (table.rigidity(), table.conflicts()),
+                        (before + change, conflicts + added)
+                    );
+                }
+                let inside = instance.edges().filter(|&(a, b)| table.colors[a] == table.colors[b]);
+                assert_eq!(table.conflicts(), inside.clone().count() as i64);
+                let on_edges: Cost = inside.map(|(a, b)| instance.unlisted_penalty(a, b)).sum();
+                let paid: Cost = table.classes.iter().map(|class| instance.class_cost(class)).sum();
+                assert_eq!(table.rigidity(), paid + on_edges);
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! CPLEX LP and free MPS, in the spelling that every reader knows.
+//!
+//! The LP objective names every variable, even at a cost of 0. So it is never empty, and readers
+//! number the columns as MPS does, which solution files without names depend on.
+
+use std::io::{self, Write};
+
+use crate::Model;
+use crate::model::Column;
+
+/// Some readers stop at 255 characters; a line is broken once it passes this.
+const LINE_WIDTH: usize = 90;
+/// The most characters of a user's name that a comment shows.
+const COMMENT_WIDTH: usize = 60;
+
+/// A format for models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// CPLEX LP.
+    Lp,
+    /// Free MPS.
+    Mps,
+}
+
+/// A user's text as printable ASCII on one short line, so that it stays a comment.
+fn commented(text: &str) -> String {
+    text.chars().flat_map(char::escape_default).take(COMMENT_WIDTH).collect()
+}
+
+/// Writes the words after `head`, breaking lines between them.
+fn wrapped(
+    out: &mut impl Write,
+    head: &str,
+    words: impl Iterator<Item = String>,
+) -> io::Result<()> {
+    let mut width = head.len();
+    write!(out, "{head}")?;
+    for word in words {
+        if width > head.len() && width + word.len() > LINE_WIDTH {
+            write!(out, "\n ")?;
+            width = head.len();
+        }
+        write!(out, " {word}")?;
+        width += word.len() + 1;
+    }
+    writeln!(out)
+}
+
+impl Model<'_> {
+    /// Writes the model, or its LP relaxation, with the objective in the user's units. The same
+    /// model always gives the same bytes.
+    pub fn write(&self, mut out: impl Write, format: ModelFormat, relaxed: bool) -> io::Result<()> {
+        let names: Vec<_> = self.program.columns.iter().map(Column::name).collect();
+        match format {
+            ModelFormat::Lp => {
+                self.write_header(&mut out, '\\', relaxed)?;
+                self.write_lp(&mut out, &names, relaxed)
+            }
+            ModelFormat::Mps => {
+                self.write_header(&mut out, '*', relaxed)?;
+                self.write_mps(&mut out, &names, relaxed)
+            }
+        }
+    }
+
+    fn write_header(&self, out: &mut impl Write, mark: char, relaxed: bool) -> io::Result<()> {
+        let instance = self.instance;
+        writeln!(out, "{mark} Robust coloring model written by robcol")?;
+        writeln!(out, "{mark} instance: \"{}\"", commented(instance.name()))?;
+        writeln!(out, "{mark} vertices: {}, k: {}", instance.vertex_count(), instance.colors())?;
+        let kind = if relaxed { " (LP relaxation)" } else { "" };
+        writeln!(out, "{mark} formulation: {}{kind}", self.formulation.name())?;
+        for (name, number) in instance.names().unwrap_or_default().iter().zip(1..) {
+            writeln!(out, "{mark} vertex {number}: \"{}\"", commented(name))?;
+        }
+        Ok(())
+    }
+
+    fn write_lp(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
+        let (program, unit) = (&self.program, self.instance.unit());
+        let columns = || program.columns.iter().zip(names);
+        writeln!(out, "Minimize")?;
+        wrapped(
+            out,
+            " rigidity:",
+            columns().map(|(column, name)| format!("+ {} {name}", unit.decimal(column.cost))),
+        )?;
+        writeln!(out, "Subject To")?;
+        for row in &program.rows {
+            let (mut terms, limit) = program.terms(row);
+            if terms.is_empty() {
+                terms.push((0, 0));
+            }
+            let term = |&(at, coefficient): &(usize, i64)| {
+                let sign = if coefficient < 0 { '-' } else { '+' };
+                match coefficient.abs() {
+                    1 => format!("{sign} {}", names[at]),
+                    size => format!("{sign} {size} {}", names[at]),
+                }
+            };
+            let end = format!("{} {limit}", if row.is_equality() { "=" } else { "<=" });
+            wrapped(
+                out,
+                &format!(" {}:", row.name().unwrap_or_default()),
+                terms.iter().map(term).chain([end]),
+            )?;
+        }
+        let is_binary = |(column, _): &(&Column, &String)| column.integer && !relaxed;
+        if !columns().all(|column| is_binary(&column)) {
+            writeln!(out, "Bounds")?;
+            for (_, name) in columns().filter(|column| !is_binary(column)) {
+                writeln!(out, " 0 <= {name} <= 1")?;
+            }
+        }
+        if !relaxed {
+            // Not `bin`, which CBC takes for a variable before it silently solves the relaxation.
+            writeln!(out, "Binaries")?;
+            wrapped(out, "", columns().filter(is_binary).map(|(_, name)| name.clone()))?;
+        }
+        writeln!(out, "End")
+    }
+
+    fn write_mps(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
+        let program = &self.program;
+        // Without the word FREE, CBC guesses at fixed columns line by line.
+        writeln!(out, "NAME robcol FREE\nROWS\n N rigidity")?;
+        let (mut entries, mut limits) = (vec![Vec::new(); names.len()], Vec::new());
+        for row in &program.rows {
+            let (name, (terms, limit)) = (row.name().unwrap_or_default(), program.terms(row));
+            writeln!(out, " {} {name}", if row.is_equality() { 'E' } else { 'L' })?;
+            terms.into_iter().for_each(|(at, coefficient)| entries[at].push((name, coefficient)));
+            limits.extend((limit != 0).then_some((name, limit)));
+        }
+        writeln!(out, "COLUMNS")?;
+        let mut among_integers = false;
+        for ((column, name), entries) in program.columns.iter().zip(names).zip(entries) {
+            if among_integers != (column.integer && !relaxed) {
+                among_integers = !among_integers;
+                writeln!(
+                    out,
+                    " MARKER 'MARKER' '{}'",
+                    if among_integers { "INTORG" } else { "INTEND" }
+                )?;
+            }
+            writeln!(out, " {name} rigidity {}", self.instance.unit().decimal(column.cost))?;
+            entries
+                .iter()
+                .try_for_each(|(row, coefficient)| writeln!(out, " {name} {row} {coefficient}"))?;
+        }
+        if among_integers {
+            writeln!(out, " MARKER 'MARKER' 'INTEND'")?;
+        }
+        writeln!(out, "RHS")?;
+        limits.iter().try_for_each(|(row, limit)| writeln!(out, " RHS {row} {limit}"))?;
+        writeln!(out, "BOUNDS")?;
+        names.iter().try_for_each(|name| writeln!(out, " UP BOUND {name} 1"))?;
+        writeln!(out, "ENDATA")
+    }
+}

@@ -1,0 +1,117 @@
+//! From another solver's solution back to a coloring, which is checked and rescored.
+
+use std::collections::{HashMap, HashSet};
+
+use robcol_core::{Coloring, ColoringError};
+
+use super::SolverFormat;
+use super::solutions::{self, Key, Listing};
+use crate::Model;
+
+/// How far from 0 or 1 a binary variable may be: ten times what solvers allow by default.
+const INTEGRALITY: f64 = 1e-4;
+
+/// Another solver's solution.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// A valid coloring.
+    pub coloring: Coloring,
+    /// Whose file it was.
+    pub format: SolverFormat,
+    /// The status in the file, in the solver's own words. Nothing here checks it.
+    pub claimed_status: Option<String>,
+    /// Whether that status says that the solution is optimal.
+    pub claims_optimal: bool,
+    /// The objective value in the file.
+    pub claimed_objective: Option<f64>,
+}
+
+/// Why a file gives no coloring.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum ImportError {
+    #[error("{0}; the solution files of CBC, CPLEX, GLPK, Gurobi, HiGHS and SCIP can be read")]
+    Unreadable(String),
+    #[error("the file holds no solution (its status: {0})")]
+    NoSolution(String),
+    #[error(
+        "the solution is from another model: {0}; give the instance, k and formulation that were exported"
+    )]
+    OtherModel(String),
+    #[error("the solution is fractional: {name} is {value}; was the LP relaxation solved?")]
+    Fractional { name: String, value: f64 },
+    #[error("the solution is not a valid coloring: {0}")]
+    Invalid(#[from] ColoringError),
+}
+
+impl Model<'_> {
+    /// Reads a solver's solution of this model.
+    pub fn import(&self, text: &str) -> Result<Imported, ImportError> {
+        let listing = solutions::read(text)?;
+        let status = listing.status.as_deref().unwrap_or("not given").to_lowercase();
+        let unsolved = ["infeasible", "undefined", "empty", "no integer"]
+            .iter()
+            .any(|word| status.contains(word));
+        if unsolved || listing.values.is_empty() {
+            return Err(ImportError::NoSolution(status));
+        }
+        let values = self.values(&listing)?;
+        let coloring = self.decode(&values).map_err(|v| {
+            ImportError::OtherModel(format!(
+                "it gives vertex {} no color, or several",
+                self.instance.label(v)
+            ))
+        })?;
+        let rigidity = self.instance.unit().to_f64(self.instance.rigidity(&coloring)?);
+        // An objective above the rigidity is possible, from a pair paid for needlessly.
+        if let Some(claimed) =
+            listing.objective.filter(|claimed| rigidity - claimed > 1e-6 + INTEGRALITY * rigidity)
+        {
+            return Err(ImportError::OtherModel(format!(
+                "its objective is {claimed}, but its coloring has rigidity {rigidity}"
+            )));
+        }
+        Ok(Imported {
+            coloring,
+            format: listing.format,
+            claims_optimal: status.contains("optimal") && !status.contains("non-optimal"),
+            claimed_status: listing.status,
+            claimed_objective: listing.objective,
+        })
+    }
+
+    fn values(&self, listing: &Listing) -> Result<Vec<f64>, ImportError> {
+        let columns = &self.program.columns;
+        if let Some(count) = listing.columns.filter(|&count| count != columns.len()) {
+            return Err(ImportError::OtherModel(format!(
+                "it has {count} variables, and this model {}",
+                columns.len()
+            )));
+        }
+        let positions: HashMap<_, _> =
+            columns.iter().enumerate().map(|(at, column)| (column.name(), at)).collect();
+        let rows: HashSet<_> = self.program.rows.iter().filter_map(|row| row.name()).collect();
+        let mut values = vec![0.0; columns.len()];
+        for (key, value) in &listing.values {
+            let (at, name) = match key {
+                // CBC can list the rows as well.
+                Key::Name(name) if rows.contains(name.as_str()) => continue,
+                Key::Name(name) => (positions.get(name).copied(), name.clone()),
+                Key::Number(number) => {
+                    (number.checked_sub(1).filter(|&at| at < columns.len()), number.to_string())
+                }
+            };
+            let at = at.ok_or_else(|| {
+                ImportError::OtherModel(format!("this model has no variable {name:?}"))
+            })?;
+            let binary = value.abs() <= INTEGRALITY || (value - 1.0).abs() <= INTEGRALITY;
+            if columns[at].integer && !binary {
+                return Err(ImportError::Fractional { name: columns[at].name(), value: *value });
+            }
+            values[at] = *value;
+        }
+        Ok(values)
+    }
+}

@@ -1,0 +1,127 @@
+//! The assignment model of Yáñez and Ramírez (2003), section 4.1: x(v, c) says that v has color c,
+//! and y(u, v) that two non-adjacent vertices share a color.
+
+use std::collections::BTreeMap;
+
+use good_lp::{Expression, Variable};
+use robcol_core::Instance;
+
+use super::{Added, Built, class_sizes, cliques, file_order, non_edges};
+use crate::model::{Meaning, Program};
+
+struct Assignment<'a> {
+    instance: &'a Instance,
+    /// `None` where the vertex may not have the color.
+    x: Vec<Vec<Option<Variable>>>,
+    y: BTreeMap<(usize, usize), Variable>,
+}
+
+pub(super) fn nonzeros(instance: &Instance) -> u64 {
+    let (n, m) = (instance.vertex_count() as u64, instance.edge_count() as u64);
+    instance.usable_colors() as u64 * (n + 2 * m + 3 * (n * (n - 1) / 2 - m))
+}
+
+pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
+    let model = Assignment::new(instance, program, |_, _| true)?;
+    model.one_color_each(program)?;
+    model.edges_differ(program)?;
+    model.shared_colors_are_paid(program)?;
+    Ok(file_order(instance))
+}
+
+/// Colors are numbered by first use along an order that starts with a clique. So the clique's
+/// colors are fixed, its neighbors cannot have them, and the i-th vertex has one of the first i.
+pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
+    let (order, clique) = cliques::clique_first_order(instance);
+    let clique = clique.min(instance.usable_colors());
+    let mut rank = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(at, &v)| rank[v] = at);
+    let allowed = |v: usize, color: usize| {
+        color <= rank[v] && (color >= clique || !instance.is_edge(v, order[color]))
+    };
+    let model = Assignment::new(instance, program, allowed)?;
+    model.one_color_each(program)?;
+    model.cliques_differ(program)?;
+    model.shared_colors_are_paid(program)?;
+    class_sizes::add(instance, program, |u, v| model.y[&(u, v)].into())?;
+    Ok(order)
+}
+
+impl<'a> Assignment<'a> {
+    fn new(
+        instance: &'a Instance,
+        program: &mut Program,
+        allowed: impl Fn(usize, usize) -> bool,
+    ) -> Result<Self, crate::ModelError> {
+        let mut x = Vec::new();
+        for v in 0..instance.vertex_count() {
+            let colors = 0..instance.usable_colors();
+            x.push(
+                colors
+                    .map(|c| allowed(v, c).then(|| program.binary(Meaning::Color(v, c), 0)))
+                    .collect(),
+            );
+        }
+        let mut y = BTreeMap::new();
+        for (u, v) in non_edges(instance) {
+            program.poll()?;
+            y.insert((u, v), program.binary(Meaning::Together(u, v), instance.penalty(u, v)));
+        }
+        Ok(Self { instance, x, y })
+    }
+
+    /// The colors that both may have, with their variables.
+    fn common_colors(
+        &self,
+        u: usize,
+        v: usize,
+    ) -> impl Iterator<Item = (usize, Variable, Variable)> + '_ {
+        self.x[u].iter().zip(&self.x[v]).enumerate().filter_map(|(c, (&a, &b))| Some((c, a?, b?)))
+    }
+
+    /// Σ_c x(v, c) = 1
+    fn one_color_each(&self, program: &mut Program) -> Added {
+        let mut vertices = self.x.iter().enumerate();
+        vertices.try_for_each(|(v, x)| {
+            program.row("assign", &[v], x.iter().flatten().sum::<Expression>().eq(1))
+        })
+    }
+
+    /// x(u, c) + x(v, c) ≤ 1 for an edge
+    fn edges_differ(&self, program: &mut Program) -> Added {
+        for (u, v) in self.instance.edges() {
+            for (c, a, b) in self.common_colors(u, v) {
+                program.row("differ", &[u, v, c], (a + b).leq(1))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Σ_{v ∈ K} x(v, c) ≤ 1 for cliques K that cover the edges
+    fn cliques_differ(&self, program: &mut Program) -> Added {
+        let cover = cliques::edge_cover(&self.instance.adjacency(), &file_order(self.instance));
+        for (number, clique) in cover.iter().enumerate() {
+            for c in 0..self.instance.usable_colors() {
+                let members: Vec<_> = clique.iter().filter_map(|&v| self.x[v][c]).collect();
+                if members.len() > 1 {
+                    program.row(
+                        "clique",
+                        &[number, c],
+                        members.iter().sum::<Expression>().leq(1),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// x(u, c) + x(v, c) − 1 ≤ y(u, v)
+    fn shared_colors_are_paid(&self, program: &mut Program) -> Added {
+        for (&(u, v), &y) in &self.y {
+            for (c, a, b) in self.common_colors(u, v) {
+                program.row("pair", &[u, v, c], (a + b - y).leq(1))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! The five formulations. `docs/formulations.md` has their mathematics; each row family there is
+//! one function here.
+
+mod assignment;
+mod class_sizes;
+mod cliques;
+mod representatives;
+mod set_partitioning;
+
+use std::sync::Arc;
+
+use robcol_core::{Instance, Stop};
+
+use crate::model::Program;
+use crate::{Model, ModelError};
+
+/// The most nonzeros of a model: building one this large takes about 1.5 GB.
+const MAX_NONZEROS: u64 = 12_000_000;
+
+/// A way to write the problem as an integer program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formulation {
+    /// Yáñez and Ramírez's model, as published.
+    Assignment,
+    /// The assignment model with cliques, no color symmetry, and class sizes.
+    AssignmentStrong,
+    /// The asymmetric representatives model.
+    Representatives,
+    /// The representatives model with cliques, a better order, and class sizes.
+    RepresentativesStrong,
+    /// One variable for each stable set.
+    SetPartitioning,
+}
+
+impl Formulation {
+    /// Every formulation.
+    pub const ALL: &[Self] = &[
+        Self::Assignment,
+        Self::AssignmentStrong,
+        Self::Representatives,
+        Self::RepresentativesStrong,
+        Self::SetPartitioning,
+    ];
+
+    /// Its name on the command line and in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Assignment => "assignment",
+            Self::AssignmentStrong => "assignment-strong",
+            Self::Representatives => "representatives",
+            Self::RepresentativesStrong => "representatives-strong",
+            Self::SetPartitioning => "set-partitioning",
+        }
+    }
+
+    /// The size of the model, found without building it. Zero for set partitioning, whose size
+    /// shows only as its sets are counted.
+    fn estimated_nonzeros(self, instance: &Instance) -> u64 {
+        match self {
+            Self::Assignment => assignment::nonzeros(instance),
+            Self::AssignmentStrong => {
+                assignment::nonzeros(instance) + class_sizes::nonzeros(instance)
+            }
+            Self::Representatives => representatives::nonzeros(instance, &file_order(instance)),
+            Self::RepresentativesStrong => {
+                representatives::nonzeros(instance, &cliques::clique_first_order(instance).0)
+                    + class_sizes::nonzeros(instance)
+            }
+            Self::SetPartitioning => 0,
+        }
+    }
+
+    /// The model's nonzeros, counted or estimated without building it, unless they are too many.
+    pub fn check_size(self, instance: &Instance) -> Result<u64, ModelError> {
+        match self.estimated_nonzeros(instance) {
+            nonzeros @ ..=MAX_NONZEROS => Ok(nonzeros),
+            nonzeros => Err(ModelError::TooLarge {
+                formulation: self.name(),
+                nonzeros,
+                limit: MAX_NONZEROS,
+            }),
+        }
+    }
+
+    /// Builds the model, unless it is too large or `stop` rises first.
+    pub fn build<'a>(self, instance: &'a Instance, stop: &Stop) -> Result<Model<'a>, ModelError> {
+        self.check_size(instance)?;
+        let mut program = Program::new(stop);
+        let order = match self {
+            Self::Assignment => assignment::published(instance, &mut program),
+            Self::AssignmentStrong => assignment::strong(instance, &mut program),
+            Self::Representatives => representatives::published(instance, &mut program),
+            Self::RepresentativesStrong => representatives::strong(instance, &mut program),
+            Self::SetPartitioning => set_partitioning::all_sets(instance, &mut program),
+        }?;
+        Ok(Model { instance, formulation: self, order, program: Arc::new(program) })
+    }
+}
+
+/// What building a formulation gives: the order of vertices that its variables refer to.
+type Built = Result<Vec<usize>, ModelError>;
+
+type Added = Result<(), ModelError>;
+
+fn file_order(instance: &Instance) -> Vec<usize> {
+    (0..instance.vertex_count()).collect()
+}
+
+/// The pairs that are not edges, smaller vertex first.
+fn non_edges(instance: &Instance) -> impl Iterator<Item = (usize, usize)> + '_ {
+    let n = instance.vertex_count();
+    (0..n)
+        .flat_map(move |u| (u + 1..n).map(move |v| (u, v)))
+        .filter(|&(u, v)| !instance.is_edge(u, v))
+}
+
+#[cfg(test)]
+mod tests {
+    use robcol_core::Coloring;
+
+    use super::*;
+
+    /// Some valid colorings: greedy ones, from rotating first choices.
+    fn colorings(instance: &Instance) -> impl Iterator<Item = Coloring> {
+        let (n, k) = (instance.vertex_count(), instance.usable_colors());
+        (0..6).filter_map(move |shift| {
+            let mut colors: Vec<usize> = Vec::new();
+            for v in 0..n {
+                let open = |&c: &usize| instance.neighbors(v).all(|u| colors.get(u) != Some(&c));
+                colors.push((0..k).map(|c| (c + v * shift / 2) % k).find(open)?);
+            }
+            Some(Coloring::new(colors))
+        })
+    }
+
+    #[test]
+    fn a_valid_coloring_satisfies_every_row_at_its_rigidity_and_decodes_to_itself() {
+        for instance in robcol_testing::small_instances(120, 11) {
+            for formulation in Formulation::ALL {
+                let model = formulation.build(&instance, &Stop::new()).unwrap();
+                for coloring in colorings(&instance) {
+                    let values = model.encode(&coloring);
+                    for row in &model.program.rows {
+                        let (terms, limit) = model.program.terms(row);
+                        let excess =
+                            terms.iter().map(|&(at, a)| values[at] * a as f64).sum::<f64>()
+                                - limit as f64;
+                        let violation = if row.is_equality() { excess.abs() } else { excess };
+                        assert!(
+                            violation < 1e-9,
+                            "{} {formulation:?} {:?}",
+                            instance.name(),
+                            row.name()
+                        );
+                    }
+                    let costs = model.program.columns.iter().zip(&values);
+                    assert_eq!(
+                        Ok(costs.map(|(c, &x)| c.cost * x as i64).sum()),
+                        instance.rigidity(&coloring)
+                    );
+                    assert_eq!(model.decode(&values), Ok(coloring));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_published_models_have_the_size_that_is_announced() {
+        for instance in robcol_testing::small_instances(40, 14) {
+            for formulation in [Formulation::Assignment, Formulation::Representatives] {
+                let size = formulation.build(&instance, &Stop::new()).unwrap().size();
+                assert_eq!(size.nonzeros as u64, formulation.estimated_nonzeros(&instance));
+            }
+        }
+    }
+}

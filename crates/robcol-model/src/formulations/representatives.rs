@@ -1,0 +1,149 @@
+//! The asymmetric representatives model. The vertices are ordered, and x(r, v) says that r is the
+//! first vertex of v's class; y(u, v) says that two others share a class. It is reconstructed from
+//! the description by Yüceoğlu, Şahin and van Hoesel (2016).
+
+use std::collections::BTreeMap;
+
+use good_lp::{Expression, Variable};
+use robcol_core::Instance;
+
+use super::{Added, Built, class_sizes, cliques, file_order, non_edges};
+use crate::model::{Meaning, Program};
+
+/// Up to this many vertices the size is counted exactly, and beyond it from the degrees alone.
+const COUNTED_VERTICES: usize = 2_000;
+
+struct Representatives<'a> {
+    instance: &'a Instance,
+    /// For each vertex, the later vertices that it can represent, in increasing number.
+    followers: Vec<Vec<usize>>,
+    x: BTreeMap<(usize, usize), Variable>,
+    y: BTreeMap<(usize, usize), Variable>,
+}
+
+fn followers(instance: &Instance, order: &[usize]) -> Vec<Vec<usize>> {
+    let mut followers = vec![Vec::new(); order.len()];
+    for (at, &r) in order.iter().enumerate() {
+        followers[r].extend(order[at + 1..].iter().filter(|&&v| !instance.is_edge(r, v)));
+        followers[r].sort_unstable();
+    }
+    followers
+}
+
+pub(super) fn nonzeros(instance: &Instance, order: &[usize]) -> u64 {
+    let n = order.len();
+    let of_representative =
+        |count: u64, edges: u64| 2 + 3 * count + 2 * count * count.saturating_sub(1) - edges;
+    if n > COUNTED_VERTICES {
+        let count = |(at, &r): (usize, &usize)| {
+            ((n - 1 - instance.neighbors(r).len()) * (n - at) / n) as u64
+        };
+        return order.iter().enumerate().map(|entry| of_representative(count(entry), 0)).sum();
+    }
+    let adjacency = instance.adjacency();
+    let exact = |later: &Vec<usize>| {
+        let set = robcol_core::VertexSet::of(n, later.iter().copied());
+        let edges = later.iter().map(|&v| adjacency[v].common(&set)).sum::<usize>() / 2;
+        of_representative(later.len() as u64, edges as u64)
+    };
+    followers(instance, order).iter().map(exact).sum()
+}
+
+pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
+    let order = file_order(instance);
+    let model = Representatives::new(instance, &order, program);
+    model.one_representative_each(program)?;
+    model.at_most_k_classes(program)?;
+    model.representatives_lead(program)?;
+    model.edges_differ(program)?;
+    model.shared_classes_are_paid(program)?;
+    Ok(order)
+}
+
+pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
+    let (order, _) = cliques::clique_first_order(instance);
+    let model = Representatives::new(instance, &order, program);
+    model.one_representative_each(program)?;
+    model.at_most_k_classes(program)?;
+    model.cliques_differ(program)?;
+    model.shared_classes_are_paid(program)?;
+    class_sizes::add(instance, program, |u, v| model.together(u, v))?;
+    Ok(order)
+}
+
+impl<'a> Representatives<'a> {
+    fn new(instance: &'a Instance, order: &[usize], program: &mut Program) -> Self {
+        let followers = followers(instance, order);
+        let mut x = BTreeMap::new();
+        for (r, later) in followers.iter().enumerate() {
+            for &v in [r].iter().chain(later) {
+                x.insert((r, v), program.binary(Meaning::Represents(r, v), instance.penalty(r, v)));
+            }
+        }
+        let y =
+            |(u, v)| ((u, v), program.binary(Meaning::Represented(u, v), instance.penalty(u, v)));
+        Self { instance, followers, x, y: non_edges(instance).map(y).collect() }
+    }
+
+    /// z(u, v): the two share a class.
+    fn together(&self, u: usize, v: usize) -> Expression {
+        [self.x.get(&(u, v)), self.x.get(&(v, u)), self.y.get(&(u, v))].into_iter().flatten().sum()
+    }
+
+    /// Every representative with two of its followers, and x(r, u) + x(r, v) − x(r, r).
+    fn triples(&self, adjacent: bool) -> impl Iterator<Item = ([usize; 3], Expression)> + '_ {
+        let triples = self.followers.iter().enumerate().flat_map(|(r, later)| {
+            (0..later.len())
+                .flat_map(move |at| later[at + 1..].iter().map(move |&v| [r, later[at], v]))
+        });
+        triples
+            .filter(move |&[_, u, v]| self.instance.is_edge(u, v) == adjacent)
+            .map(|[r, u, v]| ([r, u, v], self.x[&(r, u)] + self.x[&(r, v)] - self.x[&(r, r)]))
+    }
+
+    /// Σ_r x(r, v) = 1
+    fn one_representative_each(&self, program: &mut Program) -> Added {
+        let mut sums = vec![Expression::default(); self.followers.len()];
+        self.x.iter().for_each(|(&(_, v), &x)| sums[v] += x);
+        sums.into_iter().enumerate().try_for_each(|(v, sum)| program.row("assign", &[v], sum.eq(1)))
+    }
+
+    /// Σ_r x(r, r) ≤ k
+    fn at_most_k_classes(&self, program: &mut Program) -> Added {
+        let classes: Expression = (0..self.followers.len()).map(|r| self.x[&(r, r)]).sum();
+        program.row("colors", &[], classes.leq(self.instance.usable_colors() as f64))
+    }
+
+    /// x(r, v) ≤ x(r, r)
+    fn representatives_lead(&self, program: &mut Program) -> Added {
+        let mut others = self.x.iter().filter(|((r, v), _)| r != v);
+        others.try_for_each(|(&(r, v), &x)| {
+            program.row("lead", &[r, v], (x - self.x[&(r, r)]).leq(0))
+        })
+    }
+
+    /// x(r, u) + x(r, v) ≤ x(r, r) for an edge
+    fn edges_differ(&self, program: &mut Program) -> Added {
+        self.triples(true)
+            .try_for_each(|(indices, both)| program.row("differ", &indices, both.leq(0)))
+    }
+
+    /// Σ_{v ∈ K} x(r, v) ≤ x(r, r) for cliques K that cover the followers of r and their edges
+    fn cliques_differ(&self, program: &mut Program) -> Added {
+        let adjacency = self.instance.adjacency();
+        for (r, later) in self.followers.iter().enumerate() {
+            for (number, clique) in cliques::edge_cover(&adjacency, later).iter().enumerate() {
+                let members: Expression = clique.iter().map(|&v| self.x[&(r, v)]).sum();
+                program.row("clique", &[r, number], members.leq(self.x[&(r, r)]))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// x(r, u) + x(r, v) − x(r, r) ≤ y(u, v)
+    fn shared_classes_are_paid(&self, program: &mut Program) -> Added {
+        self.triples(false).try_for_each(|([r, u, v], both)| {
+            program.row("pair", &[r, u, v], both.leq(self.y[&(u, v)]))
+        })
+    }
+}

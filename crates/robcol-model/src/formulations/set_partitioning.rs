@@ -1,0 +1,53 @@
+//! Set partitioning, in full: s(S) says that the stable set S is a class.
+
+use good_lp::Expression;
+use robcol_core::Instance;
+
+use super::{Built, file_order};
+use crate::ModelError;
+use crate::model::{Meaning, Program};
+
+/// The most stable sets that a model may have.
+const MAX_SETS: usize = 1_000_000;
+
+pub(super) fn all_sets(instance: &Instance, program: &mut Program) -> Built {
+    let order = file_order(instance);
+    let mut count = 0;
+    visit(instance, &mut Vec::new(), &order, &mut |set| {
+        count += 1;
+        // A set's subsets are stable too, so a large one shows at once that there are too many.
+        let known = count.max((1 << set.len()) - 1);
+        if known > MAX_SETS { Err(ModelError::TooManySets(known)) } else { program.poll() }
+    })?;
+    let mut covers = vec![Expression::default(); order.len()];
+    let mut classes = Expression::default();
+    visit(instance, &mut Vec::new(), &order, &mut |set| {
+        let s = program.binary(Meaning::Class(set.into()), instance.class_cost(set));
+        set.iter().for_each(|&v| covers[v] += s);
+        classes += s;
+        program.poll()
+    })?;
+    for (v, cover) in covers.into_iter().enumerate() {
+        program.row("cover", &[v], cover.eq(1))?;
+    }
+    program.row("colors", &[], classes.leq(instance.usable_colors() as f64))?;
+    Ok(order)
+}
+
+/// Calls `found` on every stable set that extends `set` with some of the `candidates`.
+fn visit(
+    instance: &Instance,
+    set: &mut Vec<usize>,
+    candidates: &[usize],
+    found: &mut impl FnMut(&[usize]) -> Result<(), ModelError>,
+) -> Result<(), ModelError> {
+    for (at, &v) in candidates.iter().enumerate() {
+        set.push(v);
+        found(set)?;
+        let rest: Vec<_> =
+            candidates[at + 1..].iter().copied().filter(|&u| !instance.is_edge(u, v)).collect();
+        visit(instance, set, &rest, found)?;
+        set.pop();
+    }
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! The formulations in good_lp, the files that other solvers read and write, and HiGHS.
+//!
+//! A [`Formulation`] builds a [`Model`] once. Solving, exporting, importing and bounding all work
+//! on that one model, so they cannot drift apart.
+
+mod files;
+mod formulations;
+mod highs;
+mod mip;
+mod model;
+mod relaxation;
+
+pub use files::{ImportError, Imported, ModelFormat, SolverFormat};
+pub use formulations::Formulation;
+pub use highs::{ColumnLp, LpSolution, highs_version};
+pub use mip::{MipRun, MipSettings};
+pub use model::Model;
+pub use relaxation::LpBound;
+
+/// Why a model could not be built or solved.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// The model was refused before it was built.
+    #[error(
+        "the {formulation} model would have about {nonzeros} nonzeros, but the limit is {limit}"
+    )]
+    TooLarge {
+        /// The formulation's name.
+        formulation: &'static str,
+        /// Exact for the published formulations, and an upper estimate for the strong ones.
+        nonzeros: u64,
+        /// The most that is allowed.
+        limit: u64,
+    },
+    /// There are more stable sets than a model may have variables.
+    #[error(
+        "there are too many stable sets for the set-partitioning model: counting stopped at {0}"
+    )]
+    TooManySets(usize),
+    /// The stop signal rose while the model was being built.
+    #[error("stopped while the model was being built")]
+    Stopped,
+    /// HiGHS reported an error.
+    #[error("HiGHS failed: {0}")]
+    Highs(String),
+}

@@ -1,0 +1,204 @@
+//! A linear model whose variables know what they say about a coloring.
+//!
+//! Every variable lies in [0, 1] and every coefficient is whole. The safe LP bound relies on both.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use good_lp::{Constraint, IntoAffineExpression, ProblemVariables, Variable, variable};
+use robcol_core::{Coloring, Cost, Instance, ModelSize, Stop};
+
+use crate::{Formulation, ModelError};
+
+/// What a variable says. A class is *large* from a size that the formulation chooses.
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    /// The vertex has the color.
+    Color(usize, usize),
+    /// The first vertex represents the class of the second.
+    Represents(usize, usize),
+    /// The two share a color.
+    Together(usize, usize),
+    /// The two share a color, and neither represents it.
+    Represented(usize, usize),
+    /// These vertices are exactly one class.
+    Class(Box<[usize]>),
+    /// The vertex is in a class of at least the given size.
+    InLarge(usize, usize),
+    /// The two share a class of at least the given size.
+    TogetherInLarge(usize, usize, usize),
+    /// One over the size of the vertex's class, if that is at least the given size.
+    Share(usize, usize),
+}
+
+#[derive(Debug)]
+pub(crate) struct Column {
+    pub(crate) variable: Variable,
+    pub(crate) meaning: Meaning,
+    pub(crate) cost: Cost,
+    pub(crate) integer: bool,
+}
+
+/// The variables and rows of a formulation.
+#[derive(Default)]
+pub(crate) struct Program {
+    pub(crate) variables: ProblemVariables,
+    pub(crate) columns: Vec<Column>,
+    pub(crate) rows: Vec<Constraint>,
+    positions: HashMap<Variable, usize>,
+    stop: Stop,
+}
+
+/// One formulation of one instance.
+pub struct Model<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) formulation: Formulation,
+    /// Colors are numbered by first use along this order, and a class's first vertex represents it.
+    pub(crate) order: Vec<usize>,
+    /// Shared with HiGHS's thread, which may outlive a stopped run.
+    pub(crate) program: Arc<Program>,
+}
+
+/// A name that every file format accepts, with the indices counted from 1.
+fn name(prefix: &str, indices: &[usize]) -> String {
+    indices.iter().fold(prefix.to_owned(), |mut name, index| {
+        let _ = write!(name, "_{}", index + 1);
+        name
+    })
+}
+
+impl Column {
+    pub(crate) fn name(&self) -> String {
+        match self.meaning {
+            Meaning::Color(a, b) | Meaning::Represents(a, b) => name("x", &[a, b]),
+            Meaning::Together(u, v) | Meaning::Represented(u, v) => name("y", &[u, v]),
+            Meaning::Class(ref class) => name("s", class),
+            Meaning::InLarge(v, _) => name("b", &[v]),
+            Meaning::TogetherInLarge(u, v, _) => name("q", &[u, v]),
+            Meaning::Share(v, _) => name("f", &[v]),
+        }
+    }
+}
+
+impl Program {
+    pub(crate) fn new(stop: &Stop) -> Self {
+        let mut program = Self::default();
+        program.stop = stop.clone();
+        program
+    }
+
+    pub(crate) fn binary(&mut self, meaning: Meaning, cost: Cost) -> Variable {
+        self.add(meaning, cost, true)
+    }
+
+    pub(crate) fn continuous(&mut self, meaning: Meaning) -> Variable {
+        self.add(meaning, 0, false)
+    }
+
+    fn add(&mut self, meaning: Meaning, cost: Cost, integer: bool) -> Variable {
+        let definition = if integer { variable().binary() } else { variable().clamp(0, 1) };
+        let variable = self.variables.add(definition);
+        self.positions.insert(variable, self.columns.len());
+        self.columns.push(Column { variable, meaning, cost, integer });
+        variable
+    }
+
+    /// Adds a row, named for its family and indices, unless the run is stopped.
+    ///
+    /// Rows are written with `leq` or `eq`. good_lp hands HiGHS a `geq` row negated, which would
+    /// flip the sign of its dual.
+    pub(crate) fn row(
+        &mut self,
+        family: &str,
+        indices: &[usize],
+        row: Constraint,
+    ) -> Result<(), ModelError> {
+        self.rows.push(row.set_name(name(family, indices)));
+        if self.rows.len().is_multiple_of(256) { self.poll() } else { Ok(()) }
+    }
+
+    pub(crate) fn poll(&self) -> Result<(), ModelError> {
+        if self.stop.is_raised() { Err(ModelError::Stopped) } else { Ok(()) }
+    }
+
+    /// The row as (column, coefficient) in column order, and its right-hand side. It reads ≤ or =.
+    pub(crate) fn terms(&self, row: &Constraint) -> (Vec<(usize, i64)>, i64) {
+        let terms = row.expression().linear_coefficients().filter(|&(_, value)| value != 0.0);
+        let mut terms: Vec<_> =
+            terms.map(|(variable, value)| (self.positions[&variable], value as i64)).collect();
+        terms.sort_unstable();
+        (terms, -row.expression().constant() as i64)
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        // Freeing millions of rows takes long enough to make a stop late.
+        if self.rows.len() > 200_000 {
+            let rows = std::mem::take(&mut self.rows);
+            let _ = std::thread::Builder::new().spawn(move || drop(rows));
+        }
+    }
+}
+
+impl Model<'_> {
+    /// Its variables, rows and nonzeros.
+    pub fn size(&self) -> ModelSize {
+        let Program { columns, rows, .. } = &*self.program;
+        let nonzeros = rows.iter().map(|row| row.expression().linear_coefficients().count()).sum();
+        ModelSize { variables: columns.len(), rows: rows.len(), nonzeros }
+    }
+
+    /// The value of every variable under a valid coloring.
+    pub(crate) fn encode(&self, coloring: &Coloring) -> Vec<f64> {
+        let (colors, classes) = (coloring.colors(), coloring.classes());
+        let (mut first, mut number) = (vec![None; classes.len()], vec![0; classes.len()]);
+        let mut used = 0;
+        for &v in &self.order {
+            if first[colors[v]].is_none() {
+                (first[colors[v]], number[colors[v]]) = (Some(v), used);
+                used += 1;
+            }
+        }
+        let represents = |r: usize, v: usize| first[colors[v]] == Some(r);
+        let size = |v: usize| classes[colors[v]].len();
+        let value = |column: &Column| match column.meaning {
+            Meaning::Color(v, color) => (number[colors[v]] == color).into(),
+            Meaning::Represents(r, v) => represents(r, v).into(),
+            Meaning::Together(u, v) => (colors[u] == colors[v]).into(),
+            Meaning::Represented(u, v) => {
+                (colors[u] == colors[v] && !represents(u, v) && !represents(v, u)).into()
+            }
+            Meaning::Class(ref class) => (**class == *classes[colors[class[0]]]).into(),
+            Meaning::InLarge(v, least) => (size(v) >= least).into(),
+            Meaning::TogetherInLarge(u, v, least) => {
+                (colors[u] == colors[v] && size(v) >= least).into()
+            }
+            Meaning::Share(v, least) => f64::from(size(v) >= least) / size(v) as f64,
+        };
+        self.program.columns.iter().map(value).collect()
+    }
+
+    /// The coloring that rounded values stand for, or a vertex that has no color or several.
+    pub(crate) fn decode(&self, values: &[f64]) -> Result<Coloring, usize> {
+        let mut colors = vec![Vec::new(); self.instance.vertex_count()];
+        let set = self
+            .program
+            .columns
+            .iter()
+            .zip(values)
+            .filter(|&(column, &value)| column.integer && value > 0.5);
+        for (column, _) in set {
+            match column.meaning {
+                Meaning::Color(v, color) | Meaning::Represents(color, v) => colors[v].push(color),
+                Meaning::Class(ref class) => class.iter().for_each(|&v| colors[v].push(class[0])),
+                _ => {}
+            }
+        }
+        match colors.iter().position(|own| own.len() != 1) {
+            Some(v) => Err(v),
+            None => Ok(Coloring::new(colors.into_iter().flatten())),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! One depth-first tree, which looks for colorings below a goal. Threads share its stack of open
+//! nodes, and it can be paused and taken up again.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use robcol_check::Step;
+use robcol_core::Cost;
+use robcol_model::ModelError;
+
+use super::node::{Context, Next, Node, Worker};
+use crate::workers::{Job, lock, run_all};
+
+/// The steps of one node, and where those of its children are.
+#[derive(Default)]
+struct Record {
+    steps: Vec<Step>,
+    children: Option<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Tree {
+    pub(super) goal: Cost,
+    /// Each with the index of its record. The last is next.
+    open: Vec<(Node, usize)>,
+    records: Vec<Record>,
+    pub(super) recorded_bytes: usize,
+    pub(super) nodes: u64,
+    pub(super) work: u64,
+    /// Threads that hold a node.
+    busy: usize,
+    failure: Option<ModelError>,
+}
+
+impl Tree {
+    /// A tree whose root `worker` has just processed.
+    pub(super) fn new(root: Next, worker: &mut Worker, context: &Context) -> Self {
+        let mut tree =
+            Self { goal: context.goal, records: vec![Record::default()], ..Self::default() };
+        tree.take_in(root, 0, worker, context);
+        tree
+    }
+
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    fn take_in(&mut self, next: Next, record: usize, worker: &mut Worker, context: &Context) {
+        self.work += worker.take_work();
+        self.recorded_bytes +=
+            worker.steps.len() * (8 * context.incumbent.instance().vertex_count() + 160);
+        self.records[record].steps.append(&mut worker.steps);
+        self.nodes += u64::from(!matches!(next, Next::Continue(_)));
+        match next {
+            Next::Closed => {}
+            Next::Continue(node) => self.open.push((node, record)),
+            Next::Branch((u, v), [together, apart], together_first) => {
+                let mut records = [0, 0];
+                if context.certify {
+                    records = [self.records.len(), self.records.len() + 1];
+                    self.records[record].steps.push(Step::Branch(u.into(), v.into()));
+                    self.records[record].children = Some(records[0]);
+                    self.records.extend([Record::default(), Record::default()]);
+                }
+                let (together, apart) = ((together, records[0]), (apart, records[1]));
+                self.open.extend(if together_first {
+                    [apart, together]
+                } else {
+                    [together, apart]
+                });
+            }
+        }
+    }
+
+    /// Searches on, with one thread for each worker, until `effort` more is spent or the records
+    /// take `memory` bytes. The bases that nodes keep take about as much again.
+    pub(super) fn search(
+        &mut self,
+        workers: &mut [Worker],
+        context: &Context,
+        effort: u64,
+        memory: usize,
+    ) -> Result<(), ModelError> {
+        let (end, threads) = (self.work.saturating_add(effort), workers.len());
+        let roomy = memory / (8 * (context.incumbent.instance().vertex_count() + 8).pow(2));
+        let (tree, changed) = (Mutex::new(&mut *self), Condvar::new());
+        let work = |worker: &mut Worker| loop {
+            let waiting = |tree: &mut &mut Tree| tree.open.is_empty() && tree.busy > 0;
+            let mut shared =
+                changed.wait_while(lock(&tree), waiting).unwrap_or_else(PoisonError::into_inner);
+            let spent = shared.work >= end || shared.recorded_bytes > memory;
+            if spent || shared.failure.is_some() || context.is_over() {
+                return;
+            }
+            let Some((node, record)) = shared.open.pop() else { return };
+            shared.busy += 1;
+            let thrifty = shared.open.len() >= roomy;
+            drop(shared);
+            let next = worker.process(node, context, thrifty);
+            let mut shared = lock(&tree);
+            shared.busy -= 1;
+            match next {
+                Ok(next) => shared.take_in(next, record, worker, context),
+                Err(error) => shared.failure = Some(error),
+            }
+            changed.notify_all();
+        };
+        run_all(
+            workers.iter_mut().map(|worker| Box::new(|| work(worker)) as Job).collect(),
+            threads,
+        );
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// The steps in the certificate's order: depth first, `together` before `apart`.
+    pub(super) fn into_steps(mut self) -> Vec<Step> {
+        let (mut steps, mut pending) = (Vec::new(), vec![0]);
+        while let Some(at) = pending.pop() {
+            steps.append(&mut self.records[at].steps);
+            pending
+                .extend(self.records[at].children.into_iter().flat_map(|first| [first + 1, first]));
+        }
+        steps
+    }
+}

@@ -1,0 +1,195 @@
+//! Records: one line of JSON for each run, appended as it ends.
+
+use std::collections::HashMap;
+use std::fs::{File, OpenOptions};
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::suite::Run;
+use crate::output::Destination;
+use crate::table::cell;
+
+pub const VERSION: u64 = 1;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    pub version: u64,
+    pub id: String,
+    pub family: String,
+    pub case: String,
+    pub method: String,
+    pub seed: u64,
+    pub time_limit: f64,
+    pub threads: usize,
+    pub vertices: Option<usize>,
+    pub colors: Option<usize>,
+    /// A result's status, `computed` for bounds, or `failed`.
+    pub status: String,
+    pub rigidity: Option<f64>,
+    pub lower_bound: Option<f64>,
+    /// The whole process, by the wall clock.
+    pub seconds: f64,
+    /// What the process says that its search took.
+    pub search_seconds: Option<f64>,
+    pub peak_memory_mb: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nodes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moves: Option<u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bound_from: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Checked>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounds: Vec<NamedBound>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    pub versions: Value,
+    pub hardware: Value,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Checked {
+    pub checked: bool,
+    pub bytes: u64,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct NamedBound {
+    pub name: String,
+    pub value: Option<f64>,
+    pub seconds: f64,
+    pub cut_short: bool,
+}
+
+impl Record {
+    pub fn is_proved(&self) -> bool {
+        ["optimal", "infeasible"].contains(&self.status.as_str())
+    }
+
+    pub fn gap(&self) -> Option<f64> {
+        let rigidity = self.rigidity.filter(|_| self.bounds.is_empty())?;
+        Some(if self.is_proved() || rigidity == 0.0 {
+            0.0
+        } else {
+            (rigidity - self.lower_bound.unwrap_or(0.0)) / rigidity
+        })
+    }
+
+    pub fn headline(&self) -> String {
+        let detail = self.error.clone().unwrap_or_else(|| {
+            format!("{} (bound {})", cell(self.rigidity), cell(self.lower_bound))
+        });
+        format!(
+            "{} {} seed {}: {} {detail} in {:.3} s",
+            self.case, self.method, self.seed, self.status, self.seconds
+        )
+    }
+}
+
+/// The records of a file, which is locked so that two benches cannot repeat each other's runs.
+pub struct Records {
+    file: File,
+    path: PathBuf,
+    all: Vec<Record>,
+}
+
+/// The records, and the length of the text that holds them. A last line that an interruption cut
+/// off is no record.
+fn parse(bytes: &[u8], path: &Path) -> anyhow::Result<(Vec<Record>, usize)> {
+    let (mut records, mut length) = (Vec::new(), 0);
+    for (line, number) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..) {
+        let place = || format!("{}, line {number}", path.display());
+        match serde_json::from_slice::<Record>(line) {
+            _ if line.trim_ascii().is_empty() => {}
+            Err(error) if error.is_eof() && !line.ends_with(b"\n") => break,
+            record => {
+                let record = record.with_context(|| format!("{}: not a record", place()))?;
+                ensure!(
+                    record.version <= VERSION,
+                    "{}: the record is from a newer robcol",
+                    place()
+                );
+                ensure!(!record.id.is_empty(), "{}: not a record", place());
+                records.push(record);
+            }
+        }
+        length += line.len();
+    }
+    Ok((records, length))
+}
+
+impl Records {
+    pub fn open(path: &Path) -> anyhow::Result<Self> {
+        let cannot = || format!("{}: cannot be written", path.display());
+        let mut file = OpenOptions::new()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path)
+            .with_context(cannot)?;
+        // Some cluster file systems have no locks, which is no reason to stop.
+        if let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
+            return Err(anyhow!(
+                "{}: another bench is using it; give each shard its own --records",
+                path.display()
+            ));
+        }
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).with_context(cannot)?;
+        let (all, length) = parse(&bytes, path)?;
+        file.set_len(length as u64).with_context(cannot)?;
+        if bytes[..length].last().is_some_and(|&last| last != b'\n') {
+            writeln!(file).with_context(cannot)?;
+        }
+        Ok(Self { file, path: path.into(), all })
+    }
+
+    pub fn all(&self) -> &[Record] {
+        &self.all
+    }
+
+    pub fn append(&mut self, record: Record) -> anyhow::Result<()> {
+        let line = serde_json::to_string(&record)? + "\n";
+        let written = self.file.write_all(line.as_bytes()).and_then(|()| self.file.sync_data());
+        self.all.push(record);
+        written.with_context(|| format!("{}: cannot be written", self.path.display()))
+    }
+
+    /// The records of these runs, in their order.
+    pub fn of(&self, runs: &[Run]) -> Vec<&Record> {
+        let by_id: HashMap<_, _> = self.all.iter().map(|record| (&record.id, record)).collect();
+        runs.iter().filter_map(|run| by_id.get(&run.id).copied()).collect()
+    }
+
+    /// Adds the files' records and rewrites all in the runs' order, each once. Records of runs that
+    /// the suite no longer has go last.
+    pub fn merge(
+        &mut self,
+        files: &[PathBuf],
+        runs: &[Run],
+        destination: &Destination,
+    ) -> anyhow::Result<()> {
+        for path in files {
+            let bytes = std::fs::read(path)
+                .with_context(|| format!("{}: cannot be read", path.display()))?;
+            self.all.extend(parse(&bytes, path)?.0);
+        }
+        let positions: HashMap<_, _> = runs.iter().map(|run| &run.id).zip(0..).collect();
+        self.all.sort_by_cached_key(|record| {
+            (positions.get(&record.id).copied().unwrap_or(usize::MAX), record.id.clone())
+        });
+        self.all.dedup_by(|a, b| a.id == b.id);
+        destination.write(|out| {
+            self.all
+                .iter()
+                .try_for_each(|record| writeln!(out, "{}", serde_json::to_string(record)?))
+        })
+    }
+}

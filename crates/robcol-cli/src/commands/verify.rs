@@ -1,0 +1,209 @@
+//! `robcol verify`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use robcol::formats::{self, ErrorKind, StatedResult};
+use robcol::{
+    Certificate, CheckError, Claim, Cost, Instance, Settings, Status, Stop, relative_gap,
+};
+use serde_json::json;
+
+use crate::exit::Exit;
+use crate::input::{InputFlags, in_file, open, shown};
+use crate::interrupt;
+use crate::output::{print, printable};
+use crate::table::percent;
+
+/// A stated number has been through a float, so it may be off by this share.
+const FLOAT_ERROR: f64 = 1e-13;
+/// A certificate may unpack to this much: checking takes about as much memory again.
+const MAX_CERTIFICATE_BYTES: u64 = 1 << 30;
+
+/// Rescore a coloring from the instance alone, and check a certificate
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  robcol verify instances/exams.json result.json
+  robcol verify graph.col timetable.csv -k 8 --certificate proof.json.gz")]
+pub struct Verify {
+    /// The instance, or - for standard input
+    instance: PathBuf,
+    /// A result (.json) or a table of names and colors (.csv)
+    coloring: PathBuf,
+    /// Also check this proof of a lower bound, or of infeasibility
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// Print the findings as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+#[derive(Default)]
+struct Findings {
+    rigidity: Option<Cost>,
+    proved: Option<Claim>,
+    problems: Vec<String>,
+}
+
+impl Verify {
+    pub fn run(self) -> anyhow::Result<Exit> {
+        let mut settings = Settings::default();
+        settings.stop = interrupt::install(None)?;
+        let instance = self.input.load(&self.instance, &settings)?.instance;
+        let mut findings = Findings::default();
+        let stated = match formats::read_result(open(&self.coloring)?, &instance) {
+            Err(error) if error.kind == ErrorKind::OtherVertices => {
+                Err(in_file(&self.coloring, &error).to_string())
+            }
+            other => Ok(other.map_err(|error| in_file(&self.coloring, &error))?),
+        };
+        if let Some(path) = &self.certificate {
+            match check(path, &instance, &settings.stop)? {
+                Ok(claim) => findings.proved = Some(claim),
+                Err(error @ CheckError::Stopped) => {
+                    crate::output::tell(format_args!("error: {error}"));
+                    return Ok(Exit::Unknown);
+                }
+                Err(error @ CheckError::NewerVersion(_)) => bail!("{}: {error}", shown(path)),
+                Err(error) => findings
+                    .problems
+                    .push(format!("{}: the certificate fails: {error}", shown(path))),
+            }
+        }
+        match stated {
+            Ok(stated) => findings.compare(&instance, &stated, self.certificate.is_some()),
+            Err(problem) => findings.problems.push(problem),
+        }
+        print(if self.json { findings.json(&instance) } else { findings.text(&instance) })?;
+        Ok(if findings.problems.is_empty() { Exit::Done } else { Exit::Wrong })
+    }
+}
+
+/// A file that cannot be read is an error; one that is damaged is a certificate that fails.
+fn check(
+    path: &Path,
+    instance: &Instance,
+    stop: &Stop,
+) -> anyhow::Result<Result<Claim, CheckError>> {
+    let bytes = formats::read_bytes(open(path)?, MAX_CERTIFICATE_BYTES);
+    let certificate = match bytes.and_then(|bytes| formats::decode(bytes, &mut Vec::new())) {
+        Ok(text) => Certificate::from_json(&text),
+        Err(error) if error.kind == ErrorKind::Io => return Err(in_file(path, &error)),
+        Err(error) => Err(CheckError::Malformed(error.to_string())),
+    };
+    Ok(certificate.and_then(|certificate| robcol::check(instance, &certificate, stop)))
+}
+
+impl Findings {
+    fn bound(&self) -> Option<Cost> {
+        match self.proved {
+            Some(Claim::LowerBound(bound)) => Some(bound.max(0)),
+            _ => None,
+        }
+    }
+
+    /// The status that has been verified.
+    fn status(&self) -> Status {
+        match (self.proved, self.rigidity) {
+            (Some(Claim::Infeasible), _) => Status::Infeasible,
+            (_, Some(rigidity)) => Status::of(rigidity, self.bound().unwrap_or(0)),
+            _ => Status::Unknown,
+        }
+    }
+
+    /// Holds everything that the file states against what has been found.
+    fn compare(&mut self, instance: &Instance, stated: &StatedResult, certified: bool) {
+        let unit = instance.unit();
+        match stated.coloring.as_ref().map(|coloring| instance.rigidity(coloring)) {
+            Some(Ok(rigidity)) => self.rigidity = Some(rigidity),
+            Some(Err(error)) => return self.problems.push(error.to_string()),
+            None if !certified => self.problems.push(
+                "the file has no coloring; a proof that there is none needs --certificate".into(),
+            ),
+            None => {}
+        }
+        let differs = |&(stated, cost): &(f64, Cost)| {
+            (stated - unit.to_f64(cost)).abs() > FLOAT_ERROR * unit.to_f64(cost)
+        };
+        if let Some((stated, rigidity)) = stated.rigidity.zip(self.rigidity).filter(differs) {
+            self.problems.push(format!(
+                "the stated rigidity is {stated}, but the coloring's is {}",
+                unit.decimal(rigidity)
+            ));
+        }
+        let (ceiling, what) =
+            self.bound().map_or((self.rigidity, "its own coloring's rigidity"), |bound| {
+                (Some(bound), "what the certificate proves")
+            });
+        if let Some((stated, ceiling)) = stated
+            .lower_bound
+            .zip(ceiling)
+            .filter(|pair| differs(pair) && pair.0 > unit.to_f64(pair.1))
+        {
+            self.problems.push(format!(
+                "the stated lower bound {stated} is above {what}, {}",
+                unit.decimal(ceiling)
+            ));
+        }
+        let claimed = stated.status.as_deref().filter(|&status| {
+            status == "infeasible" && self.rigidity.is_some()
+                || self.proved.is_some() && ["optimal", "infeasible"].contains(&status)
+        });
+        if let Some(claimed) = claimed.filter(|&claimed| claimed != self.status().name()) {
+            self.problems.push(format!(
+                "the stated status is {claimed}, but what is shown is only: {}",
+                self.status().name()
+            ));
+        }
+    }
+
+    fn text(&self, instance: &Instance) -> String {
+        let unit = instance.unit();
+        let mut lines: Vec<_> =
+            self.problems.iter().map(|problem| format!("wrong: {}", printable(problem))).collect();
+        lines.extend(
+            self.rigidity
+                .map(|rigidity| format!("valid coloring, rigidity {}", unit.decimal(rigidity))),
+        );
+        lines.extend(match (self.status(), self.bound()) {
+            (Status::Infeasible, _) => {
+                Some(format!("proved: no coloring with k = {} exists", instance.colors()))
+            }
+            (Status::Optimal, Some(bound)) => Some(format!(
+                "proved optimal: no coloring has a rigidity below {}",
+                unit.decimal(bound)
+            )),
+            (_, Some(bound)) => {
+                let gap = self
+                    .rigidity
+                    .map(|rigidity| format!(" (gap {})", percent(relative_gap(rigidity, bound))));
+                Some(format!(
+                    "proved: no coloring has a rigidity below {}{}",
+                    unit.decimal(bound),
+                    gap.unwrap_or_default()
+                ))
+            }
+            (Status::Feasible, None) if self.problems.is_empty() => {
+                Some("optimality was not checked: that needs --certificate".into())
+            }
+            _ => None,
+        });
+        lines.join("\n") + "\n"
+    }
+
+    fn json(&self, instance: &Instance) -> String {
+        let number = |cost: Option<Cost>| cost.map(|cost| instance.unit().to_f64(cost));
+        let findings = json!({
+            "valid": self.problems.is_empty(),
+            "status": self.status().name(),
+            "rigidity": number(self.rigidity),
+            "lower_bound": number(self.bound()),
+            "certificate_checked": self.proved.is_some(),
+            "problems": self.problems,
+        });
+        format!("{findings:#}\n")
+    }
+}

@@ -1,0 +1,190 @@
+//! Writing without loss: paths are checked first, files are replaced whole or not at all, and an
+//! input is never overwritten.
+
+use std::fmt::Display;
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, bail, ensure};
+use flate2::{Compression, write::GzEncoder};
+
+use crate::input::is_standard_stream;
+
+/// The temporary file being written, for [`abandon`].
+static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+/// Writes to standard output. A reader that has gone away is no error.
+pub fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    to_standard_output(|out| out.write_all(text.as_ref()))
+}
+
+fn to_standard_output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("standard output cannot be written"),
+    }
+}
+
+/// Writes a line to standard error, if anyone is there.
+pub fn tell(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{}", printable(&line.to_string()));
+}
+
+/// The text with control characters escaped, so that a name cannot steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars().fold(String::new(), |mut shown, character| {
+        if character.is_control() {
+            shown.extend(character.escape_default())
+        } else {
+            shown.push(character)
+        }
+        shown
+    })
+}
+
+/// Removes the file being written, when the process is about to be ended.
+pub fn abandon() {
+    let _ = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).take().map(fs::remove_file);
+}
+
+/// The extension in lower case, looking past `.gz`.
+pub fn extension(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.strip_suffix(".gz")
+        .unwrap_or(&name)
+        .rsplit_once('.')
+        .map(|(_, last)| last.into())
+        .unwrap_or_default()
+}
+
+/// What the path's extension stands for among `known`.
+pub fn by_extension<T: Copy>(path: &Path, known: &[(&str, T)]) -> anyhow::Result<T> {
+    let found = known.iter().find(|(own, _)| *own == extension(path));
+    let choices: Vec<_> = known.iter().map(|(own, _)| format!(".{own}")).collect();
+    found.map(|&(_, kind)| kind).with_context(|| {
+        format!("{}: the extension must be one of {}", path.display(), choices.join(", "))
+    })
+}
+
+/// The files that a command reads and writes, so that none is written twice or over an input.
+pub struct Files {
+    inputs: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
+}
+
+/// A file that was writable when the command began.
+pub struct Destination {
+    pub path: PathBuf,
+    /// With links followed, so that replacing the file keeps them.
+    target: PathBuf,
+}
+
+impl Files {
+    pub fn reading<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>) -> Self {
+        let resolve = |path: P| {
+            fs::canonicalize(if is_standard_stream(path.as_ref()) {
+                Path::new("/dev/stdin")
+            } else {
+                path.as_ref()
+            })
+            .ok()
+        };
+        Self { inputs: inputs.into_iter().filter_map(resolve).collect(), outputs: Vec::new() }
+    }
+
+    pub fn destination(&mut self, path: &Path) -> anyhow::Result<Destination> {
+        if is_standard_stream(path) {
+            return Ok(Destination { path: path.into(), target: path.into() });
+        }
+        let cannot = || format!("{}: cannot be written", path.display());
+        let in_folder = || {
+            let absolute = std::path::absolute(path)?;
+            let folder = fs::canonicalize(absolute.parent().unwrap_or(&absolute))?;
+            io::Result::Ok(folder.join(path.file_name().unwrap_or_default()))
+        };
+        let target = fs::canonicalize(path).or_else(|_| in_folder()).with_context(cannot)?;
+        let destination = Destination { path: path.into(), target: target.clone() };
+        if target.is_dir() {
+            bail!("{}: it is a folder", cannot());
+        } else if !destination.is_device() {
+            ensure!(
+                !self.inputs.contains(&target),
+                "{}: it is an input, which is never overwritten",
+                cannot()
+            );
+            ensure!(!self.outputs.contains(&target), "{}: it is named for two outputs", cannot());
+            ensure!(
+                !fs::metadata(&target).is_ok_and(|file| file.permissions().readonly()),
+                "{}: it is read-only",
+                cannot()
+            );
+            destination.temporary().with_context(cannot)?;
+        }
+        self.outputs.push(target);
+        Ok(destination)
+    }
+}
+
+impl Destination {
+    /// Whether it is a device, a pipe or standard output, which cannot be replaced.
+    pub fn is_device(&self) -> bool {
+        is_standard_stream(&self.path)
+            || fs::metadata(&self.target).is_ok_and(|file| !file.is_file())
+    }
+
+    fn temporary(&self) -> io::Result<tempfile::NamedTempFile> {
+        // Made as any new file is, so that it gets the usual permissions.
+        let create = |path: &Path| fs::File::create_new(path);
+        tempfile::Builder::new()
+            .prefix(".robcol-")
+            .make_in(self.target.parent().unwrap_or(&self.target), create)
+    }
+
+    /// Replaces the file with what `write` gives, gzipped if its name says so.
+    pub fn write(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        if is_standard_stream(&self.path) {
+            return to_standard_output(write);
+        }
+        self.replace(write).with_context(|| format!("{}: cannot be written", self.path.display()))
+    }
+
+    pub fn write_text(&self, text: &str) -> anyhow::Result<()> {
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
+
+    fn replace(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        if self.is_device() {
+            return self.fill(&fs::OpenOptions::new().write(true).open(&self.target)?, write);
+        }
+        let temporary = self.temporary()?;
+        *UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner) = Some(temporary.path().into());
+        self.fill(temporary.as_file(), write)?;
+        if let Ok(old) = fs::metadata(&self.target) {
+            temporary.as_file().set_permissions(old.permissions())?;
+        }
+        temporary.as_file().sync_data()?;
+        temporary.persist(&self.target).map(drop).map_err(|error| error.error)
+    }
+
+    fn fill(
+        &self,
+        file: &fs::File,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if self.path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) {
+            let mut out = BufWriter::new(GzEncoder::new(file, Compression::new(2)));
+            write(&mut out)?;
+            out.into_inner()?.try_finish()
+        } else {
+            let mut out = BufWriter::new(file);
+            write(&mut out)?;
+            out.flush()
+        }
+    }
+}

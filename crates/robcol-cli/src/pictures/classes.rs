@@ -1,0 +1,143 @@
+//! An SVG of the classes: a numbered card for each, listing its vertices, with an arc for each
+//! pair that is paid for. A large class takes several columns, so every name stays legible.
+
+use std::fmt::Write;
+
+use robcol::Cost;
+
+use super::{escaped, fill, shortened};
+use crate::report::{PaidPair, Report, paid_pairs};
+
+const WIDTH: usize = 1_000;
+const MARGIN: usize = 12;
+const LINE: usize = 17;
+const CARD_HEAD: usize = 44;
+const TITLE_HEIGHT: usize = 62;
+/// The width of a character of a name, which is set in a monospaced font.
+const CHARACTER: f64 = 7.3;
+const MAX_NAME: usize = 24;
+/// Room for arcs, left of the names.
+const ARCS: usize = 52;
+/// A card has at most this many arcs, and this many rows unless it would be too wide.
+const MAX_ARCS: usize = 12;
+const ROWS: usize = 24;
+
+pub fn classes(report: &Report) -> String {
+    let (instance, classes) = (report.instance(), report.classes());
+    let longest =
+        (0..instance.vertex_count()).map(|v| instance.label(v).chars().count()).max().unwrap_or(1);
+    let column = (longest.min(MAX_NAME) as f64 * CHARACTER) as usize + 14;
+    let dearest = report.paid_pairs(1).0.first().map_or(1, |pair| pair.penalty);
+    let (mut cards, mut complete) = (String::new(), true);
+    let (mut x, mut y, mut shelf, mut right) = (MARGIN, TITLE_HEIGHT, 0, 620);
+    for (number, class) in classes.iter().enumerate() {
+        let card = Card::new(report, class, column);
+        if x + card.width + MARGIN > WIDTH && x > MARGIN {
+            (x, y, shelf) = (MARGIN, y + shelf + MARGIN, 0);
+        }
+        let _ = write!(
+            cards,
+            "<g transform=\"translate({x} {y})\">\n{}</g>\n",
+            card.svg(report, number, dearest)
+        );
+        complete &= card.paid == card.arcs.len();
+        (x, shelf) = (x + card.width + MARGIN, shelf.max(card.height()));
+        right = right.max(x);
+    }
+    let mut title = format!("{}: {}", shortened(instance.name(), 30), report.outcome.status.name());
+    title.extend(
+        report.outcome.rigidity.map(|rigidity| format!(", rigidity {}", report.cost(rigidity))),
+    );
+    let legend = match (classes.is_empty(), complete) {
+        (true, _) => "There is no coloring to show.".into(),
+        (_, true) => "An arc joins a pair that is paid for; a thicker arc costs more.".into(),
+        (_, false) => format!(
+            "Arcs join the {MAX_ARCS} dearest paid pairs of each color; a thicker arc costs more."
+        ),
+    };
+    let (height, title) = (y + shelf + MARGIN, escaped(&title));
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{right}\" height=\"{height}\" viewBox=\"0 0 {right} {height}\" role=\"img\" font-family=\"sans-serif\" font-size=\"12\" fill=\"#1a1a1a\">\n\
+         <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
+         <text x=\"{MARGIN}\" y=\"26\" font-size=\"16\" font-weight=\"bold\">{title}</text>\n\
+         <text x=\"{MARGIN}\" y=\"46\">{legend}</text>\n{cards}</svg>\n"
+    )
+}
+
+struct Card {
+    /// The ends of arcs come first, so that all arcs are in the first column.
+    vertices: Vec<usize>,
+    arcs: Vec<PaidPair>,
+    paid: usize,
+    cost: Cost,
+    rows: usize,
+    column: usize,
+    width: usize,
+}
+
+impl Card {
+    fn new(report: &Report, class: &[usize], column: usize) -> Self {
+        let (alone, together) =
+            (report.instance().induced(class), robcol::Coloring::new(vec![0; class.len()]));
+        let (mut arcs, paid) = paid_pairs(&alone, &together, MAX_ARCS);
+        arcs.iter_mut().for_each(|pair| (pair.u, pair.v) = (class[pair.u], class[pair.v]));
+        let columns = class.len().div_ceil(ROWS).min((WIDTH - ARCS - 2 * MARGIN) / column);
+        let mut vertices = class.to_vec();
+        if columns > 1 {
+            vertices.sort_by_key(|&v| !arcs.iter().any(|pair| pair.u == v || pair.v == v));
+        }
+        let cost = alone.rigidity(&together).unwrap_or(0);
+        let rows = class.len().div_ceil(columns).max(class.len().min(ROWS));
+        let width = (ARCS + columns * column).max(60 + 7 * report.cost(cost).len());
+        Self { vertices, arcs, paid, cost, rows, column, width }
+    }
+
+    fn height(&self) -> usize {
+        CARD_HEAD + self.rows * LINE + 6
+    }
+
+    fn svg(&self, report: &Report, number: usize, dearest: Cost) -> String {
+        let (width, height, instance) = (self.width, self.height(), report.instance());
+        let mut svg = format!(
+            "<rect width=\"{width}\" height=\"{height}\" rx=\"6\" fill=\"{}\" stroke=\"#666\"/>\n\
+             <text x=\"8\" y=\"17\" font-weight=\"bold\">Color {}</text><text x=\"8\" y=\"33\">pays {}</text>\n",
+            fill(number),
+            number + 1,
+            report.cost(self.cost),
+        );
+        let middle = |at: usize| CARD_HEAD + at % self.rows * LINE + LINE / 2;
+        for pair in &self.arcs {
+            let [from, to] = [pair.u, pair.v]
+                .map(|end| middle(self.vertices.iter().position(|&v| v == end).unwrap_or(0)));
+            let (start, bend) = (
+                ARCS - 5,
+                (ARCS - 5).saturating_sub(8 + (from.abs_diff(to) as f64).sqrt() as usize * 3),
+            );
+            let thickness = 0.7 + 3.3 * pair.penalty as f64 / dearest as f64;
+            let note = escaped(&format!(
+                "{}: {}",
+                report.names(&[pair.u, pair.v]),
+                report.cost(pair.penalty)
+            ));
+            let _ = writeln!(
+                svg,
+                "<path d=\"M{start} {from}C{bend} {from} {bend} {to} {start} {to}\" fill=\"none\" stroke=\"#8b1a1a\" stroke-opacity=\"0.75\" stroke-width=\"{thickness:.1}\"><title>{note}</title></path>"
+            );
+        }
+        for (at, &v) in self.vertices.iter().enumerate() {
+            let (x, y, name) =
+                (ARCS + at / self.rows * self.column, middle(at) + 4, instance.label(v));
+            let whole = if name.chars().count() > MAX_NAME {
+                format!("<title>{}</title>", escaped(&name))
+            } else {
+                String::new()
+            };
+            let _ = writeln!(
+                svg,
+                "<text x=\"{x}\" y=\"{y}\" font-family=\"monospace\">{}{whole}</text>",
+                escaped(&shortened(&name, MAX_NAME))
+            );
+        }
+        svg
+    }
+}

@@ -1,0 +1,43 @@
+//! Pictures and pages. None relies on color alone, and users' text stays text in each.
+
+mod classes;
+mod dot;
+mod page;
+mod plot;
+
+pub use classes::classes;
+pub use dot::write_dot;
+pub use page::page;
+pub use plot::{Plot, Series};
+
+use crate::output::printable;
+
+/// Text for HTML or SVG, in content or in a quoted attribute.
+fn escaped(text: &str) -> String {
+    let replacements = [
+        ('&', "&amp;"),
+        ('<', "&lt;"),
+        ('>', "&gt;"),
+        ('"', "&quot;"),
+        ('\u{fffe}', "\u{fffd}"),
+        ('\u{ffff}', "\u{fffd}"),
+    ];
+    replacements.iter().fold(printable(text), |text, (from, to)| text.replace(*from, to))
+}
+
+/// The text, cut to at most `most` characters.
+fn shortened(text: &str, most: usize) -> String {
+    if text.chars().count() <= most {
+        text.into()
+    } else {
+        text.chars().take(most - 1).chain(['…']).collect()
+    }
+}
+
+/// A light fill for a class. Successive classes are far apart in hue.
+fn fill(class: usize) -> String {
+    let hue = class as f64 * 0.381_966 + 0.58;
+    let channel =
+        |offset: f64| (222.0 + 30.0 * ((hue - offset) * std::f64::consts::TAU).cos()) as u8;
+    format!("#{:02x}{:02x}{:02x}", channel(0.0), channel(1.0 / 3.0), channel(2.0 / 3.0))
+}

@@ -1,0 +1,104 @@
+//! The HTML report: one file, with no scripts and nothing to fetch.
+
+use robcol::Progress;
+
+use super::{Plot, Series, classes, escaped};
+use crate::report::Report;
+use crate::table::percent;
+
+/// The page lists this many of the dearest pairs.
+const PAIRS_SHOWN: usize = 25;
+
+const STYLE: &str = "\
+body{font:15px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:1000px;margin:2rem auto;padding:0 1rem}\
+table{border-collapse:collapse}\
+th,td{text-align:left;vertical-align:top;padding:.25rem 1.2rem .25rem 0;border-bottom:1px solid #ddd}\
+td,h1{overflow-wrap:anywhere}th,.number{white-space:nowrap}.number{text-align:right;font-variant-numeric:tabular-nums}\
+svg{max-width:100%;height:auto}summary{cursor:pointer;margin:.5rem 0}";
+
+fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let class = |title: &str| {
+        if ["Color", "Size", "Penalty", "Probability"].contains(&title) {
+            " class=\"number\""
+        } else {
+            ""
+        }
+    };
+    let cell =
+        |(text, title): (&String, &&str)| format!("<td{}>{}</td>", class(title), escaped(text));
+    let head: String = header
+        .iter()
+        .map(|title| format!("<th scope=\"col\"{}>{title}</th>", class(title)))
+        .collect();
+    let body: String = rows
+        .map(|row| format!("<tr>{}</tr>\n", row.iter().zip(header).map(cell).collect::<String>()))
+        .collect();
+    format!("<table>\n<tr>{head}</tr>\n{body}</table>\n")
+}
+
+fn pairs(report: &Report) -> String {
+    let (instance, (pairs, paid)) = (report.instance(), report.paid_pairs(PAIRS_SHOWN));
+    let Some(coloring) = report.outcome.coloring.as_ref().filter(|_| paid > 0) else {
+        return "<p>No pair is paid for.</p>\n".into();
+    };
+    let header = ["Vertex", "With", "Color", "Penalty", "Probability"];
+    let rows = pairs.iter().map(|pair| {
+        let (u, v, color) =
+            (instance.label(pair.u), instance.label(pair.v), coloring.colors()[pair.u] + 1);
+        [u.into(), v.into(), color.to_string(), report.cost(pair.penalty)]
+            .into_iter()
+            .chain(report.risk(pair.penalty).map(percent))
+            .collect()
+    });
+    let table = table(&header[..4 + usize::from(report.problem.from_probabilities)], rows);
+    format!(
+        "<p>The dearest {} of the {paid} same-colored pairs that have a penalty.</p>\n{table}",
+        pairs.len()
+    )
+}
+
+fn history(report: &Report) -> String {
+    let (unit, history) = (report.instance().unit(), &report.outcome.history);
+    let series = |label: &str, value: fn(&Progress) -> Option<robcol::Cost>| {
+        Series::new(
+            label,
+            history
+                .iter()
+                .filter_map(|progress| Some((progress.seconds, unit.to_f64(value(progress)?)))),
+        )
+    };
+    let mut plot = Plot::new("", "seconds", "rigidity");
+    plot.series = vec![
+        series("best coloring", |progress| progress.rigidity),
+        series("lower bound", |progress| Some(progress.lower_bound)),
+    ];
+    plot.stepped = true;
+    plot.svg()
+}
+
+pub fn page(report: &Report) -> String {
+    let name = escaped(report.instance().name());
+    let fact = |(title, value): (&str, String)| {
+        format!("<tr><th scope=\"row\">{title}</th><td>{}</td></tr>\n", escaped(&value))
+    };
+    let facts: String = report.facts().into_iter().map(fact).collect();
+    let members = report.classes().into_iter().zip(1..).map(|(class, number): (_, usize)| {
+        vec![number.to_string(), class.len().to_string(), report.names(&class)]
+    });
+    let (members, picture, pairs, history) = (
+        table(&["Color", "Size", "Vertices"], members),
+        classes(report),
+        pairs(report),
+        history(report),
+    );
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>{name}: robust coloring</title>\n<style>{STYLE}</style>\n</head>\n<body>\n\
+         <h1>{name}</h1>\n<table>\n{facts}</table>\n\
+         <h2>Classes</h2>\n{picture}<details><summary>The classes as a table</summary>\n{members}</details>\n\
+         <h2>Riskiest pairs</h2>\n{pairs}\
+         <h2>Bounds over time</h2>\n{history}</body>\n</html>\n"
+    )
+}

@@ -1,0 +1,206 @@
+//! Lower bounds side by side: each formulation's LP bound, and the bounds that need no model.
+
+use std::time::{Duration, Instant};
+
+use robcol_core::{Coloring, Cost, Incumbent, Instance, ModelSize, Stop};
+use robcol_exact::{
+    Computed, balance_bound, semidefinite_bound, set_partitioning_bound, subgraph_bound,
+};
+use robcol_model::{Formulation, LpBound, MipSettings, Model, ModelError};
+
+use crate::watch::on_own_thread;
+use crate::{Error, Settings, solve};
+
+/// The search for the best coloring gets at most this long.
+const SEARCH_TIME: Duration = Duration::from_secs(3);
+
+/// A lower bound that can be computed on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bound {
+    /// A formulation's LP relaxation. That of set partitioning comes from column generation.
+    Relaxation(Formulation),
+    /// The most even split of weights found from the penalties.
+    Balance,
+    /// The semidefinite relaxation.
+    Semidefinite,
+    /// Dense subgraphs that share no penalized pair.
+    Subgraphs,
+}
+
+impl Bound {
+    /// Every bound.
+    pub const ALL: &[Self] = &[
+        Self::Relaxation(Formulation::Assignment),
+        Self::Relaxation(Formulation::AssignmentStrong),
+        Self::Relaxation(Formulation::Representatives),
+        Self::Relaxation(Formulation::RepresentativesStrong),
+        Self::Relaxation(Formulation::SetPartitioning),
+        Self::Balance,
+        Self::Semidefinite,
+        Self::Subgraphs,
+    ];
+
+    /// Its name on the command line and in tables.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Relaxation(formulation) => formulation.name(),
+            Self::Balance => "balance",
+            Self::Semidefinite => "semidefinite",
+            Self::Subgraphs => "subgraphs",
+        }
+    }
+}
+
+/// Which bounds to compute, and how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BoundSettings {
+    /// The bounds, in the order wanted.
+    pub bounds: Vec<Bound>,
+    /// The time for all of them together. Each gets an equal share of what is left.
+    pub time_limit: Option<Duration>,
+    /// Also run HiGHS's root cuts on the compact models.
+    pub root_cuts: bool,
+    /// Cancels the computation; what is left is then reported as not computed.
+    pub stop: Stop,
+}
+
+impl Default for BoundSettings {
+    fn default() -> Self {
+        Self { bounds: Bound::ALL.to_vec(), time_limit: None, root_cuts: false, stop: Stop::new() }
+    }
+}
+
+/// One bound. Values are in the user's units.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BoundReport {
+    /// Which.
+    pub bound: Bound,
+    /// No valid coloring has a lower rigidity.
+    pub value: Option<f64>,
+    /// Why there is no value.
+    pub reason: Option<String>,
+    /// The time ran out: the value is valid, but may be below the bound's true strength.
+    pub cut_short: bool,
+    /// The model's size. For set partitioning, that of the columns generated.
+    pub size: Option<ModelSize>,
+    /// HiGHS's bound after its cuts at the root, if that was asked for.
+    pub after_root_cuts: Option<f64>,
+    /// The time that the value took.
+    pub seconds: f64,
+}
+
+/// All bounds on one instance.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BoundsReport {
+    /// The rigidity of the best coloring that a short search found.
+    pub best_rigidity: Option<Cost>,
+    /// The bounds, in the order asked for.
+    pub bounds: Vec<BoundReport>,
+}
+
+/// Computes the bounds, and a good coloring to hold them against.
+pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsReport, Error> {
+    let stop = settings.stop.after(settings.time_limit);
+    let share = |left: usize| stop.after(stop.remaining().map(|time| time / left as u32));
+    let search = Settings {
+        time_limit: Some(SEARCH_TIME),
+        stop: share(settings.bounds.len() + 1),
+        ..Settings::default()
+    };
+    let best = solve(instance, &search)?;
+    // The compact models are the slowest, so they go last and get the time that the others leave.
+    let mut order: Vec<_> = settings.bounds.iter().copied().enumerate().collect();
+    order.sort_by_cached_key(|&(_, bound)| match bound {
+        Bound::Relaxation(formulation) => formulation.check_size(instance).unwrap_or(0),
+        _ => 0,
+    });
+    let mut reports = Vec::new();
+    for (done, &(at, bound)) in order.iter().enumerate() {
+        let stop = share(order.len() - done);
+        reports.push((
+            at,
+            on_own_thread(|| {
+                compute(instance, bound, best.coloring.as_ref(), settings.root_cuts, &stop)
+            })?,
+        ));
+    }
+    reports.sort_by_key(|&(at, _)| at);
+    Ok(BoundsReport {
+        best_rigidity: best.rigidity,
+        bounds: reports.into_iter().map(|(_, report)| report).collect(),
+    })
+}
+
+fn compute(
+    instance: &Instance,
+    bound: Bound,
+    best: Option<&Coloring>,
+    root_cuts: bool,
+    stop: &Stop,
+) -> BoundReport {
+    let (started, mut size, mut model) = (Instant::now(), None, None);
+    let computed = match bound {
+        Bound::Balance => Ok(Computed::unless_stopped(balance_bound(instance, stop) as f64, stop)),
+        Bound::Semidefinite => Ok(semidefinite_bound(instance, stop)),
+        Bound::Subgraphs => Ok(subgraph_bound(instance, stop)),
+        Bound::Relaxation(Formulation::SetPartitioning) => {
+            set_partitioning_bound(instance, best, stop).map(|(computed, generated)| {
+                size = generated;
+                computed
+            })
+        }
+        Bound::Relaxation(formulation) => formulation.build(instance, stop).and_then(|built| {
+            size = Some(built.size());
+            relaxation(model.insert(built), stop)
+        }),
+    };
+    let seconds = started.elapsed().as_secs_f64();
+    let (value, cut_short, reason) = match computed {
+        Ok(Computed::Complete(value)) => (Some(value), false, None),
+        Ok(Computed::CutShort(value)) => (Some(value), true, None),
+        Ok(Computed::Unavailable(reason)) => (None, false, Some(reason)),
+        Err(error) => (None, error == ModelError::Stopped, Some(error.to_string())),
+    };
+    let value = value.map(|value| in_user_units(instance, value));
+    let cut = model.filter(|_| root_cuts).and_then(|model| after_root_cuts(instance, &model, stop));
+    let after_root_cuts = cut.zip(value).map(|(cut, value)| cut.max(value));
+    BoundReport {
+        bound,
+        value,
+        reason,
+        cut_short: cut_short || cut.is_some() && stop.is_raised(),
+        size,
+        after_root_cuts,
+        seconds,
+    }
+}
+
+fn relaxation(model: &Model, stop: &Stop) -> Result<Computed, ModelError> {
+    Ok(match model.lp_bound(stop)? {
+        LpBound::Optimal(value) => Computed::Complete(value),
+        LpBound::CutShort(value) => Computed::CutShort(value),
+        _ => Computed::Unavailable("the LP has no solution, so k colors are too few".into()),
+    })
+}
+
+fn after_root_cuts(instance: &Instance, model: &Model, stop: &Stop) -> Option<f64> {
+    let (incumbent, mut settings) =
+        (Incumbent::new(instance, stop.clone(), 0.0), MipSettings::default());
+    settings.root_only = true;
+    let run = model.solve(&incumbent, &settings).ok()?;
+    (!run.infeasible).then(|| instance.unit().to_f64(incumbent.bound()))
+}
+
+/// Rounds to four places past the unit. Rigidities are whole units, so that cannot pass one; where
+/// floats are too coarse for it, the value is lowered instead.
+fn in_user_units(instance: &Instance, units: f64) -> f64 {
+    if units < 1e11 {
+        instance.unit().decimal((units * 1e4).round() as Cost).shifted(-4).to_f64()
+    } else {
+        instance.unit().to_f64((units * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost)
+    }
+}

@@ -1,0 +1,154 @@
+//! What a caller can choose.
+
+use std::time::Duration;
+
+use robcol_core::{Coloring, Stop};
+use robcol_heuristics::{Heuristic, Parameters};
+use robcol_model::Formulation;
+
+use crate::Error;
+
+/// More threads than this help nothing, and each has tables of its own.
+const MAX_THREADS: usize = 256;
+/// The most colorings that a heuristic may be asked to hold at once.
+const MAX_POPULATION: usize = 1_000_000;
+
+/// How to solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Reductions, heuristics and every bound, as the instance's structure suggests.
+    #[default]
+    Auto,
+    /// Reductions, heuristics and branch-and-price.
+    BranchAndPrice,
+    /// One formulation, solved by HiGHS.
+    Model(Formulation),
+    /// One heuristic.
+    Heuristic(Heuristic),
+}
+
+impl Method {
+    /// Every method that the command line offers.
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::BranchAndPrice,
+        Self::Model(Formulation::Assignment),
+        Self::Model(Formulation::AssignmentStrong),
+        Self::Model(Formulation::Representatives),
+        Self::Model(Formulation::RepresentativesStrong),
+        Self::Heuristic(Heuristic::Anneal),
+        Self::Heuristic(Heuristic::Tabu),
+        Self::Heuristic(Heuristic::Grasp),
+        Self::Heuristic(Heuristic::Scatter),
+        Self::Heuristic(Heuristic::Genetic),
+        Self::Heuristic(Heuristic::PartialEnumeration),
+    ];
+
+    /// Its name on the command line and in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::BranchAndPrice => "branch-and-price",
+            Self::Model(formulation) => formulation.name(),
+            Self::Heuristic(heuristic) => heuristic.name(),
+        }
+    }
+
+    /// Whether [`crate::certify`] takes this method, and if not, why.
+    pub fn can_certify(self) -> Result<(), Error> {
+        let reason = match self {
+            Self::Auto | Self::BranchAndPrice => return Ok(()),
+            Self::Model(_) => "its proof is HiGHS's own",
+            Self::Heuristic(_) => "it is a heuristic",
+        };
+        Err(Error::NoCertificate { method: self.name(), reason })
+    }
+}
+
+/// The settings of a solve. Start from the default, and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How to solve.
+    pub method: Method,
+    /// When to stop and return the best so far.
+    pub time_limit: Option<Duration>,
+    /// The relative gap, from 0 to 1, at which to stop.
+    pub gap: f64,
+    /// The number of threads; `None` uses every core. With one, a seed fixes the result.
+    pub threads: Option<usize>,
+    /// The seed of all random choices.
+    pub seed: u64,
+    /// A valid coloring to start from.
+    pub start: Option<Coloring>,
+    /// Whether exact methods may use annealing to find colorings.
+    pub warm_start: bool,
+    /// The bytes that tables, trees and models may take, by the solver's own estimates.
+    pub memory_limit: usize,
+    /// Keep a clone, and cancel it to end the solve with its best so far.
+    pub stop: Stop,
+    /// The heuristics' parameters.
+    pub parameters: Parameters,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            time_limit: None,
+            gap: 0.0,
+            threads: None,
+            seed: 0,
+            start: None,
+            warm_start: true,
+            memory_limit: (4u64 << 30).try_into().unwrap_or(usize::MAX),
+            stop: Stop::new(),
+            parameters: Parameters::default(),
+        }
+    }
+}
+
+impl Settings {
+    /// The number of threads that a solve may use.
+    pub fn thread_count(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.unwrap_or_else(cores).min(MAX_THREADS)
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let p = &self.parameters;
+        let is_fraction = |value: f64| (0.0..=1.0).contains(&value);
+        let is_size =
+            |size: Option<usize>| size.is_none_or(|size| (1..=MAX_POPULATION).contains(&size));
+        let rules = [
+            (is_fraction(self.gap), "the gap must be from 0 to 1"),
+            (self.threads != Some(0), "there must be at least one thread"),
+            (p.restarts != Some(0), "there must be at least one run"),
+            (
+                p.conflict_weight.is_none_or(|mu| mu > 0.0 && mu.is_finite()),
+                "the conflict weight must be positive",
+            ),
+            (
+                p.cooling.is_none_or(|factor| factor > 0.0 && factor < 1.0),
+                "the cooling must be between 0 and 1",
+            ),
+            (
+                p.growth.is_none_or(|factor| (1.0..=10.0).contains(&factor)),
+                "the growth must be from 1 to 10",
+            ),
+            (
+                p.crossover.is_none_or(is_fraction) && p.mutation.is_none_or(is_fraction),
+                "a probability must be from 0 to 1",
+            ),
+            (
+                is_size(p.population) && is_size(p.reference_set) && is_size(p.path_steps),
+                "a population, a reference set and a path must have from 1 to 1000000 members",
+            ),
+        ];
+        rules
+            .into_iter()
+            .find(|(holds, _)| !holds)
+            .map_or(Ok(()), |(_, rule)| Err(Error::Setting(rule)))
+    }
+}

@@ -30,8 +30,8 @@ impl Neighborhoods {
             incumbent.coloring().filter(|_| spent < effort && !incumbent.is_done())
         {
             let width = self.width.min(instance.usable_colors() * 3 / 4).max(2);
-            let (classes, taken) = self.choose(instance, &coloring, width);
-            let vertices: Vec<_> = classes[..taken].concat();
+            let classes = self.shuffled_classes(instance, &coloring);
+            let vertices: Vec<_> = classes[..width.min(classes.len())].concat();
             if vertices.len() > crate::branch_and_price::MAX_VERTICES {
                 break;
             }
@@ -55,15 +55,10 @@ impl Neighborhoods {
         Ok(())
     }
 
-    /// All k classes, the chosen ones first, and their number. Dear classes are likelier chosen.
-    fn choose(
-        &mut self,
-        instance: &Instance,
-        coloring: &Coloring,
-        width: usize,
-    ) -> (Vec<Vec<usize>>, usize) {
+    /// All k classes in a random order, in which dear classes tend to come first.
+    fn shuffled_classes(&mut self, instance: &Instance, coloring: &Coloring) -> Vec<Vec<usize>> {
         let mut classes = coloring.classes();
-        classes.resize(instance.usable_colors().max(width), Vec::new());
+        classes.resize(instance.usable_colors(), Vec::new());
         classes.shuffle(&mut self.rng);
         classes.sort_by_cached_key(|class| {
             std::cmp::Reverse(
@@ -71,6 +66,6 @@ impl Neighborhoods {
                     as u64,
             )
         });
-        (classes, width)
+        classes
     }
 }

@@ -118,3 +118,30 @@ pub fn small_instances(count: u64, most: usize) -> impl Iterator<Item = Instance
 pub fn data_folder() -> Option<PathBuf> {
     std::env::var_os("ROBCOL_DATA").map(PathBuf::from)
 }
+
+/// The bytes with a few random changes: cut off, a stretch dropped or repeated, or odd text put in.
+pub fn damaged(bytes: &[u8], seed: u64) -> Vec<u8> {
+    const ODD: [&str; 14] = ["0", "-1", "99999999999999999999", "1e999", "NaN", ",", ";", "\n", "\"", "[", "}", "é", "\r", " "];
+    let (mut rng, mut bytes) = (rng(seed), bytes.to_vec());
+    for _ in 0..rng.random_range(1..4) {
+        let start = rng.random_range(0..=bytes.len());
+        let end = bytes.len().min(start + rng.random_range(0..12));
+        let replacement = match rng.random_range(0..8) {
+            0 => {
+                bytes.truncate(end);
+                Vec::new()
+            }
+            1 => Vec::new(),
+            2 => bytes[start..end].repeat(2),
+            3 => vec![rng.random()],
+            _ => ODD[rng.random_range(0..ODD.len())].into(),
+        };
+        bytes.splice(start..end, replacement);
+    }
+    bytes
+}
+
+/// The repository's root.
+pub fn repository() -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..")
+}

@@ -29,10 +29,12 @@ fn is_value(cell: &str) -> bool {
 
 /// Splits off the titles and the row of names, if there is one.
 fn split_header(rows: &[Row]) -> (Option<Vec<&str>>, &[Row]) {
-    let first_data = rows.iter().position(|row| {
-        row.filled().skip(1).any(is_value) && row.filled().skip(1).all(is_value)
-            || row.filled().all(is_value)
-    });
+    // A row that is mostly numbers is data even if a cell is wrong, which must not pass for a title.
+    let is_data = |row: &Row| {
+        let values = row.filled().filter(|cell| is_value(cell)).count();
+        2 * values >= row.filled().count()
+    };
+    let first_data = rows.iter().position(is_data);
     let start = first_data.unwrap_or(rows.len());
     // Numbers that head the columns, and the rows in the same order, are names.
     if let Some((top, below)) = rows[start..].split_first() {

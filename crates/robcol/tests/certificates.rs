@@ -1,0 +1,176 @@
+//! True certificates are accepted, and nothing false ever is.
+
+use std::collections::BTreeSet;
+
+use rand::RngExt;
+use robcol::*;
+use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
+use serde_json::{Value, json};
+
+fn certified(instance: &Instance, method: Method, warm_start: bool) -> (Outcome, Value) {
+    let mut settings = Settings::default();
+    (settings.method, settings.warm_start, settings.threads) = (method, warm_start, Some(1));
+    let (outcome, certificate) = certify(instance, &settings, |_| {}).unwrap();
+    (outcome, serde_json::to_value(certificate).unwrap())
+}
+
+fn checked(instance: &Instance, certificate: &Value) -> Result<Claim, CheckError> {
+    check(instance, &Certificate::from_json(&certificate.to_string())?, &Stop::new())
+}
+
+fn is_true(claim: Claim, optimum: Option<Cost>) -> bool {
+    optimum.is_none_or(|optimum| matches!(claim, Claim::LowerBound(bound) if bound <= optimum))
+}
+
+/// Instances with certificates. The solver's own use most rules; the others are written here.
+fn samples() -> Vec<(Instance, Value)> {
+    let branching = (0..30).map(|seed| random_instance(11, 4, 0.25, [Penalties::Uniform, Penalties::Product, Penalties::Zero][seed as usize % 3], seed));
+    let odd = (0..60).map(|seed| random_instance(10, 3, 0.35, Penalties::Zero, seed));
+    let mut samples = Vec::new();
+    for (instance, at) in small_instances(220, 9).chain(branching).chain(odd).zip(0..) {
+        let certificate = certified(&instance, [Method::Auto, Method::BranchAndPrice][at % 2], at % 3 > 0).1;
+        samples.push((instance, certificate));
+    }
+    for seed in 0..20 {
+        // Six unit weights in two classes cost at least 6.
+        let instance = random_instance(6, 2, 0.1, Penalties::Unit, seed);
+        let part = json!({"vertices": [0, 1, 2, 3, 4, 5], "bound": 6, "rule": {"semidefinite": {"vectors": vec![[4, 0]; 6], "exponent": -4}}});
+        samples.push((instance, json!({"version": 1, "vertices": 6, "colors": 2, "unit_exponent": 0, "claim": {"lower_bound": 6}, "parts": [part]})));
+    }
+    samples
+}
+
+#[test]
+fn every_certificate_is_accepted_and_claims_what_brute_force_finds() {
+    for instance in small_instances(440, 11) {
+        for (method, warm_start) in [(Method::Auto, true), (Method::Auto, false), (Method::BranchAndPrice, true)] {
+            let claim = checked(&instance, &certified(&instance, method, warm_start).1);
+            match (claim, brute_force(&instance)) {
+                (Ok(Claim::LowerBound(bound)), Some(optimum)) => assert!(bound <= optimum && Status::of(optimum, bound) == Status::Optimal),
+                other => assert_eq!(other, (Ok(Claim::Infeasible), None), "{}", instance.name()),
+            }
+        }
+    }
+}
+
+#[test]
+fn damaged_certificates_are_refused() {
+    let refusal = |instance: &Instance, certificate: &Value, damage: &dyn Fn(&mut Value)| {
+        let mut certificate = certificate.clone();
+        damage(&mut certificate);
+        checked(instance, &certificate).unwrap_err().to_string()
+    };
+    let with_tree = |seed| {
+        let instance = random_instance(50, 17, 0.5, Penalties::Uniform, seed);
+        let certificate = certified(&instance, Method::Auto, true).1;
+        certificate.to_string().contains("\"branch\"").then_some((instance, certificate))
+    };
+    let (instance, tree) = (0..).find_map(with_tree).unwrap();
+    let steps = |certificate: &mut Value| certificate["parts"][0]["rule"]["tree"]["steps"].take().as_array().unwrap().clone();
+    let raised = tree["claim"]["lower_bound"].as_i64().unwrap() + 1;
+    assert!(refusal(&instance, &tree, &|c| c["claim"]["lower_bound"] = raised.into()).contains("add up to"));
+    let raise_both = |c: &mut Value| (c["claim"]["lower_bound"], c["parts"][0]["bound"]) = (raised.into(), raised.into());
+    assert!(refusal(&instance, &tree, &raise_both).contains("part 1: step"));
+    let drop_branch = |c: &mut Value| c["parts"][0]["rule"]["tree"]["steps"] = steps(c).split_last().unwrap().1.into();
+    assert!(refusal(&instance, &tree, &drop_branch).contains("still open"));
+    assert!(refusal(&instance, &tree, &|c| c["parts"] = json!([])).contains("add up to 0"));
+    assert!(refusal(&instance, &tree, &|c| c["parts"] = json!([c["parts"][0], c["parts"][0]])).contains("both count"));
+    assert!(refusal(&instance, &tree, &|c| c["parts"][0]["rule"]["tree"]["exponent"] = 126.into()).contains("overflow"));
+    assert!(refusal(&instance, &tree, &|c| c["parts"][0]["rule"] = "clique".into()).contains("not a clique"));
+    assert!(refusal(&instance, &tree, &|c| c["claim"] = "infeasible".into()).contains("part 1"));
+    assert!(refusal(&instance, &tree, &|c| c["version"] = 2.into()).contains("newer robcol"));
+    let text = tree.to_string();
+    assert!(matches!(Certificate::from_json(&text[..text.len() - 9]), Err(CheckError::Malformed(_))));
+}
+
+/// Changes, drops or repeats something at a random place.
+fn mutate(value: &mut Value, rng: &mut impl RngExt) {
+    match value {
+        Value::Number(number) => {
+            let old = number.as_i64().unwrap_or(0);
+            let choices = [old.saturating_add(1), old.saturating_sub(1), old.saturating_mul(2), old / 2, old.saturating_neg(), 0, i64::MAX];
+            *value = choices[rng.random_range(0..choices.len())].into();
+        }
+        Value::Array(items) if !items.is_empty() => {
+            let (at, other) = (rng.random_range(0..items.len()), rng.random_range(0..items.len()));
+            match rng.random_range(0..12) {
+                0 => drop(items.remove(at)),
+                1 => items.insert(other, items[at].clone()),
+                2 => items.swap(at, other),
+                _ => mutate(&mut items[at], rng),
+            }
+        }
+        Value::Array(items) => items.push(rng.random_range(0..4).into()),
+        Value::Object(entries) => {
+            let at = rng.random_range(0..entries.len());
+            mutate(entries.values_mut().nth(at).unwrap(), rng);
+        }
+        _ => {}
+    }
+}
+
+/// The instance with one pair made free, cheaper or no longer an edge, or with one more color.
+fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
+    let n = instance.vertex_count();
+    let (mut builder, changed) = (InstanceBuilder::new(n).unwrap(), (rng.random_range(0..n), rng.random_range(0..n)));
+    for (u, v) in (0..n).flat_map(|v| (0..v).map(move |u| (u, v))) {
+        let touched = changed == (u, v) || changed == (v, u);
+        let penalty = if touched { instance.penalty(u, v) / rng.random_range(2..50) } else { instance.penalty(u, v) };
+        match instance.is_edge(u, v) && !touched {
+            true => builder.edge(u, v).unwrap(),
+            false => builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap(),
+        }
+    }
+    builder.build(instance.colors() + usize::from(changed.0 == changed.1)).unwrap().0
+}
+
+#[test]
+fn whatever_the_checker_accepts_is_true() {
+    let (mut rng, mut accepted, mut false_refused, mut rules) = (rng(7), 0, 0, BTreeSet::new());
+    for (original, certificate) in samples() {
+        assert!(checked(&original, &certificate).is_ok(), "{}", original.name());
+        for part in certificate["parts"].as_array().unwrap() {
+            rules.insert(part["rule"].as_object().map_or("clique".into(), |rule| rule.keys().next().unwrap().clone()));
+        }
+        for round in 0..12 {
+            let instance = if round < 2 { original.clone() } else { easier(&original, &mut rng) };
+            let optimum = brute_force(&instance);
+            for changes in [0, 1, 1, 1, 2, 2, 3, 4] {
+                let mut forged = certificate.clone();
+                // The header is made to fit, so that only the mathematics can refuse.
+                (forged["colors"], forged["unit_exponent"]) = (instance.colors().into(), instance.unit().exponent().into());
+                if let (Some(part), true) = (forged["parts"].get_mut(0), rng.random_bool(0.3)) {
+                    part["bound"] = (part["bound"].as_i64().unwrap() + 1).into();
+                }
+                (0..changes).for_each(|_| mutate(&mut forged["parts"], &mut rng));
+                let total = forged["parts"].as_array().unwrap().iter().filter_map(|part| part["bound"].as_i64()).fold(0, i64::saturating_add);
+                let claim = if forged["claim"].is_object() { Claim::LowerBound(total) } else { Claim::Infeasible };
+                forged["claim"] = serde_json::to_value(claim).unwrap();
+                let accepts = checked(&instance, &forged).is_ok();
+                assert!(!accepts || is_true(claim, optimum), "{forged} for {instance:?}");
+                accepted += usize::from(accepts);
+                false_refused += usize::from(!is_true(claim, optimum));
+            }
+        }
+    }
+    assert!(accepted > 1_000 && false_refused > 1_000, "{accepted} {false_refused}");
+    assert_eq!(Vec::from_iter(rules), ["balance", "clique", "enumeration", "semidefinite", "tree"]);
+}
+
+#[test]
+fn a_run_that_a_limit_stops_certifies_the_bound_that_it_reached() {
+    for (n, k, density, kind) in [(150, 33, 0.5, Penalties::Uniform), (60, 5, 0.1, Penalties::Uniform), (120, 3, 0.01, Penalties::Sparse)] {
+        let (instance, mut settings) = (random_instance(n, k, density, kind, 1), Settings::default());
+        settings.time_limit = Some(std::time::Duration::from_millis(700));
+        let (outcome, certificate) = certify(&instance, &settings, |_| {}).unwrap();
+        assert_eq!(check(&instance, &certificate, &Stop::new()), Ok(Claim::LowerBound(outcome.lower_bound)));
+    }
+}
+
+#[test]
+fn a_method_without_a_certificate_names_one_that_has() {
+    let mut settings = Settings::default();
+    settings.method = Method::Model(Formulation::Assignment);
+    let message = certify(&random_instance(4, 2, 0.0, Penalties::Unit, 0), &settings, |_| {}).unwrap_err().to_string();
+    assert!(message.contains("HiGHS's own") && message.contains("branch-and-price"));
+}

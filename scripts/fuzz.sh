@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Fuzzes the readers and the checker. Usage: fuzz.sh [SECONDS FOR EACH [TARGET...]]
+# Our crates under test have no unsafe code, so no sanitizer is used and stable Rust will do.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+seconds=${1:-300}
+shift || true
+[ "$#" -gt 0 ] || set -- instance certificate solution
+scripts/setup.sh
+command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
+for target in "$@"; do
+  corpus=.ci/fuzz/corpus/$target
+  features=()
+  mkdir -p "$corpus"
+  case $target in
+    instance) cp instances/{exams.json,*.csv} crates/robcol-formats/tests/files/* crates/robcol-cli/tests/stored/v1/*.result.json "$corpus" ;;
+    certificate) cp crates/robcol-cli/tests/stored/v1/*.proof.json "$corpus" ;;
+    solution)
+      features=(--features robcol-model)
+      echo '{"vertices": 3, "colors": 2}' >"$corpus/three.json"
+      for format in cbc cplex glpk gurobi highs scip; do
+        scripts/robcol.sh export "$corpus/three.json" --formulation assignment -o "$corpus/model.lp" \
+          --write-start "$corpus/$format" --start-format "$format"
+      done
+      ;;
+  esac
+  cargo fuzz run --fuzz-dir .ci/fuzz --sanitizer none "${features[@]}" "$target" -- \
+    -max_total_time="$seconds" -max_len=6000 -timeout=10 -dict=.ci/fuzz/words.dict
+done

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Runs the suites in results/ (all of them, or those named) with their peers, and writes their tables.
+# Runs that have a record are kept: delete results/NAME.jsonl to measure again.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+: "${ROBCOL_DATA:?set it to the folder of benchmark data, which docs/benchmarks.md describes}"
+PATH="$(scripts/python-env.sh):$PATH"
+if [ "$#" -eq 0 ]; then
+  set -- results/*.toml
+fi
+for suite in "$@"; do
+  name=$(basename "$suite" .toml)
+  scripts/robcol.sh bench "results/$name.toml" --report "results/$name"
+done

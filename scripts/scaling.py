@@ -1,0 +1,80 @@
+"""Measures how reading, reducing and annealing grow with the input, and prints a Markdown table.
+
+Usage: scaling.py ROBCOL [DATA]
+
+Each figure is the least of three whole processes on one thread.
+"""
+
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+Row = tuple[str, int, list[str]]
+
+
+def measure(command: list[str]) -> tuple[float, float]:
+    """Seconds and megabytes. A fresh interpreter runs it, since a child inherits its parent's peak."""
+    probe = (
+        "import os, sys, time; started = time.perf_counter();"
+        "quiet = [(os.POSIX_SPAWN_OPEN, fd, os.devnull, os.O_WRONLY, 0) for fd in (1, 2)];"
+        "child = os.posix_spawn(sys.argv[1], sys.argv[1:], {}, file_actions=quiet);"
+        "_, status, usage = os.wait4(child, 0);"
+        "print(time.perf_counter() - started, usage.ru_maxrss / 1024); sys.exit(status > 0)"
+    )
+    run = [sys.executable, "-S", "-c", probe, *command]
+    outputs = [subprocess.check_output(run, text=True).split() for _ in range(3)]
+    return min(float(output[0]) for output in outputs), min(float(output[1]) for output in outputs)
+
+
+def pairs_table(path: Path, vertices: int, per_vertex: int) -> int:
+    """Each vertex with some of the next few hundred; a fifth of the pairs are conflicts."""
+    rng = random.Random(1)
+    with path.open("w") as out:
+        out.write("a,b,penalty\n")
+        for u in range(vertices):
+            for step in rng.sample(range(1, 300), per_vertex):
+                value = "conflict" if rng.random() < 0.2 else f"{rng.random():.4f}"
+                out.write(f"v{u},v{(u + step) % vertices},{value}\n")
+    return vertices * per_vertex
+
+
+def cases(robcol: str, folder: Path, data: str) -> list[Row]:
+    rows: list[Row] = []
+    discard = ["--to", "dimacs", "-o", "/dev/null"]
+
+    def anneal(moves: int) -> list[str]:
+        return ["--method", "anneal", "--iterations", str(moves)]
+
+    for n in (2_000, 20_000):
+        path = folder / f"sparse-{n}.csv"
+        pairs, file = pairs_table(path, n, 50), str(path)
+        rows += [
+            (f"read a pairs table, n = {n}", pairs, ["convert", file, "-k", "20", *discard]),
+            (f"read and reduce it all, n = {n}", pairs, ["solve", file, "-k", "110"]),
+            (f"read and anneal, n = {n}", pairs, ["solve", file, "-k", "20", *anneal(50 * pairs)]),
+        ]
+    for n in (100, 300, 1_000):
+        file, pairs = str(folder / f"dense-{n}.json"), n * (n - 1) // 2
+        generate = ["generate", "gnp", "-n", str(n), "-k", str(n // 3), "-o", file]
+        subprocess.run([robcol, *generate], check=True)
+        rows.append((f"read and anneal G({n}, 0.5)", pairs, ["solve", file, *anneal(400 * pairs)]))
+    if data:
+        read = ["convert", f"{data}/toronto/pur-s-93.stu", "-k", "42", *discard]
+        rows.append(("read pur-s-93.stu with probabilities", 2419 * 2418 // 2, read))
+    return sorted(rows, key=lambda row: row[0].split(",")[0].split("(")[0])
+
+
+def main(robcol: str, data: str = "") -> None:
+    print("| work | pairs | seconds | MB | µs a pair |\n| --- | ---: | ---: | ---: | ---: |")
+    with tempfile.TemporaryDirectory() as folder:
+        for work, pairs, arguments in cases(robcol, Path(folder), data):
+            threads = ["--threads", "1"] if arguments[0] == "solve" else []
+            seconds, megabytes = measure([robcol, *arguments, *threads])
+            each = 1e6 * seconds / pairs
+            print(f"| {work} | {pairs} | {seconds:.3f} | {megabytes:.0f} | {each:.2f} |")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -8,8 +8,8 @@ Usage: cpsat.py INSTANCE.json SOLUTION SECONDS SEED THREADS
 import json
 import resource
 import sys
+from importlib.metadata import version
 
-import ortools
 from instance import greedy_clique, read, write_coloring
 from ortools.sat.python import cp_model
 
@@ -48,7 +48,7 @@ def main(instance_file: str, solution_file: str, seconds: str, seed: str, thread
         "lower_bound": max(0.0, solver.best_objective_bound) / scale,
         "seconds": solver.wall_time,
         "peak_memory_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
-        "version": ortools.__version__,
+        "version": version("ortools"),
     }
     print(json.dumps(claim))
 

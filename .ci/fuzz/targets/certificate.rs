@@ -13,7 +13,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         let instance = random_instance(n, k, 0.3, kind, 1);
         (certificate.vertices, certificate.colors) = (n, k);
         certificate.unit_exponent = instance.unit().exponent();
-        if let (Ok(claim), Some(optimum)) = (check(&instance, &certificate, &Stop::new()), brute_force(&instance)) {
+        if let (Ok(claim), Some(optimum)) =
+            (check(&instance, &certificate, &Stop::new()), brute_force(&instance))
+        {
             assert!(matches!(claim, Claim::LowerBound(bound) if bound <= optimum));
         }
     }

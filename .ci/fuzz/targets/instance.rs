@@ -12,13 +12,16 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     options.penalty = (options.format == Some(Format::Enrolments)).then_some(PenaltyRule::Product);
     let small = robcol_core::InstanceBuilder::new(6).unwrap().build(4).unwrap().0;
     let _ = robcol_formats::read_result(bytes, &small);
-    let instance = match robcol_formats::read(bytes, "fuzz".as_ref(), &options).map(|loaded| loaded.content) {
-        Ok(Content::Instance(instance)) if instance.vertex_count() < 100 => instance,
-        Ok(Content::Distances(distances)) => distances.instance(1.into(), 3).unwrap(),
-        _ => return,
-    };
+    let instance =
+        match robcol_formats::read(bytes, "fuzz".as_ref(), &options).map(|loaded| loaded.content) {
+            Ok(Content::Instance(instance)) if instance.vertex_count() < 100 => instance,
+            Ok(Content::Distances(distances)) => distances.instance(1.into(), 3).unwrap(),
+            _ => return,
+        };
     let mut written = Vec::new();
     robcol_formats::write_instance(&mut written, &instance, false, InstanceFormat::Json).unwrap();
     let copy = robcol_formats::read(&written[..], "fuzz.json".as_ref(), &ReadOptions::default());
-    assert!(matches!(copy.unwrap().content, Content::Instance(copy) if copy.edges().eq(instance.edges())));
+    assert!(
+        matches!(copy.unwrap().content, Content::Instance(copy) if copy.edges().eq(instance.edges()))
+    );
 });

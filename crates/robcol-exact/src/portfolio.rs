@@ -208,8 +208,10 @@ impl<'a> Portfolio<'a> {
             }));
         }
         // With hardly any penalties the problem is nearly plain coloring, where backtracking shines.
-        let plain = instance.product().0 == 0 && (0..n).map(|v| instance.listed(v).len()).sum::<usize>() < n;
-        let suits = options.all_bounds && (plain || n <= BACKTRACKING_VERTICES || instance.colors() <= BACKTRACKING_COLORS);
+        let plain = instance.product().0 == 0
+            && (0..n).map(|v| instance.listed(v).len()).sum::<usize>() < n;
+        let suits = options.all_bounds
+            && (plain || n <= BACKTRACKING_VERTICES || instance.colors() <= BACKTRACKING_COLORS);
         if suits || n > branch_and_price::MAX_VERTICES {
             let share = if suits { 2 * effort } else { effort / TRAILING_FRACTION / 4 };
             jobs.push(Box::new(move || {

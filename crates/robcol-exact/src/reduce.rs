@@ -69,10 +69,14 @@ impl<'a> Reduction<'a> {
                 });
             }
         }
-        for &v in self.peeled.iter().rev() {
+        // Each starts from another color, which keeps the classes about even.
+        let k = self.instance.colors();
+        for (turn, &v) in self.peeled.iter().rev().enumerate() {
             let mut taken: Vec<_> = self.instance.related(v).filter_map(|u| colors[u]).collect();
             taken.sort_unstable();
-            colors[v] = (0..).find(|color| taken.binary_search(color).is_err());
+            colors[v] = (turn..turn + k)
+                .map(|color| color % k)
+                .find(|color| taken.binary_search(color).is_err());
         }
         Coloring::new(colors.into_iter().flatten())
     }

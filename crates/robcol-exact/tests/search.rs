@@ -16,8 +16,12 @@ fn prove(instance: &Instance, list_limit: usize, threads: usize) -> (Option<Cost
     let rigidity = search.coloring().map(|coloring| instance.rigidity(&coloring).unwrap());
     let claim = check(instance, report.certificate.as_ref().unwrap(), &stop);
     match (claim, rigidity) {
-        (Ok(Claim::LowerBound(bound)), Some(rigidity)) => assert_eq!(Status::of(rigidity, bound), Status::Optimal),
-        (claim, rigidity) => assert_eq!((claim, rigidity), (Ok(Claim::Infeasible), None), "{}", instance.name()),
+        (Ok(Claim::LowerBound(bound)), Some(rigidity)) => {
+            assert_eq!(Status::of(rigidity, bound), Status::Optimal)
+        }
+        (claim, rigidity) => {
+            assert_eq!((claim, rigidity), (Ok(Claim::Infeasible), None), "{}", instance.name())
+        }
     }
     (rigidity, report)
 }
@@ -26,7 +30,8 @@ fn prove(instance: &Instance, list_limit: usize, threads: usize) -> (Option<Cost
 fn trees_that_branch_and_trees_that_price_in_the_nodes_match_brute_force() {
     let (mut branched, mut priced) = (0, 0);
     for seed in 0..160 {
-        let kind = [Penalties::Uniform, Penalties::Product, Penalties::Exceptions, Penalties::Huge][seed as usize % 4];
+        let kind = [Penalties::Uniform, Penalties::Product, Penalties::Exceptions, Penalties::Huge]
+            [seed as usize % 4];
         let instance = random_instance(14, 4 + seed as usize % 3, 0.3, kind, seed);
         let (listing, pricing) = (prove(&instance, 10_000, 1), prove(&instance, 0, 1));
         assert_eq!(listing.0, brute_force(&instance), "{}", instance.name());

@@ -8,7 +8,7 @@ use robcol_core::{Coloring, Instance};
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::json::Json;
 use crate::table::{Table, csv_writer, is_workbook, restored, spreadsheet_text};
-use crate::text::trimmed;
+use crate::text::folded;
 use crate::{MAX_BYTES, decode, read_bytes};
 
 /// What a file says about an instance. None of it is checked, except that the coloring gives each
@@ -115,8 +115,8 @@ struct Assignment<'a> {
 }
 
 fn loosened(name: &str) -> String {
-    let name = trimmed(name);
-    name.parse::<u64>().map_or_else(|_| name.to_lowercase(), |number| number.to_string())
+    let name = folded(name);
+    name.parse::<u64>().map_or(name, |number| number.to_string())
 }
 
 impl<'a> Assignment<'a> {

@@ -131,7 +131,7 @@ impl<'a> Object<'a> {
         let Some(value) = self.get("version") else { return Ok(()) };
         match value.whole("a format version")? as u64 {
             0 => Err(value.expected("a format version from 1")),
-            ..=VERSION => Ok(()),
+            VERSION => Ok(()),
             newer => {
                 let cause = format!(
                     "the file has format version {newer}, but this robcol reads up to {VERSION}: use a newer robcol"

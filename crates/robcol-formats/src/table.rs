@@ -76,7 +76,7 @@ impl Table {
         let declared = first
             .get(..4)
             .filter(|start| start.eq_ignore_ascii_case("sep="))
-            .and_then(|_| first.bytes().nth(4));
+            .and_then(|_| first.as_bytes().get(4).copied());
         let mut table = Self::default();
         let Some(delimiter) = declared.or_else(|| sniff(text)) else {
             for (line, number) in text.lines().zip(1..) {

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Result, invalid};
 
@@ -88,4 +89,10 @@ pub(crate) fn trimmed(text: &str) -> &str {
     text.trim_matches(|character: char| {
         character.is_whitespace() || ['\u{feff}', '\u{200b}'].contains(&character)
     })
+}
+
+/// The name without what differs when people type it twice: case, spacing and Unicode form.
+pub(crate) fn folded(name: &str) -> String {
+    let plain: String = name.nfkc().collect();
+    plain.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }

@@ -121,7 +121,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
             && self.table.rigidity() < self.best_rigidity
         {
             self.best_rigidity = self.table.rigidity();
-            self.best.copy_from_slice(self.table.colors());
+            self.table.copy_changes(&mut self.best);
         }
     }
 
@@ -217,7 +217,10 @@ impl<'a, 'b> Annealer<'a, 'b> {
     /// `v` is known to fit in the place of `u`.
     #[inline]
     fn try_swap(&mut self, u: usize, v: usize, allowed: Cost) -> bool {
-        if !self.table.can_replace(u, v) {
+        let table = &*self.table;
+        if !table.can_replace(u, v)
+            || table.moved_alone(u, v) - 2 * table.pair_at_most(u, v) > allowed
+        {
             return false;
         }
         let change = self.table.swap_change(u, v);
@@ -232,15 +235,17 @@ impl<'a, 'b> Annealer<'a, 'b> {
     fn try_ejection(&mut self, v: usize, u: usize, allowed: Cost) -> bool {
         let table = &*self.table;
         let (from, to) = (table.colors()[v], table.colors()[u]);
-        let partial = table.price(v, to) - table.pair(u, v) - table.paid(v) - table.paid(u);
-        if partial > allowed {
+        let partial = table.price(v, to) - table.paid(v) - table.paid(u);
+        let room = allowed - partial + table.pair_at_most(u, v);
+        if room < 0 {
             return false;
         }
         self.work += table.k as u64 / 8;
         let elsewhere = table.open_colors(u).filter(|&(_, color)| color != from && color != to);
-        match elsewhere.min().filter(|&(price, _)| partial + price <= allowed) {
-            Some((price, color)) => self.make(partial + price, &[(u, color), (v, to)]),
-            None => return false,
+        let best = elsewhere.min().filter(|&(price, _)| price <= room);
+        match best.map(|(price, color)| (partial + price - table.pair(u, v), color)) {
+            Some((change, color)) if change <= allowed => self.make(change, &[(u, color), (v, to)]),
+            _ => return false,
         }
         true
     }

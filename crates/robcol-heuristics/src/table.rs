@@ -28,6 +28,10 @@ pub(crate) struct MoveTable<'a> {
     weights: &'a [Cost],
     dense: Vec<Cost>,
     slots: Vec<Slot>,
+    /// How far apart the slots of successive vertices, and of successive colors, are.
+    strides: (usize, usize),
+    /// The vertices recolored since [`MoveTable::copy_changes`], or `n` of them if there were more.
+    recolored: Vec<usize>,
     colors: Vec<usize>,
     classes: Vec<Vec<usize>>,
     positions: Vec<usize>,
@@ -48,7 +52,13 @@ impl<'a> MoveTable<'a> {
                 instance.listed(v).for_each(|(u, penalty)| dense[v * n + u] = penalty);
             }
         }
+        // Making a move walks along a class, and choosing one along a vertex: the longer walk
+        // should be the one through adjacent memory.
+        let related =
+            2 * instance.edge_count() + (0..n).map(|v| instance.listed(v).len()).sum::<usize>();
         Self {
+            strides: if 4 * related > n * n { (1, n) } else { (k, 1) },
+            recolored: Vec::new(),
             instance,
             n,
             k,
@@ -76,6 +86,16 @@ impl<'a> MoveTable<'a> {
         &self.colors
     }
 
+    /// Brings the one copy of the colors up to date, in time that depends on what has changed.
+    pub(crate) fn copy_changes(&mut self, copy: &mut [usize]) {
+        if self.recolored.len() == self.n {
+            copy.copy_from_slice(&self.colors);
+        } else {
+            self.recolored.iter().for_each(|&v| copy[v] = self.colors[v]);
+        }
+        self.recolored.clear();
+    }
+
     pub(crate) fn coloring(&self) -> Coloring {
         Coloring::new(self.colors.iter().copied())
     }
@@ -100,7 +120,7 @@ impl<'a> MoveTable<'a> {
 
     #[inline]
     pub(crate) fn slot(&self, v: usize, color: usize) -> Slot {
-        self.slots[v * self.k + color]
+        self.slots[v * self.strides.0 + color * self.strides.1]
     }
 
     /// What `v` would pay in a class that it is not in.
@@ -116,7 +136,7 @@ impl<'a> MoveTable<'a> {
     }
 
     /// What the pair adds to a price.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pair(&self, u: usize, v: usize) -> Cost {
         if self.dense.is_empty() {
             self.instance
@@ -127,13 +147,22 @@ impl<'a> MoveTable<'a> {
         }
     }
 
+    /// An upper limit on [`MoveTable::pair`] for vertices of different colors. In a large sparse
+    /// instance this is at hand, and mostly spares a slow search of the lists.
+    #[inline]
+    pub(crate) fn pair_at_most(&self, u: usize, v: usize) -> Cost {
+        if self.dense.is_empty() && self.factor == 0 {
+            self.slot(u, self.colors[v]).listed.min(self.slot(v, self.colors[u]).listed)
+        } else {
+            self.pair(u, v)
+        }
+    }
+
     /// The colors that no neighbor of `v` has, with what `v` would pay there if it came from outside.
     #[inline]
     pub(crate) fn open_colors(&self, v: usize) -> impl Iterator<Item = (Cost, usize)> + '_ {
-        let scale = self.factor * self.weights[v];
-        let row = self.slots[v * self.k..][..self.k].iter().zip(&self.class_weights).enumerate();
-        row.filter(|(_, (slot, _))| slot.blockers == 0)
-            .map(move |(color, (slot, weight))| (slot.listed + scale * weight, color))
+        let open = (0..self.k).filter(move |&color| self.slot(v, color).blockers == 0);
+        open.map(move |color| (self.price(v, color), color))
     }
 
     /// The change in rigidity and in conflicts if `v` took another color.
@@ -146,8 +175,14 @@ impl<'a> MoveTable<'a> {
     /// The change in rigidity if two vertices of different colors traded them.
     #[inline]
     pub(crate) fn swap_change(&self, u: usize, v: usize) -> Cost {
+        self.moved_alone(u, v) - 2 * self.pair(u, v)
+    }
+
+    /// What a swap would change if the two had no penalty with each other.
+    #[inline]
+    pub(crate) fn moved_alone(&self, u: usize, v: usize) -> Cost {
         let moved = |u, v: usize| self.price(u, self.colors[v]) - self.paid(u);
-        moved(u, v) + moved(v, u) - 2 * self.pair(u, v)
+        moved(u, v) + moved(v, u)
     }
 
     /// Whether `v` has no neighbor in the class of `leaving`, once that has left.
@@ -189,6 +224,9 @@ impl<'a> MoveTable<'a> {
             self.account(v, color, 1);
         }
         self.colors[v] = color;
+        if self.recolored.len() < self.n {
+            self.recolored.push(v);
+        }
     }
 
     #[inline]
@@ -196,14 +234,15 @@ impl<'a> MoveTable<'a> {
         self.conflicts += i64::from(sign) * i64::from(self.slot(v, color).blockers);
         self.class_weights[color] += Cost::from(sign) * self.weights[v];
         for u in self.instance.neighbors(v) {
-            let slot = &mut self.slots[u * self.k + color];
+            let slot = &mut self.slots[u * self.strides.0 + color * self.strides.1];
             slot.blockers = slot.blockers.wrapping_add_signed(sign);
             slot.blocker ^= v as u32;
         }
         let scale = self.factor * self.weights[v];
         for (u, penalty) in self.instance.listed(v) {
             let unlisted = if scale == 0 { 0 } else { scale * self.weights[u] };
-            self.slots[u * self.k + color].listed += Cost::from(sign) * (penalty - unlisted);
+            self.slots[u * self.strides.0 + color * self.strides.1].listed +=
+                Cost::from(sign) * (penalty - unlisted);
         }
     }
 }

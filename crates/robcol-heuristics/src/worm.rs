@@ -7,6 +7,7 @@
 //! settle where every vertex floats about as often, and complete colorings keep coming.
 
 use rand::Rng;
+use robcol_core::Cost;
 
 use crate::Random;
 use crate::table::{MoveTable, UNCOLORED};
@@ -23,6 +24,8 @@ const LIFTS: usize = 2;
 pub(crate) struct Worm {
     floating: Vec<usize>,
     fees: Vec<f64>,
+    /// What each colored vertex pays. A step reads most of these, which are scattered in the table.
+    paid: Vec<Cost>,
     /// What has been taken off all fees.
     discount: f64,
     gumbel: Box<[f64; DRAWS]>,
@@ -33,11 +36,19 @@ impl Worm {
         let fees = vec![2.0 * table.rigidity() as f64 / table.n as f64; table.n];
         let gumbel =
             Box::new(std::array::from_fn(|at| -(-((at as f64 + 0.5) / DRAWS as f64).ln()).ln()));
-        Self { floating: Vec::new(), fees, discount: 0.0, gumbel }
+        let paid = (0..table.n).map(|v| table.paid(v)).collect();
+        Self { floating: Vec::new(), fees, paid, discount: 0.0, gumbel }
     }
 
     pub(crate) fn is_complete(&self) -> bool {
         self.floating.is_empty()
+    }
+
+    /// Colors a floating vertex, or lifts a colored one.
+    fn recolor(&mut self, table: &mut MoveTable, v: usize, color: usize) {
+        let changed = if color == UNCOLORED { table.colors()[v] } else { color };
+        table.recolor(v, color);
+        table.class(changed).iter().for_each(|&u| self.paid[u] = table.paid(u));
     }
 
     /// One step of a heat bath: the least of the options' costs less Gumbel noise is a draw from
@@ -60,10 +71,10 @@ impl Worm {
         for _ in 0..if self.is_complete() { table.k } else { LIFTS } {
             let u = draw(table.n);
             if table.colors()[u] != UNCOLORED
-                && self.fees[u] - self.discount - table.paid(u) as f64
+                && self.fees[u] - self.discount - self.paid[u] as f64
                     <= temperature * self.gumbel[draw(DRAWS)]
             {
-                table.recolor(u, UNCOLORED);
+                self.recolor(table, u, UNCOLORED);
                 self.floating.push(u);
                 work += table.reach(u) / 12;
                 break;
@@ -86,7 +97,7 @@ impl Worm {
         for color in 0..table.k {
             let (slot, price) = (table.slot(v, color), table.price(v, color));
             let pushing = |u: usize| {
-                (price - table.pair(v, u) - table.paid(u)) as f64 + self.fees[u] - self.discount
+                (price - table.pair(v, u) - self.paid[u]) as f64 + self.fees[u] - self.discount
             };
             if slot.blockers == 1 {
                 consider(pushing(slot.blocker as usize), color, Some(slot.blocker as usize));
@@ -101,7 +112,7 @@ impl Worm {
             self.floating.swap_remove(at);
             self.floating.extend(pushed);
             for (u, color) in pushed.map(|u| (u, UNCOLORED)).into_iter().chain([(v, color)]) {
-                table.recolor(u, color);
+                self.recolor(table, u, color);
                 work += table.reach(u) / 12;
             }
         }

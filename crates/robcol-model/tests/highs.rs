@@ -14,7 +14,11 @@ fn highs_accepts_the_warm_start_of_every_formulation() {
         incumbent.offer(start.clone());
         let mut settings = MipSettings::default();
         settings.root_only = true;
-        let run = formulation.build(&instance, &Stop::new()).unwrap().solve(&incumbent, &settings).unwrap();
+        let run = formulation
+            .build(&instance, &Stop::new())
+            .unwrap()
+            .solve(&incumbent, &settings)
+            .unwrap();
         assert_eq!(run.first_rigidity, instance.rigidity(&start).ok(), "{formulation:?}");
     }
 }
@@ -54,10 +58,15 @@ const CPLEX: &str = r#"<?xml version = "1.0" encoding="UTF-8" standalone="yes"?>
 fn gurobi_and_cplex_solutions_are_read_with_near_integers_rounded() {
     let instance = path();
     let model = Formulation::Assignment.build(&instance, &Stop::new()).unwrap();
-    for (text, format, claims) in [(GUROBI, SolverFormat::Gurobi, false), (CPLEX, SolverFormat::Cplex, true)] {
+    for (text, format, claims) in
+        [(GUROBI, SolverFormat::Gurobi, false), (CPLEX, SolverFormat::Cplex, true)]
+    {
         let imported = model.import(text).unwrap();
         assert_eq!(imported.coloring.colors(), [0, 1, 0]);
-        assert_eq!((imported.format, imported.claims_optimal, imported.claimed_objective), (format, claims, Some(0.5)));
+        assert_eq!(
+            (imported.format, imported.claims_optimal, imported.claimed_objective),
+            (format, claims, Some(0.5))
+        );
     }
 }
 
@@ -73,7 +82,10 @@ fn wrong_solutions_say_what_is_wrong() {
     assert!(matches!(error("5.0e-01", "0.25"), ImportError::OtherModel(_)));
     assert!(matches!(error("x_2_2", "x_2_1"), ImportError::Invalid(_)));
     assert!(matches!(error("y_1_3 1", "what is this"), ImportError::Unreadable(_)));
-    assert!(matches!(model.import("Infeasible - objective value 0\n0 x_1_1 1 0\n"), Err(ImportError::NoSolution(_))));
+    assert!(matches!(
+        model.import("Infeasible - objective value 0\n0 x_1_1 1 0\n"),
+        Err(ImportError::NoSolution(_))
+    ));
 }
 
 #[test]
@@ -88,8 +100,13 @@ fn every_start_file_imports_back_and_no_damaged_one_gives_an_invalid_coloring() 
             let imported = model.import(&String::from_utf8_lossy(&bytes)).unwrap();
             assert_eq!((&imported.coloring, imported.format), (&coloring, format));
             for seed in 0..60 {
-                let damaged = model.import(&String::from_utf8_lossy(&robcol_testing::damaged(&bytes, seed)));
-                assert!(damaged.ok().is_none_or(|imported| instance.rigidity(&imported.coloring).is_ok()));
+                let damaged =
+                    model.import(&String::from_utf8_lossy(&robcol_testing::damaged(&bytes, seed)));
+                assert!(
+                    damaged
+                        .ok()
+                        .is_none_or(|imported| instance.rigidity(&imported.coloring).is_ok())
+                );
             }
         }
     }

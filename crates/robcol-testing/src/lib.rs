@@ -121,7 +121,22 @@ pub fn data_folder() -> Option<PathBuf> {
 
 /// The bytes with a few random changes: cut off, a stretch dropped or repeated, or odd text put in.
 pub fn damaged(bytes: &[u8], seed: u64) -> Vec<u8> {
-    const ODD: [&str; 14] = ["0", "-1", "99999999999999999999", "1e999", "NaN", ",", ";", "\n", "\"", "[", "}", "é", "\r", " "];
+    const ODD: [&str; 14] = [
+        "0",
+        "-1",
+        "99999999999999999999",
+        "1e999",
+        "NaN",
+        ",",
+        ";",
+        "\n",
+        "\"",
+        "[",
+        "}",
+        "é",
+        "\r",
+        " ",
+    ];
     let (mut rng, mut bytes) = (rng(seed), bytes.to_vec());
     for _ in 0..rng.random_range(1..4) {
         let start = rng.random_range(0..=bytes.len());

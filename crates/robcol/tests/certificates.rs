@@ -24,11 +24,20 @@ fn is_true(claim: Claim, optimum: Option<Cost>) -> bool {
 
 /// Instances with certificates. The solver's own use most rules; the others are written here.
 fn samples() -> Vec<(Instance, Value)> {
-    let branching = (0..30).map(|seed| random_instance(11, 4, 0.25, [Penalties::Uniform, Penalties::Product, Penalties::Zero][seed as usize % 3], seed));
+    let branching = (0..30).map(|seed| {
+        random_instance(
+            11,
+            4,
+            0.25,
+            [Penalties::Uniform, Penalties::Product, Penalties::Zero][seed as usize % 3],
+            seed,
+        )
+    });
     let odd = (0..60).map(|seed| random_instance(10, 3, 0.35, Penalties::Zero, seed));
     let mut samples = Vec::new();
     for (instance, at) in small_instances(220, 9).chain(branching).chain(odd).zip(0..) {
-        let certificate = certified(&instance, [Method::Auto, Method::BranchAndPrice][at % 2], at % 3 > 0).1;
+        let certificate =
+            certified(&instance, [Method::Auto, Method::BranchAndPrice][at % 2], at % 3 > 0).1;
         samples.push((instance, certificate));
     }
     for seed in 0..20 {
@@ -43,10 +52,14 @@ fn samples() -> Vec<(Instance, Value)> {
 #[test]
 fn every_certificate_is_accepted_and_claims_what_brute_force_finds() {
     for instance in small_instances(440, 11) {
-        for (method, warm_start) in [(Method::Auto, true), (Method::Auto, false), (Method::BranchAndPrice, true)] {
+        for (method, warm_start) in
+            [(Method::Auto, true), (Method::Auto, false), (Method::BranchAndPrice, true)]
+        {
             let claim = checked(&instance, &certified(&instance, method, warm_start).1);
             match (claim, brute_force(&instance)) {
-                (Ok(Claim::LowerBound(bound)), Some(optimum)) => assert!(bound <= optimum && Status::of(optimum, bound) == Status::Optimal),
+                (Ok(Claim::LowerBound(bound)), Some(optimum)) => {
+                    assert!(bound <= optimum && Status::of(optimum, bound) == Status::Optimal)
+                }
                 other => assert_eq!(other, (Ok(Claim::Infeasible), None), "{}", instance.name()),
             }
         }
@@ -66,21 +79,42 @@ fn damaged_certificates_are_refused() {
         certificate.to_string().contains("\"branch\"").then_some((instance, certificate))
     };
     let (instance, tree) = (0..).find_map(with_tree).unwrap();
-    let steps = |certificate: &mut Value| certificate["parts"][0]["rule"]["tree"]["steps"].take().as_array().unwrap().clone();
+    let steps = |certificate: &mut Value| {
+        certificate["parts"][0]["rule"]["tree"]["steps"].take().as_array().unwrap().clone()
+    };
     let raised = tree["claim"]["lower_bound"].as_i64().unwrap() + 1;
-    assert!(refusal(&instance, &tree, &|c| c["claim"]["lower_bound"] = raised.into()).contains("add up to"));
-    let raise_both = |c: &mut Value| (c["claim"]["lower_bound"], c["parts"][0]["bound"]) = (raised.into(), raised.into());
+    assert!(
+        refusal(&instance, &tree, &|c| c["claim"]["lower_bound"] = raised.into())
+            .contains("add up to")
+    );
+    let raise_both = |c: &mut Value| {
+        (c["claim"]["lower_bound"], c["parts"][0]["bound"]) = (raised.into(), raised.into())
+    };
     assert!(refusal(&instance, &tree, &raise_both).contains("part 1: step"));
-    let drop_branch = |c: &mut Value| c["parts"][0]["rule"]["tree"]["steps"] = steps(c).split_last().unwrap().1.into();
+    let drop_branch = |c: &mut Value| {
+        c["parts"][0]["rule"]["tree"]["steps"] = steps(c).split_last().unwrap().1.into()
+    };
     assert!(refusal(&instance, &tree, &drop_branch).contains("still open"));
     assert!(refusal(&instance, &tree, &|c| c["parts"] = json!([])).contains("add up to 0"));
-    assert!(refusal(&instance, &tree, &|c| c["parts"] = json!([c["parts"][0], c["parts"][0]])).contains("both count"));
-    assert!(refusal(&instance, &tree, &|c| c["parts"][0]["rule"]["tree"]["exponent"] = 126.into()).contains("overflow"));
-    assert!(refusal(&instance, &tree, &|c| c["parts"][0]["rule"] = "clique".into()).contains("not a clique"));
+    assert!(
+        refusal(&instance, &tree, &|c| c["parts"] = json!([c["parts"][0], c["parts"][0]]))
+            .contains("both count")
+    );
+    assert!(
+        refusal(&instance, &tree, &|c| c["parts"][0]["rule"]["tree"]["exponent"] = 126.into())
+            .contains("overflow")
+    );
+    assert!(
+        refusal(&instance, &tree, &|c| c["parts"][0]["rule"] = "clique".into())
+            .contains("not a clique")
+    );
     assert!(refusal(&instance, &tree, &|c| c["claim"] = "infeasible".into()).contains("part 1"));
     assert!(refusal(&instance, &tree, &|c| c["version"] = 2.into()).contains("newer robcol"));
     let text = tree.to_string();
-    assert!(matches!(Certificate::from_json(&text[..text.len() - 9]), Err(CheckError::Malformed(_))));
+    assert!(matches!(
+        Certificate::from_json(&text[..text.len() - 9]),
+        Err(CheckError::Malformed(_))
+    ));
 }
 
 /// Changes, drops or repeats something at a random place.
@@ -88,7 +122,15 @@ fn mutate(value: &mut Value, rng: &mut impl RngExt) {
     match value {
         Value::Number(number) => {
             let old = number.as_i64().unwrap_or(0);
-            let choices = [old.saturating_add(1), old.saturating_sub(1), old.saturating_mul(2), old / 2, old.saturating_neg(), 0, i64::MAX];
+            let choices = [
+                old.saturating_add(1),
+                old.saturating_sub(1),
+                old.saturating_mul(2),
+                old / 2,
+                old.saturating_neg(),
+                0,
+                i64::MAX,
+            ];
             *value = choices[rng.random_range(0..choices.len())].into();
         }
         Value::Array(items) if !items.is_empty() => {
@@ -112,10 +154,15 @@ fn mutate(value: &mut Value, rng: &mut impl RngExt) {
 /// The instance with one pair made free, cheaper or no longer an edge, or with one more color.
 fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
     let n = instance.vertex_count();
-    let (mut builder, changed) = (InstanceBuilder::new(n).unwrap(), (rng.random_range(0..n), rng.random_range(0..n)));
+    let (mut builder, changed) =
+        (InstanceBuilder::new(n).unwrap(), (rng.random_range(0..n), rng.random_range(0..n)));
     for (u, v) in (0..n).flat_map(|v| (0..v).map(move |u| (u, v))) {
         let touched = changed == (u, v) || changed == (v, u);
-        let penalty = if touched { instance.penalty(u, v) / rng.random_range(2..50) } else { instance.penalty(u, v) };
+        let penalty = if touched {
+            instance.penalty(u, v) / rng.random_range(2..50)
+        } else {
+            instance.penalty(u, v)
+        };
         match instance.is_edge(u, v) && !touched {
             true => builder.edge(u, v).unwrap(),
             false => builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap(),
@@ -130,7 +177,11 @@ fn whatever_the_checker_accepts_is_true() {
     for (original, certificate) in samples() {
         assert!(checked(&original, &certificate).is_ok(), "{}", original.name());
         for part in certificate["parts"].as_array().unwrap() {
-            rules.insert(part["rule"].as_object().map_or("clique".into(), |rule| rule.keys().next().unwrap().clone()));
+            rules.insert(
+                part["rule"]
+                    .as_object()
+                    .map_or("clique".into(), |rule| rule.keys().next().unwrap().clone()),
+            );
         }
         for round in 0..12 {
             let instance = if round < 2 { original.clone() } else { easier(&original, &mut rng) };
@@ -138,13 +189,23 @@ fn whatever_the_checker_accepts_is_true() {
             for changes in [0, 1, 1, 1, 2, 2, 3, 4] {
                 let mut forged = certificate.clone();
                 // The header is made to fit, so that only the mathematics can refuse.
-                (forged["colors"], forged["unit_exponent"]) = (instance.colors().into(), instance.unit().exponent().into());
+                (forged["colors"], forged["unit_exponent"]) =
+                    (instance.colors().into(), instance.unit().exponent().into());
                 if let (Some(part), true) = (forged["parts"].get_mut(0), rng.random_bool(0.3)) {
                     part["bound"] = (part["bound"].as_i64().unwrap() + 1).into();
                 }
                 (0..changes).for_each(|_| mutate(&mut forged["parts"], &mut rng));
-                let total = forged["parts"].as_array().unwrap().iter().filter_map(|part| part["bound"].as_i64()).fold(0, i64::saturating_add);
-                let claim = if forged["claim"].is_object() { Claim::LowerBound(total) } else { Claim::Infeasible };
+                let total = forged["parts"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .filter_map(|part| part["bound"].as_i64())
+                    .fold(0, i64::saturating_add);
+                let claim = if forged["claim"].is_object() {
+                    Claim::LowerBound(total)
+                } else {
+                    Claim::Infeasible
+                };
                 forged["claim"] = serde_json::to_value(claim).unwrap();
                 let accepts = checked(&instance, &forged).is_ok();
                 assert!(!accepts || is_true(claim, optimum), "{forged} for {instance:?}");
@@ -159,11 +220,19 @@ fn whatever_the_checker_accepts_is_true() {
 
 #[test]
 fn a_run_that_a_limit_stops_certifies_the_bound_that_it_reached() {
-    for (n, k, density, kind) in [(150, 33, 0.5, Penalties::Uniform), (60, 5, 0.1, Penalties::Uniform), (120, 3, 0.01, Penalties::Sparse)] {
-        let (instance, mut settings) = (random_instance(n, k, density, kind, 1), Settings::default());
+    for (n, k, density, kind) in [
+        (150, 33, 0.5, Penalties::Uniform),
+        (60, 5, 0.1, Penalties::Uniform),
+        (120, 3, 0.01, Penalties::Sparse),
+    ] {
+        let (instance, mut settings) =
+            (random_instance(n, k, density, kind, 1), Settings::default());
         settings.time_limit = Some(std::time::Duration::from_millis(700));
         let (outcome, certificate) = certify(&instance, &settings, |_| {}).unwrap();
-        assert_eq!(check(&instance, &certificate, &Stop::new()), Ok(Claim::LowerBound(outcome.lower_bound)));
+        assert_eq!(
+            check(&instance, &certificate, &Stop::new()),
+            Ok(Claim::LowerBound(outcome.lower_bound))
+        );
     }
 }
 
@@ -171,6 +240,8 @@ fn a_run_that_a_limit_stops_certifies_the_bound_that_it_reached() {
 fn a_method_without_a_certificate_names_one_that_has() {
     let mut settings = Settings::default();
     settings.method = Method::Model(Formulation::Assignment);
-    let message = certify(&random_instance(4, 2, 0.0, Penalties::Unit, 0), &settings, |_| {}).unwrap_err().to_string();
+    let message = certify(&random_instance(4, 2, 0.0, Penalties::Unit, 0), &settings, |_| {})
+        .unwrap_err()
+        .to_string();
     assert!(message.contains("HiGHS's own") && message.contains("branch-and-price"));
 }

@@ -123,6 +123,7 @@ impl Plot {
         chart
             .configure_mesh()
             .max_light_lines(0)
+            .x_labels(if self.whole_x || self.log_x { 12 } else { 7 })
             .bold_line_style(RGBColor(228, 228, 228))
             .label_style(("sans-serif", 16))
             .x_label_formatter(&|&x| label(x, self.log_x, self.whole_x))

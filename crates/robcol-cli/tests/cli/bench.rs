@@ -39,9 +39,17 @@ fn whole_run() -> Folder {
 #[test]
 fn a_crash_costs_one_record_and_the_report_is_written() {
     let folder = whole_run();
-    let statuses: Vec<_> = outcomes(&folder, "whole.jsonl").iter().step_by(2).take(4).map(|outcome| outcome[1].clone()).collect();
+    let statuses: Vec<_> = outcomes(&folder, "whole.jsonl")
+        .iter()
+        .step_by(2)
+        .take(4)
+        .map(|outcome| outcome[1].clone())
+        .collect();
     assert_eq!(statuses, ["optimal", "feasible", "failed", "computed"]);
-    assert!(folder.read("out/runs.md").contains("| 0.5397 | 0.5397 | 0.00% |") && folder.read("out/runs.md").contains("| yes |"));
+    assert!(
+        folder.read("out/runs.md").contains("| 0.5397 | 0.5397 | 0.00% |")
+            && folder.read("out/runs.md").contains("| yes |")
+    );
     assert!(folder.read("out/excess.csv").starts_with("case,grasp\nexams-k3,0.00%\n"));
     for file in ["summary.tex", "proved.svg", "excess.svg", "bound-shares.svg"] {
         assert!(folder.read(&format!("out/{file}")).len() > 100);
@@ -62,11 +70,17 @@ fn an_interrupted_bench_resumes_with_nothing_lost_or_repeated() {
 #[test]
 fn merged_shards_equal_one_run() {
     let folder = whole_run();
-    folder.expect("robcol bench suite.toml --shard 2/3; robcol bench suite.toml --merge suite.2-of-3.jsonl", 2, "11 of 16 runs have no record");
+    folder.expect(
+        "robcol bench suite.toml --shard 2/3; robcol bench suite.toml --merge suite.2-of-3.jsonl",
+        2,
+        "11 of 16 runs have no record",
+    );
     // Slurm gives each task of an array these two variables.
     let slurm = "for task in 1 2 3; do SLURM_ARRAY_TASK_ID=$task SLURM_ARRAY_TASK_COUNT=3 scripts/slurm-array.sh suite.toml; done
         robcol bench suite.toml --merge suite.*-of-3.jsonl";
-    for script in [slurm].into_iter().chain(has_tools().then_some("scripts/parallel.sh suite.toml 2")) {
+    for script in
+        [slurm].into_iter().chain(has_tools().then_some("scripts/parallel.sh suite.toml 2"))
+    {
         folder.expect(&format!("rm suite.jsonl; {script}"), 0, "");
         assert_eq!(outcomes(&folder, "suite.jsonl"), outcomes(&folder, "whole.jsonl"));
     }
@@ -95,7 +109,11 @@ fn peers_reach_our_optimum_through_the_same_suite() {
 #[test]
 fn a_wrong_suite_is_refused_before_anything_runs() {
     let folder = Folder::new();
-    for (from, to, expected) in [("\"grasp\"", "\"grisp\"", "not one of robcol's methods"), ("seeds = [1, 2]", "seed = 1", "line 13"), ("exams", "none", "no such instance")] {
+    for (from, to, expected) in [
+        ("\"grasp\"", "\"grisp\"", "not one of robcol's methods"),
+        ("seeds = [1, 2]", "seed = 1", "line 13"),
+        ("exams", "none", "no such instance"),
+    ] {
         folder.write("suite.toml", SUITE.replace(from, to));
         folder.expect("robcol bench suite.toml", 2, expected);
     }

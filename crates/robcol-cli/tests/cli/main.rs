@@ -61,14 +61,21 @@ impl Folder {
     fn run(&self, script: &str) -> Ran {
         let output = self.shell(script).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ran { code: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }
+        Ran {
+            code: output.status.code().unwrap(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     /// Asserts the exit code, and that the output has `expected` in it.
     #[track_caller]
     fn expect(&self, script: &str, code: i32, expected: &str) -> String {
         let Ran { code: actual, out, err } = self.run(script);
-        assert!(actual == code && (out.contains(expected) || err.contains(expected)), "{script}\nexit {actual}\n{out}\n{err}");
+        assert!(
+            actual == code && (out.contains(expected) || err.contains(expected)),
+            "{script}\nexit {actual}\n{out}\n{err}"
+        );
         out
     }
 

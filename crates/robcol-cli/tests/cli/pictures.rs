@@ -39,7 +39,11 @@ fn the_page_shows_every_section_in_a_browser_and_runs_no_script() {
             chromium --headless $sandbox --disable-gpu --disable-quic --no-first-run --disable-background-networking \
             --disable-component-update --disable-sync --user-data-dir=profile --dump-dom \"file://$PWD/r.html\"";
         let page = solved().expect(browser, 0, ": robust coloring</title>");
-        assert!(["Classes", "Riskiest pairs", "Bounds over time"].iter().all(|title| page.contains(&format!("<h2>{title}</h2>"))));
+        assert!(
+            ["Classes", "Riskiest pairs", "Bounds over time"]
+                .iter()
+                .all(|title| page.contains(&format!("<h2>{title}</h2>")))
+        );
         assert_eq!((page.matches("<svg").count(), page.matches("<script").count()), (2, 0));
     }
 }

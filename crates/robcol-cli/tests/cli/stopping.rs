@@ -10,7 +10,9 @@ use crate::Folder;
 /// Starts a solve that will not end by itself, and waits until it has saved a coloring.
 fn endless(folder: &Folder, flags: &str) -> Child {
     folder.expect("rm -f r.json; robcol generate gnp -n 100 -k 8 -p 0.1 -o hard.json", 0, "");
-    let script = format!("exec robcol solve hard.json --json --threads 1 --time-limit 300 -o r.json {flags}");
+    let script = format!(
+        "exec robcol solve hard.json --json --threads 1 --time-limit 300 -o r.json {flags}"
+    );
     let child = folder.shell(&script).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let saved = (0..6_000).any(|_| {
         std::thread::sleep(Duration::from_millis(20));
@@ -28,7 +30,10 @@ fn a_signal_ends_the_run_with_its_best_result() {
         folder.expect(&format!("kill -{signal} {}", child.id()), 0, "");
         let output = child.wait_with_output().unwrap();
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert_eq!((output.status.code(), result["stopped"].as_str()), (Some(0), Some("cancelled")));
+        assert_eq!(
+            (output.status.code(), result["stopped"].as_str()),
+            (Some(0), Some("cancelled"))
+        );
         let proof = if signal == "INT" { flags } else { "" };
         folder.expect(&format!("robcol verify hard.json r.json {proof}"), 0, "valid coloring");
     }
@@ -41,14 +46,21 @@ fn after_a_kill_the_result_is_whole_and_a_run_goes_on_from_it() {
     child.kill().unwrap();
     child.wait().unwrap();
     let saved = folder.json("robcol verify hard.json r.json --json")["rigidity"].as_f64();
-    let resumed = folder.json("robcol solve hard.json --start r.json -o r.json --time-limit 0.2 --json");
+    let resumed =
+        folder.json("robcol solve hard.json --start r.json -o r.json --time-limit 0.2 --json");
     assert_eq!(resumed["warm_start"].as_f64(), saved);
     assert!(resumed["rigidity"].as_f64() <= saved);
 }
 
 #[test]
 fn a_time_limit_ends_a_wait_for_input() {
-    let mut child = Folder::new().shell("cd /; exec robcol solve - --time-limit 0.1").current_dir("/").stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = Folder::new()
+        .shell("cd /; exec robcol solve - --time-limit 0.1")
+        .current_dir("/")
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let _kept_open = child.stdin.take();
     assert_eq!(child.wait().unwrap().code(), Some(4));
 }
@@ -56,9 +68,13 @@ fn a_time_limit_ends_a_wait_for_input() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_an_error_and_the_result_is_still_printed() {
-    let ran = Folder::new().run("ln -s /dev/full full.json; robcol solve instances/exams.json -o full.json");
+    let ran = Folder::new()
+        .run("ln -s /dev/full full.json; robcol solve instances/exams.json -o full.json");
     assert_eq!(ran.code, 2);
-    assert!(ran.out.contains("0.0775") && ran.err.contains("full.json: cannot be written: No space left"));
+    assert!(
+        ran.out.contains("0.0775")
+            && ran.err.contains("full.json: cannot be written: No space left")
+    );
 }
 
 #[test]

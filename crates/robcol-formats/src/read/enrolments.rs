@@ -30,7 +30,7 @@ pub(super) fn read(table: &Table, warnings: &mut Vec<String>) -> Result<Draft<'s
                     return Err(invalid("the student or the exam is missing").on_line(row.line));
                 }
                 (student, exam) => {
-                    let number = *numbers.entry(student).or_insert(students.len());
+                    let number = *numbers.entry(student.to_lowercase()).or_insert(students.len());
                     students.resize(students.len().max(number + 1), Vec::new());
                     students[number].push(exams.number(exam)?);
                 }

@@ -84,7 +84,7 @@ pub(super) fn node_link<'a>(root: &Object<'a>, warnings: &mut Vec<String>) -> Re
     let missing = |key: &str| invalid(format!("the key \"{key}\" is missing"));
     let mut graph = Graph::new();
     for node in root.get("nodes").ok_or_else(|| missing("nodes"))?.list("a list of nodes")? {
-        graph.relations.names.number(
+        graph.relations.names.declare(
             attributes(node)?.get("id").ok_or_else(|| node.expected("a node with an id"))?,
         )?;
     }
@@ -148,7 +148,7 @@ pub(super) fn graphml<'a>(text: &'a str, warnings: &mut Vec<String>) -> Result<D
         let id = node
             .attribute("id")
             .ok_or_else(|| locate(node.range().start, invalid("a node has no id")))?;
-        graph.relations.names.number(id)?;
+        graph.relations.names.declare(id)?;
     }
     for edge in named("edge") {
         graph

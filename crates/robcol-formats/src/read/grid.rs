@@ -8,6 +8,7 @@ use super::relations::builder_for;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::numbers::{Numbers, is_number};
 use crate::table::{Row, Table, restored};
+use crate::text::folded;
 use crate::{DecimalMark, Distances};
 
 pub(super) struct Grid {
@@ -65,7 +66,13 @@ impl Grid {
         let firsts: Vec<_> = rows.iter().filter_map(|row| row.filled().next()).collect();
         let labelled = firsts.iter().all(|first| !is_value(first))
             || header.as_ref().is_some_and(|header| header.ends_with(&firsts));
-        let cells = |row| Row::filled(row).skip(labelled.into());
+        // Columns of notes may follow the numbers in every row.
+        let trailing_text = |row: &Row| {
+            row.filled().skip(1).fold(0, |run, cell| if is_value(cell) { 0 } else { run + 1 })
+        };
+        let notes = rows.iter().map(trailing_text).min().filter(|_| rows.len() > 1).unwrap_or(0);
+        let header = header.map(|header| header[..header.len().saturating_sub(notes)].to_vec());
+        let cells = |row| Row::filled(row).take(row.filled().count() - notes).skip(labelled.into());
         let numbers = Numbers::of(mark, rows.iter().flat_map(cells));
         let mut values = Vec::new();
         for row in rows {
@@ -94,10 +101,7 @@ impl Grid {
             .map(|header| header[header.len() - n..].to_vec());
         let names = match (header, Some(firsts).filter(|firsts| labelled && firsts.len() == n)) {
             (Some(header), Some(labels))
-                if header
-                    .iter()
-                    .zip(&labels)
-                    .any(|(a, b)| a.to_lowercase() != b.to_lowercase()) =>
+                if header.iter().zip(&labels).any(|(a, b)| folded(a) != folded(b)) =>
             {
                 return Err(invalid(
                     "the rows and the columns must have the same names, in the same order",

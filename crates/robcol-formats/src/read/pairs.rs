@@ -54,7 +54,7 @@ pub(super) fn read(
         };
         match (a, b, relation) {
             ("", "", None) => Ok(()),
-            (_, "", None) => relations.names.number(a).map(drop),
+            (_, "", None) => relations.names.declare(a).map(drop),
             ("", ..) | (_, "", _) => Err(invalid("a pair needs two vertices, but one is missing")),
             (.., Some(relation)) => relations.add((a, b), relation, numbers, row.line),
             _ => Err(invalid(format!(

@@ -7,6 +7,7 @@ use robcol_core::{Decimal, InstanceBuilder, InstanceError, MAX_VERTICES};
 use super::Draft;
 use crate::error::{FormatError, Result, invalid, quoted};
 use crate::numbers::{Numbers, penalty_of_probability};
+use crate::text::folded;
 
 /// What a file says about a pair.
 #[derive(Clone, Copy)]
@@ -16,25 +17,55 @@ pub(super) enum Relation<'a> {
     Probability(&'a str),
 }
 
-/// Numbers names in order of first use.
+/// Numbers names in order of first use. Spellings that differ only in case, spacing or Unicode
+/// form are one name, unless the file declares each.
 #[derive(Default)]
 pub(super) struct Names {
-    numbers: HashMap<Box<str>, usize>,
+    exact: HashMap<Box<str>, usize>,
+    by_folded: HashMap<String, usize>,
     names: Vec<String>,
+    /// The first spelling that was taken for another, and that other's number.
+    merged: Option<(String, usize)>,
 }
 
 impl Names {
     pub(super) fn number(&mut self, name: &str) -> Result<usize> {
-        if let Some(&number) = self.numbers.get(name) {
+        if let Some(&number) = self.exact.get(name) {
             return Ok(number);
-        } else if self.names.len() >= MAX_VERTICES {
+        }
+        let Some(&number) = self.by_folded.get(&folded(name)) else { return self.declare(name) };
+        self.merged.get_or_insert_with(|| (name.into(), number));
+        Ok(number)
+    }
+
+    /// The number of exactly this spelling.
+    pub(super) fn declare(&mut self, name: &str) -> Result<usize> {
+        let next = self.names.len();
+        let number = *self.exact.entry(name.into()).or_insert(next);
+        if number >= MAX_VERTICES {
             return Err(invalid(format!(
                 "there are more than {MAX_VERTICES} vertices, which is the limit"
             )));
+        } else if number == next {
+            self.by_folded.entry(folded(name)).or_insert(number);
+            self.names.push(name.into());
         }
-        self.numbers.insert(name.into(), self.names.len());
-        self.names.push(name.into());
-        Ok(self.names.len() - 1)
+        Ok(number)
+    }
+
+    fn warn(&self, warnings: &mut Vec<String>) {
+        if let Some((spelling, number)) = &self.merged {
+            let (a, b) = (quoted(spelling), quoted(&self.names[*number]));
+            warnings.push(format!("{a} and {b} differ only in case or spelling, and are read as one vertex, as are any others like them"));
+        }
+        let without_stop =
+            |name: &String| self.exact.contains_key(name.strip_suffix(['.', ',']).unwrap_or("\n"));
+        if let Some(name) = self.names.iter().find(|name| without_stop(name)) {
+            warnings.push(format!(
+                "{} also occurs without its last character; they are read as two vertices",
+                quoted(name)
+            ));
+        }
     }
 
     /// A builder, and each name's vertex in it. Names that are all numbers are put in order, and
@@ -43,17 +74,7 @@ impl Names {
         self,
         warnings: &mut Vec<String>,
     ) -> Result<(InstanceBuilder, Vec<usize>)> {
-        let mut folded = HashMap::new();
-        let fold = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
-        if let Some((a, b)) =
-            self.names.iter().find_map(|name| Some((folded.insert(fold(name), name)?, name)))
-        {
-            warnings.push(format!(
-                "{} and {} differ only in case or spaces, and are taken as two vertices",
-                quoted(a),
-                quoted(b)
-            ));
-        }
+        self.warn(warnings);
         let mut order: Vec<_> = (0..self.names.len()).collect();
         if let Some(values) =
             self.names.iter().map(|name| name.parse::<u64>().ok()).collect::<Option<Vec<_>>>()
@@ -103,7 +124,11 @@ impl<P: Copy> Relations<P> {
         numbers: Numbers,
         place: P,
     ) -> Result<()> {
-        let (u, v) = (self.names.number(a)?, self.names.number(b)?);
+        // A pair of two spellings shows that they are two vertices.
+        let (u, v) = match (self.names.number(a)?, self.names.number(b)?) {
+            (u, v) if u == v => (self.names.declare(a)?, self.names.declare(b)?),
+            distinct => distinct,
+        };
         if u == v {
             return Err(InstanceError::Loop(a.into()).into());
         }

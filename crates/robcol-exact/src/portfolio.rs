@@ -3,8 +3,8 @@
 //! most of the effort.
 
 use robcol_check::{Part, Rule};
-use robcol_core::{Coloring, Incumbent, Instance};
-use robcol_heuristics::{LocalSearch, backtrack};
+use robcol_core::Incumbent;
+use robcol_heuristics::{LocalSearch, backtrack, branching_order, first_fit};
 use robcol_model::ModelError;
 
 use crate::Options;
@@ -112,7 +112,7 @@ impl<'a> Portfolio<'a> {
         if self.options.all_bounds && !std::mem::replace(&mut self.balanced, true) {
             balance(instance, stop).into_iter().for_each(|proof| self.adopt(proof));
         }
-        if self.options.heuristics && effort > 0 && !self.is_done() {
+        if self.options.heuristics && !self.is_done() {
             self.moves += self.searches[0].0.improve(self.incumbent, effort);
         }
     }
@@ -290,26 +290,11 @@ impl<'a> Portfolio<'a> {
 
 /// Backtracks within `effort`. Returns the proof, if the search ends, and its nodes.
 fn enumerate(incumbent: &Incumbent, effort: u64, certify: bool) -> (Option<Proof>, u64) {
-    let first = backtrack(incumbent, effort, false);
-    let (instance, nodes) = (incumbent.instance(), first.nodes);
-    // The target may have fallen on the way, and a certificate needs a tree for the final one.
-    let last =
-        if first.exhausted && certify { backtrack(incumbent, u64::MAX, true) } else { first };
+    let search = backtrack(incumbent, effort);
     let bound = incumbent.rigidity().map_or(1, |_| incumbent.target());
-    let rule = Rule::Enumeration { order: last.order };
-    (last.exhausted.then(|| Proof::new(instance, bound, "enumeration", rule)), nodes)
-}
-
-/// A coloring that needs no table: each vertex takes the next open color in rotation. It may use
-/// more than k colors.
-fn first_fit(instance: &Instance) -> Coloring {
-    let (k, mut colors) = (instance.usable_colors(), Vec::new());
-    let mut blocked_for = vec![usize::MAX; k + 1];
-    for v in 0..instance.vertex_count() {
-        instance.neighbors(v).take_while(|&u| u < v).for_each(|u| blocked_for[colors[u]] = v);
-        colors.push(
-            (v..v + k).map(|color| color % k).find(|&color| blocked_for[color] != v).unwrap_or(k),
-        );
-    }
-    Coloring::new(colors)
+    // The target may have fallen on the way, and a certificate needs a tree for the final one.
+    let order = || if certify { branching_order(incumbent, bound) } else { Some(Vec::new()) };
+    let proof =
+        |order| Proof::new(incumbent.instance(), bound, "enumeration", Rule::Enumeration { order });
+    (search.exhausted.then(order).flatten().map(proof), search.nodes)
 }

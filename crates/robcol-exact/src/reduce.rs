@@ -142,7 +142,7 @@ mod tests {
             split += usize::from(reduction.blocks.len() > 1);
             let best = |block: &Block| {
                 let incumbent = Incumbent::new(&block.instance, Stop::new(), 0.0);
-                robcol_heuristics::backtrack(&incumbent, u64::MAX, false);
+                robcol_heuristics::backtrack(&incumbent, u64::MAX);
                 incumbent.coloring()
             };
             let colorings: Option<Vec<_>> = reduction.blocks.iter().map(best).collect();

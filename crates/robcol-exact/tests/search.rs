@@ -56,7 +56,7 @@ fn branch_and_price_agrees_with_backtracking_beyond_brute_force() {
         let kind = [Penalties::Uniform, Penalties::Sparse, Penalties::Zero][seed as usize % 3];
         let instance = random_instance(22, 5 + seed as usize % 2, 0.5, kind, seed);
         let incumbent = Incumbent::new(&instance, Stop::new(), 0.0);
-        robcol_heuristics::backtrack(&incumbent, u64::MAX, false);
+        robcol_heuristics::backtrack(&incumbent, u64::MAX);
         assert_eq!(prove(&instance, 10_000, 1).0, incumbent.rigidity(), "{}", instance.name());
     }
 }

@@ -7,8 +7,9 @@ use robcol_core::{Coloring, Instance};
 
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::json::Json;
-use crate::table::{Table, csv_writer, is_workbook, restored, spreadsheet_text};
+use crate::table::{Table, csv_writer, restored, spreadsheet_text};
 use crate::text::folded;
+use crate::workbook::is_workbook;
 use crate::{MAX_BYTES, decode, read_bytes};
 
 /// What a file says about an instance. None of it is checked, except that the coloring gives each

@@ -4,7 +4,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use robcol_core::MAX_PAIRS;
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::VERSION;
@@ -16,6 +17,9 @@ pub(crate) struct Json<'a> {
     document: &'a str,
     pub(crate) text: &'a str,
 }
+
+/// Twenty times the vertices that a coloring can have.
+const MAX_KEYS: usize = 1_000_000;
 
 /// An object's entries in order, repeats included.
 struct Entries<'a>(Vec<(String, &'a RawValue)>);
@@ -35,6 +39,9 @@ impl<'de> Visitor<'de> for Entries<'de> {
 
     fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> std::result::Result<Self, M::Error> {
         while let Some(entry) = map.next_entry()? {
+            if self.0.len() >= MAX_KEYS {
+                return Err(serde::de::Error::custom("too many keys"));
+            }
             self.0.push(entry);
         }
         Ok(self)
@@ -83,6 +90,14 @@ impl<'a> Json<'a> {
     }
 
     pub(crate) fn list(self, what: &str) -> Result<Vec<Self>> {
+        // A long list is counted first, which takes no memory.
+        let count =
+            || serde_json::from_str::<Vec<IgnoredAny>>(self.text).map_or(0, |items| items.len());
+        if self.text.len() > 2 * MAX_PAIRS && count() > MAX_PAIRS {
+            return Err(self.locate(invalid(format!(
+                "the list has more than {MAX_PAIRS} entries, which is the limit"
+            ))));
+        }
         let items: Vec<&RawValue> =
             serde_json::from_str(self.text).map_err(|_| self.expected(what))?;
         Ok(items.into_iter().map(|item| self.child(item)).collect())

@@ -15,6 +15,7 @@ mod read;
 mod result;
 mod table;
 mod text;
+mod workbook;
 mod write;
 
 pub use coloring::{StatedResult, read_result, write_coloring_csv};

@@ -1,16 +1,14 @@
-//! Rows of cells, from delimited text or a sheet of a workbook. Cells are trimmed, and empty rows
+//! Rows of cells, and reading them from delimited text. Cells are trimmed, and empty rows
 //! are gone.
 
 use std::borrow::Cow;
-use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Xlsx};
-
-use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::error::{FormatError, Result, invalid, quoted};
 use crate::text::trimmed;
 
-/// The delimiter is chosen from this many lines.
+/// The delimiter is chosen from this many lines, within this many bytes.
 const SAMPLE_LINES: usize = 40;
+const SAMPLE_BYTES: usize = 4 << 20;
 /// The header may come after this many rows of titles and notes.
 const MAX_TITLE_ROWS: usize = 30;
 /// Keeps a table within about 2 GB.
@@ -66,10 +64,6 @@ pub(crate) struct Table {
     pub(crate) comma_separated: bool,
 }
 
-pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
-}
-
 impl Table {
     pub(crate) fn from_text(text: &str) -> Result<Self> {
         let first = text.lines().next().unwrap_or_default().trim_matches(['"', ' ']);
@@ -84,6 +78,9 @@ impl Table {
             }
             return Ok(table);
         };
+        if text.bytes().filter(|&byte| byte == delimiter).count() > 2 * MAX_CELLS {
+            return Err(too_many_cells());
+        }
         table.comma_separated = delimiter == b',';
         let (mut reader, mut record) = (reader(text, delimiter), csv::StringRecord::new());
         let (mut line, mut counted) = (1, 0);
@@ -106,68 +103,18 @@ impl Table {
         Ok(table)
     }
 
-    /// The named sheet, or the only one that has cells.
-    pub(crate) fn from_workbook(bytes: &[u8], sheet: Option<&str>) -> Result<Self> {
-        let broken =
-            |error: calamine::XlsxError| invalid(format!("not a readable xlsx workbook ({error})"));
-        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(broken)?;
-        let names = workbook.sheet_names();
-        let listed = names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
-        let by_name =
-            sheet.and_then(|sheet| names.iter().position(|name| name.eq_ignore_ascii_case(sheet)));
-        let by_number =
-            || sheet?.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
-        let chosen = match (sheet, by_name.or_else(by_number)) {
-            (None, _) => &names[..],
-            (_, Some(at)) => &names[at..=at],
-            (Some(sheet), None) => {
-                return Err(invalid(format!(
-                    "there is no sheet {}; the sheets are {listed}",
-                    quoted(sheet)
-                )));
-            }
-        };
-        let mut tables = Vec::new();
-        for name in chosen {
-            // Cell by cell, since a sheet's stated dimensions can be anything.
-            let mut cells = match workbook.worksheet_cells_reader(name) {
-                Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
-                cells => cells.map_err(broken)?,
-            };
-            let (mut table, mut line, mut row) = (Self::default(), 0, Vec::new());
-            while let Some(cell) = cells.next_cell().map_err(broken)? {
-                let (at, column) =
-                    (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-                if at != line {
-                    table.push(line, std::mem::take(&mut row).iter().map(String::as_str))?;
-                    line = at;
-                }
-                if !matches!(cell.get_value(), DataRef::Empty) && column < 1 << 14 {
-                    row.resize(row.len().max(column + 1), String::new());
-                    row[column] = cell_text(cell.get_value());
-                }
-            }
-            table.push(line, row.iter().map(String::as_str))?;
-            tables.extend((!table.rows.is_empty()).then_some(table));
-        }
-        if tables.len() > 1 {
-            return Err(invalid(format!(
-                "several sheets have data ({listed}): choose one with --sheet"
-            ))
-            .of_kind(ErrorKind::Ambiguous));
-        }
-        Ok(tables.pop().unwrap_or_default())
-    }
-
-    fn push<'a>(&mut self, line: usize, cells: impl Iterator<Item = &'a str>) -> Result<()> {
-        let mut cells: Vec<Box<str>> = cells.map(|cell| trimmed(cell).into()).collect();
+    pub(crate) fn push<'a>(
+        &mut self,
+        line: usize,
+        cells: impl Iterator<Item = &'a str>,
+    ) -> Result<()> {
+        let mut cells: Vec<Box<str>> =
+            cells.take(MAX_CELLS + 1).map(|cell| trimmed(cell).into()).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
         cells.shrink_to_fit();
         self.cells += cells.len() + usize::from(!cells.is_empty());
         if self.cells > MAX_CELLS {
-            return Err(invalid(format!(
-                "the table has more than {MAX_CELLS} cells, which is the limit"
-            )));
+            return Err(too_many_cells());
         }
         self.rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
         Ok(())
@@ -198,15 +145,8 @@ impl Table {
     }
 }
 
-fn cell_text(value: &DataRef) -> String {
-    match value {
-        // Excel shows 15 digits; the rest is the noise of binary fractions.
-        DataRef::Float(value) if value.fract() != 0.0 => {
-            let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(*value);
-            rounded.to_string()
-        }
-        other => calamine::Data::from(other.clone()).to_string(),
-    }
+fn too_many_cells() -> FormatError {
+    invalid(format!("the table has more than {MAX_CELLS} cells, which is the limit"))
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -220,6 +160,7 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
 /// The delimiter that splits the most lines. Commas also occur in numbers and names, so they lose
 /// ties. `None` means that only spaces separate the cells.
 fn sniff(text: &str) -> Option<u8> {
+    let text = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let split_lines = |delimiter: u8| {
         let records = reader(text, delimiter).into_records().take(SAMPLE_LINES).flatten();
         records.filter(|record| record.len() > 1).count()

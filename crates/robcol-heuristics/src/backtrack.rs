@@ -12,9 +12,7 @@ use crate::table::{MoveTable, UNCOLORED};
 pub struct Backtracking {
     /// Whether it showed that no coloring is below the incumbent's target.
     pub exhausted: bool,
-    /// The vertex branched on at each node, if that was asked for. With a target that did not
-    /// change during the search, this is the enumeration rule of a certificate.
-    pub order: Vec<u32>,
+    order: Vec<u32>,
     /// The nodes visited.
     pub nodes: u64,
     /// The moves evaluated.
@@ -22,8 +20,15 @@ pub struct Backtracking {
 }
 
 /// Searches all colorings below the incumbent's target, within `effort` moves.
-pub fn backtrack(incumbent: &Incumbent, effort: u64, record: bool) -> Backtracking {
-    search(incumbent, effort, None, record)
+pub fn backtrack(incumbent: &Incumbent, effort: u64) -> Backtracking {
+    search(incumbent, effort, None, None)
+}
+
+/// The vertex branched on at each node of a search that finds no coloring below `bound`: the
+/// enumeration rule of a certificate. `None` if there is one, or if the incumbent is done first.
+pub fn branching_order(incumbent: &Incumbent, bound: Cost) -> Option<Vec<u32>> {
+    let result = search(incumbent, u64::MAX, None, Some(bound));
+    result.exhausted.then_some(result.order)
 }
 
 struct Level {
@@ -34,12 +39,12 @@ struct Level {
 }
 
 /// With a limit on `discrepancies`, colors are tried cheapest first, and a path may pass over the
-/// cheapest only that many times.
+/// cheapest only that many times. A recorded search keeps one target, whatever other threads find.
 pub(crate) fn search(
     incumbent: &Incumbent,
     effort: u64,
     discrepancies: Option<usize>,
-    record: bool,
+    recorded_target: Option<Cost>,
 ) -> Backtracking {
     let mut table = MoveTable::new(incumbent.instance());
     let mut result = Backtracking { exhausted: true, ..Backtracking::default() };
@@ -50,11 +55,13 @@ pub(crate) fn search(
         }
         result.nodes += 1;
         result.work += ((table.n - path.len()) * table.k) as u64 / 6 + 10;
+        let target = recorded_target.unwrap_or_else(|| incumbent.target());
         if path.len() == table.n {
-            if table.rigidity() < incumbent.target() {
+            if table.rigidity() < target {
+                result.exhausted &= recorded_target.is_none();
                 incumbent.offer(table.coloring());
             }
-        } else if let Some(vertex) = branching_vertex(&table, incumbent.target()) {
+        } else if let Some(vertex) = branching_vertex(&table, target) {
             let fresh = (0..table.k).find(|&color| table.class(color).is_empty());
             let distinct = |&(_, color): &(Cost, usize)| fresh.is_none_or(|fresh| color <= fresh);
             let mut colors: Vec<_> = table.open_colors(vertex).filter(distinct).collect();
@@ -64,7 +71,7 @@ pub(crate) fn search(
                 result.exhausted &= colors.len() <= allowed - used + 1;
                 colors.truncate(allowed - used + 1);
             }
-            if record {
+            if recorded_target.is_some() {
                 result.order.push(vertex as u32);
             }
             let untried = colors.iter().rev().map(|&(_, color)| color).collect();

@@ -3,10 +3,24 @@
 use std::collections::BinaryHeap;
 
 use rand::RngExt;
-use robcol_core::Stop;
+use robcol_core::{Coloring, Instance, Stop};
 
 use crate::Random;
 use crate::table::{MoveTable, UNCOLORED};
+
+/// A coloring that needs no table: each vertex takes the next open color in rotation. It may use
+/// more than k colors.
+pub fn first_fit(instance: &Instance) -> Coloring {
+    let (k, mut colors) = (instance.usable_colors(), Vec::new());
+    let mut blocked_for = vec![usize::MAX; k + 1];
+    for v in 0..instance.vertex_count() {
+        instance.neighbors(v).take_while(|&u| u < v).for_each(|u| blocked_for[colors[u]] = v);
+        colors.push(
+            (v..v + k).map(|color| color % k).find(|&color| blocked_for[color] != v).unwrap_or(k),
+        );
+    }
+    Coloring::new(colors)
+}
 
 /// Colors every vertex, the most constrained first. With `thrifty` each takes its first open
 /// color, which saves colors, and otherwise its cheapest. One with no open color gets conflicts.

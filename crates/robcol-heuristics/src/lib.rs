@@ -1,7 +1,7 @@
 //! One incremental move table, and the searches on it.
 //!
 //! Every search offers its colorings to an [`robcol_core::Incumbent`], and ends as soon as that is
-//! done. Effort is counted in moves and never in time, so that a seed fixes the result.
+//! done. Effort is counted in moves, so that without a time limit a seed fixes the result.
 
 #![forbid(unsafe_code)]
 
@@ -15,7 +15,8 @@ mod rebalance;
 mod table;
 mod worm;
 
-pub use backtrack::{Backtracking, backtrack};
+pub use backtrack::{Backtracking, backtrack, branching_order};
+pub use feasible::first_fit;
 pub use local_search::LocalSearch;
 pub use published::{Heuristic, Parameters, run};
 

@@ -237,6 +237,20 @@ fn a_run_that_a_limit_stops_certifies_the_bound_that_it_reached() {
 }
 
 #[test]
+fn stopping_at_a_gap_on_several_threads_certifies_the_bound() {
+    for seed in 0..12 {
+        let (instance, mut settings) =
+            (random_instance(24, 3, 0.03, Penalties::Uniform, seed), Settings::default());
+        (settings.gap, settings.threads, settings.warm_start) = (0.05, Some(3), seed % 2 == 0);
+        let (outcome, certificate) = certify(&instance, &settings, |_| {}).unwrap();
+        assert_eq!(
+            check(&instance, &certificate, &Stop::new()),
+            Ok(Claim::LowerBound(outcome.lower_bound))
+        );
+    }
+}
+
+#[test]
 fn a_method_without_a_certificate_names_one_that_has() {
     let mut settings = Settings::default();
     settings.method = Method::Model(Formulation::Assignment);

@@ -2,10 +2,12 @@
 //! pivots, and what it sees becomes the pseudocosts that say which pairs are promising.
 
 use std::collections::HashMap;
+use std::sync::Mutex;
 
 use super::groups::Index;
 use super::sets::{PADDED, SetList};
 use super::simplex::{Basis, Scratch};
+use crate::workers::lock;
 
 /// At most this many pairs are looked at, and none once this many in a row were no better.
 const CANDIDATES: usize = 16;
@@ -15,6 +17,8 @@ const TRIAL_PIVOTS: usize = 30;
 /// A pair that has had this many trials is judged by its pseudocosts alone. That is about three
 /// times as fast as always trying, for half as many nodes again.
 const RELIABLE: f64 = 5.0;
+/// A mean is over about this many of the latest trials.
+const REMEMBERED: f64 = 1_000.0;
 
 pub(super) type Pair = (Index, Index);
 
@@ -43,17 +47,30 @@ struct Pseudocost {
 }
 
 impl Pseudocost {
-    fn learn(&mut self, rates: [f64; 2], least_weight: f64) {
+    fn learn(&mut self, rates: [f64; 2]) {
         self.count += 1.0;
-        let weight = least_weight.max(1.0 / self.count);
+        let weight = 1.0 / self.count.min(REMEMBERED);
         (0..2).for_each(|side| self.rates[side] += weight * (rates[side] - self.rates[side]));
     }
 }
 
+/// What trials have shown. All threads and all trees of an instance share it.
 #[derive(Default)]
-pub(super) struct Brancher {
+pub(super) struct Pseudocosts {
     by_pair: HashMap<Pair, Pseudocost>,
     overall: Pseudocost,
+}
+
+impl Pseudocosts {
+    fn learn(&mut self, pair: Pair, rates: [f64; 2]) {
+        self.by_pair.entry(pair).or_default().learn(rates);
+        self.overall.learn(rates);
+    }
+}
+
+/// One thread's buffers for trials.
+#[derive(Default)]
+pub(super) struct Brancher {
     probe: Basis,
     present: Vec<u8>,
 }
@@ -66,36 +83,44 @@ impl Brancher {
         sets: &SetList,
         basis: &Basis,
         cutoff: f64,
+        pseudocosts: &Mutex<Pseudocosts>,
         scratch: &mut Scratch,
     ) -> Option<(Pair, bool)> {
         let (objective, room) = (basis.objective(), cutoff - basis.objective());
         let floor = 1e-4 * room.abs() + 1e-9;
         let score =
             |rises: [f64; 2]| rises.iter().map(|rise| rise.min(room).max(floor)).product::<f64>();
-        let mut ranked: Vec<_> = fractional_pairs(basis.solution(sets))
+        let (pairs, known) = (fractional_pairs(basis.solution(sets)), lock(pseudocosts));
+        let mut ranked: Vec<_> = pairs
             .into_iter()
             .map(|(pair, share)| {
-                let rates = self.by_pair.get(&pair).unwrap_or(&self.overall).rates;
-                let unseen = if self.overall.count == 0.0 { room / 8.0 } else { 0.0 };
+                let own = known.by_pair.get(&pair);
+                let (rates, reliable) = (
+                    own.unwrap_or(&known.overall).rates,
+                    own.is_some_and(|own| own.count >= RELIABLE),
+                );
+                let unseen = if known.overall.count == 0.0 { room / 8.0 } else { 0.0 };
                 (
                     score([(rates[0] + unseen) * share, (rates[1] + unseen) * (1.0 - share)]),
                     pair,
                     share,
+                    reliable,
                 )
             })
             .collect();
+        drop(known);
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut best_score, mut since_best) = (None, 0.0, 0);
         let mut marks = [0u8; PADDED];
         self.present.resize(sets.len(), 0);
-        for &(estimate, pair, share) in ranked.iter().take(CANDIDATES) {
+        for &(estimate, pair, share, reliable) in ranked.iter().take(CANDIDATES) {
             (marks[pair.0 as usize], marks[pair.1 as usize]) = (1, 1);
             sets.sum(&marks, 0, &mut self.present);
             (marks[pair.0 as usize], marks[pair.1 as usize]) = (0, 0);
             if !self.present.contains(&1) {
                 continue;
             }
-            if self.by_pair.get(&pair).is_some_and(|known| known.count >= RELIABLE) {
+            if reliable {
                 if estimate > best_score {
                     (best, best_score) = (Some((pair, share > 0.5)), estimate);
                 }
@@ -109,8 +134,7 @@ impl Brancher {
                 self.probe.objective() - objective
             });
             let rates = [rises[0] / share, rises[1] / (1.0 - share)];
-            self.by_pair.entry(pair).or_default().learn(rates, 0.0);
-            self.overall.learn(rates, 1e-3);
+            lock(pseudocosts).learn(pair, rates);
             since_best += 1;
             if score(rises) > best_score {
                 (best, best_score, since_best) =

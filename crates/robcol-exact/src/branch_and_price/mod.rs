@@ -16,10 +16,13 @@ mod sets;
 mod simplex;
 mod tree;
 
+use std::sync::Mutex;
+
 use robcol_check::{Rule, Step};
 use robcol_core::{Coloring, Cost, Incumbent, Instance, ModelSize, Stop};
 use robcol_model::ModelError;
 
+use self::branching::Pseudocosts;
 use self::groups::{Groups, Index};
 use self::master::Master;
 use self::node::{Context, Worker};
@@ -41,6 +44,7 @@ pub(crate) struct BranchAndPrice {
     root: Master,
     tree: Option<Tree>,
     workers: Vec<Worker>,
+    pseudocosts: Mutex<Pseudocosts>,
     /// The goal and the work of each tree that found nothing.
     exhausted: Vec<(Cost, u64)>,
     pub(crate) nodes: u64,
@@ -91,6 +95,7 @@ impl BranchAndPrice {
             root,
             tree: None,
             workers,
+            pseudocosts: Mutex::default(),
             exhausted: Vec::new(),
             nodes: 0,
             work: 0,
@@ -159,7 +164,15 @@ impl BranchAndPrice {
     ) -> Result<Option<(Cost, Vec<Step>)>, ModelError> {
         let goal = self.tree.as_ref().map_or_else(|| self.next_goal(incumbent), |tree| tree.goal);
         let Options { list_limit, certify, .. } = *options;
-        let context = Context { incumbent, scale: self.scale, goal, list_limit, effort, certify };
+        let context = Context {
+            incumbent,
+            pseudocosts: &self.pseudocosts,
+            scale: self.scale,
+            goal,
+            list_limit,
+            effort,
+            certify,
+        };
         let (mut tree, before) = match self.tree.take() {
             Some(tree) => {
                 let before = (tree.nodes, tree.work);

@@ -1,13 +1,13 @@
 //! What happens at one node of the tree. A node prices until the sets under its gap are few enough
 //! to list; from then on its descendants work on that list, and shorten it as their gaps narrow.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use robcol_check::Step;
 use robcol_core::{Coloring, Cost, Incumbent};
 use robcol_model::ModelError;
 
-use super::branching::{Brancher, Pair, fractional_pairs};
+use super::branching::{Brancher, Pair, Pseudocosts, fractional_pairs};
 use super::groups::{Decision, Groups, Index};
 use super::master::Master;
 use super::scale::{Priced, Scale};
@@ -23,6 +23,18 @@ const PIVOT_BATCH: usize = 50;
 pub(super) enum Node {
     Pricing { decisions: Vec<Decision>, inherited: Arc<Inherited> },
     Listed { parent: Arc<(SetList, Basis)>, decision: Option<Decision> },
+}
+
+impl Node {
+    /// About the memory that it holds on to.
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Pricing { inherited, .. } => 64 * inherited.sets.len(),
+            Self::Listed { parent, .. } => {
+                8 * parent.0.len() + 2 * parent.0.nonzeros() + parent.1.bytes()
+            }
+        }
+    }
 }
 
 /// What column generation starts from.
@@ -43,6 +55,7 @@ pub(super) enum Next {
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub(super) incumbent: &'a Incumbent<'a>,
+    pub(super) pseudocosts: &'a Mutex<Pseudocosts>,
     pub(super) scale: Scale,
     /// The tree looks for colorings below this, or below the incumbent's target if that is lower.
     pub(super) goal: Cost,
@@ -80,7 +93,7 @@ impl Context<'_> {
     }
 }
 
-/// One thread's tools, which keep what they learn from tree to tree.
+/// One thread's tools.
 #[derive(Default)]
 pub(super) struct Worker {
     brancher: Brancher,
@@ -99,7 +112,8 @@ impl Worker {
         self.steps.extend(context.certify.then(|| step(duals.to_vec())));
     }
 
-    /// With `thrifty`, children do not keep their parent's basis, which saves memory.
+    /// With `thrifty`, children do not keep their parent's basis, and `together` is searched first.
+    /// A path joins at most n pairs, so the stack then grows by no more than n nodes.
     pub(super) fn process(
         &mut self,
         node: Node,
@@ -220,7 +234,13 @@ impl Worker {
             sets.retain(&keep);
             basis.retain(&keep);
         }
-        let chosen = self.brancher.choose(&sets, &basis, cutoff(threshold), &mut self.scratch);
+        let chosen = self.brancher.choose(
+            &sets,
+            &basis,
+            cutoff(threshold),
+            context.pseudocosts,
+            &mut self.scratch,
+        );
         let Some(((u, v), together_first)) =
             chosen.or_else(|| any_split(&sets).map(|pair| (pair, true)))
         else {
@@ -229,12 +249,13 @@ impl Worker {
         if thrifty {
             basis.forget();
         }
+        sets.shrink();
         let parent = Arc::new((sets, basis));
         let child = |together| Node::Listed {
             parent: parent.clone(),
             decision: Some(Decision { u, v, together }),
         };
-        Next::Branch((u, v), [true, false].map(child), together_first)
+        Next::Branch((u, v), [true, false].map(child), together_first || thrifty)
     }
 
     fn solve(

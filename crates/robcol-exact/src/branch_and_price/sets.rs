@@ -95,6 +95,12 @@ impl SetList {
         }
     }
 
+    /// Gives back the memory of the sets that have gone.
+    pub(super) fn shrink(&mut self) {
+        self.vertices.shrink_to_fit();
+        self.costs.shrink_to_fit();
+    }
+
     /// Keeps the sets for which `keep` is true, and the empty one.
     pub(super) fn retain(&mut self, keep: &[bool]) {
         let (mut read, mut written, mut at, mut kept) = (0, 0, 1, 1);

@@ -101,7 +101,7 @@ impl Basis {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        8 * (self.inverse.len() + self.reduced.len())
+        8 * (self.inverse.len() + self.reduced.capacity())
     }
 
     /// Frees the inverse. The next solve rebuilds it from the duals.

@@ -10,6 +10,9 @@ use robcol_model::ModelError;
 use super::node::{Context, Next, Node, Worker};
 use crate::workers::{Job, lock, run_all};
 
+/// Once the open nodes take this much, the search economizes.
+const OPEN_BYTES: usize = 256 << 20;
+
 /// The steps of one node, and where those of its children are.
 #[derive(Default)]
 struct Record {
@@ -72,7 +75,7 @@ impl Tree {
     }
 
     /// Searches on, with one thread for each worker, until `effort` more is spent or the records
-    /// take `memory` bytes. The bases that nodes keep take about as much again.
+    /// take `memory` bytes.
     pub(super) fn search(
         &mut self,
         workers: &mut [Worker],
@@ -81,7 +84,6 @@ impl Tree {
         memory: usize,
     ) -> Result<(), ModelError> {
         let (end, threads) = (self.work.saturating_add(effort), workers.len());
-        let roomy = memory / (8 * (context.incumbent.instance().vertex_count() + 8).pow(2));
         let (tree, changed) = (Mutex::new(&mut *self), Condvar::new());
         let work = |worker: &mut Worker| loop {
             let waiting = |tree: &mut &mut Tree| tree.open.is_empty() && tree.busy > 0;
@@ -93,7 +95,8 @@ impl Tree {
             }
             let Some((node, record)) = shared.open.pop() else { return };
             shared.busy += 1;
-            let thrifty = shared.open.len() >= roomy;
+            let thrifty = shared.open.iter().map(|(node, _)| node.bytes()).sum::<usize>()
+                > memory.min(OPEN_BYTES);
             drop(shared);
             let next = worker.process(node, context, thrifty);
             let mut shared = lock(&tree);

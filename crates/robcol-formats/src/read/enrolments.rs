@@ -11,6 +11,9 @@ use crate::error::{Result, invalid};
 use crate::numbers::penalty_of_probability;
 use crate::table::{Table, restored};
 
+/// A million students with forty exams each stay under this.
+const MAX_CLASHES: u64 = 1_000_000_000;
+
 const STUDENT: &[&str] = &["student", "studentid", "students", "studentname"];
 const EXAM: &[&str] = &["exam", "examid", "exams", "course", "courseid"];
 
@@ -58,6 +61,11 @@ pub(super) fn read(table: &Table, warnings: &mut Vec<String>) -> Result<Draft<'s
             head_counts[exam] += 1;
             sitters[exam].push(student);
         }
+    }
+    if students.iter().map(|own| (own.len() as u64).pow(2) / 2).sum::<u64>() > MAX_CLASHES {
+        return Err(invalid(format!(
+            "the students have more than {MAX_CLASHES} pairs of exams between them, which is the limit"
+        )));
     }
     for (v, sitters) in sitters.iter().enumerate() {
         let earlier = sitters

@@ -12,6 +12,9 @@ use crate::error::{FormatError, Result, invalid, quoted};
 use crate::json::{Json, Object};
 use crate::numbers::Numbers;
 
+/// Keeps a parsed document within about 2 GB.
+const MAX_XML_NODES: u32 = 12_000_000;
+
 type Attributes<'a> = HashMap<String, Cow<'a, str>>;
 
 struct Graph<P> {
@@ -104,7 +107,8 @@ pub(super) fn node_link<'a>(root: &Object<'a>, warnings: &mut Vec<String>) -> Re
 }
 
 pub(super) fn graphml<'a>(text: &'a str, warnings: &mut Vec<String>) -> Result<Draft<'a>> {
-    let document = roxmltree::Document::parse(text.trim_start())
+    let limits = roxmltree::ParsingOptions { nodes_limit: MAX_XML_NODES, ..Default::default() };
+    let document = roxmltree::Document::parse_with_options(text.trim_start(), limits)
         .map_err(|error| invalid(format!("malformed XML: {error}")))?;
     let skipped = text.len() - text.trim_start().len();
     let locate = move |offset: usize, error: FormatError| {

@@ -14,7 +14,8 @@ use robcol_core::{Instance, InstanceBuilder, InstanceError};
 
 use crate::error::{FormatError, Result, invalid};
 use crate::json::Json;
-use crate::table::{Table, is_workbook};
+use crate::table::Table;
+use crate::workbook::is_workbook;
 use crate::{DecimalMark, Distances, MAX_BYTES, decode, read_bytes};
 
 /// A format in which instances can be read.

@@ -38,7 +38,9 @@ pub(super) fn read<'a>(root: &Object<'a>) -> Result<Draft<'a>> {
             true => Err(item.expected("a vertex's name")),
             false => Ok(item.label().into_owned()),
         };
-        let list: Vec<_> = vertices.list(what)?.into_iter().map(name).collect::<Result<_>>()?;
+        let list = vertices.list(what)?;
+        InstanceBuilder::new(list.len()).map_err(|error| vertices.locate(error))?;
+        let list: Vec<_> = list.into_iter().map(name).collect::<Result<_>>()?;
         names = Some(list.iter().cloned().zip(0..).collect::<HashMap<_, usize>>());
         InstanceBuilder::with_names(list)
     } else {

@@ -135,7 +135,7 @@ fn anneal(incumbent: &Incumbent, parameters: &Parameters, seed: u64) -> u64 {
 fn enumerate(incumbent: &Incumbent, parameters: &Parameters) -> u64 {
     let (total, mut spent) = (total_effort(incumbent, parameters), 0);
     for allowed in 0..=parameters.discrepancies.unwrap_or(usize::MAX / 2) {
-        let result = backtrack::search(incumbent, total - spent, Some(allowed), false);
+        let result = backtrack::search(incumbent, total - spent, Some(allowed), None);
         spent += result.work;
         if result.exhausted || spent >= total || incumbent.is_done() {
             break;

@@ -99,7 +99,8 @@ impl<'a> Assignment<'a> {
 
     /// Σ_{v ∈ K} x(v, c) ≤ 1 for cliques K that cover the edges
     fn cliques_differ(&self, program: &mut Program) -> Added {
-        let cover = cliques::edge_cover(&self.instance.adjacency(), &file_order(self.instance));
+        let cover =
+            cliques::edge_cover(&self.instance.adjacency(), &file_order(self.instance), program)?;
         for (number, clique) in cover.iter().enumerate() {
             for c in 0..self.instance.usable_colors() {
                 let members: Vec<_> = clique.iter().filter_map(|&v| self.x[v][c]).collect();

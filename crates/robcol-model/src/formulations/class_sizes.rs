@@ -133,7 +133,9 @@ impl<'a> ClassSizes<'a> {
     /// Σ_{u ∈ K} q(u, v) ≤ b(v) for cliques K that cover the non-neighbors of v and their edges
     fn one_classmate_per_clique(&self, program: &mut Program, v: usize) -> Added {
         let others: Vec<_> = self.q[v].keys().copied().collect();
-        for (number, clique) in cliques::edge_cover(&self.adjacency, &others).iter().enumerate() {
+        for (number, clique) in
+            cliques::edge_cover(&self.adjacency, &others, program)?.iter().enumerate()
+        {
             let members: Expression = clique.iter().map(|u| self.q[v][u]).sum();
             program.row("mates", &[v, number], members.leq(self.b[v]))?;
         }

@@ -4,6 +4,9 @@ use std::cmp::Reverse;
 
 use robcol_core::{Instance, VertexSet};
 
+use crate::ModelError;
+use crate::model::Program;
+
 /// The order's first clique is the largest that grows from one of this many vertices.
 const SEEDS: usize = 64;
 
@@ -27,7 +30,11 @@ pub(super) fn clique_first_order(instance: &Instance) -> (Vec<usize>, usize) {
 }
 
 /// Maximal cliques within `vertices` that between them hold every vertex and every edge there.
-pub(super) fn edge_cover(adjacency: &[VertexSet], vertices: &[usize]) -> Vec<Vec<usize>> {
+pub(super) fn edge_cover(
+    adjacency: &[VertexSet],
+    vertices: &[usize],
+    program: &Program,
+) -> Result<Vec<Vec<usize>>, ModelError> {
     let n = adjacency.len();
     let within = VertexSet::of(n, vertices.iter().copied());
     let mut uncovered = adjacency.to_vec();
@@ -38,6 +45,7 @@ pub(super) fn edge_cover(adjacency: &[VertexSet], vertices: &[usize]) -> Vec<Vec
             cliques.push(vec![seed]);
         }
         while uncovered[seed].first().is_some() {
+            program.poll()?;
             let (mut members, mut candidates) = (VertexSet::of(n, []), within.clone());
             let mut next = Some(seed);
             while let Some(v) = next {
@@ -51,5 +59,5 @@ pub(super) fn edge_cover(adjacency: &[VertexSet], vertices: &[usize]) -> Vec<Vec
             cliques.push(members.iter().collect());
         }
     }
-    cliques
+    Ok(cliques)
 }

@@ -132,7 +132,9 @@ impl<'a> Representatives<'a> {
     fn cliques_differ(&self, program: &mut Program) -> Added {
         let adjacency = self.instance.adjacency();
         for (r, later) in self.followers.iter().enumerate() {
-            for (number, clique) in cliques::edge_cover(&adjacency, later).iter().enumerate() {
+            for (number, clique) in
+                cliques::edge_cover(&adjacency, later, program)?.iter().enumerate()
+            {
                 let members: Expression = clique.iter().map(|&v| self.x[&(r, v)]).sum();
                 program.row("clique", &[r, number], members.leq(self.x[&(r, r)]))?;
             }

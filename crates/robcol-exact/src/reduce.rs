@@ -44,11 +44,6 @@ impl<'a> Reduction<'a> {
         Self { instance, peeled, blocks: blocks.into_iter().map(block).collect() }
     }
 
-    /// The number of vertices in each block.
-    pub fn block_sizes(&self) -> impl Iterator<Item = usize> + '_ {
-        self.blocks.iter().map(|block| block.vertices.len())
-    }
-
     /// The coloring of the whole that costs just what these, one for each block, cost together.
     pub(crate) fn assemble(&self, colorings: &[Coloring]) -> Coloring {
         let n = self.instance.vertex_count();

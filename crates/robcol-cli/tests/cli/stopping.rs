@@ -54,9 +54,9 @@ fn after_a_kill_the_result_is_whole_and_a_run_goes_on_from_it() {
 
 #[test]
 fn a_time_limit_ends_a_wait_for_input() {
-    let mut child = Folder::new()
-        .shell("cd /; exec robcol solve - --time-limit 0.1")
-        .current_dir("/")
+    let folder = Folder::new();
+    let mut child = folder
+        .shell("exec robcol solve - --time-limit 0.1")
         .stdin(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()

@@ -33,7 +33,7 @@ pub(crate) struct Semidefinite {
 }
 
 impl Semidefinite {
-    /// One step takes a fifth of a second at this size, and cannot be interrupted.
+    /// One step takes n³ operations and cannot be interrupted, so larger sizes would stop late.
     pub(crate) const MAX_VERTICES: usize = 800;
 
     pub(crate) fn new(instance: &Instance) -> Self {

@@ -147,6 +147,9 @@ pub struct HeuristicFlags {
     /// scatter: colorings taken between two parents [5]
     #[arg(long, value_name = "N")]
     path_steps: Option<usize>,
+    /// genetic: which open color each vertex of an order gets [default: cheapest]
+    #[arg(long, value_parser = ["cheapest", "first-fit"])]
+    decoder: Option<String>,
     /// genetic: the probability that a couple is crossed [0.6]
     #[arg(long, value_name = "P")]
     crossover: Option<f64>,
@@ -164,6 +167,7 @@ impl HeuristicFlags {
         use Heuristic::*;
         let mut p = Parameters::default();
         p.published = self.preset.as_deref() == Some("published");
+        p.first_fit = self.decoder.as_deref() == Some("first-fit");
         (p.restarts, p.iterations, p.conflict_weight, p.tenure) =
             (self.restarts, self.iterations, self.conflict_weight, self.tenure);
         (p.cooling, p.growth, p.crossover, p.mutation) =
@@ -190,6 +194,7 @@ impl HeuristicFlags {
             ("population", p.population.is_some(), among(&[Grasp, Scatter, Genetic])),
             ("reference-set", p.reference_set.is_some(), among(&[Scatter])),
             ("path-steps", p.path_steps.is_some(), among(&[Scatter])),
+            ("decoder", self.decoder.is_some(), among(&[Genetic])),
             ("crossover", p.crossover.is_some(), among(&[Genetic])),
             ("mutation", p.mutation.is_some(), among(&[Genetic])),
             ("discrepancies", p.discrepancies.is_some(), among(&[PartialEnumeration])),

@@ -93,14 +93,18 @@ fn heuristics_give_valid_colorings_and_claim_only_what_a_bound_shows() {
             colorable += usize::from(optimum.is_some());
             best += usize::from(optimum.is_some() && outcome.rigidity == optimum);
         }
-        // The genetic algorithm's decoder reaches only first-fit colorings, which are lopsided.
-        let share = if settings.method == Method::Heuristic(Heuristic::Genetic) { 5 } else { 2 };
-        assert!(
-            best * share > colorable,
-            "{:?} found {best} of {colorable} optima",
-            settings.method
-        );
+        assert!(2 * best > colorable, "{:?} found {best} of {colorable} optima", settings.method);
     }
+}
+
+#[test]
+fn only_the_cheapest_decoder_gives_the_genetic_algorithm_its_published_value() {
+    // Table 5 of the 2003 paper has 46 for unit penalties on G(50, 0.5) with 18 colors.
+    let instance = random_instance(50, 18, 0.5, Penalties::Unit, 1);
+    let mut settings = settings(Method::Heuristic(Heuristic::Genetic));
+    assert_eq!(solve(&instance, &settings).unwrap().rigidity, Some(46));
+    settings.parameters.first_fit = true;
+    assert!(solve(&instance, &settings).unwrap().rigidity > Some(60));
 }
 
 #[test]

@@ -73,6 +73,11 @@ impl Record {
         ["optimal", "infeasible"].contains(&self.status.as_str())
     }
 
+    /// Whether the run only made moves: no tree, and no proof asked for.
+    pub fn is_heuristic(&self) -> bool {
+        self.nodes == Some(0) && self.certificate.is_none()
+    }
+
     pub fn gap(&self) -> Option<f64> {
         let rigidity = self.rigidity.filter(|_| self.bounds.is_empty())?;
         Some(if self.is_proved() || rigidity == 0.0 {

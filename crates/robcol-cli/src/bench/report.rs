@@ -132,7 +132,7 @@ struct Measure<'a> {
     value: Option<f64>,
 }
 
-/// Each run's excess over its case's proved optimum, for the methods that missed some optimum.
+/// Each run's excess over its case's proved optimum, for the heuristics.
 fn excesses<'a>(records: &Records<'a>) -> Vec<Measure<'a>> {
     let proved = records.iter().filter(|record| record.status == "optimal");
     let optima: HashMap<_, _> = proved
@@ -149,7 +149,7 @@ fn excesses<'a>(records: &Records<'a>) -> Vec<Measure<'a>> {
         })
     });
     let inexact = |(_, own): &(_, Vec<Measure>)| {
-        !own.iter().any(|measure| measure.record.nodes.is_none_or(|nodes| nodes > 0))
+        own.iter().all(|measure| measure.record.is_heuristic())
             && !own.iter().all(|measure| measure.record.is_proved())
     };
     grouped(measures, |measure| measure.column)
@@ -218,7 +218,7 @@ fn speeds(records: &Records) -> Table {
         Table::new(["family", "method", "vertices", "million moves a second", "mean s", "peak MB"]);
     let heuristics = records
         .iter()
-        .filter(|record| record.nodes == Some(0) && record.moves > Some(0) && !record.is_proved());
+        .filter(|record| record.is_heuristic() && record.moves > Some(0) && !record.is_proved());
     for ((family, method, vertices), runs) in
         grouped(heuristics, |record| (&record.family, &record.method, record.vertices))
     {

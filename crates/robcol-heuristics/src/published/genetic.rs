@@ -1,5 +1,6 @@
 //! The genetic algorithm of Yáñez and Ramírez (2003), section 4.2. An individual is an order of
-//! the vertices, decoded by giving each the first color that no earlier neighbor has.
+//! the vertices, decoded by giving each its "least feasible color". We read that as the cheapest:
+//! the lowest-numbered one makes lopsided classes, and cannot give the paper's Table 5.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -24,7 +25,10 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
             if walk.incumbent.is_done() {
                 return;
             }
-            wheel.push(wheel.last().unwrap_or(&0.0) + 1.0 / decode(walk, order).max(1e-30));
+            wheel.push(
+                wheel.last().unwrap_or(&0.0)
+                    + 1.0 / decode(walk, order, parameters.first_fit).max(1e-30),
+            );
         }
         let Some(&total) = wheel.last() else { return };
         let mut spin = || {
@@ -48,11 +52,11 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
 }
 
 /// The value of the order's greedy coloring. Vertices that no color fits stay uncolored.
-fn decode(walk: &mut Walk, order: &[usize]) -> f64 {
+fn decode(walk: &mut Walk, order: &[usize], first_fit: bool) -> f64 {
     walk.table.load(&vec![UNCOLORED; order.len()]);
     let mut valid = true;
     for &v in order {
-        let open = walk.table.open_colors(v).next();
+        let open = walk.table.open_colors(v).take(if first_fit { 1 } else { usize::MAX }).min();
         valid &= open.is_some();
         walk.table.recolor(v, open.map_or(UNCOLORED, |(_, color)| color));
     }

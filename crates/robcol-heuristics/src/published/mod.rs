@@ -68,6 +68,8 @@ pub struct Parameters {
     pub reference_set: Option<usize>,
     /// The colorings that scatter search takes on the way from one parent to another.
     pub path_steps: Option<usize>,
+    /// Decode an order with the lowest-numbered open colors, and not the cheapest.
+    pub first_fit: bool,
     /// The probability that a couple is crossed.
     pub crossover: Option<f64>,
     /// The probability that an individual mutates.

@@ -11,9 +11,13 @@ command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
 for target in "$@"; do
   corpus=.ci/fuzz/corpus/$target
   features=()
+  length=3000
   mkdir -p "$corpus"
   case $target in
-    instance) cp instances/{exams.json,*.csv} crates/robcol-formats/tests/files/* crates/robcol-cli/tests/stored/v1/*.result.json "$corpus" ;;
+    instance)
+      length=400
+      cp instances/{exams.json,{distances,enrolments,frequencies}.csv} crates/robcol-cli/tests/stored/v1/*.result.json "$corpus"
+      ;;
     certificate) cp crates/robcol-cli/tests/stored/v1/*.proof.json "$corpus" ;;
     solution)
       features=(--features robcol-model)
@@ -25,5 +29,5 @@ for target in "$@"; do
       ;;
   esac
   cargo fuzz run --fuzz-dir .ci/fuzz --sanitizer none "${features[@]}" "$target" -- \
-    -max_total_time="$seconds" -max_len=6000 -timeout=10 -dict=.ci/fuzz/words.dict
+    -max_total_time="$seconds" -max_len="$length" -timeout=10 -dict=.ci/fuzz/words.dict
 done

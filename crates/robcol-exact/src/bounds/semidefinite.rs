@@ -69,7 +69,10 @@ impl Semidefinite {
             for _ in (0..REVIEW_STEPS).take_while(|_| !stop.is_raised()) {
                 vectors = self.iterate(instance);
             }
-            let proof = vectors.and_then(|vectors| rounded(instance, &vectors));
+            // Rounding takes as long as a step, which a stopped run does not have.
+            let proof = vectors
+                .filter(|_| !stop.is_raised())
+                .and_then(|vectors| rounded(instance, &vectors));
             best = best.into_iter().chain(proof).max_by_key(|proof| proof.bound);
         }
         best

@@ -91,11 +91,8 @@ impl Bench {
         if let Some(folder) = &self.report {
             report::write(&current, folder)?;
         }
-        if let Some(missing) = runs
-            .iter()
-            .find(|run| current.iter().all(|record| record.id != run.id))
-            .filter(|_| current.len() < runs.len())
-        {
+        let recorded: HashSet<_> = current.iter().map(|record| &record.id).collect();
+        if let Some(missing) = runs.iter().find(|run| !recorded.contains(&run.id)) {
             bail!(
                 "{} of {} runs have no record yet, the first being {}",
                 runs.len() - current.len(),

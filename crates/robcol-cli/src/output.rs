@@ -95,6 +95,15 @@ impl Files {
         Self { inputs: inputs.into_iter().filter_map(resolve).collect(), outputs: Vec::new() }
     }
 
+    /// Each path's destination, with what its extension stands for among `known`.
+    pub fn destinations<T: Copy>(
+        &mut self,
+        paths: &[PathBuf],
+        known: &[(&str, T)],
+    ) -> anyhow::Result<Vec<(Destination, T)>> {
+        paths.iter().map(|path| Ok((self.destination(path)?, by_extension(path, known)?))).collect()
+    }
+
     pub fn destination(&mut self, path: &Path) -> anyhow::Result<Destination> {
         if is_standard_stream(path) {
             return Ok(Destination { path: path.into(), target: path.into() });

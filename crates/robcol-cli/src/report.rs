@@ -2,13 +2,12 @@
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 
 use robcol::{Coloring, Cost, Instance, Outcome, Status, StopReason, formats};
 use serde_json::{Map, Value, json};
 
 use crate::input::Problem;
-use crate::output::{Destination, Files, by_extension, print, printable};
+use crate::output::{Destination, print, printable};
 use crate::table::percent;
 use crate::{machine, pictures};
 
@@ -25,26 +24,13 @@ pub enum ResultFormat {
 }
 
 impl ResultFormat {
-    fn of(path: &Path) -> anyhow::Result<Self> {
-        by_extension(
-            path,
-            &[
-                ("json", Self::Json),
-                ("csv", Self::Csv),
-                ("dot", Self::Dot),
-                ("svg", Self::Svg),
-                ("html", Self::Html),
-            ],
-        )
-    }
-
-    /// The checked files of `-o`, each with its format.
-    pub fn destinations(
-        paths: &[PathBuf],
-        files: &mut Files,
-    ) -> anyhow::Result<Vec<(Destination, Self)>> {
-        paths.iter().map(|path| Ok((files.destination(path)?, Self::of(path)?))).collect()
-    }
+    pub const EXTENSIONS: &[(&str, Self)] = &[
+        ("json", Self::Json),
+        ("csv", Self::Csv),
+        ("dot", Self::Dot),
+        ("svg", Self::Svg),
+        ("html", Self::Html),
+    ];
 }
 
 /// Two vertices of one color, and what that costs.

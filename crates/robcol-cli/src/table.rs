@@ -1,11 +1,9 @@
 //! One table, written for a terminal or as CSV, Markdown or LaTeX. Text stays text in each.
 
-use std::path::Path;
-
 use clap::ValueEnum;
 use robcol::formats::spreadsheet_text;
 
-use crate::output::{by_extension, printable};
+use crate::output::printable;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Style {
@@ -26,10 +24,6 @@ impl Style {
         ("tex", Self::Latex),
         ("txt", Self::Terminal),
     ];
-
-    pub fn of(path: &Path) -> anyhow::Result<Self> {
-        by_extension(path, Self::EXTENSIONS)
-    }
 }
 
 pub struct Table {

@@ -63,11 +63,7 @@ impl Bounds {
         let mut reading = Settings::default();
         reading.stop = interrupt::install(self.time_limit)?;
         let mut files = Files::reading(&self.instances);
-        let outputs: Vec<_> = self
-            .output
-            .iter()
-            .map(|path| Ok((files.destination(path)?, Style::of(path)?)))
-            .collect::<anyhow::Result<_>>()?;
+        let outputs = files.destinations(&self.output, Style::EXTENSIONS)?;
         // Every file is read first, so that a bad one does not cost the work on the others.
         let problems: Vec<_> = self
             .instances

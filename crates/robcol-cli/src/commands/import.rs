@@ -42,7 +42,7 @@ impl Import {
         let (started, mut settings) = (Instant::now(), Settings::default());
         settings.stop = interrupt::install(None)?;
         let mut files = Files::reading([&self.instance, &self.solution]);
-        let outputs = ResultFormat::destinations(&self.output, &mut files)?;
+        let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let (problem, text) =
             (self.input.load(&self.instance, &settings)?, read_text(&self.solution)?);
         let model = self

@@ -54,7 +54,7 @@ impl Solve {
         settings.parameters = self.heuristics.parameters(settings.method)?;
         // The start may be an output: a result only ever replaces it with one at least as good.
         let mut files = Files::reading([&self.instance]);
-        let outputs = ResultFormat::destinations(&self.output, &mut files)?;
+        let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let mut certificate_file = None;
         if let Some(path) = &self.certificate {
             settings.method.can_certify()?;

@@ -10,7 +10,7 @@ use crate::arguments::{SearchFlags, positive};
 use crate::exit::Exit;
 use crate::input::{FormatFlags, Problem};
 use crate::interrupt;
-use crate::output::{Files, by_extension, print, tell};
+use crate::output::{Files, print, tell};
 use crate::pictures::{Plot, Series};
 use crate::progress::Display;
 use crate::table::{Style, Table, cell, percent};
@@ -101,11 +101,7 @@ impl Sweep {
             .map(|&(extension, style)| (extension, Some(style)))
             .chain([("svg", None)])
             .collect();
-        let outputs: Vec<_> = self
-            .output
-            .iter()
-            .map(|path| Ok((files.destination(path)?, by_extension(path, &kinds)?)))
-            .collect::<anyhow::Result<_>>()?;
+        let outputs = files.destinations(&self.output, &kinds)?;
         let (name, steps) = self.solve_each(settings)?;
         let render = |style| match style {
             Some(Style::Json) => format!("{:#}\n", steps.iter().map(Step::json).collect::<Value>()),

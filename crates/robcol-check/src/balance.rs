@@ -6,9 +6,11 @@
 //! The first two terms add up alike in every coloring. Vertices above the level, and classes that
 //! cannot reach it, force some excess.
 
-use robcol_core::{Cost, Instance, Stop};
+use robcol_core::{Cost, Instance};
 
-use crate::exact::{Exact, Verdict, ensure, exact, poll, reaches};
+use crate::exact::{Exact, exact, reaches};
+use crate::limits::Run;
+use crate::verdict::{Verdict, ensure};
 
 /// The most non-neighbors that a confined vertex may have, since their subsets are all tried.
 const MAX_COMPANIONS: usize = 16;
@@ -20,7 +22,7 @@ pub(crate) fn check(
     (numerator, denominator): (i64, i64),
     level: i64,
     confined: &[usize],
-    stop: &Stop,
+    run: &Run,
 ) -> Verdict {
     let n = instance.vertex_count();
     let signs = weights.iter().chain([&numerator, &level]).all(|&x| x >= 0) && denominator > 0;
@@ -28,7 +30,7 @@ pub(crate) fn check(
         "it needs one weight a vertex, and no negative number".into()
     })?;
     for v in 0..n {
-        poll(stop)?;
+        run.poll()?;
         for (u, &penalty) in instance.penalty_row(v).iter().enumerate().take(v) {
             let surplus = exact(penalty) * denominator - exact(numerator) * weights[u] * weights[v];
             ensure(surplus.get()? >= 0 || instance.is_edge(u, v), || {
@@ -42,7 +44,7 @@ pub(crate) fn check(
         - (exact(level) + 1i64) * level * instance.usable_colors()
         + Exact::sum(weights.iter().filter(|&&w| w > level).map(|&w| excess(w.into())));
     for (at, &v) in confined.iter().enumerate() {
-        poll(stop)?;
+        run.poll()?;
         let in_clique = v < n && confined[..at].iter().all(|&u| instance.is_edge(u, v));
         ensure(in_clique, || "the confined vertices are not a clique".into())?;
         let companions: Vec<_> = (0..n).filter(|&u| u != v && !instance.is_edge(u, v)).collect();

@@ -4,10 +4,10 @@
 use robcol_core::{Cost, Instance};
 use serde::{Deserialize, Serialize};
 
-use crate::CheckError;
+use crate::{CheckError, Limits, shape};
 
 /// The format version that is written, and the newest that is read.
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// A proof of a [`Claim`] about an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,11 +88,46 @@ pub enum Rule {
         /// The tree in depth-first order.
         steps: Vec<Step>,
     },
+    /// [`Rule::Semidefinite`], on penalties that cuts have shifted. Since version 2.
+    SemidefiniteCuts {
+        /// One for each vertex, all of one length.
+        vectors: Vec<Vec<i64>>,
+        /// The power of two that scales the inner products and the multipliers.
+        exponent: i32,
+        /// The cuts.
+        cuts: Vec<Cut>,
+    },
+    /// Branching on pairs, with any other rules at the leaves. Since version 2.
+    Branching {
+        /// The tree in depth-first order.
+        nodes: Vec<Node>,
+    },
+}
+
+/// A whole vector b. The squares of its sums over the classes are least when those sums are even.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cut {
+    /// Not negative.
+    pub multiplier: i64,
+    /// The vertices where b is not 0, in increasing order, each with its entry.
+    pub entries: Vec<(usize, i64)>,
+}
+
+/// One node of [`Rule::Branching`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Node {
+    /// Two children follow: first the two vertices are merged, then they are joined by an edge.
+    Split(usize, usize),
+    /// Bounds on the instance that the splits above have made.
+    Leaf(Vec<Part>),
 }
 
 /// One step of a branch-and-price tree, applied to the node on top of a stack.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Step {
     /// Split the node: first the two vertices are together, then apart.
@@ -101,6 +136,35 @@ pub enum Step {
     Fix(Vec<i64>),
     /// These duals prove the bound in the node.
     Close(Vec<i64>),
+    /// [`Step::Fix`], with the least reduced cost given, which saves a search. Since version 2.
+    List {
+        /// One for each vertex.
+        duals: Vec<i64>,
+        /// Not positive, and no set's reduced cost is below it.
+        least: i64,
+    },
+    /// The least penalty within stable sets of each size, which speeds up the searches of the other
+    /// steps. It can only be the first step. Since version 2.
+    Table {
+        /// The entries count 2^`exponent` units.
+        exponent: i32,
+        /// Every vertex once.
+        order: Vec<usize>,
+        /// Row i, from 0, is for sets of 2, 3, … among the first i + 1 vertices of `order`.
+        rows: Vec<Vec<i64>>,
+    },
+}
+
+impl Rule {
+    /// The first format version that has it.
+    fn version(&self) -> u64 {
+        let is_new = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
+        match self {
+            Self::SemidefiniteCuts { .. } | Self::Branching { .. } => 2,
+            Self::Tree { steps, .. } if steps.iter().any(is_new) => 2,
+            _ => 1,
+        }
+    }
 }
 
 impl Certificate {
@@ -116,18 +180,34 @@ impl Certificate {
         }
     }
 
-    /// Reads a certificate from JSON.
+    /// Reads a certificate from JSON, of this format version or an earlier one.
     pub fn from_json(text: &str) -> Result<Self, CheckError> {
+        Self::from_json_within(text, &Limits { memory: usize::MAX, ..Limits::default() })
+    }
+
+    /// [`Certificate::from_json`], unless the result would take more than the limit on memory.
+    pub fn from_json_within(text: &str, limits: &Limits) -> Result<Self, CheckError> {
         #[derive(Deserialize)]
         struct Header {
             version: u64,
         }
         let malformed = |error: serde_json::Error| CheckError::Malformed(error.to_string());
-        match serde_json::from_str::<Header>(text).map_err(malformed)?.version {
-            VERSION => serde_json::from_str(text).map_err(malformed),
-            0 => Err(CheckError::Malformed("there is no version 0".into())),
-            newer => Err(CheckError::NewerVersion(newer)),
+        let version = serde_json::from_str::<Header>(text).map_err(malformed)?.version;
+        if version == 0 {
+            return Err(CheckError::Malformed("there is no version 0".into()));
         }
+        if version > VERSION {
+            return Err(CheckError::NewerVersion(version));
+        }
+        if shape::parsed_bytes(text).map_err(malformed)? > limits.memory {
+            return Err(CheckError::OutOfMemory);
+        }
+        let certificate: Self = serde_json::from_str(text).map_err(malformed)?;
+        if certificate.parts.iter().any(|part| part.rule.version() > version) {
+            let reason = format!("it has a rule or a step that version {version} does not");
+            return Err(CheckError::Malformed(reason));
+        }
+        Ok(certificate)
     }
 
     /// Writes the certificate as JSON.

@@ -2,12 +2,11 @@
 //! color in use and one new one. A node is cut off once its cost, plus the least that each
 //! uncolored vertex must add, reaches the bound.
 
-use robcol_core::{Cost, Instance, Stop};
+use robcol_core::{Cost, Instance};
 
-use crate::exact::{Exact, Verdict, ensure, exact, poll};
-
-/// The most vertices × colors for which the tables are kept.
-const MAX_TABLE: i128 = 100_000_000;
+use crate::exact::{Exact, exact};
+use crate::limits::Run;
+use crate::verdict::{Verdict, ensure, refusal};
 
 struct Partial<'a> {
     instance: &'a Instance,
@@ -18,19 +17,26 @@ struct Partial<'a> {
     cost: i128,
 }
 
-pub(crate) fn check(instance: &Instance, bound: Cost, order: &[u32], stop: &Stop) -> Verdict {
-    let (n, k) = (instance.vertex_count(), instance.usable_colors());
-    ensure((exact(n) * k).get()? <= MAX_TABLE, || "it is too large to enumerate".into())?;
-    let (colored, sizes, against) = (vec![false; n], vec![0; k], vec![vec![(0, 0); k]; n]);
-    let mut partial = Partial { instance, colored, sizes, against, cost: 0 };
+pub(crate) fn check(instance: &Instance, bound: Cost, order: &[u32], run: &Run) -> Verdict {
+    let n = instance.vertex_count();
+    // Each node opens at most one color, and one unused color stands for all the others.
+    let k = instance.usable_colors().min(order.len().saturating_add(1));
+    let _table = run.reserve(exact(n) * k * size_of::<(i128, i128, usize)>())?;
+    let mut partial = Partial {
+        instance,
+        colored: vec![false; n],
+        sizes: vec![0; k],
+        against: vec![vec![(0, 0); k]; n],
+        cost: 0,
+    };
     let mut order = order.iter().map(|&v| v as usize);
     // Each level holds a vertex, the color it has now, and the colors left to try.
     let mut path: Vec<(usize, Option<usize>, Vec<usize>)> = Vec::new();
     loop {
-        poll(stop)?;
+        run.poll()?;
         if !partial.is_cut_off(bound)? {
             let v = order.next().filter(|&v| v < n && !partial.colored[v]);
-            let v = v.ok_or("a node below the bound has no uncolored vertex to branch on")?;
+            let v = v.ok_or_else(|| refusal("a node below the bound has no uncolored vertex to branch on"))?;
             path.push((v, None, partial.choices(v)));
         }
         loop {

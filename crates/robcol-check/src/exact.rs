@@ -1,19 +1,10 @@
-//! Integers that cannot overflow unnoticed, and the verdicts built on them.
+//! Integers that cannot overflow unnoticed.
 
 use std::ops::{Add, Mul, Sub};
 
-use robcol_core::{Cost, Stop};
+use robcol_core::Cost;
 
-/// Success, or the reason for a refusal.
-pub(crate) type Verdict<T = ()> = Result<T, String>;
-
-pub(crate) fn ensure(holds: bool, reason: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err(reason()) }
-}
-
-pub(crate) fn poll(stop: &Stop) -> Verdict {
-    ensure(!stop.is_raised(), || "stopped".into())
-}
+use crate::verdict::{Verdict, ensure, refusal};
 
 /// The value of a formula. An overflow anywhere in it surfaces in [`Exact::get`], which is the
 /// only way to look at the value.
@@ -25,8 +16,9 @@ pub(crate) fn exact(value: impl Into<Exact>) -> Exact {
 }
 
 impl Exact {
+    #[inline]
     pub(crate) fn get(self) -> Verdict<i128> {
-        self.0.ok_or_else(|| "its numbers overflow".into())
+        self.0.ok_or_else(|| refusal("its numbers overflow"))
     }
 
     pub(crate) fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
@@ -38,6 +30,7 @@ impl Exact {
         self.with(divisor, i128::checked_div_euclid)
     }
 
+    #[inline]
     fn with(self, other: impl Into<Self>, apply: fn(i128, i128) -> Option<i128>) -> Self {
         Self(self.0.zip(other.into().0).and_then(|(a, b)| apply(a, b)))
     }

@@ -1,38 +1,100 @@
 //! The semidefinite bound. For any vectors w(v), a class pays (‖Σ w‖² − Σ ‖w‖²)/2 in inner
 //! products, and the k classes' ‖Σ w‖² add up to at least ‖Σ all w‖²/k. Where a penalty is less
 //! than its inner product, the difference is taken off.
+//!
+//! A cut is the same idea in one dimension, with whole numbers b(v). If Σ b = tk + r, the squared
+//! class sums add up to at least r·(t + 1)² + (k − r)·t². It adds b(u)·b(v) to each inner product.
 
-use robcol_core::{Cost, Instance, Stop};
+use rayon::prelude::*;
+use robcol_core::{Cost, Instance};
 
-use crate::exact::{Exact, Verdict, ensure, exact, poll, power_of_two, reaches};
+use crate::Cut;
+use crate::exact::{Exact, exact, power_of_two, reaches};
+use crate::limits::Run;
+use crate::verdict::{Verdict, ensure, located};
+
+/// The terms of one vertex v, or of several. Inner products are not yet scaled.
+#[derive(Clone, Copy)]
+struct Terms {
+    /// ⟨v, v⟩.
+    square: Exact,
+    /// Σ ⟨u, v⟩ over the earlier u.
+    pairs: Exact,
+    /// By how much the earlier u pay less than their inner products and cuts say. This is scaled.
+    shortfall: Exact,
+}
 
 pub(crate) fn check(
     instance: &Instance,
     bound: Cost,
     vectors: &[Vec<i64>],
     exponent: i32,
-    stop: &Stop,
+    cuts: &[Cut],
+    run: &Run,
 ) -> Verdict {
     let (n, k) = (instance.vertex_count(), instance.usable_colors());
     let well_formed = vectors.len() == n && vectors.iter().all(|w| w.len() == vectors[0].len());
     ensure(well_formed, || "it needs one vector a vertex, all of one length".into())?;
-    let (numerator, denominator) = power_of_two(exponent);
-    let inner = |u: usize, v: usize| {
-        numerator * Exact::sum(vectors[u].iter().zip(&vectors[v]).map(|(&a, &b)| exact(a) * b))
-    };
-    let (mut squares, mut pairs, mut shortfall) = (exact(0i64), exact(0i64), exact(0i64));
-    for v in 0..n {
-        poll(stop)?;
-        squares = squares + inner(v, v);
-        for u in 0..v {
-            let product = inner(u, v);
-            pairs = pairs + product;
-            if !instance.is_edge(u, v) {
-                shortfall =
-                    shortfall + (product - denominator * instance.penalty(u, v)).get()?.max(0);
-            }
+    let mut from_cuts = exact(0i64);
+    let mut cuts_of = vec![Vec::new(); n];
+    for (index, cut) in cuts.iter().enumerate() {
+        from_cuts = from_cuts + located(twice_least(cut, n, k), "cut", index)? * cut.multiplier;
+        for (at, &(v, _)) in cut.entries.iter().enumerate() {
+            cuts_of[v].push((cut, at));
         }
     }
-    let whole = squares + pairs * 2i64;
-    reaches(whole - (squares + shortfall * 2i64) * k, denominator * k * 2i64, bound)
+    let rows = (0..n).into_par_iter().map(|v| row(instance, vectors, exponent, v, &cuts_of[v], run));
+    let rows: Vec<_> = rows.collect::<Verdict<_>>()?;
+    let squares = Exact::sum(rows.iter().map(|row| row.square));
+    let whole = squares + Exact::sum(rows.iter().map(|row| row.pairs)) * 2i64;
+    let shortfall = Exact::sum(rows.iter().map(|row| row.shortfall));
+    let (numerator, denominator) = power_of_two(exponent);
+    let value = (whole + (from_cuts - squares) * k) * numerator - shortfall * k * 2i64;
+    reaches(value, denominator * k * 2i64, bound)
+}
+
+/// Twice the least that b(u)·b(v) can add up to over the same-colored pairs.
+fn twice_least(cut: &Cut, n: usize, k: usize) -> Verdict<Exact> {
+    let increasing = cut.entries.is_sorted_by(|a, b| a.0 < b.0);
+    let in_range = cut.entries.last().is_none_or(|&(v, _)| v < n);
+    ensure(increasing && in_range, || "its vertices are out of order or out of range".into())?;
+    ensure(cut.multiplier >= 0, || "its multiplier is negative".into())?;
+    let entries = || cut.entries.iter().map(|&(_, entry)| exact(entry));
+    let sum = Exact::sum(entries());
+    let t = sum.floor_div(k);
+    let r = sum - t * k;
+    let squared_sums = r * (t + 1i64) * (t + 1i64) + (exact(k) - r) * t * t;
+    Ok(squared_sums - Exact::sum(entries().map(|entry| entry * entry)))
+}
+
+/// The terms of `v`. `cuts` are those that have it, each with its place among the entries.
+fn row(
+    instance: &Instance,
+    vectors: &[Vec<i64>],
+    exponent: i32,
+    v: usize,
+    cuts: &[(&Cut, usize)],
+    run: &Run,
+) -> Verdict<Terms> {
+    run.poll()?;
+    let mut shifts = vec![exact(0i64); v];
+    for &(cut, at) in cuts {
+        let weight = exact(cut.multiplier) * cut.entries[at].1;
+        for &(u, entry) in &cut.entries[..at] {
+            shifts[u] = shifts[u] + weight * entry;
+        }
+    }
+    let inner = |u: usize| Exact::sum(vectors[u].iter().zip(&vectors[v]).map(|(&a, &b)| exact(a) * b));
+    let (numerator, denominator) = power_of_two(exponent);
+    let penalties = instance.penalty_row(v);
+    let mut terms = Terms { square: inner(v), pairs: exact(0i64), shortfall: exact(0i64) };
+    for (u, shift) in shifts.into_iter().enumerate() {
+        let product = inner(u);
+        terms.pairs = terms.pairs + product;
+        if !instance.is_edge(u, v) {
+            let unpaid = (product + shift) * numerator - denominator * penalties[u];
+            terms.shortfall = terms.shortfall + unpaid.get()?.max(0);
+        }
+    }
+    Ok(terms)
 }

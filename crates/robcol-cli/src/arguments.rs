@@ -49,7 +49,7 @@ pub fn fraction(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Megabytes, or a number with M, G or T after it.
-fn bytes(text: &str) -> Result<usize, &'static str> {
+pub fn bytes(text: &str) -> Result<usize, &'static str> {
     let lower = text.to_lowercase();
     let (number, unit) = lower.split_at(lower.find(['k', 'm', 'g', 't']).unwrap_or(lower.len()));
     let shift = match unit.trim_end_matches('b').trim_end_matches('i') {
@@ -68,6 +68,12 @@ fn bytes(text: &str) -> Result<usize, &'static str> {
     size.filter(|&size| size >= 1.0)
         .map(|size| size as usize)
         .ok_or("expected a size such as 500M or 8G; a bare number is megabytes")
+}
+
+/// The library's default, or three quarters of what the machine allows if that is less.
+pub fn usual_memory_limit() -> usize {
+    let default = Settings::default().memory_limit;
+    machine::memory_allowed().map_or(default, |all| default.min(all / 4 * 3))
 }
 
 #[derive(Args)]
@@ -103,13 +109,12 @@ impl SearchFlags {
     /// The settings, without a time limit: each command has its own idea of when the clock starts.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        (settings.method, settings.gap, settings.threads) = (self.method, self.gap, self.threads);
-        (settings.seed, settings.warm_start) = (self.seed, !self.no_warm_start);
-        let usual = || {
-            machine::memory_allowed()
-                .map_or(settings.memory_limit, |all| settings.memory_limit.min(all / 4 * 3))
-        };
-        settings.memory_limit = self.memory_limit.unwrap_or_else(usual);
+        settings.method = self.method;
+        settings.gap = self.gap;
+        settings.threads = self.threads;
+        settings.seed = self.seed;
+        settings.warm_start = !self.no_warm_start;
+        settings.memory_limit = self.memory_limit.unwrap_or_else(usual_memory_limit);
         settings
     }
 }

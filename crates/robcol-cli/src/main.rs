@@ -14,6 +14,7 @@ mod pictures;
 mod progress;
 mod report;
 mod table;
+mod work;
 
 use std::process::ExitCode;
 

@@ -100,6 +100,40 @@ pub struct Progress {
     pub lower_bound: Cost,
 }
 
+/// What the scheduler gave one method, and what that gained.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MethodWork {
+    /// The method's name.
+    pub method: &'static str,
+    /// The number of its turns.
+    pub turns: u64,
+    /// What it spent, in units of about one annealing move.
+    pub effort: u64,
+    /// The time of its turns, multiplied by the threads that they were given.
+    pub seconds: f64,
+    /// By how much it raised the lower bound.
+    pub bound_gain: Cost,
+    /// By how much it lowered the rigidity, from that of the first coloring.
+    pub rigidity_gain: Cost,
+}
+
+impl MethodWork {
+    /// A method that has had no turn.
+    pub fn new(method: &'static str) -> Self {
+        Self { method, ..Self::default() }
+    }
+
+    /// Adds the method's work on another block.
+    pub fn add(&mut self, other: &Self) {
+        self.turns += other.turns;
+        self.effort += other.effort;
+        self.seconds += other.seconds;
+        self.bound_gain += other.bound_gain;
+        self.rigidity_gain += other.rigidity_gain;
+    }
+}
+
 /// The result of a run. Costs are in the instance's [`crate::Unit`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -138,6 +172,8 @@ pub struct Outcome {
     pub model: Option<ModelSize>,
     /// How the bounds moved.
     pub history: Vec<Progress>,
+    /// What the scheduler gave each method that had a turn. Empty where there was no scheduler.
+    pub work: Vec<MethodWork>,
 }
 
 impl Outcome {
@@ -167,6 +203,7 @@ impl Outcome {
             moves: 0,
             model: None,
             history: Vec::new(),
+            work: Vec::new(),
         })
     }
 

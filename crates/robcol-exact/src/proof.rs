@@ -6,17 +6,15 @@ use robcol_core::{Cost, Instance};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Proof {
     pub(crate) bound: Cost,
-    /// The method's name in results.
-    pub(crate) source: &'static str,
     /// Complete only in a search that was asked for a certificate.
     pub(crate) parts: Vec<Part>,
 }
 
 impl Proof {
     /// A proof by one rule on all the vertices.
-    pub(crate) fn new(instance: &Instance, bound: Cost, source: &'static str, rule: Rule) -> Self {
+    pub(crate) fn new(instance: &Instance, bound: Cost, rule: Rule) -> Self {
         let vertices = (0..instance.vertex_count()).collect();
-        Self { bound, source, parts: vec![Part { vertices, bound, rule }] }
+        Self { bound, parts: vec![Part { vertices, bound, rule }] }
     }
 
     /// The parts, renumbered for the instance in which these increasing `vertices` were induced.

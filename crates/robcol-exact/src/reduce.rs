@@ -4,7 +4,7 @@
 
 use robcol_core::{Coloring, Instance, Stop};
 
-use crate::bounds::product_form;
+use crate::methods::balance::product_form;
 
 /// With penalties on nearly all pairs nothing reduces, and past this size finding that out costs.
 const MAX_DENSE_VERTICES: usize = 1_500;

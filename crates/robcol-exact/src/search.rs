@@ -1,12 +1,23 @@
-//! The exact search on a whole instance: a portfolio for each block, taking turns.
+//! The exact search on a whole instance: its blocks take turns.
 
-use robcol_check::{Certificate, Claim};
-use robcol_core::{Coloring, Cost, Incumbent, ModelSize, Stop};
-use robcol_heuristics::LocalSearch;
+use robcol_check::{Certificate, Claim, Rule};
+use robcol_core::{Coloring, Cost, Incumbent, MethodWork, ModelSize, Stop};
 use robcol_model::ModelError;
 
 use crate::Reduction;
-use crate::portfolio::Portfolio;
+use crate::block::{BlockSearch, Conclusion};
+
+/// Which methods prove bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Selection {
+    /// Every method.
+    All,
+    /// Branch-and-price alone.
+    BranchAndPrice,
+    /// Semidefinite branch-and-cut alone.
+    Semidefinite,
+}
 
 /// How to search.
 #[derive(Clone, Debug)]
@@ -18,8 +29,8 @@ pub struct Options {
     pub seed: u64,
     /// Whether heuristics look for colorings.
     pub heuristics: bool,
-    /// Whether all bounds are used, or only branch-and-price.
-    pub all_bounds: bool,
+    /// Which methods prove bounds.
+    pub selection: Selection,
     /// Whether to keep what a certificate needs.
     pub certify: bool,
     /// The bytes that the search's tables and trees may take.
@@ -34,7 +45,7 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             heuristics: true,
-            all_bounds: true,
+            selection: Selection::All,
             certify: false,
             memory: 1 << 30,
             list_limit: 150_000,
@@ -66,6 +77,8 @@ pub struct Report {
     pub moves: u64,
     /// The root LPs' size, if there were any.
     pub model: Option<ModelSize>,
+    /// What each method that had a turn was given, and what it gained.
+    pub work: Vec<MethodWork>,
     /// The proof of the bound or of infeasibility, if it was asked for.
     pub certificate: Option<Certificate>,
 }
@@ -88,7 +101,9 @@ impl<'a> Search<'a> {
         let mut incumbents = Vec::new();
         for block in &reduction.blocks {
             let incumbent = Incumbent::new(&block.instance, stop.clone(), gap);
-            start.map(|start| incumbent.offer(start.restricted(&block.vertices)));
+            if let Some(start) = start {
+                incumbent.offer(start.restricted(&block.vertices));
+            }
             incumbents.push(incumbent);
         }
         Self { reduction, incumbents }
@@ -113,61 +128,75 @@ impl<'a> Search<'a> {
     /// Searches until it has a proof, or is stopped.
     pub fn run(&self, options: &Options) -> Result<Report, ModelError> {
         let options = Options { threads: options.threads.max(1), ..options.clone() };
-        let mut portfolios: Vec<_> =
-            self.incumbents.iter().map(|incumbent| Portfolio::new(incumbent, &options)).collect();
-        let quick = |incumbent: &Incumbent| LocalSearch::quick_effort(incumbent.instance());
         let started = self.rigidity();
-        for (portfolio, incumbent) in portfolios.iter_mut().zip(&self.incumbents) {
-            portfolio.warm_up(quick(incumbent));
+        let mut blocks = Vec::new();
+        for incumbent in &self.incumbents {
+            blocks.push(BlockSearch::open(incumbent, &options)?);
         }
         let warm_start = started.or(self.rigidity());
         // Blocks get equal effort, so a small hard one is not starved beside a large one.
-        let mut effort: u64 = 1_000;
-        while !portfolios.iter().all(Portfolio::is_done)
-            && !portfolios.iter().any(|portfolio| portfolio.infeasible)
-        {
-            for (portfolio, incumbent) in portfolios.iter_mut().zip(&self.incumbents) {
-                if effort >= quick(incumbent) / 2 && !portfolio.is_done() {
-                    portfolio.round(effort)?;
+        let mut horizon: u64 = 1_000;
+        while !blocks.iter().all(BlockSearch::is_done) && !blocks.iter().any(BlockSearch::is_infeasible) {
+            for block in &mut blocks {
+                while block.spent() < horizon && !block.is_done() {
+                    block.turn(u64::MAX)?;
                 }
             }
-            effort = (effort + effort * 3 / 5).min(1 << 50);
+            horizon = horizon.saturating_add(horizon / 2);
         }
-        Ok(Report { warm_start, ..self.report(portfolios, options.certify) })
+        let conclusions = blocks.into_iter().map(BlockSearch::conclude).collect();
+        Ok(Report { warm_start, ..self.report(conclusions, options.certify) })
     }
 
-    fn report(&self, portfolios: Vec<Portfolio>, certify: bool) -> Report {
-        let infeasible = portfolios.iter().any(|portfolio| portfolio.infeasible);
+    fn report(&self, conclusions: Vec<Conclusion>, certify: bool) -> Report {
+        let infeasible = conclusions.iter().any(|conclusion| conclusion.infeasible);
         let mut report = Report { infeasible, ..Report::default() };
         let mut parts = Vec::new();
-        for (portfolio, block) in portfolios.into_iter().zip(&self.reduction.blocks) {
-            report.out_of_memory |= portfolio.is_out_of_memory();
-            report.moves += portfolio.moves;
-            report.nodes += portfolio.nodes;
-            let mut root_bound = portfolio.proof.bound;
-            if let Some(tree) = &portfolio.tree {
-                let (size, total) = (tree.root_size(), report.model.get_or_insert_default());
-                total.variables += size.variables;
-                total.rows += size.rows;
-                total.nonzeros += size.nonzeros;
-                report.nodes += tree.nodes;
-                report.pricing_nodes += tree.pricing_nodes();
-                root_bound = tree.root_bound().map_or(root_bound, |root| root.min(root_bound));
+        for (conclusion, block) in conclusions.into_iter().zip(&self.reduction.blocks) {
+            report.out_of_memory |= conclusion.out_of_memory;
+            let mut proof = None;
+            for (work, findings) in conclusion.methods {
+                report.add_work(&work);
+                report.nodes += findings.nodes;
+                report.pricing_nodes += findings.pricing_nodes;
+                report.moves += findings.moves;
+                if let Some(size) = findings.model {
+                    let total = report.model.get_or_insert_default();
+                    total.variables += size.variables;
+                    total.rows += size.rows;
+                    total.nonzeros += size.nonzeros;
+                }
+                if findings.proof.bound > 0 {
+                    proof = Some((work.method, findings));
+                }
             }
-            if portfolio.infeasible != infeasible || portfolio.proof.bound == 0 {
+            let Some((source, findings)) = proof.filter(|_| conclusion.infeasible == infeasible) else {
                 continue;
+            };
+            if !infeasible {
+                report.root_bound += findings.root_bound.unwrap_or(Cost::MAX).min(findings.proof.bound);
             }
-            report.root_bound += if infeasible { 0 } else { root_bound };
-            let source = portfolio.proof.source;
-            report.bound_from.extend((!report.bound_from.contains(&source)).then_some(source));
-            parts.extend(portfolio.proof.lifted(&block.vertices));
-            if source == "clique" {
-                report.clique = parts.last().map(|part| part.vertices.clone());
+            if !report.bound_from.contains(&source) {
+                report.bound_from.push(source);
+            }
+            parts.extend(findings.proof.lifted(&block.vertices));
+            if let Some(part) = parts.last().filter(|part| infeasible && part.rule == Rule::Clique) {
+                report.clique = Some(part.vertices.clone());
             }
         }
         let claim = if infeasible { Claim::Infeasible } else { Claim::LowerBound(self.bound()) };
         report.certificate =
             certify.then(|| Certificate::new(self.reduction.instance, claim, parts));
         report
+    }
+}
+
+impl Report {
+    fn add_work(&mut self, work: &MethodWork) {
+        match self.work.iter_mut().find(|total| total.method == work.method) {
+            Some(total) => total.add(work),
+            None if work.turns > 0 => self.work.push(work.clone()),
+            None => {}
+        }
     }
 }

@@ -26,7 +26,7 @@ pub use numbers::DecimalMark;
 pub use read::{Content, Format, Loaded, PenaltyRule, ReadOptions, read, read_instance};
 pub use result::write_result;
 pub use table::spreadsheet_text;
-pub use text::{MAX_BYTES, decode, read_bytes};
+pub use text::{MAX_BYTES, decode, read_bytes, read_bytes_within};
 pub use write::{InstanceFormat, write_instance};
 
 /// The version of the JSON formats that is written, and the newest that is read.

@@ -11,26 +11,37 @@ use crate::error::{Result, invalid};
 pub const MAX_BYTES: u64 = 512 << 20;
 
 /// Reads everything, unpacking gzip. More than `limit` bytes are refused.
-pub fn read_bytes(mut source: impl Read, limit: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    source.by_ref().take(2).read_to_end(&mut bytes)?;
-    let what = if bytes == [0x1f, 0x8b] {
-        let magic = std::mem::take(&mut bytes);
-        let unpacked = flate2::read::MultiGzDecoder::new(magic.as_slice().chain(source));
-        let read = unpacked.take(limit + 1).read_to_end(&mut bytes);
-        read.map_err(|error| invalid(format!("the gzip data is damaged or cut off ({error})")))?;
-        "unpacks to"
-    } else {
-        source.take(limit).read_to_end(&mut bytes)?;
-        "has"
-    };
+pub fn read_bytes(source: impl Read, limit: u64) -> Result<Vec<u8>> {
+    let (bytes, was_packed) = read_past(source, limit)?;
     if bytes.len() as u64 > limit {
+        let what = if was_packed { "unpacks to" } else { "has" };
         return Err(invalid(format!(
             "the file {what} more than {} MiB, which is the limit",
             limit >> 20
         )));
     }
     Ok(bytes)
+}
+
+/// [`read_bytes`], with `None` for more than `limit` bytes.
+pub fn read_bytes_within(source: impl Read, limit: u64) -> Result<Option<Vec<u8>>> {
+    Ok(Some(read_past(source, limit)?.0).filter(|bytes| bytes.len() as u64 <= limit))
+}
+
+/// Reads to the end, or to just past `limit`. Also tells whether it was gzip.
+fn read_past(mut source: impl Read, limit: u64) -> Result<(Vec<u8>, bool)> {
+    let mut bytes = Vec::new();
+    source.by_ref().take(2).read_to_end(&mut bytes)?;
+    let is_packed = bytes == [0x1f, 0x8b];
+    if is_packed {
+        let magic = std::mem::take(&mut bytes);
+        let unpacked = flate2::read::MultiGzDecoder::new(magic.as_slice().chain(source));
+        let read = unpacked.take(limit.saturating_add(1)).read_to_end(&mut bytes);
+        read.map_err(|error| invalid(format!("the gzip data is damaged or cut off ({error})")))?;
+    } else {
+        source.take(limit).read_to_end(&mut bytes)?;
+    }
+    Ok((bytes, is_packed))
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and ends lines with `\n` or `\r\n`. A guess at the

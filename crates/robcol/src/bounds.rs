@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use robcol_core::{Coloring, Cost, Incumbent, Instance, ModelSize, Stop};
 use robcol_exact::{
-    Computed, balance_bound, semidefinite_bound, set_partitioning_bound, subgraph_bound,
+    Computed, balance_bound, semidefinite_bound, semidefinite_cuts_bound, set_partitioning_bound, subgraph_bound,
 };
 use robcol_model::{Formulation, LpBound, MipSettings, Model, ModelError};
 
@@ -26,6 +26,8 @@ pub enum Bound {
     Semidefinite,
     /// Dense subgraphs that share no penalized pair.
     Subgraphs,
+    /// The semidefinite relaxation with cuts.
+    SemidefiniteCuts,
 }
 
 impl Bound {
@@ -39,6 +41,7 @@ impl Bound {
         Self::Balance,
         Self::Semidefinite,
         Self::Subgraphs,
+        Self::SemidefiniteCuts,
     ];
 
     /// Its name on the command line and in tables.
@@ -48,6 +51,7 @@ impl Bound {
             Self::Balance => "balance",
             Self::Semidefinite => "semidefinite",
             Self::Subgraphs => "subgraphs",
+            Self::SemidefiniteCuts => "semidefinite-cuts",
         }
     }
 }
@@ -146,6 +150,7 @@ fn compute(
     let computed = match bound {
         Bound::Balance => Ok(Computed::unless_stopped(balance_bound(instance, stop) as f64, stop)),
         Bound::Semidefinite => Ok(semidefinite_bound(instance, stop)),
+        Bound::SemidefiniteCuts => Ok(semidefinite_cuts_bound(instance, stop)),
         Bound::Subgraphs => Ok(subgraph_bound(instance, stop)),
         Bound::Relaxation(Formulation::SetPartitioning) => {
             set_partitioning_bound(instance, best, stop).map(|(computed, generated)| {

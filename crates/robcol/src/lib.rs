@@ -33,10 +33,10 @@ mod watch;
 
 pub use bounds::{Bound, BoundReport, BoundSettings, BoundsReport, bounds};
 pub use cluster::{Clustering, cluster};
-pub use robcol_check::{Certificate, CheckError, Claim, check};
+pub use robcol_check::{Certificate, CheckError, Claim, Limits as CheckLimits, check, check_within};
 pub use robcol_core::{
     Coloring, ColoringError, Cost, Decimal, DecimalError, Instance, InstanceBuilder, InstanceError,
-    ModelSize, Outcome, Progress, Status, Stop, StopReason, Unit, relative_gap,
+    MethodWork, ModelSize, Outcome, Progress, Status, Stop, StopReason, Unit, relative_gap,
 };
 pub use robcol_formats as formats;
 pub use robcol_heuristics::{Heuristic, Parameters};
@@ -58,7 +58,7 @@ pub enum Error {
     #[error("the start is not valid: {0}")]
     Start(ColoringError),
     /// The method gives no certificate.
-    #[error("{method} gives no certificate, because {reason}; auto and branch-and-price give one")]
+    #[error("{method} gives no certificate, because {reason}; auto and branch-and-price give one, as does semidefinite")]
     NoCertificate {
         /// The method's name.
         method: &'static str,

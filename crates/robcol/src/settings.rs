@@ -17,7 +17,7 @@ const MAX_POPULATION: usize = 1_000_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Reductions, heuristics and every bound, as the instance's structure suggests.
+    /// Reductions, heuristics and every exact method, with most effort for those that close the gap.
     #[default]
     Auto,
     /// Reductions, heuristics and branch-and-price.
@@ -26,6 +26,8 @@ pub enum Method {
     Model(Formulation),
     /// One heuristic.
     Heuristic(Heuristic),
+    /// Reductions, annealing and semidefinite branch-and-cut.
+    Semidefinite,
 }
 
 impl Method {
@@ -43,6 +45,7 @@ impl Method {
         Self::Heuristic(Heuristic::Scatter),
         Self::Heuristic(Heuristic::Genetic),
         Self::Heuristic(Heuristic::PartialEnumeration),
+        Self::Semidefinite,
     ];
 
     /// Its name on the command line and in results.
@@ -50,6 +53,7 @@ impl Method {
         match self {
             Self::Auto => "auto",
             Self::BranchAndPrice => "branch-and-price",
+            Self::Semidefinite => "semidefinite",
             Self::Model(formulation) => formulation.name(),
             Self::Heuristic(heuristic) => heuristic.name(),
         }
@@ -58,7 +62,7 @@ impl Method {
     /// Whether [`crate::certify`] takes this method, and if not, why.
     pub fn can_certify(self) -> Result<(), Error> {
         let reason = match self {
-            Self::Auto | Self::BranchAndPrice => return Ok(()),
+            Self::Auto | Self::BranchAndPrice | Self::Semidefinite => return Ok(()),
             Self::Model(_) => "its proof is HiGHS's own",
             Self::Heuristic(_) => "it is a heuristic",
         };

@@ -4,7 +4,7 @@ use robcol_check::Certificate;
 use robcol_core::{
     Coloring, Cost, Incumbent, Instance, Outcome, Progress, Status, Stop, StopReason,
 };
-use robcol_exact::{Options, Reduction, Search, balance_bound};
+use robcol_exact::{Options, Reduction, Search, Selection, balance_bound};
 use robcol_heuristics::{Heuristic, LocalSearch};
 use robcol_model::{Formulation, MipRun, MipSettings, ModelError};
 
@@ -85,7 +85,9 @@ impl<'a> Run<'a> {
 
     fn finish(mut self, certify: bool) -> Result<(Outcome, Option<Certificate>), Error> {
         let (mut outcome, certificate) = match self.settings.method {
-            Method::Auto | Method::BranchAndPrice => self.exact(certify)?,
+            Method::Auto => self.exact(Selection::All, certify)?,
+            Method::BranchAndPrice => self.exact(Selection::BranchAndPrice, certify)?,
+            Method::Semidefinite => self.exact(Selection::Semidefinite, certify)?,
             Method::Model(formulation) => (self.model(formulation)?, None),
             Method::Heuristic(heuristic) => (self.heuristic(heuristic)?, None),
         };
@@ -126,13 +128,15 @@ impl<'a> Run<'a> {
         Ok(outcome)
     }
 
-    fn exact(&mut self, certify: bool) -> Result<(Outcome, Option<Certificate>), Error> {
+    fn exact(&mut self, selection: Selection, certify: bool) -> Result<(Outcome, Option<Certificate>), Error> {
         let settings = self.settings;
         let mut options = Options::default();
-        (options.threads, options.seed, options.memory) =
-            (settings.thread_count(), settings.seed, settings.memory_limit);
-        (options.heuristics, options.all_bounds, options.certify) =
-            (settings.warm_start, settings.method == Method::Auto, certify);
+        options.threads = settings.thread_count();
+        options.seed = settings.seed;
+        options.memory = settings.memory_limit;
+        options.heuristics = settings.warm_start;
+        options.selection = selection;
+        options.certify = certify;
         let reduction = Reduction::new(self.instance, &self.stop);
         let search = Search::new(&reduction, settings.start.as_ref(), settings.gap, &self.stop);
         let report = self.watcher.watch(
@@ -148,10 +152,14 @@ impl<'a> Run<'a> {
         )?;
         let started = settings.start.as_ref().and_then(|start| self.instance.rigidity(start).ok());
         outcome.warm_start = started.or(report.warm_start.filter(|_| settings.warm_start));
-        (outcome.bound_from, outcome.clique, outcome.root_bound) =
-            (report.bound_from, report.clique, Some(report.root_bound));
-        (outcome.nodes, outcome.moves, outcome.model, outcome.threads) =
-            (report.nodes, report.moves, report.model, options.threads);
+        outcome.bound_from = report.bound_from;
+        outcome.clique = report.clique;
+        outcome.root_bound = Some(report.root_bound);
+        outcome.nodes = report.nodes;
+        outcome.moves = report.moves;
+        outcome.model = report.model;
+        outcome.work = report.work;
+        outcome.threads = options.threads;
         Ok((outcome, report.certificate))
     }
 

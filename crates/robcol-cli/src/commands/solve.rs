@@ -11,7 +11,7 @@ use crate::input::{InputFlags, Problem, in_file, open, shown};
 use crate::output::{Destination, Files, tell};
 use crate::progress::Display;
 use crate::report::{Report, ResultFormat};
-use crate::{interrupt, machine};
+use crate::{interrupt, machine, work};
 
 /// A result file is rewritten at most this often while the search runs.
 const CHECKPOINT_SECONDS: f64 = 0.5;
@@ -39,6 +39,9 @@ pub struct Solve {
     /// Write a proof that `robcol verify` can check; gzipped if it ends in .gz
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
+    /// Show what each method was given, and what it gained
+    #[arg(short, long)]
+    verbose: bool,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
@@ -95,7 +98,13 @@ impl Solve {
             "arguments".into(),
             std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect(),
         );
+        if self.verbose {
+            report.more.insert("work".into(), work::json(&outcome, problem.instance.unit()));
+        }
         let delivered = report.deliver(self.json, &outputs);
+        if self.verbose {
+            work::table(&outcome, problem.instance.unit()).lines().for_each(tell);
+        }
         if let Some((file, certificate)) = certificate {
             file.write(|out| certificate.write_json(out))?;
         }

@@ -1,24 +1,27 @@
 //! `robcol verify`
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::bail;
 use robcol::formats::{self, ErrorKind, StatedResult};
 use robcol::{
-    Certificate, CheckError, Claim, Cost, Instance, Settings, Status, Stop, relative_gap,
+    Certificate, CheckError, CheckLimits, Claim, Cost, Instance, Settings, Status, relative_gap,
 };
 use serde_json::json;
 
+use crate::arguments::{bytes, positive, seconds, usual_memory_limit};
 use crate::exit::Exit;
 use crate::input::{InputFlags, in_file, open, shown};
 use crate::interrupt;
-use crate::output::{print, printable};
+use crate::output::{print, printable, tell};
 use crate::table::percent;
 
 /// A stated number has been through a float, so it may be off by this share.
 const FLOAT_ERROR: f64 = 1e-13;
-/// A certificate may unpack to this much: checking takes about as much memory again.
-const MAX_CERTIFICATE_BYTES: u64 = 1 << 30;
+/// A certificate's text may take this fraction of the memory limit. Its parsed form may take twice
+/// as much, and so may the tables and lists of the check, which start once the text is gone.
+const TEXT_FRACTION: usize = 4;
 
 /// Rescore a coloring from the instance alone, and check a certificate
 #[derive(clap::Args)]
@@ -37,6 +40,15 @@ pub struct Verify {
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
+    /// Give up the check after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Give up a check that needs more memory [default: 4G, or 3/4 of what there is]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    memory_limit: Option<usize>,
+    /// Threads to check with [default: all cores]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    threads: Option<usize>,
     #[command(flatten)]
     input: InputFlags,
 }
@@ -51,7 +63,9 @@ struct Findings {
 impl Verify {
     pub fn run(self) -> anyhow::Result<Exit> {
         let mut settings = Settings::default();
-        settings.stop = interrupt::install(None)?;
+        settings.stop = interrupt::install(self.time_limit)?;
+        settings.threads = self.threads;
+        settings.memory_limit = self.memory_limit.unwrap_or_else(usual_memory_limit);
         let instance = self.input.load(&self.instance, &settings)?.instance;
         let mut findings = Findings::default();
         let stated = match formats::read_result(open(&self.coloring)?, &instance) {
@@ -61,10 +75,16 @@ impl Verify {
             other => Ok(other.map_err(|error| in_file(&self.coloring, &error))?),
         };
         if let Some(path) = &self.certificate {
-            match check(path, &instance, &settings.stop)? {
+            let coloring = stated.as_ref().ok().and_then(|stated| stated.coloring.as_ref());
+            let rigidity = coloring.and_then(|coloring| instance.rigidity(coloring).ok());
+            match check(path, &instance, rigidity, &settings)? {
                 Ok(claim) => findings.proved = Some(claim),
                 Err(error @ CheckError::Stopped) => {
-                    crate::output::tell(format_args!("error: {error}"));
+                    tell(format_args!("error: {error}"));
+                    return Ok(Exit::Unknown);
+                }
+                Err(error @ CheckError::OutOfMemory) => {
+                    tell(format_args!("error: {error}: raise --memory-limit"));
                     return Ok(Exit::Unknown);
                 }
                 Err(error @ CheckError::NewerVersion(_)) => bail!("{}: {error}", shown(path)),
@@ -86,15 +106,34 @@ impl Verify {
 fn check(
     path: &Path,
     instance: &Instance,
-    stop: &Stop,
+    rigidity: Option<Cost>,
+    settings: &Settings,
 ) -> anyhow::Result<Result<Claim, CheckError>> {
-    let bytes = formats::read_bytes(open(path)?, MAX_CERTIFICATE_BYTES);
-    let certificate = match bytes.and_then(|bytes| formats::decode(bytes, &mut Vec::new())) {
-        Ok(text) => Certificate::from_json(&text),
+    let text_bytes = settings.memory_limit / TEXT_FRACTION;
+    let mut limits = CheckLimits::default();
+    limits.threads = Some(settings.thread_count());
+    limits.memory = 2 * text_bytes;
+    let bytes = formats::read_bytes_within(open(path)?, text_bytes as u64);
+    let text = bytes.and_then(|bytes| bytes.map(|bytes| formats::decode(bytes, &mut Vec::new())).transpose());
+    let certificate = match text {
+        Ok(Some(text)) => Certificate::from_json_within(&text, &limits),
+        Ok(None) => Err(CheckError::OutOfMemory),
         Err(error) if error.kind == ErrorKind::Io => return Err(in_file(path, &error)),
         Err(error) => Err(CheckError::Malformed(error.to_string())),
     };
-    Ok(certificate.and_then(|certificate| robcol::check(instance, &certificate, stop)))
+    Ok(certificate.and_then(|certificate| {
+        // The coloring refutes such a claim at once, where the check could search for long.
+        let is_refuted = rigidity.is_some_and(|rigidity| match certificate.claim {
+            Claim::LowerBound(bound) => bound > rigidity,
+            Claim::Infeasible => true,
+        });
+        let is_this_instance = (certificate.vertices, certificate.colors, certificate.unit_exponent)
+            == (instance.vertex_count(), instance.colors(), instance.unit().exponent());
+        if is_refuted && is_this_instance {
+            return Err(CheckError::Refused("the coloring is valid, and below what it claims".into()));
+        }
+        robcol::check_within(instance, &certificate, &limits, &settings.stop)
+    }))
 }
 
 impl Findings {

@@ -7,6 +7,7 @@ mod grid;
 mod native;
 mod pairs;
 mod relations;
+mod weights;
 
 use std::path::Path;
 
@@ -38,6 +39,8 @@ pub enum Format {
     GraphMl,
     /// networkx's node-link JSON.
     NodeLink,
+    /// One `u v weight` a line, where the weights are penalties. It is never guessed.
+    Weights,
 }
 
 impl Format {
@@ -51,6 +54,7 @@ impl Format {
         Self::Distances,
         Self::GraphMl,
         Self::NodeLink,
+        Self::Weights,
     ];
 
     /// Its name after `--from`.
@@ -64,6 +68,7 @@ impl Format {
             Self::Distances => "distances",
             Self::GraphMl => "graphml",
             Self::NodeLink => "node-link",
+            Self::Weights => "weights",
         }
     }
 }
@@ -283,6 +288,7 @@ fn from_table(
     };
     let draft = match format.or_else(by_header) {
         Some(Format::Pairs) => pairs::read(table, options.decimal, &mut warnings)?,
+        Some(Format::Weights) => weights::read(table, options.decimal, &mut warnings)?,
         Some(Format::Enrolments) => enrolments::read(table, &mut warnings)?,
         None | Some(Format::Matrix | Format::Distances) => {
             let grid = grid::Grid::read(table, options.decimal).map_err(|mut error| {

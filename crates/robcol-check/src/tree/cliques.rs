@@ -1,0 +1,100 @@
+//! The search for stable sets that needs no table. Prices only rise as a set grows, and a set takes
+//! at most one candidate from a clique, which bounds what a branch can still save.
+
+use super::groups::{Found, Groups, Wanted};
+use crate::exact::{Exact, exact};
+use crate::limits::Run;
+use crate::verdict::Verdict;
+
+/// A price and a group.
+type Candidate = (i128, usize);
+
+/// A candidate, and the least that any set of it and the candidates before it can add.
+type Ranked = (Candidate, i128);
+
+struct Search<'a> {
+    groups: &'a Groups<'a>,
+    only_saving: bool,
+    /// No two groups that can share a class pay less than this.
+    least_between: i128,
+    found: Found<'a>,
+    run: &'a Run<'a>,
+}
+
+/// Calls `found` on the wanted sets.
+pub(super) fn search(groups: &Groups, wanted: Wanted, found: Found, run: &Run) -> Verdict {
+    let pairs = (0..groups.members.len()).flat_map(|g| (0..g).map(move |h| (g, h)));
+    let least_between = pairs.filter_map(|(g, h)| groups.between(g, h)).min().unwrap_or(0);
+    let search = Search { groups, only_saving: wanted.only_saving, least_between, found, run };
+    let ranked = search.rank(groups.prices.iter().copied().zip(0..).collect(), exact(wanted.most))?;
+    run.all(ranked.len(), |last| {
+        let mut most = wanted.most;
+        search.take_last(&ranked[..=last], &mut Vec::new(), 0, &mut most)
+    })
+}
+
+impl Search<'_> {
+    /// Visits the sets that add the last candidate to `chosen`, and any of the others.
+    fn take_last(
+        &self,
+        ranked: &[Ranked],
+        chosen: &mut Vec<usize>,
+        cost: i128,
+        most: &mut i128,
+    ) -> Verdict {
+        let Some((&((price, g), least_added), others)) = ranked.split_last() else { return Ok(()) };
+        if (exact(cost) + least_added).get()? > *most {
+            return Ok(());
+        }
+        let cost = (exact(cost) + price).get()?;
+        chosen.push(g);
+        if cost <= *most {
+            *most = (self.found)(chosen, cost)?;
+        }
+        let mut rest = Vec::new();
+        for &((price, h), _) in others {
+            if let Some(penalty) = self.groups.between(g, h) {
+                rest.push(((exact(price) + penalty).get()?, h));
+            }
+        }
+        let ranked = self.rank(rest, exact(*most) - cost)?;
+        for last in (0..ranked.len()).rev() {
+            self.take_last(&ranked[..=last], chosen, cost, most)?;
+        }
+        chosen.pop();
+        Ok(())
+    }
+
+    /// Orders the candidates, and drops those that cannot be in a set that adds at most `room`.
+    fn rank(&self, mut candidates: Vec<Candidate>, room: Exact) -> Verdict<Vec<Ranked>> {
+        let savings = Exact::sum(candidates.iter().map(|&(price, _)| price.min(0).into()));
+        let dearest = if self.only_saving { -1 } else { (room - savings).get()?.max(-1) };
+        candidates.retain(|&(price, _)| price <= dearest);
+        if candidates.is_empty() || (room - savings).get()? < 0 {
+            return Ok(Vec::new());
+        }
+        self.run.poll()?;
+        candidates.sort_unstable();
+        let (saving, others) = candidates.split_at(candidates.partition_point(|c| c.0 < 0));
+        let mut cliques: Vec<Vec<Candidate>> = Vec::new();
+        for &(price, g) in saving {
+            let conflicts = |other: &Candidate| self.groups.between(g, other.1).is_none();
+            match cliques.iter_mut().find(|clique| clique.iter().all(conflicts)) {
+                Some(clique) => clique.push((price, g)),
+                None => cliques.push(vec![(price, g)]),
+            }
+        }
+        let mut ranked = Vec::with_capacity(candidates.len());
+        let mut least = 0;
+        for (earlier, clique) in cliques.iter().enumerate() {
+            // The cliques' best prices rise, and a set's j-th group pays for j − 1 others.
+            let best = (exact(self.least_between) * earlier + clique[0].0).get()?;
+            least = (exact(least) + best.min(0)).get()?;
+            ranked.extend(clique.iter().map(|&candidate| (candidate, least)));
+        }
+        let dearest = (room - least).get()?;
+        let affordable = others.iter().filter(|candidate| candidate.0 <= dearest);
+        ranked.extend(affordable.map(|&candidate| (candidate, least)));
+        Ok(ranked)
+    }
+}

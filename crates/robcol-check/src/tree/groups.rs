@@ -1,0 +1,108 @@
+//! What a search for stable sets works on. Vertices decided together form a group, and sets grow a
+//! group at a time. A group's *price* is what it would add to a set's reduced cost.
+
+use robcol_core::{Decision, Instance};
+
+use crate::exact::{Exact, exact};
+use crate::limits::{Reserved, Run};
+use crate::verdict::Verdict;
+
+/// Called with each set of groups that a search finds, and its reduced cost. It answers with the
+/// highest reduced cost that it still wants, which a search may ignore.
+pub(super) type Found<'a> = &'a (dyn Fn(&[usize], i128) -> Verdict<i128> + Sync);
+
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    /// The highest reduced cost.
+    pub(super) most: i128,
+    /// Groups whose price is not negative can be skipped.
+    pub(super) only_saving: bool,
+}
+
+impl Wanted {
+    pub(super) fn every(most: i128) -> Self {
+        Self { most, only_saving: false }
+    }
+
+    /// For a negative `most`: a smallest set of the least reduced cost needs each of its groups.
+    pub(super) fn any(most: i128) -> Self {
+        Self { most, only_saving: true }
+    }
+}
+
+pub(super) struct Groups<'a> {
+    /// The groups that have no edge inside. No set has any other.
+    pub(super) members: Vec<Vec<usize>>,
+    /// Each group's price in an empty set.
+    pub(super) prices: Vec<i128>,
+    /// The scaled penalty between two groups, or a negative number if they cannot share a class.
+    between: Vec<Vec<i128>>,
+    _memory: Reserved<'a>,
+}
+
+impl<'a> Groups<'a> {
+    pub(super) fn new(
+        instance: &Instance,
+        decisions: &[Decision],
+        duals: &[i128],
+        scale: Exact,
+        run: &'a Run,
+    ) -> Verdict<Self> {
+        let n = instance.vertex_count();
+        // A search that goes as deep as it can keeps as much again, and more.
+        let _memory = run.reserve(exact(n) * n * 48i64)?;
+        let apart = decisions.iter().filter(|d| !d.together).map(|d| (d.u, d.v));
+        let edges = instance.edges().chain(apart);
+        let mut members = Decision::groups(n, decisions);
+        let numbered = |members: &[Vec<usize>]| {
+            let mut group_of = vec![None; n];
+            for (group, vertices) in members.iter().enumerate() {
+                for &v in vertices {
+                    group_of[v] = Some(group);
+                }
+            }
+            group_of
+        };
+        let group_of = numbered(&members);
+        for (u, v) in edges.clone() {
+            if let Some(group) = group_of[u].filter(|_| group_of[u] == group_of[v]) {
+                members[group].clear();
+            }
+        }
+        members.retain(|vertices| !vertices.is_empty());
+        let group_of = numbered(&members);
+        let mut between = vec![vec![0; members.len()]; members.len()];
+        let mut prices = Vec::new();
+        for (g, vertices) in members.iter().enumerate() {
+            run.poll()?;
+            for (u, penalty) in vertices.iter().flat_map(|&v| instance.penalized(v)) {
+                if let Some(h) = group_of[u] {
+                    between[g][h] = (scale * penalty + between[g][h]).get()?;
+                }
+            }
+            let earned = Exact::sum(vertices.iter().map(|&v| duals[v].into()));
+            prices.push((scale * instance.class_cost(vertices) - earned).get()?);
+        }
+        for (u, v) in edges {
+            if let (Some(g), Some(h)) = (group_of[u], group_of[v]) {
+                between[g][h] = -1;
+                between[h][g] = -1;
+            }
+        }
+        Ok(Self { members, prices, between, _memory })
+    }
+
+    /// The scaled penalty between two different groups, if they can share a class.
+    #[inline]
+    pub(super) fn between(&self, g: usize, h: usize) -> Option<i128> {
+        Some(self.between[g][h]).filter(|&penalty| penalty >= 0)
+    }
+
+    /// The reduced cost of a stable set of groups.
+    pub(super) fn reduced_cost(&self, set: &[usize]) -> Verdict<i128> {
+        let added = set.iter().enumerate().map(|(at, &g)| {
+            Exact::sum(set[..at].iter().map(|&h| self.between[g][h].into())) + self.prices[g]
+        });
+        Exact::sum(added).get()
+    }
+}

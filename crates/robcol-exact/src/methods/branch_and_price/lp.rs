@@ -1,0 +1,144 @@
+//! The set-partitioning LP over the sets found so far. HiGHS solves it, hot started.
+
+use std::collections::HashSet;
+
+use robcol_core::{ModelSize, Stop};
+use robcol_model::{ColumnLp, ModelError};
+
+use super::groups::{Groups, Index};
+use super::scale::Scale;
+
+/// Past this many sets for each group, those of the highest reduced cost leave the LP.
+const SETS_KEPT: usize = 24;
+/// The prohibitive cost, as HiGHS sees it. Its absolute tolerances are then far below a grain.
+const LP_PROHIBITIVE: f64 = 1e7;
+
+/// Values are in working units.
+pub(super) struct Lp {
+    /// Its first columns are artificial: each covers one group and uses no color.
+    highs: ColumnLp,
+    colors: usize,
+    scale: Scale,
+    /// Each in increasing order.
+    pub(super) sets: Vec<Box<[Index]>>,
+    known: HashSet<Box<[Index]>>,
+    /// The last solution's value of each set.
+    values: Vec<f64>,
+    /// The last solution's duals: one for each group, and then that of the row of colors.
+    pub(super) duals: Vec<f64>,
+    /// The objective when sets last left. None leave again until it is lower.
+    purged_at: f64,
+}
+
+impl Lp {
+    pub(super) fn new(count: usize, colors: usize, scale: Scale, stop: &Stop) -> Result<Self, ModelError> {
+        let mut rows = vec![(1.0, 1.0); count];
+        rows.push((f64::NEG_INFINITY, colors as f64));
+        let mut highs = ColumnLp::new(&rows, stop)?;
+        highs.add_columns((0..count).map(|group| (LP_PROHIBITIVE, [group])))?;
+        Ok(Self {
+            highs,
+            colors,
+            scale,
+            sets: Vec::new(),
+            known: HashSet::new(),
+            values: Vec::new(),
+            duals: vec![0.0; count + 1],
+            purged_at: f64::INFINITY,
+        })
+    }
+
+    fn count(&self) -> usize {
+        self.duals.len() - 1
+    }
+
+    fn per_working_unit(&self) -> f64 {
+        LP_PROHIBITIVE / self.scale.prohibitive() as f64
+    }
+
+    pub(super) fn size(&self) -> ModelSize {
+        let nonzeros = self.sets.iter().map(|set| set.len() + 1).sum();
+        ModelSize { variables: self.sets.len(), rows: self.duals.len(), nonzeros }
+    }
+
+    pub(super) fn objective(&self) -> f64 {
+        let count = self.count();
+        self.duals[..count].iter().sum::<f64>() + self.colors as f64 * self.duals[count]
+    }
+
+    /// Adds the sets that are new, and tells whether there were any.
+    pub(super) fn add(
+        &mut self,
+        groups: &Groups,
+        sets: impl IntoIterator<Item = Vec<Index>>,
+    ) -> Result<bool, ModelError> {
+        let old = self.sets.len();
+        for mut set in sets {
+            set.sort_unstable();
+            set.dedup();
+            if self.known.insert(set.as_slice().into()) {
+                self.sets.push(set.into());
+            }
+        }
+        let factor = self.per_working_unit();
+        self.highs.add_columns(self.sets[old..].iter().map(|set| {
+            let rows = set.iter().map(|&group| group as usize).chain([groups.count()]);
+            (groups.cost(set) as f64 * factor, rows)
+        }))?;
+        Ok(self.sets.len() > old)
+    }
+
+    /// Solves the LP, and returns the work. `None` if HiGHS was stopped or failed.
+    pub(super) fn solve(&mut self, groups: &Groups) -> Result<Option<u64>, ModelError> {
+        let Some(solution) = self.highs.solve() else { return Ok(None) };
+        let pivot = (8 * self.count() + self.sets.len() / 4) as u64;
+        self.values = solution.values[self.count()..].to_vec();
+        self.duals = solution.row_duals.iter().map(|dual| dual / self.per_working_unit()).collect();
+        self.purge(groups)?;
+        Ok(Some(5_000 + (solution.iterations + 10) * pivot))
+    }
+
+    fn reduced_cost(&self, groups: &Groups, set: &[Index]) -> f64 {
+        let earned: f64 = set.iter().map(|&g| self.duals[g as usize]).sum();
+        groups.cost(set) as f64 - self.duals[self.count()] - earned
+    }
+
+    /// The set in increasing order, if it is new and would lower the objective.
+    pub(super) fn improving(&self, groups: &Groups, set: &[Index]) -> Option<Vec<Index>> {
+        let tolerance = self.scale.grain() * 1e-4 / self.colors as f64;
+        if self.reduced_cost(groups, set) >= -tolerance {
+            return None;
+        }
+        let mut set = set.to_vec();
+        set.sort_unstable();
+        Some(set).filter(|set| !self.known.contains(set.as_slice()))
+    }
+
+    fn purge(&mut self, groups: &Groups) -> Result<(), ModelError> {
+        let count = self.count();
+        let has_fallen = self.objective() <= self.purged_at - self.scale.grain() / 16.0;
+        if self.sets.len() <= SETS_KEPT * count || !has_fallen {
+            return Ok(());
+        }
+        self.purged_at = self.objective();
+        let costs: Vec<_> = self.sets.iter().map(|set| self.reduced_cost(groups, set)).collect();
+        let highest = costs
+            .clone()
+            .select_nth_unstable_by(SETS_KEPT * count / 2, f64::total_cmp)
+            .1
+            .max(self.scale.grain());
+        let keep = |at: usize| costs[at] <= highest;
+        self.highs.retain_columns(|column| column < count || keep(column - count))?;
+        let all = std::mem::take(&mut self.sets).into_iter().zip(std::mem::take(&mut self.values));
+        (self.sets, self.values) =
+            all.enumerate().filter(|&(at, _)| keep(at)).map(|(_, kept)| kept).unzip();
+        self.known = self.sets.iter().cloned().collect();
+        Ok(())
+    }
+
+    /// The sets that the last solution uses, and how much.
+    pub(super) fn solution(&self) -> impl Iterator<Item = (&[Index], f64)> + Clone {
+        let sets = self.sets.iter().map(|set| &**set);
+        sets.zip(self.values.iter().copied()).filter(|&(_, value)| value > 1e-6)
+    }
+}

@@ -1,0 +1,161 @@
+//! The exact search that needs no table. Prices only rise as a set grows, and a set takes at most
+//! one candidate from a clique, so the best price of each clique in a cover bounds what a branch can
+//! still save.
+
+use robcol_core::VertexSet;
+
+use super::super::groups::{Groups, Index};
+
+/// The sets that add some of the `open` groups to `chosen`.
+pub(super) struct Branch {
+    chosen: Vec<Index>,
+    open: Vec<Index>,
+}
+
+impl Branch {
+    pub(super) fn all(groups: &Groups) -> Self {
+        Self { chosen: Vec::new(), open: (0..groups.count() as Index).collect() }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    price: i64,
+    /// The least that any set of this and the earlier candidates can add.
+    outlook: i64,
+    group: Index,
+    clique: Index,
+}
+
+struct Search<'a> {
+    groups: &'a Groups,
+    found: &'a mut dyn FnMut(&[Index], i64) -> i64,
+    /// Sets with a reduced cost up to this are wanted.
+    most: i64,
+    /// A set of least reduced cost needs no candidate that saves nothing.
+    only_saving: bool,
+    effort: u64,
+    work: u64,
+    chosen: Vec<Index>,
+    /// The candidates of every level, one level after another.
+    candidates: Vec<Candidate>,
+    /// For each clique, the groups that could still join it.
+    cliques: Vec<VertexSet>,
+    outlooks: Vec<i64>,
+    /// What there was no effort for, deepest first.
+    left: Vec<Branch>,
+}
+
+/// Calls `found` on the branch's sets with a reduced cost up to `most`, and takes its answer as the
+/// new `most`. Returns the work, and what is left of the branch once `effort` is spent.
+pub(super) fn search(
+    groups: &Groups,
+    duals: &[i64],
+    Branch { chosen, open }: Branch,
+    (most, only_saving): (i64, bool),
+    effort: u64,
+    found: &mut dyn FnMut(&[Index], i64) -> i64,
+) -> (u64, Vec<Branch>) {
+    let candidate = |&group: &Index| {
+        let g = usize::from(group);
+        let paid: i64 = chosen.iter().map(|&h| groups.row(g)[usize::from(h)]).sum();
+        Candidate { price: groups.inner[g] - duals[g] + paid, outlook: 0, group, clique: 0 }
+    };
+    let candidates = open.iter().map(candidate).filter(|c| c.price < 0 || !only_saving).collect();
+    let cost = groups.reduced_cost(&chosen, duals);
+    let mut search = Search {
+        groups,
+        found,
+        most,
+        only_saving,
+        // Ranking the first candidates must leave effort for at least one of them.
+        effort: effort + 3 * open.len() as u64,
+        work: 0,
+        chosen,
+        candidates,
+        cliques: Vec::new(),
+        outlooks: Vec::new(),
+        left: Vec::new(),
+    };
+    search.branch(0, cost);
+    search.left.reverse();
+    (search.work + 10, search.left)
+}
+
+impl Search<'_> {
+    /// Extends the chosen set, of reduced cost `cost`, with the candidates from `from` on.
+    fn branch(&mut self, from: usize, cost: i64) {
+        self.rank(from, self.most - cost);
+        while let Some(&next) = self.candidates[from..].last()
+            && cost + next.outlook <= self.most
+        {
+            if self.work > self.effort {
+                let open = self.candidates[from..].iter().map(|candidate| candidate.group).collect();
+                self.left.push(Branch { chosen: self.chosen.clone(), open });
+                break;
+            }
+            self.candidates.pop();
+            let (end, cost) = (self.candidates.len(), cost + next.price);
+            self.chosen.push(next.group);
+            if cost <= self.most {
+                self.most = (self.found)(&self.chosen, cost);
+            }
+            let row = self.groups.row(next.group as usize);
+            let conflicts = &self.groups.conflicts[next.group as usize];
+            let dearest = if self.only_saving { -1 } else { self.most - cost - next.outlook };
+            let mut savings = 0;
+            for at in from..end {
+                let mut candidate = self.candidates[at];
+                candidate.price += row[candidate.group as usize];
+                if candidate.price <= dearest.max(-1)
+                    && !conflicts.contains(candidate.group as usize)
+                {
+                    savings += candidate.price.min(0);
+                    self.candidates.push(candidate);
+                }
+            }
+            self.work += 2 + (end - from) as u64 / 3;
+            if self.candidates.len() > end && cost + savings <= self.most {
+                self.branch(end, cost);
+            }
+            self.candidates.truncate(end);
+            self.chosen.pop();
+        }
+        self.candidates.truncate(from);
+    }
+
+    /// Orders the candidates to be taken from the back, sets their outlooks, and drops those that
+    /// cannot be in a set that adds at most `room`.
+    fn rank(&mut self, from: usize, room: i64) {
+        let level = &mut self.candidates[from..];
+        level.sort_unstable_by_key(|candidate| (candidate.price, candidate.group));
+        let saving = level.partition_point(|candidate| candidate.price < 0);
+        self.work += 3 * level.len() as u64;
+        self.outlooks.clear();
+        let mut total = 0;
+        for candidate in &mut level[..saving] {
+            let (group, used) = (candidate.group as usize, self.outlooks.len());
+            let conflicts = &self.groups.conflicts[group];
+            let clique =
+                self.cliques[..used].iter().position(|open| open.contains(group)).unwrap_or(used);
+            if clique < used {
+                self.cliques[clique].intersect(conflicts);
+            } else {
+                match self.cliques.get_mut(used) {
+                    Some(open) => open.assign(conflicts),
+                    None => self.cliques.push(conflicts.clone()),
+                }
+                // The cliques' best prices rise, and a set's j-th group pays for j − 1 others.
+                total += (candidate.price + used as i64 * self.groups.least_between).min(0);
+                self.outlooks.push(total);
+            }
+            (candidate.clique, candidate.outlook) = (clique as Index, self.outlooks[clique]);
+        }
+        level[..saving]
+            .sort_unstable_by_key(|candidate| (candidate.clique, candidate.price, candidate.group));
+        let affordable =
+            level[saving..].partition_point(|candidate| candidate.price + total <= room);
+        level[saving..].iter_mut().for_each(|candidate| candidate.outlook = total);
+        self.candidates.truncate(from + saving + affordable);
+    }
+}

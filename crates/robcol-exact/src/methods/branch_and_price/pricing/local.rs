@@ -1,0 +1,115 @@
+//! Heuristic pricing: greed, which is enough while classes are small, and tabu search.
+
+use multiversion::multiversion;
+use rand::RngExt;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_core::Stop;
+
+use super::super::groups::{Groups, Index};
+
+/// A group that has moved stays for a random number of moves in this range.
+const TENURE: std::ops::Range<i64> = 2..9;
+
+/// From each group, adds the cheapest other while that saves. Calls `found` on each resulting set
+/// whose reduced cost is below `wanted`, and returns the work.
+pub(in super::super) fn greedy(
+    groups: &Groups,
+    duals: &[i64],
+    wanted: i64,
+    stop: &Stop,
+    mut found: impl FnMut(&[Index], i64),
+) -> u64 {
+    let start: Vec<_> = (0..groups.count()).map(|g| (groups.inner[g] - duals[g], g)).collect();
+    let mut work = 0;
+    for &first in start.iter().take_while(|_| !stop.is_raised()) {
+        let mut open = start.clone();
+        let (mut set, mut cost) = (Vec::new(), 0);
+        let mut next = Some(first);
+        while let Some((price, g)) = next {
+            set.push(g as Index);
+            cost += price;
+            work += open.len() as u64 / 3;
+            let (row, conflicts) = (groups.row(g), &groups.conflicts[g]);
+            open.retain_mut(|(price, h)| {
+                *price += row[*h];
+                *price < 0 && *h != g && !conflicts.contains(*h)
+            });
+            next = open.iter().copied().min();
+        }
+        if cost < wanted {
+            found(&set, cost);
+        }
+    }
+    work
+}
+
+/// From each start, makes `moves` moves that each add or drop one group. Calls `found` on the best
+/// stable sets on the way whose reduced cost is below `wanted`, and returns the work.
+pub(in super::super) fn tabu<'a>(
+    groups: &Groups,
+    duals: &[i64],
+    wanted: i64,
+    (starts, moves): (impl Iterator<Item = &'a [Index]>, usize),
+    rng: &mut Xoshiro256PlusPlus,
+    mut found: impl FnMut(&[Index], i64),
+) -> u64 {
+    let mut work = 0;
+    for start in starts {
+        walk(groups, duals, wanted, start, moves, rng, &mut found);
+        work += ((moves + start.len()) * (groups.count() / 24 + 3)) as u64;
+    }
+    work
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn walk(
+    groups: &Groups,
+    duals: &[i64],
+    wanted: i64,
+    start: &[Index],
+    moves: usize,
+    rng: &mut Xoshiro256PlusPlus,
+    found: &mut dyn FnMut(&[Index], i64),
+) {
+    let count = groups.count();
+    let mut prices: Vec<_> = groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
+    // An edge costs more than any group can save, so a walk can cross one but does not rest on it.
+    let edge = 1 - prices.iter().copied().fold(0, i64::min);
+    // −1 for the groups in the set, and 0 for the others: `(x ^ sign) − sign` is then ∓x.
+    let mut signs = vec![0i64; count];
+    let mut free_from = vec![0; count];
+    let mut changes = vec![0; count];
+    let (mut cost, mut best, mut was_falling) = (0, wanted, true);
+    for step in 0..start.len() + moves {
+        let now = step as i64;
+        let mut lowest = i64::MAX;
+        for (((change, price), sign), free) in changes.iter_mut().zip(&prices).zip(&signs).zip(&free_from) {
+            *change = if *free <= now { (price ^ sign) - sign } else { i64::MAX };
+            lowest = lowest.min(*change);
+        }
+        let g = match start.get(step) {
+            Some(&g) => usize::from(g),
+            None if lowest == i64::MAX => continue,
+            None => changes.iter().position(|&change| change == lowest).unwrap_or(0),
+        };
+        if step >= start.len() {
+            if was_falling && lowest >= 0 && cost < best {
+                let set: Vec<_> = (0..count as Index).filter(|&h| signs[usize::from(h)] < 0).collect();
+                if groups.is_stable(&set) {
+                    best = cost;
+                    found(&set, groups.reduced_cost(&set, duals));
+                }
+            }
+            was_falling = lowest < 0;
+            free_from[g] = now + rng.random_range(TENURE);
+        }
+        let sign = signs[g];
+        cost += (prices[g] ^ sign) - sign;
+        let own = prices[g];
+        for (price, penalty) in prices.iter_mut().zip(groups.row(g)) {
+            *price += (edge.min(*penalty) ^ sign) - sign;
+        }
+        prices[g] = own;
+        signs[g] = !sign;
+    }
+}

@@ -1,0 +1,128 @@
+//! Pricing: the stable sets of low reduced cost c(S) − π(S). A group's *price* is what it would add
+//! to a set's reduced cost.
+//!
+//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of two exact
+//! searches: one bounds a branch by a cover with cliques, and the other by a table of what the
+//! added vertices must pay each other.
+
+mod cliques;
+mod dolls;
+mod local;
+mod sweep;
+mod table;
+
+use std::sync::Arc;
+
+pub(super) use local::{greedy, tabu};
+use robcol_check::Step;
+use robcol_core::{Instance, Stop};
+pub(super) use sweep::Sweep;
+
+use self::dolls::Dolls;
+use self::table::Table;
+use super::groups::Groups;
+use super::scale::Scale;
+use crate::workers::share;
+
+/// A thread works this long on a branch, and then hands what is left of it back to all.
+const BRANCH_EFFORT: u64 = 30_000;
+/// The table gets one part of effort for this many that the sweeps get.
+const SWEEPS_PER_TABLE: u64 = 2;
+
+/// What one call may use.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance<'a> {
+    pub(super) effort: u64,
+    pub(super) threads: usize,
+    pub(super) stop: &'a Stop,
+}
+
+/// The exact search that one node uses.
+pub(super) enum Exact {
+    Cliques,
+    /// The root makes the table, a piece at a time, as its sweeps show the need for it.
+    Root { table: Arc<Table>, swept: u64 },
+    Below { table: Arc<Table>, dolls: Dolls },
+}
+
+impl Exact {
+    /// `groups` are the single vertices.
+    pub(super) fn at_root(instance: &Instance, groups: &Groups, scale: Scale) -> Self {
+        if groups.count() > dolls::MAX_GROUPS || std::env::var("CLIQUES").is_ok() {
+            return Self::Cliques;
+        }
+        Self::Root { table: Arc::new(Table::new(groups, instance.usable_colors(), scale)), swept: 0 }
+    }
+
+    /// The search for a node below this one.
+    pub(super) fn below(&self, groups: &Groups) -> Self {
+        match self.table() {
+            Some(table) => Self::Below { table: table.clone(), dolls: table.dolls_for(groups) },
+            None => Self::Cliques,
+        }
+    }
+
+    fn table(&self) -> Option<&Arc<Table>> {
+        match self {
+            Self::Cliques => None,
+            Self::Root { table, .. } | Self::Below { table, .. } => Some(table),
+        }
+    }
+
+    fn dolls(&self) -> Option<&Dolls> {
+        match self {
+            Self::Cliques => None,
+            Self::Root { table, .. } => Some(table.dolls()),
+            Self::Below { dolls, .. } => Some(dolls),
+        }
+    }
+
+    /// Tells the table that classes of this size are in use.
+    pub(super) fn expect_size(&mut self, size: usize) {
+        if let Self::Root { table, .. } = self {
+            Arc::make_mut(table).expect_size(size);
+        }
+    }
+
+    /// Gives the table its share for `work` that a sweep has done. Returns the work.
+    fn improve_table(&mut self, work: u64, allowance: Allowance) -> u64 {
+        let Self::Root { table, swept } = self else { return 0 };
+        *swept += work;
+        let ratio: u64 = std::env::var("RATIO").map_or(SWEEPS_PER_TABLE * 100, |s| s.parse().unwrap());
+        let effort = (*swept * 100 / ratio).saturating_sub(table.work);
+        Arc::make_mut(table).extend(Allowance { effort, ..allowance })
+    }
+
+    /// The table, as the first step of a certificate.
+    pub(super) fn step(&self, scale: Scale) -> Option<Step> {
+        self.table().map(|table| table.step(scale))
+    }
+}
+
+/// Searches the open branches until none is left or the allowance is spent, and returns the work.
+/// `search` takes a branch and an effort, and returns its work and the branches that it left.
+fn drain<Branch: Send>(
+    open: &mut Vec<Branch>,
+    allowance: Allowance,
+    search: impl Fn(Branch, u64) -> (u64, Vec<Branch>) + Sync,
+) -> u64 {
+    let mut pool = (open, 0);
+    // Most searches end before another thread could have started.
+    for (threads, effort) in [(1, BRANCH_EFFORT), (allowance.threads, allowance.effort)] {
+        if pool.0.is_empty() {
+            break;
+        }
+        let effort = effort.min(allowance.effort);
+        share(
+            &mut pool,
+            &mut vec![(); threads],
+            |(open, spent)| open.pop_if(|_| *spent < effort && !allowance.stop.is_raised()),
+            |(), branch| search(branch, effort.min(BRANCH_EFFORT)),
+            |(open, spent), (), (work, left)| {
+                *spent += work;
+                open.extend(left);
+            },
+        );
+    }
+    pool.1
+}

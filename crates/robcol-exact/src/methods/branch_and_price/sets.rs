@@ -1,0 +1,121 @@
+//! A list of stable sets, packed by size so that summing over each set's vertices is a tight loop.
+
+use std::ops::Add;
+
+use super::groups::{Groups, Index};
+
+/// Vectors indexed by vertex have this length, so that masking an index replaces a bounds check.
+pub(super) const PADDED: usize = 2048;
+
+/// The first set is always the empty one, which stands for an unused color.
+#[derive(Clone)]
+pub(super) struct SetList {
+    vertices: Vec<Index>,
+    /// (size, number of sets), by increasing size, without the empty set.
+    runs: Vec<(usize, usize)>,
+    pub(super) costs: Vec<i64>,
+}
+
+impl SetList {
+    /// The vertices of these sets of groups.
+    pub(super) fn new<'a>(groups: &Groups, sets: impl Iterator<Item = &'a [Index]>) -> Self {
+        let mut sets: Vec<_> = sets.map(|set| (groups.vertices(set).count(), set)).collect();
+        sets.sort_by_key(|&(size, _)| size);
+        Self {
+            vertices: sets.iter().flat_map(|(_, set)| groups.vertices(set)).collect(),
+            runs: sets.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.len())).collect(),
+            costs: [0].into_iter().chain(sets.iter().map(|(_, set)| groups.cost(set))).collect(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.costs.len()
+    }
+
+    pub(super) fn nonzeros(&self) -> usize {
+        self.vertices.len()
+    }
+
+    pub(super) fn get(&self, at: usize) -> &[Index] {
+        let (mut first, mut offset) = (1, 0);
+        for &(size, count) in &self.runs {
+            if (first..first + count).contains(&at) {
+                return &self.vertices[offset + (at - first) * size..][..size];
+            }
+            (first, offset) = (first + count, offset + size * count);
+        }
+        &[]
+    }
+
+    /// Each run's size, and its sets one after another.
+    fn packed(&self) -> impl Iterator<Item = (usize, &[Index])> {
+        self.runs.iter().scan(0, |offset, &(size, count)| {
+            *offset += size * count;
+            Some((size, &self.vertices[*offset - size * count..*offset]))
+        })
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[Index]> {
+        [&[][..]].into_iter().chain(self.packed().flat_map(|(size, run)| run.chunks_exact(size)))
+    }
+
+    /// Sets `sums[j]` to `base` plus the `values` of the vertices of set j.
+    #[inline(always)]
+    pub(super) fn sum<T: Copy + Add<Output = T>>(
+        &self,
+        values: &[T; PADDED],
+        base: T,
+        sums: &mut [T],
+    ) {
+        #[inline(always)]
+        fn run<T: Copy + Add<Output = T>>(
+            size: usize,
+            sets: &[Index],
+            values: &[T; PADDED],
+            base: T,
+            sums: &mut [T],
+        ) {
+            for (set, sum) in sets.chunks_exact(size).zip(sums) {
+                *sum = set.iter().fold(base, |sum, &v| sum + values[v as usize % PADDED]);
+            }
+        }
+        sums[0] = base;
+        let mut first = 1;
+        for (size, sets) in self.packed() {
+            let sums = &mut sums[first..];
+            // With the size a constant, the compiler unrolls the inner loop.
+            match size {
+                2 => run(2, sets, values, base, sums),
+                3 => run(3, sets, values, base, sums),
+                4 => run(4, sets, values, base, sums),
+                5 => run(5, sets, values, base, sums),
+                6 => run(6, sets, values, base, sums),
+                _ => run(size, sets, values, base, sums),
+            }
+            first += sets.len() / size;
+        }
+    }
+
+    /// Gives back the memory of the sets that have gone.
+    pub(super) fn shrink(&mut self) {
+        self.vertices.shrink_to_fit();
+        self.costs.shrink_to_fit();
+    }
+
+    /// Keeps the sets for which `keep` is true, and the empty one.
+    pub(super) fn retain(&mut self, keep: &[bool]) {
+        let (mut read, mut written, mut at, mut kept) = (0, 0, 1, 1);
+        for (size, count) in &mut self.runs {
+            for _ in 0..std::mem::take(count) {
+                if keep[at] {
+                    self.vertices.copy_within(read..read + *size, written);
+                    self.costs[kept] = self.costs[at];
+                    (written, kept, *count) = (written + *size, kept + 1, *count + 1);
+                }
+                (read, at) = (read + *size, at + 1);
+            }
+        }
+        self.vertices.truncate(written);
+        self.costs.truncate(kept);
+    }
+}

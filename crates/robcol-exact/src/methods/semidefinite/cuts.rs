@@ -1,0 +1,253 @@
+//! Cuts, and the search for violated ones. For a whole vector b whose sum is tk + r, with
+//! 0 ≤ r < k, every coloring has
+//!
+//! bᵀXb = Σ over classes of (b's sum in the class)² ≥ r·(t + 1)² + (k − r)·t².
+//!
+//! With entries −1, 0 and 1 these are the triangle, clique, pentagonal and heptagonal inequalities.
+
+use std::collections::HashSet;
+
+use multiversion::multiversion;
+use rand::RngExt;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A cut is worth having if X is this far from it, in Euclidean distance.
+const LEAST_DISTANCE: f32 = 4e-3;
+/// Local search starts from vectors with up to this many entries, or k + 1 if that is more.
+const MAX_ENTRIES: usize = 11;
+/// No cut has more entries: each step works on all their pairs.
+const ENTRY_LIMIT: usize = 17;
+/// Local search ends after this many passes over a vector's entries.
+const PASSES: usize = 4;
+
+/// The vertices where b is not 0, in increasing order, each with its entry.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Cut(pub(super) Box<[(u16, i16)]>);
+
+impl Cut {
+    /// Entries of one vertex add up. b and −b are the same cut, so the first entry is made positive.
+    pub(super) fn new(mut entries: Vec<(u16, i16)>) -> Self {
+        entries.sort_unstable();
+        entries.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += later.1;
+            }
+            is_same
+        });
+        entries.retain(|&(_, entry)| entry != 0);
+        let sign = entries.first().map_or(1, |&(_, entry)| entry.signum());
+        Self(entries.into_iter().map(|(v, entry)| (v, sign * entry)).collect())
+    }
+
+    /// Every pair u < v of its vertices, with b(u)·b(v).
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize, i64)> {
+        self.0.iter().enumerate().flat_map(|(at, &(v, b))| {
+            self.0[..at].iter().map(move |&(u, a)| (u.into(), v.into(), i64::from(a) * i64::from(b)))
+        })
+    }
+
+    /// The least that b(u)·b(v) can add up to over the same-colored pairs.
+    pub(super) fn least(&self, colors: usize) -> i64 {
+        let entries = || self.0.iter().map(|&(_, entry)| i64::from(entry));
+        let squares: i64 = entries().map(|entry| entry * entry).sum();
+        (least_squared_sums(entries().sum(), colors) - squares) / 2
+    }
+}
+
+fn least_squared_sums(sum: i64, colors: usize) -> i64 {
+    let k = colors as i64;
+    let (t, r) = (sum.div_euclid(k), sum.rem_euclid(k));
+    r * (t + 1) * (t + 1) + (k - r) * t * t
+}
+
+/// A relaxation's solution: how much each two vertices share a color.
+pub(super) struct Shares {
+    pub(super) n: usize,
+    pub(super) colors: usize,
+    /// Row by row.
+    pub(super) values: Vec<f32>,
+}
+
+impl Shares {
+    pub(super) fn row(&self, v: usize) -> &[f32] {
+        &self.values[v * self.n..][..self.n]
+    }
+
+    /// How far these shares are on the wrong side of the cut.
+    fn distance(&self, cut: &Cut) -> f32 {
+        let (mut total, mut norm) = (0.0, 0.0);
+        for (u, v, product) in cut.pairs() {
+            total += product as f32 * self.row(v)[u];
+            norm += (product * product) as f32;
+        }
+        (cut.least(self.colors) as f32 - total) / f32::sqrt(norm.max(1.0))
+    }
+
+    /// Up to `count` violated cuts that are not among `present`, and the work of finding them.
+    pub(super) fn violated_cuts(
+        &self,
+        present: &[&Cut],
+        count: usize,
+        rng: &mut Xoshiro256PlusPlus,
+    ) -> (Vec<Cut>, u64) {
+        let mut found = self.violated_triangles(count);
+        let mut work = self.n.pow(3) as u64 / 150;
+        for trial in 0..super::knob("TRIALS", 3.0) as usize * count {
+            let mut entries = match present.len() {
+                1.. if trial % 2 == 0 => self.variation(present[rng.random_range(0..present.len())], rng),
+                _ => self.random_signs(rng),
+            };
+            if entries.len() < self.n.min(ENTRY_LIMIT + 1) {
+                work += 30 + improve(self, &mut entries) * (self.n as u64 / 30 + 2);
+                found.push(Cut::new(entries));
+            }
+        }
+        let mut known: HashSet<_> = present.iter().copied().collect();
+        let mut ranked: Vec<_> = found.iter().map(|cut| (self.distance(cut), cut)).collect();
+        ranked.retain(|&(distance, cut)| distance > LEAST_DISTANCE && known.insert(cut));
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        (ranked.into_iter().take(count).map(|(_, cut)| cut.clone()).collect(), work)
+    }
+
+    /// The most violated cuts with three entries: for each pair, its best third vertex.
+    fn violated_triangles(&self, count: usize) -> Vec<Cut> {
+        let mut found = Vec::new();
+        // Three vertices of one sign give a cut only where they cannot all differ.
+        let signs: &[i16] = if self.colors == 2 { &[-1, 1] } else { &[-1] };
+        for &sign in signs {
+            let least = Cut(Box::new([(0, 1), (1, 1), (2, sign)])).least(self.colors) as f32;
+            for (u, v) in (0..self.n).flat_map(|v| (0..v).map(move |u| (u, v))) {
+                let (lowest, third) = best_third(self.row(u), self.row(v), (u, v), sign.into());
+                let violation = least - self.row(u)[v] - lowest;
+                if violation > LEAST_DISTANCE {
+                    found.push((violation, [(u as u16, 1), (v as u16, 1), (third as u16, sign)]));
+                }
+            }
+        }
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        found.into_iter().take(count).map(|(_, entries)| Cut::new(entries.into())).collect()
+    }
+
+    /// Random vertices, with signs whose sum k does not divide: other cuts follow from X ⪰ J/k.
+    fn random_signs(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<(u16, i16)> {
+        let most = (super::knob("MAXE", MAX_ENTRIES as f64) as usize).max(self.colors + 1).min(ENTRY_LIMIT);
+        loop {
+            let size = rng.random_range(4..=most);
+            let negative = rng.random_range(0..=size / 2);
+            if !(size - 2 * negative).is_multiple_of(self.colors) {
+                let sign = |at| if at < negative { -1 } else { 1 };
+                return (0..size).map(|at| (rng.random_range(0..self.n) as u16, sign(at))).collect();
+            }
+        }
+    }
+
+    /// A cut that is in use, with one entry moved or two more.
+    fn variation(&self, cut: &Cut, rng: &mut Xoshiro256PlusPlus) -> Vec<(u16, i16)> {
+        let mut entries = cut.0.to_vec();
+        let mut random_vertex = || rng.random_range(0..self.n) as u16;
+        let (u, v) = (random_vertex(), random_vertex());
+        if rng.random() {
+            entries.splice(..0, [(u, 1), (v, if rng.random() { 1 } else { -1 })]);
+        } else {
+            let at = rng.random_range(0..entries.len());
+            let moved = (u, entries.remove(at).1);
+            entries.push(moved);
+        }
+        entries
+    }
+}
+
+/// The least `sign`·(first + second) over the vertices other than the pair, and where it is.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn best_third(first: &[f32], second: &[f32], (u, v): (usize, usize), sign: f32) -> (f32, usize) {
+    let keys = first.iter().zip(second).enumerate().map(|(w, (a, b))| {
+        if w == u || w == v { i32::MAX } else { key(sign * (a + b), w) }
+    });
+    let lowest = keys.min().unwrap_or(i32::MAX);
+    ((lowest >> INDEX_BITS) as f32 / KEY_SCALE, vertex_of(lowest))
+}
+
+/// Moves each entry in turn to the vertex where bᵀXb is least. Returns the number of such looks.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn improve(shares: &Shares, entries: &mut [(u16, i16)]) -> u64 {
+    // Xb. An entry that moves onto another's vertex would change the kind of cut, so it is barred.
+    let mut sums = vec![0.0; shares.n];
+    let mut taken = vec![0i32; shares.n];
+    let add = |sums: &mut [f32], taken: &mut [i32], (v, entry): (u16, i16), sign: i32| {
+        let factor = sign as f32 * f32::from(entry);
+        for (sum, share) in sums.iter_mut().zip(shares.row(v.into())) {
+            *sum += factor * share;
+        }
+        taken[usize::from(v)] += sign;
+    };
+    for &entry in entries.iter() {
+        add(&mut sums, &mut taken, entry, 1);
+    }
+    let mut unchanged = 0;
+    for look in 0..PASSES * entries.len() {
+        let entry = &mut entries[look % entries.len()];
+        add(&mut sums, &mut taken, *entry, -1);
+        let sign = f32::from(entry.1.signum());
+        let keys = sums.iter().zip(&taken).enumerate().map(|(v, (sum, &taken))| {
+            if taken > 0 { i32::MAX } else { key(sign * sum, v) }
+        });
+        let best = keys.min().map_or(entry.0, |lowest| vertex_of(lowest) as u16);
+        unchanged = if best == entry.0 { unchanged + 1 } else { 0 };
+        entry.0 = best;
+        add(&mut sums, &mut taken, *entry, 1);
+        if unchanged == entries.len() {
+            return look as u64;
+        }
+    }
+    (PASSES * entries.len()) as u64
+}
+
+/// A value and its vertex are packed into one integer, so that finding the least is vectorized.
+const INDEX_BITS: u32 = 10;
+const KEY_SCALE: f32 = 4096.0;
+
+#[inline(always)]
+fn key(value: f32, v: usize) -> i32 {
+    // Adding 1.5·2²³ leaves the rounded value in the low bits, with no conversion to saturate.
+    const ROUNDER: f32 = 12_582_912.0;
+    ((value * KEY_SCALE + ROUNDER).to_bits() << INDEX_BITS) as i32 | v as i32
+}
+
+#[inline(always)]
+fn vertex_of(key: i32) -> usize {
+    (key & ((1 << INDEX_BITS) - 1)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cut_is_met_by_every_coloring_and_tight_for_one() {
+        let mut rng = robcol_testing::rng(3);
+        for _ in 0..200 {
+            let (size, k) = (rng.random_range(2..7u16), rng.random_range(2..5usize));
+            let cut = Cut::new((0..size).map(|v| (v, if rng.random() { 1 } else { -1 })).collect());
+            let sum = |code: usize| -> i64 {
+                let color = |v: usize| code / k.pow(v as u32) % k;
+                cut.pairs().filter(|&(u, v, _)| color(u) == color(v)).map(|pair| pair.2).sum()
+            };
+            assert_eq!((0..k.pow(size.into())).map(sum).min(), Some(cut.least(k)), "{cut:?}");
+        }
+    }
+
+    #[test]
+    fn the_pentagon_is_found_where_no_triangle_is_violated() {
+        // Five of the vertices share 3/8 each: 3.75 pairs, where two colors need 4.
+        let share = |at: usize| match (at / 9, at % 9) {
+            (u, v) if u == v => 1.0,
+            (0..5, 0..5) => 0.375,
+            _ => 0.5,
+        };
+        let shares = Shares { n: 9, colors: 2, values: (0..81).map(share).collect() };
+        assert!(shares.violated_triangles(10).is_empty());
+        let (cuts, _) = shares.violated_cuts(&[], 50, &mut robcol_testing::rng(0));
+        assert_eq!(cuts[0], Cut::new((0..5).map(|v| (v, 1)).collect()));
+    }
+}

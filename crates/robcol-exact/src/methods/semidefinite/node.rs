@@ -1,0 +1,212 @@
+//! One node of branch-and-cut: an ordinary instance, made by merging some pairs and joining others
+//! by edges. It is worked on in rounds of some ADMM steps and a renewal of the cuts.
+
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_check::Rule;
+use robcol_core::{Coloring, Cost, Decision, Incumbent, Instance};
+
+use super::cuts::Shares;
+use super::knob;
+use super::relaxation::{Iterate, Relaxation};
+use super::rounding::{colors, exact_bound};
+
+/// The steps of one round.
+pub(super) const ROUND_STEPS: usize = 20;
+/// The root's first rounds have no cuts: its solution is still far from any optimum.
+const PLAIN_ROUNDS: usize = 2;
+/// The bound's rise is measured over this many rounds, at the root and below it.
+const WINDOW: [usize; 2] = [6, 2];
+/// A node branches once this many more rounds at that rise would not close it. The root is more
+/// patient, since every node starts from its cuts.
+const PATIENCE: [f64; 2] = [60.0, 6.0];
+
+/// A node that has not been started.
+pub(super) struct Waiting {
+    decisions: Vec<Decision>,
+    /// The parent's iterate, and the two of its vertices that the last decision is about.
+    parent: Option<(Arc<Iterate>, (usize, usize))>,
+}
+
+pub(super) struct Started {
+    decisions: Vec<Decision>,
+    groups: Vec<Vec<usize>>,
+    paid: Cost,
+    relaxation: Relaxation,
+    /// The best value after each round.
+    values: Vec<f64>,
+    rng: Xoshiro256PlusPlus,
+}
+
+pub(super) enum Node {
+    Waiting(Waiting),
+    Started(Box<Started>),
+}
+
+/// A bound on a node, and the rule that proves the part of it that is not within groups.
+#[derive(Default)]
+pub(super) struct Evidence {
+    pub(super) bound: Cost,
+    pub(super) part: Option<robcol_check::Part>,
+}
+
+pub(super) enum Next {
+    Closed,
+    Continue(Node),
+    /// The pair, and the children: together, and apart.
+    Branch((usize, usize), [Node; 2]),
+}
+
+pub(super) struct Round {
+    pub(super) evidence: Evidence,
+    pub(super) next: Next,
+    pub(super) work: u64,
+}
+
+impl Evidence {
+    fn new(instance: &Instance, paid: Cost, bound: Cost, rule: Rule) -> Self {
+        let vertices = (0..instance.vertex_count()).collect();
+        Self { bound: paid + bound, part: Some(robcol_check::Part { vertices, bound, rule }) }
+    }
+}
+
+impl Node {
+    pub(super) fn root() -> Self {
+        Self::Waiting(Waiting { decisions: Vec::new(), parent: None })
+    }
+
+    /// About the memory that it holds on to while it waits.
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Waiting(Waiting { parent: Some((iterate, _)), .. }) => iterate.bytes(),
+            _ => 0,
+        }
+    }
+
+    pub(super) fn round(self, incumbent: &Incumbent, seed: u64) -> Round {
+        match self {
+            Self::Waiting(waiting) => waiting.start(incumbent, seed),
+            Self::Started(started) => started.round(incumbent),
+        }
+    }
+}
+
+impl Waiting {
+    fn start(self, incumbent: &Incumbent, seed: u64) -> Round {
+        let work = 3 * incumbent.instance().vertex_count().pow(2) as u64;
+        let closed = |evidence| Round { evidence, next: Next::Closed, work };
+        let Some(decided) = incumbent.instance().decided(&self.decisions) else {
+            return closed(Evidence { bound: Cost::MAX, part: None });
+        };
+        let (instance, paid) = (decided.instance, decided.paid);
+        let n = instance.vertex_count();
+        if n <= instance.colors() {
+            offer(incumbent, &decided.groups, 0..n);
+            return closed(Evidence { bound: paid, part: None });
+        }
+        if instance.edge_count() == n * (n - 1) / 2 {
+            return closed(Evidence::new(&instance, paid, incumbent.target(), Rule::Clique));
+        }
+        let iterate = match (self.parent, self.decisions.last()) {
+            (Some((parent, (u, v))), Some(last)) if last.together => parent.merged(u, v),
+            (Some((parent, _)), _) => Arc::unwrap_or_clone(parent),
+            (None, _) => Iterate::cold(&instance),
+        };
+        let started = Started {
+            decisions: self.decisions,
+            groups: decided.groups,
+            paid,
+            relaxation: Relaxation::new(instance, iterate),
+            values: Vec::new(),
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+        };
+        let round = Box::new(started).round(incumbent);
+        Round { work: work + round.work, ..round }
+    }
+}
+
+/// Offers the coloring that gives each group its color.
+fn offer(incumbent: &Incumbent, groups: &[Vec<usize>], colors: impl IntoIterator<Item = usize>) {
+    let mut coloring = vec![0; incumbent.instance().vertex_count()];
+    for (group, color) in groups.iter().zip(colors) {
+        for &v in group {
+            coloring[v] = color;
+        }
+    }
+    incumbent.offer(Coloring::new(coloring));
+}
+
+impl Started {
+    fn round(mut self: Box<Self>, incumbent: &Incumbent) -> Round {
+        let stop = incumbent.stop();
+        let is_root = self.decisions.is_empty();
+        let mut work = 0;
+        if self.values.len() >= if is_root { PLAIN_ROUNDS } else { 1 } {
+            work += self.relaxation.renew_cuts(&mut self.rng);
+        }
+        work += self.relaxation.advance(knob("STEPS", ROUND_STEPS as f64) as usize, stop);
+        let mut evidence = Evidence { bound: self.paid, part: None };
+        // Rounding takes as long as a step, which a stopped run does not have.
+        if stop.is_raised() {
+            return Round { evidence, next: Next::Continue(Node::Started(self)), work };
+        }
+        let instance = &self.relaxation.instance;
+        work += Relaxation::step_effort(instance.vertex_count());
+        let mut best = self.values.last().copied().unwrap_or(f64::MIN);
+        if let Some(exact) = exact_bound(instance, &self.relaxation.dual()) {
+            best = best.max(exact.value);
+            evidence = Evidence::new(instance, self.paid, exact.bound, exact.rule);
+        }
+        self.values.push(best);
+        let shares = self.relaxation.shares();
+        if let Some(colors) = colors(instance, &shares, &mut self.rng) {
+            offer(incumbent, &self.groups, colors);
+        }
+        if is_root && std::env::var("TRACE").is_ok() { eprintln!("round {} value {:.1} cuts {} target {}", self.values.len(), best, self.relaxation.dual().cuts.len(), incumbent.target()); }
+        let next = if evidence.bound >= incumbent.target() {
+            Next::Closed
+        } else if self.has_stalled(incumbent.target()) {
+            self.branch(&shares)
+        } else {
+            Next::Continue(Node::Started(self))
+        };
+        Round { evidence, next, work }
+    }
+
+    fn has_stalled(&self, target: Cost) -> bool {
+        let level = usize::from(!self.decisions.is_empty());
+        let window = if level == 1 { knob("WINDOW", WINDOW[1] as f64) as usize } else { WINDOW[0] };
+        let patience = knob(["PAT0", "PAT"][level], PATIENCE[level]);
+        let Some(earlier) = self.values.len().checked_sub(window + 1) else { return false };
+        let latest = self.values[self.values.len() - 1];
+        let rise = (latest - self.values[earlier]) / window as f64;
+        rise * patience <= ((target - 1 - self.paid) as f64 - latest).max(0.0)
+    }
+
+    /// Branches on a pair that the relaxation is unsure of. Large groups move the bound most.
+    fn branch(self, shares: &Shares) -> Next {
+        let instance = &self.relaxation.instance;
+        let pairs = (0..shares.n).flat_map(|v| (0..v).map(move |u| (u, v)));
+        let (mid, gw, rw) = (knob("MID", 0.5) as f32, knob("GW", 0.0) as f32, knob("RW", 0.0) as f32);
+        let base = 1.0 / shares.colors as f32;
+        let reach: Vec<f32> = (0..shares.n).map(|v| shares.row(v).iter().map(|x| (x - base).powi(2)).sum::<f32>().powf(rw) * (self.groups[v].len() as f32).powf(gw)).collect();
+        let score = |&(u, v): &(usize, usize)| {
+            let share = shares.row(v)[u];
+            (share / mid).min((1.0 - share) / (1.0 - mid)) * reach[u] * reach[v]
+        };
+        let open = pairs.filter(|&(u, v)| !instance.is_edge(u, v));
+        let (u, v) = open
+            .max_by(|a, b| score(a).total_cmp(&score(b)))
+            .expect("a node whose graph is complete is closed at its start");
+        let pair = (self.groups[u][0], self.groups[v][0]);
+        let iterate = Arc::new(self.relaxation.into_iterate());
+        let child = |together| {
+            let mut decisions = self.decisions.clone();
+            decisions.push(Decision { u: pair.0, v: pair.1, together });
+            Node::Waiting(Waiting { decisions, parent: Some((iterate.clone(), (u, v))) })
+        };
+        Next::Branch(pair, [true, false].map(child))
+    }
+}

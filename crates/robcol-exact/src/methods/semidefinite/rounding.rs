@@ -1,0 +1,105 @@
+//! From the relaxation's floating-point solutions to an exact bound, and to a coloring.
+//!
+//! Any vectors w(v), and any cuts b with multipliers y ≥ 0, prove that the rigidity is at least
+//!
+//! (‖Σ w‖²/k − Σ ‖w‖²)/2 + Σ y·least(b) + Σ min(0, p(u, v) − w(u)·w(v) − Σ y·b(u)·b(v)),
+//!
+//! with the last sum over the non-edges. So they can be rounded to whole numbers in any way.
+
+use rand::seq::SliceRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_check::Rule;
+use robcol_core::{Cost, Instance};
+
+use super::cuts::Shares;
+use super::relaxation::Dual;
+use crate::proof::rounded_up;
+
+/// The largest rounded coordinate is about 2 to this power.
+const COORDINATE_BITS: f64 = 24.0;
+/// Vectors are scaled by no higher or lower power of two, so that all sums fit in 128 bits.
+const MAX_SHIFT: f64 = 24.0;
+
+pub(super) struct ExactBound {
+    /// Before it is rounded up to a whole cost. It can be negative.
+    pub(super) value: f64,
+    pub(super) bound: Cost,
+    pub(super) rule: Rule,
+}
+
+/// The bound that a dual solution proves, unless its numbers have gone wrong.
+pub(super) fn exact_bound(instance: &Instance, dual: &Dual) -> Option<ExactBound> {
+    let (n, k) = (instance.vertex_count(), instance.usable_colors());
+    let largest = dual.cuts.iter().map(|cut| cut.1.sqrt()).fold(dual.vectors.norm_max(), f64::max);
+    let shift = (COORDINATE_BITS - largest.log2()).floor().min(MAX_SHIFT);
+    if !largest.is_finite() || shift < -MAX_SHIFT {
+        return None;
+    }
+    let factor = shift.exp2();
+    let row = |v| dual.vectors.row(v).iter().map(|x| (x * factor).round() as i64).collect();
+    let vectors: Vec<Vec<i64>> = (0..n).map(row).collect();
+    let mut shifts = vec![0i128; n * n];
+    let mut from_cuts = 0;
+    let mut cuts = Vec::new();
+    for &(cut, weight) in &dual.cuts {
+        let multiplier = (weight * factor * factor).round() as i64;
+        from_cuts += i128::from(multiplier) * i128::from(cut.least(k));
+        for (u, v, product) in cut.pairs() {
+            shifts[v * n + u] += i128::from(multiplier) * i128::from(product);
+        }
+        let entries = cut.0.iter().map(|&(v, entry)| (v.into(), entry.into())).collect();
+        cuts.push(robcol_check::Cut { multiplier, entries });
+    }
+    let exponent = -2 * shift as i32;
+    let (numerator, denominator) = (1i128 << exponent.max(0), 1i128 << (-exponent).max(0));
+    let inner = |u: usize, v: usize| {
+        i128::from(vectors[u].iter().zip(&vectors[v]).map(|(a, b)| a * b).sum::<i64>())
+    };
+    let (mut squares, mut pairs, mut shortfall) = (0, 0, 0);
+    for v in 0..n {
+        squares += inner(v, v);
+        for (u, &penalty) in instance.penalty_row(v).iter().enumerate().take(v) {
+            let product = inner(u, v);
+            pairs += product;
+            let unpaid = numerator * (product + shifts[v * n + u]) - denominator * i128::from(penalty);
+            if unpaid > 0 && !instance.is_edge(u, v) {
+                shortfall += unpaid;
+            }
+        }
+    }
+    let k = k as i128;
+    let total = numerator * (squares + 2 * pairs + k * (2 * from_cuts - squares)) - 2 * k * shortfall;
+    let rule = if cuts.is_empty() {
+        Rule::Semidefinite { vectors, exponent }
+    } else {
+        Rule::SemidefiniteCuts { vectors, exponent, cuts }
+    };
+    let divisor = 2 * k * denominator;
+    Some(ExactBound { value: total as f64 / divisor as f64, bound: rounded_up(total, divisor), rule })
+}
+
+/// Gives each vertex, in a random order, the color whose class it shares most with. `None` if a
+/// vertex is left with no color.
+pub(super) fn colors(instance: &Instance, shares: &Shares, rng: &mut Xoshiro256PlusPlus) -> Option<Vec<usize>> {
+    let mut order: Vec<_> = (0..shares.n).collect();
+    order.shuffle(rng);
+    let mut colors = vec![None; shares.n];
+    let mut classes: Vec<Vec<usize>> = vec![Vec::new(); shares.colors];
+    for v in order {
+        let mean = |class: &Vec<usize>| {
+            class.iter().map(|&u| shares.row(v)[u]).sum::<f32>() / class.len().max(1) as f32
+        };
+        let mut affinities: Vec<_> = classes.iter().map(mean).collect();
+        if let Some(unused) = classes.iter().position(Vec::is_empty) {
+            affinities[unused] = 1.0 - affinities.iter().sum::<f32>();
+        }
+        for color in instance.neighbors(v).filter_map(|u| colors[u]) {
+            affinities[color] = f32::NEG_INFINITY;
+        }
+        let open = (0..shares.colors).filter(|&color| affinities[color].is_finite());
+        let color = open.max_by(|&a, &b| affinities[a].total_cmp(&affinities[b]))?;
+        classes[color].push(v);
+        colors[v] = Some(color);
+    }
+    colors.into_iter().collect()
+}

@@ -1,0 +1,199 @@
+//! A bound for large sparse graphs. A coloring of the whole colors every induced subgraph, so the
+//! bounds of subgraphs add up as long as no penalized pair lies in two of them. This grows dense
+//! subgraphs greedily, and bounds each with the methods for small instances.
+
+use std::collections::HashMap;
+
+use robcol_core::{Cost, Incumbent, Instance, Stop};
+use robcol_heuristics::LocalSearch;
+use robcol_model::ModelError;
+
+use super::{Findings, Method, Question, Request, Setting, Solver, State, Turn, restart_effort};
+use crate::proof::Proof;
+use crate::reduce::peel;
+use crate::{Options, Selection};
+
+pub(super) const NAME: &str = "subgraphs";
+
+/// The sizes of subgraph that are tried, in multiples of k. Small ones are solved exactly; large
+/// ones catch more of the cost, but only the semidefinite bound reaches them.
+const SIZES: [f64; 8] = [1.3, 2.0, 3.0, 4.0, 6.0, 9.0, 14.0, 22.0];
+/// Beyond this, a subgraph is no easier than the whole.
+const MAX_VERTICES: usize = 250;
+/// One subgraph gets at most this fraction of a packing's effort.
+const PARTS: u64 = 6;
+/// From this many vertices, the methods that work on the whole are slow.
+const LARGE_VERTICES: f64 = 300.0;
+/// The bound says little about the method until it has had this many turns.
+const TELLING_TURNS: usize = 6;
+
+pub(crate) struct Packing {
+    solver: Solver,
+    options: Options,
+    guess: f64,
+    first_effort: u64,
+    spent: u64,
+    turns: usize,
+    best: Proof,
+    /// The index of the size that gave the best bound.
+    best_size: usize,
+}
+
+pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
+    let instance = setting.instance;
+    let applies = setting.options.selection == Selection::All
+        && setting.question == Question::Least
+        && instance.has_listed_penalties()
+        && instance.vertex_count() > 2 * instance.usable_colors();
+    let solver = setting.solver.filter(|_| applies)?;
+    Some(Box::new(Packing::new(instance, setting.options, solver)))
+}
+
+impl Method for Packing {
+    fn state(&self) -> State {
+        let least_effort = restart_effort(self.spent, self.first_effort);
+        State::Ready(Request { guess: self.guess, least_effort, threads: 1 })
+    }
+
+    fn bound(&self) -> Option<Cost> {
+        (self.turns >= TELLING_TURNS).then_some(self.best.bound)
+    }
+
+    /// Packs subgraphs of the best size so far, and of another.
+    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
+        let (instance, stop) = (turn.incumbent.instance(), turn.incumbent.stop());
+        let neighbor = match self.turns % 3 {
+            2 => self.best_size.saturating_sub(1),
+            step => self.best_size + 1 + step,
+        };
+        for index in [self.best_size, neighbor.min(SIZES.len() - 1)] {
+            let k = instance.usable_colors();
+            let size = ((SIZES[index] * k as f64) as usize).min(MAX_VERTICES).max(k + 2);
+            let proof = self.pack(instance, size, turn.effort / 2, stop)?;
+            if (proof.bound, index) > (self.best.bound, self.best_size) {
+                self.best = proof;
+                self.best_size = index;
+            }
+        }
+        turn.incumbent.raise_bound(self.best.bound);
+        self.turns += 1;
+        self.spent += turn.effort;
+        Ok(turn.effort)
+    }
+
+    fn finish(self: Box<Self>, _: &Instance) -> Findings {
+        Findings { proof: self.best, ..Findings::default() }
+    }
+}
+
+impl Packing {
+    pub(crate) fn new(instance: &Instance, options: &Options, solver: Solver) -> Self {
+        let n = instance.vertex_count();
+        let listed: usize = (0..n).map(|v| instance.listed(v).len()).sum();
+        // Subgraphs catch the cost of a sparse graph, and little of a dense one's.
+        let free = 1.0 - (listed + 2 * instance.edge_count()) as f64 / (n * n) as f64;
+        let size = (n as f64 / LARGE_VERTICES).min(1.0);
+        Self {
+            solver,
+            options: Options { threads: 1, heuristics: true, ..options.clone() },
+            guess: size * free.max(0.1 * size),
+            first_effort: LocalSearch::quick_effort(instance),
+            spent: 0,
+            turns: 0,
+            best: Proof::default(),
+            best_size: 0,
+        }
+    }
+
+    fn pack(&self, instance: &Instance, size: usize, effort: u64, stop: &Stop) -> Result<Proof, ModelError> {
+        let n = instance.vertex_count();
+        let mut total = Proof::default();
+        let mut grower = Grower::new(instance);
+        let mut seeds: Vec<_> = (0..n).collect();
+        seeds.sort_by_cached_key(|&v| {
+            std::cmp::Reverse(instance.neighbors(v).len() * 2 + instance.listed(v).len())
+        });
+        let mut spent = 0;
+        let mut visited = vec![false; n];
+        for seed in seeds {
+            if spent >= effort || stop.is_raised() {
+                break;
+            } else if visited[seed] {
+                continue;
+            }
+            let grown = grower.grow(seed, size, &mut spent);
+            let around = instance.induced(&grown);
+            let (_, core) = peel(grown.len(), instance.colors(), |v| around.related(v));
+            let vertices: Vec<_> = core.iter().map(|&at| grown[at]).collect();
+            if vertices.is_empty() {
+                continue;
+            }
+            for &v in &vertices {
+                visited[v] = true;
+            }
+            let part = instance.induced(&vertices);
+            let incumbent = Incumbent::new(&part, stop.clone(), 0.0);
+            let (proof, work) = (self.solver)(&incumbent, &self.options, effort / PARTS)?;
+            spent += work;
+            if proof.bound > 0 {
+                total.bound += proof.bound;
+                total.parts.extend(proof.lifted(&vertices));
+                grower.claim(&vertices);
+            }
+        }
+        Ok(total)
+    }
+}
+
+struct Grower<'a> {
+    instance: &'a Instance,
+    /// The subgraphs that each vertex is in, increasing.
+    parts_of: Vec<Vec<usize>>,
+    parts: usize,
+    typical_penalty: f64,
+}
+
+impl<'a> Grower<'a> {
+    fn new(instance: &'a Instance) -> Self {
+        let n = instance.vertex_count();
+        let sample: Vec<_> =
+            (0..n).step_by(n / 200 + 1).flat_map(|v| instance.penalized(v)).collect();
+        let typical_penalty =
+            sample.iter().map(|&(_, p)| p as f64).sum::<f64>() / sample.len().max(1) as f64;
+        Self { instance, parts_of: vec![Vec::new(); n], parts: 0, typical_penalty }
+    }
+
+    fn claim(&mut self, vertices: &[usize]) {
+        vertices.iter().for_each(|&v| self.parts_of[v].push(self.parts));
+        self.parts += 1;
+    }
+
+    /// Adds the most strongly tied vertex that brings no claimed pair, until `size` is reached.
+    fn grow(&self, seed: usize, size: usize, spent: &mut u64) -> Vec<usize> {
+        // Members, and those that may not join, are tied at minus infinity.
+        let mut ties = HashMap::from([(seed, 1.0)]);
+        let mut members = Vec::new();
+        while members.len() < size {
+            let open = ties.iter().filter(|(_, tie)| **tie > 0.0);
+            let Some((&v, _)) = open.max_by(|a, b| f64::total_cmp(a.1, b.1).then(a.0.cmp(b.0)))
+            else {
+                break;
+            };
+            members.push(v);
+            ties.insert(v, f64::NEG_INFINITY);
+            for u in self.instance.neighbors(v) {
+                *ties.entry(u).or_default() += 1.0;
+            }
+            for (u, penalty) in self.instance.penalized(v) {
+                let claimed = self.parts_of[u].iter().any(|part| self.parts_of[v].contains(part));
+                // Any penalty is half a tie, since it takes away a free color.
+                let tie =
+                    1.0 - 0.5 * self.typical_penalty / (self.typical_penalty + penalty as f64);
+                *ties.entry(u).or_default() += if claimed { f64::NEG_INFINITY } else { tie };
+            }
+            *spent += ties.len() as u64;
+        }
+        members.sort_unstable();
+        members
+    }
+}

@@ -4,6 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 : "${ROBCOL_DATA:?set it to the folder of benchmark data, which docs/benchmarks.md describes}"
+scripts/setup.sh toulbar2
 PATH="$(scripts/python-env.sh):$PATH"
 if [ "$#" -eq 0 ]; then
   set -- results/*.toml

@@ -10,14 +10,13 @@ import resource
 import sys
 from importlib.metadata import version
 
-from instance import greedy_clique, read, write_coloring
+from instance import greedy_clique, read, whole_scale, write_coloring
 from ortools.sat.python import cp_model
 
 
 def main(instance_file: str, solution_file: str, seconds: str, seed: str, threads: str) -> None:
     instance = read(instance_file)
-    places = max((-int(p.as_tuple().exponent) for p in instance.penalties.values()), default=0)
-    scale = 10 ** max(places, 0)
+    scale = whole_scale(instance)
     model = cp_model.CpModel()
     has = [[model.new_bool_var("") for _ in range(instance.colors)] for _ in instance.names]
     for colors in has:

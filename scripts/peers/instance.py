@@ -32,6 +32,12 @@ def read(path: str) -> Instance:
     return Instance([str(label) for label in labels], data["colors"], edges, penalties)
 
 
+def whole_scale(instance: Instance) -> int:
+    """The power of ten that makes every penalty whole."""
+    places = max((-int(p.as_tuple().exponent) for p in instance.penalties.values()), default=0)
+    return int(10 ** max(places, 0))
+
+
 def greedy_clique(instance: Instance) -> list[int]:
     neighbors: list[set[int]] = [set() for _ in instance.names]
     for u, v in instance.edges:

@@ -36,7 +36,9 @@ pub(crate) fn check(instance: &Instance, bound: Cost, order: &[u32], run: &Run) 
         run.poll()?;
         if !partial.is_cut_off(bound)? {
             let v = order.next().filter(|&v| v < n && !partial.colored[v]);
-            let v = v.ok_or_else(|| refusal("a node below the bound has no uncolored vertex to branch on"))?;
+            let v = v.ok_or_else(|| {
+                refusal("a node below the bound has no uncolored vertex to branch on")
+            })?;
             path.push((v, None, partial.choices(v)));
         }
         loop {

@@ -26,7 +26,11 @@ pub(crate) struct Outline {
 
 impl Outline {
     /// `kind` is what messages call an item, and `n` is the number of vertices.
-    pub(crate) fn new(effects: impl Iterator<Item = Effect>, kind: &str, n: usize) -> Verdict<Self> {
+    pub(crate) fn new(
+        effects: impl Iterator<Item = Effect>,
+        kind: &str,
+        n: usize,
+    ) -> Verdict<Self> {
         let mut outline = Self { origins: Vec::new(), second_child: Vec::new() };
         let mut open = vec![None];
         for (index, effect) in effects.enumerate() {

@@ -43,7 +43,8 @@ pub(crate) fn check(
             cuts_of[v].push((cut, at));
         }
     }
-    let rows = (0..n).into_par_iter().map(|v| row(instance, vectors, exponent, v, &cuts_of[v], run));
+    let rows =
+        (0..n).into_par_iter().map(|v| row(instance, vectors, exponent, v, &cuts_of[v], run));
     let rows: Vec<_> = rows.collect::<Verdict<_>>()?;
     let squares = Exact::sum(rows.iter().map(|row| row.square));
     let whole = squares + Exact::sum(rows.iter().map(|row| row.pairs)) * 2i64;
@@ -84,7 +85,8 @@ fn row(
             shifts[u] = shifts[u] + weight * entry;
         }
     }
-    let inner = |u: usize| Exact::sum(vectors[u].iter().zip(&vectors[v]).map(|(&a, &b)| exact(a) * b));
+    let inner =
+        |u: usize| Exact::sum(vectors[u].iter().zip(&vectors[v]).map(|(&a, &b)| exact(a) * b));
     let (numerator, denominator) = power_of_two(exponent);
     let penalties = instance.penalty_row(v);
     let mut terms = Terms { square: inner(v), pairs: exact(0i64), shortfall: exact(0i64) };

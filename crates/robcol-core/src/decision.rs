@@ -96,3 +96,41 @@ impl Instance {
         Some(Decided { instance, groups, paid })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::InstanceBuilder;
+
+    /// The path 0–1–2–3, with a penalty of u + v on every other pair.
+    fn path() -> Instance {
+        let mut builder = InstanceBuilder::new(5).unwrap();
+        for (u, v) in (0..5).flat_map(|v| (0..v).map(move |u| (u, v))) {
+            if u + 1 == v && v < 4 {
+                builder.edge(u, v).unwrap();
+            } else {
+                builder.penalty(u, v, ((u + v) as u64).into()).unwrap();
+            }
+        }
+        builder.build(3).unwrap().0
+    }
+
+    fn together(u: usize, v: usize) -> Decision {
+        Decision { u, v, together: true }
+    }
+
+    #[test]
+    fn a_group_has_the_edges_and_the_summed_penalties_of_its_vertices() {
+        let apart = Decision { u: 4, v: 1, together: false };
+        let decided = path().decided(&[together(2, 0), apart]).unwrap();
+        assert_eq!(decided.groups, [vec![0, 2], vec![1], vec![3], vec![4]]);
+        assert_eq!(decided.paid, 2);
+        assert_eq!(Vec::from_iter(decided.instance.edges()), [(0, 1), (0, 2), (1, 3)]);
+        assert_eq!(decided.instance.penalty_row(3), [4 + 6, 0, 7, 0]);
+    }
+
+    #[test]
+    fn decisions_that_merge_the_ends_of_an_edge_leave_nothing() {
+        assert!(path().decided(&[together(0, 4), together(4, 1)]).is_none());
+    }
+}

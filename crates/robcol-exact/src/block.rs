@@ -53,7 +53,10 @@ pub(crate) fn solve_within(
 
 impl<'a> BlockSearch<'a> {
     /// Takes the opening turns: a first coloring, and the bounds that cost next to nothing.
-    pub(crate) fn open(incumbent: &'a Incumbent<'a>, options: &'a Options) -> Result<Self, ModelError> {
+    pub(crate) fn open(
+        incumbent: &'a Incumbent<'a>,
+        options: &'a Options,
+    ) -> Result<Self, ModelError> {
         Self::new(incumbent, options, Some(solve_within), u64::MAX)
     }
 
@@ -63,7 +66,8 @@ impl<'a> BlockSearch<'a> {
         solver: Option<Solver>,
         opening_effort: u64,
     ) -> Result<Self, ModelError> {
-        let setting = Setting { instance: incumbent.instance(), question: Question::Least, options, solver };
+        let setting =
+            Setting { instance: incumbent.instance(), question: Question::Least, options, solver };
         let mut least = Scheduler::new(methods::ALL, &setting);
         // Even a run that is already stopped gets its first coloring.
         least.open(incumbent, opening_effort, || incumbent.is_settled())?;
@@ -75,7 +79,9 @@ impl<'a> BlockSearch<'a> {
             + match &self.colorable {
                 Colorable::Unasked => 0,
                 Colorable::Asking { scheduler, .. } => scheduler.spent(),
-                Colorable::Answered { methods, .. } => methods.iter().map(|(work, _)| work.effort).sum(),
+                Colorable::Answered { methods, .. } => {
+                    methods.iter().map(|(work, _)| work.effort).sum()
+                }
             }
     }
 
@@ -104,16 +110,21 @@ impl<'a> BlockSearch<'a> {
             self.is_stuck = !self.least.turn(self.incumbent, limit)?;
             return Ok(());
         }
-        let (graph, mut scheduler, is_new) = match std::mem::replace(&mut self.colorable, Colorable::Unasked) {
-            Colorable::Asking { graph, scheduler } => (graph, scheduler, false),
-            _ => {
-                let graph = Box::new(self.incumbent.instance().without_penalties());
-                let setting =
-                    Setting { instance: &graph, question: Question::Colorable, options: self.options, solver: None };
-                let scheduler = Scheduler::new(methods::ALL, &setting);
-                (graph, scheduler, true)
-            }
-        };
+        let (graph, mut scheduler, is_new) =
+            match std::mem::replace(&mut self.colorable, Colorable::Unasked) {
+                Colorable::Asking { graph, scheduler } => (graph, scheduler, false),
+                _ => {
+                    let graph = Box::new(self.incumbent.instance().without_penalties());
+                    let setting = Setting {
+                        instance: &graph,
+                        question: Question::Colorable,
+                        options: self.options,
+                        solver: None,
+                    };
+                    let scheduler = Scheduler::new(methods::ALL, &setting);
+                    (graph, scheduler, true)
+                }
+            };
         let plain = self.plain(&graph);
         let is_answered = || plain.rigidity().is_some() || plain.bound() > 0;
         if is_new {

@@ -34,7 +34,9 @@ pub fn subgraph_bound(instance: &Instance, stop: &Stop) -> Computed {
     let mut packing = Packing::new(instance, &Options::default(), solve_within);
     let most = SUBGRAPH_EFFORT.min(2_000 * instance.vertex_count().pow(2) as u64);
     for halvings in (0..8).rev() {
-        if let Err(error) = packing.work(&Turn { incumbent: &incumbent, effort: most >> halvings, threads: 1 }) {
+        if let Err(error) =
+            packing.work(&Turn { incumbent: &incumbent, effort: most >> halvings, threads: 1 })
+        {
             return Computed::Unavailable(error.to_string());
         }
     }

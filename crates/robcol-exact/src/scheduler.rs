@@ -15,8 +15,8 @@ use crate::workers::{Job, run_all};
 
 /// A turn adds about this fraction to what a method has had, so that plans are revised often.
 const TURN_FRACTION: u64 = 4;
-/// The effort of a turn for each thread, unless the method needs more: 50 µs to a tenth of a second.
-const TURN_EFFORT: (u64, u64) = (5_000, 12_000_000);
+/// The effort of a turn for each thread, unless the method needs more: from 0.1 ms to a fifth of a second.
+const TURN_EFFORT: (u64, u64) = (5_000, 8_000_000);
 /// Turns with less effort than this are not worth starting threads for.
 const PARALLEL_EFFORT: u64 = 50_000;
 
@@ -49,7 +49,10 @@ impl Scheduler {
             let work = MethodWork::new(listing.name);
             Some(Entrant { listing, method, work, history: History::default(), charged: 0 })
         };
-        Self { entrants: listings.iter().filter_map(entrant).collect(), threads: setting.options.threads }
+        Self {
+            entrants: listings.iter().filter_map(entrant).collect(),
+            threads: setting.options.threads,
+        }
     }
 
     pub(crate) fn spent(&self) -> u64 {
@@ -108,10 +111,12 @@ impl Scheduler {
         let length = usual.clamp(TURN_EFFORT.0, TURN_EFFORT.1).max(request.least_effort).min(limit);
         let mut spare = if length < PARALLEL_EFFORT { 1 } else { self.threads };
         let mut grants = Vec::new();
-        for (_, at, request) in queue.iter().filter(|(.., request)| request.least_effort <= length) {
+        for (_, at, request) in queue.iter().filter(|(.., request)| request.least_effort <= length)
+        {
             let threads = request.threads.min(spare);
             if threads > 0 {
-                grants.push((*at, Grant { effort: length.saturating_mul(threads as u64), threads }));
+                grants
+                    .push((*at, Grant { effort: length.saturating_mul(threads as u64), threads }));
                 spare -= threads;
             }
         }
@@ -142,11 +147,13 @@ impl Scheduler {
             let spent = results[at].clone()?;
             entrant.charged += if rank == 0 { spent } else { spent / 2 };
             if Some(at) == prover {
-                entrant.work.bound_gain += incumbent.bound() - std::mem::replace(&mut bound, incumbent.bound());
+                entrant.work.bound_gain +=
+                    incumbent.bound() - std::mem::replace(&mut bound, incumbent.bound());
             }
             if Some(at) == finder {
                 let before = std::mem::replace(&mut rigidity, incumbent.rigidity());
-                entrant.work.rigidity_gain += before.zip(rigidity).map_or(0, |(before, now)| before - now);
+                entrant.work.rigidity_gain +=
+                    before.zip(rigidity).map_or(0, |(before, now)| before - now);
             }
             entrant.note_progress();
         }
@@ -175,13 +182,21 @@ impl Entrant {
             return weight::of_guess(request.guess, spent);
         };
         match (self.listing.role, self.method.bound()) {
-            (Role::Colorings, _) => weight::of_colorings(request.guess, &self.history, spent, target - best),
-            (Role::Bounds, Some(_)) => weight::of_bounds(request.guess, &self.history, spent, best, target),
+            (Role::Colorings, _) => {
+                weight::of_colorings(request.guess, &self.history, spent, target - best)
+            }
+            (Role::Bounds, Some(_)) => {
+                weight::of_bounds(request.guess, &self.history, spent, best, target)
+            }
             (Role::Bounds, None) => weight::of_guess(request.guess, spent),
         }
     }
 
-    fn take_turn(&mut self, incumbent: &Incumbent, Grant { effort, threads }: Grant) -> Result<u64, ModelError> {
+    fn take_turn(
+        &mut self,
+        incumbent: &Incumbent,
+        Grant { effort, threads }: Grant,
+    ) -> Result<u64, ModelError> {
         let started = Instant::now();
         // Even a turn in which nothing could be done counts, so that the next goes to another.
         let spent = self.method.work(&Turn { incumbent, effort, threads })?.max(1 + effort / 100);

@@ -136,7 +136,9 @@ impl<'a> Search<'a> {
         let warm_start = started.or(self.rigidity());
         // Blocks get equal effort, so a small hard one is not starved beside a large one.
         let mut horizon: u64 = 1_000;
-        while !blocks.iter().all(BlockSearch::is_done) && !blocks.iter().any(BlockSearch::is_infeasible) {
+        while !blocks.iter().all(BlockSearch::is_done)
+            && !blocks.iter().any(BlockSearch::is_infeasible)
+        {
             for block in &mut blocks {
                 while block.spent() < horizon && !block.is_done() {
                     block.turn(u64::MAX)?;
@@ -170,17 +172,20 @@ impl<'a> Search<'a> {
                     proof = Some((work.method, findings));
                 }
             }
-            let Some((source, findings)) = proof.filter(|_| conclusion.infeasible == infeasible) else {
+            let Some((source, findings)) = proof.filter(|_| conclusion.infeasible == infeasible)
+            else {
                 continue;
             };
             if !infeasible {
-                report.root_bound += findings.root_bound.unwrap_or(Cost::MAX).min(findings.proof.bound);
+                report.root_bound +=
+                    findings.root_bound.unwrap_or(Cost::MAX).min(findings.proof.bound);
             }
             if !report.bound_from.contains(&source) {
                 report.bound_from.push(source);
             }
             parts.extend(findings.proof.lifted(&block.vertices));
-            if let Some(part) = parts.last().filter(|part| infeasible && part.rule == Rule::Clique) {
+            if let Some(part) = parts.last().filter(|part| infeasible && part.rule == Rule::Clique)
+            {
                 report.clique = Some(part.vertices.clone());
             }
         }

@@ -13,8 +13,8 @@ const DOUBLINGS: u32 = 3;
 const HALVING_DOUBLINGS: f64 = 3.0;
 /// The method with the best bound keeps this weight even if it will never end.
 const LEADER: f64 = 0.15;
-/// A guess that has brought nothing fades once it has had about this much effort: some seconds.
-const PATIENCE: f64 = 2e9;
+/// A guess that has brought nothing fades once it has had about this much effort: twenty seconds.
+const PATIENCE: f64 = 8e8;
 
 /// The effort that a method had spent after each of its turns, and a value that it had reached.
 #[derive(Default)]
@@ -52,7 +52,13 @@ pub(crate) fn of_guess(guess: f64, spent: u64) -> f64 {
 }
 
 /// For a method with a bound of its own, whose `history` is of that. `best` is the best of all.
-pub(crate) fn of_bounds(guess: f64, history: &History, spent: u64, best: Cost, target: Cost) -> f64 {
+pub(crate) fn of_bounds(
+    guess: f64,
+    history: &History,
+    spent: u64,
+    best: Cost,
+    target: Cost,
+) -> f64 {
     let own_gap = (target - history.at(spent)).max(1) as f64;
     let closeness = ((target - best).max(1) as f64 / own_gap).min(1.0).powi(2);
     let promise = history.recent_rise(spent).map_or(guess, |rise| nearness(own_gap, rise));

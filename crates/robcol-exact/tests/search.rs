@@ -1,23 +1,37 @@
-//! Branch-and-price alone, on instances that make it branch and price in the nodes.
+//! Each exact method alone and the default, on instances that make them branch, price and cut.
 
-use robcol_check::{Claim, check};
+use robcol_check::{Claim, Node, Rule, check};
 use robcol_core::{Cost, Incumbent, Instance, Status, Stop};
-use robcol_exact::{Options, Reduction, Report, Search};
+use robcol_exact::{Options, Reduction, Report, Search, Selection};
 use robcol_testing::{Penalties, brute_force, random_instance};
 
-/// Solves without heuristics or other bounds, checks the proof, and returns the optimum.
-fn prove(instance: &Instance, list_limit: usize, threads: usize) -> (Option<Cost>, Report) {
-    let (mut options, stop) = (Options::default(), Stop::new());
-    (options.heuristics, options.all_bounds, options.certify) = (false, false, true);
-    (options.list_limit, options.threads) = (list_limit, threads);
+/// No heuristic helps, so the method has to find its own colorings.
+fn only(selection: Selection, threads: usize) -> Options {
+    let mut options = Options::default();
+    options.heuristics = false;
+    options.certify = true;
+    options.selection = selection;
+    options.threads = threads;
+    options
+}
+
+fn listing_up_to(list_limit: usize, threads: usize) -> Options {
+    let mut options = only(Selection::BranchAndPrice, threads);
+    options.list_limit = list_limit;
+    options
+}
+
+/// Solves, checks the proof, and returns the optimum.
+fn prove(instance: &Instance, options: &Options) -> (Option<Cost>, Report) {
+    let stop = Stop::new();
     let reduction = Reduction::new(instance, &stop);
     let search = Search::new(&reduction, None, 0.0, &stop);
-    let report = search.run(&options).unwrap();
+    let report = search.run(options).unwrap();
     let rigidity = search.coloring().map(|coloring| instance.rigidity(&coloring).unwrap());
     let claim = check(instance, report.certificate.as_ref().unwrap(), &stop);
     match (claim, rigidity) {
         (Ok(Claim::LowerBound(bound)), Some(rigidity)) => {
-            assert_eq!(Status::of(rigidity, bound), Status::Optimal)
+            assert_eq!(Status::of(rigidity, bound), Status::Optimal, "{}", instance.name())
         }
         (claim, rigidity) => {
             assert_eq!((claim, rigidity), (Ok(Claim::Infeasible), None), "{}", instance.name())
@@ -26,14 +40,29 @@ fn prove(instance: &Instance, list_limit: usize, threads: usize) -> (Option<Cost
     (rigidity, report)
 }
 
+fn has_rule(report: &Report, is_it: impl Fn(&Rule) -> bool) -> bool {
+    let parts = &report.certificate.as_ref().unwrap().parts;
+    let is_in_leaf = |node: &Node| match node {
+        Node::Leaf(parts) => parts.iter().any(|part| is_it(&part.rule)),
+        _ => false,
+    };
+    parts.iter().any(|part| {
+        is_it(&part.rule)
+            || matches!(&part.rule, Rule::Branching { nodes } if nodes.iter().any(is_in_leaf))
+    })
+}
+
+const KINDS: [Penalties; 4] =
+    [Penalties::Uniform, Penalties::Product, Penalties::Exceptions, Penalties::Huge];
+
 #[test]
 fn trees_that_branch_and_trees_that_price_in_the_nodes_match_brute_force() {
     let (mut branched, mut priced) = (0, 0);
     for seed in 0..160 {
-        let kind = [Penalties::Uniform, Penalties::Product, Penalties::Exceptions, Penalties::Huge]
-            [seed as usize % 4];
-        let instance = random_instance(14, 4 + seed as usize % 3, 0.3, kind, seed);
-        let (listing, pricing) = (prove(&instance, 10_000, 1), prove(&instance, 0, 1));
+        let instance = random_instance(14, 4 + seed % 3, 0.3, KINDS[seed % 4], seed as u64);
+        let threads = 1 + seed / 4 % 2;
+        let listing = prove(&instance, &listing_up_to(10_000, threads));
+        let pricing = prove(&instance, &listing_up_to(0, threads));
         assert_eq!(listing.0, brute_force(&instance), "{}", instance.name());
         assert_eq!(pricing.0, listing.0, "{}", instance.name());
         branched += usize::from(listing.1.nodes > 6);
@@ -43,10 +72,43 @@ fn trees_that_branch_and_trees_that_price_in_the_nodes_match_brute_force() {
 }
 
 #[test]
+fn semidefinite_trees_that_cut_and_branch_match_brute_force() {
+    let (mut cut, mut branched) = (0, 0);
+    for seed in 0..80 {
+        let instance = random_instance(14, 2 + seed % 5, 0.1, KINDS[seed % 4], seed as u64);
+        let (optimum, report) = prove(&instance, &only(Selection::Semidefinite, 1 + seed / 4 % 2));
+        assert_eq!(optimum, brute_force(&instance), "{}", instance.name());
+        cut += usize::from(has_rule(&report, |rule| matches!(rule, Rule::SemidefiniteCuts { .. })));
+        branched += usize::from(has_rule(&report, |rule| matches!(rule, Rule::Branching { .. })));
+    }
+    assert!(cut >= 10 && branched >= 10, "{cut} used cuts, {branched} branched");
+}
+
+#[test]
+fn the_methods_agree_beyond_brute_force_on_one_thread_and_on_two() {
+    let kinds = [Penalties::Uniform, Penalties::Sparse, Penalties::Exceptions];
+    for seed in 0..12 {
+        let k = 2 + seed % 4;
+        let density = 0.02 * (k - 2) as f64;
+        let instance = random_instance(28, k, density, kinds[seed % 3], seed as u64);
+        let mut default = only(Selection::All, 1);
+        default.heuristics = true;
+        let optimum = prove(&instance, &default).0;
+        for selection in [Selection::All, Selection::BranchAndPrice, Selection::Semidefinite] {
+            for threads in [1, 2] {
+                let found = prove(&instance, &only(selection, threads)).0;
+                assert_eq!(found, optimum, "{} {selection:?} {threads}", instance.name());
+            }
+        }
+    }
+}
+
+#[test]
 fn several_threads_prove_what_one_proves() {
     for seed in 0..4 {
         let instance = random_instance(70, 23, 0.5, Penalties::Uniform, seed);
-        assert_eq!(prove(&instance, 10_000, 3).0, prove(&instance, 10_000, 1).0);
+        let [one, three] = [1, 3].map(|threads| prove(&instance, &listing_up_to(10_000, threads)));
+        assert_eq!(one.0, three.0);
     }
 }
 
@@ -57,7 +119,8 @@ fn branch_and_price_agrees_with_backtracking_beyond_brute_force() {
         let instance = random_instance(22, 5 + seed as usize % 2, 0.5, kind, seed);
         let incumbent = Incumbent::new(&instance, Stop::new(), 0.0);
         robcol_heuristics::backtrack(&incumbent, u64::MAX);
-        assert_eq!(prove(&instance, 10_000, 1).0, incumbent.rigidity(), "{}", instance.name());
+        let optimum = prove(&instance, &listing_up_to(10_000, 1)).0;
+        assert_eq!(optimum, incumbent.rigidity(), "{}", instance.name());
     }
 }
 
@@ -72,7 +135,7 @@ fn a_graph_with_no_large_clique_is_still_proved_to_need_more_colors() {
     }
     let instance = builder.build(3).unwrap().0;
     for list_limit in [0, 1_000] {
-        let (rigidity, report) = prove(&instance, list_limit, 1);
+        let (rigidity, report) = prove(&instance, &listing_up_to(list_limit, 1));
         assert_eq!((rigidity, report.bound_from), (None, vec!["branch-and-price"]));
     }
 }

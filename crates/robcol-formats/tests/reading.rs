@@ -123,6 +123,31 @@ fn every_format_gives_the_same_problem() {
 }
 
 #[test]
+fn weights_are_penalties_under_counts_or_a_header_or_neither() {
+    let weights = |text: &str| {
+        let mut options = ReadOptions::default();
+        options.format = Some(Format::Weights);
+        options.colors = Some(2);
+        read(text.as_bytes(), Path::new("t.txt"), &options).map(|loaded| match loaded.content {
+            Content::Instance(instance) => described(&instance),
+            _ => unreachable!(),
+        })
+    };
+    let expected = described(&instance("t.csv", "a,b,penalty\n1,2,3\n2,3,0.5\n"));
+    for text in [
+        "3 2\n1 2 3\n2 3 0.5\n",
+        "# a path\n1 2 3\n3 2 0.5\n",
+        "source,target,weight\n1,2,3\n2,3,0.5\n",
+        "weight;from;to\n3;1;2\n0,5;2;3\n",
+    ] {
+        assert_eq!(weights(text).unwrap(), expected, "{text}");
+    }
+    for (text, cause) in [("3 1\n1 4 1\n", "out of range"), ("3 1\n1 2 -1\n", "negative")] {
+        assert!(weights(text).unwrap_err().to_string().contains(cause), "{text}");
+    }
+}
+
+#[test]
 fn distances_read_the_same_in_every_shape() {
     let expected = described(&instance("t.csv", "0,2,3,4\n2,0,5,6\n3,5,0,7\n4,6,7,0\n"));
     for text in [

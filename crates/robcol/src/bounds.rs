@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use robcol_core::{Coloring, Cost, Incumbent, Instance, ModelSize, Stop};
 use robcol_exact::{
-    Computed, balance_bound, semidefinite_bound, semidefinite_cuts_bound, set_partitioning_bound, subgraph_bound,
+    Computed, balance_bound, semidefinite_bound, semidefinite_cuts_bound, set_partitioning_bound,
+    subgraph_bound,
 };
 use robcol_model::{Formulation, LpBound, MipSettings, Model, ModelError};
 

@@ -33,7 +33,9 @@ mod watch;
 
 pub use bounds::{Bound, BoundReport, BoundSettings, BoundsReport, bounds};
 pub use cluster::{Clustering, cluster};
-pub use robcol_check::{Certificate, CheckError, Claim, Limits as CheckLimits, check, check_within};
+pub use robcol_check::{
+    Certificate, CheckError, Claim, Limits as CheckLimits, check, check_within,
+};
 pub use robcol_core::{
     Coloring, ColoringError, Cost, Decimal, DecimalError, Instance, InstanceBuilder, InstanceError,
     MethodWork, ModelSize, Outcome, Progress, Status, Stop, StopReason, Unit, relative_gap,
@@ -58,7 +60,9 @@ pub enum Error {
     #[error("the start is not valid: {0}")]
     Start(ColoringError),
     /// The method gives no certificate.
-    #[error("{method} gives no certificate, because {reason}; auto and branch-and-price give one, as does semidefinite")]
+    #[error(
+        "{method} gives no certificate, because {reason}; auto and branch-and-price give one, as does semidefinite"
+    )]
     NoCertificate {
         /// The method's name.
         method: &'static str,

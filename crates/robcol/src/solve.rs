@@ -128,7 +128,11 @@ impl<'a> Run<'a> {
         Ok(outcome)
     }
 
-    fn exact(&mut self, selection: Selection, certify: bool) -> Result<(Outcome, Option<Certificate>), Error> {
+    fn exact(
+        &mut self,
+        selection: Selection,
+        certify: bool,
+    ) -> Result<(Outcome, Option<Certificate>), Error> {
         let settings = self.settings;
         let mut options = Options::default();
         options.threads = settings.thread_count();

@@ -40,6 +40,11 @@ fn samples() -> Vec<(Instance, Value)> {
             certified(&instance, [Method::Auto, Method::BranchAndPrice][at % 2], at % 3 > 0).1;
         samples.push((instance, certificate));
     }
+    for seed in 0..40 {
+        let instance = random_instance(11, 2 + seed % 4, 0.1, Penalties::Uniform, seed as u64);
+        let certificate = certified(&instance, Method::Semidefinite, true).1;
+        samples.push((instance, certificate));
+    }
     for seed in 0..20 {
         // Six unit weights in two classes cost at least 6.
         let instance = random_instance(6, 2, 0.1, Penalties::Unit, seed);
@@ -52,9 +57,12 @@ fn samples() -> Vec<(Instance, Value)> {
 #[test]
 fn every_certificate_is_accepted_and_claims_what_brute_force_finds() {
     for instance in small_instances(440, 11) {
-        for (method, warm_start) in
-            [(Method::Auto, true), (Method::Auto, false), (Method::BranchAndPrice, true)]
-        {
+        for (method, warm_start) in [
+            (Method::Auto, true),
+            (Method::Auto, false),
+            (Method::BranchAndPrice, true),
+            (Method::Semidefinite, true),
+        ] {
             let claim = checked(&instance, &certified(&instance, method, warm_start).1);
             match (claim, brute_force(&instance)) {
                 (Ok(Claim::LowerBound(bound)), Some(optimum)) => {
@@ -88,7 +96,8 @@ fn damaged_certificates_are_refused() {
             .contains("add up to")
     );
     let raise_both = |c: &mut Value| {
-        (c["claim"]["lower_bound"], c["parts"][0]["bound"]) = (raised.into(), raised.into())
+        c["claim"]["lower_bound"] = raised.into();
+        c["parts"][0]["bound"] = raised.into();
     };
     assert!(refusal(&instance, &tree, &raise_both).contains("part 1: step"));
     let drop_branch = |c: &mut Value| {
@@ -101,7 +110,7 @@ fn damaged_certificates_are_refused() {
             .contains("both count")
     );
     assert!(
-        refusal(&instance, &tree, &|c| c["parts"][0]["rule"]["tree"]["exponent"] = 126.into())
+        refusal(&instance, &tree, &|c| c["parts"][0]["rule"]["tree"]["exponent"] = (-126).into())
             .contains("overflow")
     );
     assert!(
@@ -109,7 +118,8 @@ fn damaged_certificates_are_refused() {
             .contains("not a clique")
     );
     assert!(refusal(&instance, &tree, &|c| c["claim"] = "infeasible".into()).contains("part 1"));
-    assert!(refusal(&instance, &tree, &|c| c["version"] = 2.into()).contains("newer robcol"));
+    assert!(refusal(&instance, &tree, &|c| c["version"] = 3.into()).contains("newer robcol"));
+    assert!(refusal(&instance, &tree, &|c| c["version"] = 1.into()).contains("version 1 does not"));
     let text = tree.to_string();
     assert!(matches!(
         Certificate::from_json(&text[..text.len() - 9]),
@@ -215,7 +225,18 @@ fn whatever_the_checker_accepts_is_true() {
         }
     }
     assert!(accepted > 1_000 && false_refused > 1_000, "{accepted} {false_refused}");
-    assert_eq!(Vec::from_iter(rules), ["balance", "clique", "enumeration", "semidefinite", "tree"]);
+    assert_eq!(
+        Vec::from_iter(rules),
+        [
+            "balance",
+            "branching",
+            "clique",
+            "enumeration",
+            "semidefinite",
+            "semidefinite_cuts",
+            "tree"
+        ]
+    );
 }
 
 #[test]

@@ -26,7 +26,8 @@ pub(super) fn search(groups: &Groups, wanted: Wanted, found: Found, run: &Run) -
     let pairs = (0..groups.members.len()).flat_map(|g| (0..g).map(move |h| (g, h)));
     let least_between = pairs.filter_map(|(g, h)| groups.between(g, h)).min().unwrap_or(0);
     let search = Search { groups, only_saving: wanted.only_saving, least_between, found, run };
-    let ranked = search.rank(groups.prices.iter().copied().zip(0..).collect(), exact(wanted.most))?;
+    let ranked =
+        search.rank(groups.prices.iter().copied().zip(0..).collect(), exact(wanted.most))?;
     run.all(ranked.len(), |last| {
         let mut most = wanted.most;
         search.take_last(&ranked[..=last], &mut Vec::new(), 0, &mut most)

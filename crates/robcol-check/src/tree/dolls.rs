@@ -113,7 +113,8 @@ impl Search {
         }
         let latest = |members: &Vec<usize>| members.iter().map(|&v| table.places[v]).max();
         let places = groups.members.iter().filter_map(latest).collect();
-        let mut search = Self::new(table, places, |g, h| groups.between(g, h).map(rounded).transpose())?;
+        let mut search =
+            Self::new(table, places, |g, h| groups.between(g, h).map(rounded).transpose())?;
         let price = |&group: &usize| prices[group].min(MAX_VALUE.into()) as i32;
         search.prices = search.groups.iter().map(price).collect();
         search.most = most.max((-EDGE).into()) as i32;
@@ -121,7 +122,13 @@ impl Search {
     }
 
     /// Calls `found` on the wanted sets.
-    pub(super) fn through(&self, groups: &Groups, wanted: Wanted, found: Found, run: &Run) -> Verdict {
+    pub(super) fn through(
+        &self,
+        groups: &Groups,
+        wanted: Wanted,
+        found: Found,
+        run: &Run,
+    ) -> Verdict {
         let rescore = |ranks: &[usize]| {
             let set: Vec<_> = ranks.iter().map(|&rank| self.groups[rank]).collect();
             let cost = groups.reduced_cost(&set)?;
@@ -132,16 +139,19 @@ impl Search {
         };
         let Wanted { only_saving, .. } = wanted;
         let max_size = self.groups.len();
-        let query = Query { search: self, most: self.most, only_saving, max_size, found: &rescore, run };
+        let query =
+            Query { search: self, most: self.most, only_saving, max_size, found: &rescore, run };
         query.extend(&mut Path::default(), 0, &self.prices)
     }
 
     /// Refuses if a stable set of `size`, with the vertex at `last` and earlier ones, costs less than
     /// `entry`. With a price of −`entry` on every vertex, no smaller set is as cheap as such a one.
     pub(super) fn refute_entry(&self, last: usize, size: usize, entry: i32, run: &Run) -> Verdict {
-        let found = |_: &[usize]| Err(refusal("a stable set costs less than its entry in the table"));
+        let found =
+            |_: &[usize]| Err(refusal("a stable set costs less than its entry in the table"));
         let most = -entry * (size as i32 - 1) - 1;
-        let query = Query { search: self, most, only_saving: true, max_size: size, found: &found, run };
+        let query =
+            Query { search: self, most, only_saving: true, max_size: size, found: &found, run };
         query.add(&mut Path::default(), 0, &vec![-entry; last + 1], last)
     }
 }
@@ -173,7 +183,8 @@ impl Query<'_> {
         let mut shared = Vec::new();
         for chunk in (0..prices.len().div_ceil(LANES)).rev() {
             let more = self.max_size - path.chosen.len() - 1;
-            let mut hopeful = hopeful_children(self, chunk, cost, prices, more, &mut path.candidates);
+            let mut hopeful =
+                hopeful_children(self, chunk, cost, prices, more, &mut path.candidates);
             while hopeful != 0 {
                 let lane = hopeful.ilog2();
                 hopeful ^= 1 << lane;

@@ -125,7 +125,12 @@ impl<'a> Tree<'a> {
                 Step::Branch(u, v) => {
                     let apart = Decision { u, v, together: false };
                     let together = Decision { u, v, together: true };
-                    self.start(scope, self.outline.second_child(index), family.clone(), Some(apart));
+                    self.start(
+                        scope,
+                        self.outline.second_child(index),
+                        family.clone(),
+                        Some(apart),
+                    );
                     self.start(scope, index.saturating_add(1), family, Some(together));
                     return Ok(());
                 }

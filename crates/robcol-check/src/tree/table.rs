@@ -70,7 +70,8 @@ fn check_rows_fall(rows: &[Vec<i64>]) -> Verdict {
     for (last, row) in rows.iter().enumerate() {
         for ((column, &entry), size) in row.iter().enumerate().zip(FIRST_SIZE..) {
             let is_whole_prefix = size == last.saturating_add(1);
-            let ceiling = if is_whole_prefix { Some(MAX_VALUE.into()) } else { before.get(column).copied() };
+            let ceiling =
+                if is_whole_prefix { Some(MAX_VALUE.into()) } else { before.get(column).copied() };
             if ceiling.is_none_or(|ceiling| !(0..=ceiling).contains(&entry)) {
                 return Err(refusal("an entry is out of range, or above that of the row before"));
             }

@@ -49,6 +49,8 @@ struct Family {
     /// The folder of the files.
     #[serde(default)]
     folder: String,
+    /// The format of the files.
+    from: Option<String>,
     penalty: Option<String>,
     renumber: Option<u64>,
 }
@@ -78,7 +80,7 @@ pub enum Origin {
 pub struct Case {
     pub name: String,
     pub origin: Origin,
-    /// `-k` and `--penalty`.
+    /// `-k`, `--penalty` and `--from`.
     pub flags: Vec<String>,
     pub renumber: Option<u64>,
     /// All that defines the case, as the suite spells it.
@@ -139,6 +141,7 @@ impl Instances {
                         .unwrap_or_default()
                         .to_string_lossy();
                     let name = k.map_or_else(|| stem.to_string(), |k| format!("{stem}-k{k}"));
+                    let flags = [flags, flag("--from", family.from.as_ref())].concat();
                     let path = folder.join(expanded(&family.folder)).join(expanded(file));
                     (name, format!("{} {file} {flags:?}", family.folder), Origin::File(path), flags)
                 }

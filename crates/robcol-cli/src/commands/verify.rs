@@ -114,7 +114,8 @@ fn check(
     limits.threads = Some(settings.thread_count());
     limits.memory = 2 * text_bytes;
     let bytes = formats::read_bytes_within(open(path)?, text_bytes as u64);
-    let text = bytes.and_then(|bytes| bytes.map(|bytes| formats::decode(bytes, &mut Vec::new())).transpose());
+    let text = bytes
+        .and_then(|bytes| bytes.map(|bytes| formats::decode(bytes, &mut Vec::new())).transpose());
     let certificate = match text {
         Ok(Some(text)) => Certificate::from_json_within(&text, &limits),
         Ok(None) => Err(CheckError::OutOfMemory),
@@ -127,10 +128,13 @@ fn check(
             Claim::LowerBound(bound) => bound > rigidity,
             Claim::Infeasible => true,
         });
-        let is_this_instance = (certificate.vertices, certificate.colors, certificate.unit_exponent)
-            == (instance.vertex_count(), instance.colors(), instance.unit().exponent());
+        let is_this_instance =
+            (certificate.vertices, certificate.colors, certificate.unit_exponent)
+                == (instance.vertex_count(), instance.colors(), instance.unit().exponent());
         if is_refuted && is_this_instance {
-            return Err(CheckError::Refused("the coloring is valid, and below what it claims".into()));
+            return Err(CheckError::Refused(
+                "the coloring is valid, and below what it claims".into(),
+            ));
         }
         robcol::check_within(instance, &certificate, &limits, &settings.stop)
     }))

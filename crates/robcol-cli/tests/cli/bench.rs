@@ -94,12 +94,14 @@ fn peers_reach_our_optimum_through_the_same_suite() {
             methods.cbc = { formulation = "assignment", format = "mps", command = ["cbc", "{model}", "solve", "solution", "{solution}"] }
             methods.scip = { command = ["python3", "-B", "scripts/peers/scip_sparse.py", "{instance}", "{solution}", "{time_limit}", "{seed}"] }
             methods.cp-sat = { command = ["python3", "-B", "scripts/peers/cpsat.py", "{instance}", "{solution}", "{time_limit}", "{seed}", "{threads}"] }
+            methods.cp-sat-sets = { formulation = "set-partitioning", format = "mps", command = ["python3", "-B", "scripts/peers/cpsat_model.py", "{model}", "{solution}", "{time_limit}", "{seed}", "{threads}"] }
+            methods.toulbar2 = { command = ["python3", "-B", "scripts/peers/toulbar2.py", "{instance}", "{solution}", "{time_limit}", "{seed}"] }
             [[families]]
             name = "exams"
-            methods = ["auto", "cbc", "scip", "cp-sat"]
+            methods = ["auto", "cbc", "scip", "cp-sat", "cp-sat-sets", "toulbar2"]
             time_limit = 100
             instances = [{ file = "instances/exams.json" }]"#);
-        folder.expect("robcol bench peers.toml", 0, "[4/4]");
+        folder.expect("robcol bench peers.toml", 0, "[6/6]");
         for outcome in outcomes(&folder, "peers.jsonl") {
             assert!(outcome[1] == "optimal" && outcome[2] == 0.0775, "{outcome:?}");
         }

@@ -213,7 +213,7 @@ fn files_of_format_version_1_still_open() {
         );
     }
     let folder = Folder::new();
-    folder.write("newer.json", r#"{"version": 2, "coloring": null}"#);
+    folder.write("newer.json", r#"{"version": 99, "coloring": null}"#);
     folder.expect("robcol verify instances/exams.json newer.json", 2, "use a newer robcol");
     folder.expect(&format!("robcol verify '{stored}/tree.json' '{stored}/tree.result.json' --certificate newer.json"), 2, "use a newer robcol");
 }

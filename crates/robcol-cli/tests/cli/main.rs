@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod bench;
+mod checking;
 mod commands;
 mod manual;
 mod pictures;

@@ -67,7 +67,9 @@ impl Method for Annealing {
         let length = turn.effort / turn.threads as u64;
         let mut moves = vec![0; turn.threads];
         let runs = self.searches.iter_mut().zip(&mut moves);
-        let jobs = runs.map(|(Padded(search), moves)| Box::new(move || *moves = search.improve(incumbent, length)) as Job);
+        let jobs = runs.map(|(Padded(search), moves)| {
+            Box::new(move || *moves = search.improve(incumbent, length)) as Job
+        });
         run_all(jobs.collect(), turn.threads);
         let moves: u64 = moves.iter().sum();
         self.lengths += length;

@@ -32,7 +32,9 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let is_wanted = match options.selection {
         Selection::All => true,
         Selection::BranchAndPrice => n > branch_and_price::MAX_VERTICES,
-        Selection::Semidefinite => n > semidefinite::MAX_VERTICES || setting.question == Question::Colorable,
+        Selection::Semidefinite => {
+            n > semidefinite::MAX_VERTICES || setting.question == Question::Colorable
+        }
     };
     if !is_wanted {
         return None;
@@ -74,9 +76,11 @@ impl Method for Enumeration {
         if search.exhausted {
             // The target may have fallen on the way, and a certificate needs a tree for the final one.
             let bound = target(incumbent);
-            let order = if self.certify { branching_order(incumbent, bound) } else { Some(Vec::new()) };
+            let order =
+                if self.certify { branching_order(incumbent, bound) } else { Some(Vec::new()) };
             if let Some(order) = order {
-                self.findings.proof = Proof::new(incumbent.instance(), bound, Rule::Enumeration { order });
+                self.findings.proof =
+                    Proof::new(incumbent.instance(), bound, Rule::Enumeration { order });
                 incumbent.raise_bound(bound);
             }
         }

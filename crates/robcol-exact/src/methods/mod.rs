@@ -9,6 +9,8 @@ mod enumeration;
 mod neighborhoods;
 pub(crate) mod semidefinite;
 pub(crate) mod subgraphs;
+#[cfg(test)]
+mod tests;
 
 use robcol_core::{Cost, Incumbent, Instance, ModelSize};
 use robcol_model::ModelError;

@@ -84,7 +84,11 @@ impl Method for Neighborhoods {
 impl Search {
     fn improve(&mut self, incumbent: &Incumbent, effort: u64) -> Result<(), ModelError> {
         let instance = incumbent.instance();
-        let options = Options { selection: Selection::BranchAndPrice, heuristics: false, ..Options::default() };
+        let options = Options {
+            selection: Selection::BranchAndPrice,
+            heuristics: false,
+            ..Options::default()
+        };
         let mut spent = 0;
         while let Some(coloring) =
             incumbent.coloring().filter(|_| spent < effort && !incumbent.is_done())

@@ -105,7 +105,13 @@ impl Packing {
         }
     }
 
-    fn pack(&self, instance: &Instance, size: usize, effort: u64, stop: &Stop) -> Result<Proof, ModelError> {
+    fn pack(
+        &self,
+        instance: &Instance,
+        size: usize,
+        effort: u64,
+        stop: &Stop,
+    ) -> Result<Proof, ModelError> {
         let n = instance.vertex_count();
         let mut total = Proof::default();
         let mut grower = Grower::new(instance);

@@ -21,7 +21,8 @@ pub(super) fn read(
     let Some(&first) = rows.first() else { return Err(invalid("the file has only comments")) };
     let counts: Option<Vec<usize>> = first.cells.iter().map(|cell| cell.parse().ok()).collect();
     let counts = counts.and_then(|counts| <[usize; 2]>::try_from(counts).ok());
-    let heading = first.column(WEIGHT).filter(|_| first.cells.len() == 3 && !is_number(first.cell(2)));
+    let heading =
+        first.column(WEIGHT).filter(|_| first.cells.len() == 3 && !is_number(first.cell(2)));
     if counts.is_some() || heading.is_some() {
         rows.remove(0);
     }
@@ -32,7 +33,8 @@ pub(super) fn read(
     };
     if let Some(row) = rows.iter().find(|row| row.filled().count() != 3 || row.cells.len() != 3) {
         let found = quoted(&row.cells.join(" "));
-        return Err(invalid(format!("expected two vertices and a weight, but found {found}")).on_line(row.line));
+        return Err(invalid(format!("expected two vertices and a weight, but found {found}"))
+            .on_line(row.line));
     }
     let numbers = Numbers::of(mark, rows.iter().map(|row| row.cell(columns[2])));
     if let Some([vertices, pairs]) = counts {
@@ -42,7 +44,8 @@ pub(super) fn read(
                 "the first line announces {pairs} pairs, but the file lists {listed}: is it cut off?"
             ));
         }
-        let builder = InstanceBuilder::new(vertices).map_err(|error| invalid(error).on_line(first.line))?;
+        let builder =
+            InstanceBuilder::new(vertices).map_err(|error| invalid(error).on_line(first.line))?;
         return numbered(builder, &rows, numbers);
     }
     let mut relations = Relations::new();
@@ -63,7 +66,11 @@ fn is_comment(row: &Row) -> bool {
 }
 
 /// With a line of counts, vertices are numbers: from 1, or from 0 if there is a vertex 0.
-fn numbered(mut builder: InstanceBuilder, rows: &[&Row], numbers: Numbers) -> Result<Draft<'static>> {
+fn numbered(
+    mut builder: InstanceBuilder,
+    rows: &[&Row],
+    numbers: Numbers,
+) -> Result<Draft<'static>> {
     let count = builder.vertex_count();
     let first = usize::from(!rows.iter().any(|row| row.cell(0) == "0" || row.cell(1) == "0"));
     if first == 0 {

@@ -23,7 +23,8 @@ const MAX_COMPANIONS: usize = 12;
 struct Balance(Option<Proof>);
 
 pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let applies = setting.options.selection == Selection::All && setting.question == Question::Least;
+    let applies =
+        setting.options.selection == Selection::All && setting.question == Question::Least;
     applies.then(|| Box::new(Balance(None)) as Box<dyn Method>)
 }
 

@@ -88,7 +88,8 @@ impl Goals {
         options: &Options,
     ) -> Result<(u64, Option<Proved>), ModelError> {
         let (incumbent, before) = (turn.incumbent, self.work);
-        let allowance = Allowance { effort: turn.effort, threads: turn.threads, stop: incumbent.stop() };
+        let allowance =
+            Allowance { effort: turn.effort, threads: turn.threads, stop: incumbent.stop() };
         let mut proved = None;
         if !self.root.converged {
             let bound = self.root.bound();
@@ -107,7 +108,12 @@ impl Goals {
     }
 
     /// Works on the list for the next goal, and tells whether there was nothing left to do.
-    fn complete_list(&mut self, incumbent: &Incumbent, allowance: Allowance, options: &Options) -> bool {
+    fn complete_list(
+        &mut self,
+        incumbent: &Incumbent,
+        allowance: Allowance,
+        options: &Options,
+    ) -> bool {
         let goal = self.next_goal(incumbent);
         let needed = self.admitted(goal);
         // A list that fell short of what it was asked for is as long as a list may be.
@@ -116,14 +122,12 @@ impl Goals {
             let root = self.scale.proved(self.root.bound());
             let lookahead = if self.root.sweep_work() > EXPENSIVE_SWEEP { LOOKAHEAD } else { 1 };
             let asked = self.admitted(target(incumbent).min(root + (goal - root) * lookahead));
-            let limit = std::env::var("LIMIT").map_or(options.list_limit, |s| s.parse().unwrap());
-            self.list = Some((self.root.listing((needed, asked), limit), asked));
+            self.list = Some((self.root.listing((needed, asked), options.list_limit), asked));
         }
         let Some((sweep, _)) = self.list.as_mut().filter(|(sweep, _)| !sweep.is_complete()) else {
             return true;
         };
         self.work += self.root.advance(sweep, allowance);
-        if sweep.is_complete() && std::env::var("TRACE").is_ok() { eprintln!("listed {} work {} total {}", sweep.sets().len(), sweep.work, self.work); }
         false
     }
 
@@ -161,7 +165,6 @@ impl Goals {
             self.tree = Some(tree);
             return Ok(None);
         }
-        if std::env::var("TRACE").is_ok() { eprintln!("goal {goal} of {} nodes {} work {} total {}", target(incumbent), tree.nodes, tree.work, self.work); }
         self.exhausted.push((goal, tree.work));
         Ok(Some((context.target(), tree.into_steps())))
     }

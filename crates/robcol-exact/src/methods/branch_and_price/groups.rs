@@ -106,7 +106,8 @@ impl Groups {
     }
 
     pub(super) fn is_stable(&self, set: &[Index]) -> bool {
-        let is_free = |&g: &Index| !set.iter().any(|&h| self.conflicts[g as usize].contains(h.into()));
+        let is_free =
+            |&g: &Index| !set.iter().any(|&h| self.conflicts[g as usize].contains(h.into()));
         set.iter().all(is_free)
     }
 

@@ -31,7 +31,12 @@ pub(super) struct Lp {
 }
 
 impl Lp {
-    pub(super) fn new(count: usize, colors: usize, scale: Scale, stop: &Stop) -> Result<Self, ModelError> {
+    pub(super) fn new(
+        count: usize,
+        colors: usize,
+        scale: Scale,
+        stop: &Stop,
+    ) -> Result<Self, ModelError> {
         let mut rows = vec![(1.0, 1.0); count];
         rows.push((f64::NEG_INFINITY, colors as f64));
         let mut highs = ColumnLp::new(&rows, stop)?;

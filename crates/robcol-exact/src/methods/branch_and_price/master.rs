@@ -102,7 +102,8 @@ impl Master {
         let mut lp = Lp::new(count, colors, scale, stop)?;
         let to_groups = |set: &[Index]| set.iter().map(|&v| groups.group_of[v as usize]).collect();
         lp.add(&groups, (0..count as Index).map(|group| vec![group]).chain(sets.map(to_groups)))?;
-        let guessed = |members: &Vec<Index>| members.iter().map(|&v| guess[v as usize] as f64).sum();
+        let guessed =
+            |members: &Vec<Index>| members.iter().map(|&v| guess[v as usize] as f64).sum();
         Ok(Self {
             center: groups.members.iter().map(guessed).collect(),
             groups,
@@ -140,7 +141,11 @@ impl Master {
 
     /// Generates columns until the LP is solved, the bound is above `threshold`, or the allowance
     /// is spent. Returns the work done.
-    pub(super) fn generate(&mut self, threshold: i128, allowance: Allowance) -> Result<u64, ModelError> {
+    pub(super) fn generate(
+        &mut self,
+        threshold: i128,
+        allowance: Allowance,
+    ) -> Result<u64, ModelError> {
         let before = self.work;
         while !self.converged && self.bound() <= threshold && !allowance.stop.is_raised() {
             let effort = allowance.effort.saturating_sub(self.work - before);
@@ -148,7 +153,12 @@ impl Master {
                 break;
             }
             if let Some((sweep, at_lp_duals)) = self.pending.take() {
-                self.continue_sweep(sweep, at_lp_duals, threshold, Allowance { effort, ..allowance })?;
+                self.continue_sweep(
+                    sweep,
+                    at_lp_duals,
+                    threshold,
+                    Allowance { effort, ..allowance },
+                )?;
             } else if let Some(lp_work) = self.lp.solve(&self.groups)? {
                 self.work += lp_work;
                 self.price(threshold, lp_work, allowance.stop)?;
@@ -252,7 +262,8 @@ impl Master {
 
     fn is_final(&self, bound: i128, threshold: i128) -> bool {
         let objective = self.lp.objective();
-        bound > threshold || objective - bound as f64 <= self.negligible * (threshold as f64 - objective)
+        bound > threshold
+            || objective - bound as f64 <= self.negligible * (threshold as f64 - objective)
     }
 
     /// It proves the least reduced cost seen, or a lower one if that is enough to close the node.
@@ -275,7 +286,6 @@ impl Master {
             self.pending = Some((sweep, at_lp_duals));
             return Ok(());
         }
-        if std::env::var("TRACE").is_ok() { eprintln!("sweep work {} found {} total {} lp {} thr {}", sweep.work, sweep.sets().len(), self.work, self.lp.objective(), threshold); }
         self.record(&sweep);
         self.sweep_work = sweep.work;
         let added = self.lp.add(&self.groups, sweep.sets().iter().map(|(_, set)| set.to_vec()))?;

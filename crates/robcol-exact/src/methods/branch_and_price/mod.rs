@@ -99,7 +99,8 @@ impl Method for BranchAndPrice {
         let incumbent = turn.incumbent;
         let mut spent = 0;
         while spent < turn.effort && !incumbent.is_done() && incumbent.bound() < target(incumbent) {
-            if let Some(stale) = self.goals.take_if(|goals| goals.scale.is_stale(target(incumbent))) {
+            if let Some(stale) = self.goals.take_if(|goals| goals.scale.is_stale(target(incumbent)))
+            {
                 self.findings.nodes += stale.nodes;
             }
             let goals = match &mut self.goals {
@@ -109,9 +110,12 @@ impl Method for BranchAndPrice {
                     none.insert(Goals::new(root_master(incumbent, scale)?, scale))
                 }
             };
-            let (work, proved) = goals.advance(&Turn { effort: turn.effort - spent, ..*turn }, &self.options)?;
+            let (work, proved) =
+                goals.advance(&Turn { effort: turn.effort - spent, ..*turn }, &self.options)?;
             spent += work;
-            if let Some((bound, steps)) = proved.filter(|&(bound, _)| bound > self.findings.proof.bound) {
+            if let Some((bound, steps)) =
+                proved.filter(|&(bound, _)| bound > self.findings.proof.bound)
+            {
                 let rule = Rule::Tree { exponent: goals.scale.exponent, steps };
                 self.findings.proof = Proof::new(incumbent.instance(), bound, rule);
                 incumbent.raise_bound(bound);

@@ -134,8 +134,15 @@ impl Worker {
                     .map(Vec::as_slice)
                     .filter(|set| decisions.last().is_none_or(|last| last.allows(set)));
                 let exact = context.exact.below(&groups);
-                let mut master =
-                    Master::new(groups, exact, context.colors(), context.scale, sets, &inherited.duals, stop)?;
+                let mut master = Master::new(
+                    groups,
+                    exact,
+                    context.colors(),
+                    context.scale,
+                    sets,
+                    &inherited.duals,
+                    stop,
+                )?;
                 let allowance = Allowance { effort: context.effort, threads: 1, stop };
                 self.scratch.work += instance.vertex_count().pow(2) as u64;
                 self.scratch.work += master.generate(context.threshold(), allowance)?;

@@ -14,11 +14,13 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// A cut is worth having if X is this far from it, in Euclidean distance.
 const LEAST_DISTANCE: f32 = 4e-3;
 /// Local search starts from vectors with up to this many entries, or k + 1 if that is more.
-const MAX_ENTRIES: usize = 11;
+const MAX_ENTRIES: usize = 9;
 /// No cut has more entries: each step works on all their pairs.
 const ENTRY_LIMIT: usize = 17;
 /// Local search ends after this many passes over a vector's entries.
 const PASSES: usize = 4;
+/// Local search starts this many times for each cut that is asked for.
+const TRIALS_PER_CUT: usize = 3;
 
 /// The vertices where b is not 0, in increasing order, each with its entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -43,7 +45,9 @@ impl Cut {
     /// Every pair u < v of its vertices, with b(u)·b(v).
     pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize, i64)> {
         self.0.iter().enumerate().flat_map(|(at, &(v, b))| {
-            self.0[..at].iter().map(move |&(u, a)| (u.into(), v.into(), i64::from(a) * i64::from(b)))
+            self.0[..at]
+                .iter()
+                .map(move |&(u, a)| (u.into(), v.into(), i64::from(a) * i64::from(b)))
         })
     }
 
@@ -93,9 +97,11 @@ impl Shares {
     ) -> (Vec<Cut>, u64) {
         let mut found = self.violated_triangles(count);
         let mut work = self.n.pow(3) as u64 / 150;
-        for trial in 0..super::knob("TRIALS", 3.0) as usize * count {
+        for trial in 0..TRIALS_PER_CUT * count {
             let mut entries = match present.len() {
-                1.. if trial % 2 == 0 => self.variation(present[rng.random_range(0..present.len())], rng),
+                1.. if trial % 2 == 0 => {
+                    self.variation(present[rng.random_range(0..present.len())], rng)
+                }
                 _ => self.random_signs(rng),
             };
             if entries.len() < self.n.min(ENTRY_LIMIT + 1) {
@@ -131,13 +137,15 @@ impl Shares {
 
     /// Random vertices, with signs whose sum k does not divide: other cuts follow from X ⪰ J/k.
     fn random_signs(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<(u16, i16)> {
-        let most = (super::knob("MAXE", MAX_ENTRIES as f64) as usize).max(self.colors + 1).min(ENTRY_LIMIT);
+        let most = (self.colors + 1).clamp(MAX_ENTRIES, ENTRY_LIMIT);
         loop {
             let size = rng.random_range(4..=most);
             let negative = rng.random_range(0..=size / 2);
             if !(size - 2 * negative).is_multiple_of(self.colors) {
                 let sign = |at| if at < negative { -1 } else { 1 };
-                return (0..size).map(|at| (rng.random_range(0..self.n) as u16, sign(at))).collect();
+                return (0..size)
+                    .map(|at| (rng.random_range(0..self.n) as u16, sign(at)))
+                    .collect();
             }
         }
     }
@@ -161,9 +169,11 @@ impl Shares {
 /// The least `sign`·(first + second) over the vertices other than the pair, and where it is.
 #[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
 fn best_third(first: &[f32], second: &[f32], (u, v): (usize, usize), sign: f32) -> (f32, usize) {
-    let keys = first.iter().zip(second).enumerate().map(|(w, (a, b))| {
-        if w == u || w == v { i32::MAX } else { key(sign * (a + b), w) }
-    });
+    let keys = first
+        .iter()
+        .zip(second)
+        .enumerate()
+        .map(|(w, (a, b))| if w == u || w == v { i32::MAX } else { key(sign * (a + b), w) });
     let lowest = keys.min().unwrap_or(i32::MAX);
     ((lowest >> INDEX_BITS) as f32 / KEY_SCALE, vertex_of(lowest))
 }
@@ -189,9 +199,11 @@ fn improve(shares: &Shares, entries: &mut [(u16, i16)]) -> u64 {
         let entry = &mut entries[look % entries.len()];
         add(&mut sums, &mut taken, *entry, -1);
         let sign = f32::from(entry.1.signum());
-        let keys = sums.iter().zip(&taken).enumerate().map(|(v, (sum, &taken))| {
-            if taken > 0 { i32::MAX } else { key(sign * sum, v) }
-        });
+        let keys = sums
+            .iter()
+            .zip(&taken)
+            .enumerate()
+            .map(|(v, (sum, &taken))| if taken > 0 { i32::MAX } else { key(sign * sum, v) });
         let best = keys.min().map_or(entry.0, |lowest| vertex_of(lowest) as u16);
         unchanged = if best == entry.0 { unchanged + 1 } else { 0 };
         entry.0 = best;

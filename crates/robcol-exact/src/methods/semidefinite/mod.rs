@@ -23,18 +23,13 @@ pub(super) const NAME: &str = "semidefinite";
 pub(super) const MAX_VERTICES: usize = 800;
 
 /// The bound says little about the method until it has had this many rounds.
-const TELLING_ROUNDS: u64 = 6;
+const TELLING_ROUNDS: u64 = 10;
 /// From this many vertices a class, the relaxation is likely to give the best bound in reach.
 const LARGE_CLASS: f64 = 20.0;
 /// A bound on its own ends after this many rounds. Later ones add under a tenth of a percent.
-const MAX_ROUNDS: usize = 200;
+const MAX_ROUNDS: usize = 400;
 /// With cuts, it also ends once this many rounds have added less than this share.
-const STALL: (usize, f64) = (10, 5e-5);
-
-pub(super) fn knob(name: &'static str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<std::collections::HashMap<String, f64>> = std::sync::OnceLock::new();
-    *K.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()).get(name).unwrap_or(&default)
-}
+const STALL: (usize, f64) = (20, 5e-5);
 
 struct BranchAndCut {
     tree: Tree,
@@ -129,7 +124,10 @@ fn relaxation_bound(instance: &Instance, with_cuts: bool, stop: &Stop) -> Comput
             let value = exact.value.max(values[round]);
             values.push(value);
             let (rounds, share) = STALL;
-            if with_cuts && round >= rounds && value - values[round + 1 - rounds] <= share * value.abs() {
+            if with_cuts
+                && round >= rounds
+                && value - values[round + 1 - rounds] <= share * value.abs()
+            {
                 break;
             }
         }

@@ -9,12 +9,11 @@ use robcol_check::Rule;
 use robcol_core::{Coloring, Cost, Decision, Incumbent, Instance};
 
 use super::cuts::Shares;
-use super::knob;
 use super::relaxation::{Iterate, Relaxation};
 use super::rounding::{colors, exact_bound};
 
 /// The steps of one round.
-pub(super) const ROUND_STEPS: usize = 20;
+pub(super) const ROUND_STEPS: usize = 10;
 /// The root's first rounds have no cuts: its solution is still far from any optimum.
 const PLAIN_ROUNDS: usize = 2;
 /// The bound's rise is measured over this many rounds, at the root and below it.
@@ -22,6 +21,9 @@ const WINDOW: [usize; 2] = [6, 2];
 /// A node branches once this many more rounds at that rise would not close it. The root is more
 /// patient, since every node starts from its cuts.
 const PATIENCE: [f64; 2] = [60.0, 6.0];
+/// The share at which a pair is best to branch on. Joining a pair by an edge moves the bound less
+/// than merging it does, so it is above a half.
+const UNSURE: f32 = 0.6;
 
 /// A node that has not been started.
 pub(super) struct Waiting {
@@ -146,7 +148,7 @@ impl Started {
         if self.values.len() >= if is_root { PLAIN_ROUNDS } else { 1 } {
             work += self.relaxation.renew_cuts(&mut self.rng);
         }
-        work += self.relaxation.advance(knob("STEPS", ROUND_STEPS as f64) as usize, stop);
+        work += self.relaxation.advance(ROUND_STEPS, stop);
         let mut evidence = Evidence { bound: self.paid, part: None };
         // Rounding takes as long as a step, which a stopped run does not have.
         if stop.is_raised() {
@@ -164,7 +166,6 @@ impl Started {
         if let Some(colors) = colors(instance, &shares, &mut self.rng) {
             offer(incumbent, &self.groups, colors);
         }
-        if is_root && std::env::var("TRACE").is_ok() { eprintln!("round {} value {:.1} cuts {} target {}", self.values.len(), best, self.relaxation.dual().cuts.len(), incumbent.target()); }
         let next = if evidence.bound >= incumbent.target() {
             Next::Closed
         } else if self.has_stalled(incumbent.target()) {
@@ -177,24 +178,27 @@ impl Started {
 
     fn has_stalled(&self, target: Cost) -> bool {
         let level = usize::from(!self.decisions.is_empty());
-        let window = if level == 1 { knob("WINDOW", WINDOW[1] as f64) as usize } else { WINDOW[0] };
-        let patience = knob(["PAT0", "PAT"][level], PATIENCE[level]);
+        let (window, patience) = (WINDOW[level], PATIENCE[level]);
         let Some(earlier) = self.values.len().checked_sub(window + 1) else { return false };
         let latest = self.values[self.values.len() - 1];
         let rise = (latest - self.values[earlier]) / window as f64;
         rise * patience <= ((target - 1 - self.paid) as f64 - latest).max(0.0)
     }
 
-    /// Branches on a pair that the relaxation is unsure of. Large groups move the bound most.
+    /// Branches on a pair that the relaxation is unsure of. Large groups move the bound most, and so
+    /// do vertices whose other pairs are nearly decided.
     fn branch(self, shares: &Shares) -> Next {
         let instance = &self.relaxation.instance;
         let pairs = (0..shares.n).flat_map(|v| (0..v).map(move |u| (u, v)));
-        let (mid, gw, rw) = (knob("MID", 0.5) as f32, knob("GW", 0.0) as f32, knob("RW", 0.0) as f32);
-        let base = 1.0 / shares.colors as f32;
-        let reach: Vec<f32> = (0..shares.n).map(|v| shares.row(v).iter().map(|x| (x - base).powi(2)).sum::<f32>().powf(rw) * (self.groups[v].len() as f32).powf(gw)).collect();
+        let even = 1.0 / shares.colors as f32;
+        let reach = |v: usize| {
+            let decided: f32 = shares.row(v).iter().map(|share| (share - even).powi(2)).sum();
+            decided * self.groups[v].len() as f32
+        };
+        let reach: Vec<_> = (0..shares.n).map(reach).collect();
         let score = |&(u, v): &(usize, usize)| {
             let share = shares.row(v)[u];
-            (share / mid).min((1.0 - share) / (1.0 - mid)) * reach[u] * reach[v]
+            (share / UNSURE).min((1.0 - share) / (1.0 - UNSURE)) * reach[u] * reach[v]
         };
         let open = pairs.filter(|&(u, v)| !instance.is_edge(u, v));
         let (u, v) = open

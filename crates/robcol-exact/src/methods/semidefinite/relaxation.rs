@@ -10,32 +10,30 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::{Instance, Stop};
 
 use super::cuts::{Cut, Shares};
-use super::knob;
-
-/// Single precision is enough to guide, and faster.
-type Real = f64;
 
 /// Steps between looks at the balance of the residuals.
 const REVIEW_STEPS: usize = 10;
 /// The method has converged when both residuals, per vertex, are below this.
-const TOLERANCE: Real = 1e-9;
+const TOLERANCE: f64 = 1e-9;
+/// The bound comes from the dual, so the primal residual counts for less in that balance.
+const PRIMAL_WEIGHT: f64 = 0.35;
 /// Over-relaxation, in the range that Boyd et al. advise.
-const OVERSHOOT: Real = 1.6;
+const OVERSHOOT: f64 = 1.6;
 /// Passes over the cuts in one step. Their multipliers carry over, so few are needed.
 const CUT_PASSES: usize = 2;
 /// A round adds up to this many cuts for each vertex.
-const NEW_CUTS: usize = 4;
+const NEW_CUTS: usize = 8;
 
 /// What one relaxation hands to another that starts from it.
 #[derive(Clone)]
 pub(super) struct Iterate {
     /// The positive semidefinite side, X − J/k.
-    primal: Mat<Real>,
+    primal: Mat<f64>,
     /// The scaled multiplier: −step × this is the dual matrix.
-    multiplier: Mat<Real>,
+    multiplier: Mat<f64>,
     /// Each with its multiplier, divided by the step.
-    cuts: Vec<(Cut, Real)>,
-    step: Real,
+    cuts: Vec<(Cut, f64)>,
+    step: f64,
     /// A typical penalty. All others are divided by it.
     scale: f64,
 }
@@ -44,14 +42,14 @@ pub(super) struct Relaxation {
     pub(super) instance: Instance,
     iterate: Iterate,
     /// These three are indexed by pair: u·n + v for u < v.
-    penalties: Vec<Real>,
-    ceilings: Vec<Real>,
-    shifted: Vec<Real>,
+    penalties: Vec<f64>,
+    ceilings: Vec<f64>,
+    shifted: Vec<f64>,
     rows: Vec<Row>,
     /// The pairs of all rows, one row after another, with their coefficients.
-    terms: Vec<(u32, Real)>,
+    terms: Vec<(u32, f64)>,
     /// The dual matrix is these times their transpose, and times the step.
-    roots: Mat<Real>,
+    roots: Mat<f64>,
     steps: usize,
     /// The residuals are negligible, or the numbers have gone wrong.
     pub(super) converged: bool,
@@ -60,8 +58,8 @@ pub(super) struct Relaxation {
 /// A cut as a linear constraint on the pairs that are not edges.
 struct Row {
     terms: std::ops::Range<usize>,
-    least: Real,
-    squared_norm: Real,
+    least: f64,
+    squared_norm: f64,
 }
 
 /// A solution of the dual, in units of cost.
@@ -74,17 +72,25 @@ pub(super) struct Dual<'a> {
 impl Iterate {
     pub(super) fn cold(instance: &Instance) -> Self {
         let n = instance.vertex_count();
-        let penalties = (0..n).flat_map(|v| instance.penalized(v)).map(|(_, penalty)| penalty as f64);
-        let (total, count) = penalties.fold((0.0, 0.0), |(total, count), p| (total + p, count + 1.0));
+        let penalties =
+            (0..n).flat_map(|v| instance.penalized(v)).map(|(_, penalty)| penalty as f64);
+        let (total, count) =
+            penalties.fold((0.0, 0.0), |(total, count), p| (total + p, count + 1.0));
         let scale = if count > 0.0 { total / count } else { 1.0 };
-        Self { primal: Mat::zeros(n, n), multiplier: Mat::zeros(n, n), cuts: Vec::new(), step: 1.0, scale }
+        Self {
+            primal: Mat::zeros(n, n),
+            multiplier: Mat::zeros(n, n),
+            cuts: Vec::new(),
+            step: 1.0,
+            scale,
+        }
     }
 
     /// The start for the instance in which `v` is merged into an earlier vertex `u`.
     pub(super) fn merged(&self, u: usize, v: usize) -> Self {
         let n = self.primal.nrows() - 1;
         let old = |w: usize| w + usize::from(w >= v);
-        let sum = |matrix: &Mat<Real>, a: usize, b: usize| -> Real {
+        let sum = |matrix: &Mat<f64>, a: usize, b: usize| -> f64 {
             let sources = |w: usize| std::iter::once(old(w)).chain((w == u).then_some(v));
             sources(a).flat_map(|a| sources(b).map(move |b| matrix[(a, b)])).sum()
         };
@@ -93,7 +99,10 @@ impl Iterate {
             w if w == v => (u as u16, entry),
             w => ((w - usize::from(w > v)) as u16, entry),
         };
-        let cuts = self.cuts.iter().map(|(cut, weight)| (Cut::new(cut.0.iter().map(renamed).collect()), *weight));
+        let cuts = self
+            .cuts
+            .iter()
+            .map(|(cut, weight)| (Cut::new(cut.0.iter().map(renamed).collect()), *weight));
         Self {
             primal: Mat::from_fn(n, n, |a, b| sum(&self.primal, a, b) * half(a) * half(b)),
             multiplier: Mat::from_fn(n, n, |a, b| sum(&self.multiplier, a, b)),
@@ -103,7 +112,7 @@ impl Iterate {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        2 * size_of::<Real>() * self.primal.nrows().pow(2) + 72 * self.cuts.len()
+        2 * size_of::<f64>() * self.primal.nrows().pow(2) + 72 * self.cuts.len()
     }
 }
 
@@ -111,7 +120,7 @@ impl Relaxation {
     pub(super) fn new(instance: Instance, iterate: Iterate) -> Self {
         let n = instance.vertex_count();
         let rows = (0..n).flat_map(|v| instance.penalty_row(v));
-        let penalties = rows.map(|penalty| (penalty as f64 / iterate.scale) as Real).collect();
+        let penalties = rows.map(|penalty| penalty as f64 / iterate.scale).collect();
         let mut ceilings = vec![1.0; n * n];
         for (u, v) in instance.edges() {
             ceilings[u * n + v] = 0.0;
@@ -139,10 +148,14 @@ impl Relaxation {
         for (cut, _) in &self.iterate.cuts {
             let first = self.terms.len();
             let pairs = cut.pairs().filter(|&(u, v, _)| self.ceilings[u * n + v] > 0.0);
-            self.terms.extend(pairs.map(|(u, v, product)| ((u * n + v) as u32, product as Real)));
-            let squared_norm: Real = self.terms[first..].iter().map(|term| term.1 * term.1).sum();
+            self.terms.extend(pairs.map(|(u, v, product)| ((u * n + v) as u32, product as f64)));
+            let squared_norm: f64 = self.terms[first..].iter().map(|term| term.1 * term.1).sum();
             let terms = first..self.terms.len();
-            self.rows.push(Row { terms, least: cut.least(k) as Real, squared_norm: squared_norm.max(1.0) });
+            self.rows.push(Row {
+                terms,
+                least: cut.least(k) as f64,
+                squared_norm: squared_norm.max(1.0),
+            });
         }
     }
 
@@ -169,9 +182,8 @@ impl Relaxation {
         let n = self.instance.vertex_count();
         let linear = self.project_on_constraints();
         let Iterate { primal, multiplier, step, .. } = &mut self.iterate;
-        let over = knob("OVER", OVERSHOOT as f64) as Real;
         let sum = Mat::from_fn(n, n, |u, v| {
-            over * linear[(u, v)] + (1.0 - over) * primal[(u, v)] + multiplier[(u, v)]
+            OVERSHOOT * linear[(u, v)] + (1.0 - OVERSHOOT) * primal[(u, v)] + multiplier[(u, v)]
         });
         let eigen = sum.self_adjoint_eigen(Side::Lower).ok();
         let Some(eigen) = eigen.filter(|eigen| eigen.S().column_vector().is_all_finite()) else {
@@ -185,21 +197,23 @@ impl Relaxation {
         let previous = std::mem::replace(primal, sum - &*multiplier);
         self.steps += 1;
         if self.steps.is_multiple_of(REVIEW_STEPS) {
-            let residuals = ((&linear - &*primal).norm_l2(), *step * (&*primal - &previous).norm_l2());
+            let residuals =
+                ((&linear - &*primal).norm_l2(), *step * (&*primal - &previous).norm_l2());
             self.rebalance(residuals);
         }
     }
 
     /// The nearest X − J/k that meets the linear constraints, after a step along the penalties.
-    fn project_on_constraints(&mut self) -> Mat<Real> {
+    fn project_on_constraints(&mut self) -> Mat<f64> {
         let n = self.instance.vertex_count();
-        let share = 1.0 / self.instance.usable_colors() as Real;
+        let share = 1.0 / self.instance.usable_colors() as f64;
         let Iterate { primal, multiplier, cuts, step, .. } = &mut self.iterate;
         let (shifted, ceilings) = (&mut self.shifted, &self.ceilings);
         for u in 0..n {
             let (primal, multiplier) = (primal.col_as_slice(u), multiplier.col_as_slice(u));
             for v in u + 1..n {
-                shifted[u * n + v] = primal[v] + share - multiplier[v] - self.penalties[u * n + v] / *step;
+                shifted[u * n + v] =
+                    primal[v] + share - multiplier[v] - self.penalties[u * n + v] / *step;
             }
         }
         for (row, (_, weight)) in self.rows.iter().zip(cuts.iter()).filter(|(_, cut)| cut.1 > 0.0) {
@@ -207,11 +221,13 @@ impl Relaxation {
                 shifted[pair as usize] += weight * coefficient;
             }
         }
-        for _ in 0..knob("PASSES", CUT_PASSES as f64) as usize {
+        for _ in 0..CUT_PASSES {
             for (row, (_, weight)) in self.rows.iter().zip(cuts.iter_mut()) {
                 let terms = &self.terms[row.terms.clone()];
-                let term = |&(pair, coefficient): &(u32, Real)| coefficient * shifted[pair as usize].clamp(0.0, 1.0);
-                let missing = row.least - terms.iter().map(term).sum::<Real>();
+                let term = |&(pair, coefficient): &(u32, f64)| {
+                    coefficient * shifted[pair as usize].clamp(0.0, 1.0)
+                };
+                let missing = row.least - terms.iter().map(term).sum::<f64>();
                 let change = (missing / row.squared_norm).max(-*weight);
                 if change != 0.0 {
                     *weight += change;
@@ -228,10 +244,10 @@ impl Relaxation {
     }
 
     /// Keeps the two residuals within a factor of each other, as Boyd et al. advise.
-    fn rebalance(&mut self, (primal, dual): (Real, Real)) {
-        self.converged = primal.max(dual) < TOLERANCE * self.roots.nrows() as Real;
-        let primal = primal * knob("BAL", 1.0) as Real;
-        let change: Real = if primal > 2.0 * dual {
+    fn rebalance(&mut self, (primal, dual): (f64, f64)) {
+        self.converged = primal.max(dual) < TOLERANCE * self.roots.nrows() as f64;
+        let primal = primal * PRIMAL_WEIGHT;
+        let change: f64 = if primal > 2.0 * dual {
             1.5
         } else if dual > 2.0 * primal {
             1.0 / 1.5
@@ -248,7 +264,8 @@ impl Relaxation {
 
     pub(super) fn shares(&self) -> Shares {
         let (n, colors) = (self.instance.vertex_count(), self.instance.usable_colors());
-        let share = |at: usize| (self.iterate.primal[(at % n, at / n)] + 1.0 / colors as Real) as f32;
+        let share =
+            |at: usize| (self.iterate.primal[(at % n, at / n)] + 1.0 / colors as f64) as f32;
         Shares { n, colors, values: (0..n * n).map(|at| share(at).clamp(0.0, 1.0)).collect() }
     }
 
@@ -256,7 +273,7 @@ impl Relaxation {
     pub(super) fn renew_cuts(&mut self, rng: &mut Xoshiro256PlusPlus) -> u64 {
         self.iterate.cuts.retain(|&(_, weight)| weight > 0.0);
         let present: Vec<_> = self.iterate.cuts.iter().map(|(cut, _)| cut).collect();
-        let count = (knob("NEW", NEW_CUTS as f64) * self.instance.vertex_count() as f64) as usize;
+        let count = NEW_CUTS * self.instance.vertex_count();
         let (new, work) = self.shares().violated_cuts(&present, count, rng);
         self.converged &= new.is_empty();
         self.iterate.cuts.extend(new.into_iter().map(|cut| (cut, 0.0)));
@@ -265,12 +282,12 @@ impl Relaxation {
     }
 
     pub(super) fn dual(&self) -> Dual<'_> {
-        let factor = f64::from(self.iterate.step) * self.iterate.scale;
-        let coordinate = |v, at| f64::from(self.roots[(v, at)]) * factor.sqrt();
+        let factor = self.iterate.step * self.iterate.scale;
+        let coordinate = |v, at| self.roots[(v, at)] * factor.sqrt();
         let active = self.iterate.cuts.iter().filter(|(_, weight)| *weight > 0.0);
         Dual {
             vectors: Mat::from_fn(self.roots.nrows(), self.roots.ncols(), coordinate),
-            cuts: active.map(|(cut, weight)| (cut, f64::from(*weight) * factor)).collect(),
+            cuts: active.map(|(cut, weight)| (cut, weight * factor)).collect(),
         }
     }
 

@@ -61,26 +61,36 @@ pub(super) fn exact_bound(instance: &Instance, dual: &Dual) -> Option<ExactBound
         for (u, &penalty) in instance.penalty_row(v).iter().enumerate().take(v) {
             let product = inner(u, v);
             pairs += product;
-            let unpaid = numerator * (product + shifts[v * n + u]) - denominator * i128::from(penalty);
+            let unpaid =
+                numerator * (product + shifts[v * n + u]) - denominator * i128::from(penalty);
             if unpaid > 0 && !instance.is_edge(u, v) {
                 shortfall += unpaid;
             }
         }
     }
     let k = k as i128;
-    let total = numerator * (squares + 2 * pairs + k * (2 * from_cuts - squares)) - 2 * k * shortfall;
+    let total =
+        numerator * (squares + 2 * pairs + k * (2 * from_cuts - squares)) - 2 * k * shortfall;
     let rule = if cuts.is_empty() {
         Rule::Semidefinite { vectors, exponent }
     } else {
         Rule::SemidefiniteCuts { vectors, exponent, cuts }
     };
     let divisor = 2 * k * denominator;
-    Some(ExactBound { value: total as f64 / divisor as f64, bound: rounded_up(total, divisor), rule })
+    Some(ExactBound {
+        value: total as f64 / divisor as f64,
+        bound: rounded_up(total, divisor),
+        rule,
+    })
 }
 
 /// Gives each vertex, in a random order, the color whose class it shares most with. `None` if a
 /// vertex is left with no color.
-pub(super) fn colors(instance: &Instance, shares: &Shares, rng: &mut Xoshiro256PlusPlus) -> Option<Vec<usize>> {
+pub(super) fn colors(
+    instance: &Instance,
+    shares: &Shares,
+    rng: &mut Xoshiro256PlusPlus,
+) -> Option<Vec<usize>> {
     let mut order: Vec<_> = (0..shares.n).collect();
     order.shuffle(rng);
     let mut colors = vec![None; shares.n];

@@ -7,10 +7,10 @@ use robcol_check::{Node as ProofNode, Part, Rule};
 use robcol_core::{Cost, Instance};
 
 use super::node::{Evidence, Next, Node, Round};
+use crate::Options;
 use crate::methods::Turn;
 use crate::proof::Proof;
 use crate::workers::share;
-use crate::Options;
 
 /// Once the waiting nodes take this much, the search goes depth first, which adds hardly any.
 const WAITING_BYTES: usize = 200 << 20;
@@ -166,7 +166,9 @@ impl Tree {
                     nodes.push(ProofNode::Split(u, v));
                     pending.extend([first + 1, first]);
                 }
-                None => nodes.push(ProofNode::Leaf(record.evidence.part.take().into_iter().collect())),
+                None => {
+                    nodes.push(ProofNode::Leaf(record.evidence.part.take().into_iter().collect()))
+                }
             }
         }
         match &mut nodes[..] {

@@ -90,7 +90,8 @@ impl Search<'_> {
             && cost + next.outlook <= self.most
         {
             if self.work > self.effort {
-                let open = self.candidates[from..].iter().map(|candidate| candidate.group).collect();
+                let open =
+                    self.candidates[from..].iter().map(|candidate| candidate.group).collect();
                 self.left.push(Branch { chosen: self.chosen.clone(), open });
                 break;
             }

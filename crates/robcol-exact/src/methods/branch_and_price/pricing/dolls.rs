@@ -115,7 +115,8 @@ impl Dolls {
     /// Each rank's rounded price, unless one of them or the threshold `most` is out of range.
     pub(super) fn prices(&self, groups: &Groups, duals: &[i64], most: i64) -> Option<Vec<i32>> {
         let price = |&group: &Index| {
-            let price = (groups.inner[usize::from(group)] - duals[usize::from(group)]) >> self.shift;
+            let price =
+                (groups.inner[usize::from(group)] - duals[usize::from(group)]) >> self.shift;
             (price >= (-MAX_VALUE).into()).then_some(price.min(MAX_VALUE.into()) as i32)
         };
         (most >> self.shift <= MAX_THRESHOLD).then(|| self.order.iter().map(price).collect())?
@@ -204,11 +205,13 @@ impl Dolls {
             for (t, price) in (first..).zip(&lowest) {
                 let slope = self.level(&self.slopes, t, limit);
                 sum = from_fn(|l| sum[l] + price[l] + slope[l]);
-                best = from_fn(|l| if (t as i32) < room[l] { best[l].min(sum[l]) } else { best[l] });
+                best =
+                    from_fn(|l| if (t as i32) < room[l] { best[l].min(sum[l]) } else { best[l] });
             }
             let slope = self.level(&self.least_slopes, first + PASS, limit);
             // A lane is undecided if it is above the threshold, and can still fall.
-            let undecided = negative(from_fn(|l| (lowest[PASS - 1][l] + slope[l]) & (query.most - best[l])));
+            let undecided =
+                negative(from_fn(|l| (lowest[PASS - 1][l] + slope[l]) & (query.most - best[l])));
             if allowed & undecided == 0 {
                 break;
             }
@@ -273,7 +276,10 @@ fn search<'a>(
             // Each level has still to try the ranks below the one that it chose.
             let unfinished = path.iter().zip(base..).filter(|(level, _)| level.hopeful != 0);
             let mut left: Vec<_> = unfinished
-                .map(|(_, size)| Branch { chosen: chosen[..size].to_vec(), limit: chosen[size].into() })
+                .map(|(_, size)| Branch {
+                    chosen: chosen[..size].to_vec(),
+                    limit: chosen[size].into(),
+                })
                 .collect();
             left.push(Branch { chosen, limit: rank });
             return (work, left);

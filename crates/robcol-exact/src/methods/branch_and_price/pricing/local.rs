@@ -72,7 +72,8 @@ fn walk(
     found: &mut dyn FnMut(&[Index], i64),
 ) {
     let count = groups.count();
-    let mut prices: Vec<_> = groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
+    let mut prices: Vec<_> =
+        groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
     // An edge costs more than any group can save, so a walk can cross one but does not rest on it.
     let edge = 1 - prices.iter().copied().fold(0, i64::min);
     // −1 for the groups in the set, and 0 for the others: `(x ^ sign) − sign` is then ∓x.
@@ -83,7 +84,9 @@ fn walk(
     for step in 0..start.len() + moves {
         let now = step as i64;
         let mut lowest = i64::MAX;
-        for (((change, price), sign), free) in changes.iter_mut().zip(&prices).zip(&signs).zip(&free_from) {
+        for (((change, price), sign), free) in
+            changes.iter_mut().zip(&prices).zip(&signs).zip(&free_from)
+        {
             *change = if *free <= now { (price ^ sign) - sign } else { i64::MAX };
             lowest = lowest.min(*change);
         }
@@ -94,7 +97,8 @@ fn walk(
         };
         if step >= start.len() {
             if was_falling && lowest >= 0 && cost < best {
-                let set: Vec<_> = (0..count as Index).filter(|&h| signs[usize::from(h)] < 0).collect();
+                let set: Vec<_> =
+                    (0..count as Index).filter(|&h| signs[usize::from(h)] < 0).collect();
                 if groups.is_stable(&set) {
                     best = cost;
                     found(&set, groups.reduced_cost(&set, duals));

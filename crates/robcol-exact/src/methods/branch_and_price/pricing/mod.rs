@@ -41,17 +41,26 @@ pub(super) struct Allowance<'a> {
 pub(super) enum Exact {
     Cliques,
     /// The root makes the table, a piece at a time, as its sweeps show the need for it.
-    Root { table: Arc<Table>, swept: u64 },
-    Below { table: Arc<Table>, dolls: Dolls },
+    Root {
+        table: Arc<Table>,
+        swept: u64,
+    },
+    Below {
+        table: Arc<Table>,
+        dolls: Dolls,
+    },
 }
 
 impl Exact {
     /// `groups` are the single vertices.
     pub(super) fn at_root(instance: &Instance, groups: &Groups, scale: Scale) -> Self {
-        if groups.count() > dolls::MAX_GROUPS || std::env::var("CLIQUES").is_ok() {
+        if groups.count() > dolls::MAX_GROUPS {
             return Self::Cliques;
         }
-        Self::Root { table: Arc::new(Table::new(groups, instance.usable_colors(), scale)), swept: 0 }
+        Self::Root {
+            table: Arc::new(Table::new(groups, instance.usable_colors(), scale)),
+            swept: 0,
+        }
     }
 
     /// The search for a node below this one.
@@ -88,8 +97,7 @@ impl Exact {
     fn improve_table(&mut self, work: u64, allowance: Allowance) -> u64 {
         let Self::Root { table, swept } = self else { return 0 };
         *swept += work;
-        let ratio: u64 = std::env::var("RATIO").map_or(SWEEPS_PER_TABLE * 100, |s| s.parse().unwrap());
-        let effort = (*swept * 100 / ratio).saturating_sub(table.work);
+        let effort = (*swept / SWEEPS_PER_TABLE).saturating_sub(table.work);
         Arc::make_mut(table).extend(Allowance { effort, ..allowance })
     }
 

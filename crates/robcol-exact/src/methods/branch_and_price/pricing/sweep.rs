@@ -137,7 +137,8 @@ impl Sweep {
     ) -> u64 {
         let mut spent = 0;
         while !self.is_complete() && spent < allowance.effort && !allowance.stop.is_raised() {
-            let effort = (self.work / 4).max(FIRST_PIECE).min((allowance.effort - spent).div_ceil(2));
+            let effort =
+                (self.work / 4).max(FIRST_PIECE).min((allowance.effort - spent).div_ceil(2));
             let work = self.search(exact, groups, Allowance { effort, ..allowance });
             self.work += work;
             spent += work + exact.improve_table(work, allowance);
@@ -176,7 +177,9 @@ impl Sweep {
                     cliques::search(groups, duals, branch, (most, only_saving), effort, &mut found);
                 (work + FOUND_WORK * visits, left)
             }),
-            (Open::Dolls { .. }, None) => unreachable!("a sweep stays with the search that began it"),
+            (Open::Dolls { .. }, None) => {
+                unreachable!("a sweep stays with the search that began it")
+            }
         }
     }
 }
@@ -194,11 +197,14 @@ mod tests {
     fn by_trying_every_subset(groups: &Groups, duals: &[i64]) -> Vec<i64> {
         let mut sets: Vec<Vec<Index>> = vec![Vec::new()];
         for g in 0..groups.count() {
-            let fits = |set: &&Vec<Index>| set.iter().all(|&h| !groups.conflicts[g].contains(h.into()));
-            let longer: Vec<_> = sets.iter().filter(fits).map(|set| [set, &[g as Index][..]].concat()).collect();
+            let fits =
+                |set: &&Vec<Index>| set.iter().all(|&h| !groups.conflicts[g].contains(h.into()));
+            let longer: Vec<_> =
+                sets.iter().filter(fits).map(|set| [set, &[g as Index][..]].concat()).collect();
             sets.extend(longer);
         }
-        let mut costs: Vec<_> = sets[1..].iter().map(|set| groups.reduced_cost(set, duals)).collect();
+        let mut costs: Vec<_> =
+            sets[1..].iter().map(|set| groups.reduced_cost(set, duals)).collect();
         costs.sort_unstable();
         costs
     }
@@ -223,14 +229,21 @@ mod tests {
             let scale = Scale::new(reference, n);
             let singles = Groups::new(&instance, scale, &[]);
             let pair = singles.compatible_pairs().last();
-            let merge = pair.map(|(u, v)| Decision { u: u as Index, v: v as Index, together: true });
+            let merge =
+                pair.map(|(u, v)| Decision { u: u as Index, v: v as Index, together: true });
             let merged = Groups::new(&instance, scale, merge.as_slice());
             let mut root = Exact::at_root(&instance, &singles, scale);
-            root.improve_table(rng.random_range(0..4_000), Allowance { effort: 0, threads: 1, stop: &Stop::new() });
+            root.improve_table(
+                rng.random_range(0..4_000),
+                Allowance { effort: 0, threads: 1, stop: &Stop::new() },
+            );
             let below = root.below(&merged);
-            for (mut exact, groups) in [(Exact::Cliques, &merged), (below, &merged), (root, &singles)] {
+            for (mut exact, groups) in
+                [(Exact::Cliques, &merged), (below, &merged), (root, &singles)]
+            {
                 let size = scale.working(reference) / n.pow(2) as i64 + 5;
-                let duals: Vec<_> = (0..groups.count()).map(|_| rng.random_range(-size..6 * size)).collect();
+                let duals: Vec<_> =
+                    (0..groups.count()).map(|_| rng.random_range(-size..6 * size)).collect();
                 let mut costs = by_trying_every_subset(groups, &duals);
                 let least = Sweep::for_least(&exact, groups, duals.clone(), 0, 3);
                 assert_eq!(finished(least, &mut exact, groups).least(), costs[0].min(0));

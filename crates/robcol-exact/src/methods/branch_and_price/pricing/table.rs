@@ -21,6 +21,8 @@ const TARGET_BITS: u32 = 20;
 const FIRST_SIZE: usize = 2;
 /// Sizes up to this far above the largest class in use get entries of their own.
 const EXTRA_SIZES: usize = 2;
+/// In choosing the order, an edge counts as this many mean penalties.
+const EDGE_TIE: f64 = 1.5;
 
 #[derive(Clone)]
 pub(in super::super) struct Table {
@@ -102,8 +104,11 @@ impl Table {
     pub(super) fn extend(&mut self, allowance: Allowance) -> u64 {
         let mut spent = 0;
         while spent < allowance.effort && !allowance.stop.is_raised() {
-            let Some(mut entry) = self.pending.take().or_else(|| self.cheapest_entry()) else { break };
-            spent += self.search(&mut entry, Allowance { effort: allowance.effort - spent, ..allowance });
+            let Some(mut entry) = self.pending.take().or_else(|| self.cheapest_entry()) else {
+                break;
+            };
+            spent += self
+                .search(&mut entry, Allowance { effort: allowance.effort - spent, ..allowance });
             if !entry.open.is_empty() {
                 self.pending = Some(entry);
                 break;
@@ -154,7 +159,11 @@ impl Table {
         Step::Table {
             exponent: scale.exponent + self.shift as i32,
             order: self.dolls.order.iter().map(|&v| v.into()).collect(),
-            rows: self.rows.iter().map(|row| row.iter().map(|&entry| entry.into()).collect()).collect(),
+            rows: self
+                .rows
+                .iter()
+                .map(|row| row.iter().map(|&entry| entry.into()).collect())
+                .collect(),
         }
     }
 }
@@ -167,14 +176,14 @@ fn order(groups: &Groups) -> Vec<Index> {
         total += groups.row(g)[h] as f64;
         pairs += 1.0;
     }
-    let ee: f64 = std::env::var("EDGEW").map_or(3.0, |s| s.parse().unwrap());
-    let edge = ee * (total / f64::max(pairs, 1.0)).max(1.0);
+    let edge = EDGE_TIE * (total / f64::max(pairs, 1.0)).max(1.0);
     let tie = |g: usize, h: usize| match groups.conflicts[g].contains(h) {
         _ if g == h => 0.0,
         true => edge,
         false => (groups.row(g)[h] as f64).min(edge),
     };
-    let mut left: Vec<(f64, usize)> = (0..n).map(|g| ((0..n).map(|h| tie(g, h)).sum(), g)).collect();
+    let mut left: Vec<(f64, usize)> =
+        (0..n).map(|g| ((0..n).map(|h| tie(g, h)).sum(), g)).collect();
     let mut order = Vec::new();
     while let Some(at) = (0..left.len()).min_by(|&a, &b| left[a].0.total_cmp(&left[b].0)) {
         let (_, loosest) = left.swap_remove(at);
@@ -183,6 +192,6 @@ fn order(groups: &Groups) -> Vec<Index> {
             *ties -= tie(*g, loosest);
         }
     }
-    if std::env::var("REV").is_err() { order.reverse(); }
+    order.reverse();
     order
 }

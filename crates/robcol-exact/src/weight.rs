@@ -12,9 +12,12 @@ const DOUBLINGS: u32 = 3;
 /// A method that needs this many more doublings has half the weight of one that is at its end.
 const HALVING_DOUBLINGS: f64 = 3.0;
 /// The method with the best bound keeps this weight even if it will never end.
-const LEADER: f64 = 0.15;
-/// A guess that has brought nothing fades once it has had about this much effort: twenty seconds.
-const PATIENCE: f64 = 8e8;
+const LEADER: f64 = 0.2;
+/// A method that suits the instance keeps this share of its guess while it is behind: a tree that
+/// starts from a weaker bound can still end first.
+const BEHIND: f64 = 0.15;
+/// A guess that has brought nothing fades once it has had about this much effort: ten seconds.
+const PATIENCE: f64 = 4e8;
 
 /// The effort that a method had spent after each of its turns, and a value that it had reached.
 #[derive(Default)]
@@ -63,7 +66,7 @@ pub(crate) fn of_bounds(
     let closeness = ((target - best).max(1) as f64 / own_gap).min(1.0).powi(2);
     let promise = history.recent_rise(spent).map_or(guess, |rise| nearness(own_gap, rise));
     // One that is far behind but rising fast is not written off.
-    (closeness * promise.max(LEADER)).max(promise.powi(2) * guess).max(FLOOR)
+    (closeness * promise.max(LEADER)).max(promise.powi(2).max(BEHIND) * guess).max(FLOOR)
 }
 
 /// For a method that finds colorings, whose `history` is of the rigidity that it has saved.
@@ -92,7 +95,7 @@ mod tests {
         let (ending, stalled, behind) = (rising(890, 10), rising(990, 0), rising(700, 1));
         assert!(weight(&ending) > 0.7);
         assert_eq!(weight(&stalled), LEADER);
-        assert_eq!(weight(&behind), FLOOR);
+        assert_eq!(weight(&behind), 0.5 * BEHIND);
     }
 
     #[test]

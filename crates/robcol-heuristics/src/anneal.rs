@@ -29,6 +29,11 @@ const SMALL_CLASSES: usize = 7;
 const HOT: std::ops::Range<f64> = 0.2..0.5;
 /// The last temperature, in typical rises.
 const COLD: f64 = 0.04;
+/// Where swaps cost this many times less than moves, the classes must stay balanced, and the
+/// temperatures are set by the swaps.
+const FINE_SWAPS: f64 = 8.0;
+/// Swaps are measured among this many vertices.
+const SWAP_SAMPLE: usize = 64;
 
 pub(crate) struct Annealer<'a, 'b> {
     table: &'b mut MoveTable<'a>,
@@ -146,7 +151,25 @@ impl<'a, 'b> Annealer<'a, 'b> {
             (0..table.n).map(|v| table.paid(v)).filter(|&paid| paid > 0).collect();
         paid.sort_unstable();
         let low = paid.get(paid.len() / 2).map_or(typical, |&paid| typical.min(2.0 * paid as f64));
-        (typical * self.rng.random_range(HOT), low * COLD)
+        let hot = self.rng.random_range(HOT);
+        match self.typical_swap().filter(|&swap| swap * FINE_SWAPS < low) {
+            Some(swap) => (swap * FINE_SWAPS * hot, swap * COLD),
+            None => (typical * hot, low * COLD),
+        }
+    }
+
+    /// The median, over some vertices, of the least rise by a swap with one of some others.
+    fn typical_swap(&self) -> Option<f64> {
+        let table = &*self.table;
+        let sample = || (0..table.n).step_by(table.n.div_ceil(SWAP_SAMPLE));
+        let cheapest_rise = |v: usize| {
+            let others = sample().filter(|&u| table.colors()[u] != table.colors()[v]);
+            let partners = others.filter(|&u| table.can_replace(u, v) && table.can_replace(v, u));
+            partners.map(|u| table.swap_change(u, v)).filter(|&change| change > 0).min()
+        };
+        let mut rises: Vec<Cost> = sample().filter_map(cheapest_rise).collect();
+        rises.sort_unstable();
+        rises.get(rises.len() / 2).map(|&rise| rise as f64)
     }
 
     /// Proposes changes at one temperature, until the work is done or the rigidity is `enough`.

@@ -25,9 +25,10 @@ pub fn backtrack(incumbent: &Incumbent, effort: u64) -> Backtracking {
 }
 
 /// The vertex branched on at each node of a search that finds no coloring below `bound`: the
-/// enumeration rule of a certificate. `None` if there is one, or if the incumbent is done first.
-pub fn branching_order(incumbent: &Incumbent, bound: Cost) -> Option<Vec<u32>> {
-    let result = search(incumbent, u64::MAX, None, Some(bound));
+/// enumeration rule of a certificate. `None` if there is one, or if the incumbent is done or the
+/// effort is spent first.
+pub fn branching_order(incumbent: &Incumbent, bound: Cost, effort: u64) -> Option<Vec<u32>> {
+    let result = search(incumbent, effort, None, Some(bound));
     result.exhausted.then_some(result.order)
 }
 

@@ -76,8 +76,11 @@ impl Method for Enumeration {
         if search.exhausted {
             // The target may have fallen on the way, and a certificate needs a tree for the final one.
             let bound = target(incumbent);
-            let order =
-                if self.certify { branching_order(incumbent, bound) } else { Some(Vec::new()) };
+            let order = if self.certify {
+                branching_order(incumbent, bound, u64::MAX)
+            } else {
+                Some(Vec::new())
+            };
             if let Some(order) = order {
                 self.findings.proof =
                     Proof::new(incumbent.instance(), bound, Rule::Enumeration { order });

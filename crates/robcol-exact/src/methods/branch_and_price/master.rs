@@ -10,7 +10,7 @@ use robcol_model::ModelError;
 
 use super::groups::{Groups, Index};
 use super::lp::Lp;
-use super::pricing::{Allowance, Exact, Sweep, greedy, tabu};
+use super::pricing::{Allowance, Exact, Sweep, exchanges, greedy, tabu};
 use super::scale::{Priced, Scale};
 
 /// Pricing uses the *center*, which keeps this share of its previous value and takes the rest from
@@ -238,7 +238,8 @@ impl Master {
         sweep.is_complete()
     }
 
-    /// Tabu search from every group, and from every set in the LP's solution.
+    /// Tabu search from every group and from every set in the LP's solution, and if that finds
+    /// little, with exchanges.
     fn walk(&mut self, round: &mut Round, length: usize, stop: &Stop) {
         let count = self.groups.count();
         let moves = length * MOVES_PER_MEMBER * (count / self.colors + 2);
@@ -248,6 +249,12 @@ impl Master {
         let (duals, wanted) = (round.duals.clone(), round.wanted);
         let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
         self.work += tabu(&self.groups, &duals, wanted, (starts, moves), &mut self.rng, note);
+        if round.improving.len() < count / 4 {
+            let starts = self.lp.solution().map(|(set, _)| set).take_while(|_| !stop.is_raised());
+            let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
+            self.work +=
+                exchanges(&self.groups, &duals, wanted, (starts, moves), &mut self.rng, note);
+        }
         if round.improving.is_empty() {
             let known = self.lp.sets.iter().map(|set| self.groups.reduced_cost(set, &duals));
             round.least = known.fold(round.least, i64::min);
@@ -271,7 +278,13 @@ impl Master {
         let total: i128 = round.duals.iter().map(|&dual| i128::from(dual)).sum();
         let closing = (threshold - total).div_euclid(self.colors as i128) + 1;
         let wanted = closing.clamp(i128::from(i64::MIN / 4), round.least.into()) as i64;
-        Sweep::for_least(&self.exact, &self.groups, round.duals, wanted, SETS_PER_ROUND)
+        Sweep::for_least(
+            &self.exact,
+            &self.groups,
+            round.duals,
+            wanted,
+            self.groups.count().div_ceil(2),
+        )
     }
 
     fn continue_sweep(

@@ -95,6 +95,10 @@ impl Shares {
         count: usize,
         rng: &mut Xoshiro256PlusPlus,
     ) -> (Vec<Cut>, u64) {
+        // With one color every cut holds with equality.
+        if self.colors == 1 {
+            return (Vec::new(), 1);
+        }
         let mut found = self.violated_triangles(count);
         let mut work = self.n.pow(3) as u64 / 150;
         for trial in 0..TRIALS_PER_CUT * count {

@@ -107,7 +107,8 @@ fn relaxation_bound(instance: &Instance, with_cuts: bool, stop: &Stop) -> Comput
     if instance.vertex_count() > MAX_VERTICES {
         return Computed::Unavailable(format!("it is limited to {MAX_VERTICES} vertices"));
     }
-    let mut relaxation = Relaxation::new(instance.clone(), Iterate::cold(instance));
+    let start = Iterate::cold(instance, Cost::MAX);
+    let mut relaxation = Relaxation::new(instance.clone(), start, Cost::MAX);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut best = 0;
     for has_cuts in [false, true].into_iter().filter(|&has_cuts| with_cuts || !has_cuts) {

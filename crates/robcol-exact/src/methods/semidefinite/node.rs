@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_check::Rule;
 use robcol_core::{Coloring, Cost, Decision, Incumbent, Instance};
+use robcol_heuristics::branching_order;
 
 use super::cuts::Shares;
 use super::relaxation::{Iterate, Relaxation};
@@ -24,6 +25,10 @@ const PATIENCE: [f64; 2] = [60.0, 6.0];
 /// The share at which a pair is best to branch on. Joining a pair by an edge moves the bound less
 /// than merging it does, so it is above a half.
 const UNSURE: f32 = 0.6;
+/// A node of up to this many vertices, at least this deep, first gets this effort of backtracking.
+const ENUMERABLE: usize = 24;
+const ENUMERATION_DEPTH: usize = 3;
+const ENUMERATION_EFFORT: u64 = 40_000;
 
 /// A node that has not been started.
 pub(super) struct Waiting {
@@ -70,7 +75,9 @@ pub(super) struct Round {
 impl Evidence {
     fn new(instance: &Instance, paid: Cost, bound: Cost, rule: Rule) -> Self {
         let vertices = (0..instance.vertex_count()).collect();
-        Self { bound: paid + bound, part: Some(robcol_check::Part { vertices, bound, rule }) }
+        // A bound of 0 needs no rule, and may stand for a value below 0.
+        let part = (bound > 0).then_some(robcol_check::Part { vertices, bound, rule });
+        Self { bound: paid + bound.max(0), part }
     }
 }
 
@@ -111,21 +118,48 @@ impl Waiting {
         if instance.edge_count() == n * (n - 1) / 2 {
             return closed(Evidence::new(&instance, paid, incumbent.target(), Rule::Clique));
         }
+        if n <= ENUMERABLE
+            && self.decisions.len() >= ENUMERATION_DEPTH
+            && let Some(evidence) = enumerate(incumbent, &instance, &decided.groups, paid)
+        {
+            return Round { evidence, next: Next::Closed, work: work + ENUMERATION_EFFORT };
+        }
         let iterate = match (self.parent, self.decisions.last()) {
             (Some((parent, (u, v))), Some(last)) if last.together => parent.merged(u, v),
             (Some((parent, _)), _) => Arc::unwrap_or_clone(parent),
-            (None, _) => Iterate::cold(&instance),
+            (None, _) => Iterate::cold(&instance, incumbent.target()),
         };
         let started = Started {
             decisions: self.decisions,
             groups: decided.groups,
             paid,
-            relaxation: Relaxation::new(instance, iterate),
+            relaxation: Relaxation::new(instance, iterate, incumbent.target()),
             values: Vec::new(),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
         };
         let round = Box::new(started).round(incumbent);
         Round { work: work + round.work, ..round }
+    }
+}
+
+/// Closes a node by backtracking, if that is quick. The relaxation is too rough for a node that holds
+/// an optimum with many digits, and would have to be split down to single colorings.
+fn enumerate(
+    incumbent: &Incumbent,
+    instance: &Instance,
+    groups: &[Vec<usize>],
+    paid: Cost,
+) -> Option<Evidence> {
+    let own = Incumbent::new(instance, incumbent.stop().clone(), 0.0);
+    loop {
+        let target = incumbent.target();
+        if let Some(order) = branching_order(&own, target - paid, ENUMERATION_EFFORT) {
+            return Some(Evidence::new(instance, paid, target - paid, Rule::Enumeration { order }));
+        }
+        offer(incumbent, groups, own.coloring()?.colors().iter().copied());
+        if incumbent.target() >= target {
+            return None;
+        }
     }
 }
 

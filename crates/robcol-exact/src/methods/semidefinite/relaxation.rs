@@ -7,7 +7,7 @@
 
 use faer::{Mat, Side};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use robcol_core::{Instance, Stop};
+use robcol_core::{Cost, Instance, Stop};
 
 use super::cuts::{Cut, Shares};
 
@@ -70,10 +70,12 @@ pub(super) struct Dual<'a> {
 }
 
 impl Iterate {
-    pub(super) fn cold(instance: &Instance) -> Self {
+    /// `ceiling` is as in [`Relaxation::new`].
+    pub(super) fn cold(instance: &Instance, ceiling: Cost) -> Self {
         let n = instance.vertex_count();
-        let penalties =
-            (0..n).flat_map(|v| instance.penalized(v)).map(|(_, penalty)| penalty as f64);
+        let penalties = (0..n)
+            .flat_map(|v| instance.penalized(v))
+            .map(|(_, penalty)| penalty.min(ceiling.max(1)) as f64);
         let (total, count) =
             penalties.fold((0.0, 0.0), |(total, count), p| (total + p, count + 1.0));
         let scale = if count > 0.0 { total / count } else { 1.0 };
@@ -117,10 +119,12 @@ impl Iterate {
 }
 
 impl Relaxation {
-    pub(super) fn new(instance: Instance, iterate: Iterate) -> Self {
+    /// Penalties count as no more than `ceiling`: one that is above the target is as good as an edge,
+    /// and would drown the others.
+    pub(super) fn new(instance: Instance, iterate: Iterate, ceiling: Cost) -> Self {
         let n = instance.vertex_count();
         let rows = (0..n).flat_map(|v| instance.penalty_row(v));
-        let penalties = rows.map(|penalty| penalty as f64 / iterate.scale).collect();
+        let penalties = rows.map(|penalty| penalty.min(ceiling) as f64 / iterate.scale).collect();
         let mut ceilings = vec![1.0; n * n];
         for (u, v) in instance.edges() {
             ceilings[u * n + v] = 0.0;

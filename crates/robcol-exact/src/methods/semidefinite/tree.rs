@@ -185,6 +185,7 @@ fn bytes(evidence: &Evidence) -> usize {
     let (vectors, cuts) = match evidence.part.as_ref().map(|part| &part.rule) {
         Some(Rule::Semidefinite { vectors, .. }) => (vectors, &[][..]),
         Some(Rule::SemidefiniteCuts { vectors, cuts, .. }) => (vectors, &cuts[..]),
+        Some(Rule::Enumeration { order }) => return size_of_val(&order[..]),
         _ => return 0,
     };
     let of_vectors: usize = vectors.iter().map(|vector| 48 + 8 * vector.len()).sum();

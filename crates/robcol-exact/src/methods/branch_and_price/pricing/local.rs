@@ -117,3 +117,91 @@ fn walk(
         signs[g] = !sign;
     }
 }
+
+/// As [`tabu`], but a move can also exchange a member for another group. That takes longer, and is
+/// the only way on where a class's weight must stay as it is.
+pub(in super::super) fn exchanges<'a>(
+    groups: &Groups,
+    duals: &[i64],
+    wanted: i64,
+    (starts, moves): (impl Iterator<Item = &'a [Index]>, usize),
+    rng: &mut Xoshiro256PlusPlus,
+    mut found: impl FnMut(&[Index], i64),
+) -> u64 {
+    let mut work = 0;
+    for start in starts {
+        exchange_walk(groups, duals, wanted, start, moves, rng, &mut found);
+        work += (moves * (start.len() + 4) * (groups.count() / 40 + 1)) as u64;
+    }
+    work
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn exchange_walk(
+    groups: &Groups,
+    duals: &[i64],
+    wanted: i64,
+    start: &[Index],
+    moves: usize,
+    rng: &mut Xoshiro256PlusPlus,
+    found: &mut dyn FnMut(&[Index], i64),
+) {
+    /// Above any true change, and far from overflow.
+    const BARRED: i64 = i64::MAX / 4;
+    let count = groups.count();
+    let mut prices: Vec<_> =
+        groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
+    let edge = 1 - prices.iter().copied().fold(0, i64::min);
+    let shift = |prices: &mut [i64], g: usize, sign: i64| {
+        let own = prices[g];
+        for (price, penalty) in prices.iter_mut().zip(groups.row(g)) {
+            *price += sign * edge.min(*penalty);
+        }
+        prices[g] = own;
+        sign * own
+    };
+    let mut set = start.to_vec();
+    let mut cost: i64 = set.iter().map(|&g| shift(&mut prices, g.into(), 1)).sum();
+    let mut free_from = vec![0; count];
+    let mut entering = vec![0; count];
+    let nobody = vec![0; count];
+    let mut best = wanted;
+    for now in 0..moves as i64 {
+        for ((entry, price), free) in entering.iter_mut().zip(&prices).zip(&free_from) {
+            *entry = if *free <= now { *price } else { BARRED };
+        }
+        for &g in &set {
+            entering[usize::from(g)] = BARRED;
+        }
+        let row = |leaving: Option<usize>| leaving.map_or(&nobody[..], |g| groups.row(g));
+        let entries = |leaving| {
+            entering.iter().zip(row(leaving)).map(|(entry, penalty)| entry - edge.min(*penalty))
+        };
+        let mut choice = (BARRED / 2, None, BARRED);
+        let members = set.iter().map(|&g| usize::from(g)).filter(|&g| free_from[g] <= now);
+        for leaving in members.map(Some).chain([None]) {
+            let mut lowest = if leaving.is_some() && set.len() > 1 { 0 } else { BARRED };
+            for entry in entries(leaving) {
+                lowest = lowest.min(entry);
+            }
+            choice = choice.min((lowest - leaving.map_or(0, |g| prices[g]), leaving, lowest));
+        }
+        let (_, leaving, lowest) = choice;
+        let joining =
+            entries(leaving).position(|entry| entry == lowest).filter(|_| lowest < BARRED / 2);
+        if let Some(g) = leaving {
+            set.retain(|&member| usize::from(member) != g);
+            cost += shift(&mut prices, g, -1);
+            free_from[g] = now + rng.random_range(TENURE);
+        }
+        if let Some(g) = joining {
+            set.push(g as Index);
+            cost += shift(&mut prices, g, 1);
+            free_from[g] = now + TENURE.start;
+        }
+        if cost < best && !set.is_empty() && groups.is_stable(&set) {
+            best = cost;
+            found(&set, groups.reduced_cost(&set, duals));
+        }
+    }
+}

@@ -23,6 +23,8 @@ const FIRST_SIZE: usize = 2;
 const EXTRA_SIZES: usize = 2;
 /// In choosing the order, an edge counts as this many mean penalties.
 const EDGE_TIE: f64 = 1.5;
+/// Penalties are nearly products if those explain this share of their variance.
+const NEAR_PRODUCT: f64 = 0.7;
 
 #[derive(Clone)]
 pub(in super::super) struct Table {
@@ -168,7 +170,9 @@ impl Table {
     }
 }
 
-/// An order whose first vertices are expensive to put together, so that the entries are high.
+/// An order whose first vertices are expensive to put together, so that the entries are high. Where
+/// penalties are nearly products it is the other way round: the table counts vertices and not their
+/// weights, so the search must decide the heavy ones first.
 fn order(groups: &Groups) -> Vec<Index> {
     let n = groups.count();
     let (mut total, mut pairs) = (0.0, 0.0);
@@ -192,6 +196,27 @@ fn order(groups: &Groups) -> Vec<Index> {
             *ties -= tie(*g, loosest);
         }
     }
-    order.reverse();
+    if product_share(groups) < NEAR_PRODUCT {
+        order.reverse();
+    }
     order
+}
+
+/// The share of the penalties' variance that products of the vertices' mean penalties explain.
+fn product_share(groups: &Groups) -> f64 {
+    let penalties = || groups.compatible_pairs().map(|(g, h)| (g, h, groups.row(g)[h] as f64));
+    let mut sums = vec![(0.0, 0.0); groups.count()];
+    for (g, h, penalty) in penalties() {
+        for end in [g, h] {
+            sums[end] = (sums[end].0 + penalty, sums[end].1 + 1.0);
+        }
+    }
+    let mean = penalties().map(|pair| pair.2).sum::<f64>() / penalties().count() as f64;
+    let own = |g: usize| sums[g].0 / sums[g].1;
+    let (mut variance, mut unexplained) = (0.0, 0.0);
+    for (g, h, penalty) in penalties() {
+        variance += (penalty - mean).powi(2);
+        unexplained += (penalty - own(g) * own(h) / mean).powi(2);
+    }
+    if variance > 0.0 { 1.0 - unexplained / variance } else { 0.0 }
 }

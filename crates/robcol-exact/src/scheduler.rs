@@ -101,7 +101,9 @@ impl Scheduler {
             if let State::Ready(request) = entrant.method.state()
                 && request.least_effort <= limit
             {
-                let after = entrant.charged + request.least_effort.max(TURN_EFFORT.0);
+                let threads = request.threads.min(self.threads) as u64;
+                let least = request.least_effort.max(TURN_EFFORT.0).saturating_mul(threads);
+                let after = entrant.charged.saturating_add(least);
                 queue.push((after as f64 / entrant.weight(&request, incumbent), at, request));
             }
         }

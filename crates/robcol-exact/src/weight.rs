@@ -16,6 +16,9 @@ const LEADER: f64 = 0.2;
 /// A method that suits the instance keeps this share of its guess while it is behind: a tree that
 /// starts from a weaker bound can still end first.
 const BEHIND: f64 = 0.15;
+/// The most that a heuristic earns by its savings. A better coloring alone ends nothing, and the
+/// exact methods find their own.
+const SAVING: f64 = 0.25;
 /// A guess that has brought nothing fades once it has had about this much effort: ten seconds.
 const PATIENCE: f64 = 4e8;
 
@@ -73,7 +76,7 @@ pub(crate) fn of_bounds(
 pub(crate) fn of_colorings(guess: f64, history: &History, spent: u64, gap: Cost) -> f64 {
     // Only the last doubling counts: the first colorings are poor, and gains on them say nothing.
     let saved = (history.at(spent) - history.at(spent / 2)) as f64;
-    nearness(gap.max(1) as f64, saved).max(guess).max(FLOOR)
+    (SAVING * nearness(gap.max(1) as f64, saved)).max(guess).max(FLOOR)
 }
 
 #[cfg(test)]
@@ -100,7 +103,7 @@ mod tests {
 
     #[test]
     fn a_heuristic_has_weight_while_its_savings_are_a_good_part_of_the_gap() {
-        assert!(of_colorings(0.03, &rising(0, 10), 1 << 20, 30) > 0.4);
+        assert!(of_colorings(0.03, &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
         assert_eq!(of_colorings(0.03, &rising(0, 10), 1 << 22, 30), 0.03);
     }
 

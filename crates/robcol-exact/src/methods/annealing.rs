@@ -12,7 +12,7 @@ pub(super) const NAME: &str = "annealing";
 /// Up to this many vertices the best coloring is found early, and the proof is the hard part.
 const EASY_VERTICES: f64 = 100.0;
 /// The guess at that size, and the most that it rises to.
-const GUESS: (f64, f64) = (0.03, 0.2);
+const GUESS: (f64, f64) = (0.03, 0.5);
 
 struct Annealing {
     /// One for each thread whose table fits in memory.
@@ -35,7 +35,7 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let guess = if setting.question == Question::Colorable || !instance.has_listed_penalties() {
         1.0
     } else {
-        (GUESS.0 * instance.vertex_count() as f64 / EASY_VERTICES).clamp(GUESS.0, GUESS.1)
+        (GUESS.0 * (instance.vertex_count() as f64 / EASY_VERTICES).powi(2)).clamp(GUESS.0, GUESS.1)
     };
     Some(Box::new(Annealing {
         searches: seeds.map(|seed| Padded(LocalSearch::new(seed))).collect(),

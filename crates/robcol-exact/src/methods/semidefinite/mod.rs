@@ -26,6 +26,8 @@ pub(super) const MAX_VERTICES: usize = 800;
 const TELLING_ROUNDS: u64 = 10;
 /// From this many vertices a class, the relaxation is likely to give the best bound in reach.
 const LARGE_CLASS: f64 = 20.0;
+/// Beyond this many vertices it is also the first to give a bound on classes of middling size.
+const MANY_VERTICES: usize = 200;
 /// A bound on its own ends after this many rounds. Later ones add under a tenth of a percent.
 const MAX_ROUNDS: usize = 400;
 /// With cuts, it also ends once this many rounds have added less than this share.
@@ -47,7 +49,9 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
         return None;
     }
     let few_colors = (2.0 / k as f64).powi(2);
-    let large_classes = (n as f64 / k as f64 / LARGE_CLASS).powi(3) / 2.0;
+    let class_size = n as f64 / k as f64 / LARGE_CLASS;
+    let large_classes =
+        if n > MANY_VERTICES { class_size.powi(2) } else { class_size.powi(3) / 2.0 };
     let suits = if instance.has_listed_penalties() { 1.0 } else { 0.1 };
     Some(Box::new(BranchAndCut {
         tree: Tree::new(setting.options),

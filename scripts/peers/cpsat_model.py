@@ -18,7 +18,9 @@ def main(model_file: str, solution_file: str, seconds: str, seed: str, threads: 
         sys.exit("CP-SAT could not read the model")
     solver = model_builder.Solver("sat")
     solver.set_time_limit_in_seconds(float(seconds))
-    solver.set_solver_specific_parameters(f"num_workers:{threads} random_seed:{seed}")
+    # With few workers, none would use the whole LP, which is all that a strong model is for.
+    parameters = f"num_workers:{threads} random_seed:{seed} subsolvers:'max_lp'"
+    solver.set_solver_specific_parameters(parameters)
     status = solver.solve(model).name.lower()
     bound = 0.0
     if status in ("optimal", "feasible"):

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, bail};
 use clap::Args;
-use robcol::formats::{self, Content, DecimalMark, Format, FormatError, PenaltyRule, ReadOptions};
+use robcol::formats::{self, Column, Combine, Content, DecimalMark, Format, FormatError, Header, ListSeparator, PenaltyRule, ReadOptions, Reading, ResultOptions, StatedResult};
 use robcol::{Coloring, Decimal, Instance, Settings};
+use serde_json::{Map, Value, json};
 
 use crate::arguments::{one_of, positive};
 use crate::output::tell;
@@ -30,6 +31,23 @@ pub struct FormatFlags {
     /// The penalties, in place of the file's [default: unit for graphs, probability for enrolments]
     #[arg(long, value_name = "RULE", value_parser = one_of(PenaltyRule::ALL, PenaltyRule::name))]
     penalty: Option<PenaltyRule>,
+    /// What a column holds, such as 'student=Roll No', exam=3 or exam=2.. for all from the second.
+    /// The roles are student, exam, a, b, penalty, probability, weight, distance, conflict, shared and
+    /// name, and in a coloring vertex and color. May be repeated
+    #[arg(long, value_name = "ROLE=HEADING")]
+    column: Vec<Column>,
+    /// The line of a table's headings, or none
+    #[arg(long, value_name = "LINE")]
+    header: Option<Header>,
+    /// What separates the exams or the students within a cell
+    #[arg(long, value_name = "SEPARATOR", value_parser = one_of(ListSeparator::ALL, ListSeparator::name))]
+    list: Option<ListSeparator>,
+    /// Make one value of a pair that is given twice, as in both directions
+    #[arg(long, value_name = "HOW", value_parser = one_of(Combine::ALL, Combine::name))]
+    combine: Option<Combine>,
+    /// Keep apart names that differ only in case or spacing, or as 1, 1.0 and 001 do
+    #[arg(long)]
+    exact_names: bool,
     /// A workbook's sheet, by name or number
     #[arg(long)]
     sheet: Option<String>,
@@ -46,6 +64,32 @@ pub struct Problem {
     pub instance: Instance,
     pub from_probabilities: bool,
     pub threshold: Option<Threshold>,
+    pub input: Input,
+}
+
+/// How the instance's file was read.
+#[derive(Clone)]
+pub struct Input {
+    pub reading: Reading,
+    pub warnings: Vec<String>,
+    columns: Vec<Column>,
+}
+
+impl Input {
+    pub fn json(&self) -> Value {
+        let reading = &self.reading;
+        let columns = reading.columns.iter().map(|(role, heading)| json!({"role": role.name(), "heading": heading}));
+        let counts = reading.counts.iter().map(|&(what, count)| (what.replace(' ', "_"), count.into()));
+        json!({
+            "format": reading.format.name(),
+            "layout": reading.layout,
+            "sheet": reading.sheet,
+            "columns": columns.collect::<Value>(),
+            "ignored_columns": reading.ignored_columns,
+            "counts": counts.collect::<Map<_, _>>(),
+            "warnings": self.warnings,
+        })
+    }
 }
 
 /// How distances became an instance.
@@ -99,23 +143,31 @@ pub struct Source {
     from_probabilities: bool,
     threshold: Option<Decimal>,
     name: String,
+    input: Input,
 }
 
 impl FormatFlags {
     pub fn read(&self, path: &Path, colors: Option<usize>) -> anyhow::Result<Source> {
         let mut options = ReadOptions::default();
-        (options.format, options.colors, options.penalty) = (self.from, colors, self.penalty);
+        options.format = self.from;
+        options.colors = colors;
+        options.penalty = self.penalty;
+        options.columns.clone_from(&self.column);
+        options.header = self.header;
+        options.list = self.list;
+        options.combine = self.combine;
+        options.exact_names = self.exact_names;
         options.sheet.clone_from(&self.sheet);
         options.decimal = self
             .decimal
             .as_deref()
             .map(|mark| if mark == "comma" { DecimalMark::Comma } else { DecimalMark::Point });
         let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
-        let (loaded, name) = (
-            formats::read(open(path)?, hint, &options).map_err(|error| in_file(path, &error))?,
-            shown(path),
-        );
-        loaded.warnings.iter().for_each(|warning| tell(format_args!("warning: {name}: {warning}")));
+        let loaded = formats::read(open(path)?, hint, &options).map_err(|error| in_file(path, &error))?;
+        let name = shown(path);
+        for warning in &loaded.warnings {
+            tell(format_args!("warning: {name}: {warning}"));
+        }
         match (&loaded.content, self.threshold, self.penalty) {
             (Content::Distances(_), _, Some(_)) => {
                 bail!("{name}: distances have penalties of their own, so --penalty does not apply")
@@ -128,6 +180,7 @@ impl FormatFlags {
                 from_probabilities: loaded.from_probabilities,
                 threshold: self.threshold,
                 name,
+                input: Input { reading: loaded.reading, warnings: loaded.warnings, columns: options.columns },
             }),
         }
     }
@@ -154,11 +207,19 @@ impl Source {
             }
             _ => bail!("{}: the file does not give the number of clusters: add -k N", self.name),
         };
-        Ok(Problem { instance, from_probabilities: self.from_probabilities, threshold })
+        Ok(Problem { instance, from_probabilities: self.from_probabilities, threshold, input: self.input })
     }
 }
 
 impl Problem {
+    /// Reads a result or a coloring of this instance.
+    pub fn read_result(&self, source: impl Read) -> Result<StatedResult, FormatError> {
+        let mut options = ResultOptions::default();
+        options.columns.clone_from(&self.input.columns);
+        options.ids.clone_from(&self.input.reading.ids);
+        formats::read_result_with(source, &self.instance, &options)
+    }
+
     /// The clusters that the search for the threshold found.
     pub fn clusters(&self) -> Option<Coloring> {
         self.threshold.as_ref()?.clusters.clone()

@@ -182,6 +182,7 @@ impl<'a> Report<'a> {
         });
         let facts = [
             ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", instance.name()))),
+            ("read as", Some(self.problem.input.reading.to_string())),
             ("status", Some(self.status())),
             ("threshold", threshold),
             ("rigidity", outcome.rigidity.map(|rigidity| self.cost(rigidity))),
@@ -199,7 +200,8 @@ impl<'a> Report<'a> {
             ),
             ("time", Some(format!("{:.3} s", outcome.seconds))),
         ];
-        facts.into_iter().filter_map(|(title, value)| Some((title, value?))).collect()
+        let warnings = self.problem.input.warnings.iter().map(|warning| ("warning", warning.clone()));
+        facts.into_iter().filter_map(|(title, value)| Some((title, value?))).chain(warnings).collect()
     }
 
     pub fn summary(&self) -> String {
@@ -252,6 +254,7 @@ impl<'a> Report<'a> {
             machine::peak_memory().map(|bytes| bytes >> 20).into(),
         );
         more.insert("versions".into(), versions());
+        more.insert("input".into(), self.problem.input.json());
         formats::write_result(out, instance, self.outcome, &more)
     }
 

@@ -1,6 +1,7 @@
 //! Exact costs. Penalties are read as the decimals that were typed, and held as integers in one
 //! unit, so that sums never drift and a bound can be rounded up to the next unit.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
@@ -52,6 +53,8 @@ pub enum DecimalError {
 
 /// Leaves room for any sum of penalties to be a finite float.
 const MAX_MAGNITUDE: i64 = 280;
+/// Any number of this many digits fits in 64 bits.
+const MAX_DIGITS: u32 = 19;
 
 impl Decimal {
     /// The number `digits` × 10^`exponent`.
@@ -69,6 +72,36 @@ impl Decimal {
     /// The number times 10^`places`.
     pub fn shifted(self, places: i32) -> Self {
         Self::new(self.digits, self.exponent.saturating_add(places))
+    }
+
+    /// The sum. Digits past the nineteenth are dropped.
+    pub fn plus(self, other: Self) -> Self {
+        let larger = self.max(other);
+        if larger.is_zero() {
+            return larger;
+        }
+        let unit = Unit(larger.magnitude().saturating_sub(MAX_DIGITS as i32));
+        Self::truncated(self.floor_in(unit) + other.floor_in(unit), unit.0)
+    }
+
+    /// The quotient, rounded down at `places` digits after this number's last. By 0 it is 0.
+    pub fn divided(self, divisor: u64, places: u32) -> Self {
+        let places = places.min(MAX_DIGITS);
+        let digits = (u128::from(self.digits) * 10u128.pow(places)).checked_div(divisor.into());
+        Self::truncated(digits.unwrap_or(0), self.exponent.saturating_sub(places as i32))
+    }
+
+    fn truncated(mut digits: u128, mut exponent: i32) -> Self {
+        while digits >= 10u128.pow(MAX_DIGITS) {
+            digits /= 10;
+            exponent = exponent.saturating_add(1);
+        }
+        Self::new(digits as u64, exponent)
+    }
+
+    /// The power of ten of the first digit.
+    fn magnitude(self) -> i32 {
+        self.exponent.saturating_add(self.digits.checked_ilog10().unwrap_or(0) as i32)
     }
 
     /// Whether it is zero.
@@ -100,6 +133,23 @@ impl Decimal {
         } else {
             u128::from(self.digits) / power
         }
+    }
+}
+
+impl Ord for Decimal {
+    /// Exactly, also where two numbers are one float.
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.exponent == other.exponent || self.is_zero() || other.is_zero() {
+            return self.digits.cmp(&other.digits);
+        }
+        let unit = Unit(self.exponent.min(other.exponent));
+        self.floor_in(unit).cmp(&other.floor_in(unit))
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -192,6 +242,17 @@ mod tests {
             assert_eq!(decimal.to_string(), shown);
             assert_eq!(decimal.to_f64(), typed.parse::<f64>().unwrap());
         }
+    }
+
+    #[test]
+    fn decimals_compare_and_add_exactly() {
+        let number = |text: &str| text.parse::<Decimal>().unwrap();
+        let rising = ["0", "1e-200", "0.09", "0.1", "0.10000000000000001", "2", "10", "1e200"].map(number);
+        assert!(rising.is_sorted_by(|a, b| a < b));
+        assert_eq!(number("0.1").plus(number("0.2")), number("0.3"));
+        assert_eq!(number("1e40").plus(number("1")), number("1e40"));
+        assert_eq!(number("0.3").divided(2, 6), number("0.15"));
+        assert_eq!(number("1").divided(3, 2), number("0.33"));
     }
 
     #[test]

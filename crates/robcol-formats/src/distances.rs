@@ -15,8 +15,13 @@ pub struct Distances {
 
 impl Distances {
     pub(crate) fn new(vertices: InstanceBuilder, mut pairs: Vec<(usize, usize, Decimal)>) -> Self {
-        pairs.sort_by_cached_key(|pair| pair.2.to_f64().to_bits());
+        pairs.sort_by_key(|pair| pair.2);
         Self { vertices, pairs }
+    }
+
+    pub(crate) fn named(mut self, name: &str) -> Self {
+        self.vertices.name(name);
+        self
     }
 
     /// The number of entities.
@@ -47,7 +52,7 @@ impl Distances {
     pub fn instance(&self, threshold: Decimal, colors: usize) -> Result<Instance, InstanceError> {
         let (near, far) = self
             .pairs
-            .split_at(self.pairs.partition_point(|pair| pair.2.to_f64() <= threshold.to_f64()));
+            .split_at(self.pairs.partition_point(|pair| pair.2 <= threshold));
         let mut builder = self.vertices.clone();
         far.iter().try_for_each(|&(u, v, _)| builder.edge(u, v))?;
         let base = near.len().max(2) as u64;

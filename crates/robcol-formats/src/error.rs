@@ -43,6 +43,12 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
 }
 
+/// The text as one word of a shell's command.
+pub(crate) fn shell_word(text: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "=._-/+:,".contains(character);
+    if text.chars().all(is_plain) { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+}
+
 impl FormatError {
     pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
         Self { kind, ..self }

@@ -78,11 +78,25 @@ impl<'a> Json<'a> {
         Self { text: value.get(), ..self }
     }
 
+    /// The whole text that this value is in.
+    pub(crate) fn document(self) -> &'a str {
+        self.document
+    }
+
+    /// Where it starts in that text.
+    pub(crate) fn offset(self) -> usize {
+        self.text.as_ptr().addr() - self.document.as_ptr().addr()
+    }
+
+    pub(crate) fn place(self) -> String {
+        let before = &self.document[..self.offset()];
+        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
+        format!("line {}, column {column}", before.matches('\n').count() + 1)
+    }
+
     /// Gives the error this value's place.
     pub(crate) fn locate(self, error: impl Into<FormatError>) -> FormatError {
-        let before = &self.document[..self.text.as_ptr().addr() - self.document.as_ptr().addr()];
-        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
-        error.into().at(format!("line {}, column {column}", before.matches('\n').count() + 1))
+        error.into().at(self.place())
     }
 
     pub(crate) fn expected(self, what: &str) -> FormatError {

@@ -3,6 +3,7 @@
 use robcol_core::{Decimal, DecimalError};
 
 use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::table::{Cell, Kind};
 
 /// Penalties computed from probabilities are rounded to this many decimals.
 const LOG_DECIMALS: i32 = 12;
@@ -66,7 +67,14 @@ fn evidence(cell: &str) -> Option<DecimalMark> {
 
 /// Whether the cell is a number under some convention.
 pub(crate) fn is_number(cell: &str) -> bool {
-    !matches!(bare(cell).0.replace([',', '.'], "").parse::<Decimal>(), Err(DecimalError::Malformed))
+    let is_plain = !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
+    let may_be = || cell.starts_with(|first: char| !first.is_alphabetic() || "iInN".contains(first));
+    is_plain || may_be() && !matches!(bare(cell).0.replace([',', '.'], "").parse::<Decimal>(), Err(DecimalError::Malformed))
+}
+
+/// Whether the cell is empty, or what R, pandas or a database writes for that.
+pub(crate) fn is_missing(cell: &str) -> bool {
+    ["", "NA", "<NA>", "N/A", "n/a", "NaN", "nan", "NULL", "null"].contains(&cell)
 }
 
 impl Numbers {
@@ -75,17 +83,23 @@ impl Numbers {
 
     pub(crate) fn of<'a>(
         stated: Option<DecimalMark>,
-        cells: impl Iterator<Item = &'a str>,
+        cells: impl Iterator<Item = Cell<'a>>,
     ) -> Self {
-        let mut cells = cells.filter(|cell| cell.contains(['.', ',']) && is_number(cell));
+        let texts = cells.filter(|cell| cell.kind == Kind::Text).map(|cell| cell.text);
+        let mut cells = texts.filter(|cell| cell.contains(['.', ',']) && is_number(cell));
         Self { mark: stated.or_else(|| cells.find_map(evidence)), stated: stated.is_some() }
     }
 
     /// `what` names the value in a message.
-    pub(crate) fn parse(self, cell: &str, what: impl Fn() -> String) -> Result<Decimal> {
+    pub(crate) fn parse<'a>(self, cell: impl Into<Cell<'a>>, what: impl Fn() -> String) -> Result<Decimal> {
+        let Cell { text: cell, kind } = cell.into();
         let refuse = |error: DecimalError| {
             invalid(format!("{} is {}, but {error}", what(), shown(cell, error)))
         };
+        // A workbook's number has no decimal mark to be unsure of.
+        if kind != Kind::Text {
+            return cell.parse().map_err(refuse);
+        }
         if self.mark != Some(DecimalMark::Comma)
             && let Ok(number) = cell.parse()
         {
@@ -128,7 +142,7 @@ mod tests {
     use super::*;
 
     fn read(cells: &[&str], stated: Option<DecimalMark>) -> Result<String> {
-        Numbers::of(stated, cells.iter().copied())
+        Numbers::of(stated, cells.iter().map(|&cell| cell.into()))
             .parse(cells[0], String::new)
             .map(|number| number.to_string())
     }

@@ -1,21 +1,19 @@
-//! Rows of cells, and reading them from delimited text. Cells are trimmed, and empty rows
-//! are gone.
+//! Rows of cells, from delimited text or from a workbook. Cells are trimmed, and empty rows are gone.
 
 use std::borrow::Cow;
 
 use crate::error::{FormatError, Result, invalid, quoted};
 use crate::text::trimmed;
 
-/// The delimiter is chosen from this many lines, within this many bytes.
-const SAMPLE_LINES: usize = 40;
-const SAMPLE_BYTES: usize = 4 << 20;
 /// The header may come after this many rows of titles and notes.
-const MAX_TITLE_ROWS: usize = 30;
+pub(crate) const MAX_TITLE_ROWS: usize = 30;
 /// Keeps a table within about 2 GB.
-const MAX_CELLS: usize = 30_000_000;
+pub(crate) const MAX_CELLS: usize = 30_000_000;
 
 /// A spreadsheet takes a cell that starts with one of these for a formula, or changes it.
 const UNSAFE_STARTS: [char; 8] = ['=', '+', '-', '@', '\t', '\r', ' ', '\''];
+/// What a spreadsheet writes into a text file for a formula that has failed.
+const ERROR_VALUES: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
 
 /// The text as a CSV cell that spreadsheets show as text, and that our readers restore.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
@@ -33,147 +31,201 @@ pub(crate) fn csv_writer<W: std::io::Write>(mut out: W) -> std::io::Result<csv::
     Ok(csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out))
 }
 
-pub(crate) struct Row {
-    pub(crate) line: usize,
-    pub(crate) cells: Vec<Box<str>>,
+/// A cell's type. In a text file every cell is text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Text,
+    /// Its text has a decimal point, and no other mark.
+    Number,
+    /// A number that is shown as a percentage. Its text is the number itself: 0.25 for 25%.
+    Percentage,
+    Date,
+    ErrorValue,
+    /// A formula whose value the workbook does not hold.
+    Uncomputed,
 }
 
-impl Row {
-    pub(crate) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| cell)
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cell<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) kind: Kind,
+}
 
-    pub(crate) fn filled(&self) -> impl Iterator<Item = &str> + Clone {
-        self.cells.iter().map(|cell| &**cell).filter(|cell| !cell.is_empty())
-    }
-
-    /// The column headed by the earliest of `titles`, whatever its case, spaces and punctuation.
-    pub(crate) fn column(&self, titles: &[&str]) -> Option<usize> {
-        let letters = |cell: &str| {
-            cell.chars().filter(|c| c.is_alphanumeric()).collect::<String>().to_lowercase()
-        };
-        titles.iter().find_map(|title| self.cells.iter().position(|cell| letters(cell) == *title))
+impl<'a> From<&'a str> for Cell<'a> {
+    fn from(text: &'a str) -> Self {
+        Self { text, kind: Kind::Text }
     }
 }
 
+impl Cell<'_> {
+    /// As the user sees it.
+    pub(crate) fn shown(self) -> String {
+        match self.text.parse::<robcol_core::Decimal>() {
+            Ok(number) if self.kind == Kind::Percentage => format!("{}%", number.shifted(2)),
+            _ => self.text.chars().take(40).collect(),
+        }
+    }
+}
+
+/// What separates a table's cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Separator {
+    Character(u8),
+    /// Any spaces, so a name with a space in it is split.
+    #[default]
+    Spaces,
+    /// Two spaces or more.
+    Alignment,
+    Workbook,
+}
+
+/// All cells lie in one string, which keeps a large table small and fast.
 #[derive(Default)]
 pub(crate) struct Table {
-    pub(crate) rows: Vec<Row>,
-    cells: usize,
-    /// Commas separate its cells, so a comma in a number may have split it.
-    pub(crate) comma_separated: bool,
+    text: String,
+    /// Where each cell ends in `text`, and its type.
+    cells: Vec<(u32, Kind)>,
+    /// Each row's line, and where it ends in `cells`.
+    rows: Vec<(u32, u32)>,
+    pub(crate) separator: Separator,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    table: &'a Table,
+    first: u32,
+    end: u32,
+    /// Its line in a text, or its number in a sheet.
+    line: u32,
 }
 
 impl Table {
-    pub(crate) fn from_text(text: &str) -> Result<Self> {
-        let first = text.lines().next().unwrap_or_default().trim_matches(['"', ' ']);
-        let declared = first
-            .get(..4)
-            .filter(|start| start.eq_ignore_ascii_case("sep="))
-            .and_then(|_| first.as_bytes().get(4).copied());
-        let mut table = Self::default();
-        let Some(delimiter) = declared.or_else(|| sniff(text)) else {
-            for (line, number) in text.lines().zip(1..) {
-                table.push(number, line.split_whitespace())?;
-            }
-            return Ok(table);
-        };
-        if text.bytes().filter(|&byte| byte == delimiter).count() > 2 * MAX_CELLS {
-            return Err(too_many_cells());
-        }
-        table.comma_separated = delimiter == b',';
-        let (mut reader, mut record) = (reader(text, delimiter), csv::StringRecord::new());
-        let (mut line, mut counted) = (1, 0);
-        while reader.read_record(&mut record).map_err(invalid)? {
-            // The reader's own position is that of the blank lines before a record.
-            let from = record.position().map_or(0, |position| position.byte() as usize);
-            let start = from
-                + text.as_bytes()[from..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
-            line += text.as_bytes()[counted..start].iter().filter(|&&byte| byte == b'\n').count();
-            counted = start;
-            let raw = &text.as_bytes()[start..(reader.position().byte() as usize).max(start)];
-            if record.iter().any(|cell| cell.contains('\n'))
-                && raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1
-            {
-                return Err(invalid("a quote opens here and is never closed").on_line(line));
-            } else if declared.is_none() || line > 1 {
-                table.push(line, record.iter())?;
-            }
-        }
-        Ok(table)
+    pub(crate) fn new(separator: Separator) -> Self {
+        Self { separator, ..Self::default() }
     }
 
     pub(crate) fn push<'a>(
         &mut self,
         line: usize,
-        cells: impl Iterator<Item = &'a str>,
+        cells: impl Iterator<Item = impl Into<Cell<'a>>>,
     ) -> Result<()> {
-        let mut cells: Vec<Box<str>> =
-            cells.take(MAX_CELLS + 1).map(|cell| trimmed(cell).into()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        cells.shrink_to_fit();
-        self.cells += cells.len() + usize::from(!cells.is_empty());
-        if self.cells > MAX_CELLS {
-            return Err(too_many_cells());
+        let first = self.cells.len();
+        let mut end = first;
+        for cell in cells {
+            let cell = cell.into();
+            let text = trimmed(cell.text);
+            // Merged cells and shared strings can repeat one long text many times.
+            if self.cells.len() >= MAX_CELLS || self.text.len() + text.len() > i32::MAX as usize {
+                return Err(too_many_cells());
+            }
+            self.text.push_str(text);
+            self.cells.push((self.text.len() as u32, cell.kind));
+            if !text.is_empty() {
+                end = self.cells.len();
+            }
         }
-        self.rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
+        self.cells.truncate(end);
+        if end > first {
+            self.rows.push((line as u32, end as u32));
+        }
         Ok(())
     }
 
-    /// The first row that has a column for each list of titles, those columns, and the rows below.
-    pub(crate) fn under_header<const N: usize>(
-        &self,
-        titles: [&[&str]; N],
-    ) -> Option<(&Row, [usize; N], &[Row])> {
-        self.rows.iter().enumerate().take(MAX_TITLE_ROWS).find_map(|(at, row)| {
-            let columns: Vec<_> =
-                titles.iter().map(|titles| row.column(titles)).collect::<Option<_>>()?;
-            Some((row, columns.try_into().ok()?, &self.rows[at + 1..]))
-        })
-    }
-
-    /// Refuses a row that runs past the header where a stray comma is the likely cause.
-    pub(crate) fn check_width(&self, header: &Row, row: &Row) -> Result<()> {
-        let spilled = row.cells.iter().skip(header.cells.len()).find(|cell| !cell.is_empty());
-        match spilled.filter(|_| self.comma_separated) {
-            Some(cell) => Err(invalid(format!(
-                "{} is under no heading: put quotes around a name or number that has a comma in it",
-                quoted(cell)
-            ))),
-            None => Ok(()),
-        }
+    pub(crate) fn rows(&self) -> Vec<Row<'_>> {
+        let mut first = 0;
+        let row = |&(line, end): &(u32, u32)| {
+            Row { table: self, first: std::mem::replace(&mut first, end), end, line }
+        };
+        self.rows.iter().map(row).collect()
     }
 }
 
-fn too_many_cells() -> FormatError {
+pub(crate) fn too_many_cells() -> FormatError {
     invalid(format!("the table has more than {MAX_CELLS} cells, which is the limit"))
 }
 
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter)
-        .from_reader(text.as_bytes())
+impl<'a> Row<'a> {
+    pub(crate) fn line(self) -> usize {
+        self.line as usize
+    }
+
+    pub(crate) fn separator(self) -> Separator {
+        self.table.separator
+    }
+
+    /// The columns up to its last cell that is not empty.
+    pub(crate) fn width(self) -> usize {
+        (self.end - self.first) as usize
+    }
+
+    pub(crate) fn cell(self, column: usize) -> Cell<'a> {
+        if column >= self.width() {
+            return "".into();
+        }
+        let (at, cells) = (self.first as usize + column, &self.table.cells);
+        let start = at.checked_sub(1).map_or(0, |before| cells[before].0);
+        let (end, kind) = cells[at];
+        Cell { text: &self.table.text[start as usize..end as usize], kind }
+    }
+
+    pub(crate) fn text(self, column: usize) -> &'a str {
+        self.cell(column).text
+    }
+
+    pub(crate) fn texts(self) -> impl DoubleEndedIterator<Item = &'a str> + Clone {
+        (0..self.width()).map(move |column| self.text(column))
+    }
+
+    /// The columns of its cells that are not empty.
+    pub(crate) fn filled_columns(self) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        (0..self.width()).filter(move |&column| !self.text(column).is_empty())
+    }
+
+    pub(crate) fn filled(self) -> impl DoubleEndedIterator<Item = &'a str> + Clone {
+        self.texts().filter(|text| !text.is_empty())
+    }
+
+    /// A cell that is to be used. It is refused if it has no value that can be a name or a number.
+    pub(crate) fn value(self, column: usize) -> Result<Cell<'a>> {
+        let cell = self.cell(column);
+        let error_value = || format!("is the error value {}: mend its formula", cell.text);
+        let problem = match cell.kind {
+            Kind::Text if cell.text.starts_with('#') && ERROR_VALUES.contains(&cell.text) => error_value(),
+            Kind::Text | Kind::Number | Kind::Percentage => return Ok(cell),
+            Kind::ErrorValue => error_value(),
+            Kind::Date => "is a date, which a spreadsheet makes of text such as 1/5 or 1.5: format the \
+                           cell as text or as a number, and type it again"
+                .into(),
+            Kind::Uncomputed => "is a formula with no stored value: open the workbook in a \
+                                 spreadsheet program, and save it"
+                .into(),
+        };
+        Err(self.locate(invalid(format!("cell {}{} {problem}", column_letters(column), self.line))))
+    }
+
+    /// A cell that is to be used as a name.
+    pub(crate) fn name(self, column: usize) -> Result<&'a str> {
+        Ok(restored(self.value(column)?.text))
+    }
+
+    /// Gives the error this row's place.
+    pub(crate) fn locate(self, error: impl Into<FormatError>) -> FormatError {
+        error.into().on_line(self.line())
+    }
+
+    /// Its first cells, for a message.
+    pub(crate) fn shown(self) -> String {
+        const MOST: usize = 8;
+        let cells: Vec<_> = self.texts().take(MOST).map(quoted).collect();
+        cells.join(", ") + if self.width() > MOST { ", ..." } else { "" }
+    }
 }
 
-/// The delimiter that splits the most lines. Commas also occur in numbers and names, so they lose
-/// ties. `None` means that only spaces separate the cells.
-fn sniff(text: &str) -> Option<u8> {
-    let text = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
-    let split_lines = |delimiter: u8| {
-        let records = reader(text, delimiter).into_records().take(SAMPLE_LINES).flatten();
-        records.filter(|record| record.len() > 1).count()
-    };
-    let lines = text.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES).count();
-    let (count, delimiter) = [b',', b'|', b';', b'\t']
-        .map(|d| (split_lines(d), d))
-        .into_iter()
-        .max_by_key(|found| found.0)?;
-    // A comma in a title does not make a file comma-separated, but one in a header does.
-    let heads = text
-        .lines()
-        .take(MAX_TITLE_ROWS)
-        .any(|line| line.contains(delimiter as char) && !line.trim().contains(' '));
-    (count > 0 && (2 * count >= lines || heads)).then_some(delimiter)
+/// A, B, …, Z, AA, … for the columns from 0.
+fn column_letters(column: usize) -> String {
+    let last = char::from(b'A' + (column % 26) as u8);
+    match column / 26 {
+        0 => last.into(),
+        more => format!("{}{last}", column_letters(more - 1)),
+    }
 }

@@ -1,5 +1,6 @@
 //! From bytes to text: the size limit, gzip, encodings and line ends.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -104,6 +105,31 @@ pub(crate) fn trimmed(text: &str) -> &str {
 
 /// The name without what differs when people type it twice: case, spacing and Unicode form.
 pub(crate) fn folded(name: &str) -> String {
-    let plain: String = name.nfkc().collect();
+    let plain: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
+    if !plain.contains(char::is_whitespace) {
+        return plain.to_lowercase();
+    }
     plain.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `2` for `2.0`, and any other name as it is.
+pub(crate) fn without_zero_fraction(name: &str) -> &str {
+    match name.split_once(['.', ',']) {
+        Some((whole, "0")) if is_digits(whole) => whole,
+        _ => name,
+    }
+}
+
+/// [`folded`], and without the zeros that programs add to a whole number or take off it.
+pub(crate) fn loosened(name: &str) -> Cow<'_, str> {
+    let whole = name.strip_suffix(".00").unwrap_or(without_zero_fraction(name));
+    if is_digits(whole) {
+        return whole[..whole.len() - 1].find(|digit| digit != '0').map_or(&whole[whole.len() - 1..], |at| &whole[at..]).into();
+    }
+    let is_folded = name.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase());
+    if is_folded { name.into() } else { folded(name).into() }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
-use robcol::{Coloring, Cost, Instance, Outcome, Settings, Snapshot, StopReason, formats};
+use robcol::{Coloring, Cost, Outcome, Settings, Snapshot, StopReason};
 
 use crate::arguments::{HeuristicFlags, SearchFlags};
 use crate::exit::Exit;
@@ -33,7 +33,7 @@ pub struct Solve {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
-    /// Start from this coloring (.json or .csv)
+    /// Start from this coloring: a result, a table of vertices and colors, or a JSON dictionary
     #[arg(long, value_name = "COLORING")]
     start: Option<PathBuf>,
     /// Write a proof that `robcol verify` can check; gzipped if it ends in .gz
@@ -68,7 +68,7 @@ impl Solve {
         settings.start = self
             .start
             .as_deref()
-            .map(|path| read_start(path, &problem.instance))
+            .map(|path| read_start(path, &problem))
             .transpose()?
             .or(problem.clusters());
         interrupt::take_over();
@@ -112,13 +112,12 @@ impl Solve {
     }
 }
 
-fn read_start(path: &Path, instance: &Instance) -> anyhow::Result<Coloring> {
-    let stated =
-        formats::read_result(open(path)?, instance).map_err(|error| in_file(path, &error))?;
+fn read_start(path: &Path, problem: &Problem) -> anyhow::Result<Coloring> {
+    let stated = problem.read_result(open(path)?).map_err(|error| in_file(path, &error))?;
     let coloring = stated
         .coloring
         .ok_or_else(|| anyhow!("{}: there is no coloring in it to start from", shown(path)))?;
-    instance.rigidity(&coloring).with_context(|| format!("{}: not a valid start", shown(path)))?;
+    problem.instance.rigidity(&coloring).with_context(|| format!("{}: not a valid start", shown(path)))?;
     Ok(coloring)
 }
 

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::arguments::{bytes, positive, seconds, usual_memory_limit};
 use crate::exit::Exit;
-use crate::input::{InputFlags, in_file, open, shown};
+use crate::input::{Input, InputFlags, in_file, open, shown};
 use crate::interrupt;
 use crate::output::{print, printable, tell};
 use crate::table::percent;
@@ -32,7 +32,7 @@ Examples:
 pub struct Verify {
     /// The instance, or - for standard input
     instance: PathBuf,
-    /// A result (.json) or a table of names and colors (.csv)
+    /// A result, a table of vertices and colors, or a JSON dictionary
     coloring: PathBuf,
     /// Also check this proof of a lower bound, or of infeasibility
     #[arg(long, value_name = "FILE")]
@@ -66,9 +66,11 @@ impl Verify {
         settings.stop = interrupt::install(self.time_limit)?;
         settings.threads = self.threads;
         settings.memory_limit = self.memory_limit.unwrap_or_else(usual_memory_limit);
-        let instance = self.input.load(&self.instance, &settings)?.instance;
+        let problem = self.input.load(&self.instance, &settings)?;
+        let stated = problem.read_result(open(&self.coloring)?);
+        let instance = problem.instance;
         let mut findings = Findings::default();
-        let stated = match formats::read_result(open(&self.coloring)?, &instance) {
+        let stated = match stated {
             Err(error) if error.kind == ErrorKind::OtherVertices => {
                 Err(in_file(&self.coloring, &error).to_string())
             }
@@ -97,7 +99,7 @@ impl Verify {
             Ok(stated) => findings.compare(&instance, &stated, self.certificate.is_some()),
             Err(problem) => findings.problems.push(problem),
         }
-        print(if self.json { findings.json(&instance) } else { findings.text(&instance) })?;
+        print(if self.json { findings.json(&instance, &problem.input) } else { findings.text(&instance) })?;
         Ok(if findings.problems.is_empty() { Exit::Done } else { Exit::Wrong })
     }
 }
@@ -237,7 +239,7 @@ impl Findings {
         lines.join("\n") + "\n"
     }
 
-    fn json(&self, instance: &Instance) -> String {
+    fn json(&self, instance: &Instance, input: &Input) -> String {
         let number = |cost: Option<Cost>| cost.map(|cost| instance.unit().to_f64(cost));
         let findings = json!({
             "valid": self.problems.is_empty(),
@@ -246,6 +248,7 @@ impl Findings {
             "lower_bound": number(self.bound()),
             "certificate_checked": self.proved.is_some(),
             "problems": self.problems,
+            "input": input.json(),
         });
         format!("{findings:#}\n")
     }

@@ -5,6 +5,7 @@
 mod bench;
 mod checking;
 mod commands;
+mod inputs;
 mod manual;
 mod pictures;
 mod solvers;

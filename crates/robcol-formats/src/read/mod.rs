@@ -1,122 +1,35 @@
-//! Reading instances: which format a file has, and what is done alike for all of them.
+//! Reading instances. A format is chosen on evidence, and no reader is a fallback: a file that shows
+//! none, or fits two readings, is refused with the flags that settle it.
 
 mod dimacs;
+mod draft;
 mod enrolments;
+mod foreign;
 mod graphs;
 mod grid;
+mod market;
+mod names;
 mod native;
-mod pairs;
+mod options;
+mod penalties;
+mod reading;
 mod relations;
-mod weights;
+mod tables;
 
 use std::path::Path;
 
-use robcol_core::{Instance, InstanceBuilder, InstanceError};
+pub use options::{Column, Combine, Format, Header, ListSeparator, PenaltyRule, ReadOptions, Role};
+pub use reading::Reading;
+use robcol_core::Instance;
+pub(crate) use tables::{letters, stated_columns};
 
-use crate::error::{FormatError, Result, invalid};
+use self::draft::Found;
+use self::reading::Context;
+use crate::error::{Result, invalid};
 use crate::json::Json;
 use crate::table::Table;
-use crate::workbook::is_workbook;
-use crate::{DecimalMark, Distances, MAX_BYTES, decode, read_bytes};
-
-/// A format in which instances can be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// robcol's own JSON.
-    Json,
-    /// A DIMACS graph.
-    Dimacs,
-    /// Yáñez and Ramírez's matrix H.
-    Matrix,
-    /// A table of pairs with penalties or probabilities.
-    Pairs,
-    /// Students and their exams.
-    Enrolments,
-    /// A table of dissimilarities.
-    Distances,
-    /// GraphML.
-    GraphMl,
-    /// networkx's node-link JSON.
-    NodeLink,
-    /// One `u v weight` a line, where the weights are penalties. It is never guessed.
-    Weights,
-}
-
-impl Format {
-    /// Every format.
-    pub const ALL: &[Self] = &[
-        Self::Json,
-        Self::Dimacs,
-        Self::Matrix,
-        Self::Pairs,
-        Self::Enrolments,
-        Self::Distances,
-        Self::GraphMl,
-        Self::NodeLink,
-        Self::Weights,
-    ];
-
-    /// Its name after `--from`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Json => "json",
-            Self::Dimacs => "dimacs",
-            Self::Matrix => "matrix",
-            Self::Pairs => "pairs",
-            Self::Enrolments => "enrolments",
-            Self::Distances => "distances",
-            Self::GraphMl => "graphml",
-            Self::NodeLink => "node-link",
-            Self::Weights => "weights",
-        }
-    }
-}
-
-/// A rule that gives every pair its penalty.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PenaltyRule {
-    /// 1.
-    Unit,
-    /// The product of the two head counts, or else of the two vertex numbers.
-    Product,
-    /// 0.
-    Zero,
-    /// For enrolments: −ln(1 − p), where p is the pair's share of all products of head counts.
-    Probability,
-}
-
-impl PenaltyRule {
-    /// Every rule.
-    pub const ALL: &[Self] = &[Self::Unit, Self::Product, Self::Zero, Self::Probability];
-
-    /// Its name after `--penalty`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Unit => "unit",
-            Self::Product => "product",
-            Self::Zero => "zero",
-            Self::Probability => "probability",
-        }
-    }
-}
-
-/// What a file may leave open. `None` lets the file decide.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The format.
-    pub format: Option<Format>,
-    /// k, in place of the file's.
-    pub colors: Option<usize>,
-    /// The penalties, in place of the file's.
-    pub penalty: Option<PenaltyRule>,
-    /// A workbook's sheet, by name or by number from 1.
-    pub sheet: Option<String>,
-    /// A table's decimal mark.
-    pub decimal: Option<DecimalMark>,
-}
+use crate::workbook::{Sheet, is_workbook};
+use crate::{Distances, MAX_BYTES, decode, read_bytes};
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -136,81 +49,10 @@ pub struct Loaded {
     pub content: Content,
     /// The penalties are −ln(1 − probability), so exp(−rigidity) is the chance that a coloring survives.
     pub from_probabilities: bool,
-    /// What was guessed, ignored or rounded.
+    /// What was guessed, ignored or rounded, and what is legal but unlikely.
     pub warnings: Vec<String>,
-}
-
-/// An instance as a reader leaves it.
-struct Draft<'a> {
-    builder: InstanceBuilder,
-    name: Option<String>,
-    colors: Option<usize>,
-    /// The rule that applies if the user gives none; `None` where the file has penalties.
-    default_rule: Option<PenaltyRule>,
-    head_counts: Option<Vec<u32>>,
-    from_probabilities: bool,
-    /// Gives an error the place of the n-th penalty.
-    locate: Box<dyn Fn(usize, FormatError) -> FormatError + 'a>,
-}
-
-impl Draft<'_> {
-    fn new(builder: InstanceBuilder) -> Self {
-        Self {
-            builder,
-            name: None,
-            colors: None,
-            default_rule: None,
-            head_counts: None,
-            from_probabilities: false,
-            locate: Box::new(|_, error| error),
-        }
-    }
-
-    fn finish(
-        mut self,
-        stem: &str,
-        options: &ReadOptions,
-        mut warnings: Vec<String>,
-    ) -> Result<Loaded> {
-        let colors = options
-            .colors
-            .or(self.colors)
-            .ok_or_else(|| invalid("the file does not give the number of colors: add -k N"))?;
-        self.builder.name(self.name.as_deref().unwrap_or(stem));
-        if let Some(rule) = options.penalty.or(self.default_rule) {
-            if self.builder.clear_penalties() {
-                warnings
-                    .push(format!("--penalty {} replaces the file's own penalties", rule.name()));
-            }
-            self.from_probabilities = rule == PenaltyRule::Probability;
-            let numbers: Vec<_> = (1..=self.builder.vertex_count() as u32).collect();
-            match (rule, &self.head_counts) {
-                (PenaltyRule::Unit, _) => self.builder.default_penalty(1.into()),
-                (PenaltyRule::Zero, _) => {}
-                (PenaltyRule::Product, counts) => {
-                    self.builder.product_penalty(counts.as_ref().unwrap_or(&numbers))?
-                }
-                (PenaltyRule::Probability, Some(counts)) => {
-                    enrolments::add_probabilities(&mut self.builder, counts, &mut warnings)?
-                }
-                (PenaltyRule::Probability, None) => {
-                    return Err(invalid(
-                        "--penalty probability needs head counts, which only enrolments have",
-                    ));
-                }
-            }
-        }
-        let (instance, more) = self.builder.build(colors).map_err(|error| match error {
-            InstanceError::TwoPenalties { entry, .. } => (self.locate)(entry, error.into()),
-            other => other.into(),
-        })?;
-        warnings.extend(more);
-        Ok(Loaded {
-            content: Content::Instance(instance),
-            from_probabilities: self.from_probabilities,
-            warnings,
-        })
-    }
+    /// Its format, columns and counts.
+    pub reading: Reading,
 }
 
 /// Reads the instance at `path`, dropping any warnings.
@@ -227,90 +69,97 @@ pub fn read_instance(path: impl AsRef<Path>, options: &ReadOptions) -> Result<In
 pub fn read(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Result<Loaded> {
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let file_name = file_name.strip_suffix(".gz").unwrap_or(&file_name);
+    let file_name = file_name.strip_suffix(".b").unwrap_or(file_name);
     let (stem, extension) = file_name.rsplit_once('.').unwrap_or((file_name, ""));
-    let (bytes, mut warnings) = (read_bytes(source, MAX_BYTES)?, Vec::new());
-    if is_workbook(&bytes) {
-        let table = Table::from_workbook(&bytes, options.sheet.as_deref())?;
-        return from_table(&table, options.format, stem, options, warnings);
+    let mut context = Context::new(options);
+    let bytes = read_bytes(source, MAX_BYTES)?;
+    let (content, from_probabilities) =
+        match from_bytes(bytes, path, &extension.to_lowercase(), &mut context)? {
+            Found::Instance(draft) => {
+                let (instance, from_probabilities) = draft.finish(stem, &mut context)?;
+                (Content::Instance(instance), from_probabilities)
+            }
+            Found::Distances(distances) => (Content::Distances(distances.named(stem)), false),
+        };
+    let unused = options.columns.iter().map(|column| column.role).find(|role| {
+        ![Role::Vertex, Role::Color, Role::Name].contains(role)
+            && options.stated(*role).all(|heading| heading != "none")
+            && context.reading.columns.iter().all(|(used, _)| used != role)
+    });
+    if let Some(role) = unused {
+        let (role, format) = (role.name(), context.reading.format.name());
+        context.warn(format!("--column {role} has no effect, since the file is read as {format}"));
     }
-    let text = decode(bytes, &mut warnings)?;
+    Ok(Loaded { content, from_probabilities, warnings: context.warnings, reading: context.reading })
+}
+
+fn from_bytes(bytes: Vec<u8>, path: &Path, extension: &str, context: &mut Context) -> Result<Found> {
+    let options = context.options;
+    if is_workbook(&bytes) {
+        let sheet = Sheet::read(&bytes, options.sheet.as_deref(), &mut context.warnings)?;
+        drop(bytes);
+        context.reading.sheet = Some(sheet.name);
+        return tables::read(&sheet.table, extension, context);
+    }
+    if let Some(binary) = dimacs::Binary::split(&bytes) {
+        return Ok(binary.read(context)?.into());
+    }
+    let text = decode(bytes, &mut context.warnings)?;
     if text.trim().is_empty() {
         return Err(invalid("the file is empty"));
     }
-    let draft = match options.format.or_else(|| recognize(&extension.to_lowercase(), &text)) {
-        Some(Format::Json | Format::NodeLink) => {
-            let root = Json::parse(&text)?.object("an object")?;
-            let node_link = root.get("nodes").is_some_and(|nodes| nodes.text.starts_with('['))
-                && root.get("vertices").is_none();
-            if node_link || options.format == Some(Format::NodeLink) {
-                graphs::node_link(&root, &mut warnings)?
-            } else {
-                native::read(&root)?
-            }
-        }
-        Some(Format::Dimacs) => dimacs::read(&text, &mut warnings)?,
-        Some(Format::GraphMl) => graphs::graphml(&text, &mut warnings)?,
-        format => {
-            let table = Table::from_text(&text)?;
-            drop(text);
-            return from_table(&table, format, stem, options, warnings);
-        }
-    };
-    draft.finish(stem, options, warnings)
-}
-
-/// The format by the content, or else by the extension. `None` leaves it to the table's shape.
-fn recognize(extension: &str, text: &str) -> Option<Format> {
-    let is_table = ["csv", "tsv"].contains(&extension);
-    match extension {
-        _ if text.trim_start().starts_with('{') && !is_table => Some(Format::Json),
-        _ if text.trim_start().starts_with('<') && !is_table => Some(Format::GraphMl),
-        _ if dimacs::has_problem_line(text) => Some(Format::Dimacs),
-        "json" => Some(Format::Json),
-        "col" | "dimacs" => Some(Format::Dimacs),
-        "graphml" => Some(Format::GraphMl),
-        "stu" => Some(Format::Enrolments),
-        _ => None,
+    if let Some(draft) = from_text(&text, path, extension, context)? {
+        return Ok(draft.into());
     }
+    let table = Table::from_text(&text)?;
+    drop(text);
+    tables::read(&table, extension, context)
 }
 
-fn from_table(
-    table: &Table,
-    format: Option<Format>,
-    stem: &str,
-    options: &ReadOptions,
-    mut warnings: Vec<String>,
-) -> Result<Loaded> {
-    let by_header = || {
-        pairs::has_header(table)
-            .then_some(Format::Pairs)
-            .or(enrolments::has_header(table).then_some(Format::Enrolments))
+/// Reads the formats that are not tables. Each shows itself by its content, or else its extension.
+fn from_text(text: &str, path: &Path, extension: &str, context: &mut Context) -> Result<Option<draft::Draft>> {
+    let stated = context.options.format;
+    // A graph file's weights can be asked for as penalties, or not.
+    let is_open = matches!(stated, None | Some(Format::Weights | Format::Edges));
+    let may_be = |format| is_open || stated == Some(format);
+    if stated.is_none() || stated == Some(Format::GraphMl) {
+        foreign::refuse(text, path, extension, stated.is_none())?;
+    }
+    let start = text.trim_start();
+    let is_table = ["csv", "tsv"].contains(&extension);
+    let format = match extension {
+        _ if market::has_banner(start) && (may_be(Format::MatrixMarket) || may_be(Format::Adjacency)) => {
+            Format::MatrixMarket
+        }
+        _ if enrolments::is_competition_file(start) && may_be(Format::Enrolments) => {
+            return enrolments::read_competition_file(text, context).map(Some);
+        }
+        _ if is_open && graphs::is_edge_list(text) => return graphs::edge_list(text, context).map(Some),
+        _ if !is_open => stated.unwrap_or(Format::Json),
+        _ if start.starts_with('{') && !is_table => Format::Json,
+        _ if start.starts_with('<') && !is_table => Format::GraphMl,
+        _ if dimacs::has_problem_line(text) => Format::Dimacs,
+        _ if stated.is_some() => return Ok(None),
+        "json" => Format::Json,
+        "col" | "dimacs" => Format::Dimacs,
+        "graphml" => Format::GraphMl,
+        _ => return Ok(None),
     };
-    let draft = match format.or_else(by_header) {
-        Some(Format::Pairs) => pairs::read(table, options.decimal, &mut warnings)?,
-        Some(Format::Weights) => weights::read(table, options.decimal, &mut warnings)?,
-        Some(Format::Enrolments) => enrolments::read(table, &mut warnings)?,
-        None | Some(Format::Matrix | Format::Distances) => {
-            let grid = grid::Grid::read(table, options.decimal).map_err(|mut error| {
-                if format.is_none() && error.kind == crate::ErrorKind::Invalid {
-                    error.cause += " (the file was read as a matrix, since it has no header such as a,b,penalty or student,exam; --from names the format)";
-                }
-                error
-            })?;
-            if format
-                .map_or_else(|| grid.holds_distances(), |format| Ok(format == Format::Distances))?
-            {
-                return Ok(Loaded {
-                    content: Content::Distances(grid.into_distances(stem)?),
-                    from_probabilities: false,
-                    warnings,
-                });
+    context.read_as(format, None);
+    let draft = match format {
+        Format::Json | Format::NodeLink => {
+            let root = Json::parse(text)?.object("an object")?;
+            let has_nodes = root.get("nodes").is_some_and(|nodes| nodes.text.starts_with('['));
+            if format == Format::NodeLink || has_nodes && root.get("vertices").is_none() {
+                graphs::node_link(&root, context)?
+            } else {
+                native::read(&root, context)?
             }
-            grid.into_matrix()?
         }
-        Some(other) => {
-            return Err(invalid(format!("a workbook cannot be read as {}", other.name())));
-        }
+        Format::Dimacs => dimacs::read(text, context)?,
+        Format::GraphMl => graphs::graphml(text, context)?,
+        Format::MatrixMarket => market::read(text, context)?,
+        _ => return Ok(None),
     };
-    draft.finish(stem, options, warnings)
+    Ok(Some(draft))
 }

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use robcol_core::{Decimal, InstanceBuilder};
+use robcol_core::{Decimal, InstanceBuilder, InstanceError};
 
-use super::Draft;
+use super::draft::Draft;
+use super::penalties::{Origin, Penalties};
+use super::reading::Context;
 use crate::error::{Result, invalid, quoted};
 use crate::json::{Json, Object};
 
@@ -19,7 +21,7 @@ const KEYS: [&str; 8] = [
     "probabilities",
 ];
 
-pub(super) fn read<'a>(root: &Object<'a>) -> Result<Draft<'a>> {
+pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     root.check_version()?;
     if let Some((key, value)) = root.0.iter().find(|(key, _)| !KEYS.contains(&key.as_str())) {
         return Err(value.locate(invalid(format!(
@@ -67,13 +69,27 @@ pub(super) fn read<'a>(root: &Object<'a>) -> Result<Draft<'a>> {
         let [u, v] = entry.list(what)?[..] else { return Err(entry.expected(what)) };
         builder.edge(vertex(u)?, vertex(v)?).map_err(|error| entry.locate(error))?;
     }
-    let penalties = entries("penalties")?;
-    for entry in &penalties {
+    let listed = entries("penalties")?;
+    let mut penalties = Penalties::default();
+    for (at, entry) in listed.iter().enumerate() {
         let what = "a penalty such as [1, 2, 0.5]";
-        let [u, v, value] = entry.list(what)?[..] else { return Err(entry.expected(what)) };
-        let value = penalty(value, || format!("the penalty of {} and {}", u.label(), v.label()))?;
-        builder.penalty(vertex(u)?, vertex(v)?, value).map_err(|error| entry.locate(error))?;
+        let [a, b, value] = entry.list(what)?[..] else { return Err(entry.expected(what)) };
+        let value = penalty(value, || format!("the penalty of {} and {}", a.label(), b.label()))?;
+        let (u, v) = (vertex(a)?, vertex(b)?);
+        if u.max(v) >= count {
+            return Err(entry.locate(InstanceError::OutOfRange { vertex: u.max(v).saturating_add(1), count }));
+        }
+        if u == v {
+            return Err(entry.locate(InstanceError::Loop(a.label().into())));
+        }
+        penalties.push((u, v), value, false, at);
     }
+    let origin = |at: usize| {
+        let typed = listed[at].list("").unwrap_or_default();
+        let [a, b, value] = [0, 1, 2].map(|at| typed.get(at).map(|item| item.label().into_owned()).unwrap_or_default());
+        Origin { place: listed[at].place(), ends: [a, b], value }
+    };
+    penalties.add_to(&mut builder, |v| v, context.options.combine, origin)?;
     if let Some(value) = root.get("default_penalty") {
         builder.default_penalty(penalty(value, || "the default penalty".into())?);
     }
@@ -85,7 +101,6 @@ pub(super) fn read<'a>(root: &Object<'a>) -> Result<Draft<'a>> {
             .map(|colors| colors.whole("a whole number of colors"))
             .transpose()?,
         from_probabilities: root.get("probabilities").map(flag).transpose()?.unwrap_or(false),
-        locate: Box::new(move |entry, error| penalties[entry].locate(error)),
         ..Draft::new(builder)
     })
 }

@@ -1,195 +1,119 @@
 //! Vertices and pairs that a file gives by name, in any order.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
 
-use robcol_core::{Decimal, InstanceBuilder, InstanceError, MAX_VERTICES};
+use robcol_core::{Decimal, InstanceError};
 
-use super::Draft;
-use crate::error::{FormatError, Result, invalid, quoted};
-use crate::numbers::{Numbers, penalty_of_probability};
-use crate::text::folded;
+use super::PenaltyRule;
+use super::draft::Draft;
+use super::names::Names;
+use super::penalties::{Origin, Penalties};
+use super::reading::Context;
+use crate::error::{Result, invalid, quoted};
+use crate::numbers::Numbers;
+use crate::table::Cell;
 
 /// What a file says about a pair.
 #[derive(Clone, Copy)]
-pub(super) enum Relation<'a> {
+pub(super) enum Relation {
     Edge,
-    Penalty(&'a str),
-    Probability(&'a str),
+    /// Only that its ends are vertices.
+    Free,
+    Penalty(Decimal),
+    Probability(Decimal),
 }
 
-/// Numbers names in order of first use. Spellings that differ only in case, spacing or Unicode
-/// form are one name, unless the file declares each.
-#[derive(Default)]
-pub(super) struct Names {
-    exact: HashMap<Box<str>, usize>,
-    by_folded: HashMap<String, usize>,
-    names: Vec<String>,
-    /// The first spelling that was taken for another, and that other's number.
-    merged: Option<(String, usize)>,
-}
-
-impl Names {
-    pub(super) fn number(&mut self, name: &str) -> Result<usize> {
-        if let Some(&number) = self.exact.get(name) {
-            return Ok(number);
+impl Relation {
+    /// A cell with a penalty, a probability or the word `conflict`.
+    pub(super) fn of_value(cell: Cell, is_probability: bool, numbers: Numbers, [a, b]: [&str; 2]) -> Result<Self> {
+        if cell.text.eq_ignore_ascii_case("conflict") {
+            return Ok(Self::Edge);
         }
-        let Some(&number) = self.by_folded.get(&folded(name)) else { return self.declare(name) };
-        self.merged.get_or_insert_with(|| (name.into(), number));
-        Ok(number)
-    }
-
-    /// The number of exactly this spelling.
-    pub(super) fn declare(&mut self, name: &str) -> Result<usize> {
-        let next = self.names.len();
-        let number = *self.exact.entry(name.into()).or_insert(next);
-        if number >= MAX_VERTICES {
+        if !is_probability {
+            return Ok(Self::Penalty(numbers.parse(cell, || format!("the penalty of {a} and {b}"))?));
+        }
+        let probability = numbers.parse(cell, || format!("the probability of {a} and {b}"))?;
+        if probability.to_f64() > 1.0 {
             return Err(invalid(format!(
-                "there are more than {MAX_VERTICES} vertices, which is the limit"
+                "the probability of {a} and {b} is {}, which is above 100%: write percentages with %",
+                cell.text
             )));
-        } else if number == next {
-            self.by_folded.entry(folded(name)).or_insert(number);
-            self.names.push(name.into());
         }
-        Ok(number)
-    }
-
-    fn warn(&self, warnings: &mut Vec<String>) {
-        if let Some((spelling, number)) = &self.merged {
-            let (a, b) = (quoted(spelling), quoted(&self.names[*number]));
-            warnings.push(format!("{a} and {b} differ only in case or spelling, and are read as one vertex, as are any others like them"));
-        }
-        let without_stop =
-            |name: &String| self.exact.contains_key(name.strip_suffix(['.', ',']).unwrap_or("\n"));
-        if let Some(name) = self.names.iter().find(|name| without_stop(name)) {
-            warnings.push(format!(
-                "{} also occurs without its last character; they are read as two vertices",
-                quoted(name)
-            ));
-        }
-    }
-
-    /// A builder, and each name's vertex in it. Names that are all numbers are put in order, and
-    /// 1 to n are no names at all.
-    pub(super) fn into_builder(
-        self,
-        warnings: &mut Vec<String>,
-    ) -> Result<(InstanceBuilder, Vec<usize>)> {
-        self.warn(warnings);
-        let mut order: Vec<_> = (0..self.names.len()).collect();
-        if let Some(values) =
-            self.names.iter().map(|name| name.parse::<u64>().ok()).collect::<Option<Vec<_>>>()
-        {
-            order.sort_by_key(|&at| values[at]);
-        }
-        let mut vertices = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(v, &at)| vertices[at] = v);
-        let names: Vec<_> = order.into_iter().map(|at| self.names[at].clone()).collect();
-        Ok((builder_for(names)?, vertices))
+        Ok(Self::Probability(probability))
     }
 }
 
-/// The names 1 to n make a numbered instance.
-pub(super) fn builder_for(
-    names: Vec<String>,
-) -> std::result::Result<InstanceBuilder, InstanceError> {
-    match names.iter().zip(1usize..).all(|(name, number)| *name == number.to_string()) {
-        true => InstanceBuilder::new(names.len()),
-        false => InstanceBuilder::with_names(names),
-    }
+pub(super) struct Relations<'a> {
+    pub(super) names: Names<'a>,
+    edges: Vec<(u32, u32)>,
+    penalties: Penalties,
+    has_penalties: bool,
+    has_probabilities: bool,
+    loops: usize,
+    /// A loop that would be an edge or cost something is an error, and is not just left out.
+    pub(super) refuses_loops: bool,
 }
 
-/// `P` is where in the file something stands.
-pub(super) struct Relations<P> {
-    pub(super) names: Names,
-    edges: Vec<(usize, usize)>,
-    penalties: Vec<(usize, usize, Decimal, P)>,
-    /// Whether penalties, and whether probabilities, were given.
-    given: (bool, bool),
-}
-
-impl<P: Copy> Relations<P> {
-    pub(super) fn new() -> Self {
+impl<'a> Relations<'a> {
+    pub(super) fn new(context: &Context) -> Self {
         Self {
-            names: Names::default(),
+            names: Names::of_vertices(context),
             edges: Vec::new(),
-            penalties: Vec::new(),
-            given: (false, false),
+            penalties: Penalties::default(),
+            has_penalties: false,
+            has_probabilities: false,
+            loops: 0,
+            refuses_loops: false,
         }
     }
 
-    pub(super) fn add(
-        &mut self,
-        (a, b): (&str, &str),
-        relation: Relation,
-        numbers: Numbers,
-        place: P,
-    ) -> Result<()> {
-        // A pair of two spellings shows that they are two vertices.
-        let (u, v) = match (self.names.number(a)?, self.names.number(b)?) {
-            (u, v) if u == v => (self.names.declare(a)?, self.names.declare(b)?),
-            distinct => distinct,
-        };
-        if u == v {
-            return Err(InstanceError::Loop(a.into()).into());
-        }
-        let penalty = match relation {
-            Relation::Edge => None,
-            Relation::Penalty(cell) | Relation::Probability(cell)
-                if cell.eq_ignore_ascii_case("conflict") =>
-            {
-                None
+    /// `entry` is what [`Relations::into_draft`] will ask the origin of.
+    pub(super) fn add(&mut self, [a, b]: [Cow<'a, str>; 2], relation: Relation, entry: usize) -> Result<()> {
+        let (u, v) = self.names.pair(a, b)?;
+        self.has_penalties |= matches!(relation, Relation::Penalty(_));
+        self.has_probabilities |= matches!(relation, Relation::Probability(_));
+        match relation {
+            Relation::Free => {}
+            Relation::Penalty(value) | Relation::Probability(value) if u == v && value.is_zero() => {}
+            _ if u == v && self.refuses_loops => {
+                return Err(InstanceError::Loop(self.names.name(u).into()).into());
             }
-            Relation::Penalty(cell) => {
-                self.given.0 = true;
-                Some(numbers.parse(cell, || format!("the penalty of {a} and {b}"))?)
-            }
-            Relation::Probability(cell) => {
-                self.given.1 = true;
-                let probability =
-                    numbers.parse(cell, || format!("the probability of {a} and {b}"))?.to_f64();
-                if probability > 1.0 {
-                    return Err(invalid(format!(
-                        "the probability of {a} and {b} is {cell}, which is above 1: write percentages with %"
-                    )));
-                }
-                (probability < 1.0).then(|| penalty_of_probability(probability))
-            }
-        };
-        match penalty {
-            Some(penalty) => self.penalties.push((u, v, penalty, place)),
-            None => self.edges.push((u, v)),
+            _ if u == v => self.loops += 1,
+            Relation::Penalty(value) => self.penalties.push((u, v), value, false, entry),
+            Relation::Probability(value) if value.to_f64() < 1.0 => self.penalties.push((u, v), value, true, entry),
+            Relation::Edge | Relation::Probability(_) => self.edges.push((u as u32, v as u32)),
         }
         Ok(())
     }
 
-    pub(super) fn has_penalties(&self) -> bool {
-        self.given != (false, false)
+    /// With no penalty or probability in the file, pairs cost 1 by default.
+    pub(super) fn into_draft(self, origin: impl Fn(usize) -> Origin, context: &mut Context) -> Result<Draft> {
+        context.warn_of_loops(self.loops);
+        let (mut builder, vertices) = self.names.into_builder(context)?;
+        for (u, v) in self.edges {
+            builder.edge(vertices[u as usize], vertices[v as usize])?;
+        }
+        self.penalties.add_to(&mut builder, |v| vertices[v], context.options.combine, origin)?;
+        Ok(Draft {
+            default_rule: (!self.has_penalties && !self.has_probabilities).then_some(PenaltyRule::Unit),
+            from_probabilities: self.has_probabilities && !self.has_penalties,
+            ..Draft::new(builder)
+        })
     }
+}
 
-    pub(super) fn into_draft<'a>(
-        self,
-        locate: impl Fn(P, FormatError) -> FormatError + 'a,
-        warnings: &mut Vec<String>,
-    ) -> Result<Draft<'a>>
-    where
-        P: 'a,
-    {
-        let (mut builder, vertices) = self.names.into_builder(warnings)?;
-        self.edges.iter().try_for_each(|&(u, v)| builder.edge(vertices[u], vertices[v]))?;
-        self.penalties.iter().try_for_each(|&(u, v, penalty, _)| {
-            builder.penalty(vertices[u], vertices[v], penalty)
-        })?;
-        let places: Vec<_> = self.penalties.iter().map(|entry| entry.3).collect();
-        let locate = Box::new(move |entry: usize, error| locate(places[entry], error));
-        Ok(Draft { locate, from_probabilities: self.given == (false, true), ..Draft::new(builder) })
-    }
+/// Whether a cell that says yes or no says yes. An empty one says no.
+pub(super) fn tick(text: &str) -> Option<bool> {
+    const YES: [&str; 13] =
+        ["1", "x", "y", "yes", "true", "1.0", "1,0", "t", "\u{2713}", "\u{2714}", "\u{2705}", "\u{d7}", "\u{221a}"];
+    const NO: [&str; 11] = ["", "0", "n", "no", "false", "0.0", "0,0", "f", "-", "na", "nan"];
+    let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    if is_among(&NO) { Some(false) } else { is_among(&YES).then_some(true) }
 }
 
 /// Reads a cell or attribute that says whether a pair is a conflict.
 pub(super) fn is_yes(text: &str) -> Result<bool> {
-    match text.to_lowercase().as_str() {
-        "1" | "x" | "y" | "yes" | "true" | "conflict" => Ok(true),
-        "" | "0" | "n" | "no" | "false" => Ok(false),
-        _ => Err(invalid(format!("expected yes or no for conflict, but found {}", quoted(text)))),
-    }
+    let word = text.eq_ignore_ascii_case("conflict").then_some(true);
+    word.or_else(|| tick(text))
+        .ok_or_else(|| invalid(format!("expected yes or no for conflict, but found {}", quoted(text))))
 }

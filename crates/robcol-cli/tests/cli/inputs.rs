@@ -1,0 +1,91 @@
+//! Files as people really save them. `inputs/cases.tsv` has, for each: its flags; the refusal that it
+//! gets, if any, and the advice in that; the warning that it gets, if any; and the right result.
+
+use serde_json::json;
+
+use crate::{Folder, has_tools};
+
+const INPUTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/inputs");
+
+fn with_inputs() -> Folder {
+    let folder = Folder::new();
+    folder.expect(&format!("cp '{INPUTS}'/* ."), 0, "");
+    folder
+}
+
+/// `fact` is a part of the summary, such as `5 edges`, or a title and its number, such as `rigidity 8`.
+fn shows(summary: &str, fact: &str) -> bool {
+    let Some((title @ ("rigidity" | "threshold"), expected)) = fact.split_once(' ') else {
+        return summary.contains(fact);
+    };
+    let value = summary.split_once(title).and_then(|(_, rest)| rest.split_whitespace().next());
+    let value: f64 = value.unwrap().parse().unwrap();
+    (value - expected.parse::<f64>().unwrap()).abs() < 1e-4
+}
+
+#[test]
+fn every_case_is_read_rightly_or_refused_with_advice_that_works() {
+    let folder = with_inputs();
+    let cases = folder.read("cases.tsv");
+    for case in cases.lines().skip(1) {
+        let [file, flags, refusal, advice, warning, result] = case.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{case}")
+        };
+        let mut command = match flags.starts_with("verify") {
+            true => format!("robcol {flags} {file}"),
+            false => format!("robcol solve {file} {flags}"),
+        };
+        if !refusal.is_empty() {
+            let refused = folder.run(&command);
+            assert!(refused.code == 2 && refused.err.contains(refusal), "{file}: {}", refused.err);
+            assert!(refused.err.contains(advice), "{file}: {}", refused.err);
+            command = match refused.err.split_once("convert it with: ") {
+                Some((_, conversion)) if has_tools() || conversion.starts_with("awk") => {
+                    let converted = conversion.split_whitespace().next_back().unwrap();
+                    format!("{conversion} robcol solve {converted} {flags}")
+                }
+                None if !advice.is_empty() => format!("{command} {advice}"),
+                _ => continue,
+            };
+        }
+        let ran = folder.run(&command);
+        assert!(ran.code == 0 && ran.err.contains(warning), "{file}: {}", ran.err);
+        let is_converted = advice == "convert";
+        assert!(is_converted || ran.err.is_empty() == warning.is_empty(), "{file}: {}", ran.err);
+        assert!(result.split(", ").all(|fact| shows(&ran.out, fact)), "{file}: {}", ran.out);
+    }
+    assert_eq!(cases.lines().count(), 79);
+}
+
+#[test]
+fn the_summary_and_the_result_say_how_the_file_was_read() {
+    let folder = with_inputs();
+    let solve = "robcol solve enr-namesakes.csv -k 3";
+    folder.expect(solve, 0, "student = \"Roll No\", exam = \"Course\"; ignored: \"Student Name\"; rows: 11");
+    let expected = json!({
+        "format": "enrolments",
+        "layout": "one row for each student and exam",
+        "sheet": null,
+        "columns": [{"role": "student", "heading": "Roll No"}, {"role": "exam", "heading": "Course"}],
+        "ignored_columns": ["Student Name"],
+        "counts": {"rows": 11, "students": 6, "exams": 5, "enrolments": 11},
+        "warnings": []
+    });
+    assert_eq!(folder.json(&format!("{solve} --json"))["input"], expected);
+    let warned = folder.json("robcol solve g-loop.col -k 3 --json");
+    assert!(warned["input"]["warnings"][0].as_str().unwrap().contains("loops"));
+    assert!(folder.expect("robcol solve g-loop.col -k 3", 0, "").contains("\nwarning "));
+}
+
+#[test]
+fn a_coloring_may_know_a_graphs_nodes_by_their_names_or_their_ids() {
+    let folder = with_inputs();
+    folder.write("ids.json", r#"{"coloring": {"n0": 1, "n1": 2, "n2": 3, "n3": 1, "n4": 2, "n5": 3}}"#);
+    folder.write("names.csv", "tree;height;Farbe\nAsh;1;rot\nBirch;1;grün\nCedar;2;blau\nElm;2;Rot\nFir;3;grün\nOak;3;blau\n");
+    let verify = "robcol verify g-igraph-names.graphml -k 3";
+    folder.expect(&format!("{verify} ids.json"), 0, "rigidity 3");
+    folder.expect(&format!("{verify} names.csv"), 2, "--column color=3");
+    folder.expect(&format!("{verify} names.csv --column color=Farbe"), 0, "rigidity 3");
+    let start = "robcol solve g-igraph-names.graphml -k 3 --start names.csv --column color=3 --json";
+    assert_eq!(folder.json(start)["warm_start"], 3);
+}

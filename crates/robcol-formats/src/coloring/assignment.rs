@@ -1,0 +1,113 @@
+//! Colors for an instance's vertices, by the names that a file has for them.
+
+use foldhash::HashMap;
+use robcol_core::{Coloring, Instance};
+
+use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
+use crate::text::loosened;
+
+/// One way to name all the vertices.
+struct Naming {
+    exact: HashMap<String, usize>,
+    /// By the name as a spreadsheet may have changed it, where that is still one vertex.
+    loose: HashMap<String, Option<usize>>,
+}
+
+impl Naming {
+    fn new(names: impl Iterator<Item = String>) -> Self {
+        let mut naming = Self { exact: HashMap::default(), loose: HashMap::default() };
+        for (v, name) in names.enumerate() {
+            naming.loose.entry(loosened(&name).into_owned()).and_modify(|only| *only = None).or_insert(Some(v));
+            naming.exact.insert(name, v);
+        }
+        naming
+    }
+
+    fn vertex(&self, name: &str) -> Option<usize> {
+        // A tuple's name has as many spaces as the program that wrote it liked.
+        let on_one_line = || name.split_whitespace().collect::<String>().replace(',', ", ");
+        let as_tuple = || self.exact.get(&on_one_line().replace('(', "[").replace(')', "]")).copied();
+        self.exact.get(name).copied().or_else(|| *self.loose.get(&*loosened(name))?).or_else(as_tuple)
+    }
+}
+
+pub(super) struct Assignment<'a> {
+    instance: &'a Instance,
+    /// The first is in use.
+    namings: Vec<Naming>,
+    colors: Vec<Option<String>>,
+}
+
+fn wrong(name: &str, cause: &str) -> FormatError {
+    invalid(format!("vertex {} {cause}", quoted(name))).of_kind(ErrorKind::OtherVertices)
+}
+
+impl<'a> Assignment<'a> {
+    pub(super) fn new(instance: &'a Instance, ids: &[String]) -> Self {
+        let n = instance.vertex_count();
+        let mut namings = vec![Naming::new((0..n).map(|v| instance.label(v).into()))];
+        if ids.len() == n {
+            namings.push(Naming::new(ids.iter().cloned()));
+        }
+        Self { instance, namings, colors: vec![None; n] }
+    }
+
+    pub(super) fn vertex_count(&self) -> usize {
+        self.colors.len()
+    }
+
+    /// How many different vertices the names stand for, in the naming that suits them best.
+    pub(super) fn coverage<'b>(&self, names: impl Iterator<Item = &'b str> + Clone) -> usize {
+        self.namings.iter().map(|naming| self.covered(naming, names.clone())).max().unwrap_or(0)
+    }
+
+    fn covered<'b>(&self, naming: &Naming, names: impl Iterator<Item = &'b str>) -> usize {
+        let mut is_named = vec![false; self.vertex_count()];
+        for v in names.filter_map(|name| naming.vertex(name)) {
+            is_named[v] = true;
+        }
+        is_named.into_iter().filter(|&is_named| is_named).count()
+    }
+
+    /// Takes the naming that suits these names best.
+    pub(super) fn expect<'b>(&mut self, names: impl Iterator<Item = &'b str> + Clone) {
+        if let [own, ids] = &self.namings[..]
+            && self.covered(ids, names.clone()) > self.covered(own, names)
+        {
+            self.namings.swap(0, 1);
+        }
+    }
+
+    pub(super) fn knows(&self, name: &str) -> bool {
+        self.namings[0].vertex(name).is_some()
+    }
+
+    /// Colors that differ only in case, or in how a number is written, are one.
+    pub(super) fn set(&mut self, name: &str, color: &str) -> Result<()> {
+        let hint = if name == "0" && self.instance.names().is_none() { ", whose vertices are numbered from 1" } else { "" };
+        let v = self.namings[0].vertex(name).ok_or_else(|| wrong(name, &format!("is not in the instance{hint}")))?;
+        self.set_vertex(v, color)
+    }
+
+    pub(super) fn set_vertex(&mut self, v: usize, color: &str) -> Result<()> {
+        let name = self.instance.label(v);
+        if color.is_empty() {
+            return Err(wrong(&name, "has no color"));
+        }
+        // Long whole numbers can be one float, and `1e1` can be a room.
+        let is_fraction = color.contains(['.', ',']);
+        let number = color.replace(',', ".").parse::<f64>().ok().filter(|_| is_fraction);
+        let color = number.map_or_else(|| loosened(color).into_owned(), |number| number.to_string());
+        if *self.colors[v].get_or_insert_with(|| color.clone()) == color { Ok(()) } else { Err(wrong(&name, "has two colors")) }
+    }
+
+    pub(super) fn finish(self) -> Result<Coloring> {
+        if let Some(v) = self.colors.iter().position(Option::is_none) {
+            let count = self.colors.iter().filter(|color| color.is_none()).count();
+            return Err(wrong(&self.instance.label(v), &format!("has no color (vertices like this: {count})")));
+        }
+        let mut first_use = HashMap::default();
+        let colors = self.colors.iter().enumerate().map(|(v, color)| *first_use.entry(color).or_insert(v));
+        Ok(Coloring::new(colors))
+    }
+}

@@ -1,0 +1,74 @@
+//! A result in JSON, or a coloring alone: a dictionary of colors, a list of them in the vertices'
+//! order, or the classes as lists.
+
+use robcol_core::Coloring;
+
+use super::StatedResult;
+use super::assignment::Assignment;
+use crate::error::{Result, invalid};
+use crate::json::Json;
+
+pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
+    let whole = Json::parse(text)?;
+    let alone = |coloring| StatedResult { coloring: Some(coloring), ..StatedResult::default() };
+    if whole.text.starts_with('[') {
+        return coloring(whole, assignment).map(alone);
+    }
+    let root = whole.object("a result")?;
+    // A vertex may be called `coloring` too.
+    let is_result = root.0.iter().any(|(key, value)| key == "coloring" && (value.text == "null" || value.text.starts_with(['{', '['])));
+    if !is_result {
+        let has_classes = !root.0.is_empty() && root.0.iter().all(|(_, value)| value.text.starts_with('['));
+        if !has_classes && assignment.coverage(root.0.iter().map(|(key, _)| &**key)) == 0 {
+            root.check_version()?;
+            return Err(invalid("the key \"coloring\" is missing, and no key is a vertex: this is neither a result nor a coloring"));
+        }
+        return coloring(whole, assignment).map(alone);
+    }
+    root.check_version()?;
+    let number = |key| root.get(key).map(|value| value.text.parse().map_err(|_| value.expected("a number"))).transpose();
+    Ok(StatedResult {
+        coloring: root.get("coloring").map(|colors| coloring(colors, assignment)).transpose()?,
+        status: root.get("status").map(|status| status.label().into_owned()),
+        rigidity: number("rigidity")?,
+        lower_bound: number("lower_bound")?,
+    })
+}
+
+fn coloring(colors: Json, mut assignment: Assignment) -> Result<Coloring> {
+    let is_list = colors.text.starts_with('[');
+    let entries = if is_list {
+        colors.list("a list")?.into_iter().enumerate().map(|(at, item)| (at.to_string(), item)).collect()
+    } else {
+        colors.object("an object with a color for each vertex")?.0
+    };
+    let color = |value: Json<'_>| match value.text {
+        "null" => Ok(String::new()),
+        text if text.starts_with(['[', '{']) => Err(value.expected("a color: a number or a word")),
+        _ => Ok(value.label().into_owned()),
+    };
+    // Each a vertex, its color, and the value that a message points at.
+    let mut all = Vec::new();
+    if !entries.is_empty() && entries.iter().all(|(_, value)| value.text.starts_with('[')) {
+        for (number, (_, class)) in entries.iter().enumerate() {
+            all.extend(class.list("a class")?.into_iter().map(|item| (item.label().into_owned(), number.to_string(), item)));
+        }
+    } else if is_list {
+        if entries.len() != assignment.vertex_count() {
+            let cause = format!("the list has {} colors, for {} vertices", entries.len(), assignment.vertex_count());
+            return Err(invalid(cause).of_kind(crate::ErrorKind::OtherVertices));
+        }
+        for (v, &(_, value)) in entries.iter().enumerate() {
+            assignment.set_vertex(v, &color(value)?).map_err(|error| value.locate(error))?;
+        }
+    } else {
+        for (name, value) in entries {
+            all.push((name, color(value)?, value));
+        }
+    }
+    assignment.expect(all.iter().map(|(name, ..)| &**name));
+    for (name, color, value) in &all {
+        assignment.set(name, color).map_err(|error| value.locate(error))?;
+    }
+    assignment.finish()
+}

@@ -1,0 +1,75 @@
+//! Colorings in files: our results, and the tables and JSON that other programs write.
+
+mod assignment;
+mod json;
+mod table;
+
+use std::io::{self, Read, Write};
+
+use robcol_core::{Coloring, Instance};
+
+use self::assignment::Assignment;
+use crate::error::Result;
+use crate::table::{Table, csv_writer, spreadsheet_text};
+use crate::workbook::{Sheet, is_workbook};
+use crate::{Column, MAX_BYTES, decode, read_bytes};
+
+/// What a file says about an instance. None of it is checked, except that the coloring gives each
+/// vertex one color.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StatedResult {
+    /// The coloring, if there is one.
+    pub coloring: Option<Coloring>,
+    /// The status.
+    pub status: Option<String>,
+    /// The rigidity.
+    pub rigidity: Option<f64>,
+    /// The lower bound.
+    pub lower_bound: Option<f64>,
+}
+
+/// Writes `name,color` as Excel opens it properly.
+pub fn write_coloring_csv(
+    out: impl Write,
+    instance: &Instance,
+    coloring: Option<&Coloring>,
+) -> io::Result<()> {
+    let mut out = csv_writer(out)?;
+    out.write_record(["name", "color"])?;
+    for (v, color) in coloring.map_or(&[][..], Coloring::colors).iter().enumerate() {
+        out.write_record([&*spreadsheet_text(&instance.label(v)), &(color + 1).to_string()])?;
+    }
+    out.flush()
+}
+
+/// What a file of colors may leave open.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ResultOptions {
+    /// The columns with the roles `vertex` and `color`. Others are passed over.
+    pub columns: Vec<Column>,
+    /// Other names by which the file may know the vertices, as in [`crate::Reading::ids`].
+    pub ids: Vec<String>,
+}
+
+/// Reads a result or a coloring for the instance.
+pub fn read_result(source: impl Read, instance: &Instance) -> Result<StatedResult> {
+    read_result_with(source, instance, &ResultOptions::default())
+}
+
+/// [`read_result`], with options.
+pub fn read_result_with(source: impl Read, instance: &Instance, options: &ResultOptions) -> Result<StatedResult> {
+    let bytes = read_bytes(source, MAX_BYTES)?;
+    let assignment = Assignment::new(instance, &options.ids);
+    if is_workbook(&bytes) {
+        let sheet = Sheet::read(&bytes, None, &mut Vec::new())?;
+        return table::read(&sheet.table, assignment, options);
+    }
+    let text = decode(bytes, &mut Vec::new())?;
+    let is_list = text.trim_start().starts_with('[') && text.trim_end().ends_with(']');
+    if text.trim_start().starts_with('{') || is_list {
+        return json::read(&text, assignment);
+    }
+    table::read(&Table::from_text(&text)?, assignment, options)
+}

@@ -1,0 +1,87 @@
+//! An instance as a reader leaves it, and what is done alike for all formats: k and `--penalty`.
+
+use robcol_core::{Instance, InstanceBuilder};
+
+use super::reading::Context;
+use super::{PenaltyRule, enrolments};
+use crate::Distances;
+use crate::error::{Result, invalid};
+
+/// What a reader returns.
+pub(super) enum Found {
+    Instance(Draft),
+    Distances(Distances),
+}
+
+pub(super) struct Draft {
+    pub(super) builder: InstanceBuilder,
+    pub(super) name: Option<String>,
+    pub(super) colors: Option<usize>,
+    /// The rule that applies if the user gives none; `None` where the file has penalties.
+    pub(super) default_rule: Option<PenaltyRule>,
+    pub(super) head_counts: Option<Vec<u32>>,
+    pub(super) from_probabilities: bool,
+}
+
+impl From<Draft> for Found {
+    fn from(draft: Draft) -> Self {
+        Self::Instance(draft)
+    }
+}
+
+impl Draft {
+    pub(super) fn new(builder: InstanceBuilder) -> Self {
+        Self {
+            builder,
+            name: None,
+            colors: None,
+            default_rule: None,
+            head_counts: None,
+            from_probabilities: false,
+        }
+    }
+
+    /// A graph without penalties of its own.
+    pub(super) fn of_graph(builder: InstanceBuilder) -> Self {
+        Self { default_rule: Some(PenaltyRule::Unit), ..Self::new(builder) }
+    }
+
+    /// The instance, and whether its penalties come from probabilities.
+    pub(super) fn finish(mut self, stem: &str, context: &mut Context) -> Result<(Instance, bool)> {
+        let colors = context.options.colors.or(self.colors);
+        let colors =
+            colors.ok_or_else(|| invalid("the file does not give the number of colors: add -k N"))?;
+        self.builder.name(self.name.as_deref().unwrap_or(stem));
+        if let Some(rule) = context.options.penalty.or(self.default_rule) {
+            self.apply(rule, context)?;
+        }
+        let (instance, warnings) = self.builder.build(colors)?;
+        context.warnings.extend(warnings);
+        Ok((instance, self.from_probabilities))
+    }
+
+    fn apply(&mut self, rule: PenaltyRule, context: &mut Context) -> Result<()> {
+        if self.builder.clear_penalties() {
+            context.warn(format!("--penalty {} replaces the file's own penalties", rule.name()));
+        }
+        self.from_probabilities = rule == PenaltyRule::Probability;
+        match (rule, &self.head_counts) {
+            (PenaltyRule::Unit, _) => self.builder.default_penalty(1.into()),
+            (PenaltyRule::Zero, _) => {}
+            (PenaltyRule::Product, Some(counts)) => self.builder.product_penalty(counts)?,
+            (PenaltyRule::Product, None) => {
+                let numbers: Vec<_> = (1..=self.builder.vertex_count() as u32).collect();
+                self.builder.product_penalty(&numbers)?
+            }
+            (PenaltyRule::Probability, Some(counts)) => {
+                enrolments::add_probabilities(&mut self.builder, counts, context)?
+            }
+            (PenaltyRule::Probability, None) => {
+                return Err(invalid(
+                    "--penalty probability needs head counts, which only enrolments have",
+                ));
+            }
+        }
+        Ok(())
+    }
+}

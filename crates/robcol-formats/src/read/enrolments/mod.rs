@@ -1,0 +1,131 @@
+//! Students and their exams, however a file lists them. Exams that share a student are edges.
+
+mod competition;
+
+pub(super) use competition::{is_competition_file, read_competition_file};
+use robcol_core::{InstanceBuilder, InstanceError, MAX_PAIRS, VertexSet};
+
+use super::PenaltyRule;
+use super::draft::Draft;
+use super::names::Names;
+use super::reading::Context;
+use crate::error::{Result, invalid, quoted};
+use crate::numbers::penalty_of_probability;
+
+/// A million students with forty exams each stay under this.
+const MAX_CLASHES: u64 = 1_000_000_000;
+/// Lists in cells could otherwise multiply out to more than memory holds.
+const MAX_SITTINGS: usize = 100_000_000;
+
+/// Who sits which exam.
+pub(super) struct Sittings<'a> {
+    pub(super) students: Names<'a>,
+    pub(super) exams: Names<'a>,
+    /// Each a student and an exam.
+    pairs: Vec<(u32, u32)>,
+}
+
+impl Sittings<'_> {
+    pub(super) fn new(context: &Context) -> Self {
+        Self { students: Names::unlimited(context), exams: Names::of_vertices(context), pairs: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, student: usize, exam: usize) -> Result<()> {
+        if self.pairs.len() >= MAX_SITTINGS {
+            return Err(invalid(format!("there are more than {MAX_SITTINGS} enrolments, which is the limit")));
+        }
+        self.pairs.push((student as u32, exam as u32));
+        Ok(())
+    }
+
+    pub(super) fn into_draft(self, context: &mut Context) -> Result<Draft> {
+        let Self { students, exams, mut pairs } = self;
+        students.warn_of_merged("student", context);
+        drop(students);
+        warn_of_empty_exams(&exams, &pairs, context);
+        let (mut builder, vertices) = exams.into_builder(context)?;
+        for (_, exam) in &mut pairs {
+            *exam = vertices[*exam as usize] as u32;
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        let students: Vec<_> = pairs.chunk_by(|a, b| a.0 == b.0).collect();
+        if students.iter().map(|own| (own.len() as u64).pow(2) / 2).sum::<u64>() > MAX_CLASHES {
+            return Err(invalid(format!(
+                "the students have more than {MAX_CLASHES} pairs of exams between them, which is the limit"
+            )));
+        }
+        let mut sitters = vec![Vec::new(); vertices.len()];
+        for (student, own) in students.iter().enumerate() {
+            for &(_, exam) in *own {
+                sitters[exam as usize].push(student as u32);
+            }
+        }
+        for (v, sitters) in sitters.iter().enumerate() {
+            let exams = |&student: &u32| students[student as usize].iter().map(|&(_, exam)| exam as usize);
+            let earlier = sitters.iter().flat_map(|student| exams(student).take_while(|&u| u < v));
+            VertexSet::of(v, earlier).iter().try_for_each(|u| builder.edge(u, v))?;
+        }
+        context.count("students", students.len());
+        context.count("exams", vertices.len());
+        context.count("enrolments", pairs.len());
+        if students.len() == pairs.len() && vertices.len() > 1 {
+            context.warn(
+                "no student has two exams, so nothing clashes: check the columns that were read, which \
+                 --column can name, and whether cells hold lists, which --list can split",
+            );
+        }
+        Ok(Draft {
+            default_rule: Some(PenaltyRule::Probability),
+            head_counts: Some(sitters.iter().map(|sitters| sitters.len() as u32).collect()),
+            ..Draft::new(builder)
+        })
+    }
+}
+
+fn warn_of_empty_exams(exams: &Names, pairs: &[(u32, u32)], context: &mut Context) {
+    let mut is_empty = vec![true; exams.len()];
+    for &(_, exam) in pairs {
+        is_empty[exam as usize] = false;
+    }
+    if let Some(first) = is_empty.iter().position(|&is_empty| is_empty) {
+        let count = is_empty.iter().filter(|&&is_empty| is_empty).count();
+        context.warn(format!("some exams have no student ({count}), such as {}", quoted(exams.name(first))));
+    }
+}
+
+/// Section 2.1 of Yáñez and Ramírez: the chance that a pair becomes an edge is its share of the
+/// products of head counts over all non-edges.
+pub(super) fn add_probabilities(
+    builder: &mut InstanceBuilder,
+    head_counts: &[u32],
+    context: &mut Context,
+) -> Result<()> {
+    let n = head_counts.len();
+    if n * (n - 1) / 2 > MAX_PAIRS {
+        return Err(invalid(format!(
+            "{}: use --penalty product, which lists no pairs",
+            InstanceError::TooManyPairs
+        )));
+    }
+    let adjacency = builder.clone().build(1)?.0.adjacency();
+    let non_edges = || {
+        (0..n)
+            .flat_map(|u| (u + 1..n).map(move |v| (u, v)))
+            .filter(|&(u, v)| !adjacency[u].contains(v))
+    };
+    let product = |(u, v): (usize, usize)| f64::from(head_counts[u]) * f64::from(head_counts[v]);
+    let total: f64 = non_edges().map(product).sum();
+    for (u, v) in non_edges() {
+        if product((u, v)) == 0.0 {
+            continue;
+        }
+        if product((u, v)) < total {
+            builder.penalty(u, v, penalty_of_probability(product((u, v)) / total))?;
+        } else {
+            context.warn("only one pair of exams shares no student, so it has probability 1 and counts as an edge");
+            builder.edge(u, v)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,137 @@
+//! GraphML.
+
+use std::borrow::Cow;
+
+use foldhash::{HashMap, HashSet};
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::super::Role;
+use super::super::draft::Draft;
+use super::super::reading::Context;
+use super::{Attributes, Graph, line_at};
+use crate::error::{Result, invalid, quoted};
+
+/// Keeps a parsed document within about 2 GB.
+const MAX_XML_NODES: u32 = 12_000_000;
+
+fn is(node: &Node, name: &str) -> bool {
+    node.tag_name().name() == name
+}
+
+/// What the `key` elements declare.
+struct Keys<'a> {
+    titles: HashMap<&'a str, String>,
+    /// The element that each is for, its title and its value.
+    defaults: Vec<(&'a str, String, &'a str)>,
+}
+
+impl<'a> Keys<'a> {
+    fn of(document: &'a Document) -> Self {
+        let mut keys = Self { titles: HashMap::default(), defaults: Vec::new() };
+        for key in document.descendants().filter(|node| is(node, "key")) {
+            let id = key.attribute("id").unwrap_or_default();
+            let title = key.attribute("attr.name").unwrap_or(id).to_lowercase();
+            if let Some(value) = key.children().find(|child| is(child, "default")).and_then(|child| child.text()) {
+                keys.defaults.push((key.attribute("for").unwrap_or("all"), title.clone(), value));
+            }
+            keys.titles.insert(id, title);
+        }
+        keys
+    }
+
+    fn attributes(&self, node: Node<'a, '_>) -> Attributes<'a> {
+        let defaults = self.defaults.iter().filter(|(scope, ..)| *scope == "all" || is(&node, scope));
+        let mut all: Attributes = defaults.map(|(_, title, value)| (title.clone(), (*value).into())).collect();
+        for data in node.children().filter(|child| is(child, "data")) {
+            let title = data.attribute("key").and_then(|key| self.titles.get(key));
+            // yEd keeps a node's label within its drawing.
+            if let Some(label) = data.descendants().find(|inner| is(inner, "NodeLabel")) {
+                all.entry("label".into()).or_insert(label.text().unwrap_or_default().into());
+            } else if let (Some(title), Some(text)) = (title, data.text()) {
+                all.insert(title.clone(), text.into());
+            }
+        }
+        all
+    }
+}
+
+pub(in super::super) fn graphml(whole: &str, context: &mut Context) -> Result<Draft> {
+    let text = whole.trim_start();
+    let offset = |node: Node| whole.len() - text.len() + node.range().start;
+    // Entities can make a small file unpack to a huge one.
+    if text.contains("<!ENTITY") {
+        return Err(invalid("the file declares XML entities, which robcol does not expand"));
+    }
+    let limits = ParsingOptions { nodes_limit: MAX_XML_NODES, allow_dtd: true, ..Default::default() };
+    let document =
+        Document::parse_with_options(text, limits).map_err(|error| invalid(format!("malformed XML: {error}")))?;
+    let named = |name| document.descendants().filter(move |node| is(node, name));
+    let graphs: Vec<_> = named("graph").collect();
+    let ([root], None) = (&graphs[..], named("hyperedge").next()) else {
+        return Err(invalid(format!(
+            "this XML file, whose root is {}, is not GraphML with exactly one graph and no hyperedges",
+            quoted(document.root_element().tag_name().name())
+        )));
+    };
+    let keys = Keys::of(&document);
+    let mut ids = Vec::new();
+    for node in named("node") {
+        let missing = || invalid("a node has no id").on_line(line_at(whole, offset(node)));
+        ids.push(node.attribute("id").ok_or_else(missing)?);
+    }
+    let nodes: Vec<_> = named("node").map(|node| keys.attributes(node)).collect();
+    let names = names(&nodes, context)?.unwrap_or_else(|| ids.iter().map(|&id| id.into()).collect());
+    let name_of: HashMap<_, _> = ids.iter().copied().zip(&names).collect();
+    let mut graph = Graph::new(context);
+    for name in &names {
+        graph.relations.names.declare(name.clone())?;
+    }
+    let declared = graph.relations.names.len();
+    for edge in named("edge") {
+        let end = |end| edge.attribute(end).map(|id| name_of.get(id).map_or(id.into(), |&name| name.clone()));
+        let ends = end("source").zip(end("target")).ok_or_else(|| invalid("a link needs a source and a target"));
+        ends.and_then(|(a, b)| graph.link([a, b], &keys.attributes(edge), offset(edge)))
+            .map_err(|error| error.on_line(line_at(whole, offset(edge))))?;
+    }
+    context.count("nodes", ids.len());
+    context.count("links", named("edge").count());
+    if !names.iter().eq(&ids) {
+        context.reading.ids = in_vertex_order(&ids, &names);
+    }
+    graph.into_draft(whole, &keys.attributes(*root), Some(declared), context)
+}
+
+/// Vertices whose names are all numbers are put in the order of those.
+fn in_vertex_order(ids: &[&str], names: &[Cow<str>]) -> Vec<String> {
+    let mut order: Vec<_> = (0..ids.len()).collect();
+    if names.iter().all(|name| name.parse::<u64>().is_ok()) {
+        order.sort_by_key(|&at| names[at].parse::<u64>().ok());
+    }
+    order.into_iter().map(|at| ids[at].into()).collect()
+}
+
+/// The nodes' names or labels, if each has one of its own.
+fn names<'a>(nodes: &[Attributes<'a>], context: &mut Context) -> Result<Option<Vec<Cow<'a, str>>>> {
+    let stated = context.options.stated(Role::Name).next().map(str::to_lowercase);
+    let keys = match stated.as_deref() {
+        Some("none") => return Ok(None),
+        Some(key) => vec![key],
+        None => vec!["name", "label"],
+    };
+    let mut unfit = None;
+    for key in keys {
+        let own = |node: &Attributes<'a>| node.get(key).map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
+        let names: Vec<_> = nodes.iter().filter_map(own).filter(|name| !name.is_empty()).collect();
+        if !names.is_empty() && names.iter().collect::<HashSet<_>>().len() == nodes.len() {
+            context.reading.columns.push((Role::Name, key.into()));
+            return Ok(Some(names.into_iter().map(Cow::Owned).collect()));
+        }
+        unfit = unfit.or((!names.is_empty()).then_some(key));
+    }
+    match (stated.as_deref(), unfit) {
+        (Some("id"), _) | (None, None) => {}
+        (Some(key), _) => return Err(invalid(format!("not every node has a {} of its own", quoted(key)))),
+        (None, Some(key)) => context.warn(format!("not every node has a {key} of its own, so the vertices are named by their ids")),
+    }
+    Ok(None)
+}

@@ -1,0 +1,191 @@
+//! What a square or a triangle holds, and the instance or the distances that it gives.
+
+use robcol_core::Decimal;
+
+use super::super::Format;
+use super::super::draft::{Draft, Found};
+use super::super::names::builder_for;
+use super::super::penalties::COMBINE_ADVICE;
+use super::super::reading::Context;
+use super::super::relations::tick;
+use super::Grid;
+use super::lines::is_dash;
+use super::shape::Shape;
+use crate::Distances;
+use crate::error::{ErrorKind, Result, invalid, quoted};
+
+impl Grid<'_> {
+    /// Each pair, with its later entity first.
+    fn lower_pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        (0..self.size()).flat_map(|u| (0..u).map(move |v| (u, v)))
+    }
+
+    /// The number in row `u` and column `v`. What is not written, and a dash, count as 0.
+    fn number(&self, u: usize, v: usize) -> Result<Decimal> {
+        match self.entry(u, v) {
+            Some((cell, row)) if !is_dash(cell.text) => {
+                let what = || format!("the entry for {} and {}", self.names[u], self.names[v]);
+                self.numbers.parse(cell, what).map_err(|error| row.locate(error))
+            }
+            _ => Ok(Decimal::default()),
+        }
+    }
+
+    fn is_bit(&self, u: usize, v: usize) -> bool {
+        self.number(u, v).is_ok_and(|value| value.is_zero() || value == 1.into())
+    }
+
+    fn is_blank(&self, is_upper: bool) -> bool {
+        self.lower_pairs().all(|(u, v)| if is_upper { self.number(v, u) } else { self.number(u, v) }.is_ok_and(Decimal::is_zero))
+    }
+
+    /// Distances are symmetric, adjacency has only 0 and 1, and H has only those below its diagonal.
+    pub(in super::super) fn format(&self) -> Result<Format> {
+        let is_square = self.shape == Shape::Square;
+        let is_binary = self.lower_pairs().all(|(u, v)| self.is_bit(u, v) && self.is_bit(v, u));
+        let could_be_h = is_square && self.lower_pairs().all(|(u, v)| self.is_bit(u, v) && self.entry(u, v).is_some() && self.entry(v, u).is_some());
+        let is_symmetric = || self.lower_pairs().all(|(u, v)| self.number(u, v).ok() == self.number(v, u).ok());
+        // One triangle of zeros could as well be distances with the other half filled in.
+        let could_be_distances = !could_be_h || is_symmetric() || self.is_blank(false);
+        let choices = match (is_binary, could_be_h, could_be_distances) {
+            (_, true, false) => return Ok(Format::Matrix),
+            (false, false, _) => return Ok(Format::Distances),
+            (false, true, _) => "the matrix H or distances: give --from matrix or --from distances",
+            (true, true, _) if self.has_zero_diagonal() => {
+                "an adjacency matrix, the matrix H or distances: give --from adjacency, --from matrix or --from distances"
+            }
+            (true, true, _) => "an adjacency matrix or the matrix H: give --from adjacency or --from matrix",
+            (true, false, _) => "an adjacency matrix or distances: give --from adjacency or --from distances",
+        };
+        let cause = format!("this {} of {} rows could be {choices}", self.shape.name(), self.size());
+        Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
+    }
+
+    pub(in super::super) fn into_format(self, format: Format, context: &mut Context) -> Result<Found> {
+        self.report(format, context);
+        match format {
+            Format::Matrix => self.matrix(context).map(Found::Instance),
+            Format::Adjacency => self.adjacency(context).map(Found::Instance),
+            _ => self.distances(context).map(Found::Distances),
+        }
+    }
+
+    fn matrix(&self, context: &mut Context) -> Result<Draft> {
+        let mut builder = builder_for(self.names.clone())?;
+        for (u, v) in self.lower_pairs() {
+            let (Some((cell, row)), Some(_)) = (self.entry(u, v), self.entry(v, u)) else {
+                return Err(invalid("the matrix H must be square, with a number in every cell"));
+            };
+            if !self.is_bit(u, v) {
+                let (a, b) = (&self.names[u], &self.names[v]);
+                let cause = format!("the entry for {a} and {b} is {}, but below the diagonal H has only 0 and 1", cell.shown());
+                return Err(row.locate(invalid(cause)));
+            }
+            if !self.number(u, v)?.is_zero() {
+                builder.edge(u, v)?;
+            }
+            let penalty = self.number(v, u)?;
+            if !penalty.is_zero() {
+                builder.penalty(u, v, penalty)?;
+            }
+        }
+        if !self.has_zero_diagonal() {
+            context.warn("the diagonal is not 0, and is ignored");
+        }
+        if context.options.format.is_none() && self.lower_pairs().all(|(u, v)| self.is_bit(v, u)) {
+            context.warn("the matrix is read as H, with edges below the diagonal and penalties above; if every 1 is an edge, give --from adjacency");
+        }
+        Ok(Draft::new(builder))
+    }
+
+    fn adjacency(&self, context: &mut Context) -> Result<Draft> {
+        let mut builder = builder_for(self.names.clone())?;
+        let mut is_weighted = false;
+        let mut is_set = |u, v| match self.entry(u, v).map_or(Some(false), |(cell, _)| tick(cell.text)) {
+            Some(is_set) => Ok(is_set),
+            None => {
+                let value = self.number(u, v)?;
+                is_weighted |= u != v && !self.is_bit(u, v);
+                Result::Ok(!value.is_zero())
+            }
+        };
+        let (mut only_lower, mut only_upper, mut both) = (0, 0, 0);
+        for (u, v) in self.lower_pairs() {
+            match (is_set(u, v)?, is_set(v, u)?) {
+                (false, false) => continue,
+                (true, false) => only_lower += 1,
+                (false, true) => only_upper += 1,
+                (true, true) => both += 1,
+            }
+            builder.edge(u, v)?;
+        }
+        let mut loops = 0;
+        for v in 0..self.size() {
+            loops += usize::from(is_set(v, v)?);
+        }
+        context.warn_of_loops(loops);
+        if is_weighted {
+            context.warn("some entries are neither 0 nor 1; each that is not 0 is read as an edge");
+        }
+        if [only_lower, only_upper, both].iter().filter(|&&count| count > 0).count() > 1 {
+            context.warn(format!(
+                "the matrix is not symmetric; a pair with a 1 in only one half is read as an edge ({})",
+                only_lower + only_upper
+            ));
+        }
+        Ok(Draft::of_graph(builder))
+    }
+
+    fn distances(&self, context: &mut Context) -> Result<Distances> {
+        let mut noise = self.noise;
+        for v in 0..self.size() {
+            if let Some((cell, row)) = self.entry(v, v).filter(|(cell, _)| !is_dash(cell.text)) {
+                let name = &self.names[v];
+                let value = noise.parse(cell, self.numbers, || format!("the distance of {name} to itself"));
+                value.and_then(|value| noise.check_diagonal(value, name, &cell.shown())).map_err(|mut error| {
+                    error.cause += " If every entry that is not 0 is a clash, give --from adjacency";
+                    row.locate(error)
+                })?;
+            }
+        }
+        // A half of zeros or dashes only fills the square.
+        let is_lower_filler = self.shape == Shape::Square && self.is_blank(false);
+        let is_upper_filler = self.shape == Shape::Square && !is_lower_filler && self.is_blank(true);
+        let mut dashes = Vec::new();
+        let mut pairs = Vec::new();
+        for (u, v) in self.lower_pairs() {
+            let (a, b) = (|| quoted(&self.names[v]), || quoted(&self.names[u]));
+            let halves = [self.entry(u, v).filter(|_| !is_lower_filler), self.entry(v, u).filter(|_| !is_upper_filler)];
+            let mut values = Vec::with_capacity(2);
+            for (cell, row) in halves.into_iter().flatten().filter(|(cell, _)| !is_dash(cell.text)) {
+                let value = noise.parse(cell, self.numbers, || format!("the distance of {} and {}", a(), b()));
+                values.push((value.map_err(|error| row.locate(error))?, cell, row));
+            }
+            let distance = match (&values[..], context.options.combine) {
+                ([], _) if halves.iter().any(Option::is_some) => {
+                    dashes.push((v, u));
+                    Decimal::default()
+                }
+                ([], _) => return Err(invalid(format!("the distance of {} and {} is missing, and every pair needs one", a(), b()))),
+                (_, Some(combine)) => combine.of(values.iter().map(|value| value.0)),
+                (&[(lower, below, row), (upper, above, _)], None) => noise.either(lower, upper).ok_or_else(|| {
+                    let (below, above) = (below.shown(), above.shown());
+                    let cause = format!("the distance of {} and {} is {above} one way and {below} the other: {COMBINE_ADVICE}", a(), b());
+                    row.locate(invalid(cause).of_kind(ErrorKind::Ambiguous))
+                })?,
+                ([(only, ..), ..], None) => *only,
+            };
+            pairs.push((v, u, distance));
+        }
+        if let Some(&(u, v)) = dashes.first() {
+            context.warn(format!(
+                "a dash off the diagonal is read as the distance 0, but may be a missing one, as for {} and {} ({} such pairs)",
+                quoted(&self.names[u]),
+                quoted(&self.names[v]),
+                dashes.len()
+            ));
+        }
+        noise.warn(context);
+        Ok(Distances::new(builder_for(self.names.clone())?, pairs))
+    }
+}

@@ -1,0 +1,326 @@
+//! What a caller can say about a file.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::DecimalMark;
+use crate::error::{FormatError, invalid, quoted};
+
+/// A format in which instances can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// robcol's own JSON.
+    Json,
+    /// A DIMACS graph.
+    Dimacs,
+    /// Yáñez and Ramírez's matrix H.
+    Matrix,
+    /// A table of pairs with penalties or probabilities.
+    Pairs,
+    /// Students and their exams.
+    Enrolments,
+    /// A table of dissimilarities.
+    Distances,
+    /// GraphML.
+    GraphMl,
+    /// networkx's node-link JSON.
+    NodeLink,
+    /// One `u v weight` a line, where the weights are penalties.
+    Weights,
+    /// One edge a line.
+    Edges,
+    /// A 0/1 matrix, whole or a triangle.
+    Adjacency,
+    /// A square matrix in the Matrix Market format.
+    MatrixMarket,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[
+        Self::Json,
+        Self::Dimacs,
+        Self::Matrix,
+        Self::Pairs,
+        Self::Enrolments,
+        Self::Distances,
+        Self::GraphMl,
+        Self::NodeLink,
+        Self::Weights,
+        Self::Edges,
+        Self::Adjacency,
+        Self::MatrixMarket,
+    ];
+
+    /// Its name after `--from`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Dimacs => "dimacs",
+            Self::Matrix => "matrix",
+            Self::Pairs => "pairs",
+            Self::Enrolments => "enrolments",
+            Self::Distances => "distances",
+            Self::GraphMl => "graphml",
+            Self::NodeLink => "node-link",
+            Self::Weights => "weights",
+            Self::Edges => "edges",
+            Self::Adjacency => "adjacency",
+            Self::MatrixMarket => "matrix-market",
+        }
+    }
+}
+
+/// A rule that gives every pair its penalty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PenaltyRule {
+    /// 1.
+    Unit,
+    /// The product of the two head counts, or else of the two vertex numbers.
+    Product,
+    /// 0.
+    Zero,
+    /// For enrolments: −ln(1 − p), where p is the pair's share of all products of head counts.
+    Probability,
+}
+
+impl PenaltyRule {
+    /// Every rule.
+    pub const ALL: &[Self] = &[Self::Unit, Self::Product, Self::Zero, Self::Probability];
+
+    /// Its name after `--penalty`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unit => "unit",
+            Self::Product => "product",
+            Self::Zero => "zero",
+            Self::Probability => "probability",
+        }
+    }
+}
+
+/// What a file may leave open. `None` lets the file decide.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format.
+    pub format: Option<Format>,
+    /// k, in place of the file's.
+    pub colors: Option<usize>,
+    /// The penalties, in place of the file's.
+    pub penalty: Option<PenaltyRule>,
+    /// A workbook's sheet, by name or by number from 1.
+    pub sheet: Option<String>,
+    /// A table's decimal mark.
+    pub decimal: Option<DecimalMark>,
+    /// Which columns of a table, or which attributes of a graph, have which roles.
+    pub columns: Vec<Column>,
+    /// Where a table's headings are.
+    pub header: Option<Header>,
+    /// What separates the exams or the students within one cell.
+    pub list: Option<ListSeparator>,
+    /// What a pair costs, or how far apart it is, when it is given twice with different values.
+    pub combine: Option<Combine>,
+    /// Names that are spelled differently are never taken for one.
+    pub exact_names: bool,
+}
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// Students.
+    Student,
+    /// Exams.
+    Exam,
+    /// One end of a pair.
+    A,
+    /// The other end.
+    B,
+    /// A pair's penalty.
+    Penalty,
+    /// The chance that a pair becomes an edge.
+    Probability,
+    /// A pair's weight, taken as its penalty.
+    Weight,
+    /// A pair's distance.
+    Distance,
+    /// Whether a pair is an edge: yes or no.
+    Conflict,
+    /// The number of students that two exams share. With 0 they are no edge.
+    Shared,
+    /// The names of a matrix's rows, or of a graph's nodes.
+    Name,
+    /// The vertices of a coloring.
+    Vertex,
+    /// The colors of a coloring.
+    Color,
+}
+
+impl Role {
+    /// Every role.
+    pub const ALL: &[Self] = &[Self::Student, Self::Exam, Self::A, Self::B, Self::Penalty, Self::Probability, Self::Weight, Self::Distance, Self::Conflict, Self::Shared, Self::Name, Self::Vertex, Self::Color];
+
+    /// Its name after `--column`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Student => "student",
+            Self::Exam => "exam",
+            Self::A => "a",
+            Self::B => "b",
+            Self::Penalty => "penalty",
+            Self::Probability => "probability",
+            Self::Weight => "weight",
+            Self::Distance => "distance",
+            Self::Conflict => "conflict",
+            Self::Shared => "shared",
+            Self::Name => "name",
+            Self::Vertex => "vertex",
+            Self::Color => "color",
+        }
+    }
+}
+
+/// A column's role, as in `student=Roll No`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// What it holds.
+    pub role: Role,
+    /// Its heading, its number from 1, a range such as `2..5` or `2..`, or `none`.
+    pub heading: String,
+}
+
+impl Column {
+    /// The column with this heading or number has this role.
+    pub fn new(role: Role, heading: impl Into<String>) -> Self {
+        Self { role, heading: heading.into() }
+    }
+}
+
+impl FromStr for Column {
+    type Err = FormatError;
+
+    fn from_str(text: &str) -> Result<Self, FormatError> {
+        let (name, heading) = text
+            .split_once('=')
+            .filter(|(_, heading)| !heading.trim().is_empty())
+            .ok_or_else(|| invalid("expected ROLE=HEADING, such as student=1 or 'exam=Course Code'"))?;
+        let role = Role::ALL.iter().find(|role| role.name().eq_ignore_ascii_case(name.trim()));
+        let role = role.ok_or_else(|| {
+            let names: Vec<_> = Role::ALL.iter().map(|role| role.name()).collect();
+            invalid(format!("there is no role {}; the roles are {}", quoted(name), names.join(", ")))
+        })?;
+        Ok(Self::new(*role, heading.trim()))
+    }
+}
+
+/// Where a table's headings are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Header {
+    /// There are none: every row is data.
+    Absent,
+    /// On this line, from 1. The lines above it are titles.
+    Line(usize),
+}
+
+impl FromStr for Header {
+    type Err = FormatError;
+
+    fn from_str(text: &str) -> Result<Self, FormatError> {
+        match text.parse() {
+            Ok(line @ 1..) => Ok(Self::Line(line)),
+            _ if text == "none" => Ok(Self::Absent),
+            _ => Err(invalid("expected a line's number from 1, or none")),
+        }
+    }
+}
+
+impl fmt::Display for Header {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Absent => f.write_str("none"),
+            Self::Line(line) => line.fmt(f),
+        }
+    }
+}
+
+/// What separates the items of a list within one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ListSeparator {
+    /// A line break.
+    Newline,
+    /// `;`
+    Semicolon,
+    /// `|`
+    Bar,
+    /// `,`
+    Comma,
+    /// `/`
+    Slash,
+    /// `+`
+    Plus,
+    /// Any spaces.
+    Space,
+    /// A cell is one name, whatever is in it.
+    Nothing,
+}
+
+impl ListSeparator {
+    /// Every separator.
+    pub const ALL: &[Self] = &[Self::Newline, Self::Semicolon, Self::Bar, Self::Comma, Self::Slash, Self::Plus, Self::Space, Self::Nothing];
+
+    /// Its name after `--list`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Newline => "newline",
+            Self::Semicolon => "semicolon",
+            Self::Bar => "bar",
+            Self::Comma => "comma",
+            Self::Slash => "slash",
+            Self::Plus => "plus",
+            Self::Space => "space",
+            Self::Nothing => "none",
+        }
+    }
+}
+
+/// How several values for one pair become one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Combine {
+    /// The greatest.
+    Max,
+    /// The least.
+    Min,
+    /// Their mean.
+    Mean,
+    /// Their sum. For probabilities, the chance of at least one of independent events.
+    Sum,
+}
+
+impl Combine {
+    /// Every way.
+    pub const ALL: &[Self] = &[Self::Max, Self::Min, Self::Mean, Self::Sum];
+
+    /// Its name after `--combine`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Max => "max",
+            Self::Min => "min",
+            Self::Mean => "mean",
+            Self::Sum => "sum",
+        }
+    }
+}
+
+impl ReadOptions {
+    /// What the caller says has this role.
+    pub(crate) fn stated(&self, role: Role) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter(move |column| column.role == role).map(|column| &*column.heading)
+    }
+}

@@ -1,0 +1,152 @@
+//! Which columns have the students and the exams, where several headings could.
+
+use foldhash::HashMap;
+
+use super::super::super::Role;
+use super::super::super::reading::Context;
+use super::super::advice::{column_flag, selector};
+use super::super::body::Body;
+use super::super::headings::{Form, Heading, letters};
+use super::variety;
+use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
+
+/// Of exam columns that say the same, the first of these names the vertices.
+const NAMING_ORDER: [&str; 5] = ["exam", "examid", "exams", "course", "courseid"];
+
+type Candidate = (usize, Heading);
+
+/// The columns of the students, and those of the exams.
+pub(super) fn columns(body: &Body, context: &mut Context) -> Result<(Vec<usize>, Vec<usize>)> {
+    let students = students(body);
+    let exams = exams(body, students.first().copied().filter(|_| students.len() == 1), context)?;
+    Ok((students, exams))
+}
+
+/// Whether each value of `key` always comes with one value of `other`.
+fn determines(body: &Body, key: usize, other: usize) -> bool {
+    let mut seen = HashMap::default();
+    body.rows.iter().all(|row| *seen.entry(row.text(key)).or_insert(row.text(other)) == row.text(other))
+}
+
+/// The candidates that have values, or else all.
+fn candidates(body: &Body, role: Role) -> Vec<Candidate> {
+    let all = body.roles.all(role);
+    let filled: Vec<_> = all.clone().filter(|&(column, _)| body.values(column).next().is_some()).collect();
+    if filled.is_empty() { all.collect() } else { filled }
+}
+
+/// The column, with the others of its series: `Exam 1` and `Exam 2`, or `Exam` twice.
+fn with_series(body: &Body, all: &[Candidate], (column, best): Candidate) -> Vec<usize> {
+    let is_alike = |&&(other, heading): &&Candidate| {
+        let is_same_kind = (heading.doubt, heading.form) == (best.doubt, best.form);
+        is_same_kind && (heading.is_numbered || best.is_numbered) || letters(&body.heading(other)) == letters(&body.heading(column))
+    };
+    all.iter().filter(is_alike).map(|&(column, _)| column).collect()
+}
+
+fn students(body: &Body) -> Vec<usize> {
+    if body.roles.is_stated(Role::Student) {
+        return body.roles.all(Role::Student).map(|(column, _)| column).collect();
+    }
+    let mut all = candidates(body, Role::Student);
+    if all.len() > 1 {
+        // `ID` or `Enrolment No` numbers the rows, if another column's students recur and its own do not.
+        let is_unique: Vec<_> = all.iter().map(|&(column, _)| variety(body, column).1).collect();
+        let has_one_exam = body.roles.all(Role::Exam).all(|(_, heading)| !heading.is_numbered && !heading.is_plural);
+        if is_unique.contains(&false) && has_one_exam {
+            let mut is_unique = is_unique.into_iter();
+            all.retain(|(_, heading)| !(is_unique.next() == Some(true) && heading.doubt > 0));
+        }
+    }
+    // An identifier that some rows lack is no use.
+    let gaps = |column: usize| body.values(column).count() < body.rows.len();
+    let rank = |&&(column, heading): &&Candidate| {
+        (!heading.is_numbered && gaps(column), heading.form == Form::Name, heading.doubt, heading.form)
+    };
+    all.iter().min_by_key(rank).map_or_else(Vec::new, |&best| with_series(body, &all, best))
+}
+
+fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<Vec<usize>> {
+    if body.roles.is_stated(Role::Exam) {
+        return Ok(body.roles.all(Role::Exam).map(|(column, _)| column).collect());
+    }
+    let mut all = candidates(body, Role::Exam);
+    let rank = |(_, heading): &Candidate| (heading.doubt, heading.form);
+    all.sort_by_key(rank);
+    if let Some(&best) = all.iter().find(|&&candidate| with_series(body, &all, candidate).len() > 1) {
+        let mut series = with_series(body, &all, best);
+        series.sort_unstable();
+        return Ok(series);
+    }
+    // A column in which no student has two values is the programme or the form, if another has more.
+    if let Some(student) = student.filter(|_| all.len() > 1) {
+        let has_lists = |column| super::lists::has_lists(body, column) && variety(body, student).1;
+        let varies = |&(column, _): &Candidate| !determines(body, student, column) || has_lists(column);
+        let varying: Vec<_> = all.iter().copied().filter(varies).collect();
+        if !varying.is_empty() {
+            all = varying;
+        }
+    }
+    let Some(&(best, heading)) = all.first() else { return Ok(Vec::new()) };
+    let is_same = |column: usize| column == best || determines(body, best, column) && determines(body, column, best);
+    let (same, others): (Vec<_>, Vec<_>) = all.iter().copied().partition(|&(column, _)| is_same(column));
+    // An identifier can tell apart two exams of one name, and that is no second reading.
+    let is_rival = |&&(column, other): &&Candidate| {
+        other.form != Form::Name && other.doubt < 3 && !(other.doubt == heading.doubt && determines(body, best, column))
+    };
+    if let Some(&(rival, other)) = others.iter().find(is_rival) {
+        let is_familiar = |column: usize| NAMING_ORDER.contains(&&*letters(&body.heading(column)));
+        let flag = |column| column_flag(Role::Exam, &selector(body, column));
+        let chosen = match (is_familiar(best), is_familiar(rival)) {
+            (true, _) => best,
+            (_, true) if other.form <= heading.form => rival,
+            _ if heading.form < other.form => best,
+            _ => {
+                let [a, b] = [best, rival].map(|column| quoted(&body.heading(column)));
+                let cause = format!("both {a} and {b} could have the exams: give {} or {}", flag(best), flag(rival));
+                return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
+            }
+        };
+        let unchosen = best + rival - chosen;
+        context.warn(format!(
+            "the exams are read from {}; if they are in {}, give {}",
+            quoted(&body.heading(chosen)),
+            quoted(&body.heading(unchosen)),
+            flag(unchosen)
+        ));
+        return Ok(vec![chosen]);
+    }
+    let place = |&(column, heading): &Candidate| {
+        let place = NAMING_ORDER.iter().position(|title| *title == letters(&body.heading(column)));
+        (place.unwrap_or(NAMING_ORDER.len()), heading.form)
+    };
+    Ok(same.into_iter().min_by_key(place).map(|(column, _)| column).into_iter().collect())
+}
+
+/// A column such as `Students` that only counts them, with its role.
+pub(super) fn counts_column(body: &Body, students: &[usize], exams: &[usize]) -> Option<(Role, usize)> {
+    let counts = |role: Role, columns: &[usize], owners: &[usize]| {
+        let [column] = columns[..] else { return None };
+        let is_plural = body.roles.all(role).any(|(own, heading)| own == column && heading.is_plural && heading.form == Form::Plain);
+        let is_counted = body.values(column).all(|text| text.parse::<u32>().is_ok());
+        let is_once_each = match owners {
+            [owner] => variety(body, *owner).1,
+            _ => owners.len() == 2 && body.roles.ends().is_some(),
+        };
+        (is_plural && is_counted && is_once_each).then_some((role, column))
+    };
+    counts(Role::Student, students, exams).or_else(|| counts(Role::Exam, exams, students))
+}
+
+pub(super) fn head_counts_error(body: &Body, (role, column): (Role, usize)) -> FormatError {
+    let what = if role == Role::Student { "head counts" } else { "numbers of exams" };
+    let cause = format!(
+        "the column {} seems to hold {what}, not {}s, and those do not say which exams share a student: \
+         export one row for each student and exam. If its numbers do name {}s, give {}",
+        quoted(&body.heading(column)),
+        role.name(),
+        role.name(),
+        column_flag(role, &selector(body, column))
+    );
+    invalid(cause).of_kind(ErrorKind::Ambiguous)
+}

@@ -1,0 +1,75 @@
+//! Enrolments without headings. A `.stu` file has the exams of one student on each line, or a student
+//! and then one exam.
+
+use foldhash::HashSet;
+
+use super::super::super::Format;
+use super::super::super::draft::Draft;
+use super::super::super::enrolments::Sittings;
+use super::super::super::reading::Context;
+use super::super::looks::Look;
+use crate::error::{ErrorKind, Result, invalid};
+use crate::table::Row;
+
+/// With fewer lines, a pattern in the first column can be chance.
+const TELLING_LINES: usize = 4;
+
+const AS_STUDENTS: &str = "--column student=1 --column exam=2..";
+const AS_EXAMS: &str = "--column exam=1..";
+
+/// Whether each line starts with its student.
+fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
+    let firsts: HashSet<_> = rows.iter().filter_map(|row| row.filled().next()).collect();
+    let others: HashSet<_> = rows.iter().flat_map(|row| row.filled().skip(1)).collect();
+    let are_pairs = rows.iter().all(|row| row.filled().count() == 2);
+    let is_apart = firsts.is_disjoint(&others) && !others.is_empty();
+    // Codes of one kind have the same letters at their start, or else the same length.
+    let kind = |text: &str| {
+        let look = Look::of(text);
+        let stem = text.trim_end_matches(|last: char| last.is_ascii_digit());
+        (look.has_digit, look.has_letter, look.has_digit.then(|| stem.to_owned()))
+    };
+    let first_kinds: HashSet<_> = firsts.iter().map(|text| kind(text)).collect();
+    let stands_out = first_kinds.len() == 1 && others.iter().all(|text| !first_kinds.contains(&kind(text)));
+    if is_apart && stands_out && firsts.len() > 1 && (are_pairs || firsts.len() == rows.len()) && firsts.iter().all(|text| Look::of(text).has_digit) {
+        if rows.len() < TELLING_LINES || !are_pairs || firsts.len() < others.len() {
+            context.warn(format!("each line is read as a student and then exams; if all are exams, give {AS_EXAMS}"));
+        }
+        return Ok(true);
+    }
+    if rows.len() < TELLING_LINES {
+        return Ok(false);
+    }
+    let is_grouped = rows.chunk_by(|a, b| a.text(0) == b.text(0)).count() == firsts.len();
+    if are_pairs && (is_grouped || is_apart) && firsts.len() < rows.len() && firsts.len() > others.len() {
+        let cause = format!(
+            "each line has two names: give {AS_STUDENTS} if they are a student and an exam, or {AS_EXAMS} if they are one student's two exams"
+        );
+        return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
+    }
+    if are_pairs && (is_grouped || is_apart) || is_apart && firsts.len() == rows.len() {
+        context.warn(format!("each line is read as the exams of one student; if it starts with the student, give {AS_STUDENTS}"));
+    }
+    Ok(false)
+}
+
+pub(super) fn read(rows: &[Row], context: &mut Context) -> Result<Draft> {
+    let rows: Vec<_> = rows.iter().copied().filter(|row| !row.text(0).starts_with('#')).collect();
+    let is_named = starts_with_student(&rows, context)?;
+    let layout = if is_named { "a student and then exams on each line" } else { "one student's exams on each line" };
+    context.read_as(Format::Enrolments, layout);
+    context.count("rows", rows.len());
+    let mut sittings = Sittings::new(context);
+    for (at, row) in rows.iter().enumerate() {
+        let mut columns = row.filled_columns();
+        let student = match is_named.then(|| columns.next()).flatten() {
+            Some(column) => sittings.students.number(row.name(column)?)?,
+            None => at,
+        };
+        for column in columns {
+            let exam = sittings.exams.number(row.name(column)?)?;
+            sittings.add(student, exam)?;
+        }
+    }
+    sittings.into_draft(context)
+}

@@ -1,0 +1,205 @@
+//! Tables of enrolments. Each row has students and exams, and all its students take all its exams.
+//! One of the two is usually single, and the other may fill several columns, or be listed in a cell.
+
+mod choice;
+mod lines;
+mod lists;
+mod ticks;
+
+pub(super) use ticks::{has_ticks, tick_columns};
+
+use self::lists::Splitter;
+use super::super::draft::Draft;
+use super::super::enrolments::Sittings;
+use super::super::reading::Context;
+use super::super::{Format, Role};
+use super::advice::{column_flag, seen, selector, unrecognized};
+use super::body::Body;
+use super::edges;
+use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::table::{Row, Separator};
+
+/// How many different values a column has, and whether none is in two rows.
+fn variety(body: &Body, column: usize) -> (usize, bool) {
+    let distinct = body.values(column).collect::<foldhash::HashSet<_>>().len();
+    (distinct, distinct == body.values(column).count())
+}
+
+pub(super) fn read(body: &Body, rows: &[Row], extension: &str, context: &mut Context) -> Result<Draft> {
+    let roles = &body.roles;
+    let is_stated = roles.is_stated(Role::Student) || roles.is_stated(Role::Exam);
+    if has_ticks(body) {
+        return ticks::read(body, context);
+    }
+    if !is_stated && roles.format() == Some(Format::Edges) && extension != "stu" {
+        return edges::read(body, Format::Edges, context);
+    }
+    if !is_stated && roles.format() != Some(Format::Enrolments) {
+        let has_heading = roles.has(Role::Student) || roles.has(Role::Exam);
+        if extension != "stu" && (body.has_sure_header() || has_heading && body.header.is_some()) {
+            // Each reading that the advice tries names its columns, and so does not come here again.
+            return Err(unrecognized(body, rows, context.options));
+        }
+        return lines::read(rows, context);
+    }
+    let (students, exams) = choice::columns(body, context)?;
+    if !is_stated && let Some(counts) = choice::counts_column(body, &students, &exams) {
+        if roles.ends().is_some() {
+            return edges::read(body, Format::Edges, context);
+        }
+        return Err(choice::head_counts_error(body, counts));
+    }
+    match (&students[..], &exams[..]) {
+        ([_, _, ..], []) if body.header.is_some() => by_heading(body, &students, context),
+        ([], [only]) if roles.is_stated(Role::Student) || body.width == 1 || lists::has_lists(body, *only) => {
+            Layout { students, exams }.read(body, context)
+        }
+        ([known], []) => Err(missing_column(body, *known, Role::Exam)),
+        ([], [known]) => Err(missing_column(body, *known, Role::Student)),
+        (_, []) => Err(invalid(format!("no column has the exams: {}", seen(body)))),
+        _ => Layout { students, exams }.read(body, context),
+    }
+}
+
+fn missing_column(body: &Body, known: usize, role: Role) -> crate::FormatError {
+    let others = body.data_columns().into_iter().filter(|&column| column != known).take(6);
+    let flags: Vec<_> = others.map(|column| column_flag(role, &selector(body, column))).collect();
+    let advice = if flags.is_empty() { String::new() } else { format!(". Add one of: {}", flags.join(", ")) };
+    invalid(format!("no column is known to have the {}s: {}{advice}", role.name(), seen(body))).of_kind(ErrorKind::Ambiguous)
+}
+
+/// Each column lists the students of the exam that heads it.
+fn by_heading(body: &Body, columns: &[usize], context: &mut Context) -> Result<Draft> {
+    context.read_as(Format::Enrolments, "each exam's students under its heading");
+    body.report(&columns.iter().map(|&column| (Role::Student, column)).collect::<Vec<_>>(), context)?;
+    let mut sittings = Sittings::new(context);
+    for &column in columns {
+        let exam = sittings.exams.number(body.heading(column))?;
+        for row in body.rows.iter().filter(|row| !row.text(column).is_empty()) {
+            let student = sittings.students.number(row.name(column)?)?;
+            sittings.add(student, exam)?;
+        }
+    }
+    sittings.into_draft(context)
+}
+
+/// The columns of the students and of the exams. With no students, each row is one.
+struct Layout {
+    students: Vec<usize>,
+    exams: Vec<usize>,
+}
+
+impl Layout {
+    fn read(mut self, body: &Body, context: &mut Context) -> Result<Draft> {
+        // Several columns that are one student's name, such as a first and a last name.
+        let is_one_student = self.students.len() > 1 && (self.exams.len() > 1 || !variety(body, self.exams[0]).1);
+        let spilled = self.take_spilled(body, context)?;
+        let (student_lists, exam_lists) = lists::splitters(body, &self.students, &self.exams, context)?;
+        let by_exam = student_lists.is_list() || self.students.len() > 1 && !is_one_student;
+        let layout = match () {
+            () if by_exam => "students listed for each exam",
+            () if exam_lists.is_list() => "each student's exams listed in a cell",
+            () if self.exams.len() > 1 && !spilled => "each student's exams in columns",
+            () => "one row for each student and exam",
+        };
+        context.read_as(Format::Enrolments, layout);
+        let roles = [(Role::Student, &self.students), (Role::Exam, &self.exams)];
+        let used = roles.into_iter().flat_map(|(role, columns)| columns.iter().map(move |&column| (role, column)));
+        body.report(&used.collect::<Vec<_>>(), context)?;
+
+        let mut sittings = Sittings::new(context);
+        let mut without_exam = Vec::new();
+        for &row in &body.rows {
+            let mut add = || {
+                let mut exams = Vec::new();
+                for name in names(row, &self.exams, exam_lists, spilled)? {
+                    exams.push(sittings.exams.number(name)?);
+                }
+                let mut students = names(row, &self.students, student_lists, is_one_student)?;
+                if self.students.is_empty() {
+                    students.push(row.line().to_string().into());
+                }
+                match (students.is_empty(), exams.is_empty()) {
+                    (true, false) if !by_exam => {
+                        return Err(invalid("the student is missing: every row needs one, also where it is that of the row above"));
+                    }
+                    (false, true) if by_exam => return Err(invalid("the exam is missing")),
+                    (false, true) => without_exam.push(row),
+                    _ => {}
+                }
+                for name in students {
+                    let student = sittings.students.number(name)?;
+                    exams.iter().try_for_each(|&exam| sittings.add(student, exam))?;
+                }
+                Ok(())
+            };
+            add().map_err(|error| row.locate(error))?;
+        }
+        if let Some(first) = without_exam.first() {
+            // In a report that is grouped by exam, a blank stands for the exam above.
+            if self.exams.len() == 1 && !exam_lists.is_list() && without_exam.len() > 1 && 4 * without_exam.len() > body.rows.len() {
+                return Err(first.locate(invalid("the exam is missing: every row needs one, also where it is that of the row above")));
+            }
+            context.warn(format!(
+                "rows with a student and no exam are left out ({}), such as line {}",
+                without_exam.len(),
+                first.line()
+            ));
+        }
+        sittings.into_draft(context)
+    }
+
+    /// Cells past the last heading continue the last column, if that is a list. Tells whether they
+    /// are instead the further words of one name.
+    fn take_spilled(&mut self, body: &Body, context: &mut Context) -> Result<bool> {
+        let headed = body.header.map_or(body.width, Row::width);
+        let Some(row) = body.rows.iter().find(|row| row.width() > headed) else { return Ok(false) };
+        let (last, extra) = (headed - 1, row.text(row.width() - 1));
+        let (role, columns) = match (self.exams.last(), self.students.last()) {
+            (Some(&column), _) if column == last => (Role::Exam, &mut self.exams),
+            (_, Some(&column)) if column == last => (Role::Student, &mut self.students),
+            _ => return Ok(false),
+        };
+        let is_plural = body.roles.all(role).any(|(_, heading)| heading.is_plural);
+        let known: foldhash::HashSet<_> = columns.iter().flat_map(|&column| body.values(column)).collect();
+        let mut spilled = body.rows.iter().flat_map(|row| row.texts().skip(headed)).filter(|text| !text.is_empty());
+        let are_codes = spilled.clone().chain(known.iter().copied()).all(|text| lists::is_like(text, extra));
+        let recurs = spilled.any(|text| known.contains(text));
+        let is_one_name = context.options.list == Some(super::super::ListSeparator::Nothing);
+        let by_spaces = row.separator() == Separator::Spaces;
+        let is_list = context.options.list.is_some() || columns.len() > 1 || are_codes && (is_plural || recurs) || !by_spaces && (is_plural || recurs && row.separator() != Separator::Character(b','));
+        if !is_list && by_spaces && role == Role::Exam {
+            let cause = format!(
+                "{} is under no heading: give --list none if names have spaces in them, or --list space if a row can list several exams",
+                quoted(extra)
+            );
+            return Err(row.locate(invalid(cause).of_kind(ErrorKind::Ambiguous)));
+        }
+        if !is_list || is_one_name && (!by_spaces || role == Role::Student) {
+            return Ok(false);
+        }
+        if !is_plural && context.options.list.is_none() {
+            context.warn(format!(
+                "cells past the last heading, such as {} on line {}, are read as further {}s; --list none leaves them out",
+                quoted(extra),
+                row.line(),
+                role.name()
+            ));
+        }
+        columns.extend(headed..body.width);
+        Ok(is_one_name)
+    }
+}
+
+/// The names in a row's columns. With `as_one`, the cells together are one name.
+fn names<'a>(row: Row<'a>, columns: &[usize], splitter: Splitter, as_one: bool) -> Result<Vec<std::borrow::Cow<'a, str>>> {
+    let mut names = Vec::new();
+    for &column in columns.iter().filter(|&&column| column < row.width()) {
+        names.extend(splitter.split(row.value(column)?).map(std::borrow::Cow::Borrowed));
+    }
+    // A frame writes NaN into the columns that a student does not fill.
+    if columns.len() > 1 {
+        names.retain(|name| !["-", "NA", "N/A", "nan", "NaN", "NULL", "None"].contains(&&**name));
+    }
+    Ok(if as_one && names.len() > 1 { vec![names.join(" ").into()] } else { names })
+}

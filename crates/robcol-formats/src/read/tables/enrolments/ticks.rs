@@ -1,0 +1,125 @@
+//! A table of ticks: a row for each student and a column for each exam, or the other way round.
+
+use super::super::super::draft::Draft;
+use super::super::super::enrolments::Sittings;
+use super::super::super::reading::Context;
+use super::super::super::relations::tick;
+use super::super::super::{Format, Role};
+use super::super::body::Body;
+use super::super::headings::letters;
+use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::text::folded;
+
+/// Columns that stand beside ticks, and can look like them.
+const NO_TICKS: [&str; 15] = [
+    "total", "totals", "sum", "count", "all", "notes", "note", "comment", "comments", "remarks", "year",
+    "level", "semester", "term", "resit",
+];
+
+/// The column that names the rows, and what they are.
+fn owner(body: &Body) -> Option<(Role, usize)> {
+    let is_tick_column = |column: usize| body.values(column).all(|text| tick(text).is_some()) && body.rows.len() > 1;
+    let all = [Role::Student, Role::Exam].into_iter().flat_map(|role| body.roles.all(role));
+    let named = all.filter(|&(column, heading)| !heading.is_numbered && !is_tick_column(column));
+    let best = named.min_by_key(|(_, heading)| {
+        let is_bare = heading.role == Role::Student && heading.doubt > 1;
+        (!body.roles.is_stated(heading.role), is_bare, heading.role != Role::Student, heading.form, heading.doubt)
+    });
+    best.map(|(column, heading)| (heading.role, column))
+}
+
+/// The columns that hold nothing but ticks. One that holds mostly ticks is refused at its odd cell.
+pub(in super::super) fn tick_columns(body: &Body, owner: usize) -> Result<Vec<usize>> {
+    let Some(header) = body.header else { return Ok(Vec::new()) };
+    let mut columns = Vec::new();
+    let mut odd = None;
+    for column in header.filled_columns().filter(|&column| column != owner) {
+        let first_odd = body.rows.iter().find(|row| tick(row.text(column)).is_none());
+        if NO_TICKS.contains(&&*letters(header.text(column))) {
+            continue;
+        }
+        let Some(row) = first_odd else {
+            columns.push(column);
+            continue;
+        };
+        let ticks = body.values(column).filter(|text| tick(text).is_some()).count();
+        let is_among_ticks = columns.last().is_some_and(|last| last + 1 == column) && column + 1 < header.width() && ticks > 0;
+        if 2 * ticks > body.values(column).count() || is_among_ticks {
+            odd = odd.or(Some((*row, column)));
+        }
+    }
+    match odd.filter(|_| !columns.is_empty()) {
+        Some((row, column)) => Err(row.locate(invalid(format!(
+            "expected a tick such as 1, x or yes, or 0 or nothing, under {}, but found {}",
+            quoted(header.text(column)),
+            quoted(row.value(column)?.text)
+        )))),
+        None => Ok(columns),
+    }
+}
+
+/// The columns of ticks: those that the caller names for the other role, or else all.
+fn chosen(body: &Body, (role, owner): (Role, usize)) -> Result<Vec<usize>> {
+    let other = if role == Role::Student { Role::Exam } else { Role::Student };
+    if !body.roles.is_stated(other) {
+        return tick_columns(body, owner);
+    }
+    let stated: Vec<_> = body.roles.all(other).map(|(column, _)| column).collect();
+    let are_ticks = stated.iter().all(|&column| body.values(column).all(|text| tick(text).is_some()));
+    Ok(if are_ticks && body.header.is_some() { stated } else { Vec::new() })
+}
+
+pub(in super::super) fn has_ticks(body: &Body) -> bool {
+    let Some((role, owner)) = owner(body) else { return false };
+    // With a column of exams beside the students, ticks are only remarks on each row.
+    let other = if role == Role::Student { Role::Exam } else { Role::Student };
+    let has_names = |(column, _)| body.values(column).any(|text| tick(text).is_none());
+    let is_bare = |&(_, heading): &(usize, super::super::headings::Heading)| other == Role::Student && heading.doubt > 1;
+    let has_other = body.roles.all(other).filter(|candidate| !is_bare(candidate)).any(has_names);
+    let is_ticked = |columns: &[usize]| columns.iter().any(|&column| body.values(column).any(|text| tick(text) == Some(true)));
+    (!has_other || role == Role::Student && !body.roles.is_stated(other) && super::variety(body, owner).1 && body.roles.all(other).all(|(column, heading)| heading.doubt > 1 && !heading.is_plural && !heading.is_numbered && !super::lists::has_lists(body, column)) && body.width > 4)
+        && chosen(body, (role, owner)).ok().is_none_or(|columns| columns.len() > 1 && is_ticked(&columns))
+}
+
+pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
+    let (Some((role, owner)), Some(header)) = (owner(body), body.header) else {
+        return Err(invalid("a table of ticks needs headings"));
+    };
+    let columns = chosen(body, (role, owner))?;
+    let other = if role == Role::Student { Role::Exam } else { Role::Student };
+    if columns.iter().map(|&column| folded(header.text(column))).eq(body.values(owner).map(folded)) {
+        let cause = "the rows and the columns of these ticks have the same names: if a tick is a clash, give --from adjacency";
+        return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
+    }
+    context.read_as(Format::Enrolments, "a table of ticks");
+    let used: Vec<_> = [(role, owner)].into_iter().chain(columns.iter().map(|&column| (other, column))).collect();
+    body.report(&used, context)?;
+    let is_sure = |(column, heading): (usize, super::super::headings::Heading)| column == owner && (heading.doubt < 2 || role == Role::Exam);
+    if !body.roles.all(role).any(is_sure) {
+        context.warn(format!(
+            "the rows are read as students, and the columns as exams; if it is the other way round, give --column exam={}",
+            owner + 1
+        ));
+    }
+    let mut sittings = Sittings::new(context);
+    let mut heads = Vec::new();
+    for &column in &columns {
+        let names = if other == Role::Exam { &mut sittings.exams } else { &mut sittings.students };
+        heads.push(names.number(header.name(column)?)?);
+    }
+    for row in &body.rows {
+        let name = row.name(owner)?;
+        if name.is_empty() {
+            return Err(row.locate(invalid(format!("the {} is missing", role.name()))));
+        }
+        let names = if role == Role::Exam { &mut sittings.exams } else { &mut sittings.students };
+        let own = names.number(name)?;
+        for (&column, &head) in columns.iter().zip(&heads) {
+            if tick(row.text(column)) == Some(true) {
+                let (student, exam) = if role == Role::Student { (own, head) } else { (head, own) };
+                sittings.add(student, exam)?;
+            }
+        }
+    }
+    sittings.into_draft(context)
+}

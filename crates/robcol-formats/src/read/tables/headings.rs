@@ -1,0 +1,179 @@
+//! What a column's heading says that it holds. A heading counts only if all its words do: `Course
+//! Code` holds exams, and `Course Credits` does not.
+
+use super::super::Role;
+
+/// From the surest to the least sure. A student's course is often the whole programme.
+const EXAM_WORDS: [&[&str]; 4] = [
+    &["exam", "examination"],
+    &["paper", "module", "unit", "subject", "assessment", "crn"],
+    &["course"],
+    &["class", "test", "section"],
+];
+const STUDENT_WORDS: [&[&str]; 2] = [
+    &[
+        "student", "pupil", "candidate", "learner", "roll", "matric", "matriculation", "sid", "stu",
+        "stud", "examinee", "participant", "attendee", "person", "emplid", "netid", "usn", "prn",
+    ],
+    // These can also number the rows.
+    &["registration", "reg", "enrolment", "enrollment", "admission", "user", "username", "email", "uid"],
+];
+const IDENTIFIER_WORDS: [&str; 11] = ["id", "no", "nr", "num", "number", "code", "ref", "key", "identifier", "numero", "#"];
+const NAME_WORDS: [&str; 4] = ["name", "title", "full", "description"];
+const FILLER_WORDS: [&str; 9] = ["enrolled", "registered", "taken", "list", "of", "s", "address", "chosen", "selected"];
+
+/// Whole headings, without their spaces and punctuation. Of two for one role, the earlier counts.
+const WHOLE: [(Role, &[&str]); 8] = [
+    (Role::A, &["a", "source", "from", "u", "vertex1", "src", "tail", "first", "i", "fromnodeid", "sourceid", "fromid"]),
+    (Role::B, &["b", "target", "to", "v", "vertex2", "dst", "dest", "destination", "head", "second", "j", "tonodeid", "targetid", "toid"]),
+    (Role::Penalty, &["penalty", "penalties"]),
+    (Role::Probability, &["probability", "probabilities"]),
+    (Role::Weight, &["weight", "weights", "w", "cost", "value"]),
+    (Role::Distance, &["distance", "distances", "dist", "dissimilarity"]),
+    (Role::Conflict, &["conflict"]),
+    (Role::Shared, &[
+        "clash", "clashes", "clashcount", "conflicts", "conflictcount", "count", "shared", "common",
+        "overlap", "sharedstudents", "commonstudents", "studentsincommon", "studentcount",
+        "numberofstudents", "noofstudents", "numstudents",
+    ]),
+];
+
+/// How well a column tells its students or exams apart. The best is first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Form {
+    Identifier,
+    Plain,
+    Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Heading {
+    pub(super) role: Role,
+    /// 0 for the surest words of its role.
+    pub(super) doubt: usize,
+    pub(super) form: Form,
+    pub(super) is_plural: bool,
+    /// It is one of a series, as in `Exam 1`.
+    pub(super) is_numbered: bool,
+}
+
+/// The heading in lower case, without spaces and punctuation.
+pub(crate) fn letters(heading: &str) -> String {
+    heading.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of `StudentID`, `student_id` or `Exam1`, in lower case.
+fn words(heading: &str) -> Vec<String> {
+    let mut words = vec![String::new()];
+    let mut previous = ' ';
+    for character in heading.chars() {
+        let is_boundary = !previous.is_alphanumeric()
+            || previous.is_lowercase() && character.is_uppercase()
+            || previous.is_numeric() != character.is_numeric();
+        if is_boundary {
+            words.push(String::new());
+        }
+        if let Some(word) = words.last_mut().filter(|_| character.is_alphanumeric() || character == '#') {
+            word.extend(character.to_lowercase());
+        }
+        previous = character;
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
+/// The heading without a final number or single letter, and that: `Course 1` or `node_a`.
+pub(super) fn series(heading: &str) -> Option<(String, String)> {
+    let mut words = words(heading);
+    let is_mark = |word: &mut String| word.len() == 1 && word != "s" && word != "#" || word.parse::<u16>().is_ok();
+    let mark = words.pop_if(is_mark)?;
+    (!words.is_empty()).then(|| (words.concat(), mark))
+}
+
+impl Heading {
+    pub(super) fn stated(role: Role) -> Self {
+        Self { role, doubt: 0, form: Form::Plain, is_plural: false, is_numbered: false }
+    }
+
+    pub(super) fn of(heading: &str) -> Option<Self> {
+        if heading.len() > 60 {
+            return None;
+        }
+        let whole = letters(heading);
+        for (role, titles) in WHOLE {
+            if let Some(doubt) = titles.iter().position(|title| *title == whole) {
+                return Some(Self { doubt, ..Self::stated(role) });
+            }
+        }
+        let (stem, is_numbered) = match series(heading) {
+            Some((stem, _)) => (stem, true),
+            None => (words(heading).concat(), false),
+        };
+        let found = Self::of_enrolments(&stem).or_else(|| Self::of_enrolments(&whole))?;
+        Some(Self { is_numbered, ..found })
+    }
+
+    /// `text` has no spaces, since registrars' systems often write none: `STUDENTID`.
+    fn of_enrolments(text: &str) -> Option<Self> {
+        let text = FILLER_WORDS[..5].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(text);
+        for (role, groups) in [(Role::Exam, &EXAM_WORDS[..]), (Role::Student, &STUDENT_WORDS[..])] {
+            for (doubt, group) in groups.iter().enumerate() {
+                let rests = group.iter().filter_map(|word| text.strip_prefix(word));
+                if let Some((form, is_plural)) = rests.filter_map(qualities).next() {
+                    return Some(Self { role, doubt, form, is_plural, is_numbered: false });
+                }
+            }
+        }
+        // Beside a column of exams, `ID` or `Name` alone is the student's.
+        let form = match text {
+            "id" | "idno" | "idnumber" => Form::Identifier,
+            "name" | "fullname" => Form::Name,
+            _ => return None,
+        };
+        Some(Self { doubt: STUDENT_WORDS.len(), form, ..Self::stated(Role::Student) })
+    }
+}
+
+/// What the words after `student` or `exam` say, if they are all known: the form, and if it is plural.
+fn qualities(mut rest: &str) -> Option<(Form, bool)> {
+    let (mut form, mut is_plural) = (Form::Plain, false);
+    while !rest.is_empty() {
+        let lists = [&IDENTIFIER_WORDS[..], &NAME_WORDS, &FILLER_WORDS, &["es", "email", "roll", "paper", "unit"]];
+        let known = lists.into_iter().flatten().filter(|word| rest.starts_with(**word));
+        let word = known.max_by_key(|word| word.len())?;
+        rest = &rest[word.len()..];
+        is_plural |= ["s", "es", "list"].contains(word);
+        if IDENTIFIER_WORDS.contains(word) {
+            form = Form::Identifier;
+        } else if NAME_WORDS.contains(word) {
+            form = Form::Name;
+        }
+    }
+    Some((form, is_plural))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn registrars_headings_are_known_however_they_are_spelled() {
+        for (text, role, form) in [
+            ("Student ID", Role::Student, Form::Identifier),
+            ("STUDENTNUMBER", Role::Student, Form::Identifier),
+            ("Roll No.", Role::Student, Form::Identifier),
+            ("Student #", Role::Student, Form::Identifier),
+            ("student_full_name", Role::Student, Form::Name),
+            ("Enrolled courses", Role::Exam, Form::Plain),
+            ("ModuleCode", Role::Exam, Form::Identifier),
+            ("Course Code 2", Role::Exam, Form::Identifier),
+            ("Exam(s)", Role::Exam, Form::Plain),
+        ] {
+            let heading = Heading::of(text).unwrap();
+            assert_eq!((heading.role, heading.form), (role, form), "{text}");
+        }
+        for text in ["Exam Date", "Course Credits", "Student Year", "Testing", "Classroom", "Study"] {
+            assert_eq!(Heading::of(text), None, "{text}");
+        }
+    }
+}

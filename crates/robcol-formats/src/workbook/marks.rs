@@ -1,0 +1,181 @@
+//! What a sheet says about its cells beside their values: which are shown as percentages, which are
+//! formulas without a value, which are merged, and which rows are hidden.
+
+use std::collections::HashMap;
+use std::io::{BufReader, Cursor};
+
+use quick_xml::events::{BytesStart, Event};
+use zip::ZipArchive;
+
+use super::not_a_workbook;
+use crate::error::Result;
+
+/// The built-in number formats `0%` and `0.00%`.
+const PERCENT_FORMATS: [&str; 2] = ["9", "10"];
+
+/// A row and a column, from 0.
+pub(super) type Position = (u32, u32);
+
+#[derive(Default)]
+pub(super) struct Marks {
+    pub(super) percentages: Vec<Position>,
+    pub(super) uncomputed: Vec<Position>,
+    /// The first and the last cell of each merged range.
+    pub(super) merged: Vec<(Position, Position)>,
+    pub(super) hidden_rows: usize,
+}
+
+type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+
+/// Calls `visit` on each XML event of one file of the archive, if that is there.
+fn each_event(archive: &mut Archive, path: &str, mut visit: impl FnMut(&Event)) -> Result<()> {
+    let name = archive.file_names().find(|name| name.eq_ignore_ascii_case(path)).map(String::from);
+    let Some(name) = name else { return Ok(()) };
+    let file = archive.by_name(&name).map_err(not_a_workbook)?;
+    let mut reader = quick_xml::Reader::from_reader(BufReader::new(file));
+    reader.config_mut().check_end_names = false;
+    let mut buffer = Vec::new();
+    loop {
+        match reader.read_event_into(&mut buffer).map_err(not_a_workbook)? {
+            Event::Eof => return Ok(()),
+            event => visit(&event),
+        }
+        buffer.clear();
+    }
+}
+
+fn opened<'a, 'b>(event: &'a Event<'b>) -> Option<&'a BytesStart<'b>> {
+    match event {
+        Event::Start(element) | Event::Empty(element) => Some(element),
+        _ => None,
+    }
+}
+
+fn attribute(element: &BytesStart, name: &str) -> Option<String> {
+    let mut all = element.attributes();
+    let found = all.with_checks(false).flatten().find(|own| own.key.local_name().as_ref() == name.as_bytes())?;
+    let text = std::str::from_utf8(&found.value).ok()?;
+    Some(quick_xml::escape::unescape(text).ok()?.into_owned())
+}
+
+/// The position of an address such as `C14`.
+fn position(address: &str) -> Option<Position> {
+    let (letters, digits) = address.split_at(address.find(|c: char| c.is_ascii_digit())?);
+    let mut column = 0u32;
+    for letter in letters.chars() {
+        column = column.checked_mul(26)?.checked_add(letter.to_digit(36)? - 9)?;
+    }
+    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+}
+
+fn sheet_path(archive: &mut Archive, sheet: &str) -> Result<String> {
+    let mut id = None;
+    each_event(archive, "xl/workbook.xml", |event| {
+        let is_it = |element: &&BytesStart| {
+            element.local_name().as_ref() == b"sheet" && attribute(element, "name").as_deref() == Some(sheet)
+        };
+        if let Some(element) = opened(event).filter(is_it) {
+            id = attribute(element, "id");
+        }
+    })?;
+    let mut target = None;
+    each_event(archive, "xl/_rels/workbook.xml.rels", |event| {
+        if let Some(element) = opened(event).filter(|element| attribute(element, "Id") == id) {
+            target = attribute(element, "Target");
+        }
+    })?;
+    let target = target.ok_or_else(|| not_a_workbook("a sheet is missing"))?;
+    Ok(format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/")))
+}
+
+/// A percent sign in quotes or after a backslash is only a label, and scales nothing.
+fn is_percent_code(code: &str) -> bool {
+    code.split('"').step_by(2).any(|outside| outside.replace("\\%", "").contains('%'))
+}
+
+/// For each style, whether it shows a number as a percentage.
+fn percent_styles(archive: &mut Archive) -> Result<Vec<bool>> {
+    let mut formats: HashMap<_, _> = PERCENT_FORMATS.map(|id| (id.to_owned(), true)).into();
+    let (mut styles, mut in_cell_styles) = (Vec::new(), false);
+    each_event(archive, "xl/styles.xml", |event| {
+        if matches!(event, Event::End(end) if end.local_name().as_ref() == b"cellXfs") {
+            in_cell_styles = false;
+        }
+        let Some(element) = opened(event) else { return };
+        let id = attribute(element, "numFmtId").unwrap_or_default();
+        match element.local_name().as_ref() {
+            b"cellXfs" => in_cell_styles = true,
+            b"numFmt" => {
+                let code = attribute(element, "formatCode").unwrap_or_default();
+                formats.insert(id, is_percent_code(&code));
+            }
+            b"xf" if in_cell_styles => styles.push(formats.get(&id) == Some(&true)),
+            _ => {}
+        }
+    })?;
+    Ok(styles)
+}
+
+/// The cell that is being read.
+#[derive(Default)]
+struct Open {
+    at: Position,
+    is_text: bool,
+    has_formula: bool,
+    has_value: bool,
+    in_value: bool,
+}
+
+impl Marks {
+    pub(super) fn of_sheet(bytes: &[u8], sheet: &str) -> Result<Self> {
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(not_a_workbook)?;
+        let path = sheet_path(&mut archive, sheet)?;
+        let styles = percent_styles(&mut archive)?;
+        let mut marks = Self::default();
+        let mut cell = Open::default();
+        // Rows and cells need not state their addresses.
+        let (mut next_row, mut next) = (0u32, (0, 0));
+        each_event(&mut archive, &path, |event| match (opened(event), event) {
+            (Some(element), _) => match element.local_name().as_ref() {
+                b"row" => {
+                    let stated = attribute(element, "r").and_then(|r| r.parse::<u32>().ok()?.checked_sub(1));
+                    next = (stated.unwrap_or(next_row), 0);
+                    next_row = next.0.saturating_add(1);
+                    let hidden = attribute(element, "hidden");
+                    marks.hidden_rows += usize::from(matches!(hidden.as_deref(), Some("1" | "true")));
+                }
+                b"c" => {
+                    let at = attribute(element, "r").and_then(|r| position(&r)).unwrap_or(next);
+                    next = (at.0, at.1.saturating_add(1));
+                    let is_text = attribute(element, "t").as_deref() == Some("str");
+                    cell = Open { at, is_text, ..Open::default() };
+                    let style = attribute(element, "s").and_then(|s| styles.get(s.parse::<usize>().ok()?));
+                    if style == Some(&true) {
+                        marks.percentages.push(at);
+                    }
+                }
+                b"f" => cell.has_formula = true,
+                b"v" | b"is" => {
+                    cell.in_value = true;
+                    // A formula can give the empty text.
+                    cell.has_value |= cell.is_text;
+                }
+                b"mergeCell" => marks.merged.extend(attribute(element, "ref").and_then(|range| {
+                    let (first, last) = range.split_once(':')?;
+                    position(first).zip(position(last))
+                })),
+                _ => {}
+            },
+            (_, Event::Text(text)) => cell.has_value |= cell.in_value && !text.trim_ascii().is_empty(),
+            (_, Event::End(end)) if end.local_name().as_ref() == b"c" => {
+                if cell.has_formula && !cell.has_value {
+                    marks.uncomputed.push(cell.at);
+                }
+                cell = Open::default();
+            }
+            _ => {}
+        })?;
+        marks.percentages.sort_unstable();
+        Ok(marks)
+    }
+}

@@ -5,7 +5,10 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, bail};
 use clap::Args;
-use robcol::formats::{self, Column, Combine, Content, DecimalMark, Format, FormatError, Header, ListSeparator, PenaltyRule, ReadOptions, Reading, ResultOptions, StatedResult};
+use robcol::formats::{
+    self, Column, Combine, Content, DecimalMark, Format, FormatError, Header, ListSeparator,
+    PenaltyRule, ReadOptions, Reading, ResultOptions, StatedResult,
+};
 use robcol::{Coloring, Decimal, Instance, Settings};
 use serde_json::{Map, Value, json};
 
@@ -78,8 +81,12 @@ pub struct Input {
 impl Input {
     pub fn json(&self) -> Value {
         let reading = &self.reading;
-        let columns = reading.columns.iter().map(|(role, heading)| json!({"role": role.name(), "heading": heading}));
-        let counts = reading.counts.iter().map(|&(what, count)| (what.replace(' ', "_"), count.into()));
+        let columns = reading
+            .columns
+            .iter()
+            .map(|(role, heading)| json!({"role": role.name(), "heading": heading}));
+        let counts =
+            reading.counts.iter().map(|&(what, count)| (what.replace(' ', "_"), count.into()));
         json!({
             "format": reading.format.name(),
             "layout": reading.layout,
@@ -163,7 +170,8 @@ impl FormatFlags {
             .as_deref()
             .map(|mark| if mark == "comma" { DecimalMark::Comma } else { DecimalMark::Point });
         let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
-        let loaded = formats::read(open(path)?, hint, &options).map_err(|error| in_file(path, &error))?;
+        let loaded =
+            formats::read(open(path)?, hint, &options).map_err(|error| in_file(path, &error))?;
         let name = shown(path);
         for warning in &loaded.warnings {
             tell(format_args!("warning: {name}: {warning}"));
@@ -180,7 +188,11 @@ impl FormatFlags {
                 from_probabilities: loaded.from_probabilities,
                 threshold: self.threshold,
                 name,
-                input: Input { reading: loaded.reading, warnings: loaded.warnings, columns: options.columns },
+                input: Input {
+                    reading: loaded.reading,
+                    warnings: loaded.warnings,
+                    columns: options.columns,
+                },
             }),
         }
     }
@@ -207,7 +219,12 @@ impl Source {
             }
             _ => bail!("{}: the file does not give the number of clusters: add -k N", self.name),
         };
-        Ok(Problem { instance, from_probabilities: self.from_probabilities, threshold, input: self.input })
+        Ok(Problem {
+            instance,
+            from_probabilities: self.from_probabilities,
+            threshold,
+            input: self.input,
+        })
     }
 }
 

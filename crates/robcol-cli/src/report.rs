@@ -200,8 +200,13 @@ impl<'a> Report<'a> {
             ),
             ("time", Some(format!("{:.3} s", outcome.seconds))),
         ];
-        let warnings = self.problem.input.warnings.iter().map(|warning| ("warning", warning.clone()));
-        facts.into_iter().filter_map(|(title, value)| Some((title, value?))).chain(warnings).collect()
+        let warnings =
+            self.problem.input.warnings.iter().map(|warning| ("warning", warning.clone()));
+        facts
+            .into_iter()
+            .filter_map(|(title, value)| Some((title, value?)))
+            .chain(warnings)
+            .collect()
     }
 
     pub fn summary(&self) -> String {

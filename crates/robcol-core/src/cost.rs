@@ -247,7 +247,8 @@ mod tests {
     #[test]
     fn decimals_compare_and_add_exactly() {
         let number = |text: &str| text.parse::<Decimal>().unwrap();
-        let rising = ["0", "1e-200", "0.09", "0.1", "0.10000000000000001", "2", "10", "1e200"].map(number);
+        let rising =
+            ["0", "1e-200", "0.09", "0.1", "0.10000000000000001", "2", "10", "1e200"].map(number);
         assert!(rising.is_sorted_by(|a, b| a < b));
         assert_eq!(number("0.1").plus(number("0.2")), number("0.3"));
         assert_eq!(number("1e40").plus(number("1")), number("1e40"));

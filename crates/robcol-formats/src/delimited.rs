@@ -19,7 +19,8 @@ impl Table {
             return delimited(text, delimiter, declared.is_some());
         }
         let is_aligned = is_aligned(sample);
-        let mut table = Self::new(if is_aligned { Separator::Alignment } else { Separator::Spaces });
+        let mut table =
+            Self::new(if is_aligned { Separator::Alignment } else { Separator::Spaces });
         for (line, number) in text.lines().zip(1..) {
             if is_aligned {
                 table.push(number, aligned_cells(line))?;
@@ -37,8 +38,11 @@ fn delimited(text: &str, delimiter: u8, is_declared: bool) -> Result<Table> {
         return Err(too_many_cells());
     }
     let mut table = Table::new(Separator::Character(delimiter));
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes);
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(bytes);
     let mut record = csv::StringRecord::new();
     let (mut line, mut counted) = (1, 0);
     while reader.read_record(&mut record).map_err(invalid)? {
@@ -48,7 +52,9 @@ fn delimited(text: &str, delimiter: u8, is_declared: bool) -> Result<Table> {
         line += bytes[counted..start].iter().filter(|&&byte| byte == b'\n').count();
         counted = start;
         let raw = &bytes[start..(reader.position().byte() as usize).max(start)];
-        if record.as_slice().contains('\n') && raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1 {
+        if record.as_slice().contains('\n')
+            && raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1
+        {
             return Err(invalid("a quote opens here and is never closed").on_line(line));
         }
         if !is_declared || line > 1 {
@@ -65,7 +71,9 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
         rest = rest.trim_start();
         let in_quotes = rest.strip_prefix('"').and_then(|inner| inner.split_once('"'));
         let (word, after) = match in_quotes {
-            Some((word, after)) if after.chars().next().is_none_or(char::is_whitespace) => (word, after),
+            Some((word, after)) if after.chars().next().is_none_or(char::is_whitespace) => {
+                (word, after)
+            }
             _ if rest.is_empty() => return None,
             _ => rest.split_once(char::is_whitespace).unwrap_or((rest, "")),
         };
@@ -88,9 +96,15 @@ fn is_aligned(sample: &str) -> bool {
         let cell = cell.trim();
         !cell.contains(' ') || cell.starts_with(char::is_alphabetic)
     };
+    let has_long_heading = aligned_cells(first).any(|cell| {
+        let cell = cell.trim().to_lowercase();
+        [" name", " code", " id", " no", " number"].iter().any(|last| cell.ends_with(last))
+    });
     cells > 1
-        && lines().all(|line| aligned_cells(line).count() == cells && aligned_cells(line).all(is_one_cell))
-        && lines().any(|line| words(line).count() != word_count)
+        && lines().all(|line| {
+            aligned_cells(line).count() == cells && aligned_cells(line).all(is_one_cell)
+        })
+        && (has_long_heading || lines().any(|line| words(line).count() != word_count))
 }
 
 /// The delimiter that splits the most lines. Commas also occur in numbers and names, so they lose
@@ -100,7 +114,8 @@ fn sniff(sample: &str) -> Option<u8> {
     let comments = sample.split_inclusive('\n').take_while(|line| is_comment(line));
     let sample = &sample[comments.map(str::len).sum()..];
     let lines = sample.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES).count();
-    let counts = [b',', b'|', b';', b'\t'].map(|delimiter| (split_records(sample, delimiter), delimiter));
+    let counts =
+        [b',', b'|', b';', b'\t'].map(|delimiter| (split_records(sample, delimiter), delimiter));
     let (count, delimiter) = counts.into_iter().max_by_key(|found| found.0)?;
     // A comma in a title does not make a file comma-separated, but one in a header does.
     let is_in_header = sample

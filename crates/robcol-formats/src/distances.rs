@@ -50,9 +50,8 @@ impl Distances {
     /// With m other pairs, the s-th smallest distance costs m^(s − 1), as in the paper. Where that
     /// would grow too large, only the greatest few distances are told apart, and the rest are free.
     pub fn instance(&self, threshold: Decimal, colors: usize) -> Result<Instance, InstanceError> {
-        let (near, far) = self
-            .pairs
-            .split_at(self.pairs.partition_point(|pair| pair.2 <= threshold));
+        let (near, far) =
+            self.pairs.split_at(self.pairs.partition_point(|pair| pair.2 <= threshold));
         let mut builder = self.vertices.clone();
         far.iter().try_for_each(|&(u, v, _)| builder.edge(u, v))?;
         let base = near.len().max(2) as u64;

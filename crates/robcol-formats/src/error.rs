@@ -46,7 +46,11 @@ pub(crate) fn quoted(text: &str) -> String {
 /// The text as one word of a shell's command.
 pub(crate) fn shell_word(text: &str) -> String {
     let is_plain = |character: char| character.is_alphanumeric() || "=._-/+:,".contains(character);
-    if text.chars().all(is_plain) { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+    if text.chars().all(is_plain) {
+        text.into()
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
 }
 
 impl FormatError {

@@ -19,12 +19,17 @@ mod text;
 mod workbook;
 mod write;
 
-pub use coloring::{ResultOptions, StatedResult, read_result, read_result_with, write_coloring_csv};
+pub use coloring::{
+    ResultOptions, StatedResult, read_result, read_result_with, write_coloring_csv,
+};
 pub use distances::Distances;
 pub use error::{ErrorKind, FormatError};
 pub use generate::{Gnp, RandomPenalty, renumbered};
 pub use numbers::DecimalMark;
-pub use read::{Column, Combine, Content, Format, Header, ListSeparator, Loaded, PenaltyRule, ReadOptions, Reading, Role, read, read_instance};
+pub use read::{
+    Column, Combine, Content, Format, Header, ListSeparator, Loaded, PenaltyRule, ReadOptions,
+    Reading, Role, read, read_instance,
+};
 pub use result::write_result;
 pub use table::spreadsheet_text;
 pub use text::{MAX_BYTES, decode, read_bytes, read_bytes_within};

@@ -68,8 +68,14 @@ fn evidence(cell: &str) -> Option<DecimalMark> {
 /// Whether the cell is a number under some convention.
 pub(crate) fn is_number(cell: &str) -> bool {
     let is_plain = !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
-    let may_be = || cell.starts_with(|first: char| !first.is_alphabetic() || "iInN".contains(first));
-    is_plain || may_be() && !matches!(bare(cell).0.replace([',', '.'], "").parse::<Decimal>(), Err(DecimalError::Malformed))
+    let may_be =
+        || cell.starts_with(|first: char| !first.is_alphabetic() || "iInN".contains(first));
+    is_plain
+        || may_be()
+            && !matches!(
+                bare(cell).0.replace([',', '.'], "").parse::<Decimal>(),
+                Err(DecimalError::Malformed)
+            )
 }
 
 /// Whether the cell is empty, or what R, pandas or a database writes for that.
@@ -91,7 +97,11 @@ impl Numbers {
     }
 
     /// `what` names the value in a message.
-    pub(crate) fn parse<'a>(self, cell: impl Into<Cell<'a>>, what: impl Fn() -> String) -> Result<Decimal> {
+    pub(crate) fn parse<'a>(
+        self,
+        cell: impl Into<Cell<'a>>,
+        what: impl Fn() -> String,
+    ) -> Result<Decimal> {
         let Cell { text: cell, kind } = cell.into();
         let refuse = |error: DecimalError| {
             invalid(format!("{} is {}, but {error}", what(), shown(cell, error)))

@@ -13,7 +13,8 @@ pub(crate) const MAX_CELLS: usize = 30_000_000;
 /// A spreadsheet takes a cell that starts with one of these for a formula, or changes it.
 const UNSAFE_STARTS: [char; 8] = ['=', '+', '-', '@', '\t', '\r', ' ', '\''];
 /// What a spreadsheet writes into a text file for a formula that has failed.
-const ERROR_VALUES: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
+const ERROR_VALUES: [&str; 7] =
+    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
 
 /// The text as a CSV cell that spreadsheets show as text, and that our readers restore.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
@@ -133,8 +134,11 @@ impl Table {
 
     pub(crate) fn rows(&self) -> Vec<Row<'_>> {
         let mut first = 0;
-        let row = |&(line, end): &(u32, u32)| {
-            Row { table: self, first: std::mem::replace(&mut first, end), end, line }
+        let row = |&(line, end): &(u32, u32)| Row {
+            table: self,
+            first: std::mem::replace(&mut first, end),
+            end,
+            line,
         };
         self.rows.iter().map(row).collect()
     }
@@ -190,12 +194,16 @@ impl<'a> Row<'a> {
         let cell = self.cell(column);
         let error_value = || format!("is the error value {}: mend its formula", cell.text);
         let problem = match cell.kind {
-            Kind::Text if cell.text.starts_with('#') && ERROR_VALUES.contains(&cell.text) => error_value(),
+            Kind::Text if cell.text.starts_with('#') && ERROR_VALUES.contains(&cell.text) => {
+                error_value()
+            }
             Kind::Text | Kind::Number | Kind::Percentage => return Ok(cell),
             Kind::ErrorValue => error_value(),
-            Kind::Date => "is a date, which a spreadsheet makes of text such as 1/5 or 1.5: format the \
+            Kind::Date => {
+                "is a date, which a spreadsheet makes of text such as 1/5 or 1.5: format the \
                            cell as text or as a number, and type it again"
-                .into(),
+                    .into()
+            }
             Kind::Uncomputed => "is a formula with no stored value: open the workbook in a \
                                  spreadsheet program, and save it"
                 .into(),

@@ -128,7 +128,10 @@ pub(crate) fn without_zero_fraction(name: &str) -> &str {
 pub(crate) fn loosened(name: &str) -> Cow<'_, str> {
     let whole = name.strip_suffix(".00").unwrap_or(without_zero_fraction(name));
     if is_digits(whole) {
-        return whole[..whole.len() - 1].find(|digit| digit != '0').map_or(&whole[whole.len() - 1..], |at| &whole[at..]).into();
+        return whole[..whole.len() - 1]
+            .find(|digit| digit != '0')
+            .map_or(&whole[whole.len() - 1..], |at| &whole[at..])
+            .into();
     }
     let is_folded = name.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase());
     if is_folded { name.into() } else { folded(name).into() }

@@ -40,10 +40,18 @@ fn options(flags: &str) -> ReadOptions {
     for flag in words.chunks(2) {
         let value = flag[1];
         match flag[0] {
-            "--from" => options.format = Format::ALL.iter().copied().find(|own| own.name() == value),
-            "--penalty" => options.penalty = PenaltyRule::ALL.iter().copied().find(|own| own.name() == value),
-            "--list" => options.list = ListSeparator::ALL.iter().copied().find(|own| own.name() == value),
-            "--combine" => options.combine = Combine::ALL.iter().copied().find(|own| own.name() == value),
+            "--from" => {
+                options.format = Format::ALL.iter().copied().find(|own| own.name() == value)
+            }
+            "--penalty" => {
+                options.penalty = PenaltyRule::ALL.iter().copied().find(|own| own.name() == value)
+            }
+            "--list" => {
+                options.list = ListSeparator::ALL.iter().copied().find(|own| own.name() == value)
+            }
+            "--combine" => {
+                options.combine = Combine::ALL.iter().copied().find(|own| own.name() == value)
+            }
             "--column" => options.columns.push(value.parse().unwrap()),
             "--header" => options.header = value.parse().ok(),
             other => panic!("{other}"),
@@ -65,9 +73,16 @@ fn content(name: &str, text: impl AsRef<[u8]>, flags: &str) -> Described {
         Content::Distances(distances) => {
             let mut all = Described::default();
             for threshold in distances.thresholds().into_iter().rev() {
-                let (names, pairs) = described(&distances.instance(threshold, 1).unwrap().without_penalties());
-                let everyone = names.iter().flat_map(|b| names.iter().filter(move |a| *a < b).map(move |a| sorted(a, b)));
-                all.1.extend(everyone.filter(|pair| !pairs.contains_key(pair)).map(|pair| (pair, threshold.to_string())));
+                let (names, pairs) =
+                    described(&distances.instance(threshold, 1).unwrap().without_penalties());
+                let everyone = names
+                    .iter()
+                    .flat_map(|b| names.iter().filter(move |a| *a < b).map(move |a| sorted(a, b)));
+                all.1.extend(
+                    everyone
+                        .filter(|pair| !pairs.contains_key(pair))
+                        .map(|pair| (pair, threshold.to_string())),
+                );
                 all.0 = names;
             }
             all
@@ -91,64 +106,200 @@ fn enrolments_come_back_from_every_layout() {
         let (n, count) = (rng.random_range(5..9), rng.random_range(12..30));
         let mut taken = |student: usize| -> BTreeSet<usize> {
             let more = if student < 2 { 1 } else { rng.random_range(0..3) };
-            (0..more).map(|at| if student < 2 { student + 1 + at } else { rng.random_range(0..n) }).chain([student % n]).collect()
+            (0..more)
+                .map(|at| if student < 2 { student + 1 + at } else { rng.random_range(0..n) })
+                .chain([student % n])
+                .collect()
         };
         let students: Vec<_> = (0..count).map(&mut taken).collect();
-        let sitters = |exam: usize| (0..count).filter(|&s| students[s].contains(&exam)).collect::<Vec<_>>();
+        let sitters =
+            |exam: usize| (0..count).filter(|&s| students[s].contains(&exam)).collect::<Vec<_>>();
         let expected = |name: &dyn Fn(usize) -> String| -> Described {
             let pair = |(u, v): (usize, usize)| {
                 let clash = students.iter().any(|own| own.contains(&u) && own.contains(&v));
-                let what = if clash { "edge".into() } else { (sitters(u).len() * sitters(v).len()).to_string() };
+                let what = if clash {
+                    "edge".into()
+                } else {
+                    (sitters(u).len() * sitters(v).len()).to_string()
+                };
                 (sorted(name(u), name(v)), what)
             };
-            ((0..n).map(name).collect(), (0..n).flat_map(|v| (0..v).map(move |u| (u, v))).map(pair).collect())
+            (
+                (0..n).map(name).collect(),
+                (0..n).flat_map(|v| (0..v).map(move |u| (u, v))).map(pair).collect(),
+            )
         };
         let exam = |e: usize| match seed % 3 {
             0 => format!("CS{}", 101 + e),
-            1 => ["Art", "Biology", "Drama", "Ethics", "French", "Greek", "History", "Latin"][e].into(),
+            1 => ["Art", "Biology", "Drama", "Ethics", "French", "Greek", "History", "Latin"][e]
+                .into(),
             _ => format!("Module of kind {e}"),
         };
-        let student = |s: usize| if seed % 2 == 0 { format!("s{s}") } else { (20_260 + s).to_string() };
+        let student =
+            |s: usize| if seed % 2 == 0 { format!("s{s}") } else { (20_260 + s).to_string() };
         let long = || (0..count).flat_map(|s| students[s].iter().map(move |&e| (s, e)));
-        let exams_of = |s: usize, separator: &str| joined(students[s].iter().map(|&e| exam(e)), separator);
-        let students_of = |e: usize, separator: &str| joined(sitters(e).into_iter().map(student), separator);
-        let tick = |s: usize, e: usize, [no, yes]: [&'static str; 2]| if students[s].contains(&e) { yes } else { no };
+        let exams_of =
+            |s: usize, separator: &str| joined(students[s].iter().map(|&e| exam(e)), separator);
+        let students_of =
+            |e: usize, separator: &str| joined(sitters(e).into_iter().map(student), separator);
+        let tick = |s: usize, e: usize, [no, yes]: [&'static str; 2]| {
+            if students[s].contains(&e) { yes } else { no }
+        };
         let all_exams = joined((0..n).map(exam), ",");
         let layouts = [
-            (lines("Student ID,Course Code\n", long(), |(s, e)| format!("{},{}", student(s), exam(e))), ""),
-            (lines("Enrolments, autumn\n\nMODULE;ROLL_NO\n", long(), |(s, e)| format!("{};{}", exam(e), student(s))), ""),
-            (lines("Student Name\tStudent No\tCourse\tModule Code\tExam Date\n", long(), |(s, e)| {
-                format!("Pupil {}\t{}\tB{}\t{}\t3 June", s % 3, student(s), s % 2, exam(e))
-            }), ""),
-            (lines("ID,Student,Subject\n", long().enumerate(), |(at, (s, e))| format!("{at},{},{}", student(s), exam(e))), ""),
-            (lines("Prüfung;Note;Matrikel\n", long(), |(s, e)| format!("{};1,3;{}", exam(e), student(s))), "--column student=Matrikel --column exam=prüfung"),
-            (lines("学生,科目\n", long(), |(s, e)| format!("{},{}", student(s), exam(e))), "--column student=1 --column exam=2"),
-            (lines("", long(), |(s, e)| format!("{},{}", student(s), exam(e))), "--column student=1 --column exam=2"),
-            (lines("Student,Exam 1,Exam 2,Exam 3\n", 0..count, |s| format!("{},{}", student(s), exams_of(s, ","))), ""),
+            (
+                lines("Student ID,Course Code\n", long(), |(s, e)| {
+                    format!("{},{}", student(s), exam(e))
+                }),
+                "",
+            ),
+            (
+                lines("Enrolments, autumn\n\nMODULE;ROLL_NO\n", long(), |(s, e)| {
+                    format!("{};{}", exam(e), student(s))
+                }),
+                "",
+            ),
+            (
+                lines(
+                    "Student Name\tStudent No\tCourse\tModule Code\tExam Date\n",
+                    long(),
+                    |(s, e)| {
+                        format!("Pupil {}\t{}\tB{}\t{}\t3 June", s % 3, student(s), s % 2, exam(e))
+                    },
+                ),
+                "",
+            ),
+            (
+                lines("ID,Student,Subject\n", long().enumerate(), |(at, (s, e))| {
+                    format!("{at},{},{}", student(s), exam(e))
+                }),
+                "",
+            ),
+            (
+                lines("Prüfung;Note;Matrikel\n", long(), |(s, e)| {
+                    format!("{};1,3;{}", exam(e), student(s))
+                }),
+                "--column student=Matrikel --column exam=prüfung",
+            ),
+            (
+                lines("学生,科目\n", long(), |(s, e)| format!("{},{}", student(s), exam(e))),
+                "--column student=1 --column exam=2",
+            ),
+            (
+                lines("", long(), |(s, e)| format!("{},{}", student(s), exam(e))),
+                "--column student=1 --column exam=2",
+            ),
+            (
+                lines("Student,Exam 1,Exam 2,Exam 3\n", 0..count, |s| {
+                    format!("{},{}", student(s), exams_of(s, ","))
+                }),
+                "",
+            ),
             (lines("Paper1,Paper2,Paper3\n", 0..count, |s| exams_of(s, ",")), ""),
-            (lines("candidate,subjects\n", 0..count, |s| format!("{},{}", student(s), exams_of(s, ","))), ""),
-            (lines("student_id,courses\n", 0..count, |s| format!("{},\"{}\"", student(s), exams_of(s, ", "))), ""),
-            (lines("Student,Module\n", 0..count, |s| format!("{},{}", student(s), exams_of(s, "; "))), ""),
-            (lines("Student,Exams\n", 0..count, |s| format!("{},\"{}\"", student(s), exams_of(s, "\n"))), ""),
-            (lines(",student,exams\n", 0..count, |s| format!("{s},{},\"['{}']\"", student(s), exams_of(s, "', '"))), ""),
-            (lines("Student,Exams\n", 0..count, |s| format!("{},{}", student(s), exams_of(s, " / "))), "--list slash"),
-            (lines("Course,Students\n", 0..n, |e| format!("{},\"{}\"", exam(e), students_of(e, ","))), ""),
-            (lines("Exam\tStudent IDs\n", 0..n, |e| format!("{}\t{}", exam(e), students_of(e, "|"))), ""),
-            (lines("", 0..n, |e| format!("{},{}", exam(e), students_of(e, ","))), "--column exam=1 --column student=2.. --header none"),
-            (lines(&format!("{all_exams}\n"), 0..count, |at| joined((0..n).map(|e| sitters(e).get(at).map_or(String::new(), |&s| student(s))), ",")), "--column student=1.. --header 1"),
-            (lines(&format!("Roll No,Name,{all_exams},Total\n"), 0..count, |s| {
-                format!("{},Pupil,{},{}", student(s), joined((0..n).map(|e| tick(s, e, ["", "x"])), ","), students[s].len())
-            }), ""),
-            (lines(&format!("student,{all_exams}\n"), 0..count, |s| format!("{},{}", student(s), joined((0..n).map(|e| tick(s, e, ["False", "True"])), ","))), ""),
-            (lines(&format!("Exam,{}\n", joined((0..count).map(student), ",")), 0..n, |e| {
-                format!("{},{}", exam(e), joined((0..count).map(|s| tick(s, e, ["0", "1"])), ","))
-            }), ""),
+            (
+                lines("candidate,subjects\n", 0..count, |s| {
+                    format!("{},{}", student(s), exams_of(s, ","))
+                }),
+                "",
+            ),
+            (
+                lines("student_id,courses\n", 0..count, |s| {
+                    format!("{},\"{}\"", student(s), exams_of(s, ", "))
+                }),
+                "",
+            ),
+            (
+                lines("Student,Module\n", 0..count, |s| {
+                    format!("{},{}", student(s), exams_of(s, "; "))
+                }),
+                "",
+            ),
+            (
+                lines("Student,Exams\n", 0..count, |s| {
+                    format!("{},\"{}\"", student(s), exams_of(s, "\n"))
+                }),
+                "",
+            ),
+            (
+                lines(",student,exams\n", 0..count, |s| {
+                    format!("{s},{},\"['{}']\"", student(s), exams_of(s, "', '"))
+                }),
+                "",
+            ),
+            (
+                lines("Student,Exams\n", 0..count, |s| {
+                    format!("{},{}", student(s), exams_of(s, " / "))
+                }),
+                "--list slash",
+            ),
+            (
+                lines("Course,Students\n", 0..n, |e| {
+                    format!("{},\"{}\"", exam(e), students_of(e, ","))
+                }),
+                "",
+            ),
+            (
+                lines("Exam\tStudent IDs\n", 0..n, |e| {
+                    format!("{}\t{}", exam(e), students_of(e, "|"))
+                }),
+                "",
+            ),
+            (
+                lines("", 0..n, |e| format!("{},{}", exam(e), students_of(e, ","))),
+                "--column exam=1 --column student=2.. --header none",
+            ),
+            (
+                lines(&format!("{all_exams}\n"), 0..count, |at| {
+                    joined(
+                        (0..n).map(|e| sitters(e).get(at).map_or(String::new(), |&s| student(s))),
+                        ",",
+                    )
+                }),
+                "--column student=1.. --header 1",
+            ),
+            (
+                lines(&format!("Roll No,Name,{all_exams},Total\n"), 0..count, |s| {
+                    format!(
+                        "{},Pupil,{},{}",
+                        student(s),
+                        joined((0..n).map(|e| tick(s, e, ["", "x"])), ","),
+                        students[s].len()
+                    )
+                }),
+                "",
+            ),
+            (
+                lines(&format!("student,{all_exams}\n"), 0..count, |s| {
+                    format!(
+                        "{},{}",
+                        student(s),
+                        joined((0..n).map(|e| tick(s, e, ["False", "True"])), ",")
+                    )
+                }),
+                "",
+            ),
+            (
+                lines(&format!("Exam,{}\n", joined((0..count).map(student), ",")), 0..n, |e| {
+                    format!(
+                        "{},{}",
+                        exam(e),
+                        joined((0..count).map(|s| tick(s, e, ["0", "1"])), ",")
+                    )
+                }),
+                "",
+            ),
         ];
         for (text, flags) in layouts {
-            assert_eq!(content("t.csv", &text, &format!("--penalty product {flags}")), expected(&exam), "{text}");
+            assert_eq!(
+                content("t.csv", &text, &format!("--penalty product {flags}")),
+                expected(&exam),
+                "{text}"
+            );
         }
         let number = |e: usize| e.to_string();
-        let competition = lines(&format!("[Exams:{n}]\n"), 0..n, |e| format!("90, {}", joined(sitters(e), ", "))) + "[Periods:0]\n";
+        let competition =
+            lines(&format!("[Exams:{n}]\n"), 0..n, |e| format!("90, {}", joined(sitters(e), ", ")))
+                + "[Periods:0]\n";
         for (name, text) in [
             ("t.stu", lines("", 0..count, |s| joined(&students[s], " "))),
             ("t.stu", lines("", long(), |(s, e)| format!("s{s} {e}"))),
@@ -181,19 +332,43 @@ fn graphs_come_back_from_every_layout() {
         let mut binary = format!("p edge {n} {m}\n").into_bytes();
         binary.splice(..0, format!("{}\n", binary.len()).into_bytes());
         for v in 0..n {
-            binary.extend((0..=v / 8).map(|byte| (0..8).filter(|at| 8 * byte + at < v).map(|at| bit(8 * byte + at + 1, v + 1) << (7 - at)).sum::<u8>()));
+            binary.extend((0..=v / 8).map(|byte| {
+                (0..8)
+                    .filter(|at| 8 * byte + at < v)
+                    .map(|at| bit(8 * byte + at + 1, v + 1) << (7 - at))
+                    .sum::<u8>()
+            }));
         }
         assert_eq!(content("t.col.b", binary, "--penalty zero"), expected);
-        let nodes = joined((1..=n).map(|v| format!(r#"<node id="n{v}"><data key="k">{v}</data></node>"#)), "");
-        let links = joined(all().map(|(u, v)| format!(r#"<edge source="n{u}" target="n{v}"/>"#)), "");
+        let nodes = joined(
+            (1..=n).map(|v| format!(r#"<node id="n{v}"><data key="k">{v}</data></node>"#)),
+            "",
+        );
+        let links =
+            joined(all().map(|(u, v)| format!(r#"<edge source="n{u}" target="n{v}"/>"#)), "");
         let layouts = [
             (lines(&format!("p edge {n} {m}\n"), all(), |(u, v)| format!("e {u} {v}")), ""),
-            (lines(&format!("p col {n} {}\n", 2 * m), all(), |(u, v)| format!("e {u} {v} 7\ne {v} {u} 7")), ""),
+            (
+                lines(&format!("p col {n} {}\n", 2 * m), all(), |(u, v)| {
+                    format!("e {u} {v} 7\ne {v} {u} 7")
+                }),
+                "",
+            ),
             (lines("", all(), |(u, v)| format!("{u} {v}")), ""),
             (lines(&format!("{n} {m}\n"), all(), |(u, v)| format!("{u} {v}")), ""),
             (lines(&format!("{n}\n"), all(), |(u, v)| format!("{v} {u}")), "--from edges"),
-            (lines("# Nodes: some, edges: more\n# FromNodeId\tToNodeId\n", all(), |(u, v)| format!("{u}\t{v}")), ""),
-            (lines("Source,Target,Type,Id\n", all().enumerate(), |(at, (u, v))| format!("{u},{v}.0,Undirected,{at}")), ""),
+            (
+                lines("# Nodes: some, edges: more\n# FromNodeId\tToNodeId\n", all(), |(u, v)| {
+                    format!("{u}\t{v}")
+                }),
+                "",
+            ),
+            (
+                lines("Source,Target,Type,Id\n", all().enumerate(), |(at, (u, v))| {
+                    format!("{u},{v}.0,Undirected,{at}")
+                }),
+                "",
+            ),
             (lines("von;nach\n", all(), |(u, v)| format!("{u};{v}")), "--from edges"),
             (lines("node_a,node_b,km\n", all(), |(u, v)| format!("{u},{v},2.5")), "--from edges"),
             (lines("Exam A,Exam B,Students\n", all(), |(u, v)| format!("{u},{v},{}", u + v)), ""),
@@ -201,18 +376,59 @@ fn graphs_come_back_from_every_layout() {
             (lines("", 1..=n, |u| joined((1..=n).map(|v| bit(u, v)), " ")), "--from adjacency"),
             (lines("", 1..=n, |u| joined((1..=u).map(|v| bit(u, v)), " ")), "--from adjacency"),
             (lines("", 1..n, |u| joined((u + 1..=n).map(|v| bit(u, v)), ",")), "--from adjacency"),
-            (lines(&format!(",{names}\n"), 1..=n, |u| format!("{u},{}", joined((1..=n).map(|v| ["", "x"][usize::from(bit(u, v))]), ","))), "--from adjacency"),
-            (lines(&format!("%%MatrixMarket matrix coordinate pattern symmetric\n{n} {n} {m}\n"), all(), |(u, v)| format!("{v} {u}")), ""),
-            (lines(&format!("%%MatrixMarket matrix array real general\n{n} {n}\n"), 0..n * n, |at| format!("{}.0", bit(at % n + 1, at / n + 1))), ""),
-            (format!(r#"<graphml><key id="k" for="node" attr.name="label"/><graph>{nodes}{links}</graph></graphml>"#), ""),
-            (format!(
-                r#"{{"nodes": [{}], "links": [{}]}}"#,
-                joined((1..=n).map(|v| format!(r#"{{"id": {v}}}"#)), ","),
-                joined(all().map(|(u, v)| format!(r#"{{"source": {}, "target": {}}}"#, u - 1, v - 1)), ",")
-            ), ""),
+            (
+                lines(&format!(",{names}\n"), 1..=n, |u| {
+                    format!(
+                        "{u},{}",
+                        joined((1..=n).map(|v| ["", "x"][usize::from(bit(u, v))]), ",")
+                    )
+                }),
+                "--from adjacency",
+            ),
+            (
+                lines(
+                    &format!("%%MatrixMarket matrix coordinate pattern symmetric\n{n} {n} {m}\n"),
+                    all(),
+                    |(u, v)| format!("{v} {u}"),
+                ),
+                "",
+            ),
+            (
+                lines(
+                    &format!("%%MatrixMarket matrix array real general\n{n} {n}\n"),
+                    0..n * n,
+                    |at| format!("{}.0", bit(at % n + 1, at / n + 1)),
+                ),
+                "",
+            ),
+            (
+                format!(
+                    r#"<graphml><key id="k" for="node" attr.name="label"/><graph>{nodes}{links}</graph></graphml>"#
+                ),
+                "",
+            ),
+            (
+                format!(
+                    r#"{{"nodes": [{}], "links": [{}]}}"#,
+                    joined((1..=n).map(|v| format!(r#"{{"id": {v}}}"#)), ","),
+                    joined(
+                        all().map(|(u, v)| format!(
+                            r#"{{"source": {}, "target": {}}}"#,
+                            u - 1,
+                            v - 1
+                        )),
+                        ","
+                    )
+                ),
+                "",
+            ),
         ];
         for (text, flags) in layouts {
-            assert_eq!(content("t.txt", &text, &format!("--penalty zero {flags}")), expected, "{text}");
+            assert_eq!(
+                content("t.txt", &text, &format!("--penalty zero {flags}")),
+                expected,
+                "{text}"
+            );
         }
     }
 }
@@ -229,15 +445,43 @@ fn penalties_come_back_from_every_layout() {
         let (m, weights) = (pairs.len(), "--from weights");
         for (text, flags) in [
             (lines("a,b,penalty\n", all(), |(u, v, w)| format!("{u},{v},{w}")), ""),
-            (lines("Item 1;Item 2;Penalty (%)\n", all(), |(u, v, w)| format!("{u};{v};{}", 100.0 * w)), ""),
-            (lines("from,to,penalty\n", all(), |(u, v, w)| format!("{u},{v},{}\n{v},{u},{}", w - 0.25, w + 0.25)), "--combine mean"),
-            (lines("coût,x,y\n", all(), |(u, v, w)| format!("{w},{u},{v}")), "--column penalty=coût --column a=x --column b=y"),
+            (
+                lines("Item 1;Item 2;Penalty (%)\n", all(), |(u, v, w)| {
+                    format!("{u};{v};{}", 100.0 * w)
+                }),
+                "",
+            ),
+            (
+                lines("from,to,penalty\n", all(), |(u, v, w)| {
+                    format!("{u},{v},{}\n{v},{u},{}", w - 0.25, w + 0.25)
+                }),
+                "--combine mean",
+            ),
+            (
+                lines("coût,x,y\n", all(), |(u, v, w)| format!("{w},{u},{v}")),
+                "--column penalty=coût --column a=x --column b=y",
+            ),
             (lines(&format!("{n} {m}\n"), all(), |(u, v, w)| format!("{u} {v} {w}")), weights),
             (lines("", all(), |(u, v, w)| format!("{u}\t{v}\t{w}")), weights),
-            (lines(",source,target,weight\n", all().enumerate(), |(at, (u, v, w))| format!("{at},{u},{v},{w}")), weights),
+            (
+                lines(",source,target,weight\n", all().enumerate(), |(at, (u, v, w))| {
+                    format!("{at},{u},{v},{w}")
+                }),
+                weights,
+            ),
             (lines("", all(), |(u, v, w)| format!("{u} {v} {{'weight': {w}}}")), weights),
-            (lines(&format!("p edge {n} {m}\n"), all(), |(u, v, w)| format!("e {u} {v} {w}")), weights),
-            (lines(&format!("%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {m}\n"), all(), |(u, v, w)| format!("{v} {u} {w:e}")), weights),
+            (
+                lines(&format!("p edge {n} {m}\n"), all(), |(u, v, w)| format!("e {u} {v} {w}")),
+                weights,
+            ),
+            (
+                lines(
+                    &format!("%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {m}\n"),
+                    all(),
+                    |(u, v, w)| format!("{v} {u} {w:e}"),
+                ),
+                weights,
+            ),
         ] {
             assert_eq!(content("t.txt", &text, flags), expected, "{text}");
         }
@@ -253,16 +497,30 @@ fn distances_come_back_from_every_layout() {
         let d = |u: usize, v: usize| if u == v { 0.0 } else { table[u.min(v) * n + u.max(v)] };
         let pairs = || (0..n).flat_map(|u| (u + 1..n).map(move |v| (u, v)));
         let expected = |name: &dyn Fn(usize) -> String| -> Described {
-            ((0..n).map(name).collect(), pairs().map(|(u, v)| (sorted(name(u), name(v)), d(u, v).to_string())).collect())
+            (
+                (0..n).map(name).collect(),
+                pairs().map(|(u, v)| (sorted(name(u), name(v)), d(u, v).to_string())).collect(),
+            )
         };
-        let row = |u: usize, columns: std::ops::Range<usize>, separator: &str| joined(columns.map(|v| d(u, v)), separator);
+        let row = |u: usize, columns: std::ops::Range<usize>, separator: &str| {
+            joined(columns.map(|v| d(u, v)), separator)
+        };
         let name = |v: usize| format!("Site{}", char::from(b'A' + v as u8));
-        let names = |range: std::ops::Range<usize>, separator: &str| joined(range.map(name), separator);
+        let names =
+            |range: std::ops::Range<usize>, separator: &str| joined(range.map(name), separator);
         let half = |keeps: fn(usize, usize) -> bool, other: &str| {
             let cell = |u, v| if keeps(u, v) { d(u, v).to_string() } else { other.into() };
-            lines(&format!(",{}\n", names(0..n, ",")), 0..n, |u| format!("{},{}", name(u), joined((0..n).map(|v| cell(u, v)), ",")))
+            lines(&format!(",{}\n", names(0..n, ",")), 0..n, |u| {
+                format!("{},{}", name(u), joined((0..n).map(|v| cell(u, v)), ","))
+            })
         };
-        let noisy = |u: usize, v: usize| if u == v { [3e-8, -2e-16][u % 2] } else { d(u, v) * (1.0 + if u < v { 4e-16 } else { 0.0 }) };
+        let noisy = |u: usize, v: usize| {
+            if u == v {
+                [3e-8, -2e-16][u % 2]
+            } else {
+                d(u, v) * (1.0 + if u < v { 4e-16 } else { 0.0 })
+            }
+        };
         for text in [
             half(|_, _| true, ""),
             half(|u, v| u > v, "NA"),
@@ -270,15 +528,27 @@ fn distances_come_back_from_every_layout() {
             half(|u, v| u >= v, ""),
             half(|u, v| u < v, ""),
             half(|u, v| u != v, ""),
-            half(|u, v| u <= v, "0"),
-            lines(&format!("{}\n", names(0..n, ",")), 0..n, |u| joined((0..n).map(|v| format!("{:e}", noisy(u, v))), ",")),
-            lines(&format!("\"{}\"\n", names(0..n, "\" \"")), 0..n, |u| format!("\"{}\" {}", name(u), row(u, 0..n, " "))),
-            lines(&format!("   {}\n", names(0..n - 1, " ")), 1..n, |u| format!("{} {}", name(u), row(u, 0..u, " "))),
+            half(|u, v| u >= v, "0"),
+            lines(&format!("{}\n", names(0..n, ",")), 0..n, |u| {
+                joined((0..n).map(|v| format!("{:e}", noisy(u, v))), ",")
+            }),
+            lines(&format!("\"{}\"\n", names(0..n, "\" \"")), 0..n, |u| {
+                format!("\"{}\" {}", name(u), row(u, 0..n, " "))
+            }),
+            lines(&format!("   {}\n", names(0..n - 1, " ")), 1..n, |u| {
+                format!("{} {}", name(u), row(u, 0..u, " "))
+            }),
             lines(&format!("   {n}\n"), 0..n, |u| format!("{:10}{}", name(u), row(u, 0..n, "  "))),
-            lines(&format!("{n}\n"), 0..n, |u| format!("{:10}{}\n  {}", name(u), row(u, 0..3, " "), row(u, 3..n, " "))),
+            lines(&format!("{n}\n"), 0..n, |u| {
+                format!("{:10}{}\n  {}", name(u), row(u, 0..3, " "), row(u, 3..n, " "))
+            }),
             lines(&format!("{n}\n"), 0..n, |u| format!("{}\t{}", name(u), row(u, 0..u, "\t"))),
-            lines("from,to,distance\n", pairs(), |(u, v)| format!("{},{},{}", name(v), name(u), d(u, v))),
-            lines("\"\",\"Var1\",\"Var2\",\"dist\"\n", 0..n * n, |at| format!("{at},{},{},{}", name(at % n), name(at / n), noisy(at % n, at / n))),
+            lines("from,to,distance\n", pairs(), |(u, v)| {
+                format!("{},{},{}", name(v), name(u), d(u, v))
+            }),
+            lines("\"\",\"Var1\",\"Var2\",\"dist\"\n", 0..n * n, |at| {
+                format!("{at},{},{},{}", name(at % n), name(at / n), noisy(at % n, at / n))
+            }),
         ] {
             assert_eq!(content("t.txt", &text, ""), expected(&name), "{text}");
         }
@@ -287,9 +557,27 @@ fn distances_come_back_from_every_layout() {
             (lines("", 0..n, |u| row(u, 0..n, " ")), "", 1),
             (lines(&format!("{n}\n"), 0..n, |u| row(u, 0..n, " ")), "", 1),
             (lines(&format!("{}\n", joined(0..n, ",")), 0..n, |u| row(u, 0..n, ",")), "", 0),
-            (lines(&format!(",{}\n", joined(0..n, ",")), 0..n, |u| format!("{u},{}", row(u, 0..n, ","))), "", 0),
-            (lines(&format!(",X{}\n", joined(1..=n, ",X")), 0..n, |u| format!("{},{}", u + 1, row(u, 0..n, ","))), "", 1),
-            (lines(&format!("  {}\n", joined(1..n, " ")), 1..n, |u| format!("{} {}", u + 1, row(u, 0..u, " "))), "", 1),
+            (
+                lines(&format!(",{}\n", joined(0..n, ",")), 0..n, |u| {
+                    format!("{u},{}", row(u, 0..n, ","))
+                }),
+                "",
+                0,
+            ),
+            (
+                lines(&format!(",X{}\n", joined(1..=n, ",X")), 0..n, |u| {
+                    format!("{},{}", u + 1, row(u, 0..n, ","))
+                }),
+                "",
+                1,
+            ),
+            (
+                lines(&format!("  {}\n", joined(1..n, " ")), 1..n, |u| {
+                    format!("{} {}", u + 1, row(u, 0..u, " "))
+                }),
+                "",
+                1,
+            ),
             (lines("", 0..n, |u| format!("{} {}", u + 101, row(u, 0..n, " "))), "", 101),
             (lines("", 0..n, |u| format!("{} {}", u + 101, row(u, 0..u, " "))), "", 101),
             (lines("", pairs(), |(u, v)| d(u, v).to_string()), "--from distances", 1),
@@ -313,7 +601,12 @@ fn a_table_that_fits_two_readings_is_refused_and_each_piece_of_advice_reads_it()
     ] {
         let error = load("t.txt", text, "").unwrap_err();
         assert!(error.kind == ErrorKind::Ambiguous && error.cause.contains(seen), "{error}");
-        let advice: Vec<_> = error.cause.split(", give ").skip(1).map(|rest| rest.split(';').next().unwrap()).collect();
+        let advice: Vec<_> = error
+            .cause
+            .split(", give ")
+            .skip(1)
+            .map(|rest| rest.split(';').next().unwrap())
+            .collect();
         assert!(advice.len() >= readings, "{error}");
         for flags in advice {
             assert!(load("t.txt", text, flags).is_ok(), "{flags}: {text}");
@@ -333,7 +626,10 @@ fn what_is_legal_but_unlikely_gets_a_warning() {
         ("9 12\n1 2\n2 3\n", "is it cut off?"),
         ("0,1,0\n0,0,1\n1,0,0\n", "--from adjacency"),
     ] {
-        let warnings = load("t.txt", text, "").unwrap_or_else(|error| panic!("{error}\n{text}")).warnings.concat();
+        let warnings = load("t.txt", text, "")
+            .unwrap_or_else(|error| panic!("{error}\n{text}"))
+            .warnings
+            .concat();
         assert!(warnings.contains(expected), "{text}: {warnings}");
     }
 }
@@ -358,21 +654,35 @@ fn colorings_come_back_from_every_layout() {
         let colors: Vec<usize> = (0..n).map(|_| rng.random_range(0..4)).collect();
         let instance = robcol_core::InstanceBuilder::new(n).unwrap().build(4).unwrap().0;
         let word = |v: usize| ["Mon am", "Mon pm", "red", "7"][colors[v]];
-        let class = |color: usize| joined((0..n).filter(|&v| colors[v] == color).map(|v| v + 1), ", ");
+        let class =
+            |color: usize| joined((0..n).filter(|&v| colors[v] == color).map(|v| v + 1), ", ");
         for text in [
             lines("Knoten;Farbe\n", 0..n, |v| format!("{};{}", v + 1, word(v))),
             lines("when,what\n", 0..n, |v| format!("{},00{}", word(v), v + 1)),
             lines(",node,color\n", 0..n, |v| format!("{v},{}.0,{}.0", v + 1, colors[v])),
             lines("0,1\n", 0..n, |v| format!("{},{}", v + 1, colors[v] + 20)),
-            lines("Plan\n\nCourse,Room,Timeslot\n", (0..n).rev(), |v| format!("{},R{v},{}", v + 1, word(v))),
+            lines("Plan\n\nCourse,Room,Timeslot\n", (0..n).rev(), |v| {
+                format!("{},R{v},{}", v + 1, word(v))
+            }),
             lines("", 0..n, |v| format!("{} {}", v + 1, word(v))),
             lines("", 0..n, |v| colors[v].to_string()),
-            format!("{{{}}}", joined((0..n).map(|v| format!("\"{}\": \"{}\"", v + 1, word(v))), ",")),
-            format!("{{{}}}", joined((0..4).map(|color| format!("\"c{color}\": [{}]", class(color))), ",")),
+            format!(
+                "{{{}}}",
+                joined((0..n).map(|v| format!("\"{}\": \"{}\"", v + 1, word(v))), ",")
+            ),
+            format!(
+                "{{{}}}",
+                joined((0..4).map(|color| format!("\"c{color}\": [{}]", class(color))), ",")
+            ),
             format!("[{}]", joined(&colors, ",")),
         ] {
-            let found = read_result(text.as_bytes(), &instance).unwrap_or_else(|error| panic!("{error}\n{text}"));
-            assert_eq!(found.coloring, Some(robcol_core::Coloring::new(colors.iter().copied())), "{text}");
+            let found = read_result(text.as_bytes(), &instance)
+                .unwrap_or_else(|error| panic!("{error}\n{text}"));
+            assert_eq!(
+                found.coloring,
+                Some(robcol_core::Coloring::new(colors.iter().copied())),
+                "{text}"
+            );
         }
     }
 }

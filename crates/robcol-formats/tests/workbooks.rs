@@ -22,7 +22,9 @@ fn cell(address: String, text: &str) -> String {
         "" => String::new(),
         "=" => format!(r#"<c r="{address}"><f>A1</f><v/></c>"#),
         "=\"\"" => format!(r#"<c r="{address}" t="str"><f>""</f><v></v></c>"#),
-        _ if number.parse::<f64>().is_ok() => format!(r#"<c r="{address}" s="{style}"><v>{number}</v></c>"#),
+        _ if number.parse::<f64>().is_ok() => {
+            format!(r#"<c r="{address}" s="{style}"><v>{number}</v></c>"#)
+        }
         _ => format!(r#"<c r="{address}" t="inlineStr"><is><t>{text}</t></is></c>"#),
     }
 }
@@ -31,15 +33,23 @@ fn cell(address: String, text: &str) -> String {
 fn workbook(table: &str, merged: &[&str]) -> Vec<u8> {
     let mut sheet = String::from("<worksheet><sheetData>");
     for (line, row) in table.lines().zip(1..) {
-        let cells = line.split('|').zip('A'..).map(|(text, column)| cell(format!("{column}{row}"), text));
+        let cells =
+            line.split('|').zip('A'..).map(|(text, column)| cell(format!("{column}{row}"), text));
         sheet += &format!(r#"<row r="{row}">{}</row>"#, cells.collect::<String>());
     }
-    let ranges: String = merged.iter().map(|range| format!(r#"<mergeCell ref="{range}"/>"#)).collect();
+    let ranges: String =
+        merged.iter().map(|range| format!(r#"<mergeCell ref="{range}"/>"#)).collect();
     sheet += &format!("</sheetData><mergeCells>{ranges}</mergeCells></worksheet>");
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, text) in [
-        ("xl/workbook.xml", r#"<workbook xmlns:r="r"><sheets><sheet name="A &amp; B" sheetId="1" r:id="rId1"/></sheets></workbook>"#),
-        ("xl/_rels/workbook.xml.rels", r#"<Relationships><Relationship Id="rId1" Target="worksheets/one.xml"/></Relationships>"#),
+        (
+            "xl/workbook.xml",
+            r#"<workbook xmlns:r="r"><sheets><sheet name="A &amp; B" sheetId="1" r:id="rId1"/></sheets></workbook>"#,
+        ),
+        (
+            "xl/_rels/workbook.xml.rels",
+            r#"<Relationships><Relationship Id="rId1" Target="worksheets/one.xml"/></Relationships>"#,
+        ),
         ("xl/styles.xml", STYLES),
         ("xl/worksheets/one.xml", &sheet),
     ] {
@@ -83,7 +93,8 @@ fn a_merged_range_fills_its_cells_but_a_merged_title_stays_a_title() {
 
 #[test]
 fn a_cell_without_a_usable_value_is_refused_only_where_it_is_used() {
-    let table = "student|exam|sat on|fee\nAnn|Art|date:46143|=\nAnn|Law|date:46144|=\nBob|Music|=\"\"|=";
+    let table =
+        "student|exam|sat on|fee\nAnn|Art|date:46143|=\nAnn|Law|date:46144|=\nBob|Music|=\"\"|=";
     assert_reads_like(table, &[], "student,exam\nAnn,Art\nAnn,Law\nBob,Music\n");
     assert_reads_like("a|b|penalty|conflict\nx|y|2|=\"\"", &[], "a,b,penalty\nx,y,2\n");
     for (table, expected) in [

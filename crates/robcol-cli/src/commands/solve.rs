@@ -117,7 +117,10 @@ fn read_start(path: &Path, problem: &Problem) -> anyhow::Result<Coloring> {
     let coloring = stated
         .coloring
         .ok_or_else(|| anyhow!("{}: there is no coloring in it to start from", shown(path)))?;
-    problem.instance.rigidity(&coloring).with_context(|| format!("{}: not a valid start", shown(path)))?;
+    problem
+        .instance
+        .rigidity(&coloring)
+        .with_context(|| format!("{}: not a valid start", shown(path)))?;
     Ok(coloring)
 }
 

@@ -99,7 +99,11 @@ impl Verify {
             Ok(stated) => findings.compare(&instance, &stated, self.certificate.is_some()),
             Err(problem) => findings.problems.push(problem),
         }
-        print(if self.json { findings.json(&instance, &problem.input) } else { findings.text(&instance) })?;
+        print(if self.json {
+            findings.json(&instance, &problem.input)
+        } else {
+            findings.text(&instance)
+        })?;
         Ok(if findings.problems.is_empty() { Exit::Done } else { Exit::Wrong })
     }
 }

@@ -28,7 +28,9 @@ fn every_case_is_read_rightly_or_refused_with_advice_that_works() {
     let folder = with_inputs();
     let cases = folder.read("cases.tsv");
     for case in cases.lines().skip(1) {
-        let [file, flags, refusal, advice, warning, result] = case.split('\t').collect::<Vec<_>>()[..] else {
+        let [file, flags, refusal, advice, warning, result] =
+            case.split('\t').collect::<Vec<_>>()[..]
+        else {
             panic!("{case}")
         };
         let mut command = match flags.starts_with("verify") {
@@ -61,7 +63,11 @@ fn every_case_is_read_rightly_or_refused_with_advice_that_works() {
 fn the_summary_and_the_result_say_how_the_file_was_read() {
     let folder = with_inputs();
     let solve = "robcol solve enr-namesakes.csv -k 3";
-    folder.expect(solve, 0, "student = \"Roll No\", exam = \"Course\"; ignored: \"Student Name\"; rows: 11");
+    folder.expect(
+        solve,
+        0,
+        "student = \"Roll No\", exam = \"Course\"; ignored: \"Student Name\"; rows: 11",
+    );
     let expected = json!({
         "format": "enrolments",
         "layout": "one row for each student and exam",
@@ -80,12 +86,16 @@ fn the_summary_and_the_result_say_how_the_file_was_read() {
 #[test]
 fn a_coloring_may_know_a_graphs_nodes_by_their_names_or_their_ids() {
     let folder = with_inputs();
-    folder.write("ids.json", r#"{"coloring": {"n0": 1, "n1": 2, "n2": 3, "n3": 1, "n4": 2, "n5": 3}}"#);
+    folder.write(
+        "ids.json",
+        r#"{"coloring": {"n0": 1, "n1": 2, "n2": 3, "n3": 1, "n4": 2, "n5": 3}}"#,
+    );
     folder.write("names.csv", "tree;height;Farbe\nAsh;1;rot\nBirch;1;grün\nCedar;2;blau\nElm;2;Rot\nFir;3;grün\nOak;3;blau\n");
     let verify = "robcol verify g-igraph-names.graphml -k 3";
     folder.expect(&format!("{verify} ids.json"), 0, "rigidity 3");
     folder.expect(&format!("{verify} names.csv"), 2, "--column color=3");
     folder.expect(&format!("{verify} names.csv --column color=Farbe"), 0, "rigidity 3");
-    let start = "robcol solve g-igraph-names.graphml -k 3 --start names.csv --column color=3 --json";
+    let start =
+        "robcol solve g-igraph-names.graphml -k 3 --start names.csv --column color=3 --json";
     assert_eq!(folder.json(start)["warm_start"], 3);
 }

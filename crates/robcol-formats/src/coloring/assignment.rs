@@ -17,7 +17,11 @@ impl Naming {
     fn new(names: impl Iterator<Item = String>) -> Self {
         let mut naming = Self { exact: HashMap::default(), loose: HashMap::default() };
         for (v, name) in names.enumerate() {
-            naming.loose.entry(loosened(&name).into_owned()).and_modify(|only| *only = None).or_insert(Some(v));
+            naming
+                .loose
+                .entry(loosened(&name).into_owned())
+                .and_modify(|only| *only = None)
+                .or_insert(Some(v));
             naming.exact.insert(name, v);
         }
         naming
@@ -26,8 +30,13 @@ impl Naming {
     fn vertex(&self, name: &str) -> Option<usize> {
         // A tuple's name has as many spaces as the program that wrote it liked.
         let on_one_line = || name.split_whitespace().collect::<String>().replace(',', ", ");
-        let as_tuple = || self.exact.get(&on_one_line().replace('(', "[").replace(')', "]")).copied();
-        self.exact.get(name).copied().or_else(|| *self.loose.get(&*loosened(name))?).or_else(as_tuple)
+        let as_tuple =
+            || self.exact.get(&on_one_line().replace('(', "[").replace(')', "]")).copied();
+        self.exact
+            .get(name)
+            .copied()
+            .or_else(|| *self.loose.get(&*loosened(name))?)
+            .or_else(as_tuple)
     }
 }
 
@@ -84,8 +93,14 @@ impl<'a> Assignment<'a> {
 
     /// Colors that differ only in case, or in how a number is written, are one.
     pub(super) fn set(&mut self, name: &str, color: &str) -> Result<()> {
-        let hint = if name == "0" && self.instance.names().is_none() { ", whose vertices are numbered from 1" } else { "" };
-        let v = self.namings[0].vertex(name).ok_or_else(|| wrong(name, &format!("is not in the instance{hint}")))?;
+        let hint = if name == "0" && self.instance.names().is_none() {
+            ", whose vertices are numbered from 1"
+        } else {
+            ""
+        };
+        let v = self.namings[0]
+            .vertex(name)
+            .ok_or_else(|| wrong(name, &format!("is not in the instance{hint}")))?;
         self.set_vertex(v, color)
     }
 
@@ -97,17 +112,26 @@ impl<'a> Assignment<'a> {
         // Long whole numbers can be one float, and `1e1` can be a room.
         let is_fraction = color.contains(['.', ',']);
         let number = color.replace(',', ".").parse::<f64>().ok().filter(|_| is_fraction);
-        let color = number.map_or_else(|| loosened(color).into_owned(), |number| number.to_string());
-        if *self.colors[v].get_or_insert_with(|| color.clone()) == color { Ok(()) } else { Err(wrong(&name, "has two colors")) }
+        let color =
+            number.map_or_else(|| loosened(color).into_owned(), |number| number.to_string());
+        if *self.colors[v].get_or_insert_with(|| color.clone()) == color {
+            Ok(())
+        } else {
+            Err(wrong(&name, "has two colors"))
+        }
     }
 
     pub(super) fn finish(self) -> Result<Coloring> {
         if let Some(v) = self.colors.iter().position(Option::is_none) {
             let count = self.colors.iter().filter(|color| color.is_none()).count();
-            return Err(wrong(&self.instance.label(v), &format!("has no color (vertices like this: {count})")));
+            return Err(wrong(
+                &self.instance.label(v),
+                &format!("has no color (vertices like this: {count})"),
+            ));
         }
         let mut first_use = HashMap::default();
-        let colors = self.colors.iter().enumerate().map(|(v, color)| *first_use.entry(color).or_insert(v));
+        let colors =
+            self.colors.iter().enumerate().map(|(v, color)| *first_use.entry(color).or_insert(v));
         Ok(Coloring::new(colors))
     }
 }

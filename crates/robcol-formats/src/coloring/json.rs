@@ -16,17 +16,26 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
     }
     let root = whole.object("a result")?;
     // A vertex may be called `coloring` too.
-    let is_result = root.0.iter().any(|(key, value)| key == "coloring" && (value.text == "null" || value.text.starts_with(['{', '['])));
+    let is_result = root.0.iter().any(|(key, value)| {
+        key == "coloring" && (value.text == "null" || value.text.starts_with(['{', '[']))
+    });
     if !is_result {
-        let has_classes = !root.0.is_empty() && root.0.iter().all(|(_, value)| value.text.starts_with('['));
+        let has_classes =
+            !root.0.is_empty() && root.0.iter().all(|(_, value)| value.text.starts_with('['));
         if !has_classes && assignment.coverage(root.0.iter().map(|(key, _)| &**key)) == 0 {
             root.check_version()?;
-            return Err(invalid("the key \"coloring\" is missing, and no key is a vertex: this is neither a result nor a coloring"));
+            return Err(invalid(
+                "the key \"coloring\" is missing, and no key is a vertex: this is neither a result nor a coloring",
+            ));
         }
         return coloring(whole, assignment).map(alone);
     }
     root.check_version()?;
-    let number = |key| root.get(key).map(|value| value.text.parse().map_err(|_| value.expected("a number"))).transpose();
+    let number = |key| {
+        root.get(key)
+            .map(|value| value.text.parse().map_err(|_| value.expected("a number")))
+            .transpose()
+    };
     Ok(StatedResult {
         coloring: root.get("coloring").map(|colors| coloring(colors, assignment)).transpose()?,
         status: root.get("status").map(|status| status.label().into_owned()),
@@ -38,7 +47,12 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
 fn coloring(colors: Json, mut assignment: Assignment) -> Result<Coloring> {
     let is_list = colors.text.starts_with('[');
     let entries = if is_list {
-        colors.list("a list")?.into_iter().enumerate().map(|(at, item)| (at.to_string(), item)).collect()
+        colors
+            .list("a list")?
+            .into_iter()
+            .enumerate()
+            .map(|(at, item)| (at.to_string(), item))
+            .collect()
     } else {
         colors.object("an object with a color for each vertex")?.0
     };
@@ -51,11 +65,20 @@ fn coloring(colors: Json, mut assignment: Assignment) -> Result<Coloring> {
     let mut all = Vec::new();
     if !entries.is_empty() && entries.iter().all(|(_, value)| value.text.starts_with('[')) {
         for (number, (_, class)) in entries.iter().enumerate() {
-            all.extend(class.list("a class")?.into_iter().map(|item| (item.label().into_owned(), number.to_string(), item)));
+            all.extend(
+                class
+                    .list("a class")?
+                    .into_iter()
+                    .map(|item| (item.label().into_owned(), number.to_string(), item)),
+            );
         }
     } else if is_list {
         if entries.len() != assignment.vertex_count() {
-            let cause = format!("the list has {} colors, for {} vertices", entries.len(), assignment.vertex_count());
+            let cause = format!(
+                "the list has {} colors, for {} vertices",
+                entries.len(),
+                assignment.vertex_count()
+            );
             return Err(invalid(cause).of_kind(crate::ErrorKind::OtherVertices));
         }
         for (v, &(_, value)) in entries.iter().enumerate() {

@@ -59,7 +59,11 @@ pub fn read_result(source: impl Read, instance: &Instance) -> Result<StatedResul
 }
 
 /// [`read_result`], with options.
-pub fn read_result_with(source: impl Read, instance: &Instance, options: &ResultOptions) -> Result<StatedResult> {
+pub fn read_result_with(
+    source: impl Read,
+    instance: &Instance,
+    options: &ResultOptions,
+) -> Result<StatedResult> {
     let bytes = read_bytes(source, MAX_BYTES)?;
     let assignment = Assignment::new(instance, &options.ids);
     if is_workbook(&bytes) {

@@ -30,8 +30,9 @@ pub(super) fn has_problem_line(text: &str) -> bool {
 
 /// The numbers of vertices and of edges that the problem line announces.
 fn problem(text: &str) -> Result<(usize, usize)> {
-    let (problem, line) =
-        statements(text).next().ok_or_else(|| invalid("there is no line `p edge VERTICES EDGES`"))?;
+    let (problem, line) = statements(text)
+        .next()
+        .ok_or_else(|| invalid("there is no line `p edge VERTICES EDGES`"))?;
     let counts: Vec<usize> =
         problem.split_whitespace().skip(2).filter_map(|word| word.parse().ok()).collect();
     let (true, &[vertices, edges]) = (has_problem_line(problem), &counts[..]) else {
@@ -74,7 +75,8 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
         let Some(([a, b], weight)) = edge(statement) else {
             let kind = statement.split_whitespace().next().unwrap_or_default().to_lowercase();
             if !["n", "d", "v", "x"].contains(&kind.as_str()) {
-                let cause = format!("expected an edge such as `e 1 2`, but found {}", quoted(statement));
+                let cause =
+                    format!("expected an edge such as `e 1 2`, but found {}", quoted(statement));
                 return Err(invalid(cause).on_line(line));
             }
             others += 1;
@@ -86,7 +88,12 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
                 loops += 1;
             } else if as_penalties {
                 let what = || format!("the penalty of {a} and {b}");
-                penalties.push((u, v), Numbers::PLAIN.parse(weight.unwrap_or("1"), what)?, false, line);
+                penalties.push(
+                    (u, v),
+                    Numbers::PLAIN.parse(weight.unwrap_or("1"), what)?,
+                    false,
+                    line,
+                );
             } else {
                 builder.edge(u, v)?;
             }
@@ -100,7 +107,9 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     context.check_announced(announced, listed, || distinct(edges().map(|(ends, _)| ends)));
     context.warn_of_loops(loops);
     if others > 0 {
-        context.warn(format!("lines of vertex weights, coordinates or parameters are ignored ({others})"));
+        context.warn(format!(
+            "lines of vertex weights, coordinates or parameters are ignored ({others})"
+        ));
     }
     if !as_penalties {
         if weighted > 0 {
@@ -110,7 +119,11 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     }
     let origin = |line: usize| {
         let (ends, weight) = text.lines().nth(line - 1).and_then(edge).unwrap_or_default();
-        Origin { place: format!("line {line}"), ends: ends.map(String::from), value: weight.unwrap_or("1").into() }
+        Origin {
+            place: format!("line {line}"),
+            ends: ends.map(String::from),
+            value: weight.unwrap_or("1").into(),
+        }
     };
     penalties.add_to(&mut builder, |v| v, context.options.combine, origin)?;
     Ok(Draft::new(builder))

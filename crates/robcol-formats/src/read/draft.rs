@@ -49,8 +49,8 @@ impl Draft {
     /// The instance, and whether its penalties come from probabilities.
     pub(super) fn finish(mut self, stem: &str, context: &mut Context) -> Result<(Instance, bool)> {
         let colors = context.options.colors.or(self.colors);
-        let colors =
-            colors.ok_or_else(|| invalid("the file does not give the number of colors: add -k N"))?;
+        let colors = colors
+            .ok_or_else(|| invalid("the file does not give the number of colors: add -k N"))?;
         self.builder.name(self.name.as_deref().unwrap_or(stem));
         if let Some(rule) = context.options.penalty.or(self.default_rule) {
             self.apply(rule, context)?;

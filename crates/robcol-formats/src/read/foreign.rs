@@ -23,7 +23,8 @@ pub(super) fn refuse(text: &str, path: &Path, extension: &str, by_name: bool) ->
     } else {
         return Ok(());
     };
-    let otherwise = if name == "METIS" { " (if it is an edge list, give --from edges)" } else { "" };
+    let otherwise =
+        if name == "METIS" { " (if it is an edge list, give --from edges)" } else { "" };
     Err(invalid(format!(
         "this is a graph in the {name} format, which robcol does not read{otherwise}; convert it with: {command}"
     )))
@@ -33,10 +34,16 @@ pub(super) fn refuse(text: &str, path: &Path, extension: &str, by_name: bool) ->
 fn networkx_reader(text: &str, extension: &str) -> Option<(&'static str, &'static str)> {
     let text = text.trim();
     let sample = text[..text.floor_char_boundary(SAMPLE_BYTES)].to_lowercase();
-    let mut lines = sample.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    let mut lines = sample
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
     let first = lines.clone().next().unwrap_or_default();
     let words: Vec<_> = first.split_whitespace().collect();
-    let opens_graph = |line: &str| line.strip_prefix("graph").is_some_and(|rest| ["", "["].contains(&rest.trim()) || rest.trim().starts_with("[ "));
+    let opens_graph = |line: &str| {
+        line.strip_prefix("graph")
+            .is_some_and(|rest| ["", "["].contains(&rest.trim()) || rest.trim().starts_with("[ "))
+    };
     Some(match words[..] {
         _ if sample.starts_with('<') && sample.contains("<gexf") => ("GEXF", "nx.read_gexf(file)"),
         ["*vertices" | "*network", ..] => ("Pajek", "nx.read_pajek(file)"),
@@ -44,13 +51,21 @@ fn networkx_reader(text: &str, extension: &str) -> Option<(&'static str, &'stati
             let has_labels = sample.contains("label");
             ("GML", if has_labels { "nx.read_gml(file)" } else { "nx.read_gml(file, label=None)" })
         }
-        ["graph" | "digraph" | "strict" | "graph{" | "digraph{", ..] if sample.contains('{') && text.ends_with('}') => {
+        ["graph" | "digraph" | "strict" | "graph{" | "digraph{", ..]
+            if sample.contains('{') && text.ends_with('}') =>
+        {
             ("DOT", "nx.nx_pydot.read_dot(file)")
         }
-        _ if extension == "s6" || sample.starts_with(">>sparse6<<") || text.strip_prefix(':').is_some_and(is_six_bit) => {
+        _ if extension == "s6"
+            || sample.starts_with(">>sparse6<<")
+            || text.strip_prefix(':').is_some_and(is_six_bit) =>
+        {
             ("sparse6", "nx.read_sparse6(file)")
         }
-        _ if ["g6", "graph6"].contains(&extension) || sample.starts_with(">>graph6<<") || is_graph6(text) => {
+        _ if ["g6", "graph6"].contains(&extension)
+            || sample.starts_with(">>graph6<<")
+            || is_graph6(text) =>
+        {
             ("graph6", "nx.read_graph6(file)")
         }
         _ if extension == "adjlist" => ("adjacency list", "nx.read_adjlist(file)"),
@@ -68,9 +83,13 @@ fn is_graph6(text: &str) -> bool {
     if !is_six_bit(line) || line.len() < 2 || text.lines().any(|other| !is_six_bit(other)) {
         return false;
     }
-    let digits = if line.starts_with('~') { line.get(1..4) } else { line.get(..1) }.unwrap_or_default();
+    let digits =
+        if line.starts_with('~') { line.get(1..4) } else { line.get(..1) }.unwrap_or_default();
     let n = digits.bytes().fold(0usize, |n, byte| 64 * n + usize::from(byte - 63));
-    line.len() == digits.len() + usize::from(line.starts_with('~')) + (n * n.saturating_sub(1) / 2).div_ceil(6)
+    line.len()
+        == digits.len()
+            + usize::from(line.starts_with('~'))
+            + (n * n.saturating_sub(1) / 2).div_ceil(6)
 }
 
 /// A line of counts, and then a line of neighbors for each vertex.
@@ -84,7 +103,9 @@ struct Metis {
 impl Metis {
     fn of(text: &str, extension: &str) -> Option<Self> {
         let mut lines = text.trim_start().lines().filter(|line| !line.starts_with('%'));
-        let numbers = |line: &str| line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<usize>>>();
+        let numbers = |line: &str| {
+            line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<usize>>>()
+        };
         let counts = numbers(lines.next()?).filter(|counts| (2..=4).contains(&counts.len()))?;
         let (n, m) = (counts[0], counts[1]);
         // The third number has a digit each for sizes, weights of vertices and weights of edges.

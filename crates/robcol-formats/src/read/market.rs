@@ -13,7 +13,8 @@ use crate::numbers::Numbers;
 
 pub(super) fn has_banner(text: &str) -> bool {
     let name = text.strip_prefix('%').map(|rest| rest.trim_start_matches('%'));
-    name.and_then(|name| name.get(..12)).is_some_and(|name| name.eq_ignore_ascii_case("MatrixMarket"))
+    name.and_then(|name| name.get(..12))
+        .is_some_and(|name| name.eq_ignore_ascii_case("MatrixMarket"))
 }
 
 /// A row and a column from 0, and the words of the value.
@@ -27,10 +28,14 @@ struct Entry<'a> {
 fn entries(text: &str) -> Result<(usize, usize, impl Iterator<Item = Result<Entry<'_>>>)> {
     let banner = text.trim_start().lines().next().unwrap_or_default().to_lowercase();
     let is_array = banner.contains(" array");
-    let mut lines =
-        text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('%'));
+    let mut lines = text
+        .lines()
+        .map(str::trim)
+        .zip(1..)
+        .filter(|(line, _)| !line.is_empty() && !line.starts_with('%'));
     let (size, line) = lines.next().unwrap_or(("", 1));
-    let counts: Option<Vec<usize>> = size.split_whitespace().map(|word| word.parse().ok()).collect();
+    let counts: Option<Vec<usize>> =
+        size.split_whitespace().map(|word| word.parse().ok()).collect();
     let (count, listed) = match (counts.as_deref(), is_array) {
         (Some(&[rows, columns, listed]), false) if rows == columns => (rows, Some(listed)),
         (Some(&[rows, columns]), true) if rows == columns => (rows, None),
@@ -43,14 +48,17 @@ fn entries(text: &str) -> Result<(usize, usize, impl Iterator<Item = Result<Entr
     // An array goes column by column, and a symmetric one has only its lower triangle.
     let (is_whole, skipped) = (banner.contains("general"), usize::from(banner.contains("skew")));
     let top = move |column: usize| if is_whole { 0 } else { column + skipped };
-    let mut cells = (0..count).flat_map(move |column| (top(column)..count).map(move |row| (row, column)));
+    let mut cells =
+        (0..count).flat_map(move |column| (top(column)..count).map(move |row| (row, column)));
     let expected = listed.unwrap_or_else(|| (0..count).map(|column| count - top(column)).sum());
     let entries = lines.map(move |(statement, line)| {
         let mut words = statement.split_whitespace();
-        let mut index = || words.next()?.parse::<usize>().ok()?.checked_sub(1).filter(|&v| v < count);
+        let mut index =
+            || words.next()?.parse::<usize>().ok()?.checked_sub(1).filter(|&v| v < count);
         let pair = if is_array { cells.next() } else { index().zip(index()) };
         let pair = pair.ok_or_else(|| {
-            let cause = format!("{} is not an entry of a matrix of {count} rows", quoted(statement));
+            let cause =
+                format!("{} is not an entry of a matrix of {count} rows", quoted(statement));
             invalid(cause).on_line(line)
         })?;
         Ok(Entry { line, pair, values: words.collect() })
@@ -69,7 +77,9 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
         listed += 1;
         let parsed: Vec<_> = values.iter().map(|value| value.parse::<Decimal>()).collect();
         if parsed.contains(&Err(DecimalError::Malformed)) {
-            return Err(invalid(format!("{} is not a number", quoted(&values.join(" ")))).on_line(line));
+            return Err(
+                invalid(format!("{} is not a number", quoted(&values.join(" ")))).on_line(line)
+            );
         }
         if !values.is_empty() && parsed.iter().all(|value| value.is_ok_and(Decimal::is_zero)) {
             continue;
@@ -87,7 +97,9 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     }
     context.count("entries", listed);
     if listed != expected {
-        context.warn(format!("the header announces {expected} entries, but the file lists {listed}: is it cut off?"));
+        context.warn(format!(
+            "the header announces {expected} entries, but the file lists {listed}: is it cut off?"
+        ));
     }
     context.warn_of_loops(loops);
     if is_weighted {
@@ -99,8 +111,13 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     let origin = |line: usize| {
         let mut all = entries(text).into_iter().flat_map(|(.., all)| all.flatten());
         let found = all.find(|entry| entry.line == line);
-        let ((u, v), value) = found.map(|entry| (entry.pair, entry.values.join(" "))).unwrap_or_default();
-        Origin { place: format!("line {line}"), ends: [u, v].map(|end| (end + 1).to_string()), value }
+        let ((u, v), value) =
+            found.map(|entry| (entry.pair, entry.values.join(" "))).unwrap_or_default();
+        Origin {
+            place: format!("line {line}"),
+            ends: [u, v].map(|end| (end + 1).to_string()),
+            value,
+        }
     };
     penalties.add_to(&mut builder, |v| v, context.options.combine, origin)?;
     Ok(Draft::new(builder))

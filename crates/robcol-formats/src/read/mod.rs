@@ -93,7 +93,12 @@ pub fn read(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> R
     Ok(Loaded { content, from_probabilities, warnings: context.warnings, reading: context.reading })
 }
 
-fn from_bytes(bytes: Vec<u8>, path: &Path, extension: &str, context: &mut Context) -> Result<Found> {
+fn from_bytes(
+    bytes: Vec<u8>,
+    path: &Path,
+    extension: &str,
+    context: &mut Context,
+) -> Result<Found> {
     let options = context.options;
     if is_workbook(&bytes) {
         let sheet = Sheet::read(&bytes, options.sheet.as_deref(), &mut context.warnings)?;
@@ -117,7 +122,12 @@ fn from_bytes(bytes: Vec<u8>, path: &Path, extension: &str, context: &mut Contex
 }
 
 /// Reads the formats that are not tables. Each shows itself by its content, or else its extension.
-fn from_text(text: &str, path: &Path, extension: &str, context: &mut Context) -> Result<Option<draft::Draft>> {
+fn from_text(
+    text: &str,
+    path: &Path,
+    extension: &str,
+    context: &mut Context,
+) -> Result<Option<draft::Draft>> {
     let stated = context.options.format;
     // A graph file's weights can be asked for as penalties, or not.
     let is_open = matches!(stated, None | Some(Format::Weights | Format::Edges));
@@ -128,13 +138,17 @@ fn from_text(text: &str, path: &Path, extension: &str, context: &mut Context) ->
     let start = text.trim_start();
     let is_table = ["csv", "tsv"].contains(&extension);
     let format = match extension {
-        _ if market::has_banner(start) && (may_be(Format::MatrixMarket) || may_be(Format::Adjacency)) => {
+        _ if market::has_banner(start)
+            && (may_be(Format::MatrixMarket) || may_be(Format::Adjacency)) =>
+        {
             Format::MatrixMarket
         }
         _ if enrolments::is_competition_file(start) && may_be(Format::Enrolments) => {
             return enrolments::read_competition_file(text, context).map(Some);
         }
-        _ if is_open && graphs::is_edge_list(text) => return graphs::edge_list(text, context).map(Some),
+        _ if is_open && graphs::is_edge_list(text) => {
+            return graphs::edge_list(text, context).map(Some);
+        }
         _ if !is_open => stated.unwrap_or(Format::Json),
         _ if start.starts_with('{') && !is_table => Format::Json,
         _ if start.starts_with('<') && !is_table => Format::GraphMl,

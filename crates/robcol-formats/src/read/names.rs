@@ -19,6 +19,8 @@ pub(super) struct Names<'a> {
     names: Vec<Cow<'a, str>>,
     /// The first two spellings that were taken for one.
     merged: Option<(String, String)>,
+    /// Some number was seen both as `2` and as `2.0`.
+    has_zero_fractions: bool,
     is_exact: bool,
     limit: usize,
 }
@@ -34,6 +36,7 @@ impl<'a> Names<'a> {
             by_loose_form: HashMap::new(),
             names: Vec::new(),
             merged: None,
+            has_zero_fractions: false,
             is_exact: context.options.exact_names,
             limit: usize::MAX,
         }
@@ -53,13 +56,13 @@ impl<'a> Names<'a> {
             return Ok(number as usize);
         }
         let Some(number) = self.alike(&name) else { return self.declare(name) };
-        let known = &mut self.names[number as usize];
+        let known = &self.names[number as usize];
         self.spellings.insert(name.clone(), (number, false));
         // pandas writes 2 as 2.0 in any column that has a gap, so this needs no warning.
         if without_zero_fraction(known) != without_zero_fraction(&name) {
             self.merged.get_or_insert_with(|| (name.to_string(), known.to_string()));
-        } else if name.len() < known.len() {
-            *known = name;
+        } else {
+            self.has_zero_fractions = true;
         }
         Ok(number as usize)
     }
@@ -85,7 +88,9 @@ impl<'a> Names<'a> {
         }
         let number = self.names.len();
         if number >= self.limit {
-            return Err(invalid(format!("there are more than {MAX_VERTICES} vertices, which is the limit")));
+            return Err(invalid(format!(
+                "there are more than {MAX_VERTICES} vertices, which is the limit"
+            )));
         }
         let loose = loosened(&name);
         if loose != name {
@@ -127,16 +132,28 @@ impl<'a> Names<'a> {
 
     /// A builder, and each name's vertex in it. Names that are all numbers are put in order, and
     /// 1 to n are no names at all.
-    pub(super) fn into_builder(self, context: &mut Context) -> Result<(InstanceBuilder, Vec<usize>)> {
+    pub(super) fn into_builder(
+        mut self,
+        context: &mut Context,
+    ) -> Result<(InstanceBuilder, Vec<usize>)> {
         self.warn_of_merged("vertex", context);
         let has_twin = |name: &&Cow<str>| {
-            name.strip_suffix(['.', ',']).is_some_and(|shorter| self.spellings.contains_key(shorter))
+            name.strip_suffix(['.', ','])
+                .is_some_and(|shorter| self.spellings.contains_key(shorter))
         };
         if let Some(name) = self.names.iter().find(has_twin) {
             context.warn(format!(
                 "{} also occurs without its last character; they are read as two vertices",
                 quoted(name)
             ));
+        }
+        if self.has_zero_fractions {
+            for (name, number) in self.names.iter_mut().zip(0..) {
+                let whole = without_zero_fraction(name);
+                if self.spellings.get(whole).is_none_or(|&(own, _)| own == number) {
+                    *name = whole.to_owned().into();
+                }
+            }
         }
         let mut order: Vec<_> = (0..self.names.len()).collect();
         let values: Option<Vec<u64>> = self.names.iter().map(|name| name.parse().ok()).collect();
@@ -153,7 +170,9 @@ impl<'a> Names<'a> {
 }
 
 /// The names 1 to n make a numbered instance.
-pub(super) fn builder_for(names: Vec<String>) -> std::result::Result<InstanceBuilder, InstanceError> {
+pub(super) fn builder_for(
+    names: Vec<String>,
+) -> std::result::Result<InstanceBuilder, InstanceError> {
     match names.iter().zip(1usize..).all(|(name, number)| *name == number.to_string()) {
         true => InstanceBuilder::new(names.len()),
         false => InstanceBuilder::with_names(names),

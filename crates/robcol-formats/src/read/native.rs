@@ -77,7 +77,8 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
         let value = penalty(value, || format!("the penalty of {} and {}", a.label(), b.label()))?;
         let (u, v) = (vertex(a)?, vertex(b)?);
         if u.max(v) >= count {
-            return Err(entry.locate(InstanceError::OutOfRange { vertex: u.max(v).saturating_add(1), count }));
+            return Err(entry
+                .locate(InstanceError::OutOfRange { vertex: u.max(v).saturating_add(1), count }));
         }
         if u == v {
             return Err(entry.locate(InstanceError::Loop(a.label().into())));
@@ -86,7 +87,8 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     }
     let origin = |at: usize| {
         let typed = listed[at].list("").unwrap_or_default();
-        let [a, b, value] = [0, 1, 2].map(|at| typed.get(at).map(|item| item.label().into_owned()).unwrap_or_default());
+        let [a, b, value] = [0, 1, 2]
+            .map(|at| typed.get(at).map(|item| item.label().into_owned()).unwrap_or_default());
         Origin { place: listed[at].place(), ends: [a, b], value }
     };
     penalties.add_to(&mut builder, |v| v, context.options.combine, origin)?;

@@ -161,7 +161,21 @@ pub enum Role {
 
 impl Role {
     /// Every role.
-    pub const ALL: &[Self] = &[Self::Student, Self::Exam, Self::A, Self::B, Self::Penalty, Self::Probability, Self::Weight, Self::Distance, Self::Conflict, Self::Shared, Self::Name, Self::Vertex, Self::Color];
+    pub const ALL: &[Self] = &[
+        Self::Student,
+        Self::Exam,
+        Self::A,
+        Self::B,
+        Self::Penalty,
+        Self::Probability,
+        Self::Weight,
+        Self::Distance,
+        Self::Conflict,
+        Self::Shared,
+        Self::Name,
+        Self::Vertex,
+        Self::Color,
+    ];
 
     /// Its name after `--column`.
     pub fn name(self) -> &'static str {
@@ -204,14 +218,18 @@ impl FromStr for Column {
     type Err = FormatError;
 
     fn from_str(text: &str) -> Result<Self, FormatError> {
-        let (name, heading) = text
-            .split_once('=')
-            .filter(|(_, heading)| !heading.trim().is_empty())
-            .ok_or_else(|| invalid("expected ROLE=HEADING, such as student=1 or 'exam=Course Code'"))?;
+        let (name, heading) =
+            text.split_once('=').filter(|(_, heading)| !heading.trim().is_empty()).ok_or_else(
+                || invalid("expected ROLE=HEADING, such as student=1 or 'exam=Course Code'"),
+            )?;
         let role = Role::ALL.iter().find(|role| role.name().eq_ignore_ascii_case(name.trim()));
         let role = role.ok_or_else(|| {
             let names: Vec<_> = Role::ALL.iter().map(|role| role.name()).collect();
-            invalid(format!("there is no role {}; the roles are {}", quoted(name), names.join(", ")))
+            invalid(format!(
+                "there is no role {}; the roles are {}",
+                quoted(name),
+                names.join(", ")
+            ))
         })?;
         Ok(Self::new(*role, heading.trim()))
     }
@@ -272,7 +290,16 @@ pub enum ListSeparator {
 
 impl ListSeparator {
     /// Every separator.
-    pub const ALL: &[Self] = &[Self::Newline, Self::Semicolon, Self::Bar, Self::Comma, Self::Slash, Self::Plus, Self::Space, Self::Nothing];
+    pub const ALL: &[Self] = &[
+        Self::Newline,
+        Self::Semicolon,
+        Self::Bar,
+        Self::Comma,
+        Self::Slash,
+        Self::Plus,
+        Self::Space,
+        Self::Nothing,
+    ];
 
     /// Its name after `--list`.
     pub fn name(self) -> &'static str {

@@ -34,7 +34,13 @@ pub(super) struct Penalties(Vec<Listed>);
 
 impl Penalties {
     /// `entry` is what [`Penalties::add_to`] will ask the origin of.
-    pub(super) fn push(&mut self, (u, v): (usize, usize), value: Decimal, is_probability: bool, entry: usize) {
+    pub(super) fn push(
+        &mut self,
+        (u, v): (usize, usize),
+        value: Decimal,
+        is_probability: bool,
+        entry: usize,
+    ) {
         let pair = (u.min(v) as u32, u.max(v) as u32);
         self.0.push(Listed { pair, entry: entry as u32, value, is_probability });
     }
@@ -60,13 +66,25 @@ impl Penalties {
                 None => {
                     let penalty = first.penalty();
                     if let Some(other) = all[1..].iter().find(|other| other.penalty() != penalty) {
-                        let what = if first.is_probability && is_alike { "probabilities" } else { "penalties" };
-                        return Err(two_values(what, origin(first.entry as usize), origin(other.entry as usize)));
+                        let what = if first.is_probability && is_alike {
+                            "probabilities"
+                        } else {
+                            "penalties"
+                        };
+                        return Err(two_values(
+                            what,
+                            origin(first.entry as usize),
+                            origin(other.entry as usize),
+                        ));
                     }
                     penalty
                 }
             };
-            builder.penalty(vertex(first.pair.0 as usize), vertex(first.pair.1 as usize), penalty)?;
+            builder.penalty(
+                vertex(first.pair.0 as usize),
+                vertex(first.pair.1 as usize),
+                penalty,
+            )?;
         }
         Ok(())
     }

@@ -38,14 +38,21 @@ impl fmt::Display for Reading {
         if let Some(sheet) = &self.sheet {
             write!(f, "; sheet {}", quoted(sheet))?;
         }
-        let used = self.columns.iter().map(|(role, heading)| format!("{} = {}", role.name(), quoted(heading)));
+        let used = self
+            .columns
+            .iter()
+            .map(|(role, heading)| format!("{} = {}", role.name(), quoted(heading)));
         write_list(f, "; ", used)?;
         write_list(f, "; ignored: ", self.ignored_columns.iter().map(|heading| quoted(heading)))?;
         write_list(f, "; ", self.counts.iter().map(|(what, count)| format!("{what}: {count}")))
     }
 }
 
-fn write_list(f: &mut fmt::Formatter<'_>, lead: &str, items: impl ExactSizeIterator<Item = String>) -> fmt::Result {
+fn write_list(
+    f: &mut fmt::Formatter<'_>,
+    lead: &str,
+    items: impl ExactSizeIterator<Item = String>,
+) -> fmt::Result {
     let more = items.len().saturating_sub(SHOWN_COLUMNS);
     for (at, item) in items.take(SHOWN_COLUMNS).enumerate() {
         write!(f, "{}{item}", if at == 0 { lead } else { ", " })?;
@@ -94,10 +101,17 @@ impl<'a> Context<'a> {
     }
 
     /// Files that list both directions count their pairs in either way.
-    pub(super) fn check_announced(&mut self, announced: usize, listed: usize, distinct: impl FnOnce() -> usize) {
+    pub(super) fn check_announced(
+        &mut self,
+        announced: usize,
+        listed: usize,
+        distinct: impl FnOnce() -> usize,
+    ) {
         if announced != listed && announced != distinct() {
             let question = if listed < announced { ": is it cut off?" } else { "" };
-            self.warn(format!("the header announces {announced} edges, but the file lists {listed}{question}"));
+            self.warn(format!(
+                "the header announces {announced} edges, but the file lists {listed}{question}"
+            ));
         }
     }
 }

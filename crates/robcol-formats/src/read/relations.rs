@@ -25,12 +25,19 @@ pub(super) enum Relation {
 
 impl Relation {
     /// A cell with a penalty, a probability or the word `conflict`.
-    pub(super) fn of_value(cell: Cell, is_probability: bool, numbers: Numbers, [a, b]: [&str; 2]) -> Result<Self> {
+    pub(super) fn of_value(
+        cell: Cell,
+        is_probability: bool,
+        numbers: Numbers,
+        [a, b]: [&str; 2],
+    ) -> Result<Self> {
         if cell.text.eq_ignore_ascii_case("conflict") {
             return Ok(Self::Edge);
         }
         if !is_probability {
-            return Ok(Self::Penalty(numbers.parse(cell, || format!("the penalty of {a} and {b}"))?));
+            return Ok(Self::Penalty(
+                numbers.parse(cell, || format!("the penalty of {a} and {b}"))?,
+            ));
         }
         let probability = numbers.parse(cell, || format!("the probability of {a} and {b}"))?;
         if probability.to_f64() > 1.0 {
@@ -68,26 +75,38 @@ impl<'a> Relations<'a> {
     }
 
     /// `entry` is what [`Relations::into_draft`] will ask the origin of.
-    pub(super) fn add(&mut self, [a, b]: [Cow<'a, str>; 2], relation: Relation, entry: usize) -> Result<()> {
+    pub(super) fn add(
+        &mut self,
+        [a, b]: [Cow<'a, str>; 2],
+        relation: Relation,
+        entry: usize,
+    ) -> Result<()> {
         let (u, v) = self.names.pair(a, b)?;
         self.has_penalties |= matches!(relation, Relation::Penalty(_));
         self.has_probabilities |= matches!(relation, Relation::Probability(_));
         match relation {
             Relation::Free => {}
-            Relation::Penalty(value) | Relation::Probability(value) if u == v && value.is_zero() => {}
+            Relation::Penalty(value) | Relation::Probability(value)
+                if u == v && value.is_zero() => {}
             _ if u == v && self.refuses_loops => {
                 return Err(InstanceError::Loop(self.names.name(u).into()).into());
             }
             _ if u == v => self.loops += 1,
             Relation::Penalty(value) => self.penalties.push((u, v), value, false, entry),
-            Relation::Probability(value) if value.to_f64() < 1.0 => self.penalties.push((u, v), value, true, entry),
+            Relation::Probability(value) if value.to_f64() < 1.0 => {
+                self.penalties.push((u, v), value, true, entry)
+            }
             Relation::Edge | Relation::Probability(_) => self.edges.push((u as u32, v as u32)),
         }
         Ok(())
     }
 
     /// With no penalty or probability in the file, pairs cost 1 by default.
-    pub(super) fn into_draft(self, origin: impl Fn(usize) -> Origin, context: &mut Context) -> Result<Draft> {
+    pub(super) fn into_draft(
+        self,
+        origin: impl Fn(usize) -> Origin,
+        context: &mut Context,
+    ) -> Result<Draft> {
         context.warn_of_loops(self.loops);
         let (mut builder, vertices) = self.names.into_builder(context)?;
         for (u, v) in self.edges {
@@ -95,7 +114,8 @@ impl<'a> Relations<'a> {
         }
         self.penalties.add_to(&mut builder, |v| vertices[v], context.options.combine, origin)?;
         Ok(Draft {
-            default_rule: (!self.has_penalties && !self.has_probabilities).then_some(PenaltyRule::Unit),
+            default_rule: (!self.has_penalties && !self.has_probabilities)
+                .then_some(PenaltyRule::Unit),
             from_probabilities: self.has_probabilities && !self.has_penalties,
             ..Draft::new(builder)
         })
@@ -104,8 +124,10 @@ impl<'a> Relations<'a> {
 
 /// Whether a cell that says yes or no says yes. An empty one says no.
 pub(super) fn tick(text: &str) -> Option<bool> {
-    const YES: [&str; 13] =
-        ["1", "x", "y", "yes", "true", "1.0", "1,0", "t", "\u{2713}", "\u{2714}", "\u{2705}", "\u{d7}", "\u{221a}"];
+    const YES: [&str; 13] = [
+        "1", "x", "y", "yes", "true", "1.0", "1,0", "t", "\u{2713}", "\u{2714}", "\u{2705}",
+        "\u{d7}", "\u{221a}",
+    ];
     const NO: [&str; 11] = ["", "0", "n", "no", "false", "0.0", "0,0", "f", "-", "na", "nan"];
     let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     if is_among(&NO) { Some(false) } else { is_among(&YES).then_some(true) }
@@ -114,6 +136,7 @@ pub(super) fn tick(text: &str) -> Option<bool> {
 /// Reads a cell or attribute that says whether a pair is a conflict.
 pub(super) fn is_yes(text: &str) -> Result<bool> {
     let word = text.eq_ignore_ascii_case("conflict").then_some(true);
-    word.or_else(|| tick(text))
-        .ok_or_else(|| invalid(format!("expected yes or no for conflict, but found {}", quoted(text))))
+    word.or_else(|| tick(text)).ok_or_else(|| {
+        invalid(format!("expected yes or no for conflict, but found {}", quoted(text)))
+    })
 }

@@ -53,7 +53,10 @@ fn opened<'a, 'b>(event: &'a Event<'b>) -> Option<&'a BytesStart<'b>> {
 
 fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     let mut all = element.attributes();
-    let found = all.with_checks(false).flatten().find(|own| own.key.local_name().as_ref() == name.as_bytes())?;
+    let found = all
+        .with_checks(false)
+        .flatten()
+        .find(|own| own.key.local_name().as_ref() == name.as_bytes())?;
     let text = std::str::from_utf8(&found.value).ok()?;
     Some(quick_xml::escape::unescape(text).ok()?.into_owned())
 }
@@ -72,7 +75,8 @@ fn sheet_path(archive: &mut Archive, sheet: &str) -> Result<String> {
     let mut id = None;
     each_event(archive, "xl/workbook.xml", |event| {
         let is_it = |element: &&BytesStart| {
-            element.local_name().as_ref() == b"sheet" && attribute(element, "name").as_deref() == Some(sheet)
+            element.local_name().as_ref() == b"sheet"
+                && attribute(element, "name").as_deref() == Some(sheet)
         };
         if let Some(element) = opened(event).filter(is_it) {
             id = attribute(element, "id");
@@ -138,18 +142,21 @@ impl Marks {
         each_event(&mut archive, &path, |event| match (opened(event), event) {
             (Some(element), _) => match element.local_name().as_ref() {
                 b"row" => {
-                    let stated = attribute(element, "r").and_then(|r| r.parse::<u32>().ok()?.checked_sub(1));
+                    let stated =
+                        attribute(element, "r").and_then(|r| r.parse::<u32>().ok()?.checked_sub(1));
                     next = (stated.unwrap_or(next_row), 0);
                     next_row = next.0.saturating_add(1);
                     let hidden = attribute(element, "hidden");
-                    marks.hidden_rows += usize::from(matches!(hidden.as_deref(), Some("1" | "true")));
+                    marks.hidden_rows +=
+                        usize::from(matches!(hidden.as_deref(), Some("1" | "true")));
                 }
                 b"c" => {
                     let at = attribute(element, "r").and_then(|r| position(&r)).unwrap_or(next);
                     next = (at.0, at.1.saturating_add(1));
                     let is_text = attribute(element, "t").as_deref() == Some("str");
                     cell = Open { at, is_text, ..Open::default() };
-                    let style = attribute(element, "s").and_then(|s| styles.get(s.parse::<usize>().ok()?));
+                    let style =
+                        attribute(element, "s").and_then(|s| styles.get(s.parse::<usize>().ok()?));
                     if style == Some(&true) {
                         marks.percentages.push(at);
                     }
@@ -166,7 +173,9 @@ impl Marks {
                 })),
                 _ => {}
             },
-            (_, Event::Text(text)) => cell.has_value |= cell.in_value && !text.trim_ascii().is_empty(),
+            (_, Event::Text(text)) => {
+                cell.has_value |= cell.in_value && !text.trim_ascii().is_empty()
+            }
             (_, Event::End(end)) if end.local_name().as_ref() == b"c" => {
                 if cell.has_formula && !cell.has_value {
                     marks.uncomputed.push(cell.at);

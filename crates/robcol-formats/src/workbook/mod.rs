@@ -29,7 +29,11 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 impl Sheet {
     /// The sheet that is named, or else the only visible one that has cells.
-    pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn read(
+        bytes: &[u8],
+        wanted: Option<&str>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         check_unpacked_size(bytes)?;
         let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(not_a_workbook)?;
         let name = match wanted {
@@ -77,7 +81,8 @@ fn only_sheet(workbook: &mut Workbook) -> Result<String> {
             let mut text = String::new();
             write_value(cell.get_value(), &mut text);
             if !text.trim().is_empty() {
-                let list = if sheet.visible == SheetVisible::Visible { &mut visible } else { &mut hidden };
+                let list =
+                    if sheet.visible == SheetVisible::Visible { &mut visible } else { &mut hidden };
                 list.push(sheet.name);
                 break;
             }
@@ -88,7 +93,8 @@ fn only_sheet(workbook: &mut Workbook) -> Result<String> {
         [] => Err(invalid("the workbook is empty")),
         [only] => Ok(only.clone()),
         _ => {
-            let cause = format!("several sheets have data ({}): choose one with --sheet", listed(&names));
+            let cause =
+                format!("several sheets have data ({}): choose one with --sheet", listed(&names));
             Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
         }
     }
@@ -144,7 +150,10 @@ impl Cells {
             row.clear();
             for ((_, column), range, kind) in cells.iter().filter(|cell| cell.0.1 < MAX_COLUMNS) {
                 row.resize(*column as usize, Cell::from(""));
-                row.push(Cell { text: &self.text[range.start as usize..range.end as usize], kind: *kind });
+                row.push(Cell {
+                    text: &self.text[range.start as usize..range.end as usize],
+                    kind: *kind,
+                });
             }
             table.push(cells[0].0.0 as usize + 1, row.iter().copied())?;
         }
@@ -205,7 +214,9 @@ fn write_value(value: &DataRef, text: &mut String) -> Kind {
 fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(not_a_workbook)?;
     if archive.index_for_name("content.xml").is_some() {
-        return Err(invalid("this is an OpenDocument file, which robcol does not read: save it as xlsx or CSV"));
+        return Err(invalid(
+            "this is an OpenDocument file, which robcol does not read: save it as xlsx or CSV",
+        ));
     }
     let mut left = MAX_BYTES;
     for at in 0..archive.len() {

@@ -27,12 +27,18 @@ pub(super) struct Sittings<'a> {
 
 impl Sittings<'_> {
     pub(super) fn new(context: &Context) -> Self {
-        Self { students: Names::unlimited(context), exams: Names::of_vertices(context), pairs: Vec::new() }
+        Self {
+            students: Names::unlimited(context),
+            exams: Names::of_vertices(context),
+            pairs: Vec::new(),
+        }
     }
 
     pub(super) fn add(&mut self, student: usize, exam: usize) -> Result<()> {
         if self.pairs.len() >= MAX_SITTINGS {
-            return Err(invalid(format!("there are more than {MAX_SITTINGS} enrolments, which is the limit")));
+            return Err(invalid(format!(
+                "there are more than {MAX_SITTINGS} enrolments, which is the limit"
+            )));
         }
         self.pairs.push((student as u32, exam as u32));
         Ok(())
@@ -62,7 +68,8 @@ impl Sittings<'_> {
             }
         }
         for (v, sitters) in sitters.iter().enumerate() {
-            let exams = |&student: &u32| students[student as usize].iter().map(|&(_, exam)| exam as usize);
+            let exams =
+                |&student: &u32| students[student as usize].iter().map(|&(_, exam)| exam as usize);
             let earlier = sitters.iter().flat_map(|student| exams(student).take_while(|&u| u < v));
             VertexSet::of(v, earlier).iter().try_for_each(|u| builder.edge(u, v))?;
         }
@@ -90,7 +97,10 @@ fn warn_of_empty_exams(exams: &Names, pairs: &[(u32, u32)], context: &mut Contex
     }
     if let Some(first) = is_empty.iter().position(|&is_empty| is_empty) {
         let count = is_empty.iter().filter(|&&is_empty| is_empty).count();
-        context.warn(format!("some exams have no student ({count}), such as {}", quoted(exams.name(first))));
+        context.warn(format!(
+            "some exams have no student ({count}), such as {}",
+            quoted(exams.name(first))
+        ));
     }
 }
 

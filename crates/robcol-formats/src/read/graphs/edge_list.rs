@@ -7,11 +7,16 @@ use super::{Attributes, Graph};
 use crate::error::{Result, invalid, quoted};
 
 fn statements(text: &str) -> impl Iterator<Item = (&str, usize)> {
-    text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
+    text.lines()
+        .map(str::trim)
+        .zip(1..)
+        .filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
 }
 
 pub(in super::super) fn is_edge_list(text: &str) -> bool {
-    statements(text).next().is_some_and(|(line, _)| !line.starts_with(['{', '<']) && link(line).is_some())
+    statements(text)
+        .next()
+        .is_some_and(|(line, _)| !line.starts_with(['{', '<']) && link(line).is_some())
 }
 
 /// Splits at the separators that are outside brackets and quotes.
@@ -42,8 +47,12 @@ fn link(line: &str) -> Option<([&str; 2], Attributes<'_>)> {
         let (key, value) = entry.split_once(':')?;
         let value = value.trim().trim_matches(['\'', '"']);
         // numpy writes its numbers as np.float64(0.5).
-        let number = value.strip_prefix("np.").and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
-        attributes.insert(key.trim().trim_matches(['\'', '"']).to_lowercase(), number.unwrap_or(value).into());
+        let number =
+            value.strip_prefix("np.").and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
+        attributes.insert(
+            key.trim().trim_matches(['\'', '"']).to_lowercase(),
+            number.unwrap_or(value).into(),
+        );
     }
     Some((ends, attributes))
 }
@@ -52,7 +61,12 @@ pub(in super::super) fn edge_list(text: &str, context: &mut Context) -> Result<D
     context.read_as(context.options.format.unwrap_or(Format::Edges), "networkx");
     let mut graph = Graph::new(context);
     for (statement, line) in statements(text) {
-        let expected = || invalid(format!("expected two names without spaces and a dictionary, but found {}", quoted(statement)));
+        let expected = || {
+            invalid(format!(
+                "expected two names without spaces and a dictionary, but found {}",
+                quoted(statement)
+            ))
+        };
         let offset = statement.as_ptr().addr() - text.as_ptr().addr();
         link(statement)
             .ok_or_else(expected)

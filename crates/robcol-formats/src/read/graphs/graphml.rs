@@ -31,7 +31,9 @@ impl<'a> Keys<'a> {
         for key in document.descendants().filter(|node| is(node, "key")) {
             let id = key.attribute("id").unwrap_or_default();
             let title = key.attribute("attr.name").unwrap_or(id).to_lowercase();
-            if let Some(value) = key.children().find(|child| is(child, "default")).and_then(|child| child.text()) {
+            if let Some(value) =
+                key.children().find(|child| is(child, "default")).and_then(|child| child.text())
+            {
                 keys.defaults.push((key.attribute("for").unwrap_or("all"), title.clone(), value));
             }
             keys.titles.insert(id, title);
@@ -40,8 +42,10 @@ impl<'a> Keys<'a> {
     }
 
     fn attributes(&self, node: Node<'a, '_>) -> Attributes<'a> {
-        let defaults = self.defaults.iter().filter(|(scope, ..)| *scope == "all" || is(&node, scope));
-        let mut all: Attributes = defaults.map(|(_, title, value)| (title.clone(), (*value).into())).collect();
+        let defaults =
+            self.defaults.iter().filter(|(scope, ..)| *scope == "all" || is(&node, scope));
+        let mut all: Attributes =
+            defaults.map(|(_, title, value)| (title.clone(), (*value).into())).collect();
         for data in node.children().filter(|child| is(child, "data")) {
             let title = data.attribute("key").and_then(|key| self.titles.get(key));
             // yEd keeps a node's label within its drawing.
@@ -62,9 +66,10 @@ pub(in super::super) fn graphml(whole: &str, context: &mut Context) -> Result<Dr
     if text.contains("<!ENTITY") {
         return Err(invalid("the file declares XML entities, which robcol does not expand"));
     }
-    let limits = ParsingOptions { nodes_limit: MAX_XML_NODES, allow_dtd: true, ..Default::default() };
-    let document =
-        Document::parse_with_options(text, limits).map_err(|error| invalid(format!("malformed XML: {error}")))?;
+    let limits =
+        ParsingOptions { nodes_limit: MAX_XML_NODES, allow_dtd: true, ..Default::default() };
+    let document = Document::parse_with_options(text, limits)
+        .map_err(|error| invalid(format!("malformed XML: {error}")))?;
     let named = |name| document.descendants().filter(move |node| is(node, name));
     let graphs: Vec<_> = named("graph").collect();
     let ([root], None) = (&graphs[..], named("hyperedge").next()) else {
@@ -80,7 +85,8 @@ pub(in super::super) fn graphml(whole: &str, context: &mut Context) -> Result<Dr
         ids.push(node.attribute("id").ok_or_else(missing)?);
     }
     let nodes: Vec<_> = named("node").map(|node| keys.attributes(node)).collect();
-    let names = names(&nodes, context)?.unwrap_or_else(|| ids.iter().map(|&id| id.into()).collect());
+    let names =
+        names(&nodes, context)?.unwrap_or_else(|| ids.iter().map(|&id| id.into()).collect());
     let name_of: HashMap<_, _> = ids.iter().copied().zip(&names).collect();
     let mut graph = Graph::new(context);
     for name in &names {
@@ -88,8 +94,12 @@ pub(in super::super) fn graphml(whole: &str, context: &mut Context) -> Result<Dr
     }
     let declared = graph.relations.names.len();
     for edge in named("edge") {
-        let end = |end| edge.attribute(end).map(|id| name_of.get(id).map_or(id.into(), |&name| name.clone()));
-        let ends = end("source").zip(end("target")).ok_or_else(|| invalid("a link needs a source and a target"));
+        let end = |end| {
+            edge.attribute(end).map(|id| name_of.get(id).map_or(id.into(), |&name| name.clone()))
+        };
+        let ends = end("source")
+            .zip(end("target"))
+            .ok_or_else(|| invalid("a link needs a source and a target"));
         ends.and_then(|(a, b)| graph.link([a, b], &keys.attributes(edge), offset(edge)))
             .map_err(|error| error.on_line(line_at(whole, offset(edge))))?;
     }
@@ -120,7 +130,9 @@ fn names<'a>(nodes: &[Attributes<'a>], context: &mut Context) -> Result<Option<V
     };
     let mut unfit = None;
     for key in keys {
-        let own = |node: &Attributes<'a>| node.get(key).map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
+        let own = |node: &Attributes<'a>| {
+            node.get(key).map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "))
+        };
         let names: Vec<_> = nodes.iter().filter_map(own).filter(|name| !name.is_empty()).collect();
         if !names.is_empty() && names.iter().collect::<HashSet<_>>().len() == nodes.len() {
             context.reading.columns.push((Role::Name, key.into()));
@@ -130,8 +142,12 @@ fn names<'a>(nodes: &[Attributes<'a>], context: &mut Context) -> Result<Option<V
     }
     match (stated.as_deref(), unfit) {
         (Some("id"), _) | (None, None) => {}
-        (Some(key), _) => return Err(invalid(format!("not every node has a {} of its own", quoted(key)))),
-        (None, Some(key)) => context.warn(format!("not every node has a {key} of its own, so the vertices are named by their ids")),
+        (Some(key), _) => {
+            return Err(invalid(format!("not every node has a {} of its own", quoted(key))));
+        }
+        (None, Some(key)) => context.warn(format!(
+            "not every node has a {key} of its own, so the vertices are named by their ids"
+        )),
     }
     Ok(None)
 }

@@ -44,9 +44,14 @@ impl<'a> Graph<'a> {
     fn new(context: &Context) -> Self {
         let options = context.options;
         let is_weighted = options.format == Some(Format::Weights);
-        let key = |role: Role| (role, options.stated(role).next().unwrap_or(role.name()).to_lowercase());
+        let key =
+            |role: Role| (role, options.stated(role).next().unwrap_or(role.name()).to_lowercase());
         let is_weight = is_weighted || options.stated(Role::Weight).next().is_some();
-        let penalty = if is_weight && options.stated(Role::Penalty).next().is_none() { Role::Weight } else { Role::Penalty };
+        let penalty = if is_weight && options.stated(Role::Penalty).next().is_none() {
+            Role::Weight
+        } else {
+            Role::Penalty
+        };
         Self {
             relations: Relations::new(context),
             keys: [penalty, Role::Probability, Role::Conflict].map(key),
@@ -57,8 +62,14 @@ impl<'a> Graph<'a> {
     }
 
     /// `offset` is where the link is in the text.
-    fn link(&mut self, ends: [Cow<'a, str>; 2], attributes: &Attributes<'a>, offset: usize) -> Result<()> {
-        let [penalty, probability, conflict] = self.keys.each_ref().map(|(_, key)| attributes.get(key));
+    fn link(
+        &mut self,
+        ends: [Cow<'a, str>; 2],
+        attributes: &Attributes<'a>,
+        offset: usize,
+    ) -> Result<()> {
+        let [penalty, probability, conflict] =
+            self.keys.each_ref().map(|(_, key)| attributes.get(key));
         let is_conflict = conflict.map(|text| is_yes(text.trim())).transpose()?;
         let relation = match penalty.or(probability) {
             _ if is_conflict == Some(true) => Relation::Edge,
@@ -67,7 +78,12 @@ impl<'a> Graph<'a> {
             }
             Some(value) => {
                 self.valued.push((offset, [ends[0].clone(), ends[1].clone(), value.clone()]));
-                Relation::of_value(value.trim().into(), penalty.is_none(), Numbers::PLAIN, [&ends[0], &ends[1]])?
+                Relation::of_value(
+                    value.trim().into(),
+                    penalty.is_none(),
+                    Numbers::PLAIN,
+                    [&ends[0], &ends[1]],
+                )?
             }
             None if is_conflict == Some(false) => Relation::Free,
             None if self.is_weighted => {
@@ -85,10 +101,17 @@ impl<'a> Graph<'a> {
     }
 
     /// `attributes` are the graph's own, and `declared` is the number of nodes that the file lists.
-    fn into_draft(self, text: &str, attributes: &Attributes, declared: Option<usize>, context: &mut Context) -> Result<Draft> {
+    fn into_draft(
+        self,
+        text: &str,
+        attributes: &Attributes,
+        declared: Option<usize>,
+        context: &mut Context,
+    ) -> Result<Draft> {
         self.report_attributes(context)?;
         let names = &self.relations.names;
-        if let Some(declared) = declared.filter(|&declared| 0 < declared && declared < names.len()) {
+        if let Some(declared) = declared.filter(|&declared| 0 < declared && declared < names.len())
+        {
             context.warn(format!(
                 "links have ends that are not among the nodes, such as {}; they are added as vertices ({})",
                 quoted(names.name(declared)),
@@ -105,7 +128,10 @@ impl<'a> Graph<'a> {
             Origin { place: format!("line {}", line_at(text, *offset)), ends: [a, b], value }
         };
         Ok(Draft {
-            name: attributes.get("name").map(|name| name.to_string()).filter(|name| !name.is_empty()),
+            name: attributes
+                .get("name")
+                .map(|name| name.to_string())
+                .filter(|name| !name.is_empty()),
             colors: attributes.get("colors").map(colors).transpose()?,
             ..self.relations.into_draft(origin, context)?
         })
@@ -119,7 +145,9 @@ impl<'a> Graph<'a> {
                 return Err(invalid(format!("no link has the attribute {}", quoted(key))));
             }
         }
-        let is_used = |key: &String| BOOKKEEPING.contains(&key.as_str()) || self.keys.iter().any(|(_, own)| own == key);
+        let is_used = |key: &String| {
+            BOOKKEEPING.contains(&key.as_str()) || self.keys.iter().any(|(_, own)| own == key)
+        };
         let ignored: Vec<_> = self.seen.iter().filter(|key| !is_used(key)).cloned().collect();
         for key in ignored.iter().take(MAX_WARNINGS) {
             let flag = crate::error::shell_word(&format!("penalty={key}"));

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use foldhash::HashSet;
 
+use super::super::Format;
 use super::super::draft::Draft;
 use super::super::reading::Context;
-use super::super::Format;
 use super::{Attributes, Graph};
 use crate::error::{Result, invalid};
 use crate::json::{Json, Object};
@@ -17,11 +17,15 @@ fn label(value: Json<'_>) -> Cow<'_, str> {
         return value.label();
     }
     let lines = value.text.lines().map(str::trim);
-    lines.map(|line| if line.ends_with(',') { format!("{line} ") } else { line.into() }).collect::<String>().into()
+    lines
+        .map(|line| if line.ends_with(',') { format!("{line} ") } else { line.into() })
+        .collect::<String>()
+        .into()
 }
 
 fn attributes(value: Json<'_>) -> Result<Attributes<'_>> {
-    let entries = value.object("an object")?.0.into_iter().filter(|(_, value)| value.text != "null");
+    let entries =
+        value.object("an object")?.0.into_iter().filter(|(_, value)| value.text != "null");
     Ok(entries.map(|(key, value)| (key.to_lowercase(), label(value))).collect())
 }
 
@@ -39,7 +43,8 @@ pub(in super::super) fn node_link(root: &Object, context: &mut Context) -> Resul
     let links = links.list("a list of links")?;
     let ends = |link: Json<'_>, own: &Attributes<'_>| {
         let ends = own.get("source").zip(own.get("target"));
-        let (a, b) = ends.ok_or_else(|| link.locate(invalid("a link needs a source and a target")))?;
+        let (a, b) =
+            ends.ok_or_else(|| link.locate(invalid("a link needs a source and a target")))?;
         Result::Ok([a.to_string(), b.to_string()])
     };
     // Older networkx and D3 give an end as a position in the list of nodes.
@@ -75,6 +80,7 @@ pub(in super::super) fn node_link(root: &Object, context: &mut Context) -> Resul
     context.count("nodes", ids.len());
     context.count("links", links.len());
     // Older networkx writes an empty list here.
-    let own = root.get("graph").filter(|own| own.text.starts_with('{')).map(attributes).transpose()?;
+    let own =
+        root.get("graph").filter(|own| own.text.starts_with('{')).map(attributes).transpose()?;
     graph.into_draft(nodes.document(), &own.unwrap_or_default(), Some(declared), context)
 }

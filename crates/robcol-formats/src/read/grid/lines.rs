@@ -51,14 +51,19 @@ pub(super) struct Splitter<'a, 'b> {
 
 impl<'a> Splitter<'a, '_> {
     fn is_value(&self, cell: &str) -> bool {
-        is_dash(cell) || is_number(cell) || is_missing(cell) || self.options.format == Some(Format::Adjacency) && tick(cell).is_some()
+        is_dash(cell)
+            || is_number(cell)
+            || is_missing(cell)
+            || self.options.format == Some(Format::Adjacency) && tick(cell).is_some()
     }
 
     /// A row that is mostly numbers is data even if a cell is wrong, which must not pass for a title.
     pub(super) fn is_data(&self, row: Row) -> bool {
         let numbers = row.filled().filter(|cell| is_dash(cell) || is_number(cell)).count();
         let values = row.filled().filter(|cell| self.is_value(cell)).count();
-        !row.text(0).starts_with('#') && (2 * numbers >= row.filled().count() || 2 * values > row.filled().count()) || numbers > 1 && numbers + 1 == row.filled().count()
+        !row.text(0).starts_with('#')
+            && (2 * numbers >= row.filled().count() || 2 * values > row.filled().count())
+            || numbers > 1 && numbers + 1 == row.filled().count()
     }
 
     fn firsts(&self, start: usize) -> Vec<&'a str> {
@@ -79,7 +84,10 @@ impl<'a> Splitter<'a, '_> {
         if let Some(counted) = self.counted(usual) {
             all.splice(..0, [counted, guess(Split { is_labelled: true, ..counted })]);
         }
-        if usual.header.is_none() && self.options.header.is_none() && usual.start + 1 < self.rows.len() {
+        if usual.header.is_none()
+            && self.options.header.is_none()
+            && usual.start + 1 < self.rows.len()
+        {
             let under_numbers = self.split(usual.start + 1, Some(usual.start));
             all.extend([under_numbers, Split { is_labelled: true, ..under_numbers }].map(guess));
         }
@@ -88,12 +96,20 @@ impl<'a> Splitter<'a, '_> {
             // In an adjacency matrix a blank is a 0, and may leave the look of a triangle by chance.
             let is_first = self.options.format == Some(Format::Adjacency) && usual.header.is_some();
             let rectangle = self.rectangle().unwrap_or(usual);
-            all.insert(if is_first { 0 } else { all.len() }, Split { keeps_blanks: true, ..rectangle });
+            all.insert(
+                if is_first { 0 } else { all.len() },
+                Split { keeps_blanks: true, is_a_guess: !is_first, ..rectangle },
+            );
         }
         if let Some(name) = self.options.stated(Role::Name).next() {
             let header = usual.header.map(|at| self.rows[at]);
-            let columns = stated_columns(name, header, usize::MAX).filter(|columns| columns.len() < 2);
-            let is_labelled = !columns.ok_or_else(|| invalid("a matrix has its names in its first column: give --column name=1"))?.is_empty();
+            let columns =
+                stated_columns(name, header, usize::MAX).filter(|columns| columns.len() < 2);
+            let is_labelled = !columns
+                .ok_or_else(|| {
+                    invalid("a matrix has its names in its first column: give --column name=1")
+                })?
+                .is_empty();
             for split in &mut all {
                 split.is_labelled = is_labelled;
             }
@@ -104,10 +120,19 @@ impl<'a> Splitter<'a, '_> {
     fn split(&self, start: usize, header: Option<usize>) -> Split {
         let firsts = self.firsts(start);
         // `NA` can be a name, but not that of two rows.
-        let are_words = firsts.iter().all(|first| !is_dash(first) && !is_number(first) && (is_missing(first) || !self.is_value(first)))
-            && firsts.iter().filter(|first| is_missing(first)).count() < 2;
-        let head_the_columns = header.is_some_and(|at| self.rows[at].filled().collect::<Vec<_>>().ends_with(&firsts));
-        Split { start, header, is_labelled: are_words || head_the_columns, count: None, keeps_blanks: false, is_a_guess: false }
+        let are_words = firsts.iter().all(|first| {
+            !is_dash(first) && !is_number(first) && (is_missing(first) || !self.is_value(first))
+        }) && firsts.iter().filter(|first| is_missing(first)).count() < 2;
+        let head_the_columns =
+            header.is_some_and(|at| self.rows[at].filled().collect::<Vec<_>>().ends_with(&firsts));
+        Split {
+            start,
+            header,
+            is_labelled: are_words || head_the_columns,
+            count: None,
+            keeps_blanks: false,
+            is_a_guess: false,
+        }
     }
 
     /// Titles, a row of names if there is one, and then numbers.
@@ -117,23 +142,40 @@ impl<'a> Splitter<'a, '_> {
         // Numbers that head the columns, and the rows in the same order, are names.
         if let Some(top) = rows.get(start) {
             let (heads, labels) = (top.filled().collect::<Vec<_>>(), self.firsts(start + 1));
-            if heads == labels && heads.len() > 1 || heads[1..] == labels && !self.is_value(heads[0]) && !labels.is_empty() {
+            if heads == labels && heads.len() > 1
+                || heads[1..] == labels && !self.is_value(heads[0]) && !labels.is_empty()
+            {
                 return self.split(start + 1, Some(start));
             }
         }
         let header = rows[..start].iter().rposition(|row| row.filled().count() > 1);
         // A lower triangle's first row is only a name.
-        let is_bare_name = start > 0 && rows[start - 1].filled().count() == 1 && match header {
-            Some(at) => at + 2 == start && rows[at].filled().any(|name| rows[start - 1].filled().eq([name])),
-            None => rows.get(start).is_some_and(|row| row.filled().count() == 2 && !self.is_value(row.text(0)) && row.filled().next_back().is_some_and(|last| last.parse() != Ok(0.0) && !is_dash(last))),
-        };
+        let is_bare_name = start > 0
+            && rows[start - 1].filled().count() == 1
+            && match header {
+                Some(at) => {
+                    at + 2 == start
+                        && rows[at].filled().any(|name| rows[start - 1].filled().eq([name]))
+                }
+                None => rows.get(start).is_some_and(|row| {
+                    row.filled().count() == 2
+                        && !self.is_value(row.text(0))
+                        && row
+                            .filled()
+                            .next_back()
+                            .is_some_and(|last| last.parse() != Ok(0.0) && !is_dash(last))
+                }),
+            };
         self.split(start - usize::from(is_bare_name), header)
     }
 
     /// The last row of names that has as many rows under it, which all start with those names.
     fn rectangle(&self) -> Option<Split> {
-        let heads_rows = |&at: &usize| self.rows[at].filled().collect::<Vec<_>>().ends_with(&self.firsts(at + 1));
-        let at = (0..self.rows.len().saturating_sub(2).min(crate::table::MAX_TITLE_ROWS)).find(heads_rows)?;
+        let heads_rows = |&at: &usize| {
+            self.rows[at].filled().collect::<Vec<_>>().ends_with(&self.firsts(at + 1))
+        };
+        let at = (0..self.rows.len().saturating_sub(2).min(crate::table::MAX_TITLE_ROWS))
+            .find(heads_rows)?;
         Some(self.split(at + 1, Some(at)))
     }
 
@@ -141,26 +183,47 @@ impl<'a> Splitter<'a, '_> {
     /// but goes on with two.
     fn counted(&self, usual: Split) -> Option<Split> {
         let (row, below) = self.rows.get(usual.start..)?.split_first()?;
-        let count: usize = row.text(row.width() - 1).parse().ok().filter(|_| row.filled().count() == 1)?;
-        let is_triangle = below.iter().zip(2..).all(|(row, length)| row.filled().count() == length && row.filled().all(|cell| self.is_value(cell)));
+        let count: usize =
+            row.text(row.width() - 1).parse().ok().filter(|_| row.filled().count() == 1)?;
+        let is_triangle = below.iter().zip(2..).all(|(row, length)| {
+            row.filled().count() == length && row.filled().all(|cell| self.is_value(cell))
+        });
         if is_triangle || count == 0 || usual.header.is_some() && self.options.header.is_some() {
             return None;
         }
-        let has_header = below.len() == count + 1 && below[0].filled().count() >= count && !self.is_data(below[0]);
+        let has_header = below.len() == count + 1
+            && below[0].filled().count() >= count
+            && !self.is_data(below[0]);
         let start = usual.start + 1 + usize::from(has_header);
-        let is_labelled = self.rows.get(start).is_some_and(|row| row.filled().next().is_some_and(|first| !self.is_value(first)));
-        Some(Split { count: Some(count), is_labelled, ..self.split(start, has_header.then_some(start - 1)) })
+        let is_labelled = self
+            .rows
+            .get(start)
+            .is_some_and(|row| row.filled().next().is_some_and(|first| !self.is_value(first)));
+        Some(Split {
+            count: Some(count),
+            is_labelled,
+            ..self.split(start, has_header.then_some(start - 1))
+        })
     }
 
     pub(super) fn parts(&self, split: Split) -> Result<Parts<'a>> {
         let rows = &self.rows[split.start..];
         // Columns of notes may follow the numbers in every row.
-        let trailing_text = |row: &Row| row.filled().skip(1).fold(0, |run, cell| if self.is_value(cell) { 0 } else { run + 1 });
-        let note_count = rows.iter().map(trailing_text).min().filter(|_| rows.len() > 1).unwrap_or(0);
+        let trailing_text = |row: &Row| {
+            row.filled().skip(1).fold(0, |run, cell| if self.is_value(cell) { 0 } else { run + 1 })
+        };
+        let note_count =
+            rows.iter().map(trailing_text).min().filter(|_| rows.len() > 1).unwrap_or(0);
         let mut header: Option<Vec<_>> = split.header.map(|at| self.rows[at].filled().collect());
         let notes = match &mut header {
-            Some(header) => header.split_off(header.len().saturating_sub(note_count)).into_iter().map(String::from).collect(),
-            None => (0..note_count).map(|back| format!("column {}", rows[0].width() - note_count + back + 1)).collect(),
+            Some(header) => header
+                .split_off(header.len().saturating_sub(note_count))
+                .into_iter()
+                .map(String::from)
+                .collect(),
+            None => (0..note_count)
+                .map(|back| format!("column {}", rows[0].width() - note_count + back + 1))
+                .collect(),
         };
         let left = rows.iter().filter_map(|row| row.filled_columns().next()).min().unwrap_or(0);
         let is_wrapped = split.count.is_some_and(|count| rows.len() > count);
@@ -172,21 +235,29 @@ impl<'a> Splitter<'a, '_> {
                 let end = left + rows.len() + usize::from(split.is_labelled);
                 columns = (left..end.max(columns.last().map_or(0, |last| last + 1))).collect();
             }
-            let mut cells = columns.into_iter().map(|column| row.value(column)).collect::<Result<Vec<_>>>()?;
+            let mut cells =
+                columns.into_iter().map(|column| row.value(column)).collect::<Result<Vec<_>>>()?;
             // PHYLIP breaks a long row over several lines.
-            if let Some(last) = lines.last_mut().filter(|_| is_wrapped && self.is_value(cells[0].text)) {
+            if let Some(last) =
+                lines.last_mut().filter(|_| is_wrapped && self.is_value(cells[0].text))
+            {
                 last.cells.extend(cells);
                 continue;
             }
             let label = split.is_labelled.then(|| {
                 let may_have_spaces = row.separator() == Separator::Spaces && header.is_none();
-                let more = cells[1..].iter().take_while(|cell| may_have_spaces && cell.text.starts_with(char::is_alphabetic) && !self.is_value(cell.text));
+                let more = cells[1..].iter().take_while(|cell| {
+                    may_have_spaces
+                        && cell.text.starts_with(char::is_alphabetic)
+                        && !self.is_value(cell.text)
+                });
                 let words = 1 + more.count();
                 cells.drain(..words).map(|cell| restored(cell.text)).collect::<Vec<_>>().join(" ")
             });
             lines.push(Line { row, label, cells });
         }
-        let titles = split.start - usize::from(split.header.is_some()) - usize::from(split.count.is_some());
+        let titles =
+            split.start - usize::from(split.header.is_some()) - usize::from(split.count.is_some());
         Ok(Parts { header, lines, count: split.count, titles, notes })
     }
 }

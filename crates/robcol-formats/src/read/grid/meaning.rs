@@ -36,15 +36,21 @@ impl Grid<'_> {
     }
 
     fn is_blank(&self, is_upper: bool) -> bool {
-        self.lower_pairs().all(|(u, v)| if is_upper { self.number(v, u) } else { self.number(u, v) }.is_ok_and(Decimal::is_zero))
+        self.lower_pairs().all(|(u, v)| {
+            if is_upper { self.number(v, u) } else { self.number(u, v) }.is_ok_and(Decimal::is_zero)
+        })
     }
 
     /// Distances are symmetric, adjacency has only 0 and 1, and H has only those below its diagonal.
     pub(in super::super) fn format(&self) -> Result<Format> {
         let is_square = self.shape == Shape::Square;
         let is_binary = self.lower_pairs().all(|(u, v)| self.is_bit(u, v) && self.is_bit(v, u));
-        let could_be_h = is_square && self.lower_pairs().all(|(u, v)| self.is_bit(u, v) && self.entry(u, v).is_some() && self.entry(v, u).is_some());
-        let is_symmetric = || self.lower_pairs().all(|(u, v)| self.number(u, v).ok() == self.number(v, u).ok());
+        let could_be_h = is_square
+            && self.lower_pairs().all(|(u, v)| {
+                self.is_bit(u, v) && self.entry(u, v).is_some() && self.entry(v, u).is_some()
+            });
+        let is_symmetric =
+            || self.lower_pairs().all(|(u, v)| self.number(u, v).ok() == self.number(v, u).ok());
         // One triangle of zeros could as well be distances with the other half filled in.
         let could_be_distances = !could_be_h || is_symmetric() || self.is_blank(false);
         let choices = match (is_binary, could_be_h, could_be_distances) {
@@ -54,14 +60,23 @@ impl Grid<'_> {
             (true, true, _) if self.has_zero_diagonal() => {
                 "an adjacency matrix, the matrix H or distances: give --from adjacency, --from matrix or --from distances"
             }
-            (true, true, _) => "an adjacency matrix or the matrix H: give --from adjacency or --from matrix",
-            (true, false, _) => "an adjacency matrix or distances: give --from adjacency or --from distances",
+            (true, true, _) => {
+                "an adjacency matrix or the matrix H: give --from adjacency or --from matrix"
+            }
+            (true, false, _) => {
+                "an adjacency matrix or distances: give --from adjacency or --from distances"
+            }
         };
-        let cause = format!("this {} of {} rows could be {choices}", self.shape.name(), self.size());
+        let cause =
+            format!("this {} of {} rows could be {choices}", self.shape.name(), self.size());
         Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
     }
 
-    pub(in super::super) fn into_format(self, format: Format, context: &mut Context) -> Result<Found> {
+    pub(in super::super) fn into_format(
+        self,
+        format: Format,
+        context: &mut Context,
+    ) -> Result<Found> {
         self.report(format, context);
         match format {
             Format::Matrix => self.matrix(context).map(Found::Instance),
@@ -78,7 +93,10 @@ impl Grid<'_> {
             };
             if !self.is_bit(u, v) {
                 let (a, b) = (&self.names[u], &self.names[v]);
-                let cause = format!("the entry for {a} and {b} is {}, but below the diagonal H has only 0 and 1", cell.shown());
+                let cause = format!(
+                    "the entry for {a} and {b} is {}, but below the diagonal H has only 0 and 1",
+                    cell.shown()
+                );
                 return Err(row.locate(invalid(cause)));
             }
             if !self.number(u, v)?.is_zero() {
@@ -101,14 +119,15 @@ impl Grid<'_> {
     fn adjacency(&self, context: &mut Context) -> Result<Draft> {
         let mut builder = builder_for(self.names.clone())?;
         let mut is_weighted = false;
-        let mut is_set = |u, v| match self.entry(u, v).map_or(Some(false), |(cell, _)| tick(cell.text)) {
-            Some(is_set) => Ok(is_set),
-            None => {
-                let value = self.number(u, v)?;
-                is_weighted |= u != v && !self.is_bit(u, v);
-                Result::Ok(!value.is_zero())
-            }
-        };
+        let mut is_set =
+            |u, v| match self.entry(u, v).map_or(Some(false), |(cell, _)| tick(cell.text)) {
+                Some(is_set) => Ok(is_set),
+                None => {
+                    let value = self.number(u, v)?;
+                    is_weighted |= u != v && !self.is_bit(u, v);
+                    Result::Ok(!value.is_zero())
+                }
+            };
         let (mut only_lower, mut only_upper, mut both) = (0, 0, 0);
         for (u, v) in self.lower_pairs() {
             match (is_set(u, v)?, is_set(v, u)?) {
@@ -141,24 +160,34 @@ impl Grid<'_> {
         for v in 0..self.size() {
             if let Some((cell, row)) = self.entry(v, v).filter(|(cell, _)| !is_dash(cell.text)) {
                 let name = &self.names[v];
-                let value = noise.parse(cell, self.numbers, || format!("the distance of {name} to itself"));
-                value.and_then(|value| noise.check_diagonal(value, name, &cell.shown())).map_err(|mut error| {
-                    error.cause += " If every entry that is not 0 is a clash, give --from adjacency";
-                    row.locate(error)
-                })?;
+                let value =
+                    noise.parse(cell, self.numbers, || format!("the distance of {name} to itself"));
+                value.and_then(|value| noise.check_diagonal(value, name, &cell.shown())).map_err(
+                    |mut error| {
+                        error.cause +=
+                            " If every entry that is not 0 is a clash, give --from adjacency";
+                        row.locate(error)
+                    },
+                )?;
             }
         }
         // A half of zeros or dashes only fills the square.
         let is_lower_filler = self.shape == Shape::Square && self.is_blank(false);
-        let is_upper_filler = self.shape == Shape::Square && !is_lower_filler && self.is_blank(true);
+        let is_upper_filler =
+            self.shape == Shape::Square && !is_lower_filler && self.is_blank(true);
         let mut dashes = Vec::new();
         let mut pairs = Vec::new();
         for (u, v) in self.lower_pairs() {
             let (a, b) = (|| quoted(&self.names[v]), || quoted(&self.names[u]));
-            let halves = [self.entry(u, v).filter(|_| !is_lower_filler), self.entry(v, u).filter(|_| !is_upper_filler)];
+            let halves = [
+                self.entry(u, v).filter(|_| !is_lower_filler),
+                self.entry(v, u).filter(|_| !is_upper_filler),
+            ];
             let mut values = Vec::with_capacity(2);
-            for (cell, row) in halves.into_iter().flatten().filter(|(cell, _)| !is_dash(cell.text)) {
-                let value = noise.parse(cell, self.numbers, || format!("the distance of {} and {}", a(), b()));
+            for (cell, row) in halves.into_iter().flatten().filter(|(cell, _)| !is_dash(cell.text))
+            {
+                let value = noise
+                    .parse(cell, self.numbers, || format!("the distance of {} and {}", a(), b()));
                 values.push((value.map_err(|error| row.locate(error))?, cell, row));
             }
             let distance = match (&values[..], context.options.combine) {

@@ -33,9 +33,16 @@ impl<'a> Grid<'a> {
         let data = || rows.iter().filter(|&&row| splitter.is_data(row));
         let widest = data().map(|row| row.filled().count()).max().unwrap_or(0);
         let is_list = widest <= 3 && data().all(|row| row.filled().count() == widest);
-        let starts_with_zero = data().next().is_some_and(|row| row.filled().take(2).any(|cell| cell.parse() == Ok(0.0)));
-        let is_square = data().count().abs_diff(widest) <= usize::from(widest > 3) + usize::from(widest > 2) && widest > 2;
-        is_square && (starts_with_zero || !is_list && data().filter(|row| row.filled().count() != widest).count() > 1 || !is_list && data().count() == widest)
+        let starts_with_zero = data()
+            .next()
+            .is_some_and(|row| row.filled().take(2).any(|cell| cell.parse() == Ok(0.0)));
+        let is_square = data().count().abs_diff(widest)
+            <= usize::from(widest > 3) + usize::from(widest > 2)
+            && widest > 2;
+        is_square
+            && (starts_with_zero
+                || !is_list && data().filter(|row| row.filled().count() != widest).count() > 1
+                || !is_list && data().count() == widest)
     }
 
     pub(super) fn read(rows: &[Row<'a>], context: &Context) -> Result<Self> {
@@ -44,9 +51,13 @@ impl<'a> Grid<'a> {
             return Ok(grid);
         }
         let widest = rows.iter().map(|row| row.width()).max().unwrap_or(0);
-        let has_count = rows.iter().take(MAX_TITLE_ROWS).any(|row| row.width() == 1 && is_number(row.text(0)));
+        let has_count =
+            rows.iter().take(MAX_TITLE_ROWS).any(|row| row.width() == 1 && is_number(row.text(0)));
         if rows.len() > widest + 2 * MAX_TITLE_ROWS && !(has_count && widest > 3) {
-            return Err(invalid(format!("a table of {} rows and {widest} columns is no square or triangle", rows.len())));
+            return Err(invalid(format!(
+                "a table of {} rows and {widest} columns is no square or triangle",
+                rows.len()
+            )));
         }
         let splitter = Splitter { rows, options };
         let mut first_error = None;
@@ -65,11 +76,15 @@ impl<'a> Grid<'a> {
         let (numbers, noise) = survey(&parts.lines, splitter.options)?;
         let is_zero = |cell: Cell| {
             let size = Cell { text: cell.text.strip_prefix('-').unwrap_or(cell.text), ..cell };
-            is_dash(cell.text) || is_missing(cell.text) || numbers.parse(size, String::new).is_ok_and(|value| noise.is_zero(value))
+            is_dash(cell.text)
+                || is_missing(cell.text)
+                || numbers.parse(size, String::new).is_ok_and(|value| noise.is_zero(value))
         };
         let (shape, n) = Shape::of(&parts.lines, is_zero)?;
         if let Some(count) = parts.count.filter(|&count| count != n) {
-            return Err(invalid(format!("the first line announces {count} rows, but the numbers are for {n}")));
+            return Err(invalid(format!(
+                "the first line announces {count} rows, but the numbers are for {n}"
+            )));
         }
         let (names, is_header_used) = shape::names(&parts, shape, n)?;
         Ok(Self { parts, shape, names, is_header_used, numbers, noise, doubt: None })
@@ -82,39 +97,64 @@ impl<'a> Grid<'a> {
             return Ok(None);
         }
         let titles = usize::from(rows.len() > 1 && !rows[0].filled().all(is_number));
-        let cells = rows[titles..].iter().flat_map(|row| row.filled_columns().map(|column| row.value(column)));
+        let cells = rows[titles..]
+            .iter()
+            .flat_map(|row| row.filled_columns().map(|column| row.value(column)));
         let cells: Vec<_> = cells.collect::<Result<_>>()?;
         let n = (2 * cells.len()).isqrt() + 1;
         if cells.len() == 1 {
             return Ok(None);
         }
         if n * (n - 1) != 2 * cells.len() {
-            return Err(invalid(format!("{} numbers are not the distances of all pairs of any number of things", cells.len())));
+            return Err(invalid(format!(
+                "{} numbers are not the distances of all pairs of any number of things",
+                cells.len()
+            )));
         }
         let lines = vec![Line { row: rows[titles], label: None, cells }];
         let (numbers, noise) = survey(&lines, options)?;
         let parts = Parts { header: None, lines, count: None, titles, notes: Vec::new() };
         let names = (1..=n).map(|number| number.to_string()).collect();
-        Ok(Some(Self { parts, shape: Shape::Condensed, names, is_header_used: false, numbers, noise, doubt: None }))
+        Ok(Some(Self {
+            parts,
+            shape: Shape::Condensed,
+            names,
+            is_header_used: false,
+            numbers,
+            noise,
+            doubt: None,
+        }))
     }
 
     /// A lower triangle's first column can be numbers that name its rows.
     fn minding_ids(mut self, splitter: &Splitter<'a, '_>, split: Split) -> Self {
         let lines = &self.parts.lines;
-        let is_open = !split.is_labelled && splitter.options.stated(Role::Name).next().is_none() && self.parts.header.is_none();
-        let ids: Option<Vec<u64>> = lines.iter().map(|line| line.cells.first()?.text.parse().ok()).collect();
+        let is_open = !split.is_labelled
+            && splitter.options.stated(Role::Name).next().is_none()
+            && self.parts.header.is_none();
+        let ids: Option<Vec<u64>> =
+            lines.iter().map(|line| line.cells.first()?.text.parse().ok()).collect();
         let is_lower = matches!(self.shape, Shape::Lower { diagonal: false });
-        let Some(ids) = ids.filter(|ids| is_open && is_lower && ids.len() > 2 && ids.is_sorted_by(|a, b| a < b)) else { return self };
+        let Some(ids) = ids
+            .filter(|ids| is_open && is_lower && ids.len() > 2 && ids.is_sorted_by(|a, b| a < b))
+        else {
+            return self;
+        };
         let others = lines.iter().flat_map(|line| &line.cells[1..]);
         let largest = others.filter_map(|&cell| self.numbers.parse(cell, String::new).ok()).max();
-        let are_ids = ids.len() > 3 && ids[ids.len() - 1] - ids[0] == ids.len() as u64 - 1 && largest < Some(ids[0].into());
+        let are_ids = ids.len() > 3
+            && ids[ids.len() - 1] - ids[0] == ids.len() as u64 - 1
+            && largest < Some(ids[0].into());
         let mut labelled = split;
         labelled.is_labelled = true;
         if are_ids && let Ok(grid) = Self::with_split(splitter, labelled) {
             let doubt = "the first column is read as the rows' names; if it has distances, give --column name=none";
             return Self { doubt: Some(doubt.into()), ..grid };
         }
-        self.doubt = Some("the first column is read as distances; if it names the rows, give --column name=1".into());
+        self.doubt = Some(
+            "the first column is read as distances; if it names the rows, give --column name=1"
+                .into(),
+        );
         self
     }
 
@@ -141,27 +181,47 @@ impl<'a> Grid<'a> {
         names.sort_unstable();
         names.dedup();
         let is_named_twice = self.is_header_used && self.parts.lines[0].label.is_some();
-        let has_diagonal = self.entry(0, 0).is_some() && self.has_zero_diagonal();
-        names.len() == self.size() && self.size() > 2 && (is_named_twice || has_diagonal || self.parts.count.is_some()) && (self.is_header_used || self.parts.header.is_none())
+        let has_diagonal =
+            (self.shape == Shape::Square || self.entry(0, 0).is_some()) && self.has_zero_diagonal();
+        names.len() == self.size()
+            && self.size() > 2
+            && (is_named_twice || has_diagonal || self.parts.count.is_some())
+            && (self.is_header_used || self.parts.header.is_none())
     }
 
     /// Whether it is a matrix whatever its names say: they head its columns, and its diagonal is 0.
     pub(super) fn is_certain(&self) -> bool {
         let is_named_twice = self.parts.lines[0].label.is_some();
-        self.is_header_used && (is_named_twice || self.has_zero_diagonal() && (self.size() > 2 || self.format().is_ok_and(|format| format == Format::Distances)))
+        self.is_header_used
+            && !self.is_a_remnant()
+            && (is_named_twice
+                || self.has_zero_diagonal()
+                    && (self.size() > 2
+                        || self.format().is_ok_and(|format| format == Format::Distances)))
     }
 
     /// Whether it is more likely a matrix than a short list of pairs.
     pub(super) fn is_plausible(&self) -> bool {
         let diagonal = || (0..self.size()).map(|v| self.entry(v, v).map(|(cell, _)| cell.text));
-        self.size() > 3 || self.has_zero_diagonal() || self.size() > 2 && diagonal().all(|text| text == Some("1"))
+        let has_ones = self.size() > 2 && diagonal().all(|text| text == Some("1"));
+        !self.is_a_remnant() && (self.size() > 3 || self.has_zero_diagonal() || has_ones)
+    }
+
+    /// Whether it is only the end of a list, whose other rows have passed for titles.
+    fn is_a_remnant(&self) -> bool {
+        self.size() < 3 && self.parts.titles > 1
     }
 
     fn report(&self, format: Format, context: &mut Context) {
         context.read_as(format, self.shape.name());
         context.reading.ignored_columns.clone_from(&self.parts.notes);
         context.warnings.extend(self.doubt.clone());
-        if let Some(header) = self.parts.header.as_ref().filter(|header| !self.is_header_used && header.len() + 2 > self.size()) {
+        if let Some(header) = self
+            .parts
+            .header
+            .as_ref()
+            .filter(|header| !self.is_header_used && header.len() + 2 > self.size())
+        {
             context.warn(format!(
                 "the row that starts with {} has {} cells for {} rows, so it is taken for a title and not for names",
                 quoted(header.first().unwrap_or(&"")),
@@ -178,8 +238,10 @@ impl<'a> Grid<'a> {
 
 /// How the numbers are written, and how large they are. A cell that is no number is refused.
 fn survey(lines: &[Line], options: &ReadOptions) -> Result<(Numbers, Noise)> {
-    let numbers = Numbers::of(options.decimal, lines.iter().flat_map(|line| line.cells.iter().copied()));
-    let is_tick = |text| options.format == Some(Format::Adjacency) && super::relations::tick(text).is_some();
+    let numbers =
+        Numbers::of(options.decimal, lines.iter().flat_map(|line| line.cells.iter().copied()));
+    let is_tick =
+        |text| options.format == Some(Format::Adjacency) && super::relations::tick(text).is_some();
     let mut largest = Vec::new();
     for line in lines {
         let mut most = None;
@@ -187,7 +249,11 @@ fn survey(lines: &[Line], options: &ReadOptions) -> Result<(Numbers, Noise)> {
             match numbers.parse(cell, || "an entry".into()) {
                 Ok(value) => most = most.max(Some(value)),
                 // A negative number is judged once it is known what the table is.
-                Err(_) if is_dash(cell.text) || is_missing(cell.text) || is_tick(cell.text) || cell.text.starts_with('-') && is_number(cell.text) => {}
+                Err(_)
+                    if is_dash(cell.text)
+                        || is_missing(cell.text)
+                        || is_tick(cell.text)
+                        || cell.text.starts_with('-') && is_number(cell.text) => {}
                 Err(error) => return Err(line.row.locate(error)),
             }
         }

@@ -29,20 +29,39 @@ impl Noise {
     }
 
     /// A distance, which is 0 if it is negative by noise.
-    pub(in super::super) fn parse(&mut self, cell: Cell, numbers: Numbers, what: impl Fn() -> String) -> Result<Decimal> {
+    pub(in super::super) fn parse(
+        &mut self,
+        cell: Cell,
+        numbers: Numbers,
+        what: impl Fn() -> String,
+    ) -> Result<Decimal> {
         numbers.parse(cell, what).or_else(|error| {
-            let size = cell.text.strip_prefix('-').and_then(|text| numbers.parse(Cell { text, ..cell }, String::new).ok());
+            let size = cell
+                .text
+                .strip_prefix('-')
+                .and_then(|text| numbers.parse(Cell { text, ..cell }, String::new).ok());
             match size {
                 Some(size) if self.is_zero(size) => {
                     self.was_met = true;
                     Ok(Decimal::default())
                 }
-                _ => Err(invalid(error.cause.replace(&DecimalError::Negative.to_string(), "distances cannot be negative")).of_kind(error.kind)),
+                _ => {
+                    Err(invalid(error.cause.replace(
+                        &DecimalError::Negative.to_string(),
+                        "distances cannot be negative",
+                    ))
+                    .of_kind(error.kind))
+                }
             }
         })
     }
 
-    pub(in super::super) fn check_diagonal(&mut self, value: Decimal, name: &str, typed: &str) -> Result<()> {
+    pub(in super::super) fn check_diagonal(
+        &mut self,
+        value: Decimal,
+        name: &str,
+        typed: &str,
+    ) -> Result<()> {
         self.was_met |= !value.is_zero();
         if self.is_zero(value) {
             return Ok(());
@@ -60,7 +79,8 @@ impl Noise {
         }
         let (a, b) = (first.to_f64(), second.to_f64());
         let is_near = (a - b).abs() <= SHARE * a.max(b) && (a.fract() != 0.0 || b.fract() != 0.0);
-        if !is_near && !(self.is_zero(first) && self.is_zero(second)) {
+        let are_zero = self.is_zero(first) && self.is_zero(second);
+        if !is_near && !are_zero {
             return None;
         }
         self.was_met = true;

@@ -8,8 +8,12 @@ use crate::text::loosened;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Shape {
     Square,
-    Lower { diagonal: bool },
-    Upper { diagonal: bool },
+    Lower {
+        diagonal: bool,
+    },
+    Upper {
+        diagonal: bool,
+    },
     /// The upper triangle without its diagonal, all in one row or column.
     Condensed,
 }
@@ -17,7 +21,10 @@ pub(super) enum Shape {
 impl Shape {
     /// The shape and the number of entities. `is_zero` says whether a cell could be on a diagonal.
     pub(super) fn of(lines: &[Line], is_zero: impl Fn(Cell) -> bool) -> Result<(Self, usize)> {
-        let Some(top) = lines.first() else { return Err(invalid("there are no rows of numbers")) };
+        let Some(top) = lines.first().filter(|_| lines.iter().any(|line| !line.cells.is_empty()))
+        else {
+            return Err(invalid("there are no rows of numbers"));
+        };
         let (count, first) = (lines.len(), top.cells.len());
         if lines.iter().all(|line| line.cells.len() == count) {
             return Ok((Self::Square, count));
@@ -31,9 +38,13 @@ impl Shape {
             (true, true) => first + at,
             (true, false) => first.saturating_sub(at),
         };
-        if let Some((_, line)) = lines.iter().enumerate().find(|&(at, line)| line.cells.len() != expected(at)) {
+        if let Some((_, line)) =
+            lines.iter().enumerate().find(|&(at, line)| line.cells.len() != expected(at))
+        {
             let length = line.cells.len();
-            let cause = format!("this row has {length} numbers, which fits neither a square nor a triangle of {count} rows");
+            let cause = format!(
+                "this row has {length} numbers, which fits neither a square nor a triangle of {count} rows"
+            );
             return Err(line.row.locate(invalid(cause)));
         }
         let on_diagonal = |line: &Line<'_>| {
@@ -47,11 +58,19 @@ impl Shape {
     }
 
     /// The line and the position in it of the entry in row `u` and column `v`, if it is written.
-    pub(super) fn place(self, n: usize, lines: usize, u: usize, v: usize) -> Option<(usize, usize)> {
+    pub(super) fn place(
+        self,
+        n: usize,
+        lines: usize,
+        u: usize,
+        v: usize,
+    ) -> Option<(usize, usize)> {
         match self {
             Self::Square => Some((u, v)),
             Self::Lower { diagonal } => (v < u || v == u && diagonal).then(|| (u - (n - lines), v)),
-            Self::Upper { diagonal } => (v > u || v == u && diagonal).then(|| (u, v - u - usize::from(!diagonal))),
+            Self::Upper { diagonal } => {
+                (v > u || v == u && diagonal).then(|| (u, v - u - usize::from(!diagonal)))
+            }
             Self::Condensed => (v > u).then(|| (0, u * n - u * (u + 1) / 2 + v - u - 1)),
         }
     }
@@ -68,7 +87,9 @@ impl Shape {
 
 /// Whether a heading is the label, also as R rewrites it: `Red.Ash`, `X101`, `V1` or `[,1]`.
 fn is_same(heading: &str, label: &str) -> bool {
-    let letters = |text: &str| loosened(text).chars().filter(|character| character.is_alphanumeric()).collect::<String>();
+    let letters = |text: &str| {
+        loosened(text).chars().filter(|character| character.is_alphanumeric()).collect::<String>()
+    };
     let (heading, label) = (letters(heading), letters(label));
     heading == label || heading.strip_prefix(['x', 'v']) == Some(&label)
 }
@@ -76,14 +97,16 @@ fn is_same(heading: &str, label: &str) -> bool {
 /// The entities' names, and whether the header had a part in them.
 pub(super) fn names(parts: &Parts, shape: Shape, n: usize) -> Result<(Vec<String>, bool)> {
     let labels: Vec<_> = parts.lines.iter().filter_map(|line| line.label.clone()).collect();
-    let header: Vec<_> = parts.header.iter().flatten().map(|name| restored(name).to_owned()).collect();
+    let header: Vec<_> =
+        parts.header.iter().flatten().map(|name| restored(name).to_owned()).collect();
     // A triangle without its diagonal needs no row for one entity, and no column for another.
     let (first_row, first_column) = match shape {
         Shape::Lower { diagonal: false } => (n - parts.lines.len(), 0),
         Shape::Upper { diagonal: false } => (0, 1),
         _ => (0, 0),
     };
-    let is_short = !labels.is_empty() && matches!(shape, Shape::Lower { diagonal: false } | Shape::Upper { diagonal: false });
+    let is_short = !labels.is_empty()
+        && matches!(shape, Shape::Lower { diagonal: false } | Shape::Upper { diagonal: false });
     let mut headings = Vec::new();
     if header.len() == n || header.len() == n + 1 {
         headings.push((0, &header[header.len() - n..]));
@@ -97,7 +120,9 @@ pub(super) fn names(parts: &Parts, shape: Shape, n: usize) -> Result<(Vec<String
         for (name, head) in names[first..].iter_mut().zip(heads) {
             *name = Some(head);
         }
-        let differs = |(name, label): &(&Option<&String>, &String)| name.is_some_and(|head| !is_same(head, label));
+        let differs = |(name, label): &(&Option<&String>, &String)| {
+            name.is_some_and(|head| !is_same(head, label))
+        };
         if let Some((head, label)) = names[first_row..].iter().zip(&labels).find(differs) {
             mismatch = mismatch.or(head.map(|head| (head, label)));
             continue;

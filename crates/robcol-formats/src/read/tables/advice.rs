@@ -34,7 +34,10 @@ impl Candidate {
     }
 
     fn flags(&self) -> String {
-        let columns = self.columns.iter().map(|column| format!(" {}", column_flag(column.role, &column.heading)));
+        let columns = self
+            .columns
+            .iter()
+            .map(|column| format!(" {}", column_flag(column.role, &column.heading)));
         format!("--from {}{}", self.format.name(), columns.collect::<String>())
     }
 }
@@ -58,10 +61,13 @@ pub(super) fn selector(body: &Body, column: usize) -> String {
 pub(super) fn seen(body: &Body) -> String {
     let (rows, columns) = (body.rows.len(), body.width);
     let is_ragged = body.rows.iter().any(|row| row.width() != columns);
-    let shape = format!("it has {rows} rows of {}{columns} columns", if is_ragged { "up to " } else { "" });
+    let shape =
+        format!("it has {rows} rows of {}{columns} columns", if is_ragged { "up to " } else { "" });
     match (body.header, body.rows.first()) {
         (Some(header), _) => format!("{shape}, under the headings {}", header.shown()),
-        (None, Some(first)) => format!("{shape} and no headings, and starts with {}", first.shown()),
+        (None, Some(first)) => {
+            format!("{shape} and no headings, and starts with {}", first.shown())
+        }
         (None, None) => shape,
     }
 }
@@ -72,11 +78,19 @@ fn candidates(body: &Body) -> Vec<Candidate> {
     let has_ends = body.roles.ends().is_some();
     let mut all = Vec::new();
     if columns.len() == 1 || body.rows.len() == 1 {
-        all.push(Candidate::new("condensed distances, as SciPy's pdist gives them", Format::Distances));
+        all.push(Candidate::new(
+            "condensed distances, as SciPy's pdist gives them",
+            Format::Distances,
+        ));
     }
-    let named = columns.iter().filter(|&&column| body.header.is_none_or(|header| !header.text(column).is_empty()));
+    let named = columns
+        .iter()
+        .filter(|&&column| body.header.is_none_or(|header| !header.text(column).is_empty()));
     let named: Vec<_> = named.copied().collect();
-    if has_ends || named.len() == 2 || named.len() == 3 && named.iter().any(|&column| is_numeric(column)) {
+    if has_ends
+        || named.len() == 2
+        || named.len() == 3 && named.iter().any(|&column| is_numeric(column))
+    {
         all.push(Candidate::new("a list of edges", Format::Edges));
         if named.len() > 2 {
             all.push(Candidate::new("pairs whose numbers are penalties", Format::Weights));
@@ -92,7 +106,8 @@ fn candidates(body: &Body) -> Vec<Candidate> {
 fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
     let [first, second, ..] = columns[..] else { return Vec::new() };
     let holding = |role: Role, column: usize| {
-        let meaning = format!("enrolments with the {}s in {}", role.name(), quoted(&body.heading(column)));
+        let meaning =
+            format!("enrolments with the {}s in {}", role.name(), quoted(&body.heading(column)));
         Candidate::new(meaning, Format::Enrolments).with(role, selector(body, column))
     };
     let mut all = Vec::new();
@@ -101,7 +116,9 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
             all.push(holding(role, first));
         } else if let Some(known) = body.roles.one(role) {
             let unknown = columns.iter().filter(|&&column| column != known).take(4);
-            all.extend(unknown.map(|&column| holding(other, column).with(role, selector(body, known))));
+            all.extend(
+                unknown.map(|&column| holding(other, column).with(role, selector(body, known))),
+            );
         } else if !body.roles.has(other) && columns.len() == 2 {
             all.push(holding(role, first).with(other, selector(body, second)));
         } else if !body.roles.has(other) {
@@ -127,11 +144,17 @@ pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> 
         .map(|candidate| format!("for {}, give {}", candidate.meaning, candidate.flags()))
         .collect();
     if advice.is_empty() {
-        advice.push("robcol reads lists of pairs or enrolments, and square or triangular matrices".into());
+        advice.push(
+            "robcol reads lists of pairs or enrolments, and square or triangular matrices".into(),
+        );
     }
     if body.width > 3 || body.header.is_some() && advice.len() == 1 {
         advice.push("--column names the columns of any other table, by role and heading".into());
     }
-    let cause = format!("the table does not show what it holds: {}. Say which: {}", seen(body), advice.join("; "));
+    let cause = format!(
+        "the table does not show what it holds: {}. Say which: {}",
+        seen(body),
+        advice.join("; ")
+    );
     invalid(cause).of_kind(ErrorKind::Ambiguous)
 }

@@ -33,7 +33,8 @@ pub(crate) fn stated_columns(text: &str, header: Option<Row>, width: usize) -> O
     let number = |text: &str| text.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < width);
     let by_heading = |simplified: fn(&str) -> String| {
         let (header, wanted) = (header?, simplified(text));
-        let columns: Vec<_> = header.filled_columns().filter(|&at| simplified(header.text(at)) == wanted).collect();
+        let columns: Vec<_> =
+            header.filled_columns().filter(|&at| simplified(header.text(at)) == wanted).collect();
         (!columns.is_empty() && !wanted.is_empty()).then_some(columns)
     };
     let range = || match text.split_once("..")? {
@@ -42,13 +43,21 @@ pub(crate) fn stated_columns(text: &str, header: Option<Row>, width: usize) -> O
     };
     match text {
         "none" => Some(Vec::new()),
-        _ => number(text).map(|at| vec![at]).or_else(range).or_else(|| by_heading(folded)).or_else(|| by_heading(letters)),
+        _ => number(text)
+            .map(|at| vec![at])
+            .or_else(range)
+            .or_else(|| by_heading(folded))
+            .or_else(|| by_heading(letters)),
     }
 }
 
 impl Roles {
     /// Fails with a heading that the caller names and the row lacks.
-    fn of<'a>(header: Option<Row>, width: usize, options: &'a ReadOptions) -> std::result::Result<Self, &'a str> {
+    fn of<'a>(
+        header: Option<Row>,
+        width: usize,
+        options: &'a ReadOptions,
+    ) -> std::result::Result<Self, &'a str> {
         let mut roles = Self::default();
         let is_for_tables = |role| ![Role::Vertex, Role::Color, Role::Name].contains(&role);
         for column in options.columns.iter().filter(|column| is_for_tables(column.role)) {
@@ -65,11 +74,15 @@ impl Roles {
         // A value column that the caller names takes the place of any other.
         let values = [Role::Penalty, Role::Probability, Role::Weight, Role::Distance];
         let has_value = values.iter().any(|role| roles.stated.contains(role));
-        let is_replaced = |role| roles.stated.contains(&role) || has_value && values.contains(&role);
+        let is_replaced =
+            |role| roles.stated.contains(&role) || has_value && values.contains(&role);
         let own = free().filter_map(|at| Some((at, Heading::of(header.text(at))?)));
         let own: Vec<_> = own.filter(|(_, heading)| !is_replaced(heading.role)).collect();
         roles.headings.extend(own);
-        let numbered: Vec<_> = free().filter_map(|at| Some((at, series(header.text(at))?))).take(MAX_TITLE_ROWS).collect();
+        let numbered: Vec<_> = free()
+            .filter_map(|at| Some((at, series(header.text(at))?)))
+            .take(MAX_TITLE_ROWS)
+            .collect();
         roles.couple = numbered.iter().find_map(|(first, (stem, mark))| {
             let same: Vec<_> = numbered.iter().filter(|(_, other)| other.0 == *stem).collect();
             let [_, (second, (_, next))] = same[..] else { return None };
@@ -100,7 +113,8 @@ impl Roles {
     pub(super) fn ends(&self) -> Option<[usize; 2]> {
         let named = self.one(Role::A).zip(self.one(Role::B)).map(|(a, b)| [a, b]);
         let exams: Vec<_> = self.all(Role::Exam).map(|(at, _)| at).collect();
-        let clashing = || exams.try_into().ok().filter(|_| self.has(Role::Shared) && !self.has(Role::Student));
+        let clashing =
+            || exams.try_into().ok().filter(|_| self.has(Role::Shared) && !self.has(Role::Student));
         named.or(self.couple).or_else(clashing)
     }
 
@@ -109,12 +123,18 @@ impl Roles {
         let has_ends = self.ends().is_some();
         let is_series = self.all(Role::Exam).filter(|(_, heading)| heading.is_numbered).count() > 2;
         match () {
-            () if self.is_stated(Role::Student) || self.is_stated(Role::Exam) => Some(Format::Enrolments),
-            () if has_ends && (self.has(Role::Penalty) || self.has(Role::Probability)) => Some(Format::Pairs),
+            () if self.is_stated(Role::Student) || self.is_stated(Role::Exam) => {
+                Some(Format::Enrolments)
+            }
+            () if has_ends && (self.has(Role::Penalty) || self.has(Role::Probability)) => {
+                Some(Format::Pairs)
+            }
             () if has_ends && self.has(Role::Distance) => Some(Format::Distances),
             () if has_ends && self.is_stated(Role::Weight) => Some(Format::Weights),
             () if has_ends && self.is_stated(Role::A) => Some(Format::Edges),
-            () if self.has(Role::Student) && self.has(Role::Exam) || is_series => Some(Format::Enrolments),
+            () if self.has(Role::Student) && self.has(Role::Exam) || is_series => {
+                Some(Format::Enrolments)
+            }
             () => has_ends.then_some(Format::Edges),
         }
     }
@@ -140,10 +160,17 @@ impl<'a> Body<'a> {
         let header = rows.get(start).copied().filter(|_| has_header);
         let roles = Roles::of(header, width, options).map_err(|missing| {
             let seen = rows.get(start).map(|row| row.shown()).unwrap_or_default();
-            invalid(format!("there is no column {}: the table has {width}, and starts with {seen}", quoted(missing)))
+            invalid(format!(
+                "there is no column {}: the table has {width}, and starts with {seen}",
+                quoted(missing)
+            ))
         })?;
         // Tables that were pasted together repeat their header.
-        let is_header = |row: Row| header.is_some_and(|header| row.width() == header.width() && row.texts().eq(header.texts()));
+        let is_header = |row: Row| {
+            header.is_some_and(|header| {
+                row.width() == header.width() && row.texts().eq(header.texts())
+            })
+        };
         let data = rows[start + usize::from(header.is_some())..].iter().copied();
         let is_comment = |row: Row| header.is_none() && looks::is_comment(row);
         let mut data: Vec<_> = data.filter(|&row| !is_header(row) && !is_comment(row)).collect();
@@ -184,12 +211,17 @@ impl<'a> Body<'a> {
 
     /// Records which columns are used, and which are not. A value that a stray comma or space has
     /// pushed past the last heading is refused.
-    pub(in super::super) fn report(&self, used: &[(Role, usize)], context: &mut Context) -> Result<()> {
+    pub(in super::super) fn report(
+        &self,
+        used: &[(Role, usize)],
+        context: &mut Context,
+    ) -> Result<()> {
         let mut is_used = vec![false; self.width];
         for &(_, column) in used.iter().filter(|(_, column)| *column < self.width) {
             is_used[column] = true;
         }
-        let ignored: Vec<_> = self.data_columns().into_iter().filter(|&column| !is_used[column]).collect();
+        let ignored: Vec<_> =
+            self.data_columns().into_iter().filter(|&column| !is_used[column]).collect();
         let headed = self.header.map_or(0, Row::width);
         if let Some(&column) = ignored.iter().find(|&&column| column >= headed)
             && let Some(row) = self.rows.iter().find(|row| !row.text(column).is_empty())
@@ -201,7 +233,9 @@ impl<'a> Body<'a> {
                 _ => None,
             };
             if let (Some(splitter), Some(_)) = (splitter, self.header) {
-                let cause = format!("{cell} is under no heading: put quotes around a name or number that has a {splitter} in it");
+                let cause = format!(
+                    "{cell} is under no heading: put quotes around a name or number that has a {splitter} in it"
+                );
                 return Err(row.locate(invalid(cause)));
             }
             context.warn(format!(
@@ -210,8 +244,10 @@ impl<'a> Body<'a> {
                 row.line()
             ));
         }
-        context.reading.columns = used.iter().map(|&(role, column)| (role, self.heading(column))).collect();
-        context.reading.ignored_columns = ignored.into_iter().map(|column| self.heading(column)).collect();
+        context.reading.columns =
+            used.iter().map(|&(role, column)| (role, self.heading(column))).collect();
+        context.reading.ignored_columns =
+            ignored.into_iter().map(|column| self.heading(column)).collect();
         context.warnings.extend(self.doubts.iter().cloned());
         if self.titles > 0 {
             context.count("title rows", self.titles);
@@ -235,16 +271,32 @@ fn by_headings(rows: &[Row], width: usize, options: &ReadOptions) -> Option<usiz
         return top().position(|row| Roles::of(Some(row), width, options).is_ok());
     }
     let unaided = ReadOptions::default();
-    let formats: Vec<_> = top().map(|row| Roles::of(Some(row), width, &unaided).ok()?.format()).collect();
-    let first_of = |wanted: &[Format]| formats.iter().position(|format| format.is_some_and(|format| wanted.contains(&format)));
+    let formats: Vec<_> =
+        top().map(|row| Roles::of(Some(row), width, &unaided).ok()?.format()).collect();
+    let first_of = |wanted: &[Format]| {
+        formats.iter().position(|format| format.is_some_and(|format| wanted.contains(&format)))
+    };
     // Names in the data can look like headings, so those count only in the first row that is no title.
-    let leads = |&at: &usize| rows[..at].iter().all(|&row| looks::is_comment(row) || row.width() != rows[at].width() || row.filled().count() < 2);
+    let leads = |&at: &usize| {
+        rows[..at].iter().all(|&row| {
+            looks::is_comment(row) || row.width() != rows[at].width() || row.filled().count() < 2
+        })
+    };
     let has_sure_words = |&at: &usize| {
-        let sure = |role| rows[at].texts().filter_map(Heading::of).any(|heading| heading.role == role && heading.doubt == 0);
+        let sure = |role| {
+            rows[at]
+                .texts()
+                .filter_map(Heading::of)
+                .any(|heading| heading.role == role && heading.doubt == 0)
+        };
         sure(Role::Student)
     };
     first_of(&[Format::Pairs])
-        .or_else(|| (0..formats.len()).filter(|&at| formats[at] == Some(Format::Enrolments)).find(has_sure_words))
+        .or_else(|| {
+            (0..formats.len())
+                .filter(|&at| formats[at] == Some(Format::Enrolments))
+                .find(has_sure_words)
+        })
         .or_else(|| first_of(&[Format::Enrolments, Format::Distances]).filter(leads))
         .or_else(|| first_of(&[Format::Edges]).filter(leads))
 }

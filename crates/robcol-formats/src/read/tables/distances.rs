@@ -22,14 +22,18 @@ pub(super) fn has_headings(rows: &[Row], options: &ReadOptions) -> bool {
 
 /// Whether the table is a list and no matrix.
 pub(super) fn fits(body: &Body) -> bool {
-    columns(body).is_some() && (body.roles.ends().is_some() || body.rows.iter().all(|row| row.width() == body.width))
+    columns(body).is_some()
+        && (body.roles.ends().is_some() || body.rows.iter().all(|row| row.width() == body.width))
 }
 
 /// The two ends and the distance.
 fn columns(body: &Body) -> Option<([usize; 2], usize)> {
     let stated = body.roles.one(Role::Distance).or(body.roles.one(Role::Weight));
     let mut others = body.data_columns();
-    others.retain(|&column| Some(column) != stated && body.header.is_none_or(|header| !header.text(column).is_empty() || body.width == 3));
+    others.retain(|&column| {
+        Some(column) != stated
+            && body.header.is_none_or(|header| !header.text(column).is_empty() || body.width == 3)
+    });
     let ends = body.roles.ends().or_else(|| others.first_chunk().copied())?;
     others.retain(|column| !ends.contains(column));
     Some((ends, stated.or_else(|| <[usize; 1]>::try_from(others).ok().map(|[only]| only))?))
@@ -39,11 +43,16 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
     context.read_as(Format::Distances, "one pair a row");
     let (ends, value) = columns(body).ok_or_else(|| {
         let advice = "Name the columns, as in --column a=1 --column b=2 --column distance=3";
-        invalid(format!("expected two names and a distance in each row, but {}. {advice}", seen(body)))
+        invalid(format!(
+            "expected two names and a distance in each row, but {}. {advice}",
+            seen(body)
+        ))
     })?;
     body.report(&[(Role::A, ends[0]), (Role::B, ends[1]), (Role::Distance, value)], context)?;
     let numbers = Numbers::of(context.options.decimal, body.rows.iter().map(|row| row.cell(value)));
-    let mut noise = Noise::of(body.rows.iter().filter_map(|row| numbers.parse(row.cell(value), String::new).ok()));
+    let mut noise = Noise::of(
+        body.rows.iter().filter_map(|row| numbers.parse(row.cell(value), String::new).ok()),
+    );
     let mut names = Names::of_vertices(context);
     let mut listed: Vec<((usize, usize), usize, Decimal)> = Vec::new();
     for (entry, &row) in body.rows.iter().enumerate() {
@@ -74,7 +83,9 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
         } else {
             for &(_, other, again) in &all[1..] {
                 let origin = |entry: usize| origin(body.rows[entry], ends, value);
-                distance = noise.either(distance, again).ok_or_else(|| two_values("distances", origin(first), origin(other)))?;
+                distance = noise
+                    .either(distance, again)
+                    .ok_or_else(|| two_values("distances", origin(first), origin(other)))?;
             }
         }
         pairs.push((u, v, distance));
@@ -90,7 +101,10 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
 fn check_complete(pairs: &[(usize, usize, Decimal)], names: &Names) -> Result<()> {
     let n = names.len();
     let mut listed = pairs.iter().map(|&(u, v, _)| (u, v));
-    let Some((u, v)) = (0..n).flat_map(|u| (u + 1..n).map(move |v| (u, v))).find(|&pair| listed.next() != Some(pair)) else {
+    let Some((u, v)) = (0..n)
+        .flat_map(|u| (u + 1..n).map(move |v| (u, v)))
+        .find(|&pair| listed.next() != Some(pair))
+    else {
         return Ok(());
     };
     Err(invalid(format!(

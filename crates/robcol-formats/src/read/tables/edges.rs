@@ -22,10 +22,16 @@ const LOPSIDED: usize = 3;
 
 /// The columns beside the ends that hold numbers, which could be weights or distances.
 fn number_columns(body: &Body, ends: [usize; 2]) -> Vec<usize> {
-    let is_index = |column| body.header.is_some_and(|header| ["", "id", "key", "index"].contains(&&*letters(header.text(column))));
+    let is_index = |column| {
+        body.header.is_some_and(|header| {
+            ["", "id", "key", "index"].contains(&&*letters(header.text(column)))
+        })
+    };
     let is_number_or_edge = |text: &str| is_number(text) || text.eq_ignore_ascii_case("conflict");
     let mut columns = body.data_columns();
-    columns.retain(|&column| !ends.contains(&column) && !is_index(column) && body.values(column).all(is_number_or_edge));
+    columns.retain(|&column| {
+        !ends.contains(&column) && !is_index(column) && body.values(column).all(is_number_or_edge)
+    });
     columns.retain(|&column| Some(column) != body.roles.one(Role::Conflict));
     columns
 }
@@ -46,18 +52,29 @@ fn shared_column(body: &Body, ends: [usize; 2]) -> Option<usize> {
 /// Whether the pairs come with numbers, and nothing says what those are.
 pub(super) fn has_open_value(body: &Body) -> bool {
     body.roles.ends().is_some_and(|ends| {
-        !body.roles.is_stated(Role::A) && shared_column(body, ends).is_none() && !number_columns(body, ends).is_empty()
+        !body.roles.is_stated(Role::A)
+            && shared_column(body, ends).is_none()
+            && !number_columns(body, ends).is_empty()
     })
 }
 
 /// Whether a table without headings has two names a row, of one kind: students and exams would not mix.
 pub(super) fn is_plain_list(body: &Body, extension: &str) -> bool {
     let (counts, rows) = split_counts(body, Format::Edges, None);
-    let Some([first, second]) = <[usize; 2]>::try_from(filled_columns(rows)).ok() else { return false };
-    if ["edges", "edgelist", "el"].contains(&extension) || counts.is_some_and(|counts| counts.is_sure) {
+    let Some([first, second]) = <[usize; 2]>::try_from(filled_columns(rows)).ok() else {
+        return false;
+    };
+    if ["edges", "edgelist", "el"].contains(&extension)
+        || counts.is_some_and(|counts| counts.is_sure)
+    {
         return true;
     }
-    let names = |column| rows.iter().map(|row| row.text(column)).filter(|text| !text.is_empty()).collect::<HashSet<_>>();
+    let names = |column| {
+        rows.iter()
+            .map(|row| row.text(column))
+            .filter(|text| !text.is_empty())
+            .collect::<HashSet<_>>()
+    };
     let (left, right) = (names(first), names(second));
     let (fewer, more) = (left.len().min(right.len()), left.len().max(right.len()));
     let loops = rows.iter().filter(|row| row.text(first) == row.text(second)).count();
@@ -70,7 +87,8 @@ pub(super) fn is_plain_list(body: &Body, extension: &str) -> bool {
 }
 
 fn filled_columns(rows: &[Row]) -> Vec<usize> {
-    let columns: std::collections::BTreeSet<_> = rows.iter().flat_map(|row| row.filled_columns()).collect();
+    let columns: std::collections::BTreeSet<_> =
+        rows.iter().flat_map(|row| row.filled_columns()).collect();
     columns.into_iter().collect()
 }
 
@@ -98,25 +116,44 @@ impl<'a> Counts<'a> {
 }
 
 /// The line of counts if there is one, and the pairs.
-fn split_counts<'a, 'b>(body: &'b Body<'a>, format: Format, header: Option<Header>) -> (Option<Counts<'a>>, &'b [Row<'a>]) {
+fn split_counts<'a, 'b>(
+    body: &'b Body<'a>,
+    format: Format,
+    header: Option<Header>,
+) -> (Option<Counts<'a>>, &'b [Row<'a>]) {
     let all = &body.rows[..];
     if body.header.is_some() || header.is_some() {
         return (body.header.and_then(Counts::of), all);
     }
-    let Some((counts, rows)) = all.split_first().and_then(|(&first, rows)| Some((Counts::of(first)?, rows))) else {
+    let Some((counts, rows)) =
+        all.split_first().and_then(|(&first, rows)| Some((Counts::of(first)?, rows)))
+    else {
         return (None, all);
     };
     let width = counts.row.filled().count();
-    let ends = || rows.iter().flat_map(|row| row.filled().take(2)).map(|end| end.parse::<usize>().ok());
+    let ends =
+        || rows.iter().flat_map(|row| row.filled().take(2)).map(|end| end.parse::<usize>().ok());
     let are_in_range = ends().all(|end| end.is_some_and(|end| end <= counts.vertices));
-    let is_counted = counts.pairs.is_some_and(|pairs| pairs == rows.len() || pairs.saturating_mul(2) == rows.len());
-    let stands_out = rows.iter().all(|row| row.filled().count() != width) && (format == Format::Weights || !rows.is_empty());
+    let is_counted = counts
+        .pairs
+        .is_some_and(|pairs| pairs == rows.len() || pairs.saturating_mul(2) == rows.len());
+    let stands_out = rows.iter().all(|row| row.filled().count() != width)
+        && (format == Format::Weights || !rows.is_empty());
     let is_beyond = counts.pairs.is_some_and(|pairs| pairs > counts.vertices);
     let is_sure = match width {
         1 => stands_out && (are_in_range || ends().any(|end| end.is_none())),
-        _ => stands_out && (width == 2 || is_counted) || is_counted && (is_beyond || width == 3 || ends().all(|end| end.is_none())) && (are_in_range || ends().all(|end| end.is_none())),
+        _ => {
+            stands_out && (width == 2 || is_counted)
+                || is_counted
+                    && (is_beyond || width == 3 || ends().all(|end| end.is_none()))
+                    && (are_in_range || ends().all(|end| end.is_none()))
+        }
     };
-    if is_sure || are_in_range && !rows.is_empty() && (is_counted || is_beyond && counts.pairs > Some(rows.len().max(counts.vertices + 1))) {
+    if is_sure
+        || are_in_range
+            && !rows.is_empty()
+            && (is_counted || is_beyond && counts.pairs > Some(rows.len().max(counts.vertices + 1)))
+    {
         return (Some(Counts { is_sure, ..counts }), rows);
     }
     (None, all)
@@ -146,18 +183,30 @@ pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result
 
 fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
     let roles = &body.roles;
-    let stated_value = [Role::Weight, Role::Penalty].into_iter().find_map(|role| Some((role, roles.one(role)?)));
+    let stated_value =
+        [Role::Weight, Role::Penalty].into_iter().find_map(|role| Some((role, roles.one(role)?)));
     let mut others = filled_columns(rows);
-    let is_index = |column: usize| body.header.is_some_and(|header| header.text(column).is_empty() && column < header.width());
-    others.retain(|&column| !is_index(column) && stated_value.is_none_or(|(_, value)| value != column));
+    let is_index = |column: usize| {
+        body.header.is_some_and(|header| header.text(column).is_empty() && column < header.width())
+    };
+    others.retain(|&column| {
+        !is_index(column) && stated_value.is_none_or(|(_, value)| value != column)
+    });
     if rows.is_empty() {
         others = vec![0, 1, 2];
     }
     let lacks = |what: &str| invalid(format!("expected {what} in each row, but {}", seen(body)));
-    let ends = roles.ends().or_else(|| others.first_chunk().copied()).ok_or_else(|| lacks("two vertices"))?;
+    let ends = roles
+        .ends()
+        .or_else(|| others.first_chunk().copied())
+        .ok_or_else(|| lacks("two vertices"))?;
     let conflict = roles.one(Role::Conflict);
     if format == Format::Edges {
-        return Ok(PairColumns { ends, value: shared_column(body, ends).map(|column| (Role::Shared, column)), conflict });
+        return Ok(PairColumns {
+            ends,
+            value: shared_column(body, ends).map(|column| (Role::Shared, column)),
+            conflict,
+        });
     }
     others.retain(|column| !ends.contains(column));
     let unnamed = match (&others[..], body.header) {
@@ -166,12 +215,20 @@ fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
         _ => <[usize; 1]>::try_from(number_columns(body, ends)).ok().map(|[only]| only),
     };
     let value = stated_value.or(unnamed.map(|column| (Role::Weight, column)));
-    let value = value.ok_or_else(|| lacks("two vertices and one weight, whose column --column weight=NUMBER can name,"))?;
+    let value = value.ok_or_else(|| {
+        lacks("two vertices and one weight, whose column --column weight=NUMBER can name,")
+    })?;
     Ok(PairColumns { ends, value: Some(value), conflict })
 }
 
 /// With a line of counts, vertices that are numbers run from 1, or from 0 if there is a vertex 0.
-fn declare_counted(counts: Counts, rows: &[Row], ends: [usize; 2], relations: &mut Relations, context: &mut Context) -> Result<()> {
+fn declare_counted(
+    counts: Counts,
+    rows: &[Row],
+    ends: [usize; 2],
+    relations: &mut Relations,
+    context: &mut Context,
+) -> Result<()> {
     let (count, line) = (counts.vertices, counts.row.line());
     InstanceBuilder::new(count).map_err(|error| counts.row.locate(error))?;
     if !counts.is_sure {
@@ -187,17 +244,24 @@ fn declare_counted(counts: Counts, rows: &[Row], ends: [usize; 2], relations: &m
     if pairs().flatten().all(|end| end.parse::<usize>().is_err()) && !rows.is_empty() {
         let named = pairs().flatten().collect::<HashSet<_>>().len();
         if named != count {
-            context.warn(format!("line {line} announces {count} vertices, but the file names {named}"));
+            context.warn(format!(
+                "line {line} announces {count} vertices, but the file names {named}"
+            ));
         }
         return Ok(());
     }
     let first = usize::from(!pairs().flatten().any(|end| end == "0"));
-    let is_in_range = |end: &str| end.parse::<f64>().is_ok_and(|number| number.fract() == 0.0 && (first as f64..(first + count) as f64).contains(&number));
+    let is_in_range = |end: &str| {
+        end.parse::<f64>().is_ok_and(|number| {
+            number.fract() == 0.0 && (first as f64..(first + count) as f64).contains(&number)
+        })
+    };
     for (row, pair) in rows.iter().zip(pairs()) {
         if let Some(end) = pair.into_iter().find(|end| !is_in_range(end)) {
             let (end, last) = (quoted(end), first + count - 1);
             return Err(row.locate(invalid(format!("vertex {end} is out of range: line {line} says that the vertices are {first} to {last}"))));
         }
     }
-    (first..first + count).try_for_each(|number| relations.names.declare(number.to_string()).map(drop))
+    (first..first + count)
+        .try_for_each(|number| relations.names.declare(number.to_string()).map(drop))
 }

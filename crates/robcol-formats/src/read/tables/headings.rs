@@ -12,30 +12,108 @@ const EXAM_WORDS: [&[&str]; 4] = [
 ];
 const STUDENT_WORDS: [&[&str]; 2] = [
     &[
-        "student", "pupil", "candidate", "learner", "roll", "matric", "matriculation", "sid", "stu",
-        "stud", "examinee", "participant", "attendee", "person", "emplid", "netid", "usn", "prn",
+        "student",
+        "pupil",
+        "candidate",
+        "learner",
+        "roll",
+        "matric",
+        "matriculation",
+        "sid",
+        "stu",
+        "stud",
+        "examinee",
+        "participant",
+        "attendee",
+        "person",
+        "emplid",
+        "netid",
+        "usn",
+        "prn",
     ],
     // These can also number the rows.
-    &["registration", "reg", "enrolment", "enrollment", "admission", "user", "username", "email", "uid"],
+    &[
+        "registration",
+        "reg",
+        "enrolment",
+        "enrollment",
+        "admission",
+        "user",
+        "username",
+        "email",
+        "uid",
+    ],
 ];
-const IDENTIFIER_WORDS: [&str; 11] = ["id", "no", "nr", "num", "number", "code", "ref", "key", "identifier", "numero", "#"];
+const IDENTIFIER_WORDS: [&str; 11] =
+    ["id", "no", "nr", "num", "number", "code", "ref", "key", "identifier", "numero", "#"];
 const NAME_WORDS: [&str; 4] = ["name", "title", "full", "description"];
-const FILLER_WORDS: [&str; 9] = ["enrolled", "registered", "taken", "list", "of", "s", "address", "chosen", "selected"];
+const FILLER_WORDS: [&str; 9] =
+    ["enrolled", "registered", "taken", "list", "of", "s", "address", "chosen", "selected"];
 
 /// Whole headings, without their spaces and punctuation. Of two for one role, the earlier counts.
 const WHOLE: [(Role, &[&str]); 8] = [
-    (Role::A, &["a", "source", "from", "u", "vertex1", "src", "tail", "first", "i", "fromnodeid", "sourceid", "fromid"]),
-    (Role::B, &["b", "target", "to", "v", "vertex2", "dst", "dest", "destination", "head", "second", "j", "tonodeid", "targetid", "toid"]),
+    (
+        Role::A,
+        &[
+            "a",
+            "source",
+            "from",
+            "u",
+            "vertex1",
+            "src",
+            "tail",
+            "first",
+            "i",
+            "fromnodeid",
+            "sourceid",
+            "fromid",
+        ],
+    ),
+    (
+        Role::B,
+        &[
+            "b",
+            "target",
+            "to",
+            "v",
+            "vertex2",
+            "dst",
+            "dest",
+            "destination",
+            "head",
+            "second",
+            "j",
+            "tonodeid",
+            "targetid",
+            "toid",
+        ],
+    ),
     (Role::Penalty, &["penalty", "penalties"]),
     (Role::Probability, &["probability", "probabilities"]),
     (Role::Weight, &["weight", "weights", "w", "cost", "value"]),
     (Role::Distance, &["distance", "distances", "dist", "dissimilarity"]),
     (Role::Conflict, &["conflict"]),
-    (Role::Shared, &[
-        "clash", "clashes", "clashcount", "conflicts", "conflictcount", "count", "shared", "common",
-        "overlap", "sharedstudents", "commonstudents", "studentsincommon", "studentcount",
-        "numberofstudents", "noofstudents", "numstudents",
-    ]),
+    (
+        Role::Shared,
+        &[
+            "clash",
+            "clashes",
+            "clashcount",
+            "conflicts",
+            "conflictcount",
+            "count",
+            "shared",
+            "common",
+            "overlap",
+            "sharedstudents",
+            "commonstudents",
+            "studentsincommon",
+            "studentcount",
+            "numberofstudents",
+            "noofstudents",
+            "numstudents",
+        ],
+    ),
 ];
 
 /// How well a column tells its students or exams apart. The best is first.
@@ -59,7 +137,11 @@ pub(super) struct Heading {
 
 /// The heading in lower case, without spaces and punctuation.
 pub(crate) fn letters(heading: &str) -> String {
-    heading.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    heading
+        .chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// The words of `StudentID`, `student_id` or `Exam1`, in lower case.
@@ -73,7 +155,9 @@ fn words(heading: &str) -> Vec<String> {
         if is_boundary {
             words.push(String::new());
         }
-        if let Some(word) = words.last_mut().filter(|_| character.is_alphanumeric() || character == '#') {
+        if let Some(word) =
+            words.last_mut().filter(|_| character.is_alphanumeric() || character == '#')
+        {
             word.extend(character.to_lowercase());
         }
         previous = character;
@@ -85,7 +169,9 @@ fn words(heading: &str) -> Vec<String> {
 /// The heading without a final number or single letter, and that: `Course 1` or `node_a`.
 pub(super) fn series(heading: &str) -> Option<(String, String)> {
     let mut words = words(heading);
-    let is_mark = |word: &mut String| word.len() == 1 && word != "s" && word != "#" || word.parse::<u16>().is_ok();
+    let is_mark = |word: &mut String| {
+        word.len() == 1 && word != "s" && word != "#" || word.parse::<u16>().is_ok()
+    };
     let mark = words.pop_if(is_mark)?;
     (!words.is_empty()).then(|| (words.concat(), mark))
 }
@@ -115,7 +201,8 @@ impl Heading {
 
     /// `text` has no spaces, since registrars' systems often write none: `STUDENTID`.
     fn of_enrolments(text: &str) -> Option<Self> {
-        let text = FILLER_WORDS[..5].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(text);
+        let text =
+            FILLER_WORDS[..5].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(text);
         for (role, groups) in [(Role::Exam, &EXAM_WORDS[..]), (Role::Student, &STUDENT_WORDS[..])] {
             for (doubt, group) in groups.iter().enumerate() {
                 let rests = group.iter().filter_map(|word| text.strip_prefix(word));
@@ -138,7 +225,12 @@ impl Heading {
 fn qualities(mut rest: &str) -> Option<(Form, bool)> {
     let (mut form, mut is_plural) = (Form::Plain, false);
     while !rest.is_empty() {
-        let lists = [&IDENTIFIER_WORDS[..], &NAME_WORDS, &FILLER_WORDS, &["es", "email", "roll", "paper", "unit"]];
+        let lists = [
+            &IDENTIFIER_WORDS[..],
+            &NAME_WORDS,
+            &FILLER_WORDS,
+            &["es", "email", "roll", "paper", "unit"],
+        ];
         let known = lists.into_iter().flatten().filter(|word| rest.starts_with(**word));
         let word = known.max_by_key(|word| word.len())?;
         rest = &rest[word.len()..];
@@ -172,7 +264,8 @@ mod tests {
             let heading = Heading::of(text).unwrap();
             assert_eq!((heading.role, heading.form), (role, form), "{text}");
         }
-        for text in ["Exam Date", "Course Credits", "Student Year", "Testing", "Classroom", "Study"] {
+        for text in ["Exam Date", "Course Credits", "Student Year", "Testing", "Classroom", "Study"]
+        {
             assert_eq!(Heading::of(text), None, "{text}");
         }
     }

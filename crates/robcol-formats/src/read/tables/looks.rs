@@ -11,8 +11,25 @@ const SAMPLE_ROWS: usize = 500;
 /// A footer has no more rows.
 const FOOTER_ROWS: usize = 4;
 const FOOTER_WORDS: [&str; 19] = [
-    "total", "totals", "grand", "sum", "count", "exported", "generated", "printed", "created",
-    "downloaded", "page", "note", "notes", "end", "report", "records", "rows", "updated", "source",
+    "total",
+    "totals",
+    "grand",
+    "sum",
+    "count",
+    "exported",
+    "generated",
+    "printed",
+    "created",
+    "downloaded",
+    "page",
+    "note",
+    "notes",
+    "end",
+    "report",
+    "records",
+    "rows",
+    "updated",
+    "source",
 ];
 
 /// The kinds of character in a name.
@@ -36,13 +53,17 @@ impl Look {
 /// A vertex may be called `#1`, so the mark must stand alone or before a word.
 pub(super) fn is_comment(row: Row) -> bool {
     let rest = row.text(0).strip_prefix(['#', '%']);
-    rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric) || row.width() == 1 || row.width() > 3)
+    rest.is_some_and(|rest| {
+        !rest.starts_with(char::is_alphanumeric) || row.width() == 1 || row.width() > 3
+    })
 }
 
 /// Whether the first row's cell in this column occurs again, in a row that is no copy of it.
 fn recurs(rows: &[Row], column: usize) -> bool {
     let (first, text) = (rows[0], rows[0].text(column));
-    rows[1..].iter().any(|row| row.texts().any(|other| other == text) && !row.texts().eq(first.texts()))
+    rows[1..]
+        .iter()
+        .any(|row| row.texts().any(|other| other == text) && !row.texts().eq(first.texts()))
 }
 
 /// Whether a first row such as `a b` is an edge between two vertices of those names.
@@ -50,7 +71,10 @@ pub(super) fn is_pair_of_names(rows: &[Row]) -> bool {
     let first = rows[0];
     let is_short = |column| first.text(column).chars().count() <= 2 && first.text(column) != "to";
     let has_no_heading_beside = first.texts().skip(2).all(is_number);
-    is_short(0) && is_short(1) && has_no_heading_beside && (recurs(rows, 0) || recurs(rows, 1) || first.width() > 2)
+    is_short(0)
+        && is_short(1)
+        && has_no_heading_beside
+        && (recurs(rows, 0) || recurs(rows, 1) || first.width() > 2)
 }
 
 pub(super) fn doubt(row: Row, is_header: bool) -> String {
@@ -58,20 +82,30 @@ pub(super) fn doubt(row: Row, is_header: bool) -> String {
     if is_header {
         format!("line {line} ({cells}) is taken for headings; if it is data, give --header none")
     } else {
-        format!("line {line} ({cells}) is taken for data; if it has the headings, give --header {line}")
+        format!(
+            "line {line} ({cells}) is taken for data; if it has the headings, give --header {line}"
+        )
     }
 }
 
 /// The first row that is no title, and whether it is a header.
-pub(super) fn start(rows: &[Row], options: &ReadOptions, doubts: &mut Vec<String>) -> (usize, bool) {
+pub(super) fn start(
+    rows: &[Row],
+    options: &ReadOptions,
+    doubts: &mut Vec<String>,
+) -> (usize, bool) {
     let sample = &rows[..rows.len().min(SAMPLE_ROWS)];
     let filled = |row: &Row| row.filled().count();
     let typical = sample.get(sample.len() / 2).map_or(0, filled);
     let is_title = |at: usize| {
         let row = rows[at];
-        let is_sentence = row.separator() == Separator::Spaces && filled(&row) > typical && !row.filled().all(is_number);
+        let is_sentence = row.separator() == Separator::Spaces
+            && filled(&row) > typical
+            && !row.filled().all(is_number);
         let is_lone = filled(&row) == 1 && !is_number(row.text(row.width() - 1));
-        is_lone && typical > 1 || is_sentence && sample[at + 1..].iter().filter(|row| filled(row) != typical).count() <= 2
+        is_lone && typical > 1
+            || is_sentence
+                && sample[at + 1..].iter().filter(|row| filled(row) != typical).count() <= 2
     };
     let top = rows.len().saturating_sub(1).min(MAX_TITLE_ROWS);
     let start = (0..top).take_while(|&at| is_comment(rows[at]) || is_title(at)).count();
@@ -80,7 +114,9 @@ pub(super) fn start(rows: &[Row], options: &ReadOptions, doubts: &mut Vec<String
         None => {
             // A row of data whose names are all new is odd only if the others' names recur.
             let others = &sample[(start + 1).min(sample.len())..];
-            let shared = (0..others.len().min(20)).filter(|&at| recurs(&others[at..], 0) || recurs(&others[at..], 1)).count();
+            let shared = (0..others.len().min(20))
+                .filter(|&at| recurs(&others[at..], 0) || recurs(&others[at..], 1))
+                .count();
             let is_header = !options.columns.is_empty() || 4 * shared > others.len().min(20);
             if is_header || options.format == Some(Format::Enrolments) || others.len() > 1 {
                 doubts.push(doubt(rows[start], is_header));
@@ -89,7 +125,11 @@ pub(super) fn start(rows: &[Row], options: &ReadOptions, doubts: &mut Vec<String
         }
     };
     if let Some(title) = rows[..start].iter().find(|&&row| !is_comment(row) && !is_header) {
-        doubts.push(format!("line {} ({}) is taken for a title; if it is data, give --header none", title.line(), title.shown()));
+        doubts.push(format!(
+            "line {} ({}) is taken for a title; if it is data, give --header none",
+            title.line(),
+            title.shown()
+        ));
     }
     (start, is_header)
 }
@@ -98,10 +138,16 @@ pub(super) fn start(rows: &[Row], options: &ReadOptions, doubts: &mut Vec<String
 fn shows_header(rows: &[Row]) -> Option<bool> {
     let (&first, others) = rows.split_first()?;
     let others = &others[..others.len().min(SAMPLE_ROWS)];
-    let is_known = |text: &str| text.len() > 2 && Heading::of(text).is_some_and(|heading| !heading.is_numbered);
+    let is_known = |text: &str| {
+        text.len() > 2 && Heading::of(text).is_some_and(|heading| !heading.is_numbered)
+    };
     let stands_out = |column: usize| {
         let own = Look::of(first.text(column));
-        let mut looks = others.iter().map(|row| row.text(column)).filter(|text| !text.is_empty()).map(|text| (is_number(text), Look::of(text)));
+        let mut looks = others
+            .iter()
+            .map(|row| row.text(column))
+            .filter(|text| !text.is_empty())
+            .map(|text| (is_number(text), Look::of(text)));
         let is_word = own.has_letter && !is_number(first.text(column));
         is_word
             && looks.clone().count() > 1
@@ -111,9 +157,14 @@ fn shows_header(rows: &[Row]) -> Option<bool> {
     };
     let mut columns = first.filled_columns().take(SAMPLE_ROWS);
     let sample = &rows[..=others.len()];
-    if first.texts().all(is_number) || first.width() <= 3 && columns.clone().any(|column| recurs(rows, column)) {
+    if first.texts().all(is_number)
+        || first.width() <= 3 && columns.clone().any(|column| recurs(rows, column))
+    {
         Some(false)
-    } else if first.texts().any(is_known) || columns.clone().any(stands_out) || first.text(0).is_empty() && others.iter().any(|row| !row.text(0).is_empty()) {
+    } else if first.texts().any(is_known)
+        || columns.clone().any(stands_out)
+        || first.text(0).is_empty() && others.iter().any(|row| !row.text(0).is_empty())
+    {
         Some(true)
     } else if columns.any(|column| is_number(first.text(column)) || recurs(sample, column)) {
         Some(false)
@@ -126,30 +177,52 @@ fn shows_header(rows: &[Row]) -> Option<bool> {
 pub(super) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Vec<String>) {
     let tail = rows.len().saturating_sub(FOOTER_ROWS).max(1);
     let has_gap = |at: usize| rows[at].line() > rows[at - 1].line() + 1;
-    let set_apart = (tail..rows.len()).find(|&at| has_gap(at)).filter(|_| !(1..tail.min(SAMPLE_ROWS)).any(has_gap));
+    let set_apart = (tail..rows.len())
+        .find(|&at| has_gap(at))
+        .filter(|_| !(1..tail.min(SAMPLE_ROWS)).any(has_gap));
     let first_cell = |at: usize| rows[at].filled().next().unwrap_or_default();
     let is_worded = |at: usize| {
         let text = first_cell(at).to_lowercase();
-        let mut words = text.split(|character: char| !character.is_alphabetic()).filter(|word| !word.is_empty());
+        let mut words = text
+            .split(|character: char| !character.is_alphabetic())
+            .filter(|word| !word.is_empty());
         words.next().is_some_and(|word| FOOTER_WORDS.contains(&word))
             && !rows[..at].iter().any(|row| row.texts().any(|other| other == first_cell(at)))
     };
     let is_apart = |at: usize| set_apart.is_some_and(|first| first <= at);
     let is_lone = |at: usize| rows[at].filled().count() == 1;
     let is_total = |at: usize| {
-        let is_word = ["total", "totals", "grand total"].contains(&first_cell(at).to_lowercase().trim_end_matches(':'));
+        let is_word = ["total", "totals", "grand total"]
+            .contains(&first_cell(at).to_lowercase().trim_end_matches(':'));
         has_header && is_word && rows[at].filled().skip(1).all(is_number)
     };
-    let is_footer = |&at: &usize| is_worded(at) && (is_total(at) || is_apart(at) && (is_lone(at) || rows[at].separator() == Separator::Spaces));
+    let is_footer = |&at: &usize| {
+        is_worded(at)
+            && (is_total(at)
+                || is_apart(at) && (is_lone(at) || rows[at].separator() == Separator::Spaces))
+    };
     let end = (tail..rows.len()).rev().take_while(is_footer).last().unwrap_or(rows.len());
     let has_spaces = |row: &Row| row.texts().any(|text| text.contains(' '));
-    let is_sentence = |at: usize| first_cell(at).contains(' ') && !rows[..tail].iter().any(has_spaces);
-    let is_doubtful = |&at: &usize| is_lone(at) && (is_apart(at) || is_sentence(at)) || is_worded(at) && (is_apart(at) || is_lone(at) || at + 1 == end && first_cell(at).contains([' ', ':']));
+    let is_sentence =
+        |at: usize| first_cell(at).contains(' ') && !rows[..tail].iter().any(has_spaces);
+    let is_doubtful = |&at: &usize| {
+        is_lone(at) && (is_apart(at) || is_sentence(at))
+            || is_worded(at)
+                && (is_apart(at)
+                    || is_lone(at)
+                    || at + 1 == end && first_cell(at).contains([' ', ':']))
+    };
     if let Some(at) = (tail..end).find(is_doubtful) {
         let (line, text) = (rows[at].line(), quoted(first_cell(at)));
-        doubts.push(format!("line {line} ({text}) looks like a footer, but is read as data: delete it if it is one"));
+        doubts.push(format!(
+            "line {line} ({text}) looks like a footer, but is read as data: delete it if it is one"
+        ));
     }
     for row in rows.drain(end..) {
-        doubts.push(format!("line {} ({}) is taken for a footer, and left out", row.line(), row.shown()));
+        doubts.push(format!(
+            "line {} ({}) is taken for a footer, and left out",
+            row.line(),
+            row.shown()
+        ));
     }
 }

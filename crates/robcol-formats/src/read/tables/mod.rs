@@ -9,8 +9,8 @@ mod headings;
 mod looks;
 mod pairs;
 
-pub(crate) use body::stated_columns;
 pub(super) use body::row_on;
+pub(crate) use body::stated_columns;
 pub(crate) use headings::letters;
 
 use self::body::Body;
@@ -39,9 +39,14 @@ pub(super) fn read(table: &Table, extension: &str, context: &mut Context) -> Res
 fn read_as(format: Format, rows: &[Row], extension: &str, context: &mut Context) -> Result<Found> {
     let options = context.options;
     match format {
-        Format::Matrix | Format::Adjacency => Grid::read(rows, context)?.into_format(format, context),
+        Format::Matrix | Format::Adjacency => {
+            Grid::read(rows, context)?.into_format(format, context)
+        }
         Format::Distances => match Grid::read(rows, context) {
-            Ok(grid) if options.stated(Role::A).next().is_none() && (grid.is_certain() || !distances::has_headings(rows, options)) => {
+            Ok(grid)
+                if options.stated(Role::A).next().is_none()
+                    && (grid.is_certain() || !distances::has_headings(rows, options)) =>
+            {
                 grid.into_format(format, context)
             }
             grid => match (Body::find(rows, options), grid) {
@@ -49,9 +54,13 @@ fn read_as(format: Format, rows: &[Row], extension: &str, context: &mut Context)
                 (body, _) => distances::read(&body?, context),
             },
         },
-        Format::Enrolments => Ok(enrolments::read(&Body::find(rows, options)?, rows, extension, context)?.into()),
+        Format::Enrolments => {
+            Ok(enrolments::read(&Body::find(rows, options)?, rows, extension, context)?.into())
+        }
         Format::Pairs => Ok(pairs::read(&Body::find(rows, options)?, context)?.into()),
-        Format::Edges | Format::Weights => Ok(edges::read(&Body::find(rows, options)?, format, context)?.into()),
+        Format::Edges | Format::Weights => {
+            Ok(edges::read(&Body::find(rows, options)?, format, context)?.into())
+        }
         other => Err(invalid(format!("a workbook cannot be read as {}", other.name()))),
     }
 }
@@ -64,7 +73,9 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
         return Ok(pairs::read(&body, context)?.into());
     }
     // The names along a matrix can be any words, so a matrix that is plainly one goes before headings.
-    let is_stated = |role: &Role| ![Role::Name, Role::Vertex, Role::Color].contains(role) && body.roles.is_stated(*role);
+    let is_stated = |role: &Role| {
+        ![Role::Name, Role::Vertex, Role::Color].contains(role) && body.roles.is_stated(*role)
+    };
     let grid = (!Role::ALL.iter().any(is_stated)).then(|| Grid::read(rows, context));
     let grid = match grid {
         Some(Ok(grid)) if grid.is_certain() || by_headings.is_none() && grid.is_plausible() => {
@@ -76,12 +87,16 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
     let format = match by_headings {
         Some(Format::Edges) if edges::has_open_value(&body) => None,
         None if enrolments::has_ticks(&body) => Some(Format::Enrolments),
-        None if body.header.is_none() && edges::is_plain_list(&body, extension) => Some(Format::Edges),
+        None if body.header.is_none() && edges::is_plain_list(&body, extension) => {
+            Some(Format::Edges)
+        }
         format => format,
     };
     match (format, grid) {
         (Some(Format::Distances), _) => distances::read(&body, context),
-        (Some(Format::Enrolments), _) => Ok(enrolments::read(&body, rows, extension, context)?.into()),
+        (Some(Format::Enrolments), _) => {
+            Ok(enrolments::read(&body, rows, extension, context)?.into())
+        }
         (Some(format), _) => Ok(edges::read(&body, format, context)?.into()),
         (None, Some(grid)) if by_headings.is_none() && Grid::is_meant(rows) => {
             let grid = grid?;

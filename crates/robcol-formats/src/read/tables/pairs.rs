@@ -76,7 +76,9 @@ impl PairColumns {
                 match (ends, self.relation(row, ends, numbers, in_percent)?) {
                     (["", ""], None) => Ok(()),
                     ([a, ""], None) => relations.names.declare(a).map(drop),
-                    (["", _] | [_, ""], _) => Err(invalid("a pair needs two vertices, but one is missing")),
+                    (["", _] | [_, ""], _) => {
+                        Err(invalid("a pair needs two vertices, but one is missing"))
+                    }
                     (_, Some(relation)) => relations.add(ends.map(Into::into), relation, entry),
                     ([a, b], None) => Err(invalid(format!(
                         "the pair {} and {} has no value: write a number or `conflict`",
@@ -92,8 +94,15 @@ impl PairColumns {
     }
 
     /// What the row says about its pair, if anything.
-    fn relation(&self, row: Row, ends: [&str; 2], numbers: Numbers, in_percent: bool) -> Result<Option<Relation>> {
-        let is_conflict = self.conflict.map(|column| is_yes(row.value(column)?.text)).transpose()?;
+    fn relation(
+        &self,
+        row: Row,
+        ends: [&str; 2],
+        numbers: Numbers,
+        in_percent: bool,
+    ) -> Result<Option<Relation>> {
+        let is_conflict =
+            self.conflict.map(|column| is_yes(row.value(column)?.text)).transpose()?;
         if is_conflict == Some(true) {
             return Ok(Some(Relation::Edge));
         }
@@ -106,16 +115,23 @@ impl PairColumns {
             return Ok(None);
         }
         if role == Role::Shared {
-            let shared = numbers.parse(cell, || format!("the count of {} and {}", ends[0], ends[1]));
-            let is_edge = shared.map(|count| !count.is_zero()).or_else(|error| is_yes(cell.text).map_err(|_| error))?;
+            let shared =
+                numbers.parse(cell, || format!("the count of {} and {}", ends[0], ends[1]));
+            let is_edge = shared
+                .map(|count| !count.is_zero())
+                .or_else(|error| is_yes(cell.text).map_err(|_| error))?;
             return Ok(Some(if is_edge { Relation::Edge } else { Relation::Free }));
         }
         // Under a heading such as `probability (%)`, 25 means 25%. A cell that shows 25% holds 0.25.
-        let is_bare = cell.kind != Kind::Percentage && cell.text.ends_with(|last: char| last.is_ascii_digit());
+        let is_bare = cell.kind != Kind::Percentage
+            && cell.text.ends_with(|last: char| last.is_ascii_digit());
         let percentage;
         let (cell, numbers) = if in_percent && is_bare {
             percentage = format!("{}%", cell.text);
-            (Cell::from(&*percentage), if cell.kind == Kind::Number { Numbers::PLAIN } else { numbers })
+            (
+                Cell::from(&*percentage),
+                if cell.kind == Kind::Number { Numbers::PLAIN } else { numbers },
+            )
         } else {
             (cell, numbers)
         };

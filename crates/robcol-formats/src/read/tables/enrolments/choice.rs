@@ -25,13 +25,16 @@ pub(super) fn columns(body: &Body, context: &mut Context) -> Result<(Vec<usize>,
 /// Whether each value of `key` always comes with one value of `other`.
 fn determines(body: &Body, key: usize, other: usize) -> bool {
     let mut seen = HashMap::default();
-    body.rows.iter().all(|row| *seen.entry(row.text(key)).or_insert(row.text(other)) == row.text(other))
+    body.rows
+        .iter()
+        .all(|row| *seen.entry(row.text(key)).or_insert(row.text(other)) == row.text(other))
 }
 
 /// The candidates that have values, or else all.
 fn candidates(body: &Body, role: Role) -> Vec<Candidate> {
     let all = body.roles.all(role);
-    let filled: Vec<_> = all.clone().filter(|&(column, _)| body.values(column).next().is_some()).collect();
+    let filled: Vec<_> =
+        all.clone().filter(|&(column, _)| body.values(column).next().is_some()).collect();
     if filled.is_empty() { all.collect() } else { filled }
 }
 
@@ -39,7 +42,8 @@ fn candidates(body: &Body, role: Role) -> Vec<Candidate> {
 fn with_series(body: &Body, all: &[Candidate], (column, best): Candidate) -> Vec<usize> {
     let is_alike = |&&(other, heading): &&Candidate| {
         let is_same_kind = (heading.doubt, heading.form) == (best.doubt, best.form);
-        is_same_kind && (heading.is_numbered || best.is_numbered) || letters(&body.heading(other)) == letters(&body.heading(column))
+        is_same_kind && (heading.is_numbered || best.is_numbered)
+            || letters(&body.heading(other)) == letters(&body.heading(column))
     };
     all.iter().filter(is_alike).map(|&(column, _)| column).collect()
 }
@@ -52,7 +56,10 @@ fn students(body: &Body) -> Vec<usize> {
     if all.len() > 1 {
         // `ID` or `Enrolment No` numbers the rows, if another column's students recur and its own do not.
         let is_unique: Vec<_> = all.iter().map(|&(column, _)| variety(body, column).1).collect();
-        let has_one_exam = body.roles.all(Role::Exam).all(|(_, heading)| !heading.is_numbered && !heading.is_plural);
+        let has_one_exam = body
+            .roles
+            .all(Role::Exam)
+            .all(|(_, heading)| !heading.is_numbered && !heading.is_plural);
         if is_unique.contains(&false) && has_one_exam {
             let mut is_unique = is_unique.into_iter();
             all.retain(|(_, heading)| !(is_unique.next() == Some(true) && heading.doubt > 0));
@@ -61,7 +68,12 @@ fn students(body: &Body) -> Vec<usize> {
     // An identifier that some rows lack is no use.
     let gaps = |column: usize| body.values(column).count() < body.rows.len();
     let rank = |&&(column, heading): &&Candidate| {
-        (!heading.is_numbered && gaps(column), heading.form == Form::Name, heading.doubt, heading.form)
+        (
+            !heading.is_numbered && gaps(column),
+            heading.form == Form::Name,
+            heading.doubt,
+            heading.form,
+        )
     };
     all.iter().min_by_key(rank).map_or_else(Vec::new, |&best| with_series(body, &all, best))
 }
@@ -73,7 +85,8 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
     let mut all = candidates(body, Role::Exam);
     let rank = |(_, heading): &Candidate| (heading.doubt, heading.form);
     all.sort_by_key(rank);
-    if let Some(&best) = all.iter().find(|&&candidate| with_series(body, &all, candidate).len() > 1) {
+    if let Some(&best) = all.iter().find(|&&candidate| with_series(body, &all, candidate).len() > 1)
+    {
         let mut series = with_series(body, &all, best);
         series.sort_unstable();
         return Ok(series);
@@ -81,18 +94,24 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
     // A column in which no student has two values is the programme or the form, if another has more.
     if let Some(student) = student.filter(|_| all.len() > 1) {
         let has_lists = |column| super::lists::has_lists(body, column) && variety(body, student).1;
-        let varies = |&(column, _): &Candidate| !determines(body, student, column) || has_lists(column);
+        let varies =
+            |&(column, _): &Candidate| !determines(body, student, column) || has_lists(column);
         let varying: Vec<_> = all.iter().copied().filter(varies).collect();
         if !varying.is_empty() {
             all = varying;
         }
     }
     let Some(&(best, heading)) = all.first() else { return Ok(Vec::new()) };
-    let is_same = |column: usize| column == best || determines(body, best, column) && determines(body, column, best);
-    let (same, others): (Vec<_>, Vec<_>) = all.iter().copied().partition(|&(column, _)| is_same(column));
+    let is_same = |column: usize| {
+        column == best || determines(body, best, column) && determines(body, column, best)
+    };
+    let (same, others): (Vec<_>, Vec<_>) =
+        all.iter().copied().partition(|&(column, _)| is_same(column));
     // An identifier can tell apart two exams of one name, and that is no second reading.
     let is_rival = |&&(column, other): &&Candidate| {
-        other.form != Form::Name && other.doubt < 3 && !(other.doubt == heading.doubt && determines(body, best, column))
+        other.form != Form::Name
+            && other.doubt < 3
+            && !(other.doubt == heading.doubt && determines(body, best, column))
     };
     if let Some(&(rival, other)) = others.iter().find(is_rival) {
         let is_familiar = |column: usize| NAMING_ORDER.contains(&&*letters(&body.heading(column)));
@@ -103,7 +122,11 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
             _ if heading.form < other.form => best,
             _ => {
                 let [a, b] = [best, rival].map(|column| quoted(&body.heading(column)));
-                let cause = format!("both {a} and {b} could have the exams: give {} or {}", flag(best), flag(rival));
+                let cause = format!(
+                    "both {a} and {b} could have the exams: give {} or {}",
+                    flag(best),
+                    flag(rival)
+                );
                 return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
             }
         };
@@ -124,10 +147,16 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
 }
 
 /// A column such as `Students` that only counts them, with its role.
-pub(super) fn counts_column(body: &Body, students: &[usize], exams: &[usize]) -> Option<(Role, usize)> {
+pub(super) fn counts_column(
+    body: &Body,
+    students: &[usize],
+    exams: &[usize],
+) -> Option<(Role, usize)> {
     let counts = |role: Role, columns: &[usize], owners: &[usize]| {
         let [column] = columns[..] else { return None };
-        let is_plural = body.roles.all(role).any(|(own, heading)| own == column && heading.is_plural && heading.form == Form::Plain);
+        let is_plural = body.roles.all(role).any(|(own, heading)| {
+            own == column && heading.is_plural && heading.form == Form::Plain
+        });
         let is_counted = body.values(column).all(|text| text.parse::<u32>().is_ok());
         let is_once_each = match owners {
             [owner] => variety(body, *owner).1,

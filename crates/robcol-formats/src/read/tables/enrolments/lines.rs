@@ -30,10 +30,18 @@ fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
         (look.has_digit, look.has_letter, look.has_digit.then(|| stem.to_owned()))
     };
     let first_kinds: HashSet<_> = firsts.iter().map(|text| kind(text)).collect();
-    let stands_out = first_kinds.len() == 1 && others.iter().all(|text| !first_kinds.contains(&kind(text)));
-    if is_apart && stands_out && firsts.len() > 1 && (are_pairs || firsts.len() == rows.len()) && firsts.iter().all(|text| Look::of(text).has_digit) {
+    let stands_out =
+        first_kinds.len() == 1 && others.iter().all(|text| !first_kinds.contains(&kind(text)));
+    if is_apart
+        && stands_out
+        && firsts.len() > 1
+        && (are_pairs || firsts.len() == rows.len())
+        && firsts.iter().all(|text| Look::of(text).has_digit)
+    {
         if rows.len() < TELLING_LINES || !are_pairs || firsts.len() < others.len() {
-            context.warn(format!("each line is read as a student and then exams; if all are exams, give {AS_EXAMS}"));
+            context.warn(format!(
+                "each line is read as a student and then exams; if all are exams, give {AS_EXAMS}"
+            ));
         }
         return Ok(true);
     }
@@ -41,7 +49,11 @@ fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
         return Ok(false);
     }
     let is_grouped = rows.chunk_by(|a, b| a.text(0) == b.text(0)).count() == firsts.len();
-    if are_pairs && (is_grouped || is_apart) && firsts.len() < rows.len() && firsts.len() > others.len() {
+    if are_pairs
+        && (is_grouped || is_apart)
+        && firsts.len() < rows.len()
+        && firsts.len() > others.len()
+    {
         let cause = format!(
             "each line has two names: give {AS_STUDENTS} if they are a student and an exam, or {AS_EXAMS} if they are one student's two exams"
         );
@@ -56,7 +68,11 @@ fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
 pub(super) fn read(rows: &[Row], context: &mut Context) -> Result<Draft> {
     let rows: Vec<_> = rows.iter().copied().filter(|row| !row.text(0).starts_with('#')).collect();
     let is_named = starts_with_student(&rows, context)?;
-    let layout = if is_named { "a student and then exams on each line" } else { "one student's exams on each line" };
+    let layout = if is_named {
+        "a student and then exams on each line"
+    } else {
+        "one student's exams on each line"
+    };
     context.read_as(Format::Enrolments, layout);
     context.count("rows", rows.len());
     let mut sittings = Sittings::new(context);

@@ -48,9 +48,12 @@ impl Splitter {
     pub(super) fn split(self, cell: Cell<'_>) -> impl Iterator<Item = &str> {
         let text = restored(cell.text);
         let is_split = self.is_list() && cell.kind == Kind::Text;
-        let inner = [('[', ']'), ('{', '}')].into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
+        let inner = [('[', ']'), ('{', '}')]
+            .into_iter()
+            .find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
         let inner = inner.filter(|_| is_split);
-        let pieces = inner.unwrap_or(text).split(move |character| is_split && self.splits_at(character));
+        let pieces =
+            inner.unwrap_or(text).split(move |character| is_split && self.splits_at(character));
         let cleaned = move |piece| match inner {
             Some(_) => trimmed(piece).trim_matches(['\'', '"']),
             None if is_split => trimmed(piece),
@@ -91,14 +94,22 @@ impl<'a> Evidence<'a> {
             *uses.entry(item).or_default() += 1;
         }
         let first = items(example).next()?;
-        let is_spaced_code = |item: &str| item.len() <= 12 && Look::of(item).has_digit && Look::of(item).has_letter && !Look::of(item).has_lowercase;
+        let is_spaced_code = |item: &str| {
+            item.len() <= 12
+                && Look::of(item).has_digit
+                && Look::of(item).has_letter
+                && !Look::of(item).has_lowercase
+        };
         Some(Self {
             splitter,
             separator,
             example,
-            are_codes: uses.keys().all(|item| is_like(item, first)) || uses.keys().all(|item| is_spaced_code(item)),
+            are_codes: uses.keys().all(|item| is_like(item, first))
+                || uses.keys().all(|item| is_spaced_code(item)),
             recombines: uses.values().any(|&count| count > 1),
-            is_made_of_others: cells.iter().any(|cell| items(cell).count() > 1 && items(cell).all(|item| uses[item] > 1)),
+            is_made_of_others: cells
+                .iter()
+                .any(|cell| items(cell).count() > 1 && items(cell).all(|item| uses[item] > 1)),
             varies: cells.iter().any(|cell| items(cell).count() != items(example).count()),
         })
     }
@@ -106,11 +117,22 @@ impl<'a> Evidence<'a> {
     /// For the likeliest separator that the cells have.
     fn best(body: &Body<'a>, column: usize) -> Option<Self> {
         let mut seen = HashSet::default();
-        let texts = body.rows.iter().map(|row| row.cell(column)).filter(|cell| cell.kind == Kind::Text && !cell.text.is_empty());
-        let cells: Vec<_> = texts.map(|cell| cell.text).filter(|text| seen.insert(*text)).take(SAMPLE_CELLS).collect();
-        let mut all = ListSeparator::ALL.iter().filter_map(|&separator| Self::of(&cells, Splitter::At(separator), separator));
+        let texts = body
+            .rows
+            .iter()
+            .map(|row| row.cell(column))
+            .filter(|cell| cell.kind == Kind::Text && !cell.text.is_empty());
+        let cells: Vec<_> = texts
+            .map(|cell| cell.text)
+            .filter(|text| seen.insert(*text))
+            .take(SAMPLE_CELLS)
+            .collect();
+        let mut all = ListSeparator::ALL
+            .iter()
+            .filter_map(|&separator| Self::of(&cells, Splitter::At(separator), separator));
         let first = all.next()?;
-        let mixed = Self::of(&cells, Splitter::Punctuation, first.separator).filter(|mixed| mixed.are_codes);
+        let mixed = Self::of(&cells, Splitter::Punctuation, first.separator)
+            .filter(|mixed| mixed.are_codes);
         Some(mixed.unwrap_or(first))
     }
 
@@ -120,16 +142,29 @@ impl<'a> Evidence<'a> {
 }
 
 pub(super) fn has_lists(body: &Body, column: usize) -> bool {
-    Evidence::best(body, column).is_some_and(|evidence| evidence.is_punctuation() && evidence.recombines)
+    Evidence::best(body, column)
+        .is_some_and(|evidence| evidence.is_punctuation() && evidence.recombines)
 }
 
 /// How to split the cells of the students, and those of the exams.
-pub(super) fn splitters(body: &Body, students: &[usize], exams: &[usize], context: &mut Context) -> Result<(Splitter, Splitter)> {
-    let is_plural = |role, columns: &[usize]| body.roles.all(role).any(|(own, heading)| heading.is_plural && columns.contains(&own));
+pub(super) fn splitters(
+    body: &Body,
+    students: &[usize],
+    exams: &[usize],
+    context: &mut Context,
+) -> Result<(Splitter, Splitter)> {
+    let is_plural = |role, columns: &[usize]| {
+        body.roles.all(role).any(|(own, heading)| heading.is_plural && columns.contains(&own))
+    };
     let plural = [is_plural(Role::Student, students), is_plural(Role::Exam, exams)];
     if let Some(separator) = context.options.list {
         let stated = Splitter::At(separator);
-        let has = |columns: &[usize]| columns.iter().flat_map(|&column| body.values(column)).any(|text| stated.split(text.into()).count() > 1);
+        let has = |columns: &[usize]| {
+            columns
+                .iter()
+                .flat_map(|&column| body.values(column))
+                .any(|text| stated.split(text.into()).count() > 1)
+        };
         let is_by_exam = has(students) && (!has(exams) || plural == [true, false]);
         return Ok(if is_by_exam { (stated, Splitter::Whole) } else { (Splitter::Whole, stated) });
     }
@@ -154,7 +189,13 @@ pub(super) fn splitters(body: &Body, students: &[usize], exams: &[usize], contex
 }
 
 /// `is_once_each` says that no two rows have the same owner, as is usual with lists.
-fn decide(evidence: &Evidence, role: Role, is_plural: bool, is_once_each: bool, context: &mut Context) -> Result<Splitter> {
+fn decide(
+    evidence: &Evidence,
+    role: Role,
+    is_plural: bool,
+    is_once_each: bool,
+    context: &mut Context,
+) -> Result<Splitter> {
     let &Evidence { are_codes, recombines, is_made_of_others, varies, .. } = evidence;
     let is_list = match (evidence.is_punctuation(), is_once_each) {
         // `Smith, Ann` and `Smith, Bob` are no lists of students.
@@ -167,13 +208,21 @@ fn decide(evidence: &Evidence, role: Role, is_plural: bool, is_once_each: bool, 
         return Ok(evidence.splitter);
     }
     let (example, name, what) = (quoted(evidence.example), evidence.separator.name(), role.name());
-    let could_be = if evidence.is_punctuation() { is_made_of_others && varies } else { is_once_each && is_made_of_others && varies };
+    let could_be = if evidence.is_punctuation() {
+        is_made_of_others && varies
+    } else {
+        is_once_each && is_made_of_others && varies
+    };
     if is_once_each && (is_plural && recombines && varies || could_be && role == Role::Exam) {
-        let cause = format!("the cell {example} could be one {what} or a list: give --list {name} or --list none");
+        let cause = format!(
+            "the cell {example} could be one {what} or a list: give --list {name} or --list none"
+        );
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
     if could_be || is_once_each && role == Role::Exam {
-        context.warn(format!("the cell {example} is read as one {what}; if it is a list, give --list {name}"));
+        context.warn(format!(
+            "the cell {example} is read as one {what}; if it is a list, give --list {name}"
+        ));
     }
     Ok(Splitter::Whole)
 }

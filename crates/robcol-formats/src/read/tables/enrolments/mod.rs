@@ -25,7 +25,12 @@ fn variety(body: &Body, column: usize) -> (usize, bool) {
     (distinct, distinct == body.values(column).count())
 }
 
-pub(super) fn read(body: &Body, rows: &[Row], extension: &str, context: &mut Context) -> Result<Draft> {
+pub(super) fn read(
+    body: &Body,
+    rows: &[Row],
+    extension: &str,
+    context: &mut Context,
+) -> Result<Draft> {
     let roles = &body.roles;
     let is_stated = roles.is_stated(Role::Student) || roles.is_stated(Role::Exam);
     if has_ticks(body) {
@@ -51,7 +56,11 @@ pub(super) fn read(body: &Body, rows: &[Row], extension: &str, context: &mut Con
     }
     match (&students[..], &exams[..]) {
         ([_, _, ..], []) if body.header.is_some() => by_heading(body, &students, context),
-        ([], [only]) if roles.is_stated(Role::Student) || body.width == 1 || lists::has_lists(body, *only) => {
+        ([], [only])
+            if roles.is_stated(Role::Student)
+                || body.width == 1
+                || lists::has_lists(body, *only) =>
+        {
             Layout { students, exams }.read(body, context)
         }
         ([known], []) => Err(missing_column(body, *known, Role::Exam)),
@@ -64,14 +73,22 @@ pub(super) fn read(body: &Body, rows: &[Row], extension: &str, context: &mut Con
 fn missing_column(body: &Body, known: usize, role: Role) -> crate::FormatError {
     let others = body.data_columns().into_iter().filter(|&column| column != known).take(6);
     let flags: Vec<_> = others.map(|column| column_flag(role, &selector(body, column))).collect();
-    let advice = if flags.is_empty() { String::new() } else { format!(". Add one of: {}", flags.join(", ")) };
-    invalid(format!("no column is known to have the {}s: {}{advice}", role.name(), seen(body))).of_kind(ErrorKind::Ambiguous)
+    let advice = if flags.is_empty() {
+        String::new()
+    } else {
+        format!(". Add one of: {}", flags.join(", "))
+    };
+    invalid(format!("no column is known to have the {}s: {}{advice}", role.name(), seen(body)))
+        .of_kind(ErrorKind::Ambiguous)
 }
 
 /// Each column lists the students of the exam that heads it.
 fn by_heading(body: &Body, columns: &[usize], context: &mut Context) -> Result<Draft> {
     context.read_as(Format::Enrolments, "each exam's students under its heading");
-    body.report(&columns.iter().map(|&column| (Role::Student, column)).collect::<Vec<_>>(), context)?;
+    body.report(
+        &columns.iter().map(|&column| (Role::Student, column)).collect::<Vec<_>>(),
+        context,
+    )?;
     let mut sittings = Sittings::new(context);
     for &column in columns {
         let exam = sittings.exams.number(body.heading(column))?;
@@ -92,9 +109,11 @@ struct Layout {
 impl Layout {
     fn read(mut self, body: &Body, context: &mut Context) -> Result<Draft> {
         // Several columns that are one student's name, such as a first and a last name.
-        let is_one_student = self.students.len() > 1 && (self.exams.len() > 1 || !variety(body, self.exams[0]).1);
+        let is_one_student =
+            self.students.len() > 1 && (self.exams.len() > 1 || !variety(body, self.exams[0]).1);
         let spilled = self.take_spilled(body, context)?;
-        let (student_lists, exam_lists) = lists::splitters(body, &self.students, &self.exams, context)?;
+        let (student_lists, exam_lists) =
+            lists::splitters(body, &self.students, &self.exams, context)?;
         let by_exam = student_lists.is_list() || self.students.len() > 1 && !is_one_student;
         let layout = match () {
             () if by_exam => "students listed for each exam",
@@ -104,7 +123,9 @@ impl Layout {
         };
         context.read_as(Format::Enrolments, layout);
         let roles = [(Role::Student, &self.students), (Role::Exam, &self.exams)];
-        let used = roles.into_iter().flat_map(|(role, columns)| columns.iter().map(move |&column| (role, column)));
+        let used = roles
+            .into_iter()
+            .flat_map(|(role, columns)| columns.iter().map(move |&column| (role, column)));
         body.report(&used.collect::<Vec<_>>(), context)?;
 
         let mut sittings = Sittings::new(context);
@@ -121,7 +142,9 @@ impl Layout {
                 }
                 match (students.is_empty(), exams.is_empty()) {
                     (true, false) if !by_exam => {
-                        return Err(invalid("the student is missing: every row needs one, also where it is that of the row above"));
+                        return Err(invalid(
+                            "the student is missing: every row needs one, also where it is that of the row above",
+                        ));
                     }
                     (false, true) if by_exam => return Err(invalid("the exam is missing")),
                     (false, true) => without_exam.push(row),
@@ -137,7 +160,11 @@ impl Layout {
         }
         if let Some(first) = without_exam.first() {
             // In a report that is grouped by exam, a blank stands for the exam above.
-            if self.exams.len() == 1 && !exam_lists.is_list() && without_exam.len() > 1 && 4 * without_exam.len() > body.rows.len() {
+            if self.exams.len() == 1
+                && !exam_lists.is_list()
+                && without_exam.len() > 1
+                && 4 * without_exam.len() > body.rows.len()
+            {
                 return Err(first.locate(invalid("the exam is missing: every row needs one, also where it is that of the row above")));
             }
             context.warn(format!(
@@ -161,13 +188,22 @@ impl Layout {
             _ => return Ok(false),
         };
         let is_plural = body.roles.all(role).any(|(_, heading)| heading.is_plural);
-        let known: foldhash::HashSet<_> = columns.iter().flat_map(|&column| body.values(column)).collect();
-        let mut spilled = body.rows.iter().flat_map(|row| row.texts().skip(headed)).filter(|text| !text.is_empty());
-        let are_codes = spilled.clone().chain(known.iter().copied()).all(|text| lists::is_like(text, extra));
+        let known: foldhash::HashSet<_> =
+            columns.iter().flat_map(|&column| body.values(column)).collect();
+        let mut spilled = body
+            .rows
+            .iter()
+            .flat_map(|row| row.texts().skip(headed))
+            .filter(|text| !text.is_empty());
+        let are_codes =
+            spilled.clone().chain(known.iter().copied()).all(|text| lists::is_like(text, extra));
         let recurs = spilled.any(|text| known.contains(text));
         let is_one_name = context.options.list == Some(super::super::ListSeparator::Nothing);
         let by_spaces = row.separator() == Separator::Spaces;
-        let is_list = context.options.list.is_some() || columns.len() > 1 || are_codes && (is_plural || recurs) || !by_spaces && (is_plural || recurs && row.separator() != Separator::Character(b','));
+        let is_list = context.options.list.is_some()
+            || columns.len() > 1
+            || are_codes && (is_plural || recurs)
+            || !by_spaces && (is_plural || recurs && row.separator() != Separator::Character(b','));
         if !is_list && by_spaces && role == Role::Exam {
             let cause = format!(
                 "{} is under no heading: give --list none if names have spaces in them, or --list space if a row can list several exams",
@@ -192,7 +228,12 @@ impl Layout {
 }
 
 /// The names in a row's columns. With `as_one`, the cells together are one name.
-fn names<'a>(row: Row<'a>, columns: &[usize], splitter: Splitter, as_one: bool) -> Result<Vec<std::borrow::Cow<'a, str>>> {
+fn names<'a>(
+    row: Row<'a>,
+    columns: &[usize],
+    splitter: Splitter,
+    as_one: bool,
+) -> Result<Vec<std::borrow::Cow<'a, str>>> {
     let mut names = Vec::new();
     for &column in columns.iter().filter(|&&column| column < row.width()) {
         names.extend(splitter.split(row.value(column)?).map(std::borrow::Cow::Borrowed));

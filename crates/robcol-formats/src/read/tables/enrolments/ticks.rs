@@ -12,18 +12,25 @@ use crate::text::folded;
 
 /// Columns that stand beside ticks, and can look like them.
 const NO_TICKS: [&str; 15] = [
-    "total", "totals", "sum", "count", "all", "notes", "note", "comment", "comments", "remarks", "year",
-    "level", "semester", "term", "resit",
+    "total", "totals", "sum", "count", "all", "notes", "note", "comment", "comments", "remarks",
+    "year", "level", "semester", "term", "resit",
 ];
 
 /// The column that names the rows, and what they are.
 fn owner(body: &Body) -> Option<(Role, usize)> {
-    let is_tick_column = |column: usize| body.values(column).all(|text| tick(text).is_some()) && body.rows.len() > 1;
+    let is_tick_column =
+        |column: usize| body.values(column).all(|text| tick(text).is_some()) && body.rows.len() > 1;
     let all = [Role::Student, Role::Exam].into_iter().flat_map(|role| body.roles.all(role));
     let named = all.filter(|&(column, heading)| !heading.is_numbered && !is_tick_column(column));
     let best = named.min_by_key(|(_, heading)| {
         let is_bare = heading.role == Role::Student && heading.doubt > 1;
-        (!body.roles.is_stated(heading.role), is_bare, heading.role != Role::Student, heading.form, heading.doubt)
+        (
+            !body.roles.is_stated(heading.role),
+            is_bare,
+            heading.role != Role::Student,
+            heading.form,
+            heading.doubt,
+        )
     });
     best.map(|(column, heading)| (heading.role, column))
 }
@@ -43,7 +50,9 @@ pub(in super::super) fn tick_columns(body: &Body, owner: usize) -> Result<Vec<us
             continue;
         };
         let ticks = body.values(column).filter(|text| tick(text).is_some()).count();
-        let is_among_ticks = columns.last().is_some_and(|last| last + 1 == column) && column + 1 < header.width() && ticks > 0;
+        let is_among_ticks = columns.last().is_some_and(|last| last + 1 == column)
+            && column + 1 < header.width()
+            && ticks > 0;
         if 2 * ticks > body.values(column).count() || is_among_ticks {
             odd = odd.or(Some((*row, column)));
         }
@@ -65,7 +74,8 @@ fn chosen(body: &Body, (role, owner): (Role, usize)) -> Result<Vec<usize>> {
         return tick_columns(body, owner);
     }
     let stated: Vec<_> = body.roles.all(other).map(|(column, _)| column).collect();
-    let are_ticks = stated.iter().all(|&column| body.values(column).all(|text| tick(text).is_some()));
+    let are_ticks =
+        stated.iter().all(|&column| body.values(column).all(|text| tick(text).is_some()));
     Ok(if are_ticks && body.header.is_some() { stated } else { Vec::new() })
 }
 
@@ -74,11 +84,27 @@ pub(in super::super) fn has_ticks(body: &Body) -> bool {
     // With a column of exams beside the students, ticks are only remarks on each row.
     let other = if role == Role::Student { Role::Exam } else { Role::Student };
     let has_names = |(column, _)| body.values(column).any(|text| tick(text).is_none());
-    let is_bare = |&(_, heading): &(usize, super::super::headings::Heading)| other == Role::Student && heading.doubt > 1;
+    let is_bare = |&(_, heading): &(usize, super::super::headings::Heading)| {
+        other == Role::Student && heading.doubt > 1
+    };
     let has_other = body.roles.all(other).filter(|candidate| !is_bare(candidate)).any(has_names);
-    let is_ticked = |columns: &[usize]| columns.iter().any(|&column| body.values(column).any(|text| tick(text) == Some(true)));
-    (!has_other || role == Role::Student && !body.roles.is_stated(other) && super::variety(body, owner).1 && body.roles.all(other).all(|(column, heading)| heading.doubt > 1 && !heading.is_plural && !heading.is_numbered && !super::lists::has_lists(body, column)) && body.width > 4)
-        && chosen(body, (role, owner)).ok().is_none_or(|columns| columns.len() > 1 && is_ticked(&columns))
+    let is_ticked = |columns: &[usize]| {
+        columns.iter().any(|&column| body.values(column).any(|text| tick(text) == Some(true)))
+    };
+    (!has_other
+        || role == Role::Student
+            && !body.roles.is_stated(other)
+            && super::variety(body, owner).1
+            && body.roles.all(other).all(|(column, heading)| {
+                heading.doubt > 1
+                    && !heading.is_plural
+                    && !heading.is_numbered
+                    && !super::lists::has_lists(body, column)
+            })
+            && body.width > 4)
+        && chosen(body, (role, owner))
+            .ok()
+            .is_none_or(|columns| columns.len() > 1 && is_ticked(&columns))
 }
 
 pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
@@ -87,14 +113,18 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
     };
     let columns = chosen(body, (role, owner))?;
     let other = if role == Role::Student { Role::Exam } else { Role::Student };
-    if columns.iter().map(|&column| folded(header.text(column))).eq(body.values(owner).map(folded)) {
+    if columns.iter().map(|&column| folded(header.text(column))).eq(body.values(owner).map(folded))
+    {
         let cause = "the rows and the columns of these ticks have the same names: if a tick is a clash, give --from adjacency";
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
     context.read_as(Format::Enrolments, "a table of ticks");
-    let used: Vec<_> = [(role, owner)].into_iter().chain(columns.iter().map(|&column| (other, column))).collect();
+    let used: Vec<_> =
+        [(role, owner)].into_iter().chain(columns.iter().map(|&column| (other, column))).collect();
     body.report(&used, context)?;
-    let is_sure = |(column, heading): (usize, super::super::headings::Heading)| column == owner && (heading.doubt < 2 || role == Role::Exam);
+    let is_sure = |(column, heading): (usize, super::super::headings::Heading)| {
+        column == owner && (heading.doubt < 2 || role == Role::Exam)
+    };
     if !body.roles.all(role).any(is_sure) {
         context.warn(format!(
             "the rows are read as students, and the columns as exams; if it is the other way round, give --column exam={}",

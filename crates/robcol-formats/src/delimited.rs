@@ -122,7 +122,17 @@ fn sniff(sample: &str) -> Option<u8> {
         .lines()
         .take(MAX_TITLE_ROWS)
         .any(|line| line.contains(delimiter as char) && !line.trim().contains(' '));
-    (count > 0 && (2 * count >= lines || is_in_header)).then_some(delimiter)
+    let is_mixed = delimiter == b'\t' && count < lines && has_even_numbers(sample);
+    (count > 0 && (2 * count >= lines || is_in_header) && !is_mixed).then_some(delimiter)
+}
+
+/// Whether all lines have equally many numbers, whether tabs or spaces part them.
+fn has_even_numbers(sample: &str) -> bool {
+    let counts = sample.lines().map(|line| words(line).count()).filter(|&count| count > 0);
+    let counts: Vec<_> = counts.take(SAMPLE_LINES).collect();
+    let is_numbers = |line: &str| words(line).all(|word| word.parse::<f64>().is_ok());
+    counts.iter().all(|&count| count == counts[0])
+        && sample.lines().take(SAMPLE_LINES).all(is_numbers)
 }
 
 /// How many of the first records have the delimiter outside quotes.

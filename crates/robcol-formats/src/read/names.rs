@@ -147,6 +147,16 @@ impl<'a> Names<'a> {
                 quoted(name)
             ));
         }
+        let is_a_list = |name: &&Cow<str>| {
+            name.contains([',', ';', '|'])
+                && name.split([',', ';', '|']).all(|item| self.spellings.contains_key(item.trim()))
+        };
+        if let Some(name) = self.names.iter().find(is_a_list) {
+            context.warn(format!(
+                "{} is read as one vertex, though it looks like a list of others",
+                quoted(name)
+            ));
+        }
         if self.has_zero_fractions {
             for (name, number) in self.names.iter_mut().zip(0..) {
                 let whole = without_zero_fraction(name);

@@ -124,11 +124,14 @@ impl<'a> Relations<'a> {
 
 /// Whether a cell that says yes or no says yes. An empty one says no.
 pub(super) fn tick(text: &str) -> Option<bool> {
-    const YES: [&str; 13] = [
-        "1", "x", "y", "yes", "true", "1.0", "1,0", "t", "\u{2713}", "\u{2714}", "\u{2705}",
-        "\u{d7}", "\u{221a}",
+    const YES: [&str; 22] = [
+        "ja", "j", "oui", "si", "s\u{ed}", "wahr", "vrai", "\u{25cf}", "\u{2022}", "1", "x", "y",
+        "yes", "true", "1.0", "1,0", "t", "\u{2713}", "\u{2714}", "\u{2705}", "\u{d7}", "\u{221a}",
     ];
-    const NO: [&str; 11] = ["", "0", "n", "no", "false", "0.0", "0,0", "f", "-", "na", "nan"];
+    const NO: [&str; 15] = [
+        "nein", "non", "falsch", "faux", "", "0", "n", "no", "false", "0.0", "0,0", "f", "-", "na",
+        "nan",
+    ];
     let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     if is_among(&NO) { Some(false) } else { is_among(&YES).then_some(true) }
 }

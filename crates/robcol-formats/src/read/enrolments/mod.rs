@@ -82,6 +82,13 @@ impl Sittings<'_> {
                  --column can name, and whether cells hold lists, which --list can split",
             );
         }
+        if pairs.len() == vertices.len()
+            && students.len() < pairs.len()
+            && students.len() > 1
+            && vertices.len() > 2
+        {
+            context.warn("no exam has two students: check that the students' column does not hold head counts");
+        }
         Ok(Draft {
             default_rule: Some(PenaltyRule::Probability),
             head_counts: Some(sitters.iter().map(|sitters| sitters.len() as u32).collect()),

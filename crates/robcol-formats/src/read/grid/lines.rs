@@ -61,9 +61,9 @@ impl<'a> Splitter<'a, '_> {
     pub(super) fn is_data(&self, row: Row) -> bool {
         let numbers = row.filled().filter(|cell| is_dash(cell) || is_number(cell)).count();
         let values = row.filled().filter(|cell| self.is_value(cell)).count();
-        !row.text(0).starts_with('#')
-            && (2 * numbers >= row.filled().count() || 2 * values > row.filled().count())
-            || numbers > 1 && numbers + 1 == row.filled().count()
+        let (cells, is_comment) = (row.filled().count(), row.text(0).starts_with('#'));
+        let is_named_numbers = numbers > 1 && numbers + 1 == cells;
+        is_named_numbers || !is_comment && (2 * numbers >= cells || 2 * values > cells)
     }
 
     fn firsts(&self, start: usize) -> Vec<&'a str> {
@@ -183,8 +183,13 @@ impl<'a> Splitter<'a, '_> {
     /// but goes on with two.
     fn counted(&self, usual: Split) -> Option<Split> {
         let (row, below) = self.rows.get(usual.start..)?.split_first()?;
-        let count: usize =
-            row.text(row.width() - 1).parse().ok().filter(|_| row.filled().count() == 1)?;
+        let count: usize = row.text(row.width() - 1).parse().ok().filter(|_| {
+            row.filled().count() == 1
+                || row.filled().count() == 2
+                    && row.text(0) == row.text(1)
+                    && below.len() > 2
+                    && below[0].filled().count() > 2
+        })?;
         let is_triangle = below.iter().zip(2..).all(|(row, length)| {
             row.filled().count() == length && row.filled().all(|cell| self.is_value(cell))
         });

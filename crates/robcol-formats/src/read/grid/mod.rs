@@ -36,13 +36,12 @@ impl<'a> Grid<'a> {
         let starts_with_zero = data()
             .next()
             .is_some_and(|row| row.filled().take(2).any(|cell| cell.parse() == Ok(0.0)));
-        let is_square = data().count().abs_diff(widest)
-            <= usize::from(widest > 3) + usize::from(widest > 2)
-            && widest > 2;
-        is_square
-            && (starts_with_zero
-                || !is_list && data().filter(|row| row.filled().count() != widest).count() > 1
-                || !is_list && data().count() == widest)
+        let (count, uneven) =
+            (data().count(), data().filter(|row| row.filled().count() != widest).count());
+        // A row or a column of names can make the two differ.
+        let is_about_square =
+            widest > 2 && count.abs_diff(widest) <= if widest > 3 { 2 } else { 1 };
+        is_about_square && (starts_with_zero || !is_list && (uneven > 1 || count == widest))
     }
 
     pub(super) fn read(rows: &[Row<'a>], context: &Context) -> Result<Self> {
@@ -142,9 +141,13 @@ impl<'a> Grid<'a> {
         };
         let others = lines.iter().flat_map(|line| &line.cells[1..]);
         let largest = others.filter_map(|&cell| self.numbers.parse(cell, String::new).ok()).max();
-        let are_ids = ids.len() > 3
-            && ids[ids.len() - 1] - ids[0] == ids.len() as u64 - 1
-            && largest < Some(ids[0].into());
+        let is_count = ids.len() > 3 && ids[ids.len() - 1] - ids[0] == ids.len() as u64 - 1;
+        let others_have_marks = lines
+            .iter()
+            .flat_map(|line| &line.cells[1..])
+            .all(|cell| cell.text.contains(['.', ',']));
+        let are_ids = is_count
+            && (largest < Some(ids[0].into()) || others_have_marks && ids[0] <= 1 && ids.len() > 4);
         let mut labelled = split;
         labelled.is_labelled = true;
         if are_ids && let Ok(grid) = Self::with_split(splitter, labelled) {

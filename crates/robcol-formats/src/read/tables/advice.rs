@@ -61,8 +61,10 @@ pub(super) fn selector(body: &Body, column: usize) -> String {
 pub(super) fn seen(body: &Body) -> String {
     let (rows, columns) = (body.rows.len(), body.width);
     let is_ragged = body.rows.iter().any(|row| row.width() != columns);
-    let shape =
-        format!("it has {rows} rows of {}{columns} columns", if is_ragged { "up to " } else { "" });
+    let counted =
+        |count: usize, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+    let most = if is_ragged { "up to " } else { "" };
+    let shape = format!("it has {} of {most}{}", counted(rows, "row"), counted(columns, "column"));
     match (body.header, body.rows.first()) {
         (Some(header), _) => format!("{shape}, under the headings {}", header.shown()),
         (None, Some(first)) => {
@@ -110,21 +112,27 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
             format!("enrolments with the {}s in {}", role.name(), quoted(&body.heading(column)));
         Candidate::new(meaning, Format::Enrolments).with(role, selector(body, column))
     };
+    let wide = |role: Role, other: Role| {
+        let mut wide = holding(role, first).with(other, format!("{}..", second + 1));
+        wide.meaning += &format!(" and their {}s in all the other columns", other.name());
+        wide
+    };
     let mut all = Vec::new();
     for (role, other) in [(Role::Student, Role::Exam), (Role::Exam, Role::Student)] {
         if enrolments::tick_columns(body, first).is_ok_and(|ticks| ticks.len() > 1) {
             all.push(holding(role, first));
         } else if let Some(known) = body.roles.one(role) {
             let unknown = columns.iter().filter(|&&column| column != known).take(4);
+            if known == first && columns.len() > 2 {
+                all.push(wide(role, other));
+            }
             all.extend(
                 unknown.map(|&column| holding(other, column).with(role, selector(body, known))),
             );
         } else if !body.roles.has(other) && columns.len() == 2 {
             all.push(holding(role, first).with(other, selector(body, second)));
         } else if !body.roles.has(other) {
-            let mut wide = holding(role, first).with(other, format!("{}..", second + 1));
-            wide.meaning += &format!(" and their {}s in all the other columns", other.name());
-            all.push(wide);
+            all.push(wide(role, other));
         }
     }
     if body.header.is_none() {
@@ -137,12 +145,38 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
     all
 }
 
-pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> FormatError {
-    let mut advice: Vec<_> = candidates(body)
-        .into_iter()
-        .filter(|candidate| candidate.works(rows, options))
+fn working_advice(body: &Body, rows: &[Row], options: &ReadOptions) -> Vec<String> {
+    let working = candidates(body).into_iter().filter(|candidate| candidate.works(rows, options));
+    working
         .map(|candidate| format!("for {}, give {}", candidate.meaning, candidate.flags()))
-        .collect();
+        .collect()
+}
+
+/// Adds to a matrix's error why the table was taken for one, and what else it could be.
+pub(super) fn as_no_matrix(
+    mut error: FormatError,
+    body: &Body,
+    rows: &[Row],
+    options: &ReadOptions,
+) -> FormatError {
+    if error.kind == ErrorKind::Invalid && body.header.is_none() {
+        error.cause +=
+            &format!(". It is taken for a matrix since it is mostly numbers, and {}", seen(body));
+        let advice = working_advice(body, rows, options);
+        if !advice.is_empty() {
+            error.cause += &format!(". If it is none: {}", advice.join("; "));
+        }
+    }
+    error
+}
+
+pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> FormatError {
+    if let (Some(column), true) =
+        (body.roles.one(Role::Shared), body.roles.has(Role::Exam) && body.width == 2)
+    {
+        return enrolments::head_counts_error(body, (Role::Student, column));
+    }
+    let mut advice = working_advice(body, rows, options);
     if advice.is_empty() {
         advice.push(
             "robcol reads lists of pairs or enrolments, and square or triangular matrices".into(),

@@ -87,7 +87,8 @@ impl Roles {
             let same: Vec<_> = numbered.iter().filter(|(_, other)| other.0 == *stem).collect();
             let [_, (second, (_, next))] = same[..] else { return None };
             let marks = [["0", "1"], ["1", "2"], ["a", "b"], ["i", "j"], ["u", "v"], ["x", "y"]];
-            marks.contains(&[mark, next]).then_some([*first, *second])
+            // `x1` and `x2` are coordinates.
+            (stem != "x" && marks.contains(&[mark, next])).then_some([*first, *second])
         });
         Ok(roles)
     }
@@ -122,21 +123,20 @@ impl Roles {
     pub(super) fn format(&self) -> Option<Format> {
         let has_ends = self.ends().is_some();
         let is_series = self.all(Role::Exam).filter(|(_, heading)| heading.is_numbered).count() > 2;
-        match () {
-            () if self.is_stated(Role::Student) || self.is_stated(Role::Exam) => {
-                Some(Format::Enrolments)
-            }
-            () if has_ends && (self.has(Role::Penalty) || self.has(Role::Probability)) => {
-                Some(Format::Pairs)
-            }
-            () if has_ends && self.has(Role::Distance) => Some(Format::Distances),
-            () if has_ends && self.is_stated(Role::Weight) => Some(Format::Weights),
-            () if has_ends && self.is_stated(Role::A) => Some(Format::Edges),
-            () if self.has(Role::Student) && self.has(Role::Exam) || is_series => {
-                Some(Format::Enrolments)
-            }
-            () => has_ends.then_some(Format::Edges),
-        }
+        let has_value = self.has(Role::Penalty) || self.has(Role::Probability);
+        let has_sure_students = self
+            .all(Role::Student)
+            .any(|(_, heading)| heading.doubt == 0 && !heading.is_numbered && !heading.is_plural);
+        let rules = [
+            (self.is_stated(Role::Student) || self.is_stated(Role::Exam), Format::Enrolments),
+            (has_ends && has_value, Format::Pairs),
+            (has_ends && self.has(Role::Distance), Format::Distances),
+            (has_ends && self.is_stated(Role::Weight), Format::Weights),
+            (has_ends && self.is_stated(Role::A), Format::Edges),
+            (self.has(Role::Student) && self.has(Role::Exam) || is_series, Format::Enrolments),
+            (has_ends && !has_sure_students, Format::Edges),
+        ];
+        rules.into_iter().find_map(|(applies, format)| applies.then_some(format))
     }
 }
 
@@ -271,8 +271,11 @@ fn by_headings(rows: &[Row], width: usize, options: &ReadOptions) -> Option<usiz
         return top().position(|row| Roles::of(Some(row), width, options).is_ok());
     }
     let unaided = ReadOptions::default();
-    let formats: Vec<_> =
-        top().map(|row| Roles::of(Some(row), width, &unaided).ok()?.format()).collect();
+    let format = |at: usize| {
+        let format = Roles::of(Some(rows[at]), width, &unaided).ok()?.format();
+        format.filter(|_| !looks::is_row_of_codes(&rows[at..]))
+    };
+    let formats: Vec<_> = (0..top().len()).map(format).collect();
     let first_of = |wanted: &[Format]| {
         formats.iter().position(|format| format.is_some_and(|format| wanted.contains(&format)))
     };

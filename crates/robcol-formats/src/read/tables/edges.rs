@@ -16,9 +16,12 @@ use super::pairs::PairColumns;
 use crate::error::{Result, invalid, quoted};
 use crate::numbers::is_number;
 use crate::table::Row;
+use crate::text::without_zero_fraction;
 
 /// In a list of edges, neither column has this many times the names of the other, unless it is a star.
 const LOPSIDED: usize = 3;
+/// Nor is one row in this many a loop.
+const LOOP_ROWS: usize = 50;
 
 /// The columns beside the ends that hold numbers, which could be weights or distances.
 fn number_columns(body: &Body, ends: [usize; 2]) -> Vec<usize> {
@@ -42,20 +45,35 @@ fn are_exams(body: &Body, ends: [usize; 2]) -> bool {
 
 /// The column that counts the students in a clash.
 fn shared_column(body: &Body, ends: [usize; 2]) -> Option<usize> {
-    let counted = || body.roles.one(Role::Shared).or(body.roles.one(Role::Student));
+    let is_of_students = |&column: &usize| {
+        let heading = letters(&body.heading(column));
+        ["student", "clash", "common", "shared"].iter().any(|word| heading.contains(word))
+    };
+    let counted = || {
+        body.roles
+            .one(Role::Shared)
+            .or_else(|| number_columns(body, ends).into_iter().find(is_of_students))
+    };
     match body.roles.is_stated(Role::Shared) || are_exams(body, ends) {
         true => counted(),
         false => None,
     }
 }
 
-/// Whether the pairs come with numbers, and nothing says what those are.
-pub(super) fn has_open_value(body: &Body) -> bool {
-    body.roles.ends().is_some_and(|ends| {
-        !body.roles.is_stated(Role::A)
-            && shared_column(body, ends).is_none()
-            && !number_columns(body, ends).is_empty()
-    })
+/// Whether the pairs come with numbers, and nothing says what those are; or are points in a plane.
+pub(super) fn is_doubtful(body: &Body) -> bool {
+    let Some(ends) = body.roles.ends().filter(|_| !body.roles.is_stated(Role::A)) else {
+        return false;
+    };
+    let has_open_value =
+        shared_column(body, ends).is_none() && !number_columns(body, ends).is_empty();
+    has_open_value || are_measurements(&body.rows, ends)
+}
+
+fn are_measurements(rows: &[Row], ends: [usize; 2]) -> bool {
+    let cells = || rows.iter().flat_map(|row| ends.map(|column| row.text(column)));
+    cells().all(is_number)
+        && cells().any(|text| without_zero_fraction(text).contains(['.', ',', '-']))
 }
 
 /// Whether a table without headings has two names a row, of one kind: students and exams would not mix.
@@ -78,18 +96,27 @@ pub(super) fn is_plain_list(body: &Body, extension: &str) -> bool {
     let (left, right) = (names(first), names(second));
     let (fewer, more) = (left.len().min(right.len()), left.len().max(right.len()));
     let loops = rows.iter().filter(|row| row.text(first) == row.text(second)).count();
-    let lone = rows.iter().filter(|row| row.text(second).is_empty()).count();
-    // Numbered students who take numbered exams give loops by chance, and many more students than exams.
-    LOPSIDED * left.intersection(&right).count() >= fewer
-        && (more <= LOPSIDED * fewer || left.len() < right.len() && loops == 0)
-        && 50 * loops < rows.len()
-        && 2 * lone < rows.len()
+    let lone: Vec<_> = rows.iter().filter(|row| row.text(second).is_empty()).collect();
+    let is_mixed = LOPSIDED * left.intersection(&right).count() >= fewer;
+    // Numbered students who take numbered exams give loops by chance, and many more students than
+    // exams. And only a vertex without edges needs a line of its own.
+    let is_even = more <= LOPSIDED * fewer || left.len() < right.len() && loops == 0;
+    is_mixed
+        && is_even
+        && LOOP_ROWS * loops < rows.len()
+        && 2 * lone.len() < rows.len()
+        && !lone.iter().any(|row| right.contains(row.text(first)))
+        && !are_measurements(rows, [first, second])
 }
 
+/// The columns that have values, but for one that only joins two names, as in `1 -- 2`.
 fn filled_columns(rows: &[Row]) -> Vec<usize> {
     let columns: std::collections::BTreeSet<_> =
         rows.iter().flat_map(|row| row.filled_columns()).collect();
-    columns.into_iter().collect()
+    let joins = |&column: &usize| {
+        rows.iter().all(|row| ["-", "--", "->", "<->"].contains(&row.text(column)))
+    };
+    columns.into_iter().filter(|column| !joins(column)).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -140,23 +167,16 @@ fn split_counts<'a, 'b>(
     let stands_out = rows.iter().all(|row| row.filled().count() != width)
         && (format == Format::Weights || !rows.is_empty());
     let is_beyond = counts.pairs.is_some_and(|pairs| pairs > counts.vertices);
+    let are_named = ends().all(|end| end.is_none());
+    // It is no edge if its width is another, or if it counts the rows with a number that is no vertex.
     let is_sure = match width {
-        1 => stands_out && (are_in_range || ends().any(|end| end.is_none())),
-        _ => {
-            stands_out && (width == 2 || is_counted)
-                || is_counted
-                    && (is_beyond || width == 3 || ends().all(|end| end.is_none()))
-                    && (are_in_range || ends().all(|end| end.is_none()))
-        }
+        1 => stands_out && (are_in_range || are_named),
+        2 => stands_out || is_counted && (are_named || is_beyond && are_in_range),
+        _ => is_counted && (are_in_range || are_named),
     };
-    if is_sure
-        || are_in_range
-            && !rows.is_empty()
-            && (is_counted || is_beyond && counts.pairs > Some(rows.len().max(counts.vertices + 1)))
-    {
-        return (Some(Counts { is_sure, ..counts }), rows);
-    }
-    (None, all)
+    let is_cut_off = counts.pairs > Some(rows.len().max(counts.vertices.saturating_add(1)));
+    let is_likely = are_in_range && !rows.is_empty() && (is_counted || is_cut_off);
+    if is_sure || is_likely { (Some(Counts { is_sure, ..counts }), rows) } else { (None, all) }
 }
 
 pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result<Draft> {
@@ -166,6 +186,14 @@ pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result
     context.read_as(format, is_clash_list.then_some("clashes between exams"));
     if is_clash_list && context.options.penalty == Some(PenaltyRule::Product) {
         context.warn("a list of clashes has no head counts, so --penalty product multiplies the exams' positions in it");
+    }
+    let is_lone = |row: &&Row| body.header.is_none() && row.text(columns.ends[1]).is_empty();
+    if let Some(row) = rows.iter().find(is_lone) {
+        context.warn(format!(
+            "line {} has only {}, which is read as a vertex",
+            row.line(),
+            row.shown()
+        ));
     }
     let mut relations = Relations::new(context);
     let mut draft = match counts {

@@ -6,9 +6,9 @@ use super::super::Role;
 /// From the surest to the least sure. A student's course is often the whole programme.
 const EXAM_WORDS: [&[&str]; 4] = [
     &["exam", "examination"],
-    &["paper", "module", "unit", "subject", "assessment", "crn"],
-    &["course"],
-    &["class", "test", "section"],
+    &["paper", "module", "unit", "subject", "assessment", "crn", "subj", "mod"],
+    &["course", "crs"],
+    &["class", "test", "section", "choice", "option", "elective"],
 ];
 const STUDENT_WORDS: [&[&str]; 2] = [
     &[
@@ -42,13 +42,49 @@ const STUDENT_WORDS: [&[&str]; 2] = [
         "username",
         "email",
         "uid",
+        "indexnumber",
+        "indexno",
+        "seatno",
+        "seatnumber",
     ],
 ];
 const IDENTIFIER_WORDS: [&str; 11] =
     ["id", "no", "nr", "num", "number", "code", "ref", "key", "identifier", "numero", "#"];
 const NAME_WORDS: [&str; 4] = ["name", "title", "full", "description"];
-const FILLER_WORDS: [&str; 9] =
-    ["enrolled", "registered", "taken", "list", "of", "s", "address", "chosen", "selected"];
+/// These may follow the word for a student or an exam, and change nothing.
+const FILLER_WORDS: [&str; 14] = [
+    "enrolled",
+    "registered",
+    "taken",
+    "chosen",
+    "selected",
+    "address",
+    "email",
+    "roll",
+    "paper",
+    "unit",
+    "registration",
+    "reg",
+    "matric",
+    "enrolment",
+];
+const PLURAL_WORDS: [&str; 3] = ["s", "es", "list"];
+/// These may come before it.
+const LEADING_WORDS: [&str; 9] = [
+    "enrolled",
+    "registered",
+    "selected",
+    "chosen",
+    "listof",
+    "university",
+    "univ",
+    "college",
+    "school",
+];
+const ORDINALS: [&str; 10] =
+    ["first", "second", "third", "fourth", "fifth", "1st", "2nd", "3rd", "4th", "5th"];
+const NAME_PARTS: [&str; 6] =
+    ["firstname", "lastname", "surname", "forename", "givenname", "familyname"];
 
 /// Whole headings, without their spaces and punctuation. Of two for one role, the earlier counts.
 const WHOLE: [(Role, &[&str]); 8] = [
@@ -112,6 +148,8 @@ const WHOLE: [(Role, &[&str]); 8] = [
             "numberofstudents",
             "noofstudents",
             "numstudents",
+            "enrolled",
+            "headcount",
         ],
     ),
 ];
@@ -142,6 +180,11 @@ pub(crate) fn letters(heading: &str) -> String {
         .filter(|character| character.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()
+}
+
+/// Whether it heads a part of a person's name.
+pub(super) fn is_name_part(heading: &str) -> bool {
+    NAME_PARTS.iter().any(|part| letters(heading).trim_start_matches("student") == *part)
 }
 
 /// The words of `StudentID`, `student_id` or `Exam1`, in lower case.
@@ -191,6 +234,19 @@ impl Heading {
                 return Some(Self { doubt, ..Self::stated(role) });
             }
         }
+        if is_name_part(heading) {
+            let doubt = STUDENT_WORDS.len() + 1;
+            return Some(Self {
+                doubt,
+                form: Form::Name,
+                is_numbered: true,
+                ..Self::stated(Role::Student)
+            });
+        }
+        let after_ordinal = ORDINALS.iter().find_map(|word| whole.strip_prefix(word));
+        if let Some(found) = after_ordinal.and_then(Self::of_enrolments) {
+            return Some(Self { is_numbered: true, ..found });
+        }
         let (stem, is_numbered) = match series(heading) {
             Some((stem, _)) => (stem, true),
             None => (words(heading).concat(), false),
@@ -201,8 +257,7 @@ impl Heading {
 
     /// `text` has no spaces, since registrars' systems often write none: `STUDENTID`.
     fn of_enrolments(text: &str) -> Option<Self> {
-        let text =
-            FILLER_WORDS[..5].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(text);
+        let text = LEADING_WORDS.iter().find_map(|word| text.strip_prefix(word)).unwrap_or(text);
         for (role, groups) in [(Role::Exam, &EXAM_WORDS[..]), (Role::Student, &STUDENT_WORDS[..])] {
             for (doubt, group) in groups.iter().enumerate() {
                 let rests = group.iter().filter_map(|word| text.strip_prefix(word));
@@ -225,16 +280,11 @@ impl Heading {
 fn qualities(mut rest: &str) -> Option<(Form, bool)> {
     let (mut form, mut is_plural) = (Form::Plain, false);
     while !rest.is_empty() {
-        let lists = [
-            &IDENTIFIER_WORDS[..],
-            &NAME_WORDS,
-            &FILLER_WORDS,
-            &["es", "email", "roll", "paper", "unit"],
-        ];
+        let lists = [&IDENTIFIER_WORDS[..], &NAME_WORDS, &FILLER_WORDS, &PLURAL_WORDS];
         let known = lists.into_iter().flatten().filter(|word| rest.starts_with(**word));
         let word = known.max_by_key(|word| word.len())?;
         rest = &rest[word.len()..];
-        is_plural |= ["s", "es", "list"].contains(word);
+        is_plural |= PLURAL_WORDS.contains(word);
         if IDENTIFIER_WORDS.contains(word) {
             form = Form::Identifier;
         } else if NAME_WORDS.contains(word) {

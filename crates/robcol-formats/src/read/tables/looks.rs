@@ -1,7 +1,7 @@
 //! Telling titles, headings, comments and footers from data, where no heading is a known one.
 
 use super::super::{Format, ReadOptions};
-use super::headings::Heading;
+use super::headings::{Heading, series};
 use crate::error::quoted;
 use crate::numbers::is_number;
 use crate::table::{MAX_TITLE_ROWS, Row, Separator};
@@ -10,7 +10,8 @@ use crate::table::{MAX_TITLE_ROWS, Row, Separator};
 const SAMPLE_ROWS: usize = 500;
 /// A footer has no more rows.
 const FOOTER_ROWS: usize = 4;
-const FOOTER_WORDS: [&str; 19] = [
+const FOOTER_WORDS: [&str; 20] = [
+    "all",
     "total",
     "totals",
     "grand",
@@ -77,6 +78,20 @@ pub(super) fn is_pair_of_names(rows: &[Row]) -> bool {
         && (recurs(rows, 0) || recurs(rows, 1) || first.width() > 2)
 }
 
+/// Whether a first row such as `v1 v2` or `student1 exam1` is data like the rows below it.
+pub(super) fn is_row_of_codes(rows: &[Row]) -> bool {
+    let stem = |text: &str| series(text).map(|(stem, _)| stem);
+    let below = &rows[1..rows.len().min(MAX_TITLE_ROWS)];
+    let is_like_those_below = |column: usize| {
+        let (text, own) = (rows[0].text(column), stem(rows[0].text(column)));
+        own.is_some()
+            && below.iter().any(|row| row.text(column) != text && stem(row.text(column)) == own)
+    };
+    let is_word = |text: &str| series(text).is_none() && Heading::of(text).is_some();
+    !rows[0].texts().any(is_word)
+        && rows[0].filled_columns().take(MAX_TITLE_ROWS).any(is_like_those_below)
+}
+
 pub(super) fn doubt(row: Row, is_header: bool) -> String {
     let (line, cells) = (row.line(), row.shown());
     if is_header {
@@ -97,10 +112,10 @@ pub(super) fn start(
     let sample = &rows[..rows.len().min(SAMPLE_ROWS)];
     let filled = |row: &Row| row.filled().count();
     let typical = sample.get(sample.len() / 2).map_or(0, filled);
-    let is_title = |at: usize| {
+    let is_ragged = options.columns.iter().any(|column| column.heading.ends_with(".."));
+let is_title = |at: usize| {
         let row = rows[at];
-        let is_sentence = row.separator() == Separator::Spaces
-            && filled(&row) > typical
+        let is_sentence = !is_ragged && row.separator() == Separator::Spaces && filled(&row) > typical
             && !row.filled().all(is_number);
         let is_lone = filled(&row) == 1 && !is_number(row.text(row.width() - 1));
         is_lone && typical > 1
@@ -192,9 +207,11 @@ pub(super) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Ve
     let is_apart = |at: usize| set_apart.is_some_and(|first| first <= at);
     let is_lone = |at: usize| rows[at].filled().count() == 1;
     let is_total = |at: usize| {
-        let is_word = ["total", "totals", "grand total"]
+        let is_word = ["total", "totals", "grand total", "all"]
             .contains(&first_cell(at).to_lowercase().trim_end_matches(':'));
-        has_header && is_word && rows[at].filled().skip(1).all(is_number)
+        // pandas calls its row of totals `All`, which could be a name in a short row.
+        let is_wide = rows[at].filled().count() > 3 || !first_cell(at).eq_ignore_ascii_case("all");
+        has_header && is_word && is_wide && rows[at].filled().skip(1).all(is_number)
     };
     let is_footer = |&at: &usize| {
         is_worded(at)

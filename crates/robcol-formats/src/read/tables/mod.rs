@@ -85,23 +85,27 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
         other => other,
     };
     let format = match by_headings {
-        Some(Format::Edges) if edges::has_open_value(&body) => None,
+        Some(Format::Edges) if edges::is_doubtful(&body) => None,
         None if enrolments::has_ticks(&body) => Some(Format::Enrolments),
         None if body.header.is_none() && edges::is_plain_list(&body, extension) => {
             Some(Format::Edges)
         }
         format => format,
     };
+    let is_like_a_matrix =
+        by_headings.is_none() && !body.roles.has(Role::Student) && Grid::is_meant(rows);
     match (format, grid) {
         (Some(Format::Distances), _) => distances::read(&body, context),
         (Some(Format::Enrolments), _) => {
             Ok(enrolments::read(&body, rows, extension, context)?.into())
         }
         (Some(format), _) => Ok(edges::read(&body, format, context)?.into()),
-        (None, Some(grid)) if by_headings.is_none() && Grid::is_meant(rows) => {
-            let grid = grid?;
+        (None, Some(Ok(grid))) if is_like_a_matrix => {
             let format = grid.format()?;
             grid.into_format(format, context)
+        }
+        (None, Some(Err(error))) if is_like_a_matrix => {
+            Err(advice::as_no_matrix(error, &body, rows, options))
         }
         (None, _) => Err(advice::unrecognized(&body, rows, options)),
     }

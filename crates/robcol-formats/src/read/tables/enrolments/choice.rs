@@ -155,7 +155,10 @@ pub(super) fn counts_column(
     let counts = |role: Role, columns: &[usize], owners: &[usize]| {
         let [column] = columns[..] else { return None };
         let is_plural = body.roles.all(role).any(|(own, heading)| {
-            own == column && heading.is_plural && heading.form == Form::Plain
+            // `Enrolment` can be a count too.
+            own == column
+                && (heading.is_plural || role == Role::Student && heading.doubt == 1)
+                && heading.form == Form::Plain
         });
         let is_counted = body.values(column).all(|text| text.parse::<u32>().is_ok());
         let is_once_each = match owners {
@@ -167,7 +170,10 @@ pub(super) fn counts_column(
     counts(Role::Student, students, exams).or_else(|| counts(Role::Exam, exams, students))
 }
 
-pub(super) fn head_counts_error(body: &Body, (role, column): (Role, usize)) -> FormatError {
+pub(in super::super) fn head_counts_error(
+    body: &Body,
+    (role, column): (Role, usize),
+) -> FormatError {
     let what = if role == Role::Student { "head counts" } else { "numbers of exams" };
     let cause = format!(
         "the column {} seems to hold {what}, not {}s, and those do not say which exams share a student: \

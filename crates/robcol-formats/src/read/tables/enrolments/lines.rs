@@ -15,6 +15,7 @@ use crate::table::Row;
 const TELLING_LINES: usize = 4;
 
 const AS_STUDENTS: &str = "--column student=1 --column exam=2..";
+const BY_EXAM: &str = "--column exam=1 --column student=2..";
 const AS_EXAMS: &str = "--column exam=1..";
 
 /// Whether each line starts with its student.
@@ -23,15 +24,17 @@ fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
     let others: HashSet<_> = rows.iter().flat_map(|row| row.filled().skip(1)).collect();
     let are_pairs = rows.iter().all(|row| row.filled().count() == 2);
     let is_apart = firsts.is_disjoint(&others) && !others.is_empty();
-    // Codes of one kind have the same letters at their start, or else the same length.
+    // Codes of one kind have the same letters before their digits, and about the same length.
     let kind = |text: &str| {
         let look = Look::of(text);
         let stem = text.trim_end_matches(|last: char| last.is_ascii_digit());
         (look.has_digit, look.has_letter, look.has_digit.then(|| stem.to_owned()))
     };
     let first_kinds: HashSet<_> = firsts.iter().map(|text| kind(text)).collect();
-    let stands_out =
-        first_kinds.len() == 1 && others.iter().all(|text| !first_kinds.contains(&kind(text)));
+    let shortest = firsts.iter().map(|text| text.len()).min().unwrap_or(0);
+    let is_other_kind =
+        |text: &str| !first_kinds.contains(&kind(text)) || text.len() + 2 <= shortest;
+    let stands_out = first_kinds.len() == 1 && others.iter().all(|text| is_other_kind(text));
     if is_apart
         && stands_out
         && firsts.len() > 1
@@ -59,8 +62,22 @@ fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
         );
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
+    if is_apart
+        && firsts.len() == rows.len()
+        && others.len() < rows.iter().map(|row| row.filled().count() - 1).sum()
+        && !are_pairs
+    {
+        let cause = format!(
+            "each line starts with a name that is nowhere else: give {AS_STUDENTS} if it is a student, \
+             {BY_EXAM} if it is an exam with its students, or {AS_EXAMS} if all are exams"
+        );
+        return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
+    }
     if are_pairs && (is_grouped || is_apart) || is_apart && firsts.len() == rows.len() {
-        context.warn(format!("each line is read as the exams of one student; if it starts with the student, give {AS_STUDENTS}"));
+        context.warn(format!(
+            "each line is read as the exams of one student; if it starts with the student, give \
+             {AS_STUDENTS}, and if with an exam that its students follow, {BY_EXAM}"
+        ));
     }
     Ok(false)
 }

@@ -6,6 +6,7 @@ mod lines;
 mod lists;
 mod ticks;
 
+pub(super) use choice::head_counts_error;
 pub(super) use ticks::{has_ticks, tick_columns};
 
 use self::lists::Splitter;
@@ -16,8 +17,13 @@ use super::super::{Format, Role};
 use super::advice::{column_flag, seen, selector, unrecognized};
 use super::body::Body;
 use super::edges;
+use super::headings::is_name_part;
 use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::numbers::is_number;
 use crate::table::{Row, Separator};
+
+/// An ignored column is judged from this many rows.
+const SAMPLE_ROWS: usize = 2_000;
 
 /// How many different values a column has, and whether none is in two rows.
 fn variety(body: &Body, column: usize) -> (usize, bool) {
@@ -52,7 +58,7 @@ pub(super) fn read(
         if roles.ends().is_some() {
             return edges::read(body, Format::Edges, context);
         }
-        return Err(choice::head_counts_error(body, counts));
+        return Err(head_counts_error(body, counts));
     }
     match (&students[..], &exams[..]) {
         ([_, _, ..], []) if body.header.is_some() => by_heading(body, &students, context),
@@ -109,17 +115,22 @@ struct Layout {
 impl Layout {
     fn read(mut self, body: &Body, context: &mut Context) -> Result<Draft> {
         // Several columns that are one student's name, such as a first and a last name.
-        let is_one_student =
-            self.students.len() > 1 && (self.exams.len() > 1 || !variety(body, self.exams[0]).1);
+        let are_name_parts =
+            self.students.iter().any(|&column| is_name_part(&body.heading(column)));
+        let is_one_student = self.students.len() > 1
+            && (are_name_parts || self.exams.len() > 1 || !variety(body, self.exams[0]).1);
         let spilled = self.take_spilled(body, context)?;
         let (student_lists, exam_lists) =
             lists::splitters(body, &self.students, &self.exams, context)?;
         let by_exam = student_lists.is_list() || self.students.len() > 1 && !is_one_student;
-        let layout = match () {
-            () if by_exam => "students listed for each exam",
-            () if exam_lists.is_list() => "each student's exams listed in a cell",
-            () if self.exams.len() > 1 && !spilled => "each student's exams in columns",
-            () => "one row for each student and exam",
+        let layout = if by_exam {
+            "students listed for each exam"
+        } else if exam_lists.is_list() {
+            "each student's exams listed in a cell"
+        } else if self.exams.len() > 1 && !spilled {
+            "each student's exams in columns"
+        } else {
+            "one row for each student and exam"
         };
         context.read_as(Format::Enrolments, layout);
         let roles = [(Role::Student, &self.students), (Role::Exam, &self.exams)];
@@ -127,6 +138,7 @@ impl Layout {
             .into_iter()
             .flat_map(|(role, columns)| columns.iter().map(move |&column| (role, column)));
         body.report(&used.collect::<Vec<_>>(), context)?;
+        self.warn_of_more_exams(body, context);
 
         let mut sittings = Sittings::new(context);
         let mut without_exam = Vec::new();
@@ -176,6 +188,28 @@ impl Layout {
         sittings.into_draft(context)
     }
 
+    /// Warns of an ignored column that names other exams than its rows do.
+    fn warn_of_more_exams(&self, body: &Body, context: &mut Context) {
+        let (&[exam], Some(header)) = (&self.exams[..], body.header) else { return };
+        let sample = &body.rows[..body.rows.len().min(SAMPLE_ROWS)];
+        let known: foldhash::HashSet<_> = sample
+            .iter()
+            .map(|row| row.text(exam))
+            .filter(|text| !is_number(text) && !text.is_empty())
+            .collect();
+        let names_others = |&column: &usize| {
+            let is_other =
+                |row: &&Row| row.text(column) != row.text(exam) && known.contains(row.text(column));
+            let filled = sample.iter().filter(|row| !row.text(column).is_empty()).count();
+            !self.students.contains(&column) && 2 * sample.iter().filter(is_other).count() > filled
+        };
+        if let Some(column) = header.filled_columns().find(names_others) {
+            let [first, second] =
+                [exam, column].map(|column| column_flag(Role::Exam, &selector(body, column)));
+            context.warn(format!("the column {} is ignored, but names exams too; to read both, give {first} {second}", quoted(&body.heading(column))));
+        }
+    }
+
     /// Cells past the last heading continue the last column, if that is a list. Tells whether they
     /// are instead the further words of one name.
     fn take_spilled(&mut self, body: &Body, context: &mut Context) -> Result<bool> {
@@ -200,10 +234,13 @@ impl Layout {
         let recurs = spilled.any(|text| known.contains(text));
         let is_one_name = context.options.list == Some(super::super::ListSeparator::Nothing);
         let by_spaces = row.separator() == Separator::Spaces;
-        let is_list = context.options.list.is_some()
-            || columns.len() > 1
-            || are_codes && (is_plural || recurs)
-            || !by_spaces && (is_plural || recurs && row.separator() != Separator::Character(b','));
+        // A space or a comma is often part of a name, so those need more evidence than other separators.
+        let is_shown = match row.separator() {
+            Separator::Spaces => are_codes && (is_plural || recurs),
+            Separator::Character(b',') => is_plural || are_codes && recurs,
+            _ => is_plural || recurs,
+        };
+        let is_list = is_shown || context.options.list.is_some() || columns.len() > 1;
         if !is_list && by_spaces && role == Role::Exam {
             let cause = format!(
                 "{} is under no heading: give --list none if names have spaces in them, or --list space if a row can list several exams",

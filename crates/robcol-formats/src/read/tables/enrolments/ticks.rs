@@ -6,7 +6,7 @@ use super::super::super::reading::Context;
 use super::super::super::relations::tick;
 use super::super::super::{Format, Role};
 use super::super::body::Body;
-use super::super::headings::letters;
+use super::super::headings::{Heading, letters};
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::text::folded;
 
@@ -69,7 +69,7 @@ pub(in super::super) fn tick_columns(body: &Body, owner: usize) -> Result<Vec<us
 
 /// The columns of ticks: those that the caller names for the other role, or else all.
 fn chosen(body: &Body, (role, owner): (Role, usize)) -> Result<Vec<usize>> {
-    let other = if role == Role::Student { Role::Exam } else { Role::Student };
+    let other = opposite(role);
     if !body.roles.is_stated(other) {
         return tick_columns(body, owner);
     }
@@ -82,29 +82,30 @@ fn chosen(body: &Body, (role, owner): (Role, usize)) -> Result<Vec<usize>> {
 pub(in super::super) fn has_ticks(body: &Body) -> bool {
     let Some((role, owner)) = owner(body) else { return false };
     // With a column of exams beside the students, ticks are only remarks on each row.
-    let other = if role == Role::Student { Role::Exam } else { Role::Student };
-    let has_names = |(column, _)| body.values(column).any(|text| tick(text).is_none());
-    let is_bare = |&(_, heading): &(usize, super::super::headings::Heading)| {
-        other == Role::Student && heading.doubt > 1
-    };
-    let has_other = body.roles.all(other).filter(|candidate| !is_bare(candidate)).any(has_names);
-    let is_ticked = |columns: &[usize]| {
-        columns.iter().any(|&column| body.values(column).any(|text| tick(text) == Some(true)))
-    };
-    (!has_other
-        || role == Role::Student
-            && !body.roles.is_stated(other)
-            && super::variety(body, owner).1
-            && body.roles.all(other).all(|(column, heading)| {
-                heading.doubt > 1
+    let names_others = |(column, heading): (usize, Heading)| {
+        // A `Name` beside an exam, or the `Class` of a student who has one row, is a remark itself.
+        let is_remark = match heading.role {
+            Role::Student => heading.doubt > 1,
+            _ => {
+                heading.doubt > 2
                     && !heading.is_plural
                     && !heading.is_numbered
-                    && !super::lists::has_lists(body, column)
-            })
-            && body.width > 4)
-        && chosen(body, (role, owner))
-            .ok()
-            .is_none_or(|columns| columns.len() > 1 && is_ticked(&columns))
+                    && super::variety(body, owner).1
+            }
+        };
+        !is_remark && body.values(column).any(|text| tick(text).is_none())
+    };
+    if body.roles.all(opposite(role)).any(names_others) {
+        return false;
+    }
+    let is_ticked = |&column: &usize| body.values(column).any(|text| tick(text) == Some(true));
+    chosen(body, (role, owner))
+        .ok()
+        .is_none_or(|columns| columns.len() > 1 && columns.iter().any(is_ticked))
+}
+
+fn opposite(role: Role) -> Role {
+    if role == Role::Student { Role::Exam } else { Role::Student }
 }
 
 pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
@@ -112,7 +113,7 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
         return Err(invalid("a table of ticks needs headings"));
     };
     let columns = chosen(body, (role, owner))?;
-    let other = if role == Role::Student { Role::Exam } else { Role::Student };
+    let other = opposite(role);
     if columns.iter().map(|&column| folded(header.text(column))).eq(body.values(owner).map(folded))
     {
         let cause = "the rows and the columns of these ticks have the same names: if a tick is a clash, give --from adjacency";
@@ -122,7 +123,7 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
     let used: Vec<_> =
         [(role, owner)].into_iter().chain(columns.iter().map(|&column| (other, column))).collect();
     body.report(&used, context)?;
-    let is_sure = |(column, heading): (usize, super::super::headings::Heading)| {
+    let is_sure = |(column, heading): (usize, Heading)| {
         column == owner && (heading.doubt < 2 || role == Role::Exam)
     };
     if !body.roles.all(role).any(is_sure) {

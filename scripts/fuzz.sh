@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-300}
 shift || true
-[ "$#" -gt 0 ] || set -- instance certificate solution
+[ "$#" -gt 0 ] || set -- instance workbook certificate solution
 scripts/setup.sh
 command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
 for target in "$@"; do
@@ -17,8 +17,15 @@ for target in "$@"; do
     instance)
       length=400
       cp instances/{exams.json,{distances,enrolments,frequencies}.csv} crates/robcol-cli/tests/stored/v1/*.result.json "$corpus"
+      find crates/robcol-cli/tests/inputs -type f ! -name '*.xlsx' ! -name cases.tsv -exec cp {} "$corpus" \;
       ;;
-    certificate) cp crates/robcol-cli/tests/stored/v1/*.proof.json "$corpus" ;;
+    workbook) cp .ci/fuzz/sheet.xml "$corpus" ;;
+    certificate)
+      cp crates/robcol-cli/tests/stored/v1/*.proof.json "$corpus"
+      for proof in crates/robcol-cli/tests/stored/v2/*.proof.json.gz; do
+        gzip -dc "$proof" >"$corpus/$(basename "$proof" .gz)"
+      done
+      ;;
     solution)
       features=(--features robcol-model)
       echo '{"vertices": 3, "colors": 2}' >"$corpus/three.json"

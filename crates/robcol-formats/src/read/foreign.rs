@@ -64,7 +64,7 @@ fn networkx_reader(text: &str, extension: &str) -> Option<(&'static str, &'stati
         }
         _ if ["g6", "graph6"].contains(&extension)
             || sample.starts_with(">>graph6<<")
-            || is_graph6(text) =>
+            || extension != "stu" && is_graph6(text) =>
         {
             ("graph6", "nx.read_graph6(file)")
         }

@@ -14,7 +14,7 @@ use crate::text::{loosened, without_zero_fraction};
 pub(super) struct Names<'a> {
     /// Every spelling that has been seen, and whether it is a name of its own.
     spellings: HashMap<Cow<'a, str>, (u32, bool)>,
-    /// Only those names whose loose form is not the name itself.
+    /// Only the names that are not plain. Leaving out the others makes a large file much faster.
     by_loose_form: HashMap<String, u32>,
     names: Vec<Cow<'a, str>>,
     /// The first two spellings that were taken for one.
@@ -72,8 +72,9 @@ impl<'a> Names<'a> {
             return None;
         }
         let loose = loosened(name);
-        let plain = self.spellings.get(&*loose).map(|&(number, _)| number);
-        plain.into_iter().chain(self.by_loose_form.get(&*loose).copied()).min()
+        let plain = [&*loose, &loose.to_ascii_uppercase()].map(|plain| self.spellings.get(plain));
+        let plain = plain.into_iter().flatten().map(|&(number, _)| number);
+        plain.chain(self.by_loose_form.get(&*loose).copied()).min()
     }
 
     /// The number of exactly this spelling.
@@ -92,9 +93,8 @@ impl<'a> Names<'a> {
                 "there are more than {MAX_VERTICES} vertices, which is the limit"
             )));
         }
-        let loose = loosened(&name);
-        if loose != name {
-            self.by_loose_form.entry(loose.into_owned()).or_insert(number as u32);
+        if !is_plain(&name) {
+            self.by_loose_form.entry(loosened(&name).into_owned()).or_insert(number as u32);
         }
         self.spellings.insert(name.clone(), (number as u32, true));
         self.names.push(name);
@@ -177,6 +177,15 @@ impl<'a> Names<'a> {
         let names = order.into_iter().map(|at| self.names[at].to_string()).collect();
         Ok((builder_for(names)?, vertices))
     }
+}
+
+/// Whether the name is its own loose form, or that in capitals.
+fn is_plain(name: &str) -> bool {
+    let is_in = |is_other_case: fn(&u8) -> bool| {
+        name.bytes().all(|byte| byte.is_ascii_graphic() && !is_other_case(&byte))
+    };
+    let is_padded = name.starts_with('0') || name.contains(['.', ',']);
+    !is_padded && (is_in(u8::is_ascii_uppercase) || is_in(u8::is_ascii_lowercase))
 }
 
 /// The names 1 to n make a numbered instance.

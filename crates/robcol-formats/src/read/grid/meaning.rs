@@ -63,6 +63,7 @@ impl Grid<'_> {
             (true, true, _) => {
                 "an adjacency matrix or the matrix H: give --from adjacency or --from matrix"
             }
+            (true, false, _) if self.size() < 3 => return Ok(Format::Distances),
             (true, false, _) => {
                 "an adjacency matrix or distances: give --from adjacency or --from distances"
             }

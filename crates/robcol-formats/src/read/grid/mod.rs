@@ -198,9 +198,7 @@ impl<'a> Grid<'a> {
         self.is_header_used
             && !self.is_a_remnant()
             && (is_named_twice
-                || self.has_zero_diagonal()
-                    && (self.size() > 2
-                        || self.format().is_ok_and(|format| format == Format::Distances)))
+                || self.has_zero_diagonal() && (self.size() > 2 || self.format().is_ok()))
     }
 
     /// Whether it is more likely a matrix than a short list of pairs.

@@ -216,7 +216,8 @@ pub(super) fn series(heading: &str) -> Option<(String, String)> {
         word.len() == 1 && word != "s" && word != "#" || word.parse::<u16>().is_ok()
     };
     let mark = words.pop_if(is_mark)?;
-    (!words.is_empty()).then(|| (words.concat(), mark))
+    let stem = words.concat();
+    stem.contains(char::is_alphabetic).then_some((stem, mark))
 }
 
 impl Heading {

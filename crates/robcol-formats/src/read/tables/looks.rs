@@ -113,9 +113,11 @@ pub(super) fn start(
     let filled = |row: &Row| row.filled().count();
     let typical = sample.get(sample.len() / 2).map_or(0, filled);
     let is_ragged = options.columns.iter().any(|column| column.heading.ends_with(".."));
-let is_title = |at: usize| {
+    let is_title = |at: usize| {
         let row = rows[at];
-        let is_sentence = !is_ragged && row.separator() == Separator::Spaces && filled(&row) > typical
+        let is_sentence = !is_ragged
+            && row.separator() == Separator::Spaces
+            && filled(&row) > typical
             && !row.filled().all(is_number);
         let is_lone = filled(&row) == 1 && !is_number(row.text(row.width() - 1));
         is_lone && typical > 1
@@ -196,13 +198,16 @@ pub(super) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Ve
         .find(|&at| has_gap(at))
         .filter(|_| !(1..tail.min(SAMPLE_ROWS)).any(has_gap));
     let first_cell = |at: usize| rows[at].filled().next().unwrap_or_default();
+    let is_new = |at: usize| {
+        let mut others = rows[..at].iter().chain(&rows[at + 1..]);
+        !others.any(|row| row.texts().any(|other| other == first_cell(at)))
+    };
     let is_worded = |at: usize| {
         let text = first_cell(at).to_lowercase();
         let mut words = text
             .split(|character: char| !character.is_alphabetic())
             .filter(|word| !word.is_empty());
-        words.next().is_some_and(|word| FOOTER_WORDS.contains(&word))
-            && !rows[..at].iter().any(|row| row.texts().any(|other| other == first_cell(at)))
+        words.next().is_some_and(|word| FOOTER_WORDS.contains(&word)) && is_new(at)
     };
     let is_apart = |at: usize| set_apart.is_some_and(|first| first <= at);
     let is_lone = |at: usize| rows[at].filled().count() == 1;
@@ -223,7 +228,7 @@ pub(super) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Ve
     let is_sentence =
         |at: usize| first_cell(at).contains(' ') && !rows[..tail].iter().any(has_spaces);
     let is_doubtful = |&at: &usize| {
-        is_lone(at) && (is_apart(at) || is_sentence(at))
+        is_lone(at) && (is_apart(at) || is_sentence(at)) && is_new(at)
             || is_worded(at)
                 && (is_apart(at)
                     || is_lone(at)

@@ -7,7 +7,7 @@ use super::super::super::reading::Context;
 use super::super::advice::{column_flag, selector};
 use super::super::body::Body;
 use super::super::headings::{Form, Heading, letters};
-use super::variety;
+use super::is_unique;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 
 /// Of exam columns that say the same, the first of these names the vertices.
@@ -55,14 +55,14 @@ fn students(body: &Body) -> Vec<usize> {
     let mut all = candidates(body, Role::Student);
     if all.len() > 1 {
         // `ID` or `Enrolment No` numbers the rows, if another column's students recur and its own do not.
-        let is_unique: Vec<_> = all.iter().map(|&(column, _)| variety(body, column).1).collect();
+        let uniques: Vec<_> = all.iter().map(|&(column, _)| is_unique(body, column)).collect();
         let has_one_exam = body
             .roles
             .all(Role::Exam)
             .all(|(_, heading)| !heading.is_numbered && !heading.is_plural);
-        if is_unique.contains(&false) && has_one_exam {
-            let mut is_unique = is_unique.into_iter();
-            all.retain(|(_, heading)| !(is_unique.next() == Some(true) && heading.doubt > 0));
+        if uniques.contains(&false) && has_one_exam {
+            let mut uniques = uniques.into_iter();
+            all.retain(|(_, heading)| !(uniques.next() == Some(true) && heading.doubt > 0));
         }
     }
     // An identifier that some rows lack is no use.
@@ -93,7 +93,7 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
     }
     // A column in which no student has two values is the programme or the form, if another has more.
     if let Some(student) = student.filter(|_| all.len() > 1) {
-        let has_lists = |column| super::lists::has_lists(body, column) && variety(body, student).1;
+        let has_lists = |column| super::lists::has_lists(body, column) && is_unique(body, student);
         let varies =
             |&(column, _): &Candidate| !determines(body, student, column) || has_lists(column);
         let varying: Vec<_> = all.iter().copied().filter(varies).collect();
@@ -162,7 +162,7 @@ pub(super) fn counts_column(
         });
         let is_counted = body.values(column).all(|text| text.parse::<u32>().is_ok());
         let is_once_each = match owners {
-            [owner] => variety(body, *owner).1,
+            [owner] => is_unique(body, *owner),
             _ => owners.len() == 2 && body.roles.ends().is_some(),
         };
         (is_plural && is_counted && is_once_each).then_some((role, column))

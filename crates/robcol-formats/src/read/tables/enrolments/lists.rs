@@ -7,7 +7,7 @@ use super::super::super::reading::Context;
 use super::super::super::{ListSeparator, Role};
 use super::super::body::Body;
 use super::super::looks::Look;
-use super::variety;
+use super::is_unique;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::table::{Cell, Kind, restored};
 use crate::text::trimmed;
@@ -83,6 +83,8 @@ struct Evidence<'a> {
     is_made_of_others: bool,
     /// Some cells have more items than others.
     varies: bool,
+    /// No cell has more than two items, as with `Smith, Ann`.
+    are_couples: bool,
 }
 
 impl<'a> Evidence<'a> {
@@ -104,6 +106,7 @@ impl<'a> Evidence<'a> {
             splitter,
             separator,
             example,
+            are_couples: cells.iter().all(|cell| items(cell).count() <= 2),
             are_codes: uses.keys().all(|item| is_like(item, first))
                 || uses.keys().all(|item| is_spaced_code(item)),
             recombines: uses.values().any(|&count| count > 1),
@@ -171,7 +174,7 @@ pub(super) fn splitters(
     let mut one = |role: Role, columns: &[usize], owners: &[usize], is_plural| {
         let [column] = columns[..] else { return Ok(Splitter::Whole) };
         let Some(evidence) = Evidence::best(body, column) else { return Ok(Splitter::Whole) };
-        let is_once_each = owners.first().is_none_or(|&owner| variety(body, owner).1);
+        let is_once_each = owners.first().is_none_or(|&owner| is_unique(body, owner));
         decide(&evidence, role, is_plural, is_once_each, context)
     };
     // Only one side is a list, and a plural heading says which to look at first.
@@ -197,10 +200,19 @@ fn decide(
     context: &mut Context,
 ) -> Result<Splitter> {
     let &Evidence { are_codes, recombines, is_made_of_others, varies, .. } = evidence;
+    let is_comma = evidence.separator == ListSeparator::Comma;
+    // `Smith, Ann` and `Smith, Bob` are no lists of students, unless all else says so.
+    if role == Role::Student
+        && is_comma
+        && evidence.are_couples
+        && !are_codes
+        && !(is_plural && is_once_each && is_made_of_others)
+    {
+        return Ok(Splitter::Whole);
+    }
     let is_list = match (evidence.is_punctuation(), is_once_each) {
-        // `Smith, Ann` and `Smith, Bob` are no lists of students.
         (true, true) => is_plural || are_codes || recombines && (role == Role::Exam || varies),
-        (true, false) => recombines && (is_plural && varies || are_codes && is_made_of_others),
+        (true, false) => is_made_of_others && (is_plural && varies || are_codes),
         (false, true) => are_codes && recombines && (is_plural || is_made_of_others),
         (false, false) => false,
     };
@@ -219,7 +231,7 @@ fn decide(
         );
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
-    if could_be || is_once_each && role == Role::Exam {
+    if could_be || is_once_each && role == Role::Exam && evidence.is_punctuation() {
         context.warn(format!(
             "the cell {example} is read as one {what}; if it is a list, give --list {name}"
         ));

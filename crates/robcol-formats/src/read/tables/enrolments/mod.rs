@@ -25,10 +25,12 @@ use crate::table::{Row, Separator};
 /// An ignored column is judged from this many rows.
 const SAMPLE_ROWS: usize = 2_000;
 
-/// How many different values a column has, and whether none is in two rows.
-fn variety(body: &Body, column: usize) -> (usize, bool) {
-    let distinct = body.values(column).collect::<foldhash::HashSet<_>>().len();
-    (distinct, distinct == body.values(column).count())
+/// Whether no value is in two rows of the column.
+fn is_unique(body: &Body, column: usize) -> bool {
+    let mut seen = foldhash::HashSet::default();
+    // Exports are often in order, which is quicker to see.
+    body.values(column).is_sorted_by(|a, b| a < b)
+        || body.values(column).all(|text| seen.insert(text))
 }
 
 pub(super) fn read(
@@ -39,15 +41,21 @@ pub(super) fn read(
 ) -> Result<Draft> {
     let roles = &body.roles;
     let is_stated = roles.is_stated(Role::Student) || roles.is_stated(Role::Exam);
+    // An exam can be called `Test` or `Exam1`, so a `.stu` file has headings only if it plainly says so.
+    let names_students =
+        roles.all(Role::Student).any(|(_, heading)| heading.doubt == 0 && !heading.is_numbered);
+    if extension == "stu" && !is_stated && !(names_students && roles.has(Role::Exam)) {
+        return lines::read(rows, context);
+    }
     if has_ticks(body) {
         return ticks::read(body, context);
     }
-    if !is_stated && roles.format() == Some(Format::Edges) && extension != "stu" {
+    if !is_stated && roles.format() == Some(Format::Edges) {
         return edges::read(body, Format::Edges, context);
     }
     if !is_stated && roles.format() != Some(Format::Enrolments) {
         let has_heading = roles.has(Role::Student) || roles.has(Role::Exam);
-        if extension != "stu" && (body.has_sure_header() || has_heading && body.header.is_some()) {
+        if body.has_sure_header() || has_heading {
             // Each reading that the advice tries names its columns, and so does not come here again.
             return Err(unrecognized(body, rows, context.options));
         }
@@ -118,7 +126,7 @@ impl Layout {
         let are_name_parts =
             self.students.iter().any(|&column| is_name_part(&body.heading(column)));
         let is_one_student = self.students.len() > 1
-            && (are_name_parts || self.exams.len() > 1 || !variety(body, self.exams[0]).1);
+            && (are_name_parts || self.exams.len() > 1 || !is_unique(body, self.exams[0]));
         let spilled = self.take_spilled(body, context)?;
         let (student_lists, exam_lists) =
             lists::splitters(body, &self.students, &self.exams, context)?;

@@ -90,7 +90,7 @@ pub(in super::super) fn has_ticks(body: &Body) -> bool {
                 heading.doubt > 2
                     && !heading.is_plural
                     && !heading.is_numbered
-                    && super::variety(body, owner).1
+                    && super::is_unique(body, owner)
             }
         };
         !is_remark && body.values(column).any(|text| tick(text).is_none())

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes the readers and the checker. Usage: fuzz.sh [SECONDS FOR EACH [TARGET...]]
 # Our crates under test have no unsafe code, so no sanitizer is used and stable Rust will do.
+# Tracing comparisons would take most of the time; the dictionary has the words that it would find.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-300}
@@ -35,6 +36,6 @@ for target in "$@"; do
       done
       ;;
   esac
-  cargo fuzz run --fuzz-dir .ci/fuzz --sanitizer none "${features[@]}" "$target" -- \
+  cargo fuzz run --fuzz-dir .ci/fuzz --sanitizer none --no-trace-compares "${features[@]}" "$target" -- \
     -max_total_time="$seconds" -max_len="$length" -timeout=10 -dict=.ci/fuzz/words.dict
 done

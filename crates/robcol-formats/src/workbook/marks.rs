@@ -137,21 +137,25 @@ impl Marks {
         let styles = percent_styles(&mut archive)?;
         let mut marks = Self::default();
         let mut cell = Open::default();
+        let mut is_damaged = false;
         // Rows and cells need not state their addresses.
         let (mut next_row, mut next) = (0u32, (0, 0));
         each_event(&mut archive, &path, |event| match (opened(event), event) {
             (Some(element), _) => match element.local_name().as_ref() {
                 b"row" => {
                     let stated =
-                        attribute(element, "r").and_then(|r| r.parse::<u32>().ok()?.checked_sub(1));
-                    next = (stated.unwrap_or(next_row), 0);
+                        attribute(element, "r").map(|r| r.parse::<u32>().ok()?.checked_sub(1));
+                    is_damaged |= stated == Some(None);
+                    next = (stated.flatten().unwrap_or(next_row), 0);
                     next_row = next.0.saturating_add(1);
                     let hidden = attribute(element, "hidden");
                     marks.hidden_rows +=
                         usize::from(matches!(hidden.as_deref(), Some("1" | "true")));
                 }
                 b"c" => {
-                    let at = attribute(element, "r").and_then(|r| position(&r)).unwrap_or(next);
+                    let stated = attribute(element, "r").map(|r| position(&r));
+                    is_damaged |= stated == Some(None);
+                    let at = stated.flatten().unwrap_or(next);
                     next = (at.0, at.1.saturating_add(1));
                     let is_text = attribute(element, "t").as_deref() == Some("str");
                     cell = Open { at, is_text, ..Open::default() };
@@ -184,6 +188,9 @@ impl Marks {
             }
             _ => {}
         })?;
+        if is_damaged {
+            return Err(not_a_workbook("a cell has no valid address"));
+        }
         marks.percentages.sort_unstable();
         Ok(marks)
     }

@@ -103,8 +103,8 @@ impl<'a> Splitter<'a, '_> {
         }
         if let Some(name) = self.options.stated(Role::Name).next() {
             let header = usual.header.map(|at| self.rows[at]);
-            let columns =
-                stated_columns(name, header, usize::MAX).filter(|columns| columns.len() < 2);
+            let columns = stated_columns(name, header, self.rows[0].width().max(2))
+                .filter(|columns| columns.len() < 2);
             let is_labelled = !columns
                 .ok_or_else(|| {
                     invalid("a matrix has its names in its first column: give --column name=1")

@@ -133,6 +133,14 @@ pub(crate) fn loosened(name: &str) -> Cow<'_, str> {
             .map_or(&whole[whole.len() - 1..], |at| &whole[at..])
             .into();
     }
+    // numpy writes 2 as 2.000000000000000000e+00.
+    let is_scientific = name.get(1..2) == Some(".") && (name.contains("e+") || name.contains("E+"));
+    if let Some(number) = is_scientific.then(|| name.parse::<f64>().ok()).flatten()
+        && number.fract() == 0.0
+        && number < 1e15
+    {
+        return number.to_string().into();
+    }
     let is_folded = name.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase());
     if is_folded { name.into() } else { folded(name).into() }
 }

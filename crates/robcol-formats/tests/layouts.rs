@@ -355,6 +355,8 @@ fn graphs_come_back_from_every_layout() {
                 "",
             ),
             (lines("", all(), |(u, v)| format!("{u} {v}")), ""),
+            (lines("", all(), |(u, v)| format!("{u}{}{v}", [" ", "\t"][v % 2])), ""),
+            (lines("", all(), |(u, v)| format!("{u} -- {v}")), ""),
             (lines(&format!("{n} {m}\n"), all(), |(u, v)| format!("{u} {v}")), ""),
             (lines(&format!("{n}\n"), all(), |(u, v)| format!("{v} {u}")), "--from edges"),
             (
@@ -624,6 +626,9 @@ fn what_is_legal_but_unlikely_gets_a_warning() {
         ("a,b,penalty\n1,2,1\n001,3,2\n", "\"001\" and \"1\""),
         ("a;b;penalty\nx;y;1;2\n", "column 4 has no heading"),
         ("9 12\n1 2\n2 3\n", "is it cut off?"),
+        ("source,target\n1,2\n2,3\nNaN,3\n", "all the others are numbers"),
+        ("student,exam\naB1,Art\nAb1,Law\n", "read as one student"),
+        ("Student,Course,Also\ns1,Art,Law\ns2,Law,Art\n", "--column exam=Also"),
         ("0,1,0\n0,0,1\n1,0,0\n", "--from adjacency"),
     ] {
         let warnings = load("t.txt", text, "")
@@ -631,6 +636,16 @@ fn what_is_legal_but_unlikely_gets_a_warning() {
             .warnings
             .concat();
         assert!(warnings.contains(expected), "{text}: {warnings}");
+    }
+}
+
+#[test]
+fn data_that_looks_like_headings_or_pairs_is_not_taken_for_them() {
+    assert_eq!(content("t.txt", "v1 v2\nv2 v3\nv3 v4\n", "--penalty zero").1.len(), 3);
+    assert_eq!(content("t.stu", "test unit\nexam1 student1\nunit\n", "--penalty zero").1.len(), 2);
+    assert_eq!(content("t.csv", "0\n4.1,0\n4.4,8.1,0\n3.1,3.2,2,0\n", "").1.len(), 6);
+    for points in ["x1,x2\n1,2\n2,3\n3,1\n4,4\n", "1.5,2.5\n2.5,4.2\n0.3,1.5\n4.2,6\n"] {
+        assert_eq!(load("t.csv", points, "").unwrap_err().kind, ErrorKind::Ambiguous);
     }
 }
 

@@ -8,6 +8,7 @@ use robcol_core::{InstanceBuilder, InstanceError, MAX_VERTICES};
 
 use super::reading::Context;
 use crate::error::{Result, invalid, quoted};
+use crate::numbers::{is_missing, is_number};
 use crate::text::{loosened, without_zero_fraction};
 
 /// Names in order of first use. Spellings that the file declares one by one stay apart.
@@ -130,13 +131,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// A builder, and each name's vertex in it. Names that are all numbers are put in order, and
-    /// 1 to n are no names at all.
-    pub(super) fn into_builder(
-        mut self,
-        context: &mut Context,
-    ) -> Result<(InstanceBuilder, Vec<usize>)> {
-        self.warn_of_merged("vertex", context);
+    /// Names that are likely a slip, a list or a footer.
+    fn warn_of_odd_names(&self, context: &mut Context) {
         let has_twin = |name: &&Cow<str>| {
             name.strip_suffix(['.', ','])
                 .is_some_and(|shorter| self.spellings.contains_key(shorter))
@@ -157,6 +153,24 @@ impl<'a> Names<'a> {
                 quoted(name)
             ));
         }
+        let words: Vec<_> =
+            self.names.iter().filter(|name| !is_number(name) || is_missing(name)).take(2).collect();
+        if let ([only], 4..) = (&words[..], self.names.len()) {
+            context.warn(format!(
+                "{} is read as a vertex, though all the others are numbers",
+                quoted(only)
+            ));
+        }
+    }
+
+    /// A builder, and each name's vertex in it. Names that are all numbers are put in order, and
+    /// 1 to n are no names at all.
+    pub(super) fn into_builder(
+        mut self,
+        context: &mut Context,
+    ) -> Result<(InstanceBuilder, Vec<usize>)> {
+        self.warn_of_merged("vertex", context);
+        self.warn_of_odd_names(context);
         if self.has_zero_fractions {
             for (name, number) in self.names.iter_mut().zip(0..) {
                 let whole = without_zero_fraction(name);

@@ -124,16 +124,20 @@ impl<'a> Relations<'a> {
 
 /// Whether a cell that says yes or no says yes. An empty one says no.
 pub(super) fn tick(text: &str) -> Option<bool> {
-    const YES: [&str; 22] = [
-        "ja", "j", "oui", "si", "s\u{ed}", "wahr", "vrai", "\u{25cf}", "\u{2022}", "1", "x", "y",
-        "yes", "true", "1.0", "1,0", "t", "\u{2713}", "\u{2714}", "\u{2705}", "\u{d7}", "\u{221a}",
+    const YES: &[&str] = &[
+        "x", "y", "yes", "t", "true", "j", "ja", "wahr", "oui", "vrai", "si", "sí", "✓", "✔", "✅",
+        "×", "√", "●", "•",
     ];
-    const NO: [&str; 15] = [
-        "nein", "non", "falsch", "faux", "", "0", "n", "no", "false", "0.0", "0,0", "f", "-", "na",
-        "nan",
-    ];
+    const NO: &[&str] =
+        &["n", "no", "f", "false", "nein", "falsch", "non", "faux", "-", "na", "nan"];
     let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
-    if is_among(&NO) { Some(false) } else { is_among(&YES).then_some(true) }
+    let number = || text.replace(',', ".").parse::<f64>().ok();
+    match text {
+        "" | "0" => Some(false),
+        "1" => Some(true),
+        _ if is_among(NO) || number() == Some(0.0) => Some(false),
+        _ => (is_among(YES) || number() == Some(1.0)).then_some(true),
+    }
 }
 
 /// Reads a cell or attribute that says whether a pair is a conflict.

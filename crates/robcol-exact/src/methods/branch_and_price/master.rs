@@ -10,7 +10,7 @@ use robcol_model::ModelError;
 
 use super::groups::{Groups, Index};
 use super::lp::Lp;
-use super::pricing::{Allowance, Exact, Sweep, exchanges, greedy, tabu};
+use super::pricing::{Allowance, Exact, Moves, Sweep, greedy, tabu};
 use super::scale::{Priced, Scale};
 
 /// Pricing uses the *center*, which keeps this share of its previous value and takes the rest from
@@ -248,12 +248,19 @@ impl Master {
         let starts = starts.take_while(|_| !stop.is_raised());
         let (duals, wanted) = (round.duals.clone(), round.wanted);
         let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-        self.work += tabu(&self.groups, &duals, wanted, (starts, moves), &mut self.rng, note);
+        self.work +=
+            tabu(&self.groups, &duals, wanted, (starts, Moves::Flips(moves)), &mut self.rng, note);
         if round.improving.len() < count / 4 {
             let starts = self.lp.solution().map(|(set, _)| set).take_while(|_| !stop.is_raised());
             let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-            self.work +=
-                exchanges(&self.groups, &duals, wanted, (starts, moves), &mut self.rng, note);
+            self.work += tabu(
+                &self.groups,
+                &duals,
+                wanted,
+                (starts, Moves::Exchanges(moves)),
+                &mut self.rng,
+                note,
+            );
         }
         if round.improving.is_empty() {
             let known = self.lp.sets.iter().map(|set| self.groups.reduced_cost(set, &duals));

@@ -43,20 +43,38 @@ pub(in super::super) fn greedy(
     work
 }
 
-/// From each start, makes `moves` moves that each add or drop one group. Calls `found` on the best
-/// stable sets on the way whose reduced cost is below `wanted`, and returns the work.
+/// The moves of tabu search, and how many each walk makes.
+#[derive(Clone, Copy)]
+pub(in super::super) enum Moves {
+    /// Each adds or drops one group.
+    Flips(usize),
+    /// Each may also exchange a member for another group. That takes longer, and is the only way on
+    /// where a class's weight must stay as it is.
+    Exchanges(usize),
+}
+
+/// Walks from each start. Calls `found` on the best stable sets on the way whose reduced cost is
+/// below `wanted`, and returns the work.
 pub(in super::super) fn tabu<'a>(
     groups: &Groups,
     duals: &[i64],
     wanted: i64,
-    (starts, moves): (impl Iterator<Item = &'a [Index]>, usize),
+    (starts, moves): (impl Iterator<Item = &'a [Index]>, Moves),
     rng: &mut Xoshiro256PlusPlus,
     mut found: impl FnMut(&[Index], i64),
 ) -> u64 {
     let mut work = 0;
     for start in starts {
-        walk(groups, duals, wanted, start, moves, rng, &mut found);
-        work += ((moves + start.len()) * (groups.count() / 24 + 3)) as u64;
+        work += match moves {
+            Moves::Flips(moves) => {
+                walk(groups, duals, wanted, start, moves, rng, &mut found);
+                (moves + start.len()) * (groups.count() / 24 + 3)
+            }
+            Moves::Exchanges(moves) => {
+                exchange_walk(groups, duals, wanted, start, moves, rng, &mut found);
+                moves * (start.len() + 4) * (groups.count() / 40 + 1)
+            }
+        } as u64;
     }
     work
 }
@@ -116,24 +134,6 @@ fn walk(
         prices[g] = own;
         signs[g] = !sign;
     }
-}
-
-/// As [`tabu`], but a move can also exchange a member for another group. That takes longer, and is
-/// the only way on where a class's weight must stay as it is.
-pub(in super::super) fn exchanges<'a>(
-    groups: &Groups,
-    duals: &[i64],
-    wanted: i64,
-    (starts, moves): (impl Iterator<Item = &'a [Index]>, usize),
-    rng: &mut Xoshiro256PlusPlus,
-    mut found: impl FnMut(&[Index], i64),
-) -> u64 {
-    let mut work = 0;
-    for start in starts {
-        exchange_walk(groups, duals, wanted, start, moves, rng, &mut found);
-        work += (moves * (start.len() + 4) * (groups.count() / 40 + 1)) as u64;
-    }
-    work
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]

@@ -1,7 +1,7 @@
 //! Pricing: the stable sets of low reduced cost c(S) − π(S). A group's *price* is what it would add
 //! to a set's reduced cost.
 //!
-//! [`greedy`], [`tabu`] and [`exchanges`] find such sets fast. A [`Sweep`] finds them all, by one of
+//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of
 //! two exact searches: one bounds a branch by a cover with cliques, and the other by a table of what
 //! the added vertices must pay each other.
 
@@ -13,7 +13,7 @@ mod table;
 
 use std::sync::Arc;
 
-pub(super) use local::{exchanges, greedy, tabu};
+pub(super) use local::{Moves, greedy, tabu};
 use robcol_check::Step;
 use robcol_core::{Instance, Stop};
 pub(super) use sweep::Sweep;

@@ -160,7 +160,8 @@ pub(super) fn counts_column(
                 && (heading.is_plural || role == Role::Student && heading.doubt == 1)
                 && heading.form == Form::Plain
         });
-        let is_counted = body.values(column).all(|text| text.parse::<u32>().is_ok());
+        let mut values = body.values(column).peekable();
+        let is_counted = values.peek().is_some() && values.all(|text| text.parse::<u32>().is_ok());
         let is_once_each = match owners {
             [owner] => is_unique(body, *owner),
             _ => owners.len() == 2 && body.roles.ends().is_some(),

@@ -130,10 +130,20 @@ impl<'a> Evidence<'a> {
             .filter(|text| seen.insert(*text))
             .take(SAMPLE_CELLS)
             .collect();
-        let mut all = ListSeparator::ALL
+        let cells_with = |separator| {
+            let has = |cell: &&&str| {
+                cell.contains(|character| Splitter::At(separator).splits_at(character))
+            };
+            cells.iter().filter(has).count()
+        };
+        // A stray line break in one cell does not outweigh the commas in all the others.
+        let commas = cells_with(ListSeparator::Comma);
+        let mut likely = ListSeparator::ALL
             .iter()
-            .filter_map(|&separator| Self::of(&cells, Splitter::At(separator), separator));
-        let first = all.next()?;
+            .copied()
+            .filter(|&separator| 2 * cells_with(separator) >= commas);
+        let first =
+            likely.find_map(|separator| Self::of(&cells, Splitter::At(separator), separator))?;
         let mixed = Self::of(&cells, Splitter::Punctuation, first.separator)
             .filter(|mixed| mixed.are_codes);
         Some(mixed.unwrap_or(first))

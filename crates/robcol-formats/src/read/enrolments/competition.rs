@@ -1,11 +1,11 @@
 //! The exams of a file from the 2007 International Timetabling Competition. Under `[Exams:n]`, each
 //! line has an exam's duration and then its students. The competition numbers the exams from 0.
 
-use super::super::Format;
-use super::super::draft::Draft;
-use super::super::reading::Context;
 use super::Sittings;
 use crate::error::{Result, invalid, quoted};
+use crate::read::Format;
+use crate::read::draft::Draft;
+use crate::read::reading::Context;
 
 pub(in super::super) fn is_competition_file(text: &str) -> bool {
     text.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("[Exams:"))

@@ -1,10 +1,10 @@
 //! networkx's edge lists, whose lines end in a Python dictionary: `1 2 {'weight': 3}`.
 
-use super::super::Format;
-use super::super::draft::Draft;
-use super::super::reading::Context;
 use super::{Attributes, Graph};
 use crate::error::{Result, invalid, quoted};
+use crate::read::Format;
+use crate::read::draft::Draft;
+use crate::read::reading::Context;
 
 fn statements(text: &str) -> impl Iterator<Item = (&str, usize)> {
     text.lines()

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::super::Role;
-use super::super::draft::Draft;
-use super::super::reading::Context;
 use super::{Attributes, Graph, line_at};
 use crate::error::{Result, invalid, quoted};
+use crate::read::Role;
+use crate::read::draft::Draft;
+use crate::read::reading::Context;
 
 /// Keeps a parsed document within about 2 GB.
 const MAX_XML_NODES: u32 = 12_000_000;

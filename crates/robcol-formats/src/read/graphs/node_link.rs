@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use foldhash::HashSet;
 
-use super::super::Format;
-use super::super::draft::Draft;
-use super::super::reading::Context;
 use super::{Attributes, Graph};
 use crate::error::{Result, invalid};
 use crate::json::{Json, Object};
+use crate::read::Format;
+use crate::read::draft::Draft;
+use crate::read::reading::Context;
 
 /// A tuple is one name, on one line, however the file is indented.
 fn label(value: Json<'_>) -> Cow<'_, str> {

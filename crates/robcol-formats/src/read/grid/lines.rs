@@ -1,11 +1,11 @@
 //! The ways to take a table's rows apart into names and numbers. The likeliest comes first, and
 //! [`super::shape`] says whether it makes a square or a triangle.
 
-use super::super::relations::tick;
-use super::super::tables::{row_on, stated_columns};
-use super::super::{Format, Header, ReadOptions, Role};
 use crate::error::{Result, invalid};
 use crate::numbers::{is_missing, is_number};
+use crate::read::relations::tick;
+use crate::read::tables::{row_on, stated_columns};
+use crate::read::{Format, Header, ReadOptions, Role};
 use crate::table::{Cell, Row, Separator, restored};
 
 /// One entity's numbers.

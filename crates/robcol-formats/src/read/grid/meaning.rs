@@ -2,17 +2,17 @@
 
 use robcol_core::Decimal;
 
-use super::super::Format;
-use super::super::draft::{Draft, Found};
-use super::super::names::builder_for;
-use super::super::penalties::COMBINE_ADVICE;
-use super::super::reading::Context;
-use super::super::relations::tick;
 use super::Grid;
 use super::lines::is_dash;
 use super::shape::Shape;
 use crate::Distances;
 use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::read::Format;
+use crate::read::draft::{Draft, Found};
+use crate::read::names::builder_for;
+use crate::read::penalties::COMBINE_ADVICE;
+use crate::read::reading::Context;
+use crate::read::relations::tick;
 
 impl Grid<'_> {
     /// Each pair, with its later entity first.

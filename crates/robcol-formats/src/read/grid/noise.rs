@@ -3,9 +3,9 @@
 
 use robcol_core::{Decimal, DecimalError};
 
-use super::super::reading::Context;
 use crate::error::{Result, invalid, quoted};
 use crate::numbers::Numbers;
+use crate::read::reading::Context;
 use crate::table::Cell;
 
 /// Single precision, and square roots of double precision, are within this share of the truth.

@@ -1,12 +1,12 @@
 //! What to say about a table that shows no format, or two: what was seen, and the flags for each
 //! reading. Every reading is tried first, so the advice works.
 
-use super::super::reading::Context;
-use super::super::{Column, Format, ReadOptions, Role};
 use super::body::Body;
 use super::{enrolments, read_as};
 use crate::error::{ErrorKind, FormatError, invalid, quoted, shell_word};
 use crate::numbers::is_number;
+use crate::read::reading::Context;
+use crate::read::{Column, Format, ReadOptions, Role};
 use crate::table::Row;
 
 /// One way to read the table.

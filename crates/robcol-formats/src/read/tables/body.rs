@@ -1,143 +1,23 @@
 //! A table as a header and rows of data, with a role for each column that has one.
 
-use super::super::reading::Context;
-use super::super::{Format, Header, ReadOptions, Role};
-use super::headings::{Heading, letters, series};
+use super::footer::drop_footer;
+use super::headings::Heading;
 use super::looks;
+use super::roles::Roles;
 use crate::error::{Result, invalid, quoted};
+use crate::read::reading::Context;
+use crate::read::{Format, Header, ReadOptions, Role};
 use crate::table::{MAX_TITLE_ROWS, Row, Separator};
-use crate::text::folded;
 
-pub(in super::super) struct Body<'a> {
-    pub(in super::super) header: Option<Row<'a>>,
-    pub(in super::super) rows: Vec<Row<'a>>,
+pub(super) struct Body<'a> {
+    pub(super) header: Option<Row<'a>>,
+    pub(super) rows: Vec<Row<'a>>,
     /// The columns of the widest row.
-    pub(in super::super) width: usize,
+    pub(super) width: usize,
     pub(super) roles: Roles,
     titles: usize,
     /// What was guessed about the header and the footer.
     doubts: Vec<String>,
-}
-
-/// What each column holds, as the caller says or else as its heading does.
-#[derive(Default)]
-pub(super) struct Roles {
-    headings: Vec<(usize, Heading)>,
-    stated: Vec<Role>,
-    /// Two columns that are headed like `Course 1` and `Course 2`.
-    couple: Option<[usize; 2]>,
-}
-
-/// The columns that a heading, a number or a range stands for. `None` if there is no such heading.
-pub(crate) fn stated_columns(text: &str, header: Option<Row>, width: usize) -> Option<Vec<usize>> {
-    let number = |text: &str| text.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < width);
-    let by_heading = |simplified: fn(&str) -> String| {
-        let (header, wanted) = (header?, simplified(text));
-        let columns: Vec<_> =
-            header.filled_columns().filter(|&at| simplified(header.text(at)) == wanted).collect();
-        (!columns.is_empty() && !wanted.is_empty()).then_some(columns)
-    };
-    let range = || match text.split_once("..")? {
-        (first, "") => Some((number(first)?..width).collect()),
-        (first, last) => Some((number(first)?..=number(last)?).collect()),
-    };
-    match text {
-        "none" => Some(Vec::new()),
-        _ => number(text)
-            .map(|at| vec![at])
-            .or_else(range)
-            .or_else(|| by_heading(folded))
-            .or_else(|| by_heading(letters)),
-    }
-}
-
-impl Roles {
-    /// Fails with a heading that the caller names and the row lacks.
-    fn of<'a>(
-        header: Option<Row>,
-        width: usize,
-        options: &'a ReadOptions,
-    ) -> std::result::Result<Self, &'a str> {
-        let mut roles = Self::default();
-        let is_for_tables = |role| ![Role::Vertex, Role::Color, Role::Name].contains(&role);
-        for column in options.columns.iter().filter(|column| is_for_tables(column.role)) {
-            roles.stated.push(column.role);
-            for at in stated_columns(&column.heading, header, width).ok_or(&*column.heading)? {
-                let own = header.and_then(|header| Heading::of(header.text(at)));
-                let is_plural = own.is_some_and(|own| own.is_plural);
-                roles.headings.push((at, Heading { is_plural, ..Heading::stated(column.role) }));
-            }
-        }
-        let Some(header) = header else { return Ok(roles) };
-        let taken: foldhash::HashSet<_> = roles.headings.iter().map(|&(at, _)| at).collect();
-        let free = || header.filled_columns().filter(|at| !taken.contains(at));
-        // A value column that the caller names takes the place of any other.
-        let values = [Role::Penalty, Role::Probability, Role::Weight, Role::Distance];
-        let has_value = values.iter().any(|role| roles.stated.contains(role));
-        let is_replaced =
-            |role| roles.stated.contains(&role) || has_value && values.contains(&role);
-        let own = free().filter_map(|at| Some((at, Heading::of(header.text(at))?)));
-        let own: Vec<_> = own.filter(|(_, heading)| !is_replaced(heading.role)).collect();
-        roles.headings.extend(own);
-        let numbered: Vec<_> = free()
-            .filter_map(|at| Some((at, series(header.text(at))?)))
-            .take(MAX_TITLE_ROWS)
-            .collect();
-        roles.couple = numbered.iter().find_map(|(first, (stem, mark))| {
-            let same: Vec<_> = numbered.iter().filter(|(_, other)| other.0 == *stem).collect();
-            let [_, (second, (_, next))] = same[..] else { return None };
-            let marks = [["0", "1"], ["1", "2"], ["a", "b"], ["i", "j"], ["u", "v"], ["x", "y"]];
-            // `x1` and `x2` are coordinates.
-            (stem != "x" && marks.contains(&[mark, next])).then_some([*first, *second])
-        });
-        Ok(roles)
-    }
-
-    pub(super) fn all(&self, role: Role) -> impl Iterator<Item = (usize, Heading)> + Clone {
-        self.headings.iter().copied().filter(move |(_, heading)| heading.role == role)
-    }
-
-    /// The column that has the surest heading for the role.
-    pub(super) fn one(&self, role: Role) -> Option<usize> {
-        self.all(role).min_by_key(|(_, heading)| heading.doubt).map(|(at, _)| at)
-    }
-
-    pub(super) fn has(&self, role: Role) -> bool {
-        self.one(role).is_some()
-    }
-
-    pub(super) fn is_stated(&self, role: Role) -> bool {
-        self.stated.contains(&role)
-    }
-
-    /// The two ends of a pair.
-    pub(super) fn ends(&self) -> Option<[usize; 2]> {
-        let named = self.one(Role::A).zip(self.one(Role::B)).map(|(a, b)| [a, b]);
-        let exams: Vec<_> = self.all(Role::Exam).map(|(at, _)| at).collect();
-        let clashing =
-            || exams.try_into().ok().filter(|_| self.has(Role::Shared) && !self.has(Role::Student));
-        named.or(self.couple).or_else(clashing)
-    }
-
-    /// The format that the columns show, if they show one.
-    pub(super) fn format(&self) -> Option<Format> {
-        let has_ends = self.ends().is_some();
-        let is_series = self.all(Role::Exam).filter(|(_, heading)| heading.is_numbered).count() > 2;
-        let has_value = self.has(Role::Penalty) || self.has(Role::Probability);
-        let has_sure_students = self
-            .all(Role::Student)
-            .any(|(_, heading)| heading.doubt == 0 && !heading.is_numbered && !heading.is_plural);
-        let rules = [
-            (self.is_stated(Role::Student) || self.is_stated(Role::Exam), Format::Enrolments),
-            (has_ends && has_value, Format::Pairs),
-            (has_ends && self.has(Role::Distance), Format::Distances),
-            (has_ends && self.is_stated(Role::Weight), Format::Weights),
-            (has_ends && self.is_stated(Role::A), Format::Edges),
-            (self.has(Role::Student) && self.has(Role::Exam) || is_series, Format::Enrolments),
-            (has_ends && !has_sure_students, Format::Edges),
-        ];
-        rules.into_iter().find_map(|(applies, format)| applies.then_some(format))
-    }
 }
 
 impl<'a> Body<'a> {
@@ -174,7 +54,7 @@ impl<'a> Body<'a> {
         let data = rows[start + usize::from(header.is_some())..].iter().copied();
         let is_comment = |row: Row| header.is_none() && looks::is_comment(row);
         let mut data: Vec<_> = data.filter(|&row| !is_header(row) && !is_comment(row)).collect();
-        looks::drop_footer(&mut data, header.is_some(), &mut doubts);
+        drop_footer(&mut data, header.is_some(), &mut doubts);
         let width = data.iter().chain(&header).map(|row| row.width()).max().unwrap_or(0);
         Ok(Self { header, rows: data, width, roles, titles: start, doubts })
     }
@@ -190,18 +70,18 @@ impl<'a> Body<'a> {
     }
 
     /// The column's heading, or else its number.
-    pub(in super::super) fn heading(&self, column: usize) -> String {
+    pub(super) fn heading(&self, column: usize) -> String {
         let heading = self.header.map(|header| header.text(column)).filter(|text| !text.is_empty());
         heading.map_or_else(|| format!("column {}", column + 1), String::from)
     }
 
     /// The cells of a column that are not empty.
-    pub(in super::super) fn values(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+    pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
         self.rows.iter().map(move |row| row.text(column)).filter(|text| !text.is_empty())
     }
 
     /// The columns that have values.
-    pub(in super::super) fn data_columns(&self) -> Vec<usize> {
+    pub(super) fn data_columns(&self) -> Vec<usize> {
         let mut is_filled = vec![false; self.width];
         for column in self.rows.iter().flat_map(|row| row.filled_columns()) {
             is_filled[column] = true;
@@ -211,11 +91,7 @@ impl<'a> Body<'a> {
 
     /// Records which columns are used, and which are not. A value that a stray comma or space has
     /// pushed past the last heading is refused.
-    pub(in super::super) fn report(
-        &self,
-        used: &[(Role, usize)],
-        context: &mut Context,
-    ) -> Result<()> {
+    pub(super) fn report(&self, used: &[(Role, usize)], context: &mut Context) -> Result<()> {
         let mut is_used = vec![false; self.width];
         for &(_, column) in used.iter().filter(|(_, column)| *column < self.width) {
             is_used[column] = true;

@@ -2,18 +2,18 @@
 
 use robcol_core::Decimal;
 
-use super::super::draft::Found;
-use super::super::grid::Noise;
-use super::super::names::Names;
-use super::super::penalties::two_values;
-use super::super::reading::Context;
-use super::super::{Format, ReadOptions, Role};
 use super::advice::seen;
 use super::body::Body;
 use super::pairs::origin;
 use crate::Distances;
 use crate::error::{Result, invalid, quoted};
 use crate::numbers::{Numbers, is_missing};
+use crate::read::draft::Found;
+use crate::read::grid::Noise;
+use crate::read::names::Names;
+use crate::read::penalties::two_values;
+use crate::read::reading::Context;
+use crate::read::{Format, ReadOptions, Role};
 use crate::table::Row;
 
 pub(super) fn has_headings(rows: &[Row], options: &ReadOptions) -> bool {

@@ -4,17 +4,17 @@
 use foldhash::HashSet;
 use robcol_core::InstanceBuilder;
 
-use super::super::dimacs::distinct;
-use super::super::draft::Draft;
-use super::super::reading::Context;
-use super::super::relations::Relations;
-use super::super::{Format, Header, PenaltyRule, Role};
 use super::advice::seen;
 use super::body::Body;
 use super::headings::letters;
 use super::pairs::PairColumns;
 use crate::error::{Result, invalid, quoted};
 use crate::numbers::is_number;
+use crate::read::dimacs::distinct;
+use crate::read::draft::Draft;
+use crate::read::reading::Context;
+use crate::read::relations::Relations;
+use crate::read::{Format, Header, PenaltyRule, Role};
 use crate::table::Row;
 use crate::text::without_zero_fraction;
 

@@ -1,7 +1,7 @@
 //! What a column's heading says that it holds. A heading counts only if all its words do: `Course
 //! Code` holds exams, and `Course Credits` does not.
 
-use super::super::Role;
+use crate::read::Role;
 
 /// From the surest to the least sure. A student's course is often the whole programme.
 const EXAM_WORDS: [&[&str]; 4] = [

@@ -1,48 +1,25 @@
-//! Telling titles, headings, comments and footers from data, where no heading is a known one.
+//! Telling titles, headings and comments from data, where no heading is a known one.
 
-use super::super::{Format, ReadOptions};
 use super::headings::{Heading, series};
-use crate::error::quoted;
 use crate::numbers::is_number;
+use crate::read::ReadOptions;
 use crate::table::{MAX_TITLE_ROWS, Row, Separator};
 
 /// Looks are judged from this many rows.
 const SAMPLE_ROWS: usize = 500;
-/// A footer has no more rows.
-const FOOTER_ROWS: usize = 4;
-const FOOTER_WORDS: [&str; 20] = [
-    "all",
-    "total",
-    "totals",
-    "grand",
-    "sum",
-    "count",
-    "exported",
-    "generated",
-    "printed",
-    "created",
-    "downloaded",
-    "page",
-    "note",
-    "notes",
-    "end",
-    "report",
-    "records",
-    "rows",
-    "updated",
-    "source",
-];
+/// Whether names recur is judged from this many.
+const RECURRING_ROWS: usize = 20;
 
 /// The kinds of character in a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in super::super) struct Look {
-    pub(in super::super) has_digit: bool,
-    pub(in super::super) has_letter: bool,
-    pub(in super::super) has_lowercase: bool,
+pub(super) struct Look {
+    pub(super) has_digit: bool,
+    pub(super) has_letter: bool,
+    pub(super) has_lowercase: bool,
 }
 
 impl Look {
-    pub(in super::super) fn of(text: &str) -> Self {
+    pub(super) fn of(text: &str) -> Self {
         Self {
             has_digit: text.contains(|character: char| character.is_ascii_digit()),
             has_letter: text.contains(char::is_alphabetic),
@@ -126,21 +103,23 @@ pub(super) fn start(
     };
     let top = rows.len().saturating_sub(1).min(MAX_TITLE_ROWS);
     let start = (0..top).take_while(|&at| is_comment(rows[at]) || is_title(at)).count();
-    let is_header = match shows_header(&rows[start..]) {
-        Some(is_header) => is_header,
-        None => {
+    let others = &sample[(start + 1).min(sample.len())..];
+    let (is_header, is_sure) = match first_row(&rows[start..]) {
+        FirstRow::Data => (false, true),
+        FirstRow::Header => (true, true),
+        FirstRow::LikelyHeader => (true, false),
+        FirstRow::Unclear => {
             // A row of data whose names are all new is odd only if the others' names recur.
-            let others = &sample[(start + 1).min(sample.len())..];
-            let shared = (0..others.len().min(20))
-                .filter(|&at| recurs(&others[at..], 0) || recurs(&others[at..], 1))
-                .count();
-            let is_header = !options.columns.is_empty() || 4 * shared > others.len().min(20);
-            if is_header || options.format == Some(Format::Enrolments) || others.len() > 1 {
-                doubts.push(doubt(rows[start], is_header));
-            }
-            is_header
+            let looked_at = others.len().min(RECURRING_ROWS);
+            let recurs_later = |&at: &usize| recurs(&others[at..], 0) || recurs(&others[at..], 1);
+            let recurring = (0..looked_at).filter(recurs_later).count();
+            let is_header = !options.columns.is_empty() || 4 * recurring > looked_at;
+            (is_header, !is_header && others.len() < 2)
         }
     };
+    if !is_sure {
+        doubts.push(doubt(rows[start], is_header));
+    }
     if let Some(title) = rows[..start].iter().find(|&&row| !is_comment(row) && !is_header) {
         doubts.push(format!(
             "line {} ({}) is taken for a title; if it is data, give --header none",
@@ -151,9 +130,16 @@ pub(super) fn start(
     (start, is_header)
 }
 
-/// Whether the first row is a header, if its looks say.
-fn shows_header(rows: &[Row]) -> Option<bool> {
-    let (&first, others) = rows.split_first()?;
+enum FirstRow {
+    Data,
+    Header,
+    /// Some of its cells are known headings, which could be names too.
+    LikelyHeader,
+    Unclear,
+}
+
+fn first_row(rows: &[Row]) -> FirstRow {
+    let Some((&first, others)) = rows.split_first() else { return FirstRow::Data };
     let others = &others[..others.len().min(SAMPLE_ROWS)];
     let is_known = |text: &str| {
         text.len() > 2 && Heading::of(text).is_some_and(|heading| !heading.is_numbered)
@@ -174,77 +160,19 @@ fn shows_header(rows: &[Row]) -> Option<bool> {
     };
     let mut columns = first.filled_columns().take(SAMPLE_ROWS);
     let sample = &rows[..=others.len()];
-    if first.texts().all(is_number)
-        || first.width() <= 3 && columns.clone().any(|column| recurs(rows, column))
-    {
-        Some(false)
-    } else if first.texts().any(is_known)
-        || columns.clone().any(stands_out)
-        || first.text(0).is_empty() && others.iter().any(|row| !row.text(0).is_empty())
-    {
-        Some(true)
+    let is_short_and_recurs =
+        first.width() <= 3 && columns.clone().any(|column| recurs(rows, column));
+    let has_empty_corner =
+        first.text(0).is_empty() && others.iter().any(|row| !row.text(0).is_empty());
+    if first.texts().all(is_number) || is_short_and_recurs {
+        FirstRow::Data
+    } else if first.filled().all(is_known) || columns.clone().any(stands_out) || has_empty_corner {
+        FirstRow::Header
+    } else if first.texts().any(is_known) {
+        if first.width() > 2 { FirstRow::Header } else { FirstRow::LikelyHeader }
     } else if columns.any(|column| is_number(first.text(column)) || recurs(sample, column)) {
-        Some(false)
+        FirstRow::Data
     } else {
-        None
-    }
-}
-
-/// Takes a footer off the end, where it is plainly one, and warns of a row that may be one.
-pub(super) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Vec<String>) {
-    let tail = rows.len().saturating_sub(FOOTER_ROWS).max(1);
-    let has_gap = |at: usize| rows[at].line() > rows[at - 1].line() + 1;
-    let set_apart = (tail..rows.len())
-        .find(|&at| has_gap(at))
-        .filter(|_| !(1..tail.min(SAMPLE_ROWS)).any(has_gap));
-    let first_cell = |at: usize| rows[at].filled().next().unwrap_or_default();
-    let is_new = |at: usize| {
-        let mut others = rows[..at].iter().chain(&rows[at + 1..]);
-        !others.any(|row| row.texts().any(|other| other == first_cell(at)))
-    };
-    let is_worded = |at: usize| {
-        let text = first_cell(at).to_lowercase();
-        let mut words = text
-            .split(|character: char| !character.is_alphabetic())
-            .filter(|word| !word.is_empty());
-        words.next().is_some_and(|word| FOOTER_WORDS.contains(&word)) && is_new(at)
-    };
-    let is_apart = |at: usize| set_apart.is_some_and(|first| first <= at);
-    let is_lone = |at: usize| rows[at].filled().count() == 1;
-    let is_total = |at: usize| {
-        let is_word = ["total", "totals", "grand total", "all"]
-            .contains(&first_cell(at).to_lowercase().trim_end_matches(':'));
-        // pandas calls its row of totals `All`, which could be a name in a short row.
-        let is_wide = rows[at].filled().count() > 3 || !first_cell(at).eq_ignore_ascii_case("all");
-        has_header && is_word && is_wide && rows[at].filled().skip(1).all(is_number)
-    };
-    let is_footer = |&at: &usize| {
-        is_worded(at)
-            && (is_total(at)
-                || is_apart(at) && (is_lone(at) || rows[at].separator() == Separator::Spaces))
-    };
-    let end = (tail..rows.len()).rev().take_while(is_footer).last().unwrap_or(rows.len());
-    let has_spaces = |row: &Row| row.texts().any(|text| text.contains(' '));
-    let is_sentence =
-        |at: usize| first_cell(at).contains(' ') && !rows[..tail].iter().any(has_spaces);
-    let is_doubtful = |&at: &usize| {
-        is_lone(at) && (is_apart(at) || is_sentence(at)) && is_new(at)
-            || is_worded(at)
-                && (is_apart(at)
-                    || is_lone(at)
-                    || at + 1 == end && first_cell(at).contains([' ', ':']))
-    };
-    if let Some(at) = (tail..end).find(is_doubtful) {
-        let (line, text) = (rows[at].line(), quoted(first_cell(at)));
-        doubts.push(format!(
-            "line {line} ({text}) looks like a footer, but is read as data: delete it if it is one"
-        ));
-    }
-    for row in rows.drain(end..) {
-        doubts.push(format!(
-            "line {} ({}) is taken for a footer, and left out",
-            row.line(),
-            row.shown()
-        ));
+        FirstRow::Unclear
     }
 }

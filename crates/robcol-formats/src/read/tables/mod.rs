@@ -5,13 +5,15 @@ mod body;
 mod distances;
 mod edges;
 mod enrolments;
+mod footer;
 mod headings;
 mod looks;
 mod pairs;
+mod roles;
 
 pub(super) use body::row_on;
-pub(crate) use body::stated_columns;
 pub(crate) use headings::letters;
+pub(crate) use roles::stated_columns;
 
 use self::body::Body;
 use super::draft::Found;

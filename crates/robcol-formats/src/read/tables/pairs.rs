@@ -1,14 +1,14 @@
 //! A table with one pair a row: `a,b,penalty` or `a,b,probability`.
 
-use super::super::draft::Draft;
-use super::super::penalties::Origin;
-use super::super::reading::Context;
-use super::super::relations::{Relation, Relations, is_yes};
-use super::super::{Format, Role};
 use super::advice::{column_flag, seen, selector};
 use super::body::Body;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::numbers::Numbers;
+use crate::read::draft::Draft;
+use crate::read::penalties::Origin;
+use crate::read::reading::Context;
+use crate::read::relations::{Relation, Relations, is_yes};
+use crate::read::{Format, Role};
 use crate::table::{Cell, Kind, Row};
 
 /// The columns of a list of pairs.

@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::super::super::Role;
-use super::super::super::reading::Context;
-use super::super::advice::{column_flag, selector};
-use super::super::body::Body;
-use super::super::headings::{Form, Heading, letters};
 use super::is_unique;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
+use crate::read::Role;
+use crate::read::reading::Context;
+use crate::read::tables::advice::{column_flag, selector};
+use crate::read::tables::body::Body;
+use crate::read::tables::headings::{Form, Heading, letters};
 
 /// Of exam columns that say the same, the first of these names the vertices.
 const NAMING_ORDER: [&str; 5] = ["exam", "examid", "exams", "course", "courseid"];

@@ -3,12 +3,12 @@
 
 use foldhash::HashSet;
 
-use super::super::super::Format;
-use super::super::super::draft::Draft;
-use super::super::super::enrolments::Sittings;
-use super::super::super::reading::Context;
-use super::super::looks::Look;
 use crate::error::{ErrorKind, Result, invalid};
+use crate::read::Format;
+use crate::read::draft::Draft;
+use crate::read::enrolments::Sittings;
+use crate::read::reading::Context;
+use crate::read::tables::looks::Look;
 use crate::table::Row;
 
 /// With fewer lines, a pattern in the first column can be chance.

@@ -3,12 +3,12 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::super::super::reading::Context;
-use super::super::super::{ListSeparator, Role};
-use super::super::body::Body;
-use super::super::looks::Look;
 use super::is_unique;
 use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::read::reading::Context;
+use crate::read::tables::body::Body;
+use crate::read::tables::looks::Look;
+use crate::read::{ListSeparator, Role};
 use crate::table::{Cell, Kind, restored};
 use crate::text::trimmed;
 

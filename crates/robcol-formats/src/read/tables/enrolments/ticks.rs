@@ -1,13 +1,13 @@
 //! A table of ticks: a row for each student and a column for each exam, or the other way round.
 
-use super::super::super::draft::Draft;
-use super::super::super::enrolments::Sittings;
-use super::super::super::reading::Context;
-use super::super::super::relations::tick;
-use super::super::super::{Format, Role};
-use super::super::body::Body;
-use super::super::headings::{Heading, letters};
 use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::read::draft::Draft;
+use crate::read::enrolments::Sittings;
+use crate::read::reading::Context;
+use crate::read::relations::tick;
+use crate::read::tables::body::Body;
+use crate::read::tables::headings::{Heading, letters};
+use crate::read::{Format, Role};
 use crate::text::folded;
 
 /// Columns that stand beside ticks, and can look like them.

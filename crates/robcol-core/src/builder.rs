@@ -90,6 +90,17 @@ impl InstanceBuilder {
         self.name = name.into();
     }
 
+    /// Each vertex's name, or else its number from 1.
+    pub fn labels(&self) -> Vec<String> {
+        (0..self.count as u32).map(|v| self.label(v)).collect()
+    }
+
+    /// Gives each vertex the name that `new_name` has for its label.
+    pub fn rename(&mut self, new_name: impl FnMut(String) -> String) -> Result<(), InstanceError> {
+        self.names = Self::with_names(self.labels().into_iter().map(new_name).collect())?.names;
+        Ok(())
+    }
+
     /// Forbids `u` and `v` one color. Repeats do no harm.
     pub fn edge(&mut self, u: usize, v: usize) -> Result<(), InstanceError> {
         self.edges.push(self.pair(u, v)?);

@@ -99,3 +99,22 @@ fn a_coloring_may_know_a_graphs_nodes_by_their_names_or_their_ids() {
         "robcol solve g-igraph-names.graphml -k 3 --start names.csv --column color=3 --json";
     assert_eq!(folder.json(start)["warm_start"], 3);
 }
+
+#[test]
+fn names_do_not_change_the_order_that_a_certificate_relies_on() {
+    let folder = Folder::new();
+    let node = |(id, name)| format!(r#"<node id="{id}"><data key="label">{name}</data></node>"#);
+    let nodes = [(4, "d"), (1, "a"), (3, "c"), (2, "b")].map(node).concat();
+    let edges =
+        [(1, 2), (2, 3), (1, 3)].map(|(u, v)| format!(r#"<edge source="{u}" target="{v}"/>"#));
+    let graph =
+        format!(r#"<graphml><key id="label"/><graph>{nodes}{}</graph></graphml>"#, edges.concat());
+    folder.write("g.graphml", graph);
+    folder.expect(
+        "robcol solve g.graphml -k 2 --column name=id -o r.json --certificate c.json",
+        3,
+        "1, 2, 3",
+    );
+    folder.expect("robcol solve g.graphml -k 2", 3, "a, b, c");
+    folder.expect("robcol verify g.graphml r.json -k 2 --certificate c.json", 0, "no coloring");
+}

@@ -47,6 +47,8 @@ impl Sittings<'_> {
     pub(super) fn into_draft(self, context: &mut Context) -> Result<Draft> {
         let Self { students, exams, mut pairs } = self;
         students.warn_of_merged("student", context);
+        let are_numbers = students.len() > 1
+            && (0..students.len()).all(|at| students.name(at).parse::<u16>().is_ok());
         drop(students);
         warn_of_empty_exams(&exams, &pairs, context);
         let (mut builder, vertices) = exams.into_builder(context)?;
@@ -84,7 +86,7 @@ impl Sittings<'_> {
         }
         if pairs.len() == vertices.len()
             && students.len() < pairs.len()
-            && students.len() > 1
+            && are_numbers
             && vertices.len() > 2
         {
             context.warn("no exam has two students: check that the students' column does not hold head counts");

@@ -1,7 +1,5 @@
 //! GraphML.
 
-use std::borrow::Cow;
-
 use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, Node, ParsingOptions};
 
@@ -85,43 +83,34 @@ pub(in super::super) fn graphml(whole: &str, context: &mut Context) -> Result<Dr
         ids.push(node.attribute("id").ok_or_else(missing)?);
     }
     let nodes: Vec<_> = named("node").map(|node| keys.attributes(node)).collect();
-    let names =
-        names(&nodes, context)?.unwrap_or_else(|| ids.iter().map(|&id| id.into()).collect());
-    let name_of: HashMap<_, _> = ids.iter().copied().zip(&names).collect();
+    let names = names(&nodes, context)?;
     let mut graph = Graph::new(context);
-    for name in &names {
-        graph.relations.names.declare(name.clone())?;
+    for &id in &ids {
+        graph.relations.names.declare(id)?;
     }
     let declared = graph.relations.names.len();
     for edge in named("edge") {
-        let end = |end| {
-            edge.attribute(end).map(|id| name_of.get(id).map_or(id.into(), |&name| name.clone()))
-        };
-        let ends = end("source")
-            .zip(end("target"))
-            .ok_or_else(|| invalid("a link needs a source and a target"));
-        ends.and_then(|(a, b)| graph.link([a, b], &keys.attributes(edge), offset(edge)))
-            .map_err(|error| error.on_line(line_at(whole, offset(edge))))?;
+        let ends = edge.attribute("source").zip(edge.attribute("target"));
+        let ends = ends.ok_or_else(|| invalid("a link needs a source and a target"));
+        ends.and_then(|(a, b)| {
+            graph.link([a.into(), b.into()], &keys.attributes(edge), offset(edge))
+        })
+        .map_err(|error| error.on_line(line_at(whole, offset(edge))))?;
     }
     context.count("nodes", ids.len());
     context.count("links", named("edge").count());
-    if !names.iter().eq(&ids) {
-        context.reading.ids = in_vertex_order(&ids, &names);
+    let mut draft = graph.into_draft(whole, &keys.attributes(*root), Some(declared), context)?;
+    // The ids keep the vertices in order, so a certificate does not depend on the names.
+    if let Some(names) = names.filter(|names| !names.iter().eq(&ids)) {
+        let mut name_of: HashMap<_, _> = ids.into_iter().zip(names).collect();
+        context.reading.ids = draft.builder.labels();
+        draft.builder.rename(|id| name_of.remove(&*id).unwrap_or(id))?;
     }
-    graph.into_draft(whole, &keys.attributes(*root), Some(declared), context)
-}
-
-/// Vertices whose names are all numbers are put in the order of those.
-fn in_vertex_order(ids: &[&str], names: &[Cow<str>]) -> Vec<String> {
-    let mut order: Vec<_> = (0..ids.len()).collect();
-    if names.iter().all(|name| name.parse::<u64>().is_ok()) {
-        order.sort_by_key(|&at| names[at].parse::<u64>().ok());
-    }
-    order.into_iter().map(|at| ids[at].into()).collect()
+    Ok(draft)
 }
 
 /// The nodes' names or labels, if each has one of its own.
-fn names<'a>(nodes: &[Attributes<'a>], context: &mut Context) -> Result<Option<Vec<Cow<'a, str>>>> {
+fn names(nodes: &[Attributes], context: &mut Context) -> Result<Option<Vec<String>>> {
     let stated = context.options.stated(Role::Name).next().map(str::to_lowercase);
     let keys = match stated.as_deref() {
         Some("none") => return Ok(None),
@@ -130,13 +119,13 @@ fn names<'a>(nodes: &[Attributes<'a>], context: &mut Context) -> Result<Option<V
     };
     let mut unfit = None;
     for key in keys {
-        let own = |node: &Attributes<'a>| {
+        let own = |node: &Attributes| {
             node.get(key).map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "))
         };
         let names: Vec<_> = nodes.iter().filter_map(own).filter(|name| !name.is_empty()).collect();
         if !names.is_empty() && names.iter().collect::<HashSet<_>>().len() == nodes.len() {
             context.reading.columns.push((Role::Name, key.into()));
-            return Ok(Some(names.into_iter().map(Cow::Owned).collect()));
+            return Ok(Some(names));
         }
         unfit = unfit.or((!names.is_empty()).then_some(key));
     }

@@ -25,6 +25,19 @@ pub struct Certificate {
     pub claim: Claim,
     /// Bounds on induced subgraphs that share no penalized pair.
     pub parts: Vec<Part>,
+    /// A further proof, that some other number of colors is too few. Since version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub too_few: Option<TooFew>,
+}
+
+/// A proof that the instance's graph has no coloring with `colors` colors.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TooFew {
+    /// At least 1.
+    pub colors: usize,
+    /// As for [`Claim::Infeasible`].
+    pub parts: Vec<Part>,
 }
 
 /// What a certificate proves.
@@ -177,6 +190,7 @@ impl Certificate {
             unit_exponent: instance.unit().exponent(),
             claim,
             parts,
+            too_few: None,
         }
     }
 
@@ -203,8 +217,9 @@ impl Certificate {
             return Err(CheckError::OutOfMemory);
         }
         let certificate: Self = serde_json::from_str(text).map_err(malformed)?;
-        if certificate.parts.iter().any(|part| part.rule.version() > version) {
-            let reason = format!("it has a rule or a step that version {version} does not");
+        let is_newer = |part: &Part| part.rule.version() > version;
+        if certificate.parts.iter().any(is_newer) || certificate.too_few.is_some() && version < 2 {
+            let reason = format!("it has a key, a rule or a step that version {version} does not");
             return Err(CheckError::Malformed(reason));
         }
         Ok(certificate)

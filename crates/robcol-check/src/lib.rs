@@ -20,7 +20,7 @@ mod shape;
 mod tree;
 mod verdict;
 
-pub use certificate::{Certificate, Claim, Cut, Node, Part, Rule, Step, VERSION};
+pub use certificate::{Certificate, Claim, Cut, Node, Part, Rule, Step, TooFew, VERSION};
 pub use limits::Limits;
 use limits::Run;
 use robcol_core::{Instance, Stop};
@@ -50,7 +50,7 @@ pub enum CheckError {
 }
 
 /// Checks the certificate against the instance, within the default [`Limits`], and returns what it
-/// proves.
+/// proves. Its [`Certificate::too_few`] is then proved too.
 pub fn check(
     instance: &Instance,
     certificate: &Certificate,
@@ -79,15 +79,19 @@ fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Ver
             "it is for another instance: (vertices, colors, unit exponent) are {stated:?} there, and {actual:?} here"
         )
     })?;
+    if let Some(TooFew { colors, parts }) = &certificate.too_few {
+        ensure(*colors > 0, || "too_few needs at least one color".into())?;
+        check_no_coloring(&instance.without_penalties().with_colors(*colors), parts, run)?;
+    }
     let parts = &certificate.parts;
     match certificate.claim {
-        // Without penalties every coloring costs 0, so a positive bound leaves no coloring.
-        Claim::Infeasible => {
-            ensure(parts.iter().any(|part| part.bound > 0), || {
-                "no part has a positive bound".into()
-            })?;
-            parts::check_each(&instance.without_penalties(), parts, run)
-        }
+        Claim::Infeasible => check_no_coloring(&instance.without_penalties(), parts, run),
         Claim::LowerBound(claimed) => parts::check_sum(instance, claimed.into(), parts, run),
     }
+}
+
+/// Without penalties every coloring costs 0, so a positive bound leaves no coloring.
+fn check_no_coloring(graph: &Instance, parts: &[Part], run: &Run) -> Verdict {
+    ensure(parts.iter().any(|part| part.bound > 0), || "no part has a positive bound".into())?;
+    parts::check_each(graph, parts, run)
 }

@@ -9,18 +9,19 @@ use robcol::formats::{
     self, Column, Combine, Content, DecimalMark, Format, FormatError, Header, ListSeparator,
     PenaltyRule, ReadOptions, Reading, ResultOptions, StatedResult,
 };
-use robcol::{Coloring, Decimal, Instance, Settings};
+use robcol::{Coloring, Decimal, Instance, LeastColors, Settings};
 use serde_json::{Map, Value, json};
 
-use crate::arguments::{one_of, positive};
+use crate::arguments::one_of;
+use crate::colors::{self, Colors};
 use crate::output::tell;
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputFlags {
-    /// The number of colors, in place of the file's
-    #[arg(short = 'k', long, value_name = "N", value_parser = positive)]
-    colors: Option<usize>,
+    /// The number of colors, in place of the file's; or min, for the least that has a coloring
+    #[arg(short = 'k', long, value_name = "N", value_parser = colors::colors)]
+    colors: Option<Colors>,
     #[command(flatten)]
     format: FormatFlags,
 }
@@ -68,6 +69,8 @@ pub struct Problem {
     pub from_probabilities: bool,
     pub threshold: Option<Threshold>,
     pub input: Input,
+    /// What the search for `-k min` found.
+    pub least_colors: Option<LeastColors>,
 }
 
 /// How the instance's file was read.
@@ -137,9 +140,46 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 }
 
 impl InputFlags {
-    /// Reads the instance. Distances need a search for their threshold, which obeys `settings`.
+    /// Reads the instance. Distances and `-k min` need a search, which obeys `settings`.
     pub fn load(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
-        self.format.read(path, self.colors)?.problem(self.colors, settings)
+        let problem = self.read(path, settings)?;
+        if !self.asks_for_least() {
+            return Ok(problem);
+        }
+        let least = colors::search(&problem.instance, settings, false, true)?;
+        if least.lower < least.upper {
+            tell(format_args!(
+                "warning: {}: the least k is {}",
+                shown(path),
+                colors::described(&least)
+            ));
+        }
+        Ok(problem.with_least(least))
+    }
+
+    pub fn asks_for_least(&self) -> bool {
+        self.colors == Some(Colors::Least)
+    }
+
+    /// [`InputFlags::load`], but with `-k min` there is a color for each vertex.
+    pub fn read(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
+        let colors = match self.colors {
+            Some(Colors::Least) => Some(1),
+            Some(Colors::Number(colors)) => Some(colors),
+            None => None,
+        };
+        let source = self.format.read(path, colors)?;
+        match &source.content {
+            _ if !self.asks_for_least() => source.problem(colors, settings),
+            Content::Instance(instance) => {
+                let colors = instance.vertex_count();
+                source.problem(Some(colors), settings)
+            }
+            _ => bail!(
+                "{}: distances have clusters for every k, so -k min does not apply",
+                shown(path)
+            ),
+        }
     }
 }
 
@@ -224,11 +264,16 @@ impl Source {
             from_probabilities: self.from_probabilities,
             threshold,
             input: self.input,
+            least_colors: None,
         })
     }
 }
 
 impl Problem {
+    pub fn with_least(self, least: LeastColors) -> Self {
+        Self { instance: self.instance.with_colors(least.upper), least_colors: Some(least), ..self }
+    }
+
     /// Reads a result or a coloring of this instance.
     pub fn read_result(&self, source: impl Read) -> Result<StatedResult, FormatError> {
         let mut options = ResultOptions::default();

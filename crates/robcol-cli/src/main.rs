@@ -4,6 +4,7 @@
 
 mod arguments;
 mod bench;
+mod colors;
 mod commands;
 mod exit;
 mod input;

@@ -9,10 +9,12 @@ use serde_json::{Map, Value, json};
 use crate::input::Problem;
 use crate::output::{Destination, print, printable};
 use crate::table::percent;
-use crate::{machine, pictures};
+use crate::{colors, machine, pictures};
 
 /// The summary and the JSON name this many of the dearest same-colored pairs.
 const RISKIEST_SHOWN: usize = 10;
+const TOO_FEW_ADVICE: &str =
+    "-k min finds the least k that will do, and --penalty clashes the fewest clashes at this k";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ResultFormat {
@@ -184,6 +186,12 @@ impl<'a> Report<'a> {
             ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", instance.name()))),
             ("read as", Some(self.problem.input.reading.to_string())),
             ("status", Some(self.status())),
+            (
+                "next",
+                (outcome.status == Status::Infeasible && threshold.is_none())
+                    .then(|| TOO_FEW_ADVICE.into()),
+            ),
+            ("least k", self.problem.least_colors.as_ref().map(colors::described)),
             ("threshold", threshold),
             ("rigidity", outcome.rigidity.map(|rigidity| self.cost(rigidity))),
             (
@@ -249,6 +257,9 @@ impl<'a> Report<'a> {
             let pair = |(pair, risk): (PaidPair, f64)| json!({"a": instance.label(pair.u), "b": instance.label(pair.v), "probability": (risk * 1e10).round() / 1e10});
             more.insert("survival".into(), chance.into());
             more.insert("riskiest_pairs".into(), self.riskiest().map(pair).collect());
+        }
+        if let Some(least) = &self.problem.least_colors {
+            more.insert("least_colors".into(), colors::json(least));
         }
         if let Some(threshold) = &self.problem.threshold {
             more.insert("threshold".into(), threshold.value.to_f64().into());

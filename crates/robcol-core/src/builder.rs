@@ -129,6 +129,14 @@ impl InstanceBuilder {
         Ok(())
     }
 
+    /// Makes every edge given so far a pair that costs 1.
+    pub fn soften_edges(&mut self) -> Result<(), InstanceError> {
+        let mut edges = std::mem::take(&mut self.edges);
+        edges.sort_unstable();
+        edges.dedup();
+        edges.into_iter().try_for_each(|(u, v)| self.penalty(u as usize, v as usize, 1.into()))
+    }
+
     /// Forgets every penalty given so far, and tells whether there was any.
     pub fn clear_penalties(&mut self) -> bool {
         let had_any = !self.penalties.is_empty() || !self.factor.is_zero();

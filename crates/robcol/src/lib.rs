@@ -27,14 +27,16 @@
 
 mod bounds;
 mod cluster;
+mod least_colors;
 mod settings;
 mod solve;
 mod watch;
 
 pub use bounds::{Bound, BoundReport, BoundSettings, BoundsReport, bounds};
 pub use cluster::{Clustering, cluster};
+pub use least_colors::{LeastColors, least_colors};
 pub use robcol_check::{
-    Certificate, CheckError, Claim, Limits as CheckLimits, check, check_within,
+    Certificate, CheckError, Claim, Limits as CheckLimits, TooFew, check, check_within,
 };
 pub use robcol_core::{
     Coloring, ColoringError, Cost, Decimal, DecimalError, Instance, InstanceBuilder, InstanceError,

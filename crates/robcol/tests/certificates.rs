@@ -272,6 +272,30 @@ fn stopping_at_a_gap_on_several_threads_certifies_the_bound() {
 }
 
 #[test]
+fn the_least_number_of_colors_is_that_of_brute_force_and_one_fewer_is_certified() {
+    let odd = (0..60).map(|seed| random_instance(11, 3, 0.3, Penalties::Unit, seed));
+    let mut beyond_cliques = 0;
+    for instance in small_instances(110, 10).chain(odd) {
+        let has_coloring =
+            |&k: &usize| brute_force(&instance.without_penalties().with_colors(k)).is_some();
+        let expected = (1..).find(has_coloring).unwrap();
+        let least = least_colors(&instance, &Settings::default(), true, |_| {}).unwrap();
+        assert_eq!((least.lower, least.upper), (expected, expected), "{}", instance.name());
+        assert!(instance.clone().with_colors(expected).rigidity(&least.coloring).is_ok());
+        assert_eq!(least.too_few.as_ref().map_or(0, |too_few| too_few.colors), expected - 1);
+        let mut certificate = Certificate::new(&instance, Claim::LowerBound(0), Vec::new());
+        certificate.too_few = least.too_few;
+        assert!(check(&instance, &certificate, &Stop::new()).is_ok());
+        if let Some(too_few) = &mut certificate.too_few {
+            beyond_cliques += usize::from(too_few.parts[0].vertices.len() > expected);
+            too_few.colors += 1;
+            assert!(check(&instance, &certificate, &Stop::new()).is_err());
+        }
+    }
+    assert!(beyond_cliques > 0);
+}
+
+#[test]
 fn a_method_without_a_certificate_names_one_that_has() {
     let mut settings = Settings::default();
     settings.method = Method::Model(Formulation::Assignment);

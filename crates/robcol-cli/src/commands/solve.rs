@@ -1,6 +1,7 @@
 //! `robcol solve`
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::{Context, anyhow};
 use robcol::{Coloring, Cost, Outcome, Settings, Snapshot, StopReason};
@@ -11,7 +12,7 @@ use crate::input::{InputFlags, Problem, in_file, open, shown};
 use crate::output::{Destination, Files, tell};
 use crate::progress::Display;
 use crate::report::{Report, ResultFormat};
-use crate::{interrupt, machine, work};
+use crate::{colors, interrupt, machine, work};
 
 /// A result file is rewritten at most this often while the search runs.
 const CHECKPOINT_SECONDS: f64 = 0.5;
@@ -64,7 +65,7 @@ impl Solve {
             Files::reading(&self.start).destination(path)?;
             certificate_file = Some(files.destination(path)?);
         }
-        let problem = self.input.load(&self.instance, &settings)?;
+        let mut problem = self.input.read(&self.instance, &settings)?;
         settings.start = self
             .start
             .as_deref()
@@ -72,6 +73,16 @@ impl Solve {
             .transpose()?
             .or(problem.clusters());
         interrupt::take_over();
+        let started = Instant::now();
+        let mut too_few = None;
+        if self.input.asks_for_least() {
+            let with_proof = certificate_file.is_some();
+            let mut least =
+                colors::search(&problem.instance, &settings, with_proof, self.search.quiet)?;
+            settings.start = Some(least.coloring.clone());
+            too_few = least.too_few.take();
+            problem = problem.with_least(least);
+        }
 
         let display = Display::new(problem.instance.unit(), self.search.quiet);
         let mut monitor = Monitor {
@@ -93,6 +104,9 @@ impl Solve {
             outcome.stopped = StopReason::MemoryLimit;
         }
         drop(monitor);
+        if problem.least_colors.is_some() {
+            outcome.seconds = started.elapsed().as_secs_f64();
+        }
         let mut report = Report::new(&problem, &outcome);
         report.more.insert(
             "arguments".into(),
@@ -105,7 +119,8 @@ impl Solve {
         if self.verbose {
             work::table(&outcome, problem.instance.unit()).lines().for_each(tell);
         }
-        if let Some((file, certificate)) = certificate {
+        if let Some((file, mut certificate)) = certificate {
+            certificate.too_few = too_few;
             file.write(|out| certificate.write_json(out))?;
         }
         delivered.map(|()| outcome.status.into())

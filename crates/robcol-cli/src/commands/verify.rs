@@ -57,6 +57,8 @@ pub struct Verify {
 struct Findings {
     rigidity: Option<Cost>,
     proved: Option<Claim>,
+    /// A number of colors that the certificate also proves too few.
+    too_few: Option<usize>,
     problems: Vec<String>,
 }
 
@@ -66,9 +68,9 @@ impl Verify {
         settings.stop = interrupt::install(self.time_limit)?;
         settings.threads = self.threads;
         settings.memory_limit = self.memory_limit.unwrap_or_else(usual_memory_limit);
-        let problem = self.input.load(&self.instance, &settings)?;
+        let problem = self.input.read(&self.instance, &settings)?;
         let stated = problem.read_result(open(&self.coloring)?);
-        let instance = problem.instance;
+        let mut instance = problem.instance;
         let mut findings = Findings::default();
         let stated = match stated {
             Err(error) if error.kind == ErrorKind::OtherVertices => {
@@ -78,9 +80,20 @@ impl Verify {
         };
         if let Some(path) = &self.certificate {
             let coloring = stated.as_ref().ok().and_then(|stated| stated.coloring.as_ref());
+            let certificate = read_certificate(path, &settings)?;
+            // With `-k min`, k is the one that the search arrived at.
+            if let (Ok(certificate), true) = (&certificate, self.input.asks_for_least()) {
+                instance = instance.with_colors(certificate.colors.max(1));
+            }
             let rigidity = coloring.and_then(|coloring| instance.rigidity(coloring).ok());
-            match check(path, &instance, rigidity, &settings)? {
-                Ok(claim) => findings.proved = Some(claim),
+            let checked = |certificate| {
+                check(&certificate, &instance, rigidity, &settings).map(|()| certificate)
+            };
+            match certificate.and_then(checked) {
+                Ok(certificate) => {
+                    findings.proved = Some(certificate.claim);
+                    findings.too_few = certificate.too_few.map(|too_few| too_few.colors);
+                }
                 Err(error @ CheckError::Stopped) => {
                     tell(format_args!("error: {error}"));
                     return Ok(Exit::Unknown);
@@ -108,42 +121,50 @@ impl Verify {
     }
 }
 
-/// A file that cannot be read is an error; one that is damaged is a certificate that fails.
-fn check(
-    path: &Path,
-    instance: &Instance,
-    rigidity: Option<Cost>,
-    settings: &Settings,
-) -> anyhow::Result<Result<Claim, CheckError>> {
-    let text_bytes = settings.memory_limit / TEXT_FRACTION;
+fn limits(settings: &Settings) -> CheckLimits {
     let mut limits = CheckLimits::default();
     limits.threads = Some(settings.thread_count());
-    limits.memory = 2 * text_bytes;
-    let bytes = formats::read_bytes_within(open(path)?, text_bytes as u64);
+    limits.memory = 2 * (settings.memory_limit / TEXT_FRACTION);
+    limits
+}
+
+/// A file that cannot be read is an error; one that is damaged is a certificate that fails.
+fn read_certificate(
+    path: &Path,
+    settings: &Settings,
+) -> anyhow::Result<Result<Certificate, CheckError>> {
+    let bytes =
+        formats::read_bytes_within(open(path)?, (settings.memory_limit / TEXT_FRACTION) as u64);
     let text = bytes
         .and_then(|bytes| bytes.map(|bytes| formats::decode(bytes, &mut Vec::new())).transpose());
-    let certificate = match text {
-        Ok(Some(text)) => Certificate::from_json_within(&text, &limits),
+    Ok(match text {
+        Ok(Some(text)) => Certificate::from_json_within(&text, &limits(settings)),
         Ok(None) => Err(CheckError::OutOfMemory),
         Err(error) if error.kind == ErrorKind::Io => return Err(in_file(path, &error)),
         Err(error) => Err(CheckError::Malformed(error.to_string())),
-    };
-    Ok(certificate.and_then(|certificate| {
-        // The coloring refutes such a claim at once, where the check could search for long.
-        let is_refuted = rigidity.is_some_and(|rigidity| match certificate.claim {
-            Claim::LowerBound(bound) => bound > rigidity,
-            Claim::Infeasible => true,
-        });
-        let is_this_instance =
-            (certificate.vertices, certificate.colors, certificate.unit_exponent)
-                == (instance.vertex_count(), instance.colors(), instance.unit().exponent());
-        if is_refuted && is_this_instance {
-            return Err(CheckError::Refused(
-                "the coloring is valid, and below what it claims".into(),
-            ));
-        }
-        robcol::check_within(instance, &certificate, &limits, &settings.stop)
-    }))
+    })
+}
+
+/// `rigidity` is that of a valid coloring, if there is one.
+fn check(
+    certificate: &Certificate,
+    instance: &Instance,
+    rigidity: Option<Cost>,
+    settings: &Settings,
+) -> Result<(), CheckError> {
+    // The coloring refutes such a claim at once, where the check could search for long.
+    let denies_coloring =
+        certificate.too_few.as_ref().is_some_and(|too_few| too_few.colors >= instance.colors());
+    let is_refuted = rigidity.is_some_and(|rigidity| match certificate.claim {
+        Claim::LowerBound(bound) => bound > rigidity || denies_coloring,
+        Claim::Infeasible => true,
+    });
+    let is_this_instance = (certificate.vertices, certificate.colors, certificate.unit_exponent)
+        == (instance.vertex_count(), instance.colors(), instance.unit().exponent());
+    if is_refuted && is_this_instance {
+        return Err(CheckError::Refused("the coloring is valid, and below what it claims".into()));
+    }
+    robcol::check_within(instance, certificate, &limits(settings), &settings.stop).map(drop)
 }
 
 impl Findings {
@@ -197,6 +218,12 @@ impl Findings {
                 unit.decimal(ceiling)
             ));
         }
+        let proved_needed = self.too_few.map_or(1, |colors| colors.saturating_add(1));
+        if let Some(needed) =
+            stated.needed_colors.filter(|&needed| self.proved.is_some() && needed > proved_needed)
+        {
+            self.problems.push(format!("the file states that the graph needs at least {needed} colors, but the certificate proves only {proved_needed}"));
+        }
         let claimed = stated.status.as_deref().filter(|&status| {
             status == "infeasible" && self.rigidity.is_some()
                 || self.proved.is_some() && ["optimal", "infeasible"].contains(&status)
@@ -240,6 +267,9 @@ impl Findings {
             }
             _ => None,
         });
+        lines.extend(
+            self.too_few.map(|colors| format!("proved: no coloring with k = {colors} exists")),
+        );
         lines.join("\n") + "\n"
     }
 
@@ -251,6 +281,7 @@ impl Findings {
             "rigidity": number(self.rigidity),
             "lower_bound": number(self.bound()),
             "certificate_checked": self.proved.is_some(),
+            "too_few_colors": self.too_few,
             "problems": self.problems,
             "input": input.json(),
         });

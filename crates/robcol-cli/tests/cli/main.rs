@@ -10,6 +10,7 @@ mod manual;
 mod pictures;
 mod solvers;
 mod stopping;
+mod too_few;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -31,6 +31,8 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
         return coloring(whole, assignment).map(alone);
     }
     root.check_version()?;
+    let least = root.get("least_colors").map(|least| least.object("an object")).transpose()?;
+    let needed = least.and_then(|least| least.get("lower"));
     let number = |key| {
         root.get(key)
             .map(|value| value.text.parse().map_err(|_| value.expected("a number")))
@@ -41,6 +43,7 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
         status: root.get("status").map(|status| status.label().into_owned()),
         rigidity: number("rigidity")?,
         lower_bound: number("lower_bound")?,
+        needed_colors: needed.map(|lower| lower.whole("a number of colors")).transpose()?,
     })
 }
 

@@ -27,6 +27,8 @@ pub struct StatedResult {
     pub rigidity: Option<f64>,
     /// The lower bound.
     pub lower_bound: Option<f64>,
+    /// The number of colors that the graph is said to need.
+    pub needed_colors: Option<usize>,
 }
 
 /// Writes `name,color` as Excel opens it properly.

@@ -21,6 +21,8 @@ pub(super) struct Draft {
     pub(super) default_rule: Option<PenaltyRule>,
     pub(super) head_counts: Option<Vec<u32>>,
     pub(super) from_probabilities: bool,
+    /// The reader has met `--penalty clashes` by listing the students that each pair shares.
+    pub(super) has_shared_counts: bool,
 }
 
 impl From<Draft> for Found {
@@ -38,6 +40,7 @@ impl Draft {
             default_rule: None,
             head_counts: None,
             from_probabilities: false,
+            has_shared_counts: false,
         }
     }
 
@@ -61,13 +64,14 @@ impl Draft {
     }
 
     fn apply(&mut self, rule: PenaltyRule, context: &mut Context) -> Result<()> {
-        if self.builder.clear_penalties() {
+        if !self.has_shared_counts && self.builder.clear_penalties() {
             context.warn(format!("--penalty {} replaces the file's own penalties", rule.name()));
         }
         self.from_probabilities = rule == PenaltyRule::Probability;
         match (rule, &self.head_counts) {
             (PenaltyRule::Unit, _) => self.builder.default_penalty(1.into()),
             (PenaltyRule::Zero, _) => {}
+            (PenaltyRule::Clashes, _) => self.builder.soften_edges()?,
             (PenaltyRule::Product, Some(counts)) => self.builder.product_penalty(counts)?,
             (PenaltyRule::Product, None) => {
                 let numbers: Vec<_> = (1..=self.builder.vertex_count() as u32).collect();

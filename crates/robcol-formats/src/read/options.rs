@@ -84,11 +84,14 @@ pub enum PenaltyRule {
     Zero,
     /// For enrolments: −ln(1 − p), where p is the pair's share of all products of head counts.
     Probability,
+    /// No pair is forbidden: an edge costs 1, or for enrolments the students that it shares.
+    Clashes,
 }
 
 impl PenaltyRule {
     /// Every rule.
-    pub const ALL: &[Self] = &[Self::Unit, Self::Product, Self::Zero, Self::Probability];
+    pub const ALL: &[Self] =
+        &[Self::Unit, Self::Product, Self::Zero, Self::Probability, Self::Clashes];
 
     /// Its name after `--penalty`.
     pub fn name(self) -> &'static str {
@@ -96,6 +99,7 @@ impl PenaltyRule {
             Self::Unit => "unit",
             Self::Product => "product",
             Self::Zero => "zero",
+            Self::Clashes => "clashes",
             Self::Probability => "probability",
         }
     }

@@ -69,11 +69,16 @@ impl Sittings<'_> {
                 sitters[exam as usize].push(student as u32);
             }
         }
+        let has_shared_counts = context.options.penalty == Some(PenaltyRule::Clashes);
         for (v, sitters) in sitters.iter().enumerate() {
             let exams =
                 |&student: &u32| students[student as usize].iter().map(|&(_, exam)| exam as usize);
             let earlier = sitters.iter().flat_map(|student| exams(student).take_while(|&u| u < v));
-            VertexSet::of(v, earlier).iter().try_for_each(|u| builder.edge(u, v))?;
+            if has_shared_counts {
+                add_shared_counts(&mut builder, v, earlier)?;
+            } else {
+                VertexSet::of(v, earlier).iter().try_for_each(|u| builder.edge(u, v))?;
+            }
         }
         context.count("students", students.len());
         context.count("exams", vertices.len());
@@ -93,10 +98,24 @@ impl Sittings<'_> {
         }
         Ok(Draft {
             default_rule: Some(PenaltyRule::Probability),
+            has_shared_counts,
             head_counts: Some(sitters.iter().map(|sitters| sitters.len() as u32).collect()),
             ..Draft::new(builder)
         })
     }
+}
+
+/// `earlier` has an exam before `v` once for each student that the two share.
+fn add_shared_counts(
+    builder: &mut InstanceBuilder,
+    v: usize,
+    earlier: impl Iterator<Item = usize>,
+) -> Result<()> {
+    let mut shared = foldhash::HashMap::<usize, u64>::default();
+    for u in earlier {
+        *shared.entry(u).or_default() += 1;
+    }
+    Ok(shared.into_iter().try_for_each(|(u, count)| builder.penalty(u, v, count.into()))?)
 }
 
 fn warn_of_empty_exams(exams: &Names, pairs: &[(u32, u32)], context: &mut Context) {

@@ -181,7 +181,9 @@ fn split_counts<'a, 'b>(
 
 pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result<Draft> {
     let (counts, rows) = split_counts(body, format, context.options.header);
-    let columns = columns(body, rows, format)?;
+    let mut columns = columns(body, rows, format)?;
+    columns.counts_clashes = context.options.penalty == Some(PenaltyRule::Clashes)
+        && matches!(columns.value, Some((Role::Shared, _)));
     let is_clash_list = format == Format::Edges && are_exams(body, columns.ends);
     context.read_as(format, is_clash_list.then_some("clashes between exams"));
     if is_clash_list && context.options.penalty == Some(PenaltyRule::Product) {
@@ -203,6 +205,7 @@ pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result
         }
         None => columns.read(body, relations, context)?,
     };
+    draft.has_shared_counts = columns.counts_clashes;
     if format == Format::Weights {
         draft.default_rule = None;
     }
@@ -234,6 +237,7 @@ fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
             ends,
             value: shared_column(body, ends).map(|column| (Role::Shared, column)),
             conflict,
+            counts_clashes: false,
         });
     }
     others.retain(|column| !ends.contains(column));
@@ -246,7 +250,7 @@ fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
     let value = value.ok_or_else(|| {
         lacks("two vertices and one weight, whose column --column weight=NUMBER can name,")
     })?;
-    Ok(PairColumns { ends, value: Some(value), conflict })
+    Ok(PairColumns { ends, value: Some(value), conflict, counts_clashes: false })
 }
 
 /// With a line of counts, vertices that are numbers run from 1, or from 0 if there is a vertex 0.

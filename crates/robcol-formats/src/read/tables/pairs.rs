@@ -17,6 +17,8 @@ pub(super) struct PairColumns {
     /// With no value, every pair is an edge.
     pub(super) value: Option<(Role, usize)>,
     pub(super) conflict: Option<usize>,
+    /// The students that a pair shares are its penalty.
+    pub(super) counts_clashes: bool,
 }
 
 pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
@@ -47,7 +49,8 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
             seen(body)
         )));
     };
-    let columns = PairColumns { ends, value, conflict: roles.one(Role::Conflict) };
+    let columns =
+        PairColumns { ends, value, conflict: roles.one(Role::Conflict), counts_clashes: false };
     let mut relations = Relations::new(context);
     relations.refuses_loops = true;
     let draft = columns.read(body, relations, context)?;
@@ -117,10 +120,14 @@ impl PairColumns {
         if role == Role::Shared {
             let shared =
                 numbers.parse(cell, || format!("the count of {} and {}", ends[0], ends[1]));
-            let is_edge = shared
-                .map(|count| !count.is_zero())
-                .or_else(|error| is_yes(cell.text).map_err(|_| error))?;
-            return Ok(Some(if is_edge { Relation::Edge } else { Relation::Free }));
+            let shared = shared.or_else(|error| {
+                is_yes(cell.text).map(|yes| u64::from(yes).into()).map_err(|_| error)
+            })?;
+            return Ok(Some(match shared.is_zero() {
+                true => Relation::Free,
+                false if self.counts_clashes => Relation::Penalty(shared),
+                false => Relation::Edge,
+            }));
         }
         // Under a heading such as `probability (%)`, 25 means 25%. A cell that shows 25% holds 0.25.
         let is_bare = cell.kind != Kind::Percentage

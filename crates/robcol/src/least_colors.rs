@@ -1,0 +1,150 @@
+//! The least number of colors that has a coloring. Each number is a plain coloring problem. They are
+//! tried from above, since every coloring that is found is progress, and only the last one needs a proof.
+
+use robcol_check::{Part, Rule, TooFew};
+use robcol_core::{Coloring, Instance, Status, Stop};
+
+use crate::{Error, Method, Settings, certify, solve};
+
+/// A first clique is grown from each of this many vertices of the highest degree.
+const CLIQUE_SEEDS: usize = 50;
+
+/// What is known of the chromatic number. It is proved if `lower` and `upper` are equal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LeastColors {
+    /// Fewer colors than this are too few.
+    pub lower: usize,
+    /// The colors that `coloring` uses.
+    pub upper: usize,
+    /// A valid coloring.
+    pub coloring: Coloring,
+    /// The proof of `lower`, for [`crate::Certificate::too_few`], if it was asked for and `lower` is not 1.
+    pub too_few: Option<TooFew>,
+}
+
+/// Finds the least k for the instance's graph, whatever its own k is. Of the settings it takes the
+/// limits, the threads, the seed and the start. Under a time limit, a third of the time goes to
+/// raising `lower`. `progress` is called whenever the range narrows.
+pub fn least_colors(
+    instance: &Instance,
+    settings: &Settings,
+    with_proof: bool,
+    mut progress: impl FnMut(&LeastColors),
+) -> Result<LeastColors, Error> {
+    let graph = instance.without_penalties().with_colors(instance.vertex_count());
+    let whole = settings.stop.after(settings.time_limit);
+    let mut least = first_range(&graph, settings.start.as_ref(), with_proof, &whole)?;
+    let from_above = whole.after(whole.remaining().map(|left| left / 3 * 2));
+    for (stop, is_from_above) in [(from_above, true), (whole, false)] {
+        let settings = Settings {
+            method: Method::Auto,
+            start: None,
+            warm_start: true,
+            gap: 0.0,
+            stop,
+            ..settings.clone()
+        };
+        while least.lower < least.upper && !settings.stop.is_raised() {
+            progress(&least);
+            let colors = if is_from_above { least.upper - 1 } else { least.lower };
+            if !least.narrow(&graph.clone().with_colors(colors), &settings, with_proof)? {
+                break;
+            }
+        }
+    }
+    Ok(least)
+}
+
+impl LeastColors {
+    /// Tells whether the graph's k was settled, either way.
+    fn narrow(
+        &mut self,
+        graph: &Instance,
+        settings: &Settings,
+        with_proof: bool,
+    ) -> Result<bool, Error> {
+        let (outcome, parts) = if with_proof {
+            certify(graph, settings, |_| {}).map(|(outcome, proof)| (outcome, Some(proof.parts)))?
+        } else {
+            (solve(graph, settings)?, None)
+        };
+        match outcome.coloring {
+            Some(coloring) => {
+                // Class by class, greed needs no more colors, and often fewer.
+                self.coloring =
+                    greedy_coloring(graph, coloring.classes().into_iter().rev().flatten());
+                self.upper = self.coloring.class_count();
+            }
+            None if outcome.status == Status::Infeasible => {
+                self.lower = graph.colors() + 1;
+                self.too_few = parts.map(|parts| TooFew { colors: graph.colors(), parts });
+            }
+            None => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+/// A greedy clique, and a greedy coloring or the start.
+fn first_range(
+    graph: &Instance,
+    start: Option<&Coloring>,
+    with_proof: bool,
+    stop: &Stop,
+) -> Result<LeastColors, Error> {
+    let mut coloring = greedy_coloring(graph, by_degree(graph, 0..graph.vertex_count()));
+    if let Some(start) = start {
+        graph.rigidity(start).map_err(Error::Start)?;
+        if start.class_count() <= coloring.class_count() {
+            coloring = start.clone();
+        }
+    }
+    let vertices = greedy_clique(graph, stop);
+    let lower = vertices.len();
+    let parts = vec![Part { vertices, bound: 1, rule: Rule::Clique }];
+    let too_few = (with_proof && lower > 1).then_some(TooFew { colors: lower - 1, parts });
+    Ok(LeastColors { lower, upper: coloring.class_count(), coloring, too_few })
+}
+
+fn by_degree(graph: &Instance, vertices: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut vertices: Vec<_> = vertices.collect();
+    vertices.sort_by_key(|&v| std::cmp::Reverse(graph.neighbors(v).len()));
+    vertices
+}
+
+/// Gives each vertex in turn the first color that no neighbor has.
+fn greedy_coloring(graph: &Instance, order: impl IntoIterator<Item = usize>) -> Coloring {
+    let n = graph.vertex_count();
+    // Color n stands for none yet.
+    let mut colors = vec![n; n];
+    let mut blocked_for = vec![n; n + 1];
+    for v in order {
+        for u in graph.neighbors(v) {
+            blocked_for[colors[u]] = v;
+        }
+        colors[v] = blocked_for.iter().take_while(|&&blocked| blocked == v).count();
+    }
+    Coloring::new(colors)
+}
+
+/// In increasing order, and not empty.
+fn greedy_clique(graph: &Instance, stop: &Stop) -> Vec<usize> {
+    let mut best = Vec::new();
+    for seed in by_degree(graph, 0..graph.vertex_count()).into_iter().take(CLIQUE_SEEDS) {
+        let mut clique = vec![seed];
+        for v in by_degree(graph, graph.neighbors(seed)) {
+            if clique.iter().all(|&u| graph.is_edge(u, v)) {
+                clique.push(v);
+            }
+        }
+        if clique.len() > best.len() {
+            best = clique;
+        }
+        if stop.is_raised() {
+            break;
+        }
+    }
+    best.sort_unstable();
+    best
+}

@@ -115,6 +115,11 @@ pub enum Rule {
         /// The tree in depth-first order.
         nodes: Vec<Node>,
     },
+    /// Dynamic programming, one vertex at a time. Since version 2.
+    Elimination {
+        /// Every vertex once.
+        order: Vec<usize>,
+    },
 }
 
 /// A whole vector b. The squares of its sums over the classes are least when those sums are even.
@@ -173,7 +178,7 @@ impl Rule {
     fn version(&self) -> u64 {
         let is_new = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
         match self {
-            Self::SemidefiniteCuts { .. } | Self::Branching { .. } => 2,
+            Self::SemidefiniteCuts { .. } | Self::Branching { .. } | Self::Elimination { .. } => 2,
             Self::Tree { steps, .. } if steps.iter().any(is_new) => 2,
             _ => 1,
         }

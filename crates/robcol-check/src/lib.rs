@@ -10,6 +10,7 @@
 mod balance;
 mod branching;
 mod certificate;
+mod elimination;
 mod enumeration;
 mod exact;
 mod limits;

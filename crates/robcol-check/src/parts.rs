@@ -5,7 +5,7 @@ use robcol_core::Instance;
 use crate::exact::Exact;
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
-use crate::{Part, Rule, balance, branching, enumeration, semidefinite, tree};
+use crate::{Part, Rule, balance, branching, elimination, enumeration, semidefinite, tree};
 
 /// Checks that every valid coloring of the instance costs at least `claimed`.
 pub(crate) fn check_sum(instance: &Instance, claimed: i128, parts: &[Part], run: &Run) -> Verdict {
@@ -75,6 +75,7 @@ fn check_rule(whole: &Instance, part: &Part, run: &Run) -> Verdict {
         }
         Rule::Enumeration { order } => enumeration::check(instance, bound, order, run),
         Rule::Tree { exponent, steps } => tree::check(instance, bound, *exponent, steps, run),
+        Rule::Elimination { order } => elimination::check(instance, bound, order, run),
         Rule::Branching { nodes } => branching::check(instance, bound, nodes, run),
     }
 }

@@ -28,7 +28,7 @@ impl Shape {
     fn under(key: &str) -> Self {
         match key {
             "balance" | "semidefinite" | "semidefinite_cuts" | "enumeration" | "tree"
-            | "branching" | "table" | "list" | "too_few" => Self::Object,
+            | "branching" | "table" | "list" | "too_few" | "elimination" => Self::Object,
             "parts" | "leaf" | "cuts" => Self::Objects,
             _ => Self::NotNull,
         }

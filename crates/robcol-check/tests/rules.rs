@@ -114,3 +114,16 @@ fn a_table_and_a_list_prove_their_bound_until_they_are_damaged() {
     ];
     holds_until_damaged(4, 2, json!({"tree": {"exponent": 0, "steps": steps}}), &damages);
 }
+
+#[test]
+fn elimination_proves_its_bound_until_it_is_damaged() {
+    let damages = [
+        ("/elimination/order/0", json!(1), "every vertex once"),
+        ("/elimination/order/0", json!(5), "every vertex once"),
+        ("/elimination/order", json!([0, 1, 2, 3]), "every vertex once"),
+        ("/elimination", json!([[0, 1, 2, 3, 4]]), "expected an object"),
+    ];
+    holds_until_damaged(5, 4, json!({"elimination": {"order": [3, 1, 0, 4, 2]}}), &damages);
+    let wide = json!({"elimination": {"order": Vec::from_iter(0..40)}});
+    assert!(verdict(40, 1, wide).unwrap_err().to_string().contains("more than 32 vertices"));
+}

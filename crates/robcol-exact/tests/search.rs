@@ -104,6 +104,18 @@ fn the_methods_agree_beyond_brute_force_on_one_thread_and_on_two() {
 }
 
 #[test]
+fn a_long_thin_graph_is_proved_by_elimination_on_one_thread_and_on_two() {
+    for (n, k, threads) in [(300, 2, 1), (200, 3, 2), (150, 4, 1)] {
+        let mut builder = robcol_core::InstanceBuilder::new(n).unwrap();
+        for (u, v) in (0..n).flat_map(|v| (v.saturating_sub(k + 6)..v).map(move |u| (u, v))) {
+            builder.penalty(u, v, (1 + (u * v % 7) as u64).into()).unwrap();
+        }
+        let instance = builder.build(k).unwrap().0;
+        assert_eq!(prove(&instance, &only(Selection::All, threads)).1.bound_from, ["elimination"]);
+    }
+}
+
+#[test]
 fn several_threads_prove_what_one_proves() {
     for seed in 0..4 {
         let instance = random_instance(70, 23, 0.5, Penalties::Uniform, seed);

@@ -45,6 +45,14 @@ fn samples() -> Vec<(Instance, Value)> {
         let certificate = certified(&instance, Method::Semidefinite, true).1;
         samples.push((instance, certificate));
     }
+    for instance in small_instances(66, 9) {
+        let (n, k) = (instance.vertex_count(), instance.colors());
+        let bound = brute_force(&instance).unwrap_or(1);
+        let order = Vec::from_iter((0..n).rev());
+        let part = json!({"vertices": Vec::from_iter(0..n), "bound": bound, "rule": {"elimination": {"order": order}}});
+        let exponent = instance.unit().exponent();
+        samples.push((instance, json!({"version": 2, "vertices": n, "colors": k, "unit_exponent": exponent, "claim": {"lower_bound": bound}, "parts": [part]})));
+    }
     for seed in 0..20 {
         // Six unit weights in two classes cost at least 6.
         let instance = random_instance(6, 2, 0.1, Penalties::Unit, seed);
@@ -231,6 +239,7 @@ fn whatever_the_checker_accepts_is_true() {
             "balance",
             "branching",
             "clique",
+            "elimination",
             "enumeration",
             "semidefinite",
             "semidefinite_cuts",

@@ -5,6 +5,7 @@ mod annealing;
 pub(crate) mod balance;
 pub(crate) mod branch_and_price;
 mod clique;
+mod elimination;
 mod enumeration;
 mod neighborhoods;
 pub(crate) mod semidefinite;
@@ -25,6 +26,7 @@ pub(crate) const ALL: &[Listing] = &[
     Listing { name: clique::NAME, role: Role::Bounds, opens: true, start: clique::start },
     Listing::of(branch_and_price::NAME, Role::Bounds, branch_and_price::start),
     Listing::of(semidefinite::NAME, Role::Bounds, semidefinite::start),
+    Listing::of(elimination::NAME, Role::Bounds, elimination::start),
     Listing::of(enumeration::NAME, Role::Bounds, enumeration::start),
     Listing::of(subgraphs::NAME, Role::Bounds, subgraphs::start),
     Listing::of(neighborhoods::NAME, Role::Colorings, neighborhoods::start),

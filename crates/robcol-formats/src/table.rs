@@ -162,6 +162,11 @@ impl<'a> Row<'a> {
         (self.end - self.first) as usize
     }
 
+    /// Whether it has the same text as `other` in every column.
+    pub(crate) fn repeats(self, other: Row) -> bool {
+        self.width() == other.width() && self.texts().eq(other.texts())
+    }
+
     pub(crate) fn cell(self, column: usize) -> Cell<'a> {
         if column >= self.width() {
             return "".into();

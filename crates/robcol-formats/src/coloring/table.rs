@@ -49,7 +49,7 @@ pub(super) fn read(
     }
     let Columns { start, vertex, color } = columns(&rows, &mut assignment, options)?;
     let header = start.checked_sub(1).map(|at| rows[at]);
-    let is_header = |row: &Row| header.is_some_and(|header| row.texts().eq(header.texts()));
+    let is_header = |row: &Row| header.is_some_and(|header| row.repeats(header));
     let is_blank = |row: &Row| row.text(vertex).is_empty() && row.text(color).is_empty();
     for &row in rows[start..].iter().filter(|row| !is_header(row) && !is_blank(row)) {
         let mut set = || {

@@ -82,7 +82,7 @@ pub fn read(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> R
             Found::Distances(distances) => (Content::Distances(distances.named(stem)), false),
         };
     let unused = options.columns.iter().map(|column| column.role).find(|role| {
-        ![Role::Vertex, Role::Color, Role::Name].contains(role)
+        role.is_for_tables()
             && options.stated(*role).all(|heading| heading != "none")
             && context.reading.columns.iter().all(|(used, _)| used != role)
     });

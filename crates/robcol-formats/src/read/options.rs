@@ -181,6 +181,11 @@ impl Role {
         Self::Color,
     ];
 
+    /// Whether it is a column of pairs, enrolments and the like, not of points or a coloring.
+    pub(crate) fn is_for_tables(self) -> bool {
+        !matches!(self, Self::Name | Self::Vertex | Self::Color)
+    }
+
     /// Its name after `--column`.
     pub fn name(self) -> &'static str {
         match self {

@@ -46,11 +46,7 @@ impl<'a> Body<'a> {
             ))
         })?;
         // Tables that were pasted together repeat their header.
-        let is_header = |row: Row| {
-            header.is_some_and(|header| {
-                row.width() == header.width() && row.texts().eq(header.texts())
-            })
-        };
+        let is_header = |row: Row| header.is_some_and(|header| row.repeats(header));
         let data = rows[start + usize::from(header.is_some())..].iter().copied();
         let is_comment = |row: Row| header.is_none() && looks::is_comment(row);
         let mut data: Vec<_> = data.filter(|&row| !is_header(row) && !is_comment(row)).collect();

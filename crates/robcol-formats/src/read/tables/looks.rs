@@ -39,9 +39,7 @@ pub(super) fn is_comment(row: Row) -> bool {
 /// Whether the first row's cell in this column occurs again, in a row that is no copy of it.
 fn recurs(rows: &[Row], column: usize) -> bool {
     let (first, text) = (rows[0], rows[0].text(column));
-    rows[1..]
-        .iter()
-        .any(|row| row.texts().any(|other| other == text) && !row.texts().eq(first.texts()))
+    rows[1..].iter().any(|row| row.texts().any(|other| other == text) && !row.repeats(first))
 }
 
 /// Whether a first row such as `a b` is an edge between two vertices of those names.

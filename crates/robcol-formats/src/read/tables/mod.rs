@@ -75,9 +75,7 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
         return Ok(pairs::read(&body, context)?.into());
     }
     // The names along a matrix can be any words, so a matrix that is plainly one goes before headings.
-    let is_stated = |role: &Role| {
-        ![Role::Name, Role::Vertex, Role::Color].contains(role) && body.roles.is_stated(*role)
-    };
+    let is_stated = |&role| body.roles.is_stated(role);
     let grid = (!Role::ALL.iter().any(is_stated)).then(|| Grid::read(rows, context));
     let grid = match grid {
         Some(Ok(grid)) if grid.is_certain() || by_headings.is_none() && grid.is_plausible() => {

@@ -48,8 +48,7 @@ impl Roles {
         options: &'a ReadOptions,
     ) -> std::result::Result<Self, &'a str> {
         let mut roles = Self::default();
-        let is_for_tables = |role| ![Role::Vertex, Role::Color, Role::Name].contains(&role);
-        for column in options.columns.iter().filter(|column| is_for_tables(column.role)) {
+        for column in options.columns.iter().filter(|column| column.role.is_for_tables()) {
             roles.stated.push(column.role);
             for at in stated_columns(&column.heading, header, width).ok_or(&*column.heading)? {
                 let own = header.and_then(|header| Heading::of(header.text(at)));

@@ -79,6 +79,16 @@ pub(in super::super) fn tabu<'a>(
     work
 }
 
+/// What each group adds to an empty set, and what a walk pays for an edge. That is more than any
+/// group can save, so a walk can cross an edge but does not rest on it.
+// Inlined, so that each walk compiles it for its own instruction set.
+#[inline(always)]
+fn starting_prices(groups: &Groups, duals: &[i64]) -> (Vec<i64>, i64) {
+    let prices: Vec<_> = groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
+    let edge = 1 - prices.iter().copied().fold(0, i64::min);
+    (prices, edge)
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn walk(
     groups: &Groups,
@@ -90,10 +100,7 @@ fn walk(
     found: &mut dyn FnMut(&[Index], i64),
 ) {
     let count = groups.count();
-    let mut prices: Vec<_> =
-        groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
-    // An edge costs more than any group can save, so a walk can cross one but does not rest on it.
-    let edge = 1 - prices.iter().copied().fold(0, i64::min);
+    let (mut prices, edge) = starting_prices(groups, duals);
     // −1 for the groups in the set, and 0 for the others: `(x ^ sign) − sign` is then ∓x.
     let mut signs = vec![0i64; count];
     let mut free_from = vec![0; count];
@@ -149,9 +156,7 @@ fn exchange_walk(
     /// Above any true change, and far from overflow.
     const BARRED: i64 = i64::MAX / 4;
     let count = groups.count();
-    let mut prices: Vec<_> =
-        groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
-    let edge = 1 - prices.iter().copied().fold(0, i64::min);
+    let (mut prices, edge) = starting_prices(groups, duals);
     let shift = |prices: &mut [i64], g: usize, sign: i64| {
         let own = prices[g];
         for (price, penalty) in prices.iter_mut().zip(groups.row(g)) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Gets what compiling HiGHS needs: make, cmake and libclang. Names of further Debian packages may follow.
+# Gets what compiling HiGHS and CaDiCaL needs: make, cmake and libclang. Names of further Debian packages may follow.
 # With apt it installs what is missing and says so; elsewhere it names what is missing.
 set -euo pipefail
 

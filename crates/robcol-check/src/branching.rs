@@ -34,8 +34,9 @@ fn check_leaf(
     parts: &[Part],
     run: &Run,
 ) -> Verdict {
-    let nested = parts.iter().any(|part| matches!(part.rule, Rule::Branching { .. }));
-    ensure(!nested, || "a leaf cannot branch again".into())?;
+    let nested =
+        parts.iter().any(|part| matches!(part.rule, Rule::Branching { .. } | Rule::Reduced { .. }));
+    ensure(!nested, || "a leaf cannot branch again, or be reduced".into())?;
     let n = instance.vertex_count();
     let _copies = run.reserve(exact(n) * n * PAIR_BYTES)?;
     // No coloring obeys decisions that put an edge inside a class.

@@ -120,6 +120,77 @@ pub enum Rule {
         /// Every vertex once.
         order: Vec<usize>,
     },
+    /// The proof of a SAT solver. Since version 2.
+    Clauses(Box<Clauses>),
+    /// Bounds on a simpler instance. Since version 2.
+    Reduced {
+        /// Listed penalties from this on become edges. It is not below the part's bound.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        heavy: Option<Cost>,
+        /// Groups of vertices with equal edges and penalties. Each becomes one vertex.
+        twins: Vec<Vec<usize>>,
+        /// They prove the bound on that instance.
+        parts: Vec<Part>,
+    },
+}
+
+/// Clauses that hold for every coloring, and the cores among them, which bound its cost.
+///
+/// Variable 1 + v·k + c says that vertex v has color c. A literal is a variable or its negative.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Clauses {
+    /// Distinct vertices. Colors are numbered as they first occur among these.
+    pub order: Vec<usize>,
+    /// The variables that follow those for colors.
+    pub variables: Vec<Variable>,
+    /// Clauses that hold because of their form. They are numbered from 0.
+    pub axioms: Vec<Vec<i32>>,
+    /// Clauses that follow from earlier ones. They are numbered after the axioms.
+    pub lemmas: Vec<Lemma>,
+    /// Their weights add up to the bound, unless the last lemma is empty.
+    pub cores: Vec<Core>,
+}
+
+/// What a variable of [`Clauses`] says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Variable {
+    /// Two vertices, the lower first, share a color.
+    Together(usize, usize),
+    /// Enough members of a core are true.
+    AtLeast(Counter),
+}
+
+/// At least `least` of the members `from..to` of a core are true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Counter {
+    /// The core's position, from 0.
+    pub core: usize,
+    /// The position of the first member that counts.
+    pub from: usize,
+    /// The position after the last one.
+    pub to: usize,
+    /// How many of them are true at least.
+    pub least: usize,
+}
+
+/// A clause, and the numbers of the earlier clauses from which unit propagation proves it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Lemma(pub Vec<i32>, pub Vec<u32>);
+
+/// Variables that cost something, of which one is true.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Core {
+    /// The variables.
+    pub members: Vec<i32>,
+    /// The number of a clause that has only members.
+    pub clause: usize,
+    /// What is taken from each member's weight, and added to the bound.
+    pub weight: Cost,
 }
 
 /// A whole vector b. The squares of its sums over the classes are least when those sums are even.
@@ -178,7 +249,8 @@ impl Rule {
     fn version(&self) -> u64 {
         let is_new = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
         match self {
-            Self::SemidefiniteCuts { .. } | Self::Branching { .. } | Self::Elimination { .. } => 2,
+            Self::SemidefiniteCuts { .. } | Self::Branching { .. } => 2,
+            Self::Elimination { .. } | Self::Clauses(_) | Self::Reduced { .. } => 2,
             Self::Tree { steps, .. } if steps.iter().any(is_new) => 2,
             _ => 1,
         }

@@ -10,18 +10,23 @@
 mod balance;
 mod branching;
 mod certificate;
+mod clauses;
 mod elimination;
 mod enumeration;
 mod exact;
 mod limits;
 mod outline;
 mod parts;
+mod reduced;
 mod semidefinite;
 mod shape;
 mod tree;
 mod verdict;
 
-pub use certificate::{Certificate, Claim, Cut, Node, Part, Rule, Step, TooFew, VERSION};
+pub use certificate::{
+    Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Rule, Step, TooFew,
+    VERSION, Variable,
+};
 pub use limits::Limits;
 use limits::Run;
 use robcol_core::{Instance, Stop};

@@ -5,7 +5,9 @@ use robcol_core::Instance;
 use crate::exact::Exact;
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
-use crate::{Part, Rule, balance, branching, elimination, enumeration, semidefinite, tree};
+use crate::{
+    Part, Rule, balance, branching, clauses, elimination, enumeration, reduced, semidefinite, tree,
+};
 
 /// Checks that every valid coloring of the instance costs at least `claimed`.
 pub(crate) fn check_sum(instance: &Instance, claimed: i128, parts: &[Part], run: &Run) -> Verdict {
@@ -76,6 +78,10 @@ fn check_rule(whole: &Instance, part: &Part, run: &Run) -> Verdict {
         Rule::Enumeration { order } => enumeration::check(instance, bound, order, run),
         Rule::Tree { exponent, steps } => tree::check(instance, bound, *exponent, steps, run),
         Rule::Elimination { order } => elimination::check(instance, bound, order, run),
+        Rule::Clauses(proof) => clauses::check(instance, bound, proof, run),
+        Rule::Reduced { heavy, twins, parts } => {
+            reduced::check(instance, bound, *heavy, twins, parts, run)
+        }
         Rule::Branching { nodes } => branching::check(instance, bound, nodes, run),
     }
 }

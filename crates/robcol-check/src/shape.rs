@@ -28,8 +28,9 @@ impl Shape {
     fn under(key: &str) -> Self {
         match key {
             "balance" | "semidefinite" | "semidefinite_cuts" | "enumeration" | "tree"
-            | "branching" | "table" | "list" | "too_few" | "elimination" => Self::Object,
-            "parts" | "leaf" | "cuts" => Self::Objects,
+            | "branching" | "table" | "list" | "too_few" | "elimination" | "clauses"
+            | "reduced" | "at_least" => Self::Object,
+            "parts" | "leaf" | "cuts" | "cores" => Self::Objects,
             _ => Self::NotNull,
         }
     }

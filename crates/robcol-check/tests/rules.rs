@@ -15,24 +15,30 @@ fn part(n: usize, bound: i64, rule: Value) -> Value {
     json!({"vertices": Vec::from_iter(0..n), "bound": bound, "rule": rule})
 }
 
-fn verdict(n: usize, bound: i64, rule: Value) -> Result<Claim, CheckError> {
+fn verdict(instance: &Instance, bound: i64, rule: Value) -> Result<Claim, CheckError> {
+    let n = instance.vertex_count();
     let certificate = json!({
         "version": 2, "vertices": n, "colors": 2, "unit_exponent": 0,
         "claim": {"lower_bound": bound}, "parts": [part(n, bound, rule)]
     });
-    check(&unit(n), &Certificate::from_json(&certificate.to_string())?, &Stop::new())
+    check(instance, &Certificate::from_json(&certificate.to_string())?, &Stop::new())
 }
 
 /// The rule proves `bound` and no more, and each damage, a JSON pointer with a new value, is refused
 /// for its reason.
 #[track_caller]
-fn holds_until_damaged(n: usize, bound: i64, rule: Value, damages: &[(&str, Value, &str)]) {
-    assert_eq!(verdict(n, bound, rule.clone()), Ok(Claim::LowerBound(bound)));
-    assert!(matches!(verdict(n, bound + 1, rule.clone()), Err(CheckError::Refused(_))));
+fn holds_until_damaged(
+    instance: &Instance,
+    bound: i64,
+    rule: Value,
+    damages: &[(&str, Value, &str)],
+) {
+    assert_eq!(verdict(instance, bound, rule.clone()), Ok(Claim::LowerBound(bound)));
+    assert!(matches!(verdict(instance, bound + 1, rule.clone()), Err(CheckError::Refused(_))));
     for (pointer, value, reason) in damages {
         let mut damaged = rule.clone();
         *damaged.pointer_mut(pointer).unwrap() = value.clone();
-        let message = verdict(n, bound, damaged).unwrap_err().to_string();
+        let message = verdict(instance, bound, damaged).unwrap_err().to_string();
         assert!(message.contains(reason), "{pointer}: {message}");
     }
 }
@@ -55,7 +61,7 @@ fn a_cut_proves_its_bound_until_it_is_damaged() {
         ("/semidefinite_cuts/cuts", json!([]), "proves 0 units"),
         ("/semidefinite_cuts/exponent", json!(127), "overflow"),
     ];
-    holds_until_damaged(3, 1, triangle_cut(), &damages);
+    holds_until_damaged(&unit(3), 1, triangle_cut(), &damages);
 }
 
 #[test]
@@ -78,13 +84,14 @@ fn branching_proves_its_bound_until_it_is_damaged() {
         ("/branching/nodes/0/split", json!([1, 1]), "two vertices"),
         ("/branching/nodes/0/split", json!([0, 3]), "two vertices"),
     ];
-    holds_until_damaged(3, 1, json!({"branching": {"nodes": nodes}}), &damages);
+    holds_until_damaged(&unit(3), 1, json!({"branching": {"nodes": nodes}}), &damages);
 }
 
 #[test]
 fn a_leaf_may_not_count_a_penalty_twice() {
     let leaf = json!({"leaf": [part(3, 1, triangle_cut()), part(3, 1, triangle_cut())]});
-    let message = verdict(3, 2, json!({"branching": {"nodes": [leaf]}})).unwrap_err().to_string();
+    let message =
+        verdict(&unit(3), 2, json!({"branching": {"nodes": [leaf]}})).unwrap_err().to_string();
     assert!(message.contains("both count"), "{message}");
 }
 
@@ -112,7 +119,7 @@ fn a_table_and_a_list_prove_their_bound_until_they_are_damaged() {
         ("/tree/steps/1/list/duals", json!([1, 1, 1]), "one dual a vertex"),
         ("/tree/steps/1/list", json!([[1, 1, 1, 1], -1]), "expected an object"),
     ];
-    holds_until_damaged(4, 2, json!({"tree": {"exponent": 0, "steps": steps}}), &damages);
+    holds_until_damaged(&unit(4), 2, json!({"tree": {"exponent": 0, "steps": steps}}), &damages);
 }
 
 #[test]
@@ -123,7 +130,67 @@ fn elimination_proves_its_bound_until_it_is_damaged() {
         ("/elimination/order", json!([0, 1, 2, 3]), "every vertex once"),
         ("/elimination", json!([[0, 1, 2, 3, 4]]), "expected an object"),
     ];
-    holds_until_damaged(5, 4, json!({"elimination": {"order": [3, 1, 0, 4, 2]}}), &damages);
+    holds_until_damaged(&unit(5), 4, json!({"elimination": {"order": [3, 1, 0, 4, 2]}}), &damages);
     let wide = json!({"elimination": {"order": Vec::from_iter(0..40)}});
-    assert!(verdict(40, 1, wide).unwrap_err().to_string().contains("more than 32 vertices"));
+    assert!(verdict(&unit(40), 1, wide).unwrap_err().to_string().contains("more than 32 vertices"));
+}
+
+#[test]
+fn clauses_prove_their_bound_until_they_are_damaged() {
+    // Variables 1 to 6 are the colors of the three vertices, and 7 to 9 their pairs.
+    let clauses = json!({"clauses": {
+        "order": [0],
+        "variables": [{"together": [0, 1]}, {"together": [0, 2]}, {"together": [1, 2]}],
+        "axioms": [[-2], [1, 2], [3, 4], [5, 6], [-1, -3, 7], [-1, -5, 8], [-4, -6, 9]],
+        "lemmas": [[[7, 8, 9], [0, 1, 4, 5, 2, 3, 6]]],
+        "cores": [{"members": [7, 8, 9], "clause": 7, "weight": 1}]
+    }});
+    let no_form = "none of the forms";
+    let damages = [
+        ("/clauses/order", json!([]), no_form),
+        ("/clauses/order", json!([1, 0]), no_form),
+        ("/clauses/order", json!([0, 0]), "a vertex twice"),
+        ("/clauses/variables/1/together", json!([0, 1]), "declared twice"),
+        ("/clauses/variables/1/together", json!([2, 0]), "out of order"),
+        ("/clauses/axioms/0", json!([-1]), no_form),
+        ("/clauses/axioms/0", json!([]), no_form),
+        ("/clauses/axioms/1", json!([1]), no_form),
+        ("/clauses/axioms/4", json!([-1, -3]), no_form),
+        ("/clauses/axioms/4", json!([-1, -4, 7]), no_form),
+        ("/clauses/axioms/4", json!([-1, -3, 8]), no_form),
+        ("/clauses/axioms/4", json!([-1, -3, 10]), "no such variable"),
+        ("/clauses/lemmas/0/0", json!([7, 8]), "without a contradiction"),
+        ("/clauses/lemmas/0/0", json!([]), "forces nothing"),
+        ("/clauses/lemmas/0/1/0", json!(7), "not an earlier clause"),
+        ("/clauses/cores/0/members", json!([7, 8]), "not a member"),
+        ("/clauses/cores/0/members", json!([7, 7, 8, 9]), "less weight left"),
+        ("/clauses/cores/0/weight", json!(2), "less weight left"),
+        ("/clauses/cores/0/weight", json!(0), "not positive"),
+        ("/clauses/cores/0/clause", json!(8), "no such clause"),
+        ("/clauses/cores/0", json!([[7, 8, 9], 7, 1]), "expected an object"),
+    ];
+    holds_until_damaged(&unit(3), 1, clauses, &damages);
+}
+
+#[test]
+fn a_reduction_proves_its_bound_until_it_is_damaged() {
+    // Vertices 2 and 3 had better differ, and then each of the twins 0 and 1 pays for one of them.
+    let mut builder = InstanceBuilder::new(4).unwrap();
+    for (u, v, penalty) in [(0, 2, 1), (0, 3, 1), (1, 2, 1), (1, 3, 1), (2, 3, 9)] {
+        builder.penalty(u, v, penalty.into()).unwrap();
+    }
+    let inner = part(3, 2, json!({"elimination": {"order": [0, 1, 2]}}));
+    let reduced = json!({"reduced": {"heavy": 9, "twins": [[0, 1]], "parts": [inner]}});
+    let damages = [
+        ("/reduced/heavy", json!(1), "below its bound"),
+        ("/reduced/heavy", json!(null), "null"),
+        ("/reduced/twins/0", json!([0, 2]), "not twins"),
+        ("/reduced/twins/0", json!([2, 3]), "not twins"),
+        ("/reduced/twins/0", json!([0, 0]), "a vertex twice"),
+        ("/reduced/twins/0", json!([0, 4]), "out of range"),
+        ("/reduced/twins", json!([]), "part 1"),
+        ("/reduced/parts", json!([]), "add up to 0"),
+        ("/reduced/parts/0/rule", reduced.clone(), "reduced again"),
+    ];
+    holds_until_damaged(&builder.build(2).unwrap().0, 2, reduced, &damages);
 }

@@ -1,6 +1,8 @@
 //! Branching on a pair of vertices: they share a class, or they do not. Either way what is left is
 //! an ordinary instance, in which the two are merged or joined by an edge.
 
+use petgraph::unionfind::UnionFind;
+
 use crate::{Cost, Instance};
 
 /// Two vertices are in one class, or they are not.
@@ -30,20 +32,18 @@ impl Decision {
     /// The groups into which the decisions merge `n` vertices. Each is in increasing order, and they
     /// come in the order of their first vertices.
     pub fn groups(n: usize, decisions: &[Self]) -> Vec<Vec<usize>> {
-        let mut first: Vec<_> = (0..n).collect();
+        let mut joined = UnionFind::new(n);
         for decision in decisions.iter().filter(|decision| decision.together) {
-            let (a, b) = (first[decision.u], first[decision.v]);
-            if a != b {
-                for label in first.iter_mut().filter(|label| **label == a.max(b)) {
-                    *label = a.min(b);
-                }
+            joined.union(decision.u, decision.v);
+        }
+        let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), vec![None; n]);
+        for (v, root) in joined.into_labeling().into_iter().enumerate() {
+            let number = *numbers[root].get_or_insert(groups.len());
+            if number == groups.len() {
+                groups.push(Vec::new());
             }
+            groups[number].push(v);
         }
-        let mut groups = vec![Vec::new(); n];
-        for (v, &label) in first.iter().enumerate() {
-            groups[label].push(v);
-        }
-        groups.retain(|group| !group.is_empty());
         groups
     }
 }
@@ -69,21 +69,27 @@ impl Instance {
             neighbors[g].push(h as u32);
             neighbors[h].push(g as u32);
         }
-        let mut listed = Vec::new();
+        let (mut listed, mut paid) = (Vec::new(), 0);
+        let mut totals = vec![0; groups.len()];
         for (group, members) in groups.iter().enumerate() {
             neighbors[group].sort_unstable();
             neighbors[group].dedup();
-            let mut row = vec![0; groups.len()];
+            let mut others = Vec::new();
             for (u, penalty) in members.iter().flat_map(|&v| self.penalized(v)) {
-                row[group_of[u]] += penalty;
+                if totals[group_of[u]] == 0 {
+                    others.push(group_of[u] as u32);
+                }
+                totals[group_of[u]] += penalty;
             }
-            row[group] = 0;
+            others.sort_unstable();
+            // A pair within the group was met from both ends.
+            paid += std::mem::take(&mut totals[group]) / 2;
             for &other in &neighbors[group] {
-                row[other as usize] = 0;
+                totals[other as usize] = 0;
             }
-            listed.push((0..).zip(row).filter(|&(_, penalty)| penalty > 0).collect());
+            let row = others.into_iter().map(|h| (h, std::mem::take(&mut totals[h as usize])));
+            listed.push(row.filter(|&(_, penalty)| penalty > 0).collect());
         }
-        let paid = groups.iter().map(|members| self.class_cost(members)).sum();
         let instance = Self {
             name: self.name.clone(),
             names: None,

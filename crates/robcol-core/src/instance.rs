@@ -40,6 +40,17 @@ impl Instance {
         self.neighbors.iter().map(Vec::len).sum::<usize>() / 2
     }
 
+    /// The number of pairs among [`Instance::listed`].
+    pub fn listed_count(&self) -> usize {
+        self.listed.iter().map(Vec::len).sum::<usize>() / 2
+    }
+
+    /// At most this many pairs are [related](Instance::related).
+    pub fn related_count(&self) -> usize {
+        let n = self.vertex_count();
+        if self.factor > 0 { n * (n - 1) / 2 } else { self.edge_count() + self.listed_count() }
+    }
+
     /// k, the most colors that a coloring may use.
     pub fn colors(&self) -> usize {
         self.colors
@@ -164,6 +175,17 @@ impl Instance {
     /// The same graph with no penalties: plain k-coloring.
     pub fn without_penalties(&self) -> Self {
         self.relisted(0, vec![1; self.vertex_count()])
+    }
+
+    /// The same problem with an edge for each listed penalty of at least `least`.
+    pub fn hardened(&self, least: Cost) -> Self {
+        let mut hardened = self.clone();
+        for (neighbors, listed) in hardened.neighbors.iter_mut().zip(&mut hardened.listed) {
+            let heavy = listed.extract_if(.., |(_, penalty)| *penalty >= least);
+            neighbors.extend(heavy.map(|(u, _)| u));
+            neighbors.sort_unstable();
+        }
+        hardened
     }
 
     /// The same problem with its penalties held as products, if every one of them is

@@ -1,12 +1,13 @@
 //! The search on one block. It asks for the least rigidity; but if the opening turns find no
 //! coloring, it first asks whether there is any, on the graph without penalties.
 
-use robcol_core::{Incumbent, Instance, MethodWork};
+use robcol_core::{Coloring, Incumbent, Instance, MethodWork};
 use robcol_model::ModelError;
 
 use crate::Options;
 use crate::methods::{self, Findings, Question, Setting, Solver};
 use crate::proof::Proof;
+use crate::reduce::Removal;
 use crate::scheduler::Scheduler;
 
 /// Within a smaller instance, the opening turns get at most this fraction of the effort.
@@ -15,6 +16,7 @@ const OPENING_FRACTION: u64 = 4;
 pub(crate) struct BlockSearch<'a> {
     incumbent: &'a Incumbent<'a>,
     options: &'a Options,
+    solver: Option<Solver>,
     least: Scheduler,
     colorable: Colorable,
     /// No method could use another turn.
@@ -23,8 +25,14 @@ pub(crate) struct BlockSearch<'a> {
 
 enum Colorable {
     Unasked,
-    Asking { graph: Box<Instance>, scheduler: Scheduler },
+    Asking { graph: Box<Graph>, scheduler: Scheduler },
     Answered { infeasible: bool, methods: Vec<(MethodWork, Findings)> },
+}
+
+/// The graph without penalties, and without the vertices that then find a color anyway.
+struct Graph {
+    instance: Instance,
+    removal: Removal,
 }
 
 pub(crate) struct Conclusion {
@@ -47,7 +55,11 @@ pub(crate) fn solve_within(
     let spent = block.spent();
     let conclusion = block.conclude();
     let proofs = conclusion.methods.into_iter().map(|(_, findings)| findings.proof);
-    let proof = proofs.max_by_key(|proof| proof.bound).filter(|_| !conclusion.infeasible);
+    // A proof that there is no coloring is written for the graph without penalties.
+    let instance = incumbent.instance();
+    let is_plain = !instance.has_listed_penalties() && instance.product().0 == 0;
+    let proof =
+        proofs.max_by_key(|proof| proof.bound).filter(|_| is_plain || !conclusion.infeasible);
     Ok((proof.unwrap_or_default(), spent))
 }
 
@@ -71,7 +83,14 @@ impl<'a> BlockSearch<'a> {
         let mut least = Scheduler::new(methods::ALL, &setting);
         // Even a run that is already stopped gets its first coloring.
         least.open(incumbent, opening_effort, || incumbent.is_settled())?;
-        Ok(Self { incumbent, options, least, colorable: Colorable::Unasked, is_stuck: false })
+        Ok(Self {
+            incumbent,
+            options,
+            solver,
+            least,
+            colorable: Colorable::Unasked,
+            is_stuck: false,
+        })
     }
 
     pub(crate) fn spent(&self) -> u64 {
@@ -100,8 +119,8 @@ impl<'a> BlockSearch<'a> {
     }
 
     /// An incumbent for one turn on the graph. Whatever it gets answers the question.
-    fn plain<'b>(&self, graph: &'b Instance) -> Incumbent<'b> {
-        Incumbent::new(graph, self.incumbent.stop().clone(), 0.0)
+    fn plain<'b>(&self, graph: &'b Graph) -> Incumbent<'b> {
+        Incumbent::new(&graph.instance, self.incumbent.stop().clone(), 0.0)
     }
 
     /// Gives the methods one turn, of at most `limit`.
@@ -114,12 +133,18 @@ impl<'a> BlockSearch<'a> {
             match std::mem::replace(&mut self.colorable, Colorable::Unasked) {
                 Colorable::Asking { graph, scheduler } => (graph, scheduler, false),
                 _ => {
-                    let graph = Box::new(self.incumbent.instance().without_penalties());
+                    let whole = self.incumbent.instance().without_penalties();
+                    let removal = Removal::new(&whole, self.incumbent.stop());
+                    if removal.kept.is_empty() {
+                        self.incumbent.offer(Coloring::new(removal.extend(&[])));
+                        return Ok(());
+                    }
+                    let graph = Box::new(Graph { instance: whole.induced(&removal.kept), removal });
                     let setting = Setting {
-                        instance: &graph,
+                        instance: &graph.instance,
                         question: Question::Colorable,
                         options: self.options,
-                        solver: None,
+                        solver: self.solver,
                     };
                     let scheduler = Scheduler::new(methods::ALL, &setting);
                     (graph, scheduler, true)
@@ -133,10 +158,15 @@ impl<'a> BlockSearch<'a> {
             self.is_stuck = !scheduler.turn(&plain, limit)?;
         }
         if let Some(coloring) = plain.coloring() {
-            self.incumbent.offer(coloring);
+            self.incumbent.offer(Coloring::new(graph.removal.extend(coloring.colors())));
         }
         self.colorable = if is_answered() {
-            Colorable::Answered { infeasible: plain.bound() > 0, methods: scheduler.finish(&plain) }
+            let mut methods = scheduler.finish(&plain);
+            for (_, Findings { proof, .. }) in &mut methods {
+                let bound = proof.bound;
+                *proof = Proof { bound, parts: std::mem::take(proof).lifted(&graph.removal.kept) };
+            }
+            Colorable::Answered { infeasible: plain.bound() > 0, methods }
         } else {
             Colorable::Asking { graph, scheduler }
         };
@@ -149,9 +179,11 @@ impl<'a> BlockSearch<'a> {
         let mut methods = self.least.finish(self.incumbent);
         let earlier = match self.colorable {
             Colorable::Unasked => Vec::new(),
-            Colorable::Asking { graph, scheduler } => {
-                scheduler.finish(&Incumbent::new(&graph, self.incumbent.stop().clone(), 0.0))
-            }
+            Colorable::Asking { graph, scheduler } => scheduler.finish(&Incumbent::new(
+                &graph.instance,
+                self.incumbent.stop().clone(),
+                0.0,
+            )),
             Colorable::Answered { methods, .. } => methods,
         };
         if infeasible {

@@ -53,6 +53,14 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// A seed for each thread, as far as half the memory has room for a table of `bytes` each.
+    pub(crate) fn seeds(&self, bytes: usize) -> impl Iterator<Item = u64> {
+        let runs = self.threads.min(self.memory / 2 / bytes.max(1));
+        (0..runs as u64).map(|run| self.seed.wrapping_add(run << 40))
+    }
+}
+
 /// What a search found, besides its coloring and bound.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -98,10 +106,11 @@ impl<'a> Search<'a> {
         gap: f64,
         stop: &Stop,
     ) -> Self {
+        let starts = reduction.starts(start);
         let mut incumbents = Vec::new();
         for block in &reduction.blocks {
             let incumbent = Incumbent::new(&block.instance, stop.clone(), gap);
-            if let Some(start) = start {
+            for start in &starts {
                 incumbent.offer(start.restricted(&block.vertices));
             }
             incumbents.push(incumbent);
@@ -184,12 +193,15 @@ impl<'a> Search<'a> {
                 report.bound_from.push(source);
             }
             parts.extend(findings.proof.lifted(&block.vertices));
-            if let Some(part) = parts.last().filter(|part| infeasible && part.rule == Rule::Clique)
-            {
-                report.clique = Some(part.vertices.clone());
-            }
         }
-        let claim = if infeasible { Claim::Infeasible } else { Claim::LowerBound(self.bound()) };
+        let (claim, parts) = if infeasible {
+            let parts = self.reduction.prove_infeasible(parts);
+            let clique = parts.iter().rfind(|part| part.rule == Rule::Clique);
+            report.clique = clique.map(|part| part.vertices.clone());
+            (Claim::Infeasible, parts)
+        } else {
+            (Claim::LowerBound(self.bound()), self.reduction.prove_bound(self.bound(), parts))
+        };
         report.certificate =
             certify.then(|| Certificate::new(self.reduction.instance, claim, parts));
         report

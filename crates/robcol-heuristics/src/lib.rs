@@ -7,16 +7,21 @@
 
 mod anneal;
 mod backtrack;
+mod clique;
+mod evolution;
 mod feasible;
 mod kempe;
 mod local_search;
+mod population;
 mod published;
 mod rebalance;
 mod table;
 mod worm;
 
 pub use backtrack::{Backtracking, backtrack, branching_order};
-pub use feasible::first_fit;
+pub use clique::greedy_clique;
+pub use evolution::Evolution;
+pub use feasible::{Crossover, Ejection, FirstColoring, first_fit};
 pub use local_search::LocalSearch;
 pub use published::{Heuristic, Parameters, run};
 

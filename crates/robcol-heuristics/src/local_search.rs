@@ -5,7 +5,7 @@ use robcol_core::{Cost, Incumbent, Instance};
 
 use crate::Random;
 use crate::anneal::Annealer;
-use crate::feasible::{dsatur, remove_conflicts};
+use crate::feasible::{Crossover, Ejection, FirstColoring, dsatur};
 use crate::rebalance::rebalance;
 use crate::table::MoveTable;
 
@@ -13,6 +13,8 @@ use crate::table::MoveTable;
 #[derive(Debug)]
 pub struct LocalSearch {
     rng: Random,
+    /// They go on from run to run, until there is a valid coloring.
+    first_searches: Vec<Box<dyn FirstColoring>>,
     rebalanced_classes: usize,
     last_result: Option<Cost>,
 }
@@ -20,7 +22,12 @@ pub struct LocalSearch {
 impl LocalSearch {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { rng: Random::seed_from_u64(seed), rebalanced_classes: 3, last_result: None }
+        Self {
+            rng: Random::seed_from_u64(seed),
+            first_searches: vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
+            rebalanced_classes: 3,
+            last_result: None,
+        }
     }
 
     /// The bytes that one run's tables take.
@@ -70,7 +77,8 @@ impl LocalSearch {
         spent
     }
 
-    fn reach_valid(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
+    /// Spends about `effort` moves on any valid coloring, and returns the moves evaluated.
+    pub fn reach_valid(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
         let (instance, stop) = (incumbent.instance(), incumbent.stop());
         let mut table = MoveTable::new(instance);
         dsatur(&mut table, false, &mut self.rng, stop);
@@ -78,14 +86,16 @@ impl LocalSearch {
             return (table.n * table.k) as u64;
         }
         drop(table);
-        let graph = instance.without_penalties();
-        let mut table = MoveTable::new(&graph);
-        dsatur(&mut table, true, &mut self.rng, stop);
-        if stop.is_raised() {
-            return 0;
+        let (share, mut spent) = (effort / 2, 0);
+        let found = self.first_searches.iter_mut().find_map(|search| {
+            let (moves, found) = search.search(instance, share.max(1), stop);
+            spent += moves;
+            found
+        });
+        if let Some(coloring) = found {
+            incumbent.offer(coloring);
+            self.first_searches.clear();
         }
-        let spent = remove_conflicts(&mut table, effort, &mut self.rng, stop);
-        incumbent.offer(table.coloring());
         spent
     }
 }

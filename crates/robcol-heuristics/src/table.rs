@@ -54,8 +54,7 @@ impl<'a> MoveTable<'a> {
         }
         // Making a move walks along a class, and choosing one along a vertex: the longer walk
         // should be the one through adjacent memory.
-        let related =
-            2 * instance.edge_count() + (0..n).map(|v| instance.listed(v).len()).sum::<usize>();
+        let related = 2 * (instance.edge_count() + instance.listed_count());
         Self {
             strides: if 4 * related > n * n { (1, n) } else { (k, 1) },
             recolored: Vec::new(),

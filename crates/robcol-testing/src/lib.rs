@@ -1,5 +1,7 @@
 //! What the tests of every crate check against: brute force, on small seeded instances.
 
+pub mod forgery;
+
 use std::path::PathBuf;
 
 use rand::{RngExt, SeedableRng};

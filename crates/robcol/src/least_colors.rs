@@ -3,11 +3,9 @@
 
 use robcol_check::{Part, Rule, TooFew};
 use robcol_core::{Coloring, Instance, Status, Stop};
+use robcol_heuristics::greedy_clique;
 
 use crate::{Error, Method, Settings, certify, solve};
-
-/// A first clique is grown from each of this many vertices of the highest degree.
-const CLIQUE_SEEDS: usize = 50;
 
 /// What is known of the chromatic number. It is proved if `lower` and `upper` are equal.
 #[derive(Clone, Debug)]
@@ -93,7 +91,7 @@ fn first_range(
     with_proof: bool,
     stop: &Stop,
 ) -> Result<LeastColors, Error> {
-    let mut coloring = greedy_coloring(graph, by_degree(graph, 0..graph.vertex_count()));
+    let mut coloring = greedy_coloring(graph, by_degree(graph));
     if let Some(start) = start {
         graph.rigidity(start).map_err(Error::Start)?;
         if start.class_count() <= coloring.class_count() {
@@ -107,8 +105,8 @@ fn first_range(
     Ok(LeastColors { lower, upper: coloring.class_count(), coloring, too_few })
 }
 
-fn by_degree(graph: &Instance, vertices: impl Iterator<Item = usize>) -> Vec<usize> {
-    let mut vertices: Vec<_> = vertices.collect();
+fn by_degree(graph: &Instance) -> Vec<usize> {
+    let mut vertices: Vec<_> = (0..graph.vertex_count()).collect();
     vertices.sort_by_key(|&v| std::cmp::Reverse(graph.neighbors(v).len()));
     vertices
 }
@@ -126,25 +124,4 @@ fn greedy_coloring(graph: &Instance, order: impl IntoIterator<Item = usize>) -> 
         colors[v] = blocked_for.iter().take_while(|&&blocked| blocked == v).count();
     }
     Coloring::new(colors)
-}
-
-/// In increasing order, and not empty.
-fn greedy_clique(graph: &Instance, stop: &Stop) -> Vec<usize> {
-    let mut best = Vec::new();
-    for seed in by_degree(graph, 0..graph.vertex_count()).into_iter().take(CLIQUE_SEEDS) {
-        let mut clique = vec![seed];
-        for v in by_degree(graph, graph.neighbors(seed)) {
-            if clique.iter().all(|&u| graph.is_edge(u, v)) {
-                clique.push(v);
-            }
-        }
-        if clique.len() > best.len() {
-            best = clique;
-        }
-        if stop.is_raised() {
-            break;
-        }
-    }
-    best.sort_unstable();
-    best
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use rand::RngExt;
 use robcol::*;
+use robcol_testing::forgery::{Forgeries, checked};
 use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 use serde_json::{Value, json};
 
@@ -12,14 +12,6 @@ fn certified(instance: &Instance, method: Method, warm_start: bool) -> (Outcome,
     (settings.method, settings.warm_start, settings.threads) = (method, warm_start, Some(1));
     let (outcome, certificate) = certify(instance, &settings, |_| {}).unwrap();
     (outcome, serde_json::to_value(certificate).unwrap())
-}
-
-fn checked(instance: &Instance, certificate: &Value) -> Result<Claim, CheckError> {
-    check(instance, &Certificate::from_json(&certificate.to_string())?, &Stop::new())
-}
-
-fn is_true(claim: Claim, optimum: Option<Cost>) -> bool {
-    optimum.is_none_or(|optimum| matches!(claim, Claim::LowerBound(bound) if bound <= optimum))
 }
 
 /// Instances with certificates. The solver's own use most rules; the others are written here.
@@ -135,103 +127,18 @@ fn damaged_certificates_are_refused() {
     ));
 }
 
-/// Changes, drops or repeats something at a random place.
-fn mutate(value: &mut Value, rng: &mut impl RngExt) {
-    match value {
-        Value::Number(number) => {
-            let old = number.as_i64().unwrap_or(0);
-            let choices = [
-                old.saturating_add(1),
-                old.saturating_sub(1),
-                old.saturating_mul(2),
-                old / 2,
-                old.saturating_neg(),
-                0,
-                i64::MAX,
-            ];
-            *value = choices[rng.random_range(0..choices.len())].into();
-        }
-        Value::Array(items) if !items.is_empty() => {
-            let (at, other) = (rng.random_range(0..items.len()), rng.random_range(0..items.len()));
-            match rng.random_range(0..12) {
-                0 => drop(items.remove(at)),
-                1 => items.insert(other, items[at].clone()),
-                2 => items.swap(at, other),
-                _ => mutate(&mut items[at], rng),
-            }
-        }
-        Value::Array(items) => items.push(rng.random_range(0..4).into()),
-        Value::Object(entries) => {
-            let at = rng.random_range(0..entries.len());
-            mutate(entries.values_mut().nth(at).unwrap(), rng);
-        }
-        _ => {}
-    }
-}
-
-/// The instance with one pair made free, cheaper or no longer an edge, or with one more color.
-fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
-    let n = instance.vertex_count();
-    let (mut builder, changed) =
-        (InstanceBuilder::new(n).unwrap(), (rng.random_range(0..n), rng.random_range(0..n)));
-    for (u, v) in (0..n).flat_map(|v| (0..v).map(move |u| (u, v))) {
-        let touched = changed == (u, v) || changed == (v, u);
-        let penalty = if touched {
-            instance.penalty(u, v) / rng.random_range(2..50)
-        } else {
-            instance.penalty(u, v)
-        };
-        match instance.is_edge(u, v) && !touched {
-            true => builder.edge(u, v).unwrap(),
-            false => builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap(),
-        }
-    }
-    builder.build(instance.colors() + usize::from(changed.0 == changed.1)).unwrap().0
-}
-
 #[test]
 fn whatever_the_checker_accepts_is_true() {
-    let (mut rng, mut accepted, mut false_refused, mut rules) = (rng(7), 0, 0, BTreeSet::new());
+    let (mut rng, mut forgeries, mut rules) = (rng(7), Forgeries::default(), BTreeSet::new());
     for (original, certificate) in samples() {
         assert!(checked(&original, &certificate).is_ok(), "{}", original.name());
         for part in certificate["parts"].as_array().unwrap() {
-            rules.insert(
-                part["rule"]
-                    .as_object()
-                    .map_or("clique".into(), |rule| rule.keys().next().unwrap().clone()),
-            );
+            let keys = part["rule"].as_object().and_then(|rule| rule.keys().next().cloned());
+            rules.insert(keys.unwrap_or("clique".into()));
         }
-        for round in 0..12 {
-            let instance = if round < 2 { original.clone() } else { easier(&original, &mut rng) };
-            let optimum = brute_force(&instance);
-            for changes in [0, 1, 1, 1, 2, 2, 3, 4] {
-                let mut forged = certificate.clone();
-                // The header is made to fit, so that only the mathematics can refuse.
-                (forged["colors"], forged["unit_exponent"]) =
-                    (instance.colors().into(), instance.unit().exponent().into());
-                if let (Some(part), true) = (forged["parts"].get_mut(0), rng.random_bool(0.3)) {
-                    part["bound"] = (part["bound"].as_i64().unwrap() + 1).into();
-                }
-                (0..changes).for_each(|_| mutate(&mut forged["parts"], &mut rng));
-                let total = forged["parts"]
-                    .as_array()
-                    .unwrap()
-                    .iter()
-                    .filter_map(|part| part["bound"].as_i64())
-                    .fold(0, i64::saturating_add);
-                let claim = if forged["claim"].is_object() {
-                    Claim::LowerBound(total)
-                } else {
-                    Claim::Infeasible
-                };
-                forged["claim"] = serde_json::to_value(claim).unwrap();
-                let accepts = checked(&instance, &forged).is_ok();
-                assert!(!accepts || is_true(claim, optimum), "{forged} for {instance:?}");
-                accepted += usize::from(accepts);
-                false_refused += usize::from(!is_true(claim, optimum));
-            }
-        }
+        forgeries.try_on(&original, &certificate, &mut rng);
     }
+    let Forgeries { accepted, false_refused } = forgeries;
     assert!(accepted > 1_000 && false_refused > 1_000, "{accepted} {false_refused}");
     assert_eq!(
         Vec::from_iter(rules),
@@ -241,6 +148,7 @@ fn whatever_the_checker_accepts_is_true() {
             "clique",
             "elimination",
             "enumeration",
+            "reduced",
             "semidefinite",
             "semidefinite_cuts",
             "tree"

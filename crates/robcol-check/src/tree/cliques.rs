@@ -1,5 +1,6 @@
 //! The search for stable sets that needs no table. Prices only rise as a set grows, and a set takes
-//! at most one candidate from a clique, which bounds what a branch can still save.
+//! at most one candidate from a clique, which bounds what a branch can still save. Where many pairs
+//! are free, a cover with chains gives the bound.
 
 use super::groups::{Found, Groups, Wanted};
 use crate::exact::{Exact, exact};
@@ -17,6 +18,7 @@ struct Search<'a> {
     only_saving: bool,
     /// No two groups that can share a class pay less than this.
     least_between: i128,
+    uses_chains: bool,
     found: Found<'a>,
     run: &'a Run<'a>,
 }
@@ -24,8 +26,14 @@ struct Search<'a> {
 /// Calls `found` on the wanted sets.
 pub(super) fn search(groups: &Groups, wanted: Wanted, found: Found, run: &Run) -> Verdict {
     let pairs = (0..groups.members.len()).flat_map(|g| (0..g).map(move |h| (g, h)));
-    let least_between = pairs.filter_map(|(g, h)| groups.between(g, h)).min().unwrap_or(0);
-    let search = Search { groups, only_saving: wanted.only_saving, least_between, found, run };
+    let penalties = pairs.filter_map(|(g, h)| groups.between(g, h));
+    let least_between = penalties.clone().min().unwrap_or(0);
+    let (free, all) =
+        (penalties.clone().filter(|&penalty| penalty == 0).count(), penalties.count());
+    // Either bound is valid. This one is the faster once about two pairs in five are free.
+    let uses_chains = free < all && free.saturating_mul(5) >= all.saturating_mul(2);
+    let only_saving = wanted.only_saving;
+    let search = Search { groups, only_saving, least_between, uses_chains, found, run };
     let ranked =
         search.rank(groups.prices.iter().copied().zip(0..).collect(), exact(wanted.most))?;
     run.all(ranked.len(), |last| {
@@ -77,6 +85,47 @@ impl Search<'_> {
         self.run.poll()?;
         candidates.sort_unstable();
         let (saving, others) = candidates.split_at(candidates.partition_point(|c| c.0 < 0));
+        let mut ranked =
+            if self.uses_chains { self.by_chains(saving)? } else { self.by_cliques(saving)? };
+        let least = ranked.last().map_or(0, |&(_, least)| least);
+        let dearest = (room - least).get()?;
+        let affordable = others.iter().filter(|candidate| candidate.0 <= dearest);
+        ranked.extend(affordable.map(|&candidate| (candidate, least)));
+        Ok(ranked)
+    }
+
+    /// Counts only what each member of a set pays to the member before it in its chain. A chain
+    /// holds, for each candidate, the least that a set ending there adds.
+    fn by_chains(&self, saving: &[Candidate]) -> Verdict<Vec<Ranked>> {
+        let mut chains: Vec<(i128, Vec<Candidate>)> = Vec::new();
+        let (mut ranked, mut total) = (Vec::with_capacity(saving.len()), 0);
+        for &(price, g) in saving.iter().rev() {
+            // Values are negative and penalties are not, so these sums and differences are exact.
+            let (mut chosen, mut before, mut counted) = (chains.len(), 0, 0);
+            for (at, (least, members)) in chains.iter().enumerate() {
+                let sums = members.iter().rev().filter_map(|&(value, h)| {
+                    self.groups.between(g, h).map(|penalty| value.saturating_add(penalty))
+                });
+                let is_better = |sum: i128| least.saturating_sub(sum.min(0)) < counted;
+                if is_better(0) && sums.clone().all(is_better) {
+                    before = sums.fold(0, i128::min);
+                    (chosen, counted) = (at, least.saturating_sub(before));
+                }
+            }
+            if chosen == chains.len() {
+                chains.push((0, Vec::new()));
+            }
+            let value = (exact(before) + price).get()?;
+            let (least, members) = &mut chains[chosen];
+            members.push((value, g));
+            total = (exact(total) + value.min(*least) - *least).get()?;
+            *least = value.min(*least);
+            ranked.push(((price, g), total));
+        }
+        Ok(ranked)
+    }
+
+    fn by_cliques(&self, saving: &[Candidate]) -> Verdict<Vec<Ranked>> {
         let mut cliques: Vec<Vec<Candidate>> = Vec::new();
         for &(price, g) in saving {
             let conflicts = |other: &Candidate| self.groups.between(g, other.1).is_none();
@@ -85,7 +134,7 @@ impl Search<'_> {
                 None => cliques.push(vec![(price, g)]),
             }
         }
-        let mut ranked = Vec::with_capacity(candidates.len());
+        let mut ranked = Vec::with_capacity(saving.len());
         let mut least = 0;
         for (earlier, clique) in cliques.iter().enumerate() {
             // The cliques' best prices rise, and a set's j-th group pays for j − 1 others.
@@ -93,9 +142,6 @@ impl Search<'_> {
             least = (exact(least) + best.min(0)).get()?;
             ranked.extend(clique.iter().map(|&candidate| (candidate, least)));
         }
-        let dearest = (room - least).get()?;
-        let affordable = others.iter().filter(|candidate| candidate.0 <= dearest);
-        ranked.extend(affordable.map(|&candidate| (candidate, least)));
         Ok(ranked)
     }
 }

@@ -13,6 +13,9 @@ pub(super) const NAME: &str = "annealing";
 const EASY_VERTICES: f64 = 100.0;
 /// The guess at that size, and the most that it rises to.
 const GUESS: (f64, f64) = (0.03, 0.5);
+/// The opening turn gives this fraction of its effort to a valid coloring. There may be none, and
+/// then other methods should soon have their turns.
+const VALID_FRACTION: u64 = 16;
 
 struct Annealing {
     /// One for each thread whose table fits in memory.
@@ -26,13 +29,12 @@ struct Annealing {
 
 pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let (instance, options) = (setting.instance, setting.options);
-    if !options.heuristics {
+    if !options.heuristics || setting.question == Question::Colorable {
         return None;
     }
-    let tables = options.threads.min(options.memory / 2 / LocalSearch::memory(instance));
-    let seeds = (0..tables as u64).map(|thread| options.seed.wrapping_add(thread << 40));
+    let seeds = options.seeds(LocalSearch::memory(instance));
     // Without listed penalties the bound comes at once, and the coloring is the hard part.
-    let guess = if setting.question == Question::Colorable || !instance.has_listed_penalties() {
+    let guess = if !instance.has_listed_penalties() {
         1.0
     } else {
         (GUESS.0 * (instance.vertex_count() as f64 / EASY_VERTICES).powi(2)).clamp(GUESS.0, GUESS.1)
@@ -61,10 +63,20 @@ impl Method for Annealing {
 
     fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
         let incumbent = turn.incumbent;
+        let length = turn.effort / turn.threads as u64;
         if self.lengths == 0 && incumbent.rigidity().is_none() {
             incumbent.offer(first_fit(incumbent.instance()));
         }
-        let length = turn.effort / turn.threads as u64;
+        if let Some(Padded(search)) = self.searches.first_mut()
+            && incumbent.rigidity().is_none()
+        {
+            let moves = search.reach_valid(incumbent, length / VALID_FRACTION);
+            self.moves += moves;
+            if incumbent.rigidity().is_none() {
+                self.lengths += length;
+                return Ok(moves);
+            }
+        }
         let mut moves = vec![0; turn.threads];
         let runs = self.searches.iter_mut().zip(&mut moves);
         let jobs = runs.map(|(Padded(search), moves)| {

@@ -7,7 +7,6 @@ use robcol_model::ModelError;
 
 use super::{Findings, Method, Question, Request, Setting, State, Turn, restart_effort};
 use crate::proof::Proof;
-use crate::reduce::peel;
 
 pub(super) const NAME: &str = "clique";
 
@@ -62,7 +61,7 @@ impl Method for Clique {
 /// Searches for k + 1 mutually adjacent vertices within `effort`, and returns them in order.
 fn oversized_clique(instance: &Instance, effort: u64, stop: &Stop) -> Outcome {
     let k = instance.colors();
-    let (_, mut order) = peel(instance.vertex_count(), k, |v| instance.neighbors(v));
+    let mut order: Vec<_> = (0..instance.vertex_count()).collect();
     order.sort_by_key(|&v| std::cmp::Reverse(instance.neighbors(v).len()));
     // Each vertex is tried with its neighbors of higher degree, so the densest part comes first.
     let mut position = vec![None; instance.vertex_count()];

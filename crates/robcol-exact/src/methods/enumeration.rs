@@ -39,13 +39,14 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     if !is_wanted {
         return None;
     }
-    let listed: usize = (0..n).map(|v| instance.listed(v).len()).sum();
+    let listed = 2 * instance.listed_count();
     let is_plain = instance.product().0 == 0 && listed < n;
     // Edges cut branches off early if a vertex has more of them than there are colors.
     let is_tight = instance.edge_count() > n * instance.colors();
     let guess = match n {
-        _ if is_plain => 1.0,
+        ..=SMALL_VERTICES if is_plain => 1.0,
         ..=SMALL_VERTICES => 0.5,
+        _ if is_plain => 0.2,
         _ if is_tight && instance.colors() <= 8 => 0.1,
         _ => 0.02,
     };

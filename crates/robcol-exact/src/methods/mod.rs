@@ -7,7 +7,10 @@ pub(crate) mod branch_and_price;
 mod clique;
 mod elimination;
 mod enumeration;
+mod evolution;
+mod first_coloring;
 mod neighborhoods;
+mod sat;
 pub(crate) mod semidefinite;
 pub(crate) mod subgraphs;
 #[cfg(test)]
@@ -24,11 +27,15 @@ pub(crate) const ALL: &[Listing] = &[
     Listing { name: balance::NAME, role: Role::Bounds, opens: true, start: balance::start },
     Listing { name: annealing::NAME, role: Role::Colorings, opens: true, start: annealing::start },
     Listing { name: clique::NAME, role: Role::Bounds, opens: true, start: clique::start },
+    Listing::of(first_coloring::CROSSOVER, Role::Colorings, first_coloring::start_crossover),
+    Listing::of(first_coloring::EJECTION, Role::Colorings, first_coloring::start_ejection),
     Listing::of(branch_and_price::NAME, Role::Bounds, branch_and_price::start),
     Listing::of(semidefinite::NAME, Role::Bounds, semidefinite::start),
     Listing::of(elimination::NAME, Role::Bounds, elimination::start),
     Listing::of(enumeration::NAME, Role::Bounds, enumeration::start),
+    Listing::of(sat::NAME, Role::Bounds, sat::start),
     Listing::of(subgraphs::NAME, Role::Bounds, subgraphs::start),
+    Listing::of(evolution::NAME, Role::Colorings, evolution::start),
     Listing::of(neighborhoods::NAME, Role::Colorings, neighborhoods::start),
 ];
 
@@ -84,7 +91,7 @@ pub(crate) enum Question {
 }
 
 /// Works on a smaller instance, on one thread and within an effort. Returns the proof of the
-/// incumbent's bound, and the work.
+/// incumbent's bound, and the work. Without penalties, it proves 1 if there is no coloring.
 pub(crate) type Solver = fn(&Incumbent, &Options, u64) -> Result<(Proof, u64), ModelError>;
 
 /// What a method starts from.

@@ -3,7 +3,8 @@
 use robcol_check::{Certificate, Claim, check};
 use robcol_core::{Cost, Incumbent, Instance, Stop};
 use robcol_heuristics::first_fit;
-use robcol_testing::{brute_force, small_instances};
+use robcol_testing::forgery::Forgeries;
+use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 
 use super::*;
 use crate::block::solve_within;
@@ -11,18 +12,24 @@ use crate::block::solve_within;
 const TURNS: usize = 12;
 const TURN_EFFORT: u64 = 50_000;
 
-/// The proved bound and the best rigidity after some turns, if the method applies.
-fn alone(listing: &Listing, instance: &Instance, threads: usize) -> Option<(Cost, Cost)> {
+/// The bound, the best rigidity and the certificate after some turns, if the method applies.
+fn alone(
+    listing: &Listing,
+    instance: &Instance,
+    question: Question,
+    threads: usize,
+) -> Option<(Cost, Option<Cost>, Certificate)> {
     let options = Options { certify: true, threads, ..Options::default() };
     let solver = Some(solve_within as Solver);
-    let setting = Setting { instance, question: Question::Least, options: &options, solver };
-    let mut method = (listing.start)(&setting)?;
+    let mut method = (listing.start)(&Setting { instance, question, options: &options, solver })?;
     let incumbent = Incumbent::new(instance, Stop::new(), 0.0);
-    incumbent.offer(first_fit(instance));
-    incumbent.rigidity()?;
+    if question == Question::Least {
+        incumbent.offer(first_fit(instance));
+        incumbent.rigidity()?;
+    }
     for _ in 0..TURNS {
         let State::Ready(request) = method.state() else { break };
-        if incumbent.is_done() {
+        if incumbent.is_done() || incumbent.bound() >= target(&incumbent) {
             break;
         }
         let threads = threads.min(request.threads);
@@ -35,7 +42,7 @@ fn alone(listing: &Listing, instance: &Instance, threads: usize) -> Option<(Cost
     let certificate = Certificate::new(instance, claim, proof.parts);
     let verdict = check(instance, &certificate, &Stop::new());
     assert_eq!(verdict, Ok(claim), "{} on {}", listing.name, instance.name());
-    Some((proof.bound, incumbent.rigidity()?))
+    Some((proof.bound, incumbent.rigidity(), certificate))
 }
 
 #[test]
@@ -44,12 +51,16 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
         brute_force(&instance).filter(|&optimum| optimum > 0).map(|optimum| (instance, optimum))
     });
     let solved: Vec<_> = solved.collect();
-    // The clique search answers only whether there is a coloring.
-    for listing in ALL.iter().filter(|listing| listing.name != clique::NAME) {
+    let only_colorable = [clique::NAME, first_coloring::CROSSOVER, first_coloring::EJECTION];
+    for listing in ALL.iter().filter(|listing| !only_colorable.contains(&listing.name)) {
         for threads in [1, 2] {
             let mut reached = 0;
             for (instance, optimum) in &solved {
-                let Some((bound, rigidity)) = alone(listing, instance, threads) else { continue };
+                let Some((bound, Some(rigidity), _)) =
+                    alone(listing, instance, Question::Least, threads)
+                else {
+                    continue;
+                };
                 let case = format!("{} on {}", listing.name, instance.name());
                 assert!(bound <= *optimum && *optimum <= rigidity, "{case}");
                 reached += usize::from(match listing.role {
@@ -60,4 +71,55 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
             assert!(reached >= 10, "{} came near {reached} optima", listing.name);
         }
     }
+}
+
+#[test]
+fn every_method_that_is_asked_for_any_coloring_answers_as_brute_force_does() {
+    let graph = |seed| {
+        let k = 2 + seed as usize % 3;
+        let graph = random_instance(13, k, 0.16 * k as f64 - 0.15, Penalties::Zero, seed);
+        (brute_force(&graph).is_some(), graph)
+    };
+    let graphs: Vec<_> = (0..90).map(graph).collect();
+    let mut asked = Vec::new();
+    for listing in ALL {
+        let mut answers = Vec::new();
+        for ((has_coloring, graph), threads) in graphs.iter().zip([1, 2].into_iter().cycle()) {
+            if let Some((bound, rigidity, _)) = alone(listing, graph, Question::Colorable, threads)
+            {
+                assert!(bound == 0 || !has_coloring, "{} on {}", listing.name, graph.name());
+                answers.push(bound > 0 || rigidity.is_some());
+            }
+        }
+        let answered = answers.iter().filter(|&&is_answered| is_answered).count();
+        assert!(answers.is_empty() || answered >= 10, "{} answered {answered}", listing.name);
+        if listing.name == sat::NAME {
+            assert_eq!(answered, graphs.len());
+        }
+        asked.extend(answers.first().map(|_| listing.name));
+    }
+    assert!(asked.len() >= 6, "{asked:?}");
+}
+
+/// On instances this small, other methods are faster, so the solver's own certificates have no clauses.
+#[test]
+fn no_forgery_of_a_proof_by_clauses_is_accepted() {
+    let listing = ALL.iter().find(|listing| listing.name == sat::NAME).unwrap();
+    let (mut rng, mut forgeries, mut with_counters) = (rng(3), Forgeries::default(), 0);
+    for seed in 0..90 {
+        let (question, kind, density) = [
+            (Question::Colorable, Penalties::Zero, 0.5),
+            (Question::Least, Penalties::Sparse, 0.1),
+            (Question::Least, Penalties::Unit, 0.1),
+        ][seed as usize % 3];
+        let n = if kind == Penalties::Unit { 6 } else { 9 };
+        let instance = random_instance(n, 2 + seed as usize % 2, density, kind, seed);
+        if let Some((1.., _, certificate)) = alone(listing, &instance, question, 1) {
+            let certificate = serde_json::to_value(certificate).unwrap();
+            with_counters += usize::from(certificate.to_string().contains("at_least"));
+            forgeries.try_on(&instance, &certificate, &mut rng);
+        }
+    }
+    let Forgeries { accepted, false_refused } = forgeries;
+    assert!(with_counters > 5 && accepted > 200 && false_refused > 200);
 }

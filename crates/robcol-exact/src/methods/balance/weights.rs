@@ -61,7 +61,7 @@ fn gcd(a: Cost, b: Cost) -> Cost {
 /// The least-squares weights. One end of every free pair gets 0, as does a vertex adjacent to all.
 fn fit(instance: &Instance, stop: &Stop) -> Option<Vec<f64>> {
     let n = instance.vertex_count();
-    let listed: usize = (0..n).map(|v| instance.listed(v).len()).sum();
+    let listed = 2 * instance.listed_count();
     if n > MAX_VERTICES
         || instance.product().0 == 0 && 2 * listed < n * (n - 1) - 2 * instance.edge_count()
     {

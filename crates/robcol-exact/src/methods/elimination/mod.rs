@@ -53,8 +53,7 @@ enum Stage {
 pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let (instance, options) = (setting.instance, setting.options);
     let n = instance.vertex_count();
-    let listed: usize = (0..n).map(|v| instance.listed(v).len()).sum();
-    let ties = if instance.product().0 > 0 { n * n } else { listed + 2 * instance.edge_count() };
+    let ties = 2 * instance.related_count();
     // With more ties than this, every order has a scope that is too large.
     if options.selection != Selection::All || ties > 2 * MAX_SCOPE * n {
         return None;

@@ -1,10 +1,19 @@
 //! The exact search that needs no table. Prices only rise as a set grows, and a set takes at most
 //! one candidate from a clique, so the best price of each clique in a cover bounds what a branch can
-//! still save.
+//! still save. Where penalties and not edges keep vertices apart, [`Chains`] do the same.
+
+use std::ops::Range;
 
 use robcol_core::VertexSet;
 
 use super::super::groups::{Groups, Index};
+use super::chains::Chains;
+
+#[derive(Clone, Copy)]
+pub(in super::super) enum Cover {
+    Cliques,
+    Chains,
+}
 
 /// The sets that add some of the `open` groups to `chosen`.
 pub(super) struct Branch {
@@ -29,6 +38,7 @@ struct Candidate {
 
 struct Search<'a> {
     groups: &'a Groups,
+    cover: Cover,
     found: &'a mut dyn FnMut(&[Index], i64) -> i64,
     /// Sets with a reduced cost up to this are wanted.
     most: i64,
@@ -42,6 +52,7 @@ struct Search<'a> {
     /// For each clique, the groups that could still join it.
     cliques: Vec<VertexSet>,
     outlooks: Vec<i64>,
+    chains: Chains,
     /// What there was no effort for, deepest first.
     left: Vec<Branch>,
 }
@@ -49,7 +60,7 @@ struct Search<'a> {
 /// Calls `found` on the branch's sets with a reduced cost up to `most`, and takes its answer as the
 /// new `most`. Returns the work, and what is left of the branch once `effort` is spent.
 pub(super) fn search(
-    groups: &Groups,
+    (groups, cover): (&Groups, Cover),
     duals: &[i64],
     Branch { chosen, open }: Branch,
     (most, only_saving): (i64, bool),
@@ -65,6 +76,7 @@ pub(super) fn search(
     let cost = groups.reduced_cost(&chosen, duals);
     let mut search = Search {
         groups,
+        cover,
         found,
         most,
         only_saving,
@@ -75,6 +87,7 @@ pub(super) fn search(
         candidates,
         cliques: Vec::new(),
         outlooks: Vec::new(),
+        chains: Chains::default(),
         left: Vec::new(),
     };
     search.branch(0, cost);
@@ -132,9 +145,40 @@ impl Search<'_> {
         level.sort_unstable_by_key(|candidate| (candidate.price, candidate.group));
         let saving = level.partition_point(|candidate| candidate.price < 0);
         self.work += 3 * level.len() as u64;
+        let total = match self.cover {
+            Cover::Cliques => self.cover_with_cliques(from..from + saving),
+            Cover::Chains => self.cover_with_chains(from..from + saving),
+        };
+        let others = &mut self.candidates[from + saving..];
+        let affordable = others.partition_point(|candidate| candidate.price + total <= room);
+        for candidate in others {
+            candidate.outlook = total;
+        }
+        self.candidates.truncate(from + saving + affordable);
+    }
+
+    /// The greatest savings are decided first: the bound is weak on them, and good on the rest.
+    /// Returns the outlook of them all.
+    fn cover_with_chains(&mut self, saving: Range<usize>) -> i64 {
+        let level = &mut self.candidates[saving];
+        level.reverse();
+        self.chains.clear();
+        let mut total = 0;
+        for candidate in level {
+            let group = usize::from(candidate.group);
+            total -= self.chains.add(group, -candidate.price, self.groups.row(group));
+            candidate.outlook = total;
+            self.work += self.chains.len() as u64 / 4;
+        }
+        total
+    }
+
+    /// Returns the outlook of them all.
+    fn cover_with_cliques(&mut self, saving: Range<usize>) -> i64 {
+        let level = &mut self.candidates[saving];
         self.outlooks.clear();
         let mut total = 0;
-        for candidate in &mut level[..saving] {
+        for candidate in level.iter_mut() {
             let (group, used) = (candidate.group as usize, self.outlooks.len());
             let conflicts = &self.groups.conflicts[group];
             let clique =
@@ -152,11 +196,8 @@ impl Search<'_> {
             }
             (candidate.clique, candidate.outlook) = (clique as Index, self.outlooks[clique]);
         }
-        level[..saving]
+        level
             .sort_unstable_by_key(|candidate| (candidate.clique, candidate.price, candidate.group));
-        let affordable =
-            level[saving..].partition_point(|candidate| candidate.price + total <= room);
-        level[saving..].iter_mut().for_each(|candidate| candidate.outlook = total);
-        self.candidates.truncate(from + saving + affordable);
+        total
     }
 }

@@ -2,9 +2,10 @@
 //! to a set's reduced cost.
 //!
 //! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of
-//! two exact searches: one bounds a branch by a cover with cliques, and the other by a table of what
-//! the added vertices must pay each other.
+//! two exact searches: one bounds a branch by a cover with cliques or with chains, and the other by a
+//! table of what the added vertices must pay each other.
 
+mod chains;
 mod cliques;
 mod dolls;
 mod local;
@@ -18,6 +19,7 @@ use robcol_check::Step;
 use robcol_core::{Instance, Stop};
 pub(super) use sweep::Sweep;
 
+use self::cliques::Cover;
 use self::dolls::Dolls;
 use self::table::Table;
 use super::groups::Groups;
@@ -39,7 +41,7 @@ pub(super) struct Allowance<'a> {
 
 /// The exact search that one node uses.
 pub(super) enum Exact {
-    Cliques,
+    Covering(Cover),
     /// The root makes the table, a piece at a time, as its sweeps show the need for it.
     Root {
         table: Arc<Table>,
@@ -54,8 +56,10 @@ pub(super) enum Exact {
 impl Exact {
     /// `groups` are the single vertices.
     pub(super) fn at_root(instance: &Instance, groups: &Groups, scale: Scale) -> Self {
-        if groups.count() > dolls::MAX_GROUPS {
-            return Self::Cliques;
+        if chains::suit(groups) {
+            return Self::Covering(Cover::Chains);
+        } else if groups.count() > dolls::MAX_GROUPS {
+            return Self::Covering(Cover::Cliques);
         }
         Self::Root {
             table: Arc::new(Table::new(groups, instance.usable_colors(), scale)),
@@ -67,20 +71,28 @@ impl Exact {
     pub(super) fn below(&self, groups: &Groups) -> Self {
         match self.table() {
             Some(table) => Self::Below { table: table.clone(), dolls: table.dolls_for(groups) },
-            None => Self::Cliques,
+            None => Self::Covering(self.cover()),
+        }
+    }
+
+    /// Cliques also serve where the table does not suit the duals.
+    fn cover(&self) -> Cover {
+        match self {
+            Self::Covering(cover) => *cover,
+            Self::Root { .. } | Self::Below { .. } => Cover::Cliques,
         }
     }
 
     fn table(&self) -> Option<&Arc<Table>> {
         match self {
-            Self::Cliques => None,
+            Self::Covering(_) => None,
             Self::Root { table, .. } | Self::Below { table, .. } => Some(table),
         }
     }
 
     fn dolls(&self) -> Option<&Dolls> {
         match self {
-            Self::Cliques => None,
+            Self::Covering(_) => None,
             Self::Root { table, .. } => Some(table.dolls()),
             Self::Below { dolls, .. } => Some(dolls),
         }

@@ -173,8 +173,14 @@ impl Sweep {
                     visits += 1;
                     lock(&harvest).add(set, cost)
                 };
-                let (work, left) =
-                    cliques::search(groups, duals, branch, (most, only_saving), effort, &mut found);
+                let (work, left) = cliques::search(
+                    (groups, exact.cover()),
+                    duals,
+                    branch,
+                    (most, only_saving),
+                    effort,
+                    &mut found,
+                );
                 (work + FOUND_WORK * visits, left)
             }),
             (Open::Dolls { .. }, None) => {
@@ -191,6 +197,7 @@ mod tests {
 
     use super::super::super::groups::Decision;
     use super::super::super::scale::Scale;
+    use super::cliques::Cover;
     use super::*;
 
     /// The reduced cost of every stable set of groups, in increasing order.
@@ -218,7 +225,7 @@ mod tests {
     }
 
     #[test]
-    fn both_searches_agree_with_trying_every_subset_at_the_root_and_below_it() {
+    fn all_searches_agree_with_trying_every_subset_at_the_root_and_below_it() {
         let mut rng = robcol_testing::rng(5);
         let wide = (0..6).map(|seed| {
             robcol_testing::random_instance(36, 8, 0.4, robcol_testing::Penalties::Uniform, seed)
@@ -238,9 +245,12 @@ mod tests {
                 Allowance { effort: 0, threads: 1, stop: &Stop::new() },
             );
             let below = root.below(&merged);
-            for (mut exact, groups) in
-                [(Exact::Cliques, &merged), (below, &merged), (root, &singles)]
-            {
+            for (mut exact, groups) in [
+                (Exact::Covering(Cover::Cliques), &merged),
+                (Exact::Covering(Cover::Chains), &merged),
+                (below, &merged),
+                (root, &singles),
+            ] {
                 let size = scale.working(reference) / n.pow(2) as i64 + 5;
                 let duals: Vec<_> =
                     (0..groups.count()).map(|_| rng.random_range(-size..6 * size)).collect();

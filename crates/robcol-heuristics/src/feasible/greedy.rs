@@ -1,4 +1,4 @@
-//! Reaching a valid coloring, whatever it costs: DSATUR, then tabu search on the conflicts.
+//! Greedy colorings.
 
 use std::collections::BinaryHeap;
 
@@ -50,47 +50,10 @@ pub(crate) fn dsatur(table: &mut MoveTable, thrifty: bool, rng: &mut Random, sto
     }
 }
 
-/// Hertz and de Werra's tabu search, with Galinier and Hao's tenure. Returns the moves evaluated.
-pub(crate) fn remove_conflicts(
-    table: &mut MoveTable,
-    effort: u64,
-    rng: &mut Random,
-    stop: &Stop,
-) -> u64 {
-    let (n, k) = (table.n, table.k);
-    let mut tabu_until = vec![0u32; n * k];
-    let (mut spent, mut fewest) = (0, table.conflicts());
-    for iteration in 1..u32::MAX / 2 {
-        if table.conflicts() == 0 || spent >= effort || stop.is_raised() {
-            break;
-        }
-        let (mut best, mut best_change, mut ties, mut conflicted) = (None, i64::MAX, 0u32, 0);
-        for (v, &own) in table.colors().iter().enumerate() {
-            let blockers = i64::from(table.slot(v, own).blockers);
-            if blockers == 0 {
-                continue;
-            }
-            conflicted += 1;
-            for color in (0..k).filter(|&color| color != own) {
-                let change = i64::from(table.slot(v, color).blockers) - blockers;
-                let allowed =
-                    || tabu_until[v * k + color] < iteration || table.conflicts() + change < fewest;
-                if change <= best_change && allowed() {
-                    ties = if change < best_change { 1 } else { ties + 1 };
-                    best_change = change;
-                    if rng.random_range(0..ties) == 0 {
-                        best = Some((v, color));
-                    }
-                }
-            }
-        }
-        spent += (n + conflicted * k) as u64 / 4 + 1;
-        if let Some((v, color)) = best {
-            let tenure = rng.random_range(0..10) + conflicted as u32 * 6 / 10;
-            tabu_until[v * k + table.colors()[v]] = iteration + tenure;
-            table.recolor(v, color);
-            fewest = fewest.min(table.conflicts());
-        }
-    }
-    spent
+/// A color for each vertex by the thrifty [`dsatur`], with conflicts where k is too tight for it.
+pub(super) fn thrifty_colors(instance: &Instance, rng: &mut Random, stop: &Stop) -> Vec<usize> {
+    let graph = instance.without_penalties();
+    let mut table = MoveTable::new(&graph);
+    dsatur(&mut table, true, rng, stop);
+    table.colors().iter().map(|&color| if color == UNCOLORED { 0 } else { color }).collect()
 }

@@ -2,15 +2,18 @@
 //! bounds of subgraphs add up as long as no penalized pair lies in two of them. This grows dense
 //! subgraphs greedily, and bounds each with the methods for small instances.
 
-use std::collections::HashMap;
+mod grower;
+mod obstruction;
 
 use robcol_core::{Cost, Incumbent, Instance, Stop};
 use robcol_heuristics::LocalSearch;
 use robcol_model::ModelError;
 
+use self::grower::Grower;
+use self::obstruction::Obstruction;
 use super::{Findings, Method, Question, Request, Setting, Solver, State, Turn, restart_effort};
 use crate::proof::Proof;
-use crate::reduce::peel;
+use crate::reduce::Removal;
 use crate::{Options, Selection};
 
 pub(super) const NAME: &str = "subgraphs";
@@ -42,11 +45,15 @@ pub(crate) struct Packing {
 pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let instance = setting.instance;
     let applies = setting.options.selection == Selection::All
-        && setting.question == Question::Least
-        && instance.has_listed_penalties()
         && instance.vertex_count() > 2 * instance.usable_colors();
     let solver = setting.solver.filter(|_| applies)?;
-    Some(Box::new(Packing::new(instance, setting.options, solver)))
+    match setting.question {
+        Question::Colorable => Some(Box::new(Obstruction::new(instance, setting.options, solver))),
+        Question::Least if instance.has_listed_penalties() => {
+            Some(Box::new(Packing::new(instance, setting.options, solver)))
+        }
+        Question::Least => None,
+    }
 }
 
 impl Method for Packing {
@@ -89,7 +96,7 @@ impl Method for Packing {
 impl Packing {
     pub(crate) fn new(instance: &Instance, options: &Options, solver: Solver) -> Self {
         let n = instance.vertex_count();
-        let listed: usize = (0..n).map(|v| instance.listed(v).len()).sum();
+        let listed = 2 * instance.listed_count();
         // Subgraphs catch the cost of a sparse graph, and little of a dense one's.
         let free = 1.0 - (listed + 2 * instance.edge_count()) as f64 / (n * n) as f64;
         let size = (n as f64 / LARGE_VERTICES).min(1.0);
@@ -115,13 +122,9 @@ impl Packing {
         let n = instance.vertex_count();
         let mut total = Proof::default();
         let mut grower = Grower::new(instance);
-        let mut seeds: Vec<_> = (0..n).collect();
-        seeds.sort_by_cached_key(|&v| {
-            std::cmp::Reverse(instance.neighbors(v).len() * 2 + instance.listed(v).len())
-        });
         let mut spent = 0;
         let mut visited = vec![false; n];
-        for seed in seeds {
+        for seed in grower.seeds() {
             if spent >= effort || stop.is_raised() {
                 break;
             } else if visited[seed] {
@@ -129,7 +132,7 @@ impl Packing {
             }
             let grown = grower.grow(seed, size, &mut spent);
             let around = instance.induced(&grown);
-            let (_, core) = peel(grown.len(), instance.colors(), |v| around.related(v));
+            let core = Removal::new(&around, stop).kept;
             let vertices: Vec<_> = core.iter().map(|&at| grown[at]).collect();
             if vertices.is_empty() {
                 continue;
@@ -148,58 +151,5 @@ impl Packing {
             }
         }
         Ok(total)
-    }
-}
-
-struct Grower<'a> {
-    instance: &'a Instance,
-    /// The subgraphs that each vertex is in, increasing.
-    parts_of: Vec<Vec<usize>>,
-    parts: usize,
-    typical_penalty: f64,
-}
-
-impl<'a> Grower<'a> {
-    fn new(instance: &'a Instance) -> Self {
-        let n = instance.vertex_count();
-        let sample: Vec<_> =
-            (0..n).step_by(n / 200 + 1).flat_map(|v| instance.penalized(v)).collect();
-        let typical_penalty =
-            sample.iter().map(|&(_, p)| p as f64).sum::<f64>() / sample.len().max(1) as f64;
-        Self { instance, parts_of: vec![Vec::new(); n], parts: 0, typical_penalty }
-    }
-
-    fn claim(&mut self, vertices: &[usize]) {
-        vertices.iter().for_each(|&v| self.parts_of[v].push(self.parts));
-        self.parts += 1;
-    }
-
-    /// Adds the most strongly tied vertex that brings no claimed pair, until `size` is reached.
-    fn grow(&self, seed: usize, size: usize, spent: &mut u64) -> Vec<usize> {
-        // Members, and those that may not join, are tied at minus infinity.
-        let mut ties = HashMap::from([(seed, 1.0)]);
-        let mut members = Vec::new();
-        while members.len() < size {
-            let open = ties.iter().filter(|(_, tie)| **tie > 0.0);
-            let Some((&v, _)) = open.max_by(|a, b| f64::total_cmp(a.1, b.1).then(a.0.cmp(b.0)))
-            else {
-                break;
-            };
-            members.push(v);
-            ties.insert(v, f64::NEG_INFINITY);
-            for u in self.instance.neighbors(v) {
-                *ties.entry(u).or_default() += 1.0;
-            }
-            for (u, penalty) in self.instance.penalized(v) {
-                let claimed = self.parts_of[u].iter().any(|part| self.parts_of[v].contains(part));
-                // Any penalty is half a tie, since it takes away a free color.
-                let tie =
-                    1.0 - 0.5 * self.typical_penalty / (self.typical_penalty + penalty as f64);
-                *ties.entry(u).or_default() += if claimed { f64::NEG_INFINITY } else { tie };
-            }
-            *spent += ties.len() as u64;
-        }
-        members.sort_unstable();
-        members
     }
 }

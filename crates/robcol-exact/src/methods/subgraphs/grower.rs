@@ -1,0 +1,69 @@
+//! Growing dense subgraphs, greedily from one vertex.
+
+use std::collections::HashMap;
+
+use robcol_core::Instance;
+
+pub(super) struct Grower<'a> {
+    instance: &'a Instance,
+    /// The subgraphs that each vertex is in, increasing.
+    parts_of: Vec<Vec<usize>>,
+    parts: usize,
+    typical_penalty: f64,
+}
+
+impl<'a> Grower<'a> {
+    pub(super) fn new(instance: &'a Instance) -> Self {
+        let n = instance.vertex_count();
+        let sample: Vec<_> =
+            (0..n).step_by(n / 200 + 1).flat_map(|v| instance.penalized(v)).collect();
+        let typical_penalty =
+            sample.iter().map(|&(_, p)| p as f64).sum::<f64>() / sample.len().max(1) as f64;
+        Self { instance, parts_of: vec![Vec::new(); n], parts: 0, typical_penalty }
+    }
+
+    /// The vertices, from the most tied to the least.
+    pub(super) fn seeds(&self) -> Vec<usize> {
+        let ties = |v| self.instance.neighbors(v).len() * 2 + self.instance.listed(v).len();
+        let mut seeds: Vec<_> = (0..self.instance.vertex_count()).collect();
+        seeds.sort_by_cached_key(|&v| std::cmp::Reverse(ties(v)));
+        seeds
+    }
+
+    /// Keeps the penalized pairs among these vertices out of later subgraphs.
+    pub(super) fn claim(&mut self, vertices: &[usize]) {
+        for &v in vertices {
+            self.parts_of[v].push(self.parts);
+        }
+        self.parts += 1;
+    }
+
+    /// Adds the most strongly tied vertex that brings no claimed pair, until `size` is reached.
+    pub(super) fn grow(&self, seed: usize, size: usize, spent: &mut u64) -> Vec<usize> {
+        // Members, and those that may not join, are tied at minus infinity.
+        let mut ties = HashMap::from([(seed, 1.0)]);
+        let mut members = Vec::new();
+        while members.len() < size {
+            let open = ties.iter().filter(|(_, tie)| **tie > 0.0);
+            let Some((&v, _)) = open.max_by(|a, b| f64::total_cmp(a.1, b.1).then(a.0.cmp(b.0)))
+            else {
+                break;
+            };
+            members.push(v);
+            ties.insert(v, f64::NEG_INFINITY);
+            for u in self.instance.neighbors(v) {
+                *ties.entry(u).or_default() += 1.0;
+            }
+            for (u, penalty) in self.instance.penalized(v) {
+                let claimed = self.parts_of[u].iter().any(|part| self.parts_of[v].contains(part));
+                // Any penalty is half a tie, since it takes away a free color.
+                let tie =
+                    1.0 - 0.5 * self.typical_penalty / (self.typical_penalty + penalty as f64);
+                *ties.entry(u).or_default() += if claimed { f64::NEG_INFINITY } else { tie };
+            }
+            *spent += ties.len() as u64;
+        }
+        members.sort_unstable();
+        members
+    }
+}

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes a Python environment in target/python with the peers and the linters, and prints its bin folder.
+# Makes a Python environment in target/python for the tests, the peers and the linters, and prints its bin folder.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if ! cmp -s scripts/requirements.txt target/python/requirements.txt; then

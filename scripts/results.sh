@@ -11,5 +11,5 @@ if [ "$#" -eq 0 ]; then
 fi
 for suite in "$@"; do
   name=$(basename "$suite" .toml)
-  scripts/robcol.sh bench "results/$name.toml" --report "results/$name"
+  scripts/robcol.sh bench "results/$name.toml" --report "results/$name" --tables md
 done

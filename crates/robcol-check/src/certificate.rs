@@ -1,7 +1,7 @@
 //! The certificate format. Vertices count from 0: in a part's `vertices` they are the instance's,
 //! and inside its rule they are positions in that list.
 
-use robcol_core::{Cost, Instance};
+use robcol_core::{Cost, Decimal, Instance};
 use serde::{Deserialize, Serialize};
 
 use crate::{CheckError, Limits, shape};
@@ -21,6 +21,10 @@ pub struct Certificate {
     pub colors: usize,
     /// Costs are whole multiples of 10 to this power.
     pub unit_exponent: i32,
+    /// The proof is about the instance with its penalties [capped](Instance::capped) at 10 to this
+    /// power, and `unit_exponent` is that instance's. Since version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cap_exponent: Option<i32>,
     /// What is to be proved.
     pub claim: Claim,
     /// Bounds on induced subgraphs that share no penalized pair.
@@ -265,9 +269,26 @@ impl Certificate {
             vertices: instance.vertex_count(),
             colors: instance.colors(),
             unit_exponent: instance.unit().exponent(),
+            cap_exponent: None,
             claim,
             parts,
             too_few: None,
+        }
+    }
+
+    /// Whether its header has the instance's size, k and unit. A cap has a unit of its own.
+    pub fn is_for(&self, instance: &Instance) -> bool {
+        (self.vertices, self.colors) == (instance.vertex_count(), instance.colors())
+            && (self.cap_exponent.is_some() || self.unit_exponent == instance.unit().exponent())
+    }
+
+    /// The lower bound that it claims, in the user's units.
+    pub fn exact_lower_bound(&self) -> Option<Decimal> {
+        match self.claim {
+            Claim::LowerBound(bound) => {
+                Some(Decimal::new(bound.max(0).unsigned_abs(), self.unit_exponent))
+            }
+            Claim::Infeasible => None,
         }
     }
 
@@ -295,7 +316,8 @@ impl Certificate {
         }
         let certificate: Self = serde_json::from_str(text).map_err(malformed)?;
         let is_newer = |part: &Part| part.rule.version() > version;
-        if certificate.parts.iter().any(is_newer) || certificate.too_few.is_some() && version < 2 {
+        let has_new_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
+        if certificate.parts.iter().any(is_newer) || has_new_key && version < 2 {
             let reason = format!("it has a key, a rule or a step that version {version} does not");
             return Err(CheckError::Malformed(reason));
         }

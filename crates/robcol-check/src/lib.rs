@@ -30,7 +30,10 @@ pub use certificate::{
 pub use limits::Limits;
 use limits::Run;
 use robcol_core::{Instance, Stop};
-use verdict::{Verdict, ensure};
+use verdict::{Verdict, ensure, refusal};
+
+/// Every penalty and every rigidity is within these powers of ten.
+const CAP_EXPONENTS: std::ops::RangeInclusive<i32> = -300..=300;
 
 /// Why a certificate was not accepted.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,7 +59,8 @@ pub enum CheckError {
 }
 
 /// Checks the certificate against the instance, within the default [`Limits`], and returns what it
-/// proves. Its [`Certificate::too_few`] is then proved too.
+/// proves, in the instance's unit. Its [`Certificate::exact_lower_bound`] and
+/// [`Certificate::too_few`] are then proved too.
 pub fn check(
     instance: &Instance,
     certificate: &Certificate,
@@ -72,12 +76,20 @@ pub fn check_within(
     limits: &Limits,
     stop: &Stop,
 ) -> Result<Claim, CheckError> {
-    Run::start(limits, stop, |run| check_claim(instance, certificate, run))?;
-    Ok(certificate.claim)
+    let Some(exponent) = certificate.cap_exponent else {
+        Run::start(limits, stop, |run| check_claim(&instance.rounded(), certificate, run))?;
+        return Ok(certificate.claim);
+    };
+    ensure(CAP_EXPONENTS.contains(&exponent), || "cap_exponent is out of range".into())?;
+    let capped = instance.capped(exponent).map_err(|error| refusal(&error.to_string()))?;
+    Run::start(limits, stop, |run| check_claim(&capped.rounded(), certificate, run))?;
+    Ok(match certificate.exact_lower_bound() {
+        Some(bound) => Claim::LowerBound(instance.unit().floor(bound)),
+        None => Claim::Infeasible,
+    })
 }
 
 fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Verdict {
-    // The header only gives a clearer message: no rule below relies on it.
     let stated = (certificate.vertices, certificate.colors, certificate.unit_exponent);
     let actual = (instance.vertex_count(), instance.colors(), instance.unit().exponent());
     ensure(stated == actual, || {

@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use robcol::{Formulation, Heuristic, Method, Parameters, Settings};
-
-use crate::machine;
+use robcol::{Colors, Formulation, Method, Settings};
 
 /// Accepts the name of any of the values.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -32,6 +30,13 @@ pub fn positive(text: &str) -> Result<usize, &'static str> {
     }
 }
 
+pub fn colors(text: &str) -> Result<Colors, String> {
+    match text {
+        "min" => Ok(Colors::Least),
+        _ => positive(text).map(Colors::Number).map_err(|error| format!("{error}; or give min")),
+    }
+}
+
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text
         .parse::<f64>()
@@ -50,30 +55,8 @@ pub fn fraction(text: &str) -> Result<f64, &'static str> {
 
 /// Megabytes, or a number with M, G or T after it.
 pub fn bytes(text: &str) -> Result<usize, &'static str> {
-    let lower = text.to_lowercase();
-    let (number, unit) = lower.split_at(lower.find(['k', 'm', 'g', 't']).unwrap_or(lower.len()));
-    let shift = match unit.trim_end_matches('b').trim_end_matches('i') {
-        "k" => Some(10),
-        "" | "m" => Some(20),
-        "g" => Some(30),
-        "t" => Some(40),
-        _ => None,
-    };
-    let size = number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .zip(shift)
-        .map(|(number, shift)| number * (1u64 << shift) as f64);
-    size.filter(|&size| size >= 1.0)
-        .map(|size| size as usize)
+    robcol::machine::parse_memory(text)
         .ok_or("expected a size such as 500M or 8G; a bare number is megabytes")
-}
-
-/// The library's default, or three quarters of what the machine allows if that is less.
-pub fn usual_memory_limit() -> usize {
-    let default = Settings::default().memory_limit;
-    machine::memory_allowed().map_or(default, |all| default.min(all / 4 * 3))
 }
 
 #[derive(Args)]
@@ -81,22 +64,13 @@ pub fn usual_memory_limit() -> usize {
 pub struct SearchFlags {
     /// How to solve
     #[arg(long, default_value = "auto", value_parser = one_of(Method::ALL, Method::name))]
-    pub method: Method,
-    /// Stop after this long with the best coloring and a valid bound
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    pub time_limit: Option<Duration>,
+    method: Method,
     /// Stop once (rigidity - bound) / rigidity is this small
     #[arg(long, value_name = "FRACTION", default_value = "0", value_parser = fraction)]
     gap: f64,
-    /// Threads to use; with 1, a seed fixes the result [default: all cores]
-    #[arg(long, value_name = "N", value_parser = positive)]
-    threads: Option<usize>,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
-    /// Economize, and then stop, at this much memory [default: 4G, or 3/4 of what there is]
-    #[arg(long, value_name = "SIZE", value_parser = bytes)]
-    memory_limit: Option<usize>,
     /// Do not anneal: the exact method finds its own colorings
     #[arg(long)]
     no_warm_start: bool,
@@ -106,16 +80,11 @@ pub struct SearchFlags {
 }
 
 impl SearchFlags {
-    /// The settings, without a time limit: each command has its own idea of when the clock starts.
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
+    pub fn apply(&self, settings: &mut Settings) {
         settings.method = self.method;
         settings.gap = self.gap;
-        settings.threads = self.threads;
         settings.seed = self.seed;
         settings.warm_start = !self.no_warm_start;
-        settings.memory_limit = self.memory_limit.unwrap_or_else(usual_memory_limit);
-        settings
     }
 }
 
@@ -168,48 +137,46 @@ pub struct HeuristicFlags {
 
 impl HeuristicFlags {
     /// Refuses a flag that the method would ignore: an experiment should run as it was typed.
-    pub fn parameters(&self, method: Method) -> anyhow::Result<Parameters> {
-        use Heuristic::*;
-        let mut p = Parameters::default();
-        p.published = self.preset.as_deref() == Some("published");
-        p.first_fit = self.decoder.as_deref() == Some("first-fit");
-        (p.restarts, p.iterations, p.conflict_weight, p.tenure) =
-            (self.restarts, self.iterations, self.conflict_weight, self.tenure);
-        (p.cooling, p.growth, p.crossover, p.mutation) =
-            (self.cooling, self.growth, self.crossover, self.mutation);
-        (p.population, p.reference_set, p.path_steps, p.discrepancies) =
-            (self.population, self.reference_set, self.path_steps, self.discrepancies);
-        let among = |heuristics: &[Heuristic]| matches!(method, Method::Heuristic(own) if heuristics.contains(&own));
-        let flags = [
-            ("preset", self.preset.is_some(), among(&[Anneal])),
-            ("restarts", p.restarts.is_some(), among(&[Anneal, Tabu, Grasp, Scatter, Genetic])),
-            (
-                "iterations",
-                p.iterations.is_some(),
-                !p.published && among(&[Anneal, Tabu, Genetic, PartialEnumeration]),
-            ),
-            (
-                "conflict-weight",
-                p.conflict_weight.is_some(),
-                p.published || among(&[Tabu, Grasp, Scatter]),
-            ),
-            ("cooling", p.cooling.is_some(), p.published),
-            ("growth", p.growth.is_some(), p.published),
-            ("tenure", p.tenure.is_some(), among(&[Tabu])),
-            ("population", p.population.is_some(), among(&[Grasp, Scatter, Genetic])),
-            ("reference-set", p.reference_set.is_some(), among(&[Scatter])),
-            ("path-steps", p.path_steps.is_some(), among(&[Scatter])),
-            ("decoder", self.decoder.is_some(), among(&[Genetic])),
-            ("crossover", p.crossover.is_some(), among(&[Genetic])),
-            ("mutation", p.mutation.is_some(), among(&[Genetic])),
-            ("discrepancies", p.discrepancies.is_some(), among(&[PartialEnumeration])),
+    pub fn apply(&self, settings: &mut Settings) -> anyhow::Result<()> {
+        let parameters = &mut settings.parameters;
+        parameters.published = self.preset.as_deref() == Some("published");
+        parameters.first_fit = self.decoder.as_deref() == Some("first-fit");
+        parameters.restarts = self.restarts;
+        parameters.iterations = self.iterations;
+        parameters.conflict_weight = self.conflict_weight;
+        parameters.cooling = self.cooling;
+        parameters.growth = self.growth;
+        parameters.tenure = self.tenure;
+        parameters.population = self.population;
+        parameters.reference_set = self.reference_set;
+        parameters.path_steps = self.path_steps;
+        parameters.crossover = self.crossover;
+        parameters.mutation = self.mutation;
+        parameters.discrepancies = self.discrepancies;
+        let given = [
+            ("preset", self.preset.is_some()),
+            ("restarts", self.restarts.is_some()),
+            ("iterations", self.iterations.is_some()),
+            ("conflict_weight", self.conflict_weight.is_some()),
+            ("cooling", self.cooling.is_some()),
+            ("growth", self.growth.is_some()),
+            ("tenure", self.tenure.is_some()),
+            ("population", self.population.is_some()),
+            ("reference_set", self.reference_set.is_some()),
+            ("path_steps", self.path_steps.is_some()),
+            ("decoder", self.decoder.is_some()),
+            ("crossover", self.crossover.is_some()),
+            ("mutation", self.mutation.is_some()),
+            ("discrepancies", self.discrepancies.is_some()),
         ];
-        match flags.iter().find(|(_, given, used)| *given && !used) {
-            Some((flag, ..)) => anyhow::bail!(
-                "--{flag} has no effect on this run of --method {}; --help says where it applies",
-                method.name()
-            ),
-            None => Ok(p),
+        for (name, is_given) in given {
+            anyhow::ensure!(
+                !is_given || settings.uses_parameter(name),
+                "{} has no effect on this run of --method {}; --help says where it applies",
+                crate::spelling::FLAGS.of(name, None),
+                settings.method.name()
+            );
         }
+        Ok(())
     }
 }

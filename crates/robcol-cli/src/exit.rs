@@ -1,6 +1,6 @@
 //! Exit codes, and which errors earn which.
 
-use robcol::{Error, ModelError, Status};
+use robcol::{CheckError, Error, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -24,11 +24,13 @@ impl From<Status> for Exit {
 
 /// Prints the error, and returns its exit code.
 pub fn report(error: &anyhow::Error) -> Exit {
-    crate::output::tell(format_args!("error: {error:#}"));
     let library = error.downcast_ref::<Error>();
-    match (library, error.downcast_ref::<ModelError>()) {
-        (Some(Error::Internal(_) | Error::Model(ModelError::Highs(_))), _) => Exit::SolverFailed,
-        (_, Some(ModelError::Stopped)) => Exit::Unknown,
+    let needs_memory = library == Some(&Error::Check(CheckError::OutOfMemory));
+    let advice = if needs_memory { ": raise --memory-limit" } else { "" };
+    crate::output::tell(format_args!("error: {error:#}{advice}"));
+    match library {
+        Some(error) if error.is_failure() => Exit::SolverFailed,
+        Some(error) if error.is_at_limit() => Exit::Unknown,
         _ => Exit::BadInput,
     }
 }

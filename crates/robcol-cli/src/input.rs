@@ -3,24 +3,23 @@
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, anyhow};
 use clap::Args;
 use robcol::formats::{
-    self, Column, Combine, Content, DecimalMark, Format, FormatError, Header, ListSeparator,
-    PenaltyRule, ReadOptions, Reading, ResultOptions, StatedResult,
+    self, Column, Combine, DecimalMark, Format, FormatError, Header, ListSeparator, PenaltyRule,
+    ReadOptions,
 };
-use robcol::{Coloring, Decimal, Instance, LeastColors, Settings};
-use serde_json::{Map, Value, json};
+use robcol::{Colors, Decimal, Error, Problem, Settings, Source};
 
-use crate::arguments::one_of;
-use crate::colors::{self, Colors};
+use crate::arguments::{colors, one_of};
 use crate::output::tell;
+use crate::spelling::FLAGS;
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputFlags {
     /// The number of colors, in place of the file's; or min, for the least that has a coloring
-    #[arg(short = 'k', long, value_name = "N", value_parser = colors::colors)]
+    #[arg(short = 'k', long, value_name = "N", value_parser = colors)]
     colors: Option<Colors>,
     #[command(flatten)]
     format: FormatFlags,
@@ -63,54 +62,6 @@ pub struct FormatFlags {
     threshold: Option<Decimal>,
 }
 
-/// An instance, and what its file adds to its meaning.
-pub struct Problem {
-    pub instance: Instance,
-    pub from_probabilities: bool,
-    pub threshold: Option<Threshold>,
-    pub input: Input,
-    /// What the search for `-k min` found.
-    pub least_colors: Option<LeastColors>,
-}
-
-/// How the instance's file was read.
-#[derive(Clone)]
-pub struct Input {
-    pub reading: Reading,
-    pub warnings: Vec<String>,
-    columns: Vec<Column>,
-}
-
-impl Input {
-    pub fn json(&self) -> Value {
-        let reading = &self.reading;
-        let columns = reading
-            .columns
-            .iter()
-            .map(|(role, heading)| json!({"role": role.name(), "heading": heading}));
-        let counts =
-            reading.counts.iter().map(|&(what, count)| (what.replace(' ', "_"), count.into()));
-        json!({
-            "format": reading.format.name(),
-            "layout": reading.layout,
-            "sheet": reading.sheet,
-            "columns": columns.collect::<Value>(),
-            "ignored_columns": reading.ignored_columns,
-            "counts": counts.collect::<Map<_, _>>(),
-            "warnings": self.warnings,
-        })
-    }
-}
-
-/// How distances became an instance.
-pub struct Threshold {
-    pub value: Decimal,
-    /// It is proved to be α(k).
-    pub critical: bool,
-    /// Clusters within it, if it was searched for.
-    pub clusters: Option<Coloring>,
-}
-
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -139,65 +90,43 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
         .map_err(|error| in_file(path, &error))
 }
 
-impl InputFlags {
-    /// Reads the instance. Distances and `-k min` need a search, which obeys `settings`.
-    pub fn load(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
-        let problem = self.read(path, settings)?;
-        if !self.asks_for_least() {
-            return Ok(problem);
-        }
-        let least = colors::search(&problem.instance, settings, false, true)?;
-        if least.lower < least.upper {
-            tell(format_args!(
-                "warning: {}: the least k is {}",
-                shown(path),
-                colors::described(&least)
-            ));
-        }
-        Ok(problem.with_least(least))
-    }
-
-    pub fn asks_for_least(&self) -> bool {
-        self.colors == Some(Colors::Least)
-    }
-
-    /// [`InputFlags::load`], but with `-k min` there is a color for each vertex.
-    pub fn read(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
-        let colors = match self.colors {
-            Some(Colors::Least) => Some(1),
-            Some(Colors::Number(colors)) => Some(colors),
-            None => None,
-        };
-        let source = self.format.read(path, colors)?;
-        match &source.content {
-            _ if !self.asks_for_least() => source.problem(colors, settings),
-            Content::Instance(instance) => {
-                let colors = instance.vertex_count();
-                source.problem(Some(colors), settings)
-            }
-            _ => bail!(
-                "{}: distances have clusters for every k, so -k min does not apply",
-                shown(path)
-            ),
-        }
+/// The library's error about this file, with the file's name.
+pub fn about(path: &Path, error: Error) -> anyhow::Error {
+    match error {
+        Error::Format(error) => in_file(path, &error),
+        other => anyhow::Error::new(other).context(shown(path)),
     }
 }
 
-/// A file that has been read, and can give a problem for any k.
-#[derive(Clone)]
-pub struct Source {
-    content: Content,
-    from_probabilities: bool,
-    threshold: Option<Decimal>,
-    name: String,
-    input: Input,
+impl InputFlags {
+    pub fn read(&self, path: &Path) -> anyhow::Result<Source> {
+        self.format.read(path, self.colors)
+    }
+
+    /// The problem, if any search for its k or its threshold ends within the limits.
+    pub fn settled_problem(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
+        let problem = self.read(path)?.problem(settings);
+        problem.and_then(Problem::settled).map_err(|error| about(path, error))
+    }
 }
 
 impl FormatFlags {
-    pub fn read(&self, path: &Path, colors: Option<usize>) -> anyhow::Result<Source> {
+    pub fn read(&self, path: &Path, colors: Option<Colors>) -> anyhow::Result<Source> {
+        let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
+        let source = Source::read(open(path)?, hint, &self.options(), colors)
+            .map_err(|error| about(path, error))?;
+        for warning in &source.origin.warnings {
+            tell(format_args!("warning: {}: {warning}", shown(path)));
+        }
+        match self.threshold {
+            Some(value) => source.with_threshold(value).map_err(|error| about(path, error)),
+            None => Ok(source),
+        }
+    }
+
+    fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.format = self.from;
-        options.colors = colors;
         options.penalty = self.penalty;
         options.columns.clone_from(&self.column);
         options.header = self.header;
@@ -209,81 +138,7 @@ impl FormatFlags {
             .decimal
             .as_deref()
             .map(|mark| if mark == "comma" { DecimalMark::Comma } else { DecimalMark::Point });
-        let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
-        let loaded =
-            formats::read(open(path)?, hint, &options).map_err(|error| in_file(path, &error))?;
-        let name = shown(path);
-        for warning in &loaded.warnings {
-            tell(format_args!("warning: {name}: {warning}"));
-        }
-        match (&loaded.content, self.threshold, self.penalty) {
-            (Content::Distances(_), _, Some(_)) => {
-                bail!("{name}: distances have penalties of their own, so --penalty does not apply")
-            }
-            (Content::Instance(_), Some(_), _) => {
-                bail!("{name}: --threshold applies only to distances")
-            }
-            _ => Ok(Source {
-                content: loaded.content,
-                from_probabilities: loaded.from_probabilities,
-                threshold: self.threshold,
-                name,
-                input: Input {
-                    reading: loaded.reading,
-                    warnings: loaded.warnings,
-                    columns: options.columns,
-                },
-            }),
-        }
-    }
-}
-
-impl Source {
-    pub fn problem(self, colors: Option<usize>, settings: &Settings) -> anyhow::Result<Problem> {
-        let (instance, threshold) = match (self.content, colors) {
-            (Content::Instance(instance), Some(colors)) => (instance.with_colors(colors), None),
-            (Content::Instance(instance), None) => (instance, None),
-            (Content::Distances(distances), Some(colors)) => {
-                let threshold = match self.threshold {
-                    Some(value) => Threshold { value, critical: false, clusters: None },
-                    None => {
-                        let found = robcol::cluster(&distances, colors, settings)?;
-                        Threshold {
-                            value: found.threshold,
-                            critical: found.proved,
-                            clusters: Some(found.coloring),
-                        }
-                    }
-                };
-                (distances.instance(threshold.value, colors)?, Some(threshold))
-            }
-            _ => bail!("{}: the file does not give the number of clusters: add -k N", self.name),
-        };
-        Ok(Problem {
-            instance,
-            from_probabilities: self.from_probabilities,
-            threshold,
-            input: self.input,
-            least_colors: None,
-        })
-    }
-}
-
-impl Problem {
-    pub fn with_least(self, least: LeastColors) -> Self {
-        Self { instance: self.instance.with_colors(least.upper), least_colors: Some(least), ..self }
-    }
-
-    /// Reads a result or a coloring of this instance.
-    pub fn read_result(&self, source: impl Read) -> Result<StatedResult, FormatError> {
-        let mut options = ResultOptions::default();
-        options.columns.clone_from(&self.input.columns);
-        options.ids.clone_from(&self.input.reading.ids);
-        formats::read_result_with(source, &self.instance, &options)
-    }
-
-    /// The clusters that the search for the threshold found.
-    pub fn clusters(&self) -> Option<Coloring> {
-        self.threshold.as_ref()?.clusters.clone()
+        options.spelling = FLAGS;
+        options
     }
 }

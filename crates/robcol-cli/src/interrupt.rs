@@ -15,6 +15,8 @@ use crate::output;
 
 /// How long a stopped command gets to reach work that heeds the signal.
 const GRACE: Duration = Duration::from_millis(700);
+/// A second Ctrl-C within this time is the same one: `timeout` signals its child and then its group.
+const ECHO: Duration = Duration::from_millis(250);
 const POLL: Duration = Duration::from_millis(50);
 /// What shells report for a process that Ctrl-C ended.
 const QUIT_CODE: i32 = 130;
@@ -23,13 +25,21 @@ static HEEDED: AtomicBool = AtomicBool::new(false);
 
 /// The command's stop signal, which also rises `time_limit` from now.
 pub fn install(time_limit: Option<Duration>) -> anyhow::Result<Stop> {
-    let flag = Arc::new(AtomicBool::new(false));
-    // Schedulers and `timeout` may send SIGTERM twice, so only Ctrl-C has a second stage.
-    signal_hook::flag::register_conditional_shutdown(SIGINT, QUIT_CODE, flag.clone())?;
+    let signalled = Arc::<AtomicBool>::default();
+    let may_quit = Arc::<AtomicBool>::default();
+    // Schedulers may send SIGTERM twice, so only Ctrl-C has a second stage.
+    signal_hook::flag::register_conditional_shutdown(SIGINT, QUIT_CODE, may_quit.clone())?;
     for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, flag.clone())?;
+        signal_hook::flag::register(signal, signalled.clone())?;
     }
-    let stop = Stop::from(flag).after(time_limit);
+    let stop = Stop::from(signalled.clone()).after(time_limit);
+    std::thread::Builder::new().spawn(move || {
+        while !signalled.load(Ordering::Relaxed) {
+            std::thread::sleep(POLL);
+        }
+        std::thread::sleep(ECHO);
+        may_quit.store(true, Ordering::Relaxed);
+    })?;
     let watched = stop.clone();
     std::thread::Builder::new().spawn(move || {
         while !watched.is_raised() {

@@ -9,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, bail, ensure};
 use flate2::{Compression, write::GzEncoder};
+use robcol_report::{Report, ResultFormat, printable};
 
 use crate::input::is_standard_stream;
 
@@ -33,16 +34,29 @@ pub fn tell(line: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&line.to_string()));
 }
 
-/// The text with control characters escaped, so that a name cannot steer a terminal.
-pub fn printable(text: &str) -> String {
-    text.chars().fold(String::new(), |mut shown, character| {
-        if character.is_control() {
-            shown.extend(character.escape_default())
-        } else {
-            shown.push(character)
-        }
-        shown
-    })
+/// Writes every file and then prints, even if one of them fails. The first failure is returned.
+pub fn deliver<T: Copy>(
+    files: &[(Destination, T)],
+    write: impl Fn(&mut dyn Write, T) -> io::Result<()>,
+    printed: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    let mut results: Vec<_> =
+        files.iter().map(|(file, kind)| file.write(|out| write(out, *kind))).collect();
+    results.push(to_standard_output(printed));
+    results.into_iter().collect()
+}
+
+/// [`deliver`] for a result, which is printed as JSON or as a summary.
+pub fn deliver_report(
+    report: &Report,
+    files: &[(Destination, ResultFormat)],
+    as_json: bool,
+) -> anyhow::Result<()> {
+    let printed = |out: &mut dyn Write| match as_json {
+        true => report.write(out, ResultFormat::Json),
+        false => out.write_all(report.summary().as_bytes()),
+    };
+    deliver(files, |out, format| report.write(out, format), printed)
 }
 
 /// Removes the file being written, when the process is about to be ended.
@@ -84,15 +98,18 @@ pub struct Destination {
 
 impl Files {
     pub fn reading<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>) -> Self {
-        let resolve = |path: P| {
-            fs::canonicalize(if is_standard_stream(path.as_ref()) {
-                Path::new("/dev/stdin")
-            } else {
-                path.as_ref()
-            })
-            .ok()
-        };
-        Self { inputs: inputs.into_iter().filter_map(resolve).collect(), outputs: Vec::new() }
+        let mut files = Self { inputs: Vec::new(), outputs: Vec::new() };
+        files.protect(inputs);
+        files
+    }
+
+    /// Adds further inputs.
+    pub fn protect<P: AsRef<Path>>(&mut self, inputs: impl IntoIterator<Item = P>) {
+        for path in inputs {
+            let path = path.as_ref();
+            let path = if is_standard_stream(path) { Path::new("/dev/stdin") } else { path };
+            self.inputs.extend(fs::canonicalize(path));
+        }
     }
 
     /// Each path's destination, with what its extension stands for among `known`.
@@ -142,6 +159,12 @@ impl Destination {
     pub fn is_device(&self) -> bool {
         is_standard_stream(&self.path)
             || fs::metadata(&self.target).is_ok_and(|file| !file.is_file())
+    }
+
+    /// Whether what is written to it goes where `print` writes.
+    pub fn is_standard_output(&self) -> bool {
+        is_standard_stream(&self.path)
+            || ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&&*self.path)
     }
 
     fn temporary(&self) -> io::Result<tempfile::NamedTempFile> {

@@ -1,64 +1,74 @@
 //! Progress on standard error: one live line on a terminal, and plain lines in a log.
 
 use std::io::IsTerminal;
+use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use robcol::{Cost, Progress, Unit, relative_gap};
+use robcol::{Decimal, LeastColors, Snapshot};
+use robcol_report::percent;
 
 use crate::output::tell;
-use crate::table::percent;
 
 /// A run shorter than this shows nothing.
-const QUIET_SECONDS: f64 = 0.5;
-/// A log gets a line at most this often, and with no news at least once in this long.
-const LOG_SECONDS: (f64, f64) = (1.0, 60.0);
+pub const QUIET_SECONDS: f64 = 0.5;
+/// A log gets a line at most this often.
+const SECONDS_BETWEEN_NEWS: f64 = 1.0;
+/// With no news, it gets one this often.
+const SECONDS_WITHOUT_NEWS: f64 = 60.0;
 
 pub struct Display {
     quiet: bool,
-    unit: Unit,
+    started: Instant,
     line: Option<ProgressBar>,
-    logged: Option<Progress>,
+    /// When the log got its last line, and the rigidity and the bound in it.
+    logged: Option<(f64, (Option<Decimal>, Decimal))>,
 }
 
 impl Display {
-    pub fn new(unit: Unit, quiet: bool) -> Self {
-        Self { quiet, unit, line: None, logged: None }
+    pub fn new(quiet: bool) -> Self {
+        Self { quiet, started: Instant::now(), line: None, logged: None }
     }
 
-    pub fn show(&mut self, progress: Progress) {
-        if self.quiet || progress.seconds < QUIET_SECONDS {
-            return;
-        }
-        let cost = |cost: Cost| self.unit.decimal(cost).to_string();
-        let Progress { seconds, rigidity, lower_bound } = progress;
-        let gap =
-            rigidity.map_or("-".into(), |rigidity| percent(relative_gap(rigidity, lower_bound)));
-        let text = format!(
-            "{seconds:7.1} s   best {}   bound {}   gap {gap}",
-            rigidity.map_or("none".into(), cost),
-            cost(lower_bound)
-        );
-        if std::io::stderr().is_terminal()
-            && std::env::var_os("TERM").is_some_and(|kind| kind != "dumb")
-        {
-            let style = || {
-                ProgressStyle::with_template("{wide_msg}")
-                    .unwrap_or_else(|_| ProgressStyle::default_spinner())
-            };
-            self.line
-                .get_or_insert_with(|| ProgressBar::new_spinner().with_style(style()))
-                .set_message(text);
-            return;
-        }
-        let due = self.logged.is_none_or(|last| {
-            let news = (last.rigidity, last.lower_bound) != (rigidity, lower_bound);
-            seconds - last.seconds >= if news { LOG_SECONDS.0 } else { LOG_SECONDS.1 }
-        });
-        if due {
-            tell(text);
-            self.logged = Some(progress);
+    pub fn show_range(&self, least: &LeastColors) {
+        if !self.quiet && self.started.elapsed().as_secs_f64() > QUIET_SECONDS {
+            tell(format_args!("the least k is from {} to {}", least.lower, least.upper));
         }
     }
+
+    pub fn show(&mut self, snapshot: &Snapshot) {
+        let seconds = snapshot.progress.seconds;
+        if self.quiet || seconds < QUIET_SECONDS {
+            return;
+        }
+        let (rigidity, bound) = (snapshot.exact_rigidity(), snapshot.exact_lower_bound());
+        let (best, gap) = match rigidity {
+            Some(rigidity) => (rigidity.to_string(), percent(rigidity.gap_to(bound))),
+            None => ("none".into(), "-".into()),
+        };
+        let text = format!("{seconds:7.1} s   best {best}   bound {bound}   gap {gap}");
+        if has_terminal() {
+            self.line.get_or_insert_with(live_line).set_message(text);
+            return;
+        }
+        let is_due = self.logged.is_none_or(|(when, values)| {
+            let is_news = values != (rigidity, bound);
+            seconds - when >= if is_news { SECONDS_BETWEEN_NEWS } else { SECONDS_WITHOUT_NEWS }
+        });
+        if is_due {
+            tell(text);
+            self.logged = Some((seconds, (rigidity, bound)));
+        }
+    }
+}
+
+fn has_terminal() -> bool {
+    std::io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|kind| kind != "dumb")
+}
+
+fn live_line() -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_msg}");
+    ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
 }
 
 impl Drop for Display {

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::instance::Numbering;
+use crate::rounding::Unrounded;
 use crate::{Cost, Decimal, Instance, Unit};
 
 /// The most vertices that an instance may have.
@@ -26,7 +28,12 @@ pub enum InstanceError {
     TooManyPairs,
     #[error("two vertices are called {0:?}")]
     RepeatedName(String),
-    #[error("vertex {vertex} is out of range: the vertices are 1 to {count}")]
+    /// `vertex` counts from 1, as in files. The message counts from 0, as the builder's caller does.
+    #[error(
+        "vertex {} is out of range: the vertices are 0 to {}",
+        .vertex.saturating_sub(1),
+        .count.saturating_sub(1)
+    )]
     OutOfRange { vertex: usize, count: usize },
     #[error("vertex {0} is paired with itself, but loops are not allowed")]
     Loop(String),
@@ -39,12 +46,13 @@ pub enum InstanceError {
     BadWeights,
 }
 
-/// Collects the parts of an [`Instance`].
+/// Collects the parts of an [`Instance`]. Vertices are numbered from 0, in messages too.
 #[derive(Clone, Debug)]
 pub struct InstanceBuilder {
     name: String,
     count: usize,
     names: Option<Vec<String>>,
+    numbering: Numbering,
     edges: Vec<(u32, u32)>,
     penalties: Vec<Entry>,
     factor: Decimal,
@@ -66,8 +74,21 @@ impl InstanceBuilder {
         } else if count == 0 {
             return Err(InstanceError::NoVertices);
         }
-        let (name, names, edges, penalties, factor, weights) = Default::default();
-        Ok(Self { name, count, names, edges, penalties, factor, weights })
+        Ok(Self {
+            name: String::new(),
+            count,
+            names: None,
+            numbering: Numbering::FromZero,
+            edges: Vec::new(),
+            penalties: Vec::new(),
+            factor: Decimal::default(),
+            weights: None,
+        })
+    }
+
+    /// [`InstanceBuilder::new`], for a reader whose users count from 1: messages then do so too.
+    pub fn shown_from_one(count: usize) -> Result<Self, InstanceError> {
+        Ok(Self { numbering: Numbering::FromOne, ..Self::new(count)? })
     }
 
     /// Starts an instance with named vertices.
@@ -92,7 +113,8 @@ impl InstanceBuilder {
 
     /// Each vertex's name, or else its number from 1.
     pub fn labels(&self) -> Vec<String> {
-        (0..self.count as u32).map(|v| self.label(v)).collect()
+        let numbers = || (1..=self.count).map(|number| number.to_string()).collect();
+        self.names.clone().unwrap_or_else(numbers)
     }
 
     /// Gives each vertex the name that `new_name` has for its label.
@@ -116,7 +138,8 @@ impl InstanceBuilder {
 
     /// Sets what a pair costs when it is not listed.
     pub fn default_penalty(&mut self, penalty: Decimal) {
-        (self.factor, self.weights) = (penalty, None);
+        self.factor = penalty;
+        self.weights = None;
     }
 
     /// Makes a pair that is not listed cost the product of its weights.
@@ -125,7 +148,8 @@ impl InstanceBuilder {
         if weights.len() != self.count || product_total(1, &weights) > MAX_TOTAL {
             return Err(InstanceError::BadWeights);
         }
-        (self.factor, self.weights) = (1.into(), Some(weights));
+        self.factor = 1.into();
+        self.weights = Some(weights);
         Ok(())
     }
 
@@ -157,12 +181,10 @@ impl InstanceBuilder {
         warnings.extend(self.drop_penalties_on_edges());
         let weights = self.weights.take().unwrap_or_else(|| vec![1; self.count]);
         let (unit, rounded) = self.choose_unit(&weights);
+        let mut unrounded = None;
         if rounded {
-            warnings.push(format!(
-                "the penalties have too many digits to add exactly, so they are rounded down to \
-                 multiples of 1e{}; results are for the rounded penalties",
-                unit.0
-            ));
+            let penalties = self.penalties.iter().map(|entry| (entry.pair, entry.penalty));
+            unrounded = Some(Box::new(Unrounded::new(penalties, self.factor, &weights)));
         }
         let factor = self.factor.floor_in(unit) as Cost;
         let mut neighbors = vec![Vec::new(); self.count];
@@ -179,12 +201,24 @@ impl InstanceBuilder {
             }
         }
         listed.iter_mut().for_each(Vec::shrink_to_fit);
-        let Self { name, names, .. } = self;
-        Ok((Instance { name, names, colors, unit, neighbors, listed, factor, weights }, warnings))
+        let instance = Instance {
+            name: self.name,
+            names: self.names,
+            numbering: self.numbering,
+            colors,
+            unit,
+            neighbors,
+            listed,
+            factor,
+            weights,
+            unrounded,
+        };
+        warnings.extend(instance.rounding_warning());
+        Ok((instance, warnings))
     }
 
     fn label(&self, v: u32) -> String {
-        self.names.as_ref().map_or_else(|| (v + 1).to_string(), |names| names[v as usize].clone())
+        self.numbering.in_message(self.names.as_deref(), v as usize)
     }
 
     fn pair(&self, u: usize, v: usize) -> Result<(u32, u32), InstanceError> {
@@ -271,6 +305,20 @@ mod tests {
         let (instance, warnings) = with_penalties(&["0.0519", "2"]);
         assert_eq!(instance.penalty_row(0), [0, 519, 20_000]);
         assert_eq!((instance.unit().exponent(), warnings.len()), (-4, 0));
+    }
+
+    #[test]
+    fn messages_number_vertices_as_the_caller_does() {
+        let mut builder = InstanceBuilder::new(3).unwrap();
+        let message = builder.edge(0, 3).unwrap_err().to_string();
+        assert_eq!(message, "vertex 3 is out of range: the vertices are 0 to 2");
+        assert!(builder.edge(2, 2).unwrap_err().to_string().starts_with("vertex 2 is paired"));
+        builder.edge(0, 2).unwrap();
+        let (instance, _) = builder.build(2).unwrap();
+        let conflict = instance.rigidity(&crate::Coloring::new([0, 1, 0])).unwrap_err();
+        assert!(conflict.to_string().starts_with("0 and 2 have the same color"));
+        let in_file = InstanceBuilder::shown_from_one(3).unwrap().edge(2, 2).unwrap_err();
+        assert!(in_file.to_string().starts_with("vertex 3 is paired"));
     }
 
     #[test]

@@ -59,7 +59,8 @@ impl Coloring {
 }
 
 impl Instance {
-    /// The total penalty of the same-colored pairs, if the coloring is valid.
+    /// The total penalty of the same-colored pairs, if the coloring is valid. Where the instance
+    /// [is rounded](Instance::is_rounded), [`Instance::exact_rigidity`] can be higher.
     pub fn rigidity(&self, coloring: &Coloring) -> Result<Cost, ColoringError> {
         let colors = coloring.colors();
         let (found, expected) = (colors.len(), self.vertex_count());
@@ -72,7 +73,7 @@ impl Instance {
         }
         let mut conflicts = self.edges().filter(|&(u, v)| colors[u] == colors[v]);
         if let Some((u, v)) = conflicts.next() {
-            let (u, v) = (self.label(u).into(), self.label(v).into());
+            let [u, v] = [u, v].map(|end| self.numbering.in_message(self.names(), end));
             return Err(ColoringError::Conflict { u, v, count: 1 + conflicts.count() });
         }
         let mut class_weights = vec![0; used];

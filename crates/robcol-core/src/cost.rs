@@ -27,6 +27,11 @@ impl Unit {
     pub fn to_f64(self, cost: Cost) -> f64 {
         self.decimal(cost).to_f64()
     }
+
+    /// The number of whole units in the value, or the greatest cost if there are more.
+    pub fn floor(self, value: Decimal) -> Cost {
+        value.floor_in(self).try_into().unwrap_or(Cost::MAX)
+    }
 }
 
 /// A non-negative decimal number of up to 19 significant digits.
@@ -84,6 +89,27 @@ impl Decimal {
         Self::truncated(self.floor_in(unit) + other.floor_in(unit), unit.0)
     }
 
+    /// The sum of up to a billion numbers. Digits past its nineteenth are dropped.
+    pub(crate) fn sum(terms: &[Self]) -> Self {
+        // This many places under the greatest term's first digit, a billion terms fit in 128 bits.
+        const PLACES: i32 = 27;
+        let greatest = terms.iter().max().copied().unwrap_or_default();
+        let unit = Unit(greatest.magnitude().saturating_sub(PLACES));
+        Self::truncated(terms.iter().map(|term| term.floor_in(unit)).sum(), unit.0)
+    }
+
+    /// The product. Digits past the nineteenth are dropped.
+    pub(crate) fn times(self, factor: u64) -> Self {
+        Self::truncated(u128::from(self.digits) * u128::from(factor), self.exponent)
+    }
+
+    /// The number rounded down to at most `count` significant digits.
+    pub fn leading_digits(self, count: u32) -> Self {
+        let places = count.clamp(1, MAX_DIGITS) as i32 - 1;
+        let unit = Unit(self.magnitude().saturating_sub(places));
+        Self::truncated(self.floor_in(unit), unit.0)
+    }
+
     /// The quotient, rounded down at `places` digits after this number's last. By 0 it is 0.
     pub fn divided(self, divisor: u64, places: u32) -> Self {
         let places = places.min(MAX_DIGITS);
@@ -99,9 +125,19 @@ impl Decimal {
         Self::new(digits as u64, exponent)
     }
 
-    /// The power of ten of the first digit.
-    fn magnitude(self) -> i32 {
+    /// The power of ten of the first digit, and 0 for zero.
+    pub fn magnitude(self) -> i32 {
         self.exponent.saturating_add(self.digits.checked_ilog10().unwrap_or(0) as i32)
+    }
+
+    /// The share of this number by which `bound` is below it, and 0 if this is zero.
+    pub fn gap_to(self, bound: Self) -> f64 {
+        if self.is_zero() {
+            return 0.0;
+        }
+        let unit = Unit(self.magnitude().saturating_sub(MAX_DIGITS as i32));
+        let whole = self.floor_in(unit);
+        whole.saturating_sub(bound.floor_in(unit)) as f64 / whole as f64
     }
 
     /// Whether it is zero.

@@ -97,6 +97,7 @@ impl Instance {
             listed,
             factor: 0,
             weights: vec![1; groups.len()],
+            unrounded: None,
             ..*self
         };
         Some(Decided { instance, groups, paid })

@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use crate::rounding::Unrounded;
 use crate::{Cost, Unit, VertexSet};
 
 /// A robust coloring problem. Vertices are numbered from 0, and files show them from 1 or by name.
@@ -15,6 +16,7 @@ use crate::{Cost, Unit, VertexSet};
 pub struct Instance {
     pub(crate) name: String,
     pub(crate) names: Option<Vec<String>>,
+    pub(crate) numbering: Numbering,
     pub(crate) colors: usize,
     pub(crate) unit: Unit,
     pub(crate) neighbors: Vec<Vec<u32>>,
@@ -22,6 +24,32 @@ pub struct Instance {
     pub(crate) listed: Vec<Vec<(u32, Cost)>>,
     pub(crate) factor: Cost,
     pub(crate) weights: Vec<Cost>,
+    /// The penalties as they were given, if the unit is too coarse for them.
+    pub(crate) unrounded: Option<Box<Unrounded>>,
+}
+
+/// How messages number the vertices that have no names.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) enum Numbering {
+    FromZero,
+    FromOne,
+}
+
+impl Numbering {
+    pub(crate) fn in_message(self, names: Option<&[String]>, v: usize) -> String {
+        match (names, self) {
+            (Some(names), _) => names[v].clone(),
+            (None, Self::FromZero) => v.to_string(),
+            (None, Self::FromOne) => (v + 1).to_string(),
+        }
+    }
+}
+
+impl PartialEq for Numbering {
+    /// It is no part of the problem: an instance equals itself when read back from a file.
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Instance {
@@ -71,7 +99,7 @@ impl Instance {
         self.names.as_deref()
     }
 
-    /// What users call the vertex: its name, or its number from 1.
+    /// What files call the vertex: its name, or its number from 1.
     pub fn label(&self, v: usize) -> Cow<'_, str> {
         match &self.names {
             Some(names) => Cow::Borrowed(&names[v]),
@@ -177,9 +205,9 @@ impl Instance {
         self.relisted(0, vec![1; self.vertex_count()])
     }
 
-    /// The same problem with an edge for each listed penalty of at least `least`.
+    /// The [rounded](Instance::rounded) problem with an edge for each listed penalty of at least `least`.
     pub fn hardened(&self, least: Cost) -> Self {
-        let mut hardened = self.clone();
+        let mut hardened = self.rounded().into_owned();
         for (neighbors, listed) in hardened.neighbors.iter_mut().zip(&mut hardened.listed) {
             let heavy = listed.extract_if(.., |(_, penalty)| *penalty >= least);
             neighbors.extend(heavy.map(|(u, _)| u));
@@ -200,8 +228,10 @@ impl Instance {
             let row = self.penalty_row(v);
             (0..v).all(|u| row[u] == factor * weights[u] * weights[v] || self.is_edge(u, v))
         };
-        (total <= crate::builder::MAX_TOTAL && (0..n).all(matches))
-            .then(|| self.relisted(factor, weights.to_vec()))
+        if total > crate::builder::MAX_TOTAL || !(0..n).all(matches) {
+            return None;
+        }
+        Some(Self { unrounded: self.unrounded.clone(), ..self.relisted(factor, weights.to_vec()) })
     }
 
     fn relisted(&self, factor: Cost, weights: Vec<Cost>) -> Self {
@@ -212,13 +242,14 @@ impl Instance {
             listed: vec![Vec::new(); self.vertex_count()],
             factor,
             weights,
+            unrounded: None,
             ..*self
         }
     }
 
     /// The problem on distinct `vertices` alone, renumbered in the order given, without names.
     pub fn induced(&self, vertices: &[usize]) -> Self {
-        // A table of all vertices is fastest, but too dear to make for each of many small blocks.
+        // A table of all vertices is fastest, but too expensive to make for each of many small blocks.
         let small = vertices.len() * 64 < self.vertex_count();
         let (mut table, mut map) =
             (vec![None; if small { 0 } else { self.vertex_count() }], HashMap::new());
@@ -243,6 +274,7 @@ impl Instance {
             neighbors: vertices.iter().map(neighbors).collect(),
             listed: vertices.iter().map(listed).collect(),
             weights: vertices.iter().map(|&v| self.weights[v]).collect(),
+            unrounded: self.unrounded.as_ref().map(|all| Box::new(all.induced(vertices, position))),
             ..*self
         }
     }

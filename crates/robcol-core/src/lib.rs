@@ -10,6 +10,7 @@ mod decision;
 mod incumbent;
 mod instance;
 mod outcome;
+mod rounding;
 mod stop;
 mod vertex_set;
 

@@ -1,6 +1,6 @@
 //! What a run reports, while it runs and when it ends.
 
-use crate::{Coloring, ColoringError, Cost, Instance};
+use crate::{Coloring, ColoringError, Cost, Decimal, Instance, Unit};
 
 /// Under this many units, `optimal` means a gap of exactly 0.
 pub(crate) const EXACT_BELOW: Cost = 1_000_000_000;
@@ -134,7 +134,9 @@ impl MethodWork {
     }
 }
 
-/// The result of a run. Costs are in the instance's [`crate::Unit`].
+/// The result of a run. Costs are in the instance's [`Unit`], and rounded down where
+/// [the instance is](Instance::is_rounded). [`Outcome::exact_rigidity`] and
+/// [`Outcome::exact_lower_bound`] are in the user's units, and the status is judged by them.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -174,6 +176,14 @@ pub struct Outcome {
     pub history: Vec<Progress>,
     /// What the scheduler gave each method that had a turn. Empty where there was no scheduler.
     pub work: Vec<MethodWork>,
+    unit: Unit,
+    unrounded: Option<UnroundedValues>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct UnroundedValues {
+    rigidity: Option<Decimal>,
+    lower_bound: Decimal,
 }
 
 impl Outcome {
@@ -185,7 +195,7 @@ impl Outcome {
     ) -> Result<Self, ColoringError> {
         let rigidity = coloring.as_ref().map(|coloring| instance.rigidity(coloring)).transpose()?;
         let status = rigidity.map_or(Status::Unknown, |rigidity| Status::of(rigidity, lower_bound));
-        Ok(Self {
+        let mut outcome = Self {
             status,
             coloring,
             rigidity,
@@ -204,12 +214,71 @@ impl Outcome {
             model: None,
             history: Vec::new(),
             work: Vec::new(),
-        })
+            unit: instance.unit(),
+            unrounded: None,
+        };
+        if instance.is_rounded() {
+            outcome.judge(instance, instance.unit().decimal(lower_bound))?;
+        }
+        Ok(outcome)
+    }
+
+    /// An outcome on a [rounded](Instance::rounded) or [capped](Instance::capped) form of the
+    /// instance, as one on the instance itself.
+    pub fn restated_for(mut self, instance: &Instance) -> Result<Self, ColoringError> {
+        let bound = self.exact_lower_bound();
+        let (from, to) = (self.unit, instance.unit());
+        let convert = |cost: Cost| to.floor(from.decimal(cost));
+        self.unit = to;
+        self.rigidity = self.coloring.as_ref().map(|own| instance.rigidity(own)).transpose()?;
+        self.lower_bound = to.floor(bound).min(self.rigidity.unwrap_or(Cost::MAX));
+        self.warm_start = self.warm_start.map(convert);
+        self.root_bound = self.root_bound.map(convert);
+        for progress in &mut self.history {
+            progress.rigidity = progress.rigidity.map(convert);
+            progress.lower_bound = convert(progress.lower_bound);
+        }
+        for work in &mut self.work {
+            work.bound_gain = convert(work.bound_gain);
+            work.rigidity_gain = convert(work.rigidity_gain);
+        }
+        self.judge(instance, bound)?;
+        Ok(self)
+    }
+
+    /// Scores the coloring by the penalties as they were given, and sets the status by that.
+    fn judge(&mut self, instance: &Instance, lower_bound: Decimal) -> Result<(), ColoringError> {
+        let rigidity =
+            self.coloring.as_ref().map(|own| instance.exact_rigidity(own)).transpose()?;
+        if let Some(rigidity) = rigidity {
+            self.status = instance.status(rigidity, lower_bound);
+        }
+        self.unrounded = Some(UnroundedValues { rigidity, lower_bound });
+        Ok(())
+    }
+
+    /// The coloring's rigidity in the user's units, if there is a coloring.
+    pub fn exact_rigidity(&self) -> Option<Decimal> {
+        match self.unrounded {
+            Some(values) => values.rigidity,
+            None => self.rigidity.map(|cost| self.unit.decimal(cost)),
+        }
+    }
+
+    /// The lower bound in the user's units.
+    pub fn exact_lower_bound(&self) -> Decimal {
+        match self.unrounded {
+            Some(values) => values.lower_bound,
+            None => self.unit.decimal(self.lower_bound),
+        }
     }
 
     /// (rigidity − lower bound) / rigidity, if there is a coloring.
     pub fn gap(&self) -> Option<f64> {
-        self.rigidity.map(|rigidity| relative_gap(rigidity, self.lower_bound))
+        match self.unrounded {
+            Some(values) => values.rigidity.map(|rigidity| rigidity.gap_to(values.lower_bound)),
+            None => self.rigidity.map(|rigidity| relative_gap(rigidity, self.lower_bound)),
+        }
     }
 }
 

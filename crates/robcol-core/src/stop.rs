@@ -1,5 +1,6 @@
 //! The signal that every search polls.
 
+use std::iter::successors;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -12,6 +13,15 @@ use crate::StopReason;
 pub struct Stop {
     cancelled: Arc<AtomicBool>,
     deadline: Option<Instant>,
+    /// Further flags that raise this signal, but not the one that it was made from.
+    alarms: Option<Arc<Alarm>>,
+}
+
+#[derive(Debug)]
+struct Alarm {
+    flag: Arc<AtomicBool>,
+    reason: StopReason,
+    next: Option<Arc<Alarm>>,
 }
 
 impl Stop {
@@ -24,7 +34,13 @@ impl Stop {
     pub fn after(&self, limit: Option<Duration>) -> Self {
         let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
         let deadline = deadline.into_iter().chain(self.deadline).min();
-        Self { cancelled: Arc::clone(&self.cancelled), deadline }
+        Self { deadline, ..self.clone() }
+    }
+
+    /// The same signal, which also rises for `reason` while `flag` is set.
+    pub fn or_when(&self, flag: Arc<AtomicBool>, reason: StopReason) -> Self {
+        let alarm = Alarm { flag, reason, next: self.alarms.clone() };
+        Self { alarms: Some(Arc::new(alarm)), ..self.clone() }
     }
 
     /// Raises the signal, in every clone.
@@ -35,10 +51,13 @@ impl Stop {
     /// Why the run should stop, if it should.
     pub fn reason(&self) -> Option<StopReason> {
         if self.cancelled.load(Ordering::Relaxed) {
-            Some(StopReason::Cancelled)
-        } else {
-            self.deadline.filter(|&end| Instant::now() >= end).map(|_| StopReason::TimeLimit)
+            return Some(StopReason::Cancelled);
         }
+        let mut alarms = successors(self.alarms.as_deref(), |alarm| alarm.next.as_deref());
+        if let Some(alarm) = alarms.find(|alarm| alarm.flag.load(Ordering::Relaxed)) {
+            return Some(alarm.reason);
+        }
+        self.deadline.filter(|&end| Instant::now() >= end).map(|_| StopReason::TimeLimit)
     }
 
     /// Whether the run should stop.
@@ -55,6 +74,6 @@ impl Stop {
 impl From<Arc<AtomicBool>> for Stop {
     /// A signal that rises when the flag is set, as a signal handler can do.
     fn from(cancelled: Arc<AtomicBool>) -> Self {
-        Self { cancelled, deadline: None }
+        Self { cancelled, deadline: None, alarms: None }
     }
 }

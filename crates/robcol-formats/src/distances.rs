@@ -2,6 +2,8 @@
 
 use robcol_core::{Decimal, Instance, InstanceBuilder, InstanceError};
 
+use crate::error::{FormatError, invalid};
+
 /// No penalty is above this, so that rigidities stay where optima are exact.
 const MAX_PENALTY: u64 = 100_000_000;
 
@@ -19,7 +21,27 @@ impl Distances {
         Self { vertices, pairs }
     }
 
-    pub(crate) fn named(mut self, name: &str) -> Self {
+    /// The distances of named entities, in the order (0, 1), (0, 2), …, (1, 2), …, as SciPy's `pdist`
+    /// gives them.
+    pub fn from_condensed(names: Vec<String>, distances: &[Decimal]) -> Result<Self, FormatError> {
+        let vertices = InstanceBuilder::with_names(names)?;
+        let n = vertices.vertex_count();
+        let (expected, found) = (n * (n - 1) / 2, distances.len());
+        if found != expected {
+            return Err(invalid(format!("{n} entities have {expected} distances, not {found}")));
+        }
+        let ends = (0..n).flat_map(|u| (u + 1..n).map(move |v| (u, v)));
+        let pairs = ends.zip(distances).map(|((u, v), &distance)| (u, v, distance));
+        Ok(Self::new(vertices, pairs.collect()))
+    }
+
+    /// The entities alone, as an instance without edges or penalties.
+    pub fn entities(&self, colors: usize) -> Result<Instance, InstanceError> {
+        Ok(self.vertices.clone().build(colors)?.0)
+    }
+
+    /// The same distances under another name.
+    pub fn named(mut self, name: &str) -> Self {
         self.vertices.name(name);
         self
     }

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use robcol_core::InstanceError;
+
 /// The broad kind of a [`FormatError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -75,8 +77,13 @@ impl From<std::io::Error> for FormatError {
     }
 }
 
-impl From<robcol_core::InstanceError> for FormatError {
-    fn from(error: robcol_core::InstanceError) -> Self {
-        invalid(error)
+impl From<InstanceError> for FormatError {
+    fn from(error: InstanceError) -> Self {
+        match error {
+            InstanceError::OutOfRange { vertex, count } => {
+                invalid(format!("vertex {vertex} is out of range: the vertices are 1 to {count}"))
+            }
+            other => invalid(other),
+        }
     }
 }

@@ -49,7 +49,7 @@ impl Gnp {
     /// Draws the instance. The edges do not depend on k or on the penalties.
     pub fn generate(&self) -> Result<Instance, InstanceError> {
         let (n, uniform) = (self.vertices, self.penalty == RandomPenalty::Uniform);
-        let mut builder = InstanceBuilder::new(n)?;
+        let mut builder = InstanceBuilder::shown_from_one(n)?;
         let share =
             self.density + if uniform { (1.0 - self.density) * self.penalized } else { 0.0 };
         if share * (n * (n - 1) / 2) as f64 > MAX_PAIRS as f64 {

@@ -14,6 +14,7 @@ mod json;
 mod numbers;
 mod read;
 mod result;
+mod spelling;
 mod table;
 mod text;
 mod workbook;
@@ -25,12 +26,13 @@ pub use coloring::{
 pub use distances::Distances;
 pub use error::{ErrorKind, FormatError};
 pub use generate::{Gnp, RandomPenalty, renumbered};
-pub use numbers::DecimalMark;
+pub use numbers::{DecimalMark, penalty_of_probability};
 pub use read::{
     Column, Combine, Content, Format, Header, ListSeparator, Loaded, PenaltyRule, ReadOptions,
     Reading, Role, read, read_instance,
 };
 pub use result::write_result;
+pub use spelling::{Advice, Spelling};
 pub use table::spreadsheet_text;
 pub use text::{MAX_BYTES, decode, read_bytes, read_bytes_within};
 pub use write::{InstanceFormat, write_instance};

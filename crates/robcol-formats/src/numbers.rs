@@ -125,7 +125,7 @@ impl Numbers {
         if whole.contains(thousands) && is_number(cell) && (unsure || !is_grouped(whole, thousands))
         {
             let cause = format!(
-                "{} is {}, whose decimal mark is unclear: write all numbers alike, or give --decimal point or --decimal comma",
+                "{} is {}, whose decimal mark is unclear: write all numbers alike, or give ⟦decimal point⟧ or ⟦decimal comma⟧",
                 what(),
                 quoted(cell)
             );
@@ -142,8 +142,8 @@ fn shown(cell: &str, error: DecimalError) -> String {
     if error == DecimalError::Malformed || cell.len() > 40 { quoted(cell) } else { cell.into() }
 }
 
-/// −ln(1 − probability), for a probability below 1.
-pub(crate) fn penalty_of_probability(probability: f64) -> Decimal {
+/// −ln(1 − probability) as every reader rounds it, for a probability from 0 to just below 1.
+pub fn penalty_of_probability(probability: f64) -> Decimal {
     Decimal::new((-(-probability).ln_1p() * 10f64.powi(LOG_DECIMALS)).round() as u64, -LOG_DECIMALS)
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use robcol_core::{Cost, Instance, Outcome, Status};
+use robcol_core::{Cost, Decimal, Instance, Outcome, Status};
 use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
@@ -45,15 +45,15 @@ pub fn write_result(
     outcome: &Outcome,
     more: &Map<String, Value>,
 ) -> io::Result<()> {
-    let number =
-        |cost: Option<Cost>| RawValue::from_string(instance.unit().decimal(cost?).to_string()).ok();
+    let exact = |value: Option<Decimal>| RawValue::from_string(value?.to_string()).ok();
+    let number = |cost: Option<Cost>| exact(cost.map(|cost| instance.unit().decimal(cost)));
     let label = |v: usize| instance.label(v).into_owned();
     let bounded = outcome.status != Status::Infeasible;
     let file = ResultFile {
         version: VERSION,
         status: outcome.status.name(),
-        rigidity: number(outcome.rigidity),
-        lower_bound: number(Some(outcome.lower_bound)),
+        rigidity: exact(outcome.exact_rigidity()),
+        lower_bound: exact(Some(outcome.exact_lower_bound())),
         gap: outcome.gap(),
         coloring: outcome.coloring.as_ref().map(|coloring| {
             coloring.colors().iter().enumerate().map(|(v, color)| (label(v), json!(color + 1))).collect()

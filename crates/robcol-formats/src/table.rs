@@ -1,9 +1,10 @@
 //! Rows of cells, from delimited text or from a workbook. Cells are trimmed, and empty rows are gone.
 
 use std::borrow::Cow;
+use std::io::{self, BufWriter, Write};
 
 use crate::error::{FormatError, Result, invalid, quoted};
-use crate::text::trimmed;
+use crate::text::{is_blank, trimmed};
 
 /// The header may come after this many rows of titles and notes.
 pub(crate) const MAX_TITLE_ROWS: usize = 30;
@@ -18,18 +19,62 @@ const ERROR_VALUES: [&str; 7] =
 
 /// The text as a CSV cell that spreadsheets show as text, and that our readers restore.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
-    if text.starts_with(UNSAFE_STARTS) { format!("'{text}").into() } else { text.into() }
+    if needs_quotes(text) {
+        format!("'\"{text}\"").into()
+    } else if text.starts_with(UNSAFE_STARTS) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+/// Whether a reader would trim the text, or take it for something else than a name.
+fn needs_quotes(text: &str) -> bool {
+    let is_kept = text == trimmed(text)
+        || text.starts_with(UNSAFE_STARTS) && text.ends_with(|last: char| !is_blank(last));
+    text.is_empty() || !is_kept || ERROR_VALUES.contains(&text)
 }
 
 /// Undoes [`spreadsheet_text`].
 pub(crate) fn restored(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| rest.starts_with(UNSAFE_STARTS)).unwrap_or(cell)
+    let Some(rest) = cell.strip_prefix('\'') else { return cell };
+    match rest.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+        Some(inner) if needs_quotes(inner) => inner,
+        _ if rest.starts_with(UNSAFE_STARTS) => rest,
+        _ => cell,
+    }
 }
 
-/// Writes the mark by which Excel knows UTF-8, and returns a writer of rows.
-pub(crate) fn csv_writer<W: std::io::Write>(mut out: W) -> std::io::Result<csv::Writer<W>> {
-    out.write_all("\u{feff}".as_bytes())?;
-    Ok(csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out))
+/// Writes CSV as spreadsheets expect it. The csv crate would leave a semicolon, a bar or a tab outside
+/// quotes, where a reader can take it for the table's separator.
+pub(crate) struct RowWriter<W: Write>(BufWriter<W>);
+
+impl<W: Write> RowWriter<W> {
+    /// Starts with the mark by which Excel knows UTF-8.
+    pub(crate) fn new(out: W) -> io::Result<Self> {
+        let mut out = BufWriter::new(out);
+        out.write_all("\u{feff}".as_bytes())?;
+        Ok(Self(out))
+    }
+
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
+        for (at, cell) in cells.into_iter().enumerate() {
+            let cell = cell.as_ref();
+            if at > 0 {
+                self.0.write_all(b",")?;
+            }
+            if cell.contains([',', ';', '|', '\t', '"', '\r', '\n']) {
+                write!(self.0, "\"{}\"", cell.replace('"', "\"\""))?;
+            } else {
+                self.0.write_all(cell.as_bytes())?;
+            }
+        }
+        self.0.write_all(b"\r\n")
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// A cell's type. In a text file every cell is text.

@@ -98,9 +98,11 @@ fn with_newlines(text: &str) -> String {
 
 /// Takes off the spaces and invisible marks that pasting leaves around a value.
 pub(crate) fn trimmed(text: &str) -> &str {
-    text.trim_matches(|character: char| {
-        character.is_whitespace() || ['\u{feff}', '\u{200b}'].contains(&character)
-    })
+    text.trim_matches(is_blank)
+}
+
+pub(crate) fn is_blank(character: char) -> bool {
+    character.is_whitespace() || ['\u{feff}', '\u{200b}'].contains(&character)
 }
 
 /// The name without what differs when people type it twice: case, spacing and Unicode form.

@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use robcol_core::{Cost, Instance, MAX_PAIRS};
+use robcol_core::{Decimal, Instance, MAX_PAIRS};
 
 use crate::VERSION;
-use crate::table::{csv_writer, spreadsheet_text};
-use crate::text::trimmed;
+use crate::table::{RowWriter, spreadsheet_text};
 
 /// A format in which instances can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,12 +29,13 @@ pub fn write_instance(
     from_probabilities: bool,
     format: InstanceFormat,
 ) -> io::Result<Vec<String>> {
-    let (n, (factor, weights)) = (instance.vertex_count(), instance.product());
+    let n = instance.vertex_count();
+    let (factor, weights) = instance.exact_product();
     let constant = weights.iter().all(|&weight| weight == 1).then_some(factor);
     let entries = match format {
         InstanceFormat::Matrix => n * n,
         InstanceFormat::Json if constant.is_none() => n * n / 2,
-        InstanceFormat::Pairs if factor > 0 => n * n / 2,
+        InstanceFormat::Pairs if !factor.is_zero() => n * n / 2,
         _ => 0,
     };
     if entries > MAX_PAIRS {
@@ -53,26 +53,24 @@ pub fn write_instance(
     }?;
     let is_dimacs = format == InstanceFormat::Dimacs;
     let names = instance.names().unwrap_or_default();
+    let has_listed = (0..n).any(|v| !instance.exact_listed(v).is_empty());
     let lost = [
         (
             true,
-            format!("the format does not hold k: give -k {} when reading it", instance.colors()),
+            format!("the format does not hold k: give k = {} when reading it", instance.colors()),
         ),
         (
-            is_dimacs
-                && (constant != Some(1)
-                    || instance.has_listed_penalties()
-                    || instance.unit().exponent() != 0),
-            "DIMACS holds no penalties: it is read with unit ones, or by --penalty".into(),
+            is_dimacs && (constant != Some(1.into()) || has_listed),
+            "DIMACS holds no penalties: it is read with unit ones, or by a rule for penalties"
+                .into(),
         ),
         (
             is_dimacs && !names.is_empty(),
             "DIMACS holds no names: they are only in its comments".into(),
         ),
         (
-            !is_dimacs
-                && names.iter().any(|name| name.is_empty() || !name.ends_with(trimmed(name))),
-            "a table cannot hold a name that is empty or ends in a space".into(),
+            !is_dimacs && names.iter().any(|name| name.is_empty() || name.contains(['\0', '\r'])),
+            "a table cannot hold a name that is empty, or has a carriage return or a NUL".into(),
         ),
         (
             !is_dimacs && from_probabilities,
@@ -83,10 +81,10 @@ pub fn write_instance(
 }
 
 /// Each pair once, with its penalty from `row`.
-fn each_pair<I: IntoIterator<Item = (usize, Cost)>>(
+fn each_pair<I: IntoIterator<Item = (usize, Decimal)>>(
     instance: &Instance,
     row: impl Fn(usize) -> I,
-) -> impl Iterator<Item = (usize, usize, Cost)> {
+) -> impl Iterator<Item = (usize, usize, Decimal)> {
     (0..instance.vertex_count()).flat_map(move |u| {
         row(u).into_iter().filter(move |&(v, _)| v > u).map(move |(v, p)| (u, v, p))
     })
@@ -95,10 +93,10 @@ fn each_pair<I: IntoIterator<Item = (usize, Cost)>>(
 fn json(
     mut out: impl Write,
     instance: &Instance,
-    constant: Option<Cost>,
+    constant: Option<Decimal>,
     from_probabilities: bool,
 ) -> io::Result<()> {
-    let (n, unit) = (instance.vertex_count(), instance.unit());
+    let n = instance.vertex_count();
     let quote = |text: &str| serde_json::Value::from(text).to_string();
     let labels: Vec<_> = (0..n)
         .map(|v| instance.names().map_or_else(|| (v + 1).to_string(), |names| quote(&names[v])))
@@ -107,8 +105,8 @@ fn json(
         instance.names().map_or_else(|| n.to_string(), |_| format!("[{}]", labels.join(", ")));
     writeln!(out, "{{\n  \"version\": {VERSION},\n  \"name\": {},", quote(instance.name()))?;
     writeln!(out, "  \"vertices\": {vertices},\n  \"colors\": {},", instance.colors())?;
-    if let Some(penalty) = constant.filter(|&penalty| penalty > 0) {
-        writeln!(out, "  \"default_penalty\": {},", unit.decimal(penalty))?;
+    if let Some(penalty) = constant.filter(|penalty| !penalty.is_zero()) {
+        writeln!(out, "  \"default_penalty\": {penalty},")?;
     }
     if from_probabilities {
         writeln!(out, "  \"probabilities\": true,")?;
@@ -131,11 +129,10 @@ fn json(
         ",",
     )?;
     let row =
-        |u| if constant.is_some() { instance.listed(u).collect() } else { instance.penalized(u) };
+        |u| if constant.is_some() { instance.exact_listed(u) } else { instance.exact_penalized(u) };
     list(
         "penalties",
-        &mut each_pair(instance, row)
-            .map(|(u, v, p)| format!("[{},{},{}]", labels[u], labels[v], unit.decimal(p))),
+        &mut each_pair(instance, row).map(|(u, v, p)| format!("[{},{},{p}]", labels[u], labels[v])),
         "\n}",
     )
 }
@@ -156,32 +153,28 @@ fn cells(instance: &Instance) -> Vec<String> {
 }
 
 fn pairs(out: impl Write, instance: &Instance) -> io::Result<()> {
-    let (mut out, names) = (csv_writer(out)?, cells(instance));
-    out.write_record(["a", "b", "penalty"])?;
-    names.iter().try_for_each(|name| out.write_record([name, "", ""]))?;
-    instance.edges().try_for_each(|(u, v)| out.write_record([&names[u], &names[v], "conflict"]))?;
-    for (u, v, penalty) in each_pair(instance, |u| instance.penalized(u)) {
-        out.write_record([&names[u], &names[v], &instance.unit().decimal(penalty).to_string()])?;
+    let (mut out, names) = (RowWriter::new(out)?, cells(instance));
+    out.row(["a", "b", "penalty"])?;
+    names.iter().try_for_each(|name| out.row([name, "", ""]))?;
+    instance.edges().try_for_each(|(u, v)| out.row([&names[u], &names[v], "conflict"]))?;
+    for (u, v, penalty) in each_pair(instance, |u| instance.exact_penalized(u)) {
+        out.row([&names[u], &names[v], &penalty.to_string()])?;
     }
-    out.flush()
+    out.finish()
 }
 
 fn matrix(out: impl Write, instance: &Instance) -> io::Result<()> {
-    let (mut out, names) = (csv_writer(out)?, cells(instance));
-    out.write_record(["H"].into_iter().chain(names.iter().map(String::as_str)))?;
+    let (mut out, names) = (RowWriter::new(out)?, cells(instance));
+    out.row(["H"].into_iter().chain(names.iter().map(String::as_str)))?;
     for (u, name) in names.iter().enumerate() {
-        let entry = |(v, penalty)| {
-            if v < u {
-                u8::from(instance.is_edge(u, v)).to_string()
-            } else {
-                instance.unit().decimal(penalty).to_string()
-            }
+        let entry = |(v, penalty): (usize, Decimal)| {
+            if v < u { u8::from(instance.is_edge(u, v)).to_string() } else { penalty.to_string() }
         };
-        out.write_record(
+        out.row(
             [name.clone()]
                 .into_iter()
-                .chain(instance.penalty_row(u).into_iter().enumerate().map(entry)),
+                .chain(instance.exact_penalty_row(u).into_iter().enumerate().map(entry)),
         )?;
     }
-    out.flush()
+    out.finish()
 }

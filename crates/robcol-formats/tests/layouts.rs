@@ -36,6 +36,10 @@ fn sorted(a: impl Display, b: impl Display) -> [String; 2] {
 fn options(flags: &str) -> ReadOptions {
     let mut options = ReadOptions::default();
     options.colors = Some(3);
+    options.spelling = Spelling(|all| {
+        let flag = |own: &Advice| format!("--{} {}", own.option, own.value.unwrap_or_default());
+        joined(all.iter().map(flag), " ")
+    });
     let words: Vec<_> = flags.split_whitespace().collect();
     for flag in words.chunks(2) {
         let value = flag[1];

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use rand::RngExt;
 use robcol_core::{Coloring, Instance, InstanceBuilder};
 use robcol_formats::*;
 use robcol_testing::{damaged, repository, small_instances};
@@ -86,7 +87,7 @@ fn a_workbook_with_several_sheets_needs_a_choice() {
         ReadOptions::default(),
     );
     options.colors = Some(3);
-    assert!(read_instance(&path, &options).unwrap_err().cause.contains("--sheet"));
+    assert!(read_instance(&path, &options).unwrap_err().cause.contains("`sheet`"));
     for sheet in ["pairs", "2"] {
         options.sheet = Some(sheet.into());
         assert_eq!(
@@ -216,7 +217,7 @@ fn bad_input_names_the_place_and_the_cause() {
         ("t.json", json("\"edgs\": []"), "line 2, column 9: unknown key \"edgs\""),
         ("t.json", json("\"colors\": 3"), "the key \"colors\" is given twice"),
         ("t.json", json("\"version\": 2, \"novel\": 1"), "use a newer robcol"),
-        ("t.json", "{\"vertices\": 3}".into(), "add -k N"),
+        ("t.json", "{\"vertices\": 3}".into(), "add `colors: N`"),
         ("t.json", "{\"vertices\": [\"a\", \"a\"]}".into(), "two vertices are called \"a\""),
         (
             "t.json",
@@ -233,9 +234,9 @@ fn bad_input_names_the_place_and_the_cause() {
         ("t.csv", "a,b,penalty\nx,y,0,5\n".into(), "line 2: \"5\" is under no heading"),
         ("t.csv", "a,b,penalty\nx,y,\n".into(), "line 2: the pair \"x\" and \"y\" has no value"),
         ("t.csv", "a,b,penalty\n\"x,y,1\nz,w,2\n".into(), "line 2: a quote opens here"),
-        ("t.csv", "a;b;penalty\nx;y;1,234\n".into(), "--decimal"),
+        ("t.csv", "a;b;penalty\nx;y;1,234\n".into(), "`decimal: comma`"),
         ("t.csv", "a,b,probability\nx,y,30\n".into(), "write percentages with %"),
-        ("t.csv", "0,1\n1,0\n".into(), "--from matrix or --from distances"),
+        ("t.csv", "0,1\n1,0\n".into(), "`format: matrix` or `format: distances`"),
         ("t.csv", "0,2,3\n2,0,5\n3,6,0\n".into(), "line 3: the distance of"),
         ("t.csv", "0,2,3\n2,0\n3,5,0\n".into(), "line 3: this row has 3 numbers"),
         ("t.csv", "0,2,3\n2,0,x\n3,5,0\n".into(), "line 2: an entry is \"x\""),
@@ -316,7 +317,7 @@ fn written_instances_read_back_the_same() {
     }
     let lost =
         write_instance(Vec::new(), &odd_names(), false, InstanceFormat::Dimacs).unwrap().concat();
-    assert!(lost.contains("no penalties") && lost.contains("no names") && lost.contains("-k 3"));
+    assert!(lost.contains("no penalties") && lost.contains("no names") && lost.contains("k = 3"));
 }
 
 #[test]
@@ -363,4 +364,42 @@ fn damaged_files_give_an_instance_or_a_message() {
         }
     }
     assert!(accepted > 500, "the damage should often be slight");
+}
+
+#[test]
+fn our_own_tables_read_back_whatever_the_names() {
+    const PIECES: [&str; 24] = [
+        "a", "A", "b", "1", "2", "0", ".", " ", " ", ";", ",", "|", "\t", "\n", "\"", "'", "=",
+        "-", "#N/A", "é", "\u{a0}", "name", "total", "conflict",
+    ];
+    for seed in 0..1500 {
+        let mut rng = robcol_testing::rng(seed);
+        let mut names = Vec::<String>::new();
+        while names.len() < 4 {
+            let length = rng.random_range(0..4);
+            let name = (0..length).map(|_| PIECES[rng.random_range(0..PIECES.len())]).collect();
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        let mut builder = InstanceBuilder::with_names(names.clone()).unwrap();
+        builder.edge(0, 1).unwrap();
+        builder.penalty(0, 2, "0.5".parse().unwrap()).unwrap();
+        let (original, _) = builder.build(3).unwrap();
+        let coloring = Coloring::new([0, 1, 2, 1]);
+        let mut file = Vec::new();
+        write_coloring_csv(&mut file, &original, Some(&coloring)).unwrap();
+        let stated = read_result(&*file, &original).map(|stated| stated.coloring);
+        assert_eq!(stated, Ok(Some(coloring)), "{names:?}");
+        for format in [InstanceFormat::Pairs, InstanceFormat::Matrix] {
+            file.clear();
+            let lost = write_instance(&mut file, &original, false, format).unwrap();
+            if lost.iter().any(|what| what.contains("a name")) {
+                assert!(names.contains(&String::new()));
+                continue;
+            }
+            let copy = load("copy.csv", &file).map(|_| described(&instance("copy.csv", &file)));
+            assert_eq!(copy, Ok(described(&original)), "{format:?} {names:?}");
+        }
+    }
 }

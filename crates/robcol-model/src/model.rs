@@ -58,6 +58,8 @@ pub struct Model<'a> {
     pub(crate) order: Vec<usize>,
     /// Shared with HiGHS's thread, which may outlive a stopped run.
     pub(crate) program: Arc<Program>,
+    /// In files, the objective is the rigidity times 10 to this power.
+    pub(crate) scale: i32,
 }
 
 /// A name that every file format accepts, with the indices counted from 1.

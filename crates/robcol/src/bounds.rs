@@ -2,18 +2,20 @@
 
 use std::time::{Duration, Instant};
 
-use robcol_core::{Coloring, Cost, Incumbent, Instance, ModelSize, Stop};
+use robcol_core::{Coloring, Cost, Decimal, Incumbent, Instance, ModelSize, Stop, StopReason};
 use robcol_exact::{
     Computed, balance_bound, semidefinite_bound, semidefinite_cuts_bound, set_partitioning_bound,
     subgraph_bound,
 };
 use robcol_model::{Formulation, LpBound, MipSettings, Model, ModelError};
 
-use crate::watch::on_own_thread;
+use crate::search::has_room_for_model;
+use crate::watch::Watcher;
 use crate::{Error, Settings, solve};
 
 /// The search for the best coloring gets at most this long.
 const SEARCH_TIME: Duration = Duration::from_secs(3);
+const OVER_MEMORY: &str = "the model needs more memory than the limit";
 
 /// A lower bound that can be computed on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +47,7 @@ impl Bound {
         Self::SemidefiniteCuts,
     ];
 
-    /// Its name on the command line and in tables.
+    /// Its name in options and in tables.
     pub fn name(self) -> &'static str {
         match self {
             Self::Relaxation(formulation) => formulation.name(),
@@ -69,11 +71,43 @@ pub struct BoundSettings {
     pub root_cuts: bool,
     /// Cancels the computation; what is left is then reported as not computed.
     pub stop: Stop,
+    /// The threads of the search for the best coloring; `None` uses every core. Each bound uses one.
+    pub threads: Option<usize>,
+    /// As [`Settings::memory_limit`]. A model that would not fit is reported as not computed.
+    pub memory_limit: usize,
+    /// As [`Settings::process_memory_limit`], for each bound.
+    pub process_memory_limit: Option<usize>,
 }
 
 impl Default for BoundSettings {
     fn default() -> Self {
-        Self { bounds: Bound::ALL.to_vec(), time_limit: None, root_cuts: false, stop: Stop::new() }
+        Self::within(&Settings::default())
+    }
+}
+
+impl BoundSettings {
+    /// All bounds, within the limits of a solve.
+    pub fn within(limits: &Settings) -> Self {
+        Self {
+            bounds: Bound::ALL.to_vec(),
+            time_limit: limits.time_limit,
+            root_cuts: false,
+            stop: limits.stop.clone(),
+            threads: limits.threads,
+            memory_limit: limits.memory_limit,
+            process_memory_limit: limits.process_memory_limit,
+        }
+    }
+
+    /// The limits of the next step, if `steps` are left that share the time of `whole`.
+    fn share(&self, whole: &Stop, steps: usize) -> Settings {
+        Settings {
+            stop: whole.after(whole.remaining().map(|time| time / steps as u32)),
+            threads: self.threads,
+            memory_limit: self.memory_limit,
+            process_memory_limit: self.process_memory_limit,
+            ..Settings::default()
+        }
     }
 }
 
@@ -87,7 +121,7 @@ pub struct BoundReport {
     pub value: Option<f64>,
     /// Why there is no value.
     pub reason: Option<String>,
-    /// The time ran out: the value is valid, but may be below the bound's true strength.
+    /// A limit was reached: the value is valid, but may be below the bound's true strength.
     pub cut_short: bool,
     /// The model's size. For set partitioning, that of the columns generated.
     pub size: Option<ModelSize>,
@@ -103,6 +137,8 @@ pub struct BoundReport {
 pub struct BoundsReport {
     /// The rigidity of the best coloring that a short search found.
     pub best_rigidity: Option<Cost>,
+    /// The same in the user's units, and by the penalties as they were given.
+    pub exact_best_rigidity: Option<Decimal>,
     /// The bounds, in the order asked for.
     pub bounds: Vec<BoundReport>,
 }
@@ -110,13 +146,12 @@ pub struct BoundsReport {
 /// Computes the bounds, and a good coloring to hold them against.
 pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsReport, Error> {
     let stop = settings.stop.after(settings.time_limit);
-    let share = |left: usize| stop.after(stop.remaining().map(|time| time / left as u32));
     let search = Settings {
         time_limit: Some(SEARCH_TIME),
-        stop: share(settings.bounds.len() + 1),
-        ..Settings::default()
+        ..settings.share(&stop, settings.bounds.len() + 1)
     };
     let best = solve(instance, &search)?;
+    let instance = &*instance.rounded();
     // The compact models are the slowest, so they go last and get the time that the others leave.
     let mut order: Vec<_> = settings.bounds.iter().copied().enumerate().collect();
     order.sort_by_cached_key(|&(_, bound)| match bound {
@@ -125,17 +160,18 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
     });
     let mut reports = Vec::new();
     for (done, &(at, bound)) in order.iter().enumerate() {
-        let stop = share(order.len() - done);
-        reports.push((
-            at,
-            on_own_thread(|| {
-                compute(instance, bound, best.coloring.as_ref(), settings.root_cuts, &stop)
-            })?,
-        ));
+        let limits = settings.share(&stop, order.len() - done);
+        let watcher = Watcher::new(&limits);
+        let limits = Settings { stop: watcher.stop.clone(), ..limits };
+        let coloring = best.coloring.as_ref();
+        let report =
+            watcher.run(|| compute(instance, bound, coloring, settings.root_cuts, &limits))?;
+        reports.push((at, report));
     }
     reports.sort_by_key(|&(at, _)| at);
     Ok(BoundsReport {
         best_rigidity: best.rigidity,
+        exact_best_rigidity: best.exact_rigidity(),
         bounds: reports.into_iter().map(|(_, report)| report).collect(),
     })
 }
@@ -145,9 +181,11 @@ fn compute(
     bound: Bound,
     best: Option<&Coloring>,
     root_cuts: bool,
-    stop: &Stop,
+    limits: &Settings,
 ) -> BoundReport {
-    let (started, mut size, mut model) = (Instant::now(), None, None);
+    let stop = &limits.stop;
+    let started = Instant::now();
+    let (mut size, mut model) = (None, None);
     let computed = match bound {
         Bound::Balance => Ok(Computed::unless_stopped(balance_bound(instance, stop) as f64, stop)),
         Bound::Semidefinite => Ok(semidefinite_bound(instance, stop)),
@@ -159,6 +197,11 @@ fn compute(
                 computed
             })
         }
+        Bound::Relaxation(formulation)
+            if has_room_for_model(instance, formulation, limits) == Ok(false) =>
+        {
+            Ok(Computed::Unavailable(OVER_MEMORY.into()))
+        }
         Bound::Relaxation(formulation) => formulation.build(instance, stop).and_then(|built| {
             size = Some(built.size());
             relaxation(model.insert(built), stop)
@@ -169,6 +212,9 @@ fn compute(
         Ok(Computed::Complete(value)) => (Some(value), false, None),
         Ok(Computed::CutShort(value)) => (Some(value), true, None),
         Ok(Computed::Unavailable(reason)) => (None, false, Some(reason)),
+        Err(ModelError::Stopped) if stop.reason() == Some(StopReason::MemoryLimit) => {
+            (None, true, Some(OVER_MEMORY.into()))
+        }
         Err(error) => (None, error == ModelError::Stopped, Some(error.to_string())),
     };
     let value = value.map(|value| in_user_units(instance, value));
@@ -194,8 +240,8 @@ fn relaxation(model: &Model, stop: &Stop) -> Result<Computed, ModelError> {
 }
 
 fn after_root_cuts(instance: &Instance, model: &Model, stop: &Stop) -> Option<f64> {
-    let (incumbent, mut settings) =
-        (Incumbent::new(instance, stop.clone(), 0.0), MipSettings::default());
+    let incumbent = Incumbent::new(instance, stop.clone(), 0.0);
+    let mut settings = MipSettings::default();
     settings.root_only = true;
     let run = model.solve(&incumbent, &settings).ok()?;
     (!run.infeasible).then(|| instance.unit().to_f64(incumbent.bound()))

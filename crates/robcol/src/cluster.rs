@@ -4,7 +4,7 @@
 use robcol_core::{Coloring, Decimal, Status};
 use robcol_formats::Distances;
 
-use crate::{Error, Method, Settings, solve};
+use crate::{Error, Settings, solve};
 
 /// Clusters of least diameter.
 #[derive(Clone, Debug)]
@@ -18,32 +18,32 @@ pub struct Clustering {
     pub coloring: Coloring,
 }
 
-/// Finds α(`colors`). Of the settings it takes the limits, the threads and the seed.
+/// Finds α(`colors`). Of the settings it takes the limits, the threads and the seed, and the start if
+/// that has few enough clusters.
 pub fn cluster(
     distances: &Distances,
     colors: usize,
     settings: &Settings,
 ) -> Result<Clustering, Error> {
-    let stop = settings.stop.after(settings.time_limit);
-    let settings =
-        Settings { method: Method::Auto, start: None, warm_start: true, stop, ..settings.clone() };
+    let n = distances.entity_count();
+    let fits = |start: &Coloring| start.colors().len() == n && start.class_count() <= colors;
+    let start = settings.start.clone().filter(fits);
+    let mut coloring = start.unwrap_or_else(|| Coloring::new(vec![0; n]));
+    let settings = settings.limits().with_clock_started();
     let thresholds = distances.thresholds();
-    let (mut low, mut high) = (0, thresholds.len() - 1);
-    let mut coloring = Coloring::new(vec![0; distances.entity_count()]);
+    let position = |coloring: &Coloring| {
+        let diameter = distances.diameter(coloring.colors());
+        thresholds.partition_point(|&threshold| threshold < diameter)
+    };
+    let (mut low, mut high) = (0, position(&coloring));
     while low < high {
         let middle = (low + high) / 2;
         let outcome =
             solve(&distances.instance(thresholds[middle], colors)?.without_penalties(), &settings)?;
         match outcome.coloring {
             Some(found) => {
-                let diameter = distances.diameter(found.colors());
-                (high, coloring) = (
-                    thresholds
-                        .iter()
-                        .position(|&threshold| threshold == diameter)
-                        .unwrap_or(middle),
-                    found,
-                );
+                high = position(&found);
+                coloring = found;
             }
             None if outcome.status == Status::Infeasible => low = middle + 1,
             None => break,

@@ -5,7 +5,7 @@ use robcol_check::{Part, Rule, TooFew};
 use robcol_core::{Coloring, Instance, Status, Stop};
 use robcol_heuristics::greedy_clique;
 
-use crate::{Error, Method, Settings, certify, solve};
+use crate::{Error, Settings, certify, solve};
 
 /// What is known of the chromatic number. It is proved if `lower` and `upper` are equal.
 #[derive(Clone, Debug)]
@@ -35,14 +35,7 @@ pub fn least_colors(
     let mut least = first_range(&graph, settings.start.as_ref(), with_proof, &whole)?;
     let from_above = whole.after(whole.remaining().map(|left| left / 3 * 2));
     for (stop, is_from_above) in [(from_above, true), (whole, false)] {
-        let settings = Settings {
-            method: Method::Auto,
-            start: None,
-            warm_start: true,
-            gap: 0.0,
-            stop,
-            ..settings.clone()
-        };
+        let settings = Settings { stop, time_limit: None, ..settings.limits() };
         while least.lower < least.upper && !settings.stop.is_raised() {
             progress(&least);
             let colors = if is_from_above { least.upper - 1 } else { least.lower };
@@ -55,6 +48,11 @@ pub fn least_colors(
 }
 
 impl LeastColors {
+    /// Whether `upper` is proved to be the least k.
+    pub fn is_proved(&self) -> bool {
+        self.lower == self.upper
+    }
+
     /// Tells whether the graph's k was settled, either way.
     fn narrow(
         &mut self,

@@ -19,65 +19,67 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`formats::read_instance`] reads a file, [`solve_with_progress`] reports as it goes,
-//! [`Settings::stop`] cancels, and [`certify`] gives a proof that [`check`] verifies. Solves share
-//! nothing, so any number can run at once.
+//! | to | use |
+//! | --- | --- |
+//! | read a file | [`formats::read_instance`], or [`Source`] for distances and the least k too |
+//! | follow or end a solve | [`solve_with_progress`], [`Snapshot::stop`] and [`Settings::stop`] |
+//! | prove a result, and check one | [`certify`], and [`verify`] or [`check`] |
+//! | explain a result | [`paid_pairs`] and [`Problem::survival`] |
+//! | compare values of k, or lower bounds | [`sweep`] and [`bounds`] |
+//! | hand a model to another solver | [`build_model`] |
+//!
+//! Solves share nothing, so any number can run at once. The crate `robcol-report` makes tables, pictures
+//! and pages of the results.
 
 #![forbid(unsafe_code)]
 
 mod bounds;
 mod cluster;
+mod error;
+mod export;
 mod least_colors;
+pub mod machine;
+mod paid_pairs;
+mod problem;
+mod search;
 mod settings;
+mod snapshot;
 mod solve;
+mod source;
+mod sweep;
+mod verify;
 mod watch;
 
 pub use bounds::{Bound, BoundReport, BoundSettings, BoundsReport, bounds};
 pub use cluster::{Clustering, cluster};
+pub use error::Error;
+pub use export::{build_model, start_for_model};
 pub use least_colors::{LeastColors, least_colors};
+pub use paid_pairs::{PaidPair, PaidPairs, paid_pairs};
+pub use problem::{Problem, Threshold};
 pub use robcol_check::{
-    Certificate, CheckError, Claim, Limits as CheckLimits, TooFew, check, check_within,
+    Certificate, CheckError, Claim, Clauses, Core, Counter, Cut, Lemma, Limits as CheckLimits,
+    Node, Part, Rule, Step, TooFew, Variable, check, check_within,
 };
 pub use robcol_core::{
-    Coloring, ColoringError, Cost, Decimal, DecimalError, Instance, InstanceBuilder, InstanceError,
-    MethodWork, ModelSize, Outcome, Progress, Status, Stop, StopReason, Unit, relative_gap,
+    Coloring, ColoringError, Cost, Decided, Decimal, DecimalError, Decision, Incumbent, Instance,
+    InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, MethodWork, ModelSize, Outcome,
+    Progress, Status, Stop, StopReason, Unit, VertexSet, relative_gap,
 };
 pub use robcol_formats as formats;
 pub use robcol_heuristics::{Heuristic, Parameters};
 pub use robcol_model::{
-    Formulation, ImportError, Imported, Model, ModelError, ModelFormat, SolverFormat, highs_version,
+    Formulation, ImportError, Imported, LpBound, MipRun, MipSettings, Model, ModelError,
+    ModelFormat, SolverFormat, highs_version,
 };
+/// The JSON values that [`formats::write_result`] takes.
+pub use serde_json;
 pub use settings::{Method, Settings};
-pub use solve::{certify, solve, solve_with_progress};
-pub use watch::Snapshot;
+pub use snapshot::Snapshot;
+pub use solve::{Solution, certify, solve, solve_with_progress};
+pub use source::{Colors, Origin, Source};
+pub use sweep::{Sweep, SweepProgress, SweepRow, sweep};
+pub use verify::{Evidence, Findings, verify};
 
-/// Why a solve gave no outcome.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// A setting is out of its range.
-    #[error("{0}")]
-    Setting(&'static str),
-    /// The start is not a valid coloring of the instance.
-    #[error("the start is not valid: {0}")]
-    Start(ColoringError),
-    /// The method gives no certificate.
-    #[error(
-        "{method} gives no certificate, because {reason}; auto and branch-and-price give one, as does semidefinite"
-    )]
-    NoCertificate {
-        /// The method's name.
-        method: &'static str,
-        /// Why not.
-        reason: &'static str,
-    },
-    /// An instance could not be made.
-    #[error(transparent)]
-    Instance(#[from] InstanceError),
-    /// A model was too large, or HiGHS failed.
-    #[error(transparent)]
-    Model(#[from] ModelError),
-    /// The solver caught itself in a contradiction, and claims nothing. This is a bug.
-    #[error("internal error: {0}")]
-    Internal(String),
-}
+/// The version of this library.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

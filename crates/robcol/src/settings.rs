@@ -31,7 +31,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// Every method that the command line offers.
+    /// Every method that has a name to choose it by.
     pub const ALL: &[Self] = &[
         Self::Auto,
         Self::BranchAndPrice,
@@ -48,7 +48,7 @@ impl Method {
         Self::Semidefinite,
     ];
 
-    /// Its name on the command line and in results.
+    /// Its name in options and in results.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -90,6 +90,9 @@ pub struct Settings {
     pub warm_start: bool,
     /// The bytes that tables, trees and models may take, by the solver's own estimates.
     pub memory_limit: usize,
+    /// Stop once the whole process holds more bytes than this, where the system tells. Estimates can
+    /// be wrong, and this is checked ten times a second. It suits a process that does one solve at a time.
+    pub process_memory_limit: Option<usize>,
     /// Keep a clone, and cancel it to end the solve with its best so far.
     pub stop: Stop,
     /// The heuristics' parameters.
@@ -107,6 +110,7 @@ impl Default for Settings {
             start: None,
             warm_start: true,
             memory_limit: (4u64 << 30).try_into().unwrap_or(usize::MAX),
+            process_memory_limit: None,
             stop: Stop::new(),
             parameters: Parameters::default(),
         }
@@ -120,7 +124,47 @@ impl Settings {
         self.threads.unwrap_or_else(cores).min(MAX_THREADS)
     }
 
-    pub(crate) fn validate(&self) -> Result<(), Error> {
+    /// The same settings, with the time limit counted from now, and for all calls together.
+    pub fn with_clock_started(&self) -> Self {
+        Self { stop: self.stop.after(self.time_limit), time_limit: None, ..self.clone() }
+    }
+
+    /// Whether the method reads the [parameter](Parameters) of this name, where `preset` stands for
+    /// `published` and `decoder` for `first_fit`. An experiment should not be given one that it ignores.
+    pub fn uses_parameter(&self, name: &str) -> bool {
+        use Heuristic::{Anneal, Genetic, Grasp, PartialEnumeration, Scatter, Tabu};
+        let Method::Heuristic(heuristic) = self.method else { return false };
+        let is_published = heuristic == Anneal && self.parameters.published;
+        match name {
+            "preset" => heuristic == Anneal,
+            "restarts" => heuristic != PartialEnumeration,
+            "iterations" => !is_published && !matches!(heuristic, Grasp | Scatter),
+            "conflict_weight" => is_published || matches!(heuristic, Tabu | Grasp | Scatter),
+            "cooling" | "growth" => is_published,
+            "tenure" => heuristic == Tabu,
+            "population" => matches!(heuristic, Grasp | Scatter | Genetic),
+            "reference_set" | "path_steps" => heuristic == Scatter,
+            "decoder" | "crossover" | "mutation" => heuristic == Genetic,
+            "discrepancies" => heuristic == PartialEnumeration,
+            _ => false,
+        }
+    }
+
+    /// The limits and the seed alone, for a search that serves another.
+    pub(crate) fn limits(&self) -> Self {
+        Self {
+            time_limit: self.time_limit,
+            threads: self.threads,
+            seed: self.seed,
+            memory_limit: self.memory_limit,
+            process_memory_limit: self.process_memory_limit,
+            stop: self.stop.clone(),
+            ..Self::default()
+        }
+    }
+
+    /// Whether every setting is in its range. Each solve checks that itself.
+    pub fn validate(&self) -> Result<(), Error> {
         let p = &self.parameters;
         let is_fraction = |value: f64| (0.0..=1.0).contains(&value);
         let is_size =

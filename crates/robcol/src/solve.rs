@@ -1,20 +1,29 @@
-//! One solve: the choice of method, and the outcome that it earns.
+//! One solve, from the settings to the outcome that it earns.
+//!
+//! Most instances take one search. Where a few huge penalties make the unit so coarse that the others
+//! are lost, the search is on the instance with its penalties capped just above the rigidity of a known
+//! coloring. That has the same optimum, and a finer unit.
+
+use std::borrow::Cow;
 
 use robcol_check::Certificate;
-use robcol_core::{
-    Coloring, Cost, Incumbent, Instance, Outcome, Progress, Status, Stop, StopReason,
-};
-use robcol_exact::{Options, Reduction, Search, Selection, balance_bound};
-use robcol_heuristics::{Heuristic, LocalSearch};
-use robcol_model::{Formulation, MipRun, MipSettings, ModelError};
+use robcol_core::{Coloring, Cost, Instance, Outcome, Progress, Status, StopReason};
 
-use crate::watch::{Snapshot, Watcher};
-use crate::{Error, Method, Settings};
+use crate::search::Searcher;
+use crate::{Error, Settings, Snapshot};
 
-/// What a nonzero of a model takes in good_lp and in HiGHS together, before any search.
-const BYTES_PER_NONZERO: u64 = 300;
-/// HiGHS is slow beside annealing, so its warm start gets this many times the quick effort.
-const MODEL_WARM_START: u64 = 8;
+/// A cost of this many units loses too little by rounding to change a status.
+const FINE_ENOUGH: Cost = 1_000_000_000;
+
+/// An outcome, and its certificate if one was asked for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The result.
+    pub outcome: Outcome,
+    /// The proof of its lower bound, or of its infeasibility.
+    pub certificate: Option<Certificate>,
+}
 
 /// Solves the instance. Without a limit, an exact method ends with an optimum or a proof that there
 /// is no coloring. At a limit it returns the best coloring and a valid bound.
@@ -22,13 +31,14 @@ pub fn solve(instance: &Instance, settings: &Settings) -> Result<Outcome, Error>
     solve_with_progress(instance, settings, |_| {})
 }
 
-/// [`solve`], calling `progress` on this thread while it runs.
+/// [`solve`], calling `progress` on this thread while it runs. [`Snapshot::stop`] ends the solve. If
+/// `progress` panics, the solve ends and the panic goes on to the caller.
 pub fn solve_with_progress(
     instance: &Instance,
     settings: &Settings,
     mut progress: impl FnMut(&Snapshot),
 ) -> Result<Outcome, Error> {
-    Ok(Run::new(instance, settings, &mut progress)?.finish(false)?.0)
+    Ok(run(instance, settings, false, &mut progress)?.outcome)
 }
 
 /// [`solve_with_progress`], with a proof of the outcome's lower bound or of its infeasibility.
@@ -47,193 +57,130 @@ pub fn certify(
     settings: &Settings,
     mut progress: impl FnMut(&Snapshot),
 ) -> Result<(Outcome, Certificate), Error> {
-    settings.method.can_certify()?;
-    let (outcome, certificate) = Run::new(instance, settings, &mut progress)?.finish(true)?;
-    Ok((
-        outcome,
-        certificate.ok_or_else(|| Error::Internal("the search kept no certificate".into()))?,
-    ))
+    let Solution { outcome, certificate } = run(instance, settings, true, &mut progress)?;
+    Ok((outcome, certificate.ok_or_else(|| Error::internal("the search kept no certificate"))?))
 }
 
-struct Run<'a> {
-    instance: &'a Instance,
-    settings: &'a Settings,
-    stop: Stop,
-    watcher: Watcher<'a>,
+pub(crate) fn run(
+    instance: &Instance,
+    settings: &Settings,
+    certify: bool,
+    progress: &mut dyn FnMut(&Snapshot),
+) -> Result<Solution, Error> {
+    if certify {
+        settings.method.can_certify()?;
+    }
+    settings.validate()?;
+    if let Some(start) = &settings.start {
+        instance.rigidity(start).map_err(Error::Start)?;
+    }
+    let mut searcher = Searcher::new(instance, settings, certify, progress);
+    let mut solution = if instance.is_rounded() {
+        search_rounded(instance, settings, &mut searcher)?
+    } else {
+        searcher.search(instance, settings.start.as_ref())?
+    };
+    let outcome = &mut solution.outcome;
+    outcome.stopped = match outcome.status {
+        Status::Optimal | Status::Infeasible => StopReason::Proved,
+        _ if is_within_gap(outcome, settings) => StopReason::GapLimit,
+        _ => searcher.stop().reason().unwrap_or(outcome.stopped),
+    };
+    outcome.seconds = searcher.seconds();
+    outcome.method = settings.method.name();
+    outcome.seed = settings.seed;
+    outcome.history = searcher.history;
+    outcome.history.push(Progress {
+        seconds: outcome.seconds,
+        rigidity: outcome.rigidity,
+        lower_bound: outcome.lower_bound,
+    });
+    Ok(solution)
 }
 
-impl<'a> Run<'a> {
-    fn new(
-        instance: &'a Instance,
-        settings: &'a Settings,
-        progress: &'a mut dyn FnMut(&Snapshot),
-    ) -> Result<Self, Error> {
-        settings.validate()?;
-        settings
-            .start
-            .as_ref()
-            .map(|start| instance.rigidity(start))
-            .transpose()
-            .map_err(Error::Start)?;
-        Ok(Self {
-            instance,
-            settings,
-            stop: settings.stop.after(settings.time_limit),
-            watcher: Watcher::new(progress),
+fn is_within_gap(outcome: &Outcome, settings: &Settings) -> bool {
+    outcome.gap().is_some_and(|gap| gap <= settings.gap)
+}
+
+/// The instance as it is searched.
+struct Form<'a> {
+    instance: Cow<'a, Instance>,
+    cap_exponent: Option<i32>,
+}
+
+impl Form<'_> {
+    /// The form that is capped above the coloring's rigidity, if its unit is finer.
+    fn finer(&self, given: &Instance, coloring: Option<&Coloring>) -> Option<Self> {
+        let rigidity = given.exact_rigidity(coloring?).ok().filter(|value| !value.is_zero())?;
+        let exponent = rigidity.magnitude() + 1;
+        let capped = given.capped(exponent).ok()?;
+        (capped.unit().exponent() < self.instance.unit().exponent()).then(|| Self {
+            instance: Cow::Owned(capped.rounded().into_owned()),
+            cap_exponent: Some(exponent),
         })
     }
+}
 
-    fn finish(mut self, certify: bool) -> Result<(Outcome, Option<Certificate>), Error> {
-        let (mut outcome, certificate) = match self.settings.method {
-            Method::Auto => self.exact(Selection::All, certify)?,
-            Method::BranchAndPrice => self.exact(Selection::BranchAndPrice, certify)?,
-            Method::Semidefinite => self.exact(Selection::Semidefinite, certify)?,
-            Method::Model(formulation) => (self.model(formulation)?, None),
-            Method::Heuristic(heuristic) => (self.heuristic(heuristic)?, None),
-        };
-        let within_gap = outcome.gap().is_some_and(|gap| gap <= self.settings.gap);
-        outcome.stopped = match outcome.status {
-            Status::Optimal | Status::Infeasible => StopReason::Proved,
-            _ if within_gap => StopReason::GapLimit,
-            _ => self.stop.reason().unwrap_or(outcome.stopped),
-        };
-        outcome.seconds = self.watcher.started.elapsed().as_secs_f64();
-        (outcome.method, outcome.seed) = (self.settings.method.name(), self.settings.seed);
-        outcome.history = self.watcher.history;
-        outcome.history.push(Progress {
-            seconds: outcome.seconds,
-            rigidity: outcome.rigidity,
-            lower_bound: outcome.lower_bound,
-        });
-        Ok((outcome, certificate))
-    }
-
-    /// Rescores the coloring on the instance as it was given, and refuses to contradict itself.
-    fn outcome(
-        &self,
-        coloring: Option<Coloring>,
-        bound: Cost,
-        infeasible: bool,
-        out_of_memory: bool,
-    ) -> Result<Outcome, Error> {
-        let bound = if infeasible { 0 } else { bound };
-        let mut outcome = Outcome::new(self.instance, coloring, bound)
-            .map_err(|error| Error::Internal(error.to_string()))?;
-        if outcome.rigidity.is_some_and(|rigidity| infeasible || rigidity < bound) {
-            return Err(Error::Internal("a proof contradicts a valid coloring".into()));
+fn search_rounded(
+    instance: &Instance,
+    settings: &Settings,
+    searcher: &mut Searcher,
+) -> Result<Solution, Error> {
+    let mut form = Form { instance: instance.rounded(), cap_exponent: None };
+    let mut start = settings.start.clone();
+    if has_mostly_coarse_costs(instance) {
+        if start.is_none() && settings.warm_start {
+            start = searcher.quick_coloring(&form.instance)?;
         }
-        outcome.status = if infeasible { Status::Infeasible } else { outcome.status };
-        outcome.stopped =
-            if out_of_memory { StopReason::MemoryLimit } else { StopReason::Finished };
-        Ok(outcome)
+        form = form.finer(instance, start.as_ref()).unwrap_or(form);
     }
-
-    fn exact(
-        &mut self,
-        selection: Selection,
-        certify: bool,
-    ) -> Result<(Outcome, Option<Certificate>), Error> {
-        let settings = self.settings;
-        let mut options = Options::default();
-        options.threads = settings.thread_count();
-        options.seed = settings.seed;
-        options.memory = settings.memory_limit;
-        options.heuristics = settings.warm_start;
-        options.selection = selection;
-        options.certify = certify;
-        let reduction = Reduction::new(self.instance, &self.stop);
-        let search = Search::new(&reduction, settings.start.as_ref(), settings.gap, &self.stop);
-        let report = self.watcher.watch(
-            || search.run(&options),
-            || (search.rigidity(), search.bound()),
-            || search.coloring(),
-        )??;
-        let mut outcome = self.outcome(
-            search.coloring(),
-            search.bound(),
-            report.infeasible,
-            report.out_of_memory,
-        )?;
-        let started = settings.start.as_ref().and_then(|start| self.instance.rigidity(start).ok());
-        outcome.warm_start = started.or(report.warm_start.filter(|_| settings.warm_start));
-        outcome.bound_from = report.bound_from;
-        outcome.clique = report.clique;
-        outcome.root_bound = Some(report.root_bound);
-        outcome.nodes = report.nodes;
-        outcome.moves = report.moves;
-        outcome.model = report.model;
-        outcome.work = report.work;
-        outcome.threads = options.threads;
-        Ok((outcome, report.certificate))
+    loop {
+        let Solution { outcome, mut certificate } =
+            searcher.search(&form.instance, start.as_ref())?;
+        let is_coarse = outcome.rigidity.is_some_and(|cost| cost < FINE_ENOUGH);
+        let is_closed = outcome.status == Status::Optimal || is_within_gap(&outcome, settings);
+        let mut outcome = outcome.restated_for(instance).map_err(Error::internal)?;
+        keep_better(&mut outcome, start, instance)?;
+        if let Some(certificate) = &mut certificate {
+            certificate.cap_exponent = form.cap_exponent;
+        }
+        let is_open = outcome.status == Status::Feasible && !is_within_gap(&outcome, settings);
+        let can_gain = is_open && (is_coarse || is_closed) && !searcher.stop().is_raised();
+        match can_gain.then(|| form.finer(instance, outcome.coloring.as_ref())).flatten() {
+            Some(finer) => form = finer,
+            None => return Ok(Solution { outcome, certificate }),
+        }
+        start = outcome.coloring;
     }
+}
 
-    fn incumbent(&self) -> Incumbent<'a> {
-        let incumbent = Incumbent::new(self.instance, self.stop.clone(), self.settings.gap);
-        self.settings.start.clone().map(|start| incumbent.offer(start));
-        incumbent
+/// A coloring that is better by the rounded penalties can be worse by the true ones.
+fn keep_better(
+    outcome: &mut Outcome,
+    start: Option<Coloring>,
+    instance: &Instance,
+) -> Result<(), Error> {
+    let started = start.as_ref().and_then(|start| instance.exact_rigidity(start).ok());
+    if started.is_some() && started < outcome.exact_rigidity() {
+        outcome.coloring = start;
+        *outcome = outcome.clone().restated_for(instance).map_err(Error::internal)?;
     }
+    Ok(())
+}
 
-    fn watch<T: Send>(
-        &mut self,
-        incumbent: &Incumbent,
-        work: impl FnOnce() -> T + Send,
-    ) -> Result<T, Error> {
-        self.watcher.watch(
-            work,
-            || (incumbent.rigidity(), incumbent.bound()),
-            || incumbent.coloring(),
-        )
-    }
-
-    fn model(&mut self, formulation: Formulation) -> Result<Outcome, Error> {
-        let (instance, settings, incumbent) = (self.instance, self.settings, self.incumbent());
-        let out_of_memory =
-            formulation.check_size(instance)? * BYTES_PER_NONZERO > settings.memory_limit as u64;
-        let mut mip = MipSettings::default();
-        (mip.threads, mip.seed, mip.gap) = (settings.thread_count(), settings.seed, settings.gap);
-        let (mut moves, mut warm_start, mut size) = (0, None, None);
-        let run = self.watch(&incumbent, || {
-            if settings.warm_start && settings.start.is_none() {
-                moves = LocalSearch::new(settings.seed)
-                    .improve(&incumbent, MODEL_WARM_START * LocalSearch::quick_effort(instance));
-            }
-            warm_start = incumbent.rigidity();
-            if out_of_memory {
-                return Ok(MipRun::default());
-            }
-            let model = formulation.build(instance, incumbent.stop())?;
-            size = Some(model.size());
-            model.solve(&incumbent, &mip)
-        })?;
-        let run = match run {
-            Err(ModelError::Stopped) => MipRun::default(),
-            other => other?,
-        };
-        let bound = incumbent.bound();
-        let mut outcome =
-            self.outcome(incumbent.coloring(), bound, run.infeasible, out_of_memory)?;
-        outcome.bound_from.extend((bound > 0 || run.infeasible).then_some("highs"));
-        (outcome.warm_start, outcome.root_bound, outcome.model) =
-            (warm_start, Some(run.root_bound), size);
-        (outcome.nodes, outcome.moves, outcome.threads) = (run.nodes, moves, mip.threads);
-        Ok(outcome)
-    }
-
-    fn heuristic(&mut self, heuristic: Heuristic) -> Result<Outcome, Error> {
-        let (instance, settings, incumbent) = (self.instance, self.settings, self.incumbent());
-        let out_of_memory = 2 * LocalSearch::memory(instance) > settings.memory_limit;
-        let moves = self.watch(&incumbent, || {
-            incumbent.raise_bound(balance_bound(instance, incumbent.stop()));
-            if out_of_memory {
-                0
+/// Whether rounding has taken much from most penalties, as when a few others are huge.
+fn has_mostly_coarse_costs(instance: &Instance) -> bool {
+    let (mut coarse, mut fine) = (0usize, 0usize);
+    let is_coarse = |penalty| instance.unit().floor(penalty) < FINE_ENOUGH;
+    for v in 0..instance.vertex_count() {
+        for (_, penalty) in instance.exact_listed(v) {
+            if is_coarse(penalty) {
+                coarse += 1;
             } else {
-                robcol_heuristics::run(heuristic, &settings.parameters, &incumbent, settings.seed)
+                fine += 1;
             }
-        })?;
-        let mut outcome =
-            self.outcome(incumbent.coloring(), incumbent.bound(), false, out_of_memory)?;
-        outcome.bound_from.extend((incumbent.bound() > 0).then_some("balance"));
-        outcome.moves = moves;
-        Ok(outcome)
+        }
     }
+    let (factor, _) = instance.exact_product();
+    coarse > fine || !factor.is_zero() && is_coarse(factor)
 }

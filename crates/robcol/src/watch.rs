@@ -1,12 +1,14 @@
-//! Watching a solve. The work runs on a thread of its own, and the caller's thread reports on it,
-//! so searches never call back and a slow callback cannot change a result.
+//! Watching a search. The work runs on a thread of its own, and the caller's thread looks at it and
+//! at the memory, so searches never call back and a slow callback cannot change a result.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use robcol_core::{Coloring, Cost, Progress};
+use robcol_core::{Stop, StopReason};
 
-use crate::Error;
+use crate::{Error, Settings, machine};
 
 /// The first look comes after this long, and the pauses double up to [`LONGEST_PAUSE`].
 const FIRST_PAUSE: Duration = Duration::from_millis(2);
@@ -14,74 +16,78 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(100);
 /// Searches recurse once for each vertex of a class or a clique.
 const STACK_BYTES: usize = 32 << 20;
 
-/// A running solve, as its progress callback sees it about ten times a second.
-#[non_exhaustive]
-pub struct Snapshot<'a> {
-    /// The time, and the bounds on the optimum.
-    pub progress: Progress,
-    coloring: &'a dyn Fn() -> Option<Coloring>,
+pub(crate) struct Watcher {
+    /// What the work should poll: the caller's signal and time limit, and the two flags below.
+    pub(crate) stop: Stop,
+    halted: Arc<AtomicBool>,
+    over_memory: Arc<AtomicBool>,
+    process_memory_limit: Option<usize>,
 }
 
-impl Snapshot<'_> {
-    /// The best coloring so far. It may be newer than [`Snapshot::progress`].
-    pub fn coloring(&self) -> Option<Coloring> {
-        (self.coloring)()
-    }
-}
-
-pub(crate) struct Watcher<'a> {
-    pub(crate) started: Instant,
-    pub(crate) history: Vec<Progress>,
-    callback: &'a mut dyn FnMut(&Snapshot),
-}
-
-impl<'a> Watcher<'a> {
-    pub(crate) fn new(callback: &'a mut dyn FnMut(&Snapshot)) -> Self {
-        Self { started: Instant::now(), history: Vec::new(), callback }
+impl Watcher {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        let halted = Arc::<AtomicBool>::default();
+        let over_memory = Arc::<AtomicBool>::default();
+        let stop = settings
+            .stop
+            .after(settings.time_limit)
+            .or_when(halted.clone(), StopReason::Cancelled)
+            .or_when(over_memory.clone(), StopReason::MemoryLimit);
+        Self { stop, halted, over_memory, process_memory_limit: settings.process_memory_limit }
     }
 
-    /// Runs `work`, and meanwhile reports what `bounds` and `coloring` say.
+    /// Ends this work alone. The caller's signal may be shared with other solves.
+    pub(crate) fn halt(&self) {
+        self.halted.store(true, Ordering::Relaxed);
+    }
+
+    /// Runs `work` on a thread of its own, which HiGHS needs too: it fixes its settings for each thread.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        self.watch(work, || {})
+    }
+
+    /// [`Watcher::run`], calling `look` meanwhile.
     pub(crate) fn watch<T: Send>(
-        &mut self,
+        &self,
         work: impl FnOnce() -> T + Send,
-        bounds: impl Fn() -> (Option<Cost>, Cost),
-        coloring: impl Fn() -> Option<Coloring>,
+        mut look: impl FnMut(),
     ) -> Result<T, Error> {
         std::thread::scope(|scope| {
             let (alive, ended) = mpsc::channel::<()>();
-            let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(
-                scope,
-                move || {
-                    let _alive = alive;
-                    work()
-                },
-            );
-            let worker = worker
+            let work = move || {
+                let _alive = alive;
+                work()
+            };
+            let worker = std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, work)
                 .map_err(|error| Error::Internal(format!("no thread could be started: {error}")))?;
+            let _guard = HaltOnPanic(self);
             let mut pause = FIRST_PAUSE;
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let (rigidity, lower_bound) = bounds();
-                let progress = Progress {
-                    seconds: self.started.elapsed().as_secs_f64(),
-                    rigidity,
-                    lower_bound,
-                };
-                if self
-                    .history
-                    .last()
-                    .is_none_or(|last| (last.rigidity, last.lower_bound) != (rigidity, lower_bound))
-                {
-                    self.history.push(progress);
-                }
-                (self.callback)(&Snapshot { progress, coloring: &coloring });
+                self.check_memory();
+                look();
                 pause = LONGEST_PAUSE.min(2 * pause);
             }
             worker.join().map_err(|_| Error::Internal("the search panicked".into()))
         })
     }
+
+    fn check_memory(&self) {
+        let Some(limit) = self.process_memory_limit else { return };
+        if machine::memory_in_use().is_some_and(|bytes| bytes > limit) {
+            self.over_memory.store(true, Ordering::Relaxed);
+        }
+    }
 }
 
-/// Runs `work` on a thread of its own, as HiGHS needs: it fixes its settings for each thread.
-pub(crate) fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-    Watcher::new(&mut |_| {}).watch(work, || (None, 0), || None)
+/// A panic in a callback leaves the scope only once the work has ended, so it must end the work.
+struct HaltOnPanic<'a>(&'a Watcher);
+
+impl Drop for HaltOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.halt();
+        }
+    }
 }

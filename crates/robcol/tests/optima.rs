@@ -211,8 +211,9 @@ fn the_strong_formulations_have_higher_bounds_and_set_partitioning_the_highest()
 }
 
 #[test]
+#[ignore = "needs the benchmark data in ROBCOL_DATA"]
 fn results_match_the_reference_values() {
-    let Some(folder) = data_folder() else { return };
+    let folder = data_folder().expect("ROBCOL_DATA is not set");
     let table = std::fs::read_to_string(folder.join("reference.csv")).unwrap();
     for row in table.lines().skip(1).map(|line| line.split(',').collect::<Vec<_>>()) {
         let mut options = ReadOptions::default();

@@ -1,5 +1,7 @@
 //! `robcol bench`: runs a suite, one process and one record for each run, and reports on it.
 
+mod contradictions;
+mod family;
 mod process;
 mod records;
 mod report;
@@ -7,22 +9,26 @@ mod run;
 mod suite;
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use robcol_report::Style;
 
-use self::records::Records;
-use self::suite::Suite;
+use self::records::{Record, Records};
+use self::run::Runner;
+use self::suite::{Run, Suite};
 use crate::arguments::positive;
 use crate::exit::Exit;
 use crate::interrupt;
+use crate::limits::LimitFlags;
 use crate::output::{Files, print, tell};
-use crate::table::Style;
 
 /// Run a suite of experiments, or merge and report on its records
 #[derive(clap::Args)]
 #[command(after_help = "\
-Running the same command again resumes: runs that have a record are not repeated.
+Running the same command again resumes: runs that have a record are not repeated. --time-limit is for
+this command; each run has its family's. --threads and --memory-limit are for each run.
 
 Examples:
   robcol bench study.toml --report tables
@@ -43,9 +49,14 @@ pub struct Bench {
     /// Write tables (.md, .csv, .tex) and plots (.svg) into this folder
     #[arg(long, value_name = "FOLDER")]
     report: Option<PathBuf>,
+    /// The formats of the tables, separated by commas
+    #[arg(long, value_name = "FORMATS", value_delimiter = ',', default_value = "md,csv,tex", value_parser = ["md", "csv", "tex"])]
+    tables: Vec<String>,
     /// Show no progress
     #[arg(short, long)]
     quiet: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -55,42 +66,73 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 }
 
 impl Bench {
-    pub fn run(self) -> anyhow::Result<Exit> {
-        let stop = interrupt::install(None)?;
+    /// `program` is the words that start `robcol`.
+    pub fn run(self, program: Vec<OsString>) -> anyhow::Result<Exit> {
+        let settings = self.limits.start()?;
+        let runner = Runner {
+            program,
+            stop: settings.stop,
+            threads: settings.threads,
+            memory_limit: self.limits.memory_limit,
+        };
+        let all_runs = Suite::read(&self.suite)?;
+        let instances: HashSet<_> = all_runs.iter().filter_map(Run::instance_file).collect();
+        let mut files = Files::reading(instances.into_iter().chain([self.suite.as_path()]));
         let (index, count) = self.shard.unwrap_or((1, 1));
-        let runs: Vec<_> =
-            Suite::read(&self.suite)?.into_iter().skip(index - 1).step_by(count).collect();
+        let runs: Vec<_> = all_runs.into_iter().skip(index - 1).step_by(count).collect();
         let extension = self.shard.map_or("jsonl".into(), |_| format!("{index}-of-{count}.jsonl"));
         let path = self.records.clone().unwrap_or_else(|| self.suite.with_extension(extension));
-        let destination = Files::reading([&self.suite]).destination(&path)?;
+        let destination = files.destination(&path)?;
         if let Some(folder) = &self.report {
-            std::fs::create_dir_all(folder)
-                .with_context(|| format!("{}: cannot be made", folder.display()))?;
+            make_folder(folder)?;
         }
         let mut records = Records::open(&path)?;
+        if let Some(others) = &self.merge {
+            interrupt::take_over();
+            records.merge(others, &runs, &destination)?;
+            files.protect(others);
+        } else if !self.perform_pending(&runs, &runner, &mut records)? {
+            tell("interrupted: the same command will go on from here");
+            return Ok(Exit::Unknown);
+        }
+        self.report(&runs, &records, files)?;
+        Ok(Exit::Done)
+    }
+
+    /// Does the runs that have no record, and tells whether it got to their end.
+    fn perform_pending(
+        &self,
+        runs: &[Run],
+        runner: &Runner,
+        records: &mut Records,
+    ) -> anyhow::Result<bool> {
         let done: HashSet<_> = records.all().iter().map(|record| record.id.clone()).collect();
-        let pending: Vec<_> =
-            runs.iter().filter(|run| self.merge.is_none() && !done.contains(&run.id)).collect();
+        let pending: Vec<_> = runs.iter().filter(|run| !done.contains(&run.id)).collect();
         pending.iter().try_for_each(|run| run.check_instance())?;
         interrupt::take_over();
         for (run, number) in pending.iter().zip(runs.len() - pending.len() + 1..) {
-            let Some(record) = run.perform(&stop)? else {
-                tell("interrupted: the same command will go on from here");
-                return Ok(Exit::Unknown);
-            };
+            let Some(record) = run.perform(runner)? else { return Ok(false) };
             if !self.quiet {
                 tell(format_args!("[{number}/{}] {}", runs.len(), record.headline()));
             }
             records.append(record)?;
         }
-        if let Some(files) = &self.merge {
-            records.merge(files, &runs, &destination)?;
+        Ok(true)
+    }
+
+    fn report(&self, runs: &[Run], records: &Records, files: Files) -> anyhow::Result<()> {
+        let marked = contradictions::marked(&records.of(runs));
+        for Record { case, method, seed, note, .. } in &marked {
+            if let Some(note) = note {
+                tell(format_args!("warning: {case} {method} seed {seed}: {note}"));
+            }
         }
-        let current = records.of(&runs);
-        print(report::summary(&current).render(Style::Terminal))?;
-        if let Some(folder) = &self.report {
-            report::write(&current, folder)?;
-        }
+        let current: Vec<_> = marked.iter().collect();
+        let written = match &self.report {
+            Some(folder) => report::write(&current, folder, &self.tables, files),
+            None => Ok(()),
+        };
+        print(report::summary(&current).render(Style::Terminal)).and(written)?;
         let recorded: HashSet<_> = current.iter().map(|record| &record.id).collect();
         if let Some(missing) = runs.iter().find(|run| !recorded.contains(&run.id)) {
             bail!(
@@ -100,6 +142,10 @@ impl Bench {
                 missing.id
             );
         }
-        Ok(Exit::Done)
+        Ok(())
     }
+}
+
+fn make_folder(folder: &Path) -> anyhow::Result<()> {
+    std::fs::create_dir_all(folder).with_context(|| format!("{}: cannot be made", folder.display()))
 }

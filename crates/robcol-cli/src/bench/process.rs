@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use robcol::Stop;
 
+use super::family::Family;
+
 /// A short run is timed this finely; a long one is looked at less often.
 const POLL: (Duration, Duration) = (Duration::from_micros(100), Duration::from_millis(20));
 
@@ -22,6 +24,7 @@ pub struct Finished {
 pub fn run(command: &mut Command, patience: Duration, stop: &Stop) -> std::io::Result<Finished> {
     // Files and not pipes, so that a child can neither block on its output nor hold us by it.
     let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let family = Family::of(command)?;
     let started = Instant::now();
     let mut child = command
         .stdin(Stdio::null())
@@ -34,7 +37,8 @@ pub fn run(command: &mut Command, patience: Duration, stop: &Stop) -> std::io::R
             break status;
         } else if stop.is_raised() || started.elapsed() > patience {
             overdue = true;
-            child.kill()?;
+            family.kill(&mut child)?;
+            break child.wait()?;
         }
         std::thread::sleep((started.elapsed() / 200).clamp(POLL.0, POLL.1));
     };

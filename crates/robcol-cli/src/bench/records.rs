@@ -6,12 +6,12 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
+use robcol_report::cell;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::suite::Run;
 use crate::output::Destination;
-use crate::table::cell;
 
 pub const VERSION: u64 = 1;
 
@@ -49,6 +49,9 @@ pub struct Record {
     pub bounds: Vec<NamedBound>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    /// What is odd about a run that has not failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
     pub versions: Value,
     pub hardware: Value,
 }
@@ -167,10 +170,10 @@ impl Records {
         written.with_context(|| format!("{}: cannot be written", self.path.display()))
     }
 
-    /// The records of these runs, in their order.
-    pub fn of(&self, runs: &[Run]) -> Vec<&Record> {
+    /// The runs that have a record, in their order, each with it.
+    pub fn of<'a>(&'a self, runs: &'a [Run]) -> Vec<(&'a Run, &'a Record)> {
         let by_id: HashMap<_, _> = self.all.iter().map(|record| (&record.id, record)).collect();
-        runs.iter().filter_map(|run| by_id.get(&run.id).copied()).collect()
+        runs.iter().filter_map(|run| Some((run, *by_id.get(&run.id)?))).collect()
     }
 
     /// Adds the files' records and rewrites all in the runs' order, each once. Records of runs that

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use robcol_report::{Plot, Series, Style, Table, cell, percent};
+
+use super::contradictions;
 use super::records::Record;
 use crate::output::Files;
-use crate::pictures::{Plot, Series};
-use crate::table::{Style, Table, cell, percent};
 
 /// On a logarithmic axis, an excess below this many percent is drawn at it.
 const LEAST_EXCESS: f64 = 0.01;
@@ -49,6 +50,7 @@ pub fn summary(records: &Records) -> Table {
         "proved",
         "checked",
         "failed",
+        "contradicted",
         "mean gap",
         "total s",
         "longest s",
@@ -59,6 +61,7 @@ pub fn summary(records: &Records) -> Table {
     for ((family, method), runs) in grouped(records, |record| (&record.family, &record.method)) {
         let count = |holds: fn(&Record) -> bool| runs.iter().filter(|record| holds(record)).count();
         let proofs: Vec<_> = runs.iter().filter_map(|record| record.certificate.as_ref()).collect();
+        let if_any = |count: usize| cell((count > 0).then_some(count));
         let if_proofs = |text: String| if proofs.is_empty() { String::new() } else { text };
         table.push([
             family.clone(),
@@ -67,7 +70,8 @@ pub fn summary(records: &Records) -> Table {
             count(|record| record.rigidity.is_some()).to_string(),
             count(Record::is_proved).to_string(),
             if_proofs(proofs.iter().filter(|proof| proof.checked).count().to_string()),
-            cell(Some(count(|record| record.error.is_some())).filter(|&failed| failed > 0)),
+            if_any(count(|record| record.error.is_some())),
+            if_any(count(|record| record.status == contradictions::STATUS)),
             cell(mean(runs.iter().filter_map(|record| record.gap())).map(percent)),
             seconds(runs.iter().map(|record| record.seconds).sum()),
             seconds(runs.iter().map(|record| record.seconds).fold(0.0, f64::max)),
@@ -105,6 +109,7 @@ fn runs(records: &Records) -> Table {
         "seconds",
         "MB",
         "checked",
+        "note",
     ]);
     for record in records.iter().filter(|record| record.bounds.is_empty()) {
         table.push([
@@ -120,6 +125,7 @@ fn runs(records: &Records) -> Table {
             seconds(record.seconds),
             cell(record.peak_memory_mb.map(f64::round)),
             cell(record.certificate.as_ref().map(|proof| if proof.checked { "yes" } else { "no" })),
+            cell(record.note.as_ref()),
         ]);
     }
     table.without_empty_columns()
@@ -258,7 +264,8 @@ fn by_size(measures: &[Measure], mut plot: Plot, y: fn(f64) -> f64) -> Plot {
 
 fn proved_in_time(records: &Records) -> Plot {
     let mut plot = Plot::new("Cases proved against time", "seconds for one case", "cases proved");
-    (plot.log_x, plot.stepped) = (true, true);
+    plot.log_x = true;
+    plot.stepped = true;
     for (method, runs) in grouped(records, |record| &record.method) {
         let mut times: Vec<_> = runs
             .iter()
@@ -277,12 +284,14 @@ fn proved_in_time(records: &Records) -> Plot {
     plot
 }
 
-pub fn write(records: &Records, folder: &Path) -> anyhow::Result<()> {
-    let save = |name: &str, extension: &str, text: String| {
-        Files::reading::<&Path>([])
-            .destination(&folder.join(name).with_extension(extension))?
-            .write_text(&text)
-    };
+/// `extensions` are those of the tables. Nothing is written if a name is that of an input in `files`.
+pub fn write(
+    records: &Records,
+    folder: &Path,
+    extensions: &[String],
+    mut files: Files,
+) -> anyhow::Result<()> {
+    let mut texts = Vec::new();
     let (excesses, shares) = (excesses(records), bound_shares(records));
     let tables = [
         ("summary", summary(records)),
@@ -293,10 +302,10 @@ pub fn write(records: &Records, folder: &Path) -> anyhow::Result<()> {
         ("bound-shares", cross_table(&shares)),
     ];
     for (name, table) in tables.iter().filter(|(_, table)| !table.is_empty()) {
-        for (extension, style) in
-            [("md", Style::Markdown), ("csv", Style::Csv), ("tex", Style::Latex)]
-        {
-            save(name, extension, table.render(style))?;
+        for (extension, style) in Style::EXTENSIONS {
+            if extensions.iter().any(|wanted| wanted == extension) {
+                texts.push((format!("{name}.{extension}"), table.render(*style)));
+            }
         }
     }
     let mut excess = Plot::new(
@@ -317,8 +326,10 @@ pub fn write(records: &Records, folder: &Path) -> anyhow::Result<()> {
             ),
         ),
     ];
-    plots
-        .iter()
-        .filter(|(_, plot)| !plot.series.is_empty())
-        .try_for_each(|(name, plot)| save(name, "svg", plot.svg()))
+    for (name, plot) in plots.iter().filter(|(_, plot)| !plot.series.is_empty()) {
+        texts.push((format!("{name}.svg"), plot.svg()));
+    }
+    let destinations = texts.iter().map(|(name, _)| files.destination(&folder.join(name)));
+    let destinations = destinations.collect::<anyhow::Result<Vec<_>>>()?;
+    destinations.iter().zip(&texts).try_for_each(|(file, (_, text))| file.write_text(text))
 }

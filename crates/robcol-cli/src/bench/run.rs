@@ -1,18 +1,18 @@
 //! One run: make its instance, run its method in a process of its own, and rescore what a peer says.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
-use robcol::Stop;
+use robcol::{Stop, machine};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::process::{self, Finished};
 use super::records::{Checked, Record, VERSION};
 use super::suite::{Origin, Run, expanded, flag};
-use crate::machine;
 
 /// A process is killed once it has taken twice its time limit and this much more.
 const EXTRA_TIME: Duration = Duration::from_secs(30);
@@ -23,10 +23,21 @@ fn field<T: DeserializeOwned>(value: &Value, key: &str) -> Option<T> {
     T::deserialize(value.get(key)?).ok()
 }
 
+/// What all runs of one bench share.
+pub struct Runner {
+    /// The words that start `robcol`.
+    pub program: Vec<OsString>,
+    pub stop: Stop,
+    /// For the families that name none.
+    pub threads: Option<usize>,
+    /// In bytes, for each of robcol's own runs.
+    pub memory_limit: Option<usize>,
+}
+
 /// A run under way, with a scratch folder that goes when it ends.
 struct Attempt<'a> {
     run: &'a Run,
-    stop: &'a Stop,
+    runner: &'a Runner,
     scratch: tempfile::TempDir,
     /// The instance's file, and the flags to read it with.
     instance: Vec<String>,
@@ -34,8 +45,15 @@ struct Attempt<'a> {
 }
 
 impl Run {
+    pub fn instance_file(&self) -> Option<&Path> {
+        match &self.case.origin {
+            Origin::File(path) => Some(path),
+            Origin::Generated(_) => None,
+        }
+    }
+
     pub fn check_instance(&self) -> anyhow::Result<()> {
-        let Origin::File(path) = &self.case.origin else { return Ok(()) };
+        let Some(path) = self.instance_file() else { return Ok(()) };
         let hint = if path.to_string_lossy().contains('$') {
             "; is that environment variable set?"
         } else {
@@ -46,7 +64,7 @@ impl Run {
     }
 
     /// The run's record, which says `failed` if anything went wrong; `None` if it was interrupted.
-    pub fn perform(&self, stop: &Stop) -> anyhow::Result<Option<Record>> {
+    pub fn perform(&self, runner: &Runner) -> anyhow::Result<Option<Record>> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let record = Record {
             version: VERSION,
@@ -56,14 +74,18 @@ impl Run {
             method: self.method.clone(),
             seed: self.seed,
             time_limit: self.time_limit,
-            threads: self.threads.unwrap_or(cores),
-            versions: crate::report::versions(),
-            hardware: json!({"processor": machine::processor(), "cores": cores, "memory_gb": machine::memory_installed().map(|bytes| bytes >> 30)}),
+            threads: self.threads.or(runner.threads).unwrap_or(cores),
+            versions: robcol_report::versions(),
+            hardware: json!({
+                "processor": machine::processor(),
+                "cores": cores,
+                "memory_gb": machine::memory_installed().map(|bytes| bytes >> 30),
+            }),
             ..Record::default()
         };
         let mut attempt = Attempt {
             run: self,
-            stop,
+            runner,
             scratch: tempfile::tempdir()?,
             instance: Vec::new(),
             record,
@@ -74,10 +96,10 @@ impl Run {
             _ => attempt.peer(),
         });
         if let Err(error) = ended {
-            (attempt.record.status, attempt.record.error) =
-                ("failed".into(), Some(format!("{error:#}")));
+            attempt.record.status = "failed".into();
+            attempt.record.error = Some(format!("{error:#}"));
         }
-        Ok((!stop.is_raised()).then_some(attempt.record))
+        Ok((!runner.stop.is_raised()).then_some(attempt.record))
     }
 }
 
@@ -87,11 +109,11 @@ impl Attempt<'_> {
     }
 
     fn robcol(&self, patience: Duration, arguments: &[&[String]]) -> anyhow::Result<Finished> {
-        Ok(process::run(
-            Command::new(std::env::current_exe()?).args(arguments.concat()),
-            patience,
-            self.stop,
-        )?)
+        let (program, own_words) =
+            self.runner.program.split_first().context("no program to run")?;
+        let mut command = Command::new(program);
+        command.args(own_words).args(arguments.concat());
+        Ok(process::run(&mut command, patience, &self.runner.stop)?)
     }
 
     /// A step around the run itself: `robcol COMMAND INSTANCE MORE...`, which must succeed.
@@ -136,14 +158,19 @@ impl Attempt<'_> {
 
     /// Runs robcol's `command` under the run's limit, and returns its JSON and its text.
     fn timed(&mut self, command: &str, flags: Vec<String>) -> anyhow::Result<(Value, String)> {
-        let (limit, head) = (
+        let head = [command, "--json", "--quiet"].map(String::from);
+        let own = &self.run.solver.arguments;
+        let memory = self.runner.memory_limit.map(|bytes| format!("{}k", bytes.div_ceil(1024)));
+        let mut limits = vec![
             flag("--time-limit", Some(self.run.time_limit)),
-            [command, "--json", "--quiet"].map(String::from),
-        );
-        let finished = self.robcol(
-            self.patience(),
-            &[&head, &self.instance, &limit, &flags, &self.run.solver.arguments],
-        )?;
+            flag("--threads", self.run.threads.or(self.runner.threads)),
+            flag("--memory-limit", memory),
+        ];
+        // A method's own arguments come first, and no flag may be given twice.
+        let is_own = |name: &String| own.iter().any(|word| word.split('=').next() == Some(name));
+        limits.retain(|words| !words.first().is_some_and(is_own));
+        let finished =
+            self.robcol(self.patience(), &[&head, &self.instance, &limits.concat(), &flags, own])?;
         self.record.seconds = finished.seconds;
         Ok((
             serde_json::from_str(&finished.output)
@@ -155,22 +182,20 @@ impl Attempt<'_> {
     fn take(&mut self, result: &Value) {
         let record = &mut self.record;
         record.status = field(result, "status").unwrap_or_default();
-        (record.rigidity, record.lower_bound) =
-            (field(result, "rigidity"), field(result, "lower_bound"));
-        (record.search_seconds, record.peak_memory_mb) =
-            (field(result, "seconds"), field(result, "peak_memory_mb"));
-        (record.vertices, record.colors) = (field(result, "vertices"), field(result, "colors"));
-        (record.nodes, record.moves) = (field(result, "nodes"), field(result, "moves"));
+        record.rigidity = field(result, "rigidity");
+        record.lower_bound = field(result, "lower_bound");
+        record.search_seconds = field(result, "seconds");
+        record.peak_memory_mb = field(result, "peak_memory_mb");
+        record.vertices = field(result, "vertices");
+        record.colors = field(result, "colors");
+        record.nodes = field(result, "nodes");
+        record.moves = field(result, "moves");
         record.bound_from = field(result, "bound_from").unwrap_or_default();
     }
 
     fn solve(&mut self) -> anyhow::Result<()> {
         let proof = self.run.solver.certificate.then(|| self.scratch("proof.json.gz"));
-        let flags = [
-            flag("--seed", Some(self.run.seed)),
-            flag("--threads", self.run.threads),
-            flag("--certificate", proof.as_ref()),
-        ];
+        let flags = [flag("--seed", Some(self.run.seed)), flag("--certificate", proof.as_ref())];
         let (result, text) = self.timed("solve", flags.concat())?;
         self.take(&result);
         if let Some(proof) = proof {
@@ -188,8 +213,8 @@ impl Attempt<'_> {
     fn bounds(&mut self) -> anyhow::Result<()> {
         let row = self.timed("bounds", Vec::new())?.0[0].take();
         self.take(&row);
-        (self.record.status, self.record.rigidity) =
-            ("computed".into(), field(&row, "best_rigidity"));
+        self.record.status = "computed".into();
+        self.record.rigidity = field(&row, "best_rigidity");
         self.record.bounds = field(&row, "bounds").unwrap_or_default();
         Ok(())
     }
@@ -197,79 +222,80 @@ impl Attempt<'_> {
     /// The peer writes `{solution}`, and may end its output with a line of JSON that has its
     /// status, lower bound, memory and version. Its coloring is rescored; its bound is its claim.
     fn peer(&mut self) -> anyhow::Result<()> {
-        let (run, solution) = (self.run, self.scratch("solution"));
-        let input =
-            self.scratch(&run.solver.formulation.as_ref().map_or("instance.json".into(), |_| {
-                format!("model.{}", run.solver.format.as_deref().unwrap_or("lp"))
-            }));
-        match &run.solver.formulation {
-            Some(formulation) => self.step("export", &["--formulation", formulation, "-o", &input]),
-            None => self.step("convert", &["-o", &input]),
-        }?;
-        let values = [
-            ("{model}", input.clone()),
-            ("{instance}", input),
-            ("{solution}", solution.clone()),
-            ("{seed}", run.seed.to_string()),
-            ("{time_limit}", run.time_limit.to_string()),
-            ("{threads}", self.record.threads.to_string()),
-        ];
-        let words: Vec<_> = run
-            .solver
-            .command
-            .iter()
-            .map(|word| {
-                values.iter().fold(expanded(word), |word, (name, value)| word.replace(name, value))
-            })
-            .collect();
-        let program = if words[0].contains('/') {
-            run.folder.join(&words[0])
+        let solver = &self.run.solver;
+        // Gurobi and others choose the format by the extension.
+        let solution = self.scratch(if solver.formulation.is_some() {
+            "solution.sol"
         } else {
-            PathBuf::from(&words[0])
-        };
-        let finished = process::run(
-            Command::new(program).args(&words[1..]).current_dir(&run.folder),
-            self.patience(),
-            self.stop,
-        );
-        let finished = finished.with_context(|| format!("{} cannot be run", words[0]))?;
+            "solution.json"
+        });
+        let finished = self.run_peer(&self.input_for_peer()?, &solution)?;
         self.record.seconds = finished.seconds;
         ensure!(finished.code == Some(0), "{}", finished.complaint);
-        let mut claim = finished
-            .output
-            .lines()
-            .next_back()
-            .and_then(|line| serde_json::from_str(line).ok())
-            .filter(Value::is_object)
-            .unwrap_or(json!({}));
-        let rescored = match &run.solver.formulation {
-            _ if !Path::new(&solution).exists() => Ok(None),
-            Some(formulation) => {
-                self.step("import", &[&solution, "--formulation", formulation, "--json"]).map(Some)
-            }
-            None => self.step("verify", &[&solution, "--json"]).map(Some),
-        };
-        let rescored = match rescored {
-            Err(error) if error.to_string().contains("holds no solution") => Value::Null,
-            other => {
-                other?.map_or(Ok(Value::Null), |finished| serde_json::from_str(&finished.output))?
-            }
-        };
+        let last_line = finished.output.lines().next_back();
+        let claim = last_line.and_then(|line| serde_json::from_str(line).ok());
+        let mut claim = claim.filter(Value::is_object).unwrap_or(json!({}));
+        let is_written = Path::new(&solution).exists();
+        if !is_written && claim["status"].is_null() {
+            self.record.note = Some("it wrote neither {solution} nor a status".into());
+        }
+        let rescored = if is_written { self.rescore(&solution)? } else { Value::Null };
         claim["rigidity"] = rescored["rigidity"].clone();
         let status = match (claim["rigidity"].is_null(), claim["status"].as_str()) {
             (true, Some("infeasible")) => "infeasible",
             (true, _) => "unknown",
-            (false, stated)
-                if stated
-                    .map_or(rescored["claim"]["optimal"] == true, |stated| stated == "optimal") =>
-            {
-                "optimal"
-            }
+            (false, Some("optimal")) => "optimal",
+            (false, None) if rescored["claim"]["optimal"] == true => "optimal",
             (false, _) => "feasible",
         };
         claim["status"] = status.into();
         self.take(&claim);
-        self.record.versions[&run.method] = claim["version"].take();
+        self.record.versions[&self.run.method] = claim["version"].take();
         Ok(())
+    }
+
+    /// Writes the model, or else the instance as JSON, and returns its path.
+    fn input_for_peer(&self) -> anyhow::Result<String> {
+        let solver = &self.run.solver;
+        let Some(formulation) = &solver.formulation else {
+            let path = self.scratch("instance.json");
+            return self.step("convert", &["-o", &path]).map(|_| path);
+        };
+        let path = self.scratch(&format!("model.{}", solver.format.as_deref().unwrap_or("lp")));
+        self.step("export", &["--formulation", formulation, "-o", &path]).map(|_| path)
+    }
+
+    fn run_peer(&self, input: &str, solution: &str) -> anyhow::Result<Finished> {
+        let run = self.run;
+        let values = [
+            ("{model}", input.to_owned()),
+            ("{instance}", input.to_owned()),
+            ("{solution}", solution.to_owned()),
+            ("{seed}", run.seed.to_string()),
+            ("{time_limit}", run.time_limit.to_string()),
+            ("{threads}", self.record.threads.to_string()),
+        ];
+        let filled = |word: &String| {
+            values.iter().fold(expanded(word), |word, (name, value)| word.replace(name, value))
+        };
+        let words: Vec<_> = run.solver.command.iter().map(filled).collect();
+        let name = &words[0];
+        let program = if name.contains('/') { run.folder.join(name) } else { PathBuf::from(name) };
+        let mut command = Command::new(program);
+        command.args(&words[1..]).current_dir(&run.folder);
+        process::run(&mut command, self.patience(), &self.runner.stop)
+            .with_context(|| format!("{name} cannot be run"))
+    }
+
+    /// What `import` or `verify` says of a peer's solution, and null if the file holds none.
+    fn rescore(&self, solution: &str) -> anyhow::Result<Value> {
+        let finished = match &self.run.solver.formulation {
+            Some(name) => self.step("import", &[solution, "--formulation", name, "--json"]),
+            None => self.step("verify", &[solution, "--json"]),
+        };
+        match finished {
+            Err(error) if error.to_string().contains("holds no solution") => Ok(Value::Null),
+            other => Ok(serde_json::from_str(&other?.output)?),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The suite file, and the runs that it stands for.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
@@ -84,7 +84,9 @@ pub struct Case {
     pub flags: Vec<String>,
     pub renumber: Option<u64>,
     /// All that defines the case, as the suite spells it.
-    key: String,
+    pub key: String,
+    /// The generator's `penalized`, which is in the name only where that tells two cases apart.
+    penalized: Option<f64>,
 }
 
 pub struct Run {
@@ -167,9 +169,40 @@ impl Instances {
                     "an instance needs either a file, or vertices and colors for the generator"
                 ),
             };
-            cases.push(Case { name, origin, flags, renumber: family.renumber, key });
+            cases.push(Case {
+                name,
+                origin,
+                flags,
+                renumber: family.renumber,
+                key,
+                penalized: self.penalized,
+            });
         }
         Ok(cases)
+    }
+}
+
+/// Gives different cases of one family different names. Ids stay as they are, so records still count.
+fn make_names_distinct(runs: &mut [Run]) {
+    let with_share: fn(&Case, usize) -> Option<String> =
+        |case, _| Some(format!("{}-penalized{}", case.name, case.penalized?));
+    let with_number: fn(&Case, usize) -> Option<String> =
+        |case, earlier| (earlier > 0).then(|| format!("{} ({})", case.name, earlier + 1));
+    for rename in [with_share, with_number] {
+        let mut namesakes = HashMap::<(String, String), Vec<String>>::new();
+        for run in &*runs {
+            let keys = namesakes.entry((run.family.clone(), run.case.name.clone())).or_default();
+            if !keys.contains(&run.case.key) {
+                keys.push(run.case.key.clone());
+            }
+        }
+        for run in &mut *runs {
+            let keys = &namesakes[&(run.family.clone(), run.case.name.clone())];
+            let earlier = keys.iter().take_while(|key| **key != run.case.key).count();
+            if let Some(name) = rename(&run.case, earlier).filter(|_| keys.len() > 1) {
+                run.case.name = name;
+            }
+        }
     }
 }
 
@@ -201,6 +234,7 @@ impl Suite {
         }
         let mut ids = HashSet::new();
         runs.retain(|run| ids.insert(run.id.clone()));
+        make_names_distinct(&mut runs);
         Ok(runs)
     }
 

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use robcol::Instance;
 use robcol::formats::{self, InstanceFormat};
-use robcol::{Instance, Settings};
 
 use crate::exit::Exit;
 use crate::input::{InputFlags, is_standard_stream};
-use crate::interrupt;
+use crate::limits::LimitFlags;
 use crate::output::{Destination, Files, by_extension, tell};
 
 /// Write an instance in another format
@@ -27,6 +27,8 @@ pub struct Convert {
     renumber: Option<u64>,
     #[command(flatten)]
     input: InputFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -70,24 +72,28 @@ impl TargetFlags {
 
 impl InstanceFile {
     pub fn write(&self, instance: &Instance, from_probabilities: bool) -> anyhow::Result<Exit> {
+        let Self(file, format) = self;
         let mut lost = Vec::new();
-        self.0.write(|out| {
-            formats::write_instance(out, instance, from_probabilities, self.1)
-                .map(|notes| lost = notes)
+        file.write(|out| {
+            lost = formats::write_instance(out, instance, from_probabilities, *format)?;
+            Ok(())
         })?;
-        lost.iter()
-            .for_each(|what| tell(format_args!("warning: {}: {what}", self.0.path.display())));
+        for what in lost {
+            tell(format_args!("warning: {}: {what}", file.path.display()));
+        }
         Ok(Exit::Done)
     }
 }
 
 impl Convert {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let mut settings = Settings::default();
-        settings.stop = interrupt::install(None)?;
+        let settings = self.limits.start()?;
         let file = self.target.check(Some(&self.instance))?;
-        let problem = self.input.load(&self.instance, &settings)?;
+        let problem = self.input.settled_problem(&self.instance, &settings)?;
         let renumbered = self.renumber.map(|seed| formats::renumbered(&problem.instance, seed));
-        file.write(renumbered.as_ref().unwrap_or(&problem.instance), problem.from_probabilities)
+        file.write(
+            renumbered.as_ref().unwrap_or(&problem.instance),
+            problem.origin.from_probabilities,
+        )
     }
 }

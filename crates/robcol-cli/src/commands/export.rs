@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use robcol::{Formulation, Heuristic, Method, ModelFormat, Settings, SolverFormat};
+use robcol::{Formulation, Model, ModelFormat, SolverFormat};
 
 use crate::arguments::{formulation, one_of};
 use crate::exit::Exit;
-use crate::input::{InputFlags, shown};
-use crate::interrupt;
+use crate::input::{InputFlags, about};
+use crate::limits::LimitFlags;
 use crate::output::{Files, by_extension, tell};
 
 /// Write a formulation as an LP or MPS file for another solver
@@ -29,6 +29,9 @@ pub struct Export {
     /// Write the LP relaxation
     #[arg(long)]
     relax: bool,
+    /// Multiply the costs by a power of ten, so that small ones are above the solvers' tolerances
+    #[arg(long)]
+    scale: bool,
     /// Also write the annealer's coloring as a start for the solver
     #[arg(long, value_name = "FILE")]
     write_start: Option<PathBuf>,
@@ -40,41 +43,52 @@ pub struct Export {
     seed: u64,
     #[command(flatten)]
     input: InputFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 impl Export {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let mut settings = Settings::default();
-        (settings.stop, settings.method, settings.seed) =
-            (interrupt::install(None)?, Method::Heuristic(Heuristic::Anneal), self.seed);
+        let mut settings = self.limits.start()?;
+        settings.seed = self.seed;
         let format =
             by_extension(&self.output, &[("lp", ModelFormat::Lp), ("mps", ModelFormat::Mps)])?;
         let mut files = Files::reading([&self.instance]);
         let file = files.destination(&self.output)?;
-        let start_file = self.write_start.map(|path| files.destination(&path)).transpose()?;
-        let instance = self.input.load(&self.instance, &settings)?.instance;
-        let model = self
-            .formulation
-            .build(&instance, &settings.stop)
-            .with_context(|| shown(&self.instance))?;
+        let start_file =
+            self.write_start.as_ref().map(|path| files.destination(path)).transpose()?;
+        let instance = self.input.settled_problem(&self.instance, &settings)?.instance;
+        let mut model = robcol::build_model(&instance, self.formulation, &settings)
+            .map_err(|error| about(&self.instance, error))?;
+        if self.scale {
+            model = model.scaled();
+        }
         file.write(|out| model.write(out, format, self.relax))?;
-        let size = model.size();
-        tell(format_args!(
-            "{}: {} variables, {} rows, {} nonzeros",
-            self.output.display(),
-            size.variables,
-            size.rows,
-            size.nonzeros
-        ));
+        self.describe(&model);
         if let Some(file) = start_file {
-            let Some(coloring) = robcol::solve(&instance, &settings)?.coloring else {
-                tell(
-                    "error: the annealer found no valid coloring, so the model is written but no start",
-                );
-                return Ok(Exit::Unknown);
-            };
+            let coloring = robcol::start_for_model(&instance, &settings)
+                .context("the model is written but no start")?;
             file.write(|out| model.write_start(out, &coloring, self.start_format))?;
         }
         Ok(Exit::Done)
+    }
+
+    fn describe(&self, model: &Model) {
+        let (name, size) = (self.output.display(), model.size());
+        tell(format_args!(
+            "{name}: {} variables, {} rows, {} nonzeros",
+            size.variables, size.rows, size.nonzeros
+        ));
+        if model.scale() != 0 {
+            tell(format_args!("{name}: the objective is the rigidity times 1e{}", model.scale()));
+        }
+        if let Some(cost) = model.cost_under_tolerances() {
+            let advice = if self.scale { "" } else { "; --scale lifts the costs" };
+            tell(format_args!(
+                "warning: {name}: costs as small as {:e} are under the tolerances of most solvers, \
+                 which may call a worse coloring optimal{advice}",
+                cost.to_f64()
+            ));
+        }
     }
 }

@@ -5,7 +5,7 @@ use robcol::formats::{Gnp, RandomPenalty};
 use super::convert::TargetFlags;
 use crate::arguments::{fraction, positive};
 use crate::exit::Exit;
-use crate::interrupt;
+use crate::limits::LimitFlags;
 
 /// Make a random instance from a seed
 #[derive(clap::Args)]
@@ -37,14 +37,18 @@ pub struct Generate {
     seed: u64,
     #[command(flatten)]
     target: TargetFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 impl Generate {
     pub fn run(self) -> anyhow::Result<Exit> {
-        interrupt::install(None)?;
+        self.limits.start()?;
         let file = self.target.check(None)?;
         let mut family = Gnp::new(self.vertices, self.colors);
-        (family.density, family.penalized, family.seed) = (self.density, self.penalized, self.seed);
+        family.density = self.density;
+        family.penalized = self.penalized;
+        family.seed = self.seed;
         if self.penalty == "unit" {
             anyhow::ensure!(self.penalized == 1.0, "--penalized applies only to uniform penalties");
             family.penalty = RandomPenalty::Unit;

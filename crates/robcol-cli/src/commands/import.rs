@@ -3,16 +3,15 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, bail};
-use robcol::{Formulation, ImportError, Outcome, Settings};
-use serde_json::json;
+use anyhow::bail;
+use robcol::{Formulation, ImportError, Outcome};
+use robcol_report::{Report, ResultFormat, printable};
 
 use crate::arguments::formulation;
 use crate::exit::Exit;
-use crate::input::{InputFlags, read_text, shown};
-use crate::interrupt;
-use crate::output::{Files, print, printable, tell};
-use crate::report::{Report, ResultFormat};
+use crate::input::{InputFlags, about, read_text, shown};
+use crate::limits::LimitFlags;
+use crate::output::{Files, deliver_report, print, tell};
 
 /// Read another solver's solution back into a coloring, check it and rescore it
 #[derive(clap::Args)]
@@ -35,20 +34,20 @@ pub struct Import {
     json: bool,
     #[command(flatten)]
     input: InputFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 impl Import {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let (started, mut settings) = (Instant::now(), Settings::default());
-        settings.stop = interrupt::install(None)?;
+        let started = Instant::now();
+        let settings = self.limits.start()?;
         let mut files = Files::reading([&self.instance, &self.solution]);
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
-        let (problem, text) =
-            (self.input.load(&self.instance, &settings)?, read_text(&self.solution)?);
-        let model = self
-            .formulation
-            .build(&problem.instance, &settings.stop)
-            .with_context(|| shown(&self.instance))?;
+        let problem = self.input.settled_problem(&self.instance, &settings)?;
+        let text = read_text(&self.solution)?;
+        let model = robcol::build_model(&problem.instance, self.formulation, &settings)
+            .map_err(|error| about(&self.instance, error))?;
         let imported = match model.import(&text) {
             Ok(imported) => imported,
             Err(error @ (ImportError::Unreadable(_) | ImportError::NoSolution(_))) => {
@@ -59,17 +58,13 @@ impl Import {
                 return Ok(Exit::Wrong);
             }
         };
+        let claim = robcol_report::claim(&imported);
         let mut outcome = Outcome::new(&problem.instance, Some(imported.coloring), 0)?;
-        (outcome.method, outcome.seconds) = ("import", started.elapsed().as_secs_f64());
+        outcome.method = "import";
+        outcome.seconds = started.elapsed().as_secs_f64();
         let mut report = Report::new(&problem, &outcome);
-        let claim = json!({
-            "solver": imported.format.name(),
-            "status": imported.claimed_status,
-            "optimal": imported.claims_optimal,
-            "objective": imported.claimed_objective,
-        });
         report.more.insert("claim".into(), claim);
-        report.deliver(self.json, &outputs)?;
+        deliver_report(&report, &outputs, self.json)?;
         if let Some(status) = imported.claimed_status.filter(|_| !self.json) {
             print(format!(
                 "\n{} claims \"{}\"; robcol has checked only the coloring\n",

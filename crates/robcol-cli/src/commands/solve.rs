@@ -1,18 +1,19 @@
 //! `robcol solve`
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use anyhow::{Context, anyhow};
-use robcol::{Coloring, Cost, Outcome, Settings, Snapshot, StopReason};
+use anyhow::{Context, anyhow, ensure};
+use robcol::{Coloring, Decimal, Problem, Snapshot, Solution, Source};
+use robcol_report::{Report, ResultFormat, work};
 
 use crate::arguments::{HeuristicFlags, SearchFlags};
 use crate::exit::Exit;
-use crate::input::{InputFlags, Problem, in_file, open, shown};
-use crate::output::{Destination, Files, tell};
+use crate::input::{InputFlags, about, in_file, open, shown};
+use crate::interrupt;
+use crate::limits::LimitFlags;
+use crate::output::{Destination, Files, deliver_report, tell};
 use crate::progress::Display;
-use crate::report::{Report, ResultFormat};
-use crate::{colors, interrupt, machine, work};
 
 /// A result file is rewritten at most this often while the search runs.
 const CHECKPOINT_SECONDS: f64 = 0.5;
@@ -48,142 +49,122 @@ pub struct Solve {
     #[command(flatten)]
     search: SearchFlags,
     #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
     heuristics: HeuristicFlags,
 }
 
 impl Solve {
-    pub fn run(self) -> anyhow::Result<Exit> {
-        let mut settings = self.search.settings();
-        settings.stop = interrupt::install(self.search.time_limit)?;
-        settings.parameters = self.heuristics.parameters(settings.method)?;
+    /// `arguments` go into the result, so that it says how it was made.
+    pub fn run(self, arguments: &[OsString]) -> anyhow::Result<Exit> {
+        let mut settings = self.limits.start()?;
+        self.search.apply(&mut settings);
+        self.heuristics.apply(&mut settings)?;
         // The start may be an output: a result only ever replaces it with one at least as good.
         let mut files = Files::reading([&self.instance]);
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let mut certificate_file = None;
         if let Some(path) = &self.certificate {
             settings.method.can_certify()?;
-            Files::reading(&self.start).destination(path)?;
-            certificate_file = Some(files.destination(path)?);
+            certificate_file = Some(self.certificate_file(path, &mut files)?);
         }
-        let mut problem = self.input.read(&self.instance, &settings)?;
-        settings.start = self
-            .start
-            .as_deref()
-            .map(|path| read_start(path, &problem))
-            .transpose()?
-            .or(problem.clusters());
+        let certify = certificate_file.is_some();
+        let source = self.input.read(&self.instance)?;
+        settings.start = self.start.as_deref().map(|path| read_start(path, &source)).transpose()?;
         interrupt::take_over();
-        let started = Instant::now();
-        let mut too_few = None;
-        if self.input.asks_for_least() {
-            let with_proof = certificate_file.is_some();
-            let mut least =
-                colors::search(&problem.instance, &settings, with_proof, self.search.quiet)?;
-            settings.start = Some(least.coloring.clone());
-            too_few = least.too_few.take();
-            problem = problem.with_least(least);
-        }
 
-        let display = Display::new(problem.instance.unit(), self.search.quiet);
-        let mut monitor = Monitor {
-            problem: &problem,
-            settings: &settings,
-            outputs: &outputs,
-            display,
-            saved: (0.0, None, 0),
-            over_memory: false,
-        };
-        let observe = |snapshot: &Snapshot| monitor.observe(snapshot);
-        let (mut outcome, certificate) = match certificate_file {
-            Some(file) => robcol::certify(&problem.instance, &settings, observe)
-                .map(|(outcome, proof)| (outcome, Some((file, proof)))),
-            None => robcol::solve_with_progress(&problem.instance, &settings, observe)
-                .map(|outcome| (outcome, None)),
-        }?;
-        if monitor.over_memory && outcome.stopped == StopReason::Cancelled {
-            outcome.stopped = StopReason::MemoryLimit;
-        }
-        drop(monitor);
-        if problem.least_colors.is_some() {
-            outcome.seconds = started.elapsed().as_secs_f64();
-        }
+        let mut display = Display::new(self.search.quiet);
+        let problem = source
+            .problem_with_progress(&settings, certify, |least| display.show_range(least))
+            .map_err(|error| about(&self.instance, error))?;
+        let mut checkpoints = Checkpoints::new(&problem, &outputs);
+        let solved = problem.solve(&settings, certify, |snapshot| {
+            display.show(snapshot);
+            checkpoints.update(snapshot);
+        });
+        drop(display);
+        let Solution { outcome, certificate, .. } = solved?;
+
         let mut report = Report::new(&problem, &outcome);
-        report.more.insert(
-            "arguments".into(),
-            std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect(),
-        );
+        let arguments = arguments.iter().map(|word| word.to_string_lossy().into_owned());
+        report.more.insert("arguments".into(), arguments.collect());
         if self.verbose {
             report.more.insert("work".into(), work::json(&outcome, problem.instance.unit()));
         }
-        let delivered = report.deliver(self.json, &outputs);
+        let delivered = deliver_report(&report, &outputs, self.json);
         if self.verbose {
             work::table(&outcome, problem.instance.unit()).lines().for_each(tell);
         }
-        if let Some((file, mut certificate)) = certificate {
-            certificate.too_few = too_few;
+        if let Some((file, certificate)) = certificate_file.zip(certificate) {
             file.write(|out| certificate.write_json(out))?;
         }
         delivered.map(|()| outcome.status.into())
     }
+
+    fn certificate_file(&self, path: &Path, files: &mut Files) -> anyhow::Result<Destination> {
+        Files::reading(&self.start).destination(path)?;
+        let file = files.destination(path)?;
+        ensure!(
+            !(self.json && file.is_standard_output()),
+            "--json and --certificate cannot share standard output: give the certificate a file"
+        );
+        Ok(file)
+    }
 }
 
-fn read_start(path: &Path, problem: &Problem) -> anyhow::Result<Coloring> {
-    let stated = problem.read_result(open(path)?).map_err(|error| in_file(path, &error))?;
+fn read_start(path: &Path, source: &Source) -> anyhow::Result<Coloring> {
+    let stated = source.read_result(open(path)?).map_err(|error| in_file(path, &error))?;
     let coloring = stated
         .coloring
         .ok_or_else(|| anyhow!("{}: there is no coloring in it to start from", shown(path)))?;
-    problem
-        .instance
-        .rigidity(&coloring)
-        .with_context(|| format!("{}: not a valid start", shown(path)))?;
+    if source.colors().is_some() {
+        let invalid = || format!("{}: not a valid start", shown(path));
+        source.outline()?.rigidity(&coloring).with_context(invalid)?;
+    }
     Ok(coloring)
 }
 
-/// Shows progress, keeps the result files current, and watches the memory.
-struct Monitor<'a> {
+/// Keeps the result files current while the search runs, so that a kill loses little.
+struct Checkpoints<'a> {
     problem: &'a Problem,
-    settings: &'a Settings,
-    outputs: &'a [(Destination, ResultFormat)],
-    display: Display,
-    /// When the files were last written, and the rigidity and bound in them.
-    saved: (f64, Option<Cost>, Cost),
-    over_memory: bool,
+    /// Those that a run can start from.
+    files: Vec<&'a (Destination, ResultFormat)>,
+    next_seconds: f64,
+    /// The rigidity and the bound in the files.
+    saved: Option<(Decimal, Decimal)>,
 }
 
-impl Monitor<'_> {
-    fn observe(&mut self, snapshot: &Snapshot) {
-        let progress = snapshot.progress;
-        self.display.show(progress);
-        if machine::memory_in_use().is_some_and(|bytes| bytes > self.settings.memory_limit) {
-            self.over_memory = true;
-            self.settings.stop.cancel();
+impl<'a> Checkpoints<'a> {
+    fn new(problem: &'a Problem, outputs: &'a [(Destination, ResultFormat)]) -> Self {
+        let is_resumable = |(file, format): &&(Destination, ResultFormat)| {
+            [ResultFormat::Json, ResultFormat::Csv].contains(format) && !file.is_device()
+        };
+        let files = outputs.iter().filter(is_resumable).collect();
+        Self { problem, files, next_seconds: CHECKPOINT_SECONDS, saved: None }
+    }
+
+    fn update(&mut self, snapshot: &Snapshot) {
+        let seconds = snapshot.progress.seconds;
+        if self.files.is_empty() || seconds < self.next_seconds {
+            return;
         }
-        let news = progress.rigidity.is_some()
-            && (progress.rigidity, progress.lower_bound) != (self.saved.1, self.saved.2);
-        if news && progress.seconds >= self.saved.0 + CHECKPOINT_SECONDS {
-            self.saved = (progress.seconds, progress.rigidity, progress.lower_bound);
-            if let Err(error) = self.save(snapshot) {
-                tell(format_args!("warning: {error:#}; it will be tried again at the end"));
-                self.saved.0 = f64::INFINITY;
-            }
+        let current = snapshot.exact_rigidity().map(|best| (best, snapshot.exact_lower_bound()));
+        if current == self.saved {
+            return;
+        }
+        self.saved = current;
+        self.next_seconds = seconds + CHECKPOINT_SECONDS;
+        if let Err(error) = self.save(snapshot) {
+            tell(format_args!("warning: {error:#}; it will be tried again at the end"));
+            self.files.clear();
         }
     }
 
     fn save(&self, snapshot: &Snapshot) -> anyhow::Result<()> {
-        let resumable = |(file, format): &&(Destination, ResultFormat)| {
-            [ResultFormat::Json, ResultFormat::Csv].contains(format) && !file.is_device()
-        };
-        for (file, format) in self.outputs.iter().filter(resumable) {
-            let mut outcome = Outcome::new(
-                &self.problem.instance,
-                snapshot.coloring(),
-                snapshot.progress.lower_bound,
-            )?;
-            (outcome.method, outcome.seed) = (self.settings.method.name(), self.settings.seed);
-            (outcome.stopped, outcome.seconds) = (StopReason::Running, snapshot.progress.seconds);
-            outcome.threads = self.settings.thread_count();
-            file.write(|out| Report::new(self.problem, &outcome).write(out, *format))?;
-        }
-        Ok(())
+        let outcome = snapshot.outcome()?;
+        let report = Report::new(self.problem, &outcome);
+        self.files
+            .iter()
+            .try_for_each(|(file, format)| file.write(|out| report.write(out, *format)))
     }
 }

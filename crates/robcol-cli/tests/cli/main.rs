@@ -5,8 +5,11 @@
 mod bench;
 mod checking;
 mod commands;
+mod distances;
 mod inputs;
+mod limits;
 mod manual;
+mod models;
 mod pictures;
 mod solvers;
 mod stopping;

@@ -4,7 +4,7 @@ use robcol::formats::{InstanceFormat, write_instance};
 use robcol::{Formulation, Instance};
 use robcol_testing::{Penalties, brute_force, random_instance};
 
-use crate::{Folder, has_tools};
+use crate::Folder;
 
 /// Commands that each solve `MODEL` and write the file `solution`.
 const SOLVERS: [&str; 6] = [
@@ -78,88 +78,75 @@ fn with_gap() -> Instance {
 }
 
 #[test]
+#[ignore = "needs the programs that .ci/run installs"]
 fn every_solver_reads_every_model_and_its_solution_imports_back() {
-    if has_tools() {
-        every_solver_reaches_the_optimum(&with_gap(), &["model.lp", "model.mps"], &SOLVERS);
+    every_solver_reaches_the_optimum(&with_gap(), &["model.lp", "model.mps"], &SOLVERS);
+    every_solver_reaches_the_optimum(&with_gap(), &["model.lp.gz", "model.mps.gz"], &SOLVERS[1..2]);
+}
+
+#[test]
+#[ignore = "needs the programs that .ci/run installs"]
+fn an_empty_objective_and_a_lone_vertex_trip_no_reader() {
+    for instance in [
+        random_instance(5, 3, 0.3, Penalties::Zero, 1),
+        random_instance(1, 1, 0.0, Penalties::Zero, 1),
+    ] {
         every_solver_reaches_the_optimum(
-            &with_gap(),
-            &["model.lp.gz", "model.mps.gz"],
-            &SOLVERS[1..2],
+            &instance,
+            &["model.lp", "model.mps"],
+            &[SOLVERS[0], SOLVERS[1], SOLVERS[3], SOLVERS[4]],
         );
     }
 }
 
 #[test]
-fn an_empty_objective_and_a_lone_vertex_trip_no_reader() {
-    if has_tools() {
-        for instance in [
-            random_instance(5, 3, 0.3, Penalties::Zero, 1),
-            random_instance(1, 1, 0.0, Penalties::Zero, 1),
-        ] {
-            every_solver_reaches_the_optimum(
-                &instance,
-                &["model.lp", "model.mps"],
-                &[SOLVERS[0], SOLVERS[1], SOLVERS[3], SOLVERS[4]],
-            );
-        }
-    }
-}
-
-#[test]
+#[ignore = "needs the programs that .ci/run installs"]
 fn an_infeasible_model_with_an_empty_row_is_infeasible_to_every_solver() {
-    if has_tools() {
-        let folder = folder_with(&random_instance(4, 2, 1.0, Penalties::Zero, 1));
-        for (model, solver) in ["model.lp", "model.mps"]
-            .into_iter()
-            .flat_map(|model| [0, 1, 2, 4].map(|at| (model, SOLVERS[at])))
-        {
-            solve(&folder, Formulation::AssignmentStrong, model, "", solver);
-            folder.expect(&import(Formulation::AssignmentStrong), 2, "holds no solution");
-        }
+    let folder = folder_with(&random_instance(4, 2, 1.0, Penalties::Zero, 1));
+    for (model, solver) in ["model.lp", "model.mps"]
+        .into_iter()
+        .flat_map(|model| [0, 1, 2, 4].map(|at| (model, SOLVERS[at])))
+    {
+        solve(&folder, Formulation::AssignmentStrong, model, "", solver);
+        folder.expect(&import(Formulation::AssignmentStrong), 2, "holds no solution");
     }
 }
 
 #[test]
+#[ignore = "needs the programs that .ci/run installs"]
 fn glpk_finds_our_lp_bounds_and_its_fractional_solutions_are_refused() {
-    if has_tools() {
-        let folder = folder_with(&with_gap());
-        for &formulation in Formulation::ALL {
-            solve(&folder, formulation, "model.lp", "--relax", SOLVERS[2]);
-            let theirs: f64 =
-                folder.expect("awk '$1 == \"s\" {printf $NF}' solution", 0, "").parse().unwrap();
-            let ours = folder
-                .json(&format!("robcol bounds instance.json --only {} --json", formulation.name()));
-            assert!(
-                (ours[0]["bounds"][0]["value"].as_f64().unwrap() - theirs).abs() < 1e-6,
-                "{formulation:?}"
-            );
-            folder.expect(&import(formulation), 1, "fractional");
-        }
+    let folder = folder_with(&with_gap());
+    for &formulation in Formulation::ALL {
+        solve(&folder, formulation, "model.lp", "--relax", SOLVERS[2]);
+        let theirs: f64 =
+            folder.expect("awk '$1 == \"s\" {printf $NF}' solution", 0, "").parse().unwrap();
+        let ours = folder
+            .json(&format!("robcol bounds instance.json --only {} --json", formulation.name()));
+        assert!(
+            (ours[0]["bounds"][0]["value"].as_f64().unwrap() - theirs).abs() < 1e-6,
+            "{formulation:?}"
+        );
+        folder.expect(&import(formulation), 1, "fractional");
     }
 }
 
 #[test]
+#[ignore = "needs the programs that .ci/run installs"]
 fn the_solvers_accept_our_start_files() {
-    if has_tools() {
-        let folder = folder_with(&with_gap());
-        for (format, solver, sign) in [
-            ("cbc", "cbc MODEL mipstart start.sol solve", "MIPStart provided solution"),
-            ("glpk", "glpsol GLPK MODEL --use start.sol", "INTEGER OPTIMAL"),
-            ("scip", "python3 -B scripts/peers/scip.py MODEL solution 100 0 start.sol", "optimal"),
-            (
-                "highs",
-                "python3 -B scripts/peers/highs.py MODEL solution 100 0 start.sol",
-                "optimal",
-            ),
-        ] {
-            let log = solve(
-                &folder,
-                Formulation::RepresentativesStrong,
-                "model.lp",
-                &format!("--write-start start.sol --start-format {format}"),
-                solver,
-            );
-            assert!(log.contains(sign), "{format}: {log}");
-        }
+    let folder = folder_with(&with_gap());
+    for (format, solver, sign) in [
+        ("cbc", "cbc MODEL mipstart start.sol solve", "MIPStart provided solution"),
+        ("glpk", "glpsol GLPK MODEL --use start.sol", "INTEGER OPTIMAL"),
+        ("scip", "python3 -B scripts/peers/scip.py MODEL solution 100 0 start.sol", "optimal"),
+        ("highs", "python3 -B scripts/peers/highs.py MODEL solution 100 0 start.sol", "optimal"),
+    ] {
+        let log = solve(
+            &folder,
+            Formulation::RepresentativesStrong,
+            "model.lp",
+            &format!("--write-start start.sol --start-format {format}"),
+            solver,
+        );
+        assert!(log.contains(sign), "{format}: {log}");
     }
 }

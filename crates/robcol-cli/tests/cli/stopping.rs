@@ -40,6 +40,14 @@ fn a_signal_ends_the_run_with_its_best_result() {
 }
 
 #[test]
+fn a_signal_that_arrives_twice_at_once_is_one_ctrl_c() {
+    let folder = Folder::new();
+    let child = endless(&folder, "");
+    folder.expect(&format!("for _ in 1 2 3 4 5 6; do kill -INT {}; done", child.id()), 0, "");
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
+}
+
+#[test]
 fn after_a_kill_the_result_is_whole_and_a_run_goes_on_from_it() {
     let folder = Folder::new();
     let mut child = endless(&folder, "");

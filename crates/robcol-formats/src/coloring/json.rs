@@ -44,6 +44,10 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
         rigidity: number("rigidity")?,
         lower_bound: number("lower_bound")?,
         needed_colors: needed.map(|lower| lower.whole("a number of colors")).transpose()?,
+        threshold: number("threshold")?,
+        threshold_is_critical: root
+            .get("threshold_is_critical")
+            .is_some_and(|value| value.text == "true"),
     })
 }
 

@@ -10,9 +10,9 @@ use robcol_core::{Coloring, Instance};
 
 use self::assignment::Assignment;
 use crate::error::Result;
-use crate::table::{Table, csv_writer, spreadsheet_text};
+use crate::table::{Table, RowWriter, spreadsheet_text};
 use crate::workbook::{Sheet, is_workbook};
-use crate::{Column, MAX_BYTES, decode, read_bytes};
+use crate::{Column, MAX_BYTES, Spelling, decode, read_bytes};
 
 /// What a file says about an instance. None of it is checked, except that the coloring gives each
 /// vertex one color.
@@ -29,6 +29,10 @@ pub struct StatedResult {
     pub lower_bound: Option<f64>,
     /// The number of colors that the graph is said to need.
     pub needed_colors: Option<usize>,
+    /// For distances: the threshold that the result is for.
+    pub threshold: Option<f64>,
+    /// Whether that threshold is said to be the least that k colors allow.
+    pub threshold_is_critical: bool,
 }
 
 /// Writes `name,color` as Excel opens it properly.
@@ -37,12 +41,12 @@ pub fn write_coloring_csv(
     instance: &Instance,
     coloring: Option<&Coloring>,
 ) -> io::Result<()> {
-    let mut out = csv_writer(out)?;
-    out.write_record(["name", "color"])?;
+    let mut out = RowWriter::new(out)?;
+    out.row(["name", "color"])?;
     for (v, color) in coloring.map_or(&[][..], Coloring::colors).iter().enumerate() {
-        out.write_record([&*spreadsheet_text(&instance.label(v)), &(color + 1).to_string()])?;
+        out.row([&*spreadsheet_text(&instance.label(v)), &(color + 1).to_string()])?;
     }
-    out.flush()
+    out.finish()
 }
 
 /// What a file of colors may leave open.
@@ -53,6 +57,8 @@ pub struct ResultOptions {
     pub columns: Vec<Column>,
     /// Other names by which the file may know the vertices, as in [`crate::Reading::ids`].
     pub ids: Vec<String>,
+    /// How errors name these options.
+    pub spelling: Spelling,
 }
 
 /// Reads a result or a coloring for the instance.
@@ -66,6 +72,10 @@ pub fn read_result_with(
     instance: &Instance,
     options: &ResultOptions,
 ) -> Result<StatedResult> {
+    load(source, instance, options).map_err(|error| options.spelling.error(error))
+}
+
+fn load(source: impl Read, instance: &Instance, options: &ResultOptions) -> Result<StatedResult> {
     let bytes = read_bytes(source, MAX_BYTES)?;
     let assignment = Assignment::new(instance, &options.ids);
     if is_workbook(&bytes) {

@@ -197,7 +197,7 @@ fn color_column(rows: &[Row], header: Option<Row>, vertex: usize) -> Result<usiz
         _ => {
             let describe = |&column: &usize| {
                 let example = header.unwrap_or(rows[0]).text(column);
-                format!("--column color={} ({})", column + 1, quoted(example))
+                format!("⟦column color={}⟧ ({})", column + 1, quoted(example))
             };
             let flags: Vec<_> = others.iter().take(8).map(describe).collect();
             let cause =

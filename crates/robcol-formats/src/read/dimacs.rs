@@ -39,7 +39,7 @@ fn problem(text: &str) -> Result<(usize, usize)> {
         let cause = format!("expected `p edge VERTICES EDGES`, but found {}", quoted(problem));
         return Err(invalid(cause).on_line(line));
     };
-    InstanceBuilder::new(vertices).map_err(|error| invalid(error).on_line(line))?;
+    InstanceBuilder::shown_from_one(vertices).map_err(|error| invalid(error).on_line(line))?;
     Ok((vertices, edges))
 }
 
@@ -130,7 +130,7 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
 }
 
 pub(super) const WEIGHTS_IGNORED: &str =
-    "the edges' weights are ignored; --from weights reads them as penalties, with no edges";
+    "the edges' weights are ignored; ⟦from weights⟧ reads them as penalties, with no edges";
 
 /// The number of different pairs, whichever way round they are.
 pub(super) fn distinct<'a>(pairs: impl Iterator<Item = [&'a str; 2]>) -> usize {
@@ -167,7 +167,7 @@ impl<'a> Binary<'a> {
                 self.bits.len()
             )));
         }
-        let mut builder = InstanceBuilder::new(count)?;
+        let mut builder = InstanceBuilder::shown_from_one(count)?;
         let (mut rest, mut listed, mut loops) = (self.bits, 0, 0);
         for v in 0..count {
             let (row, later) = rest.split_at(v / 8 + 1);

@@ -1,4 +1,4 @@
-//! An instance as a reader leaves it, and what is done alike for all formats: k and `--penalty`.
+//! An instance as a reader leaves it, and what is done alike for all formats: k and the rule for penalties.
 
 use robcol_core::{Instance, InstanceBuilder};
 
@@ -21,7 +21,7 @@ pub(super) struct Draft {
     pub(super) default_rule: Option<PenaltyRule>,
     pub(super) head_counts: Option<Vec<u32>>,
     pub(super) from_probabilities: bool,
-    /// The reader has met `--penalty clashes` by listing the students that each pair shares.
+    /// The reader has met [`PenaltyRule::Clashes`] by listing the students that each pair shares.
     pub(super) has_shared_counts: bool,
 }
 
@@ -52,8 +52,9 @@ impl Draft {
     /// The instance, and whether its penalties come from probabilities.
     pub(super) fn finish(mut self, stem: &str, context: &mut Context) -> Result<(Instance, bool)> {
         let colors = context.options.colors.or(self.colors);
-        let colors = colors
-            .ok_or_else(|| invalid("the file does not give the number of colors: add -k N"))?;
+        let colors = colors.ok_or_else(|| {
+            invalid("the file does not give the number of colors: add ⟦colors N⟧")
+        })?;
         self.builder.name(self.name.as_deref().unwrap_or(stem));
         if let Some(rule) = context.options.penalty.or(self.default_rule) {
             self.apply(rule, context)?;
@@ -65,7 +66,7 @@ impl Draft {
 
     fn apply(&mut self, rule: PenaltyRule, context: &mut Context) -> Result<()> {
         if !self.has_shared_counts && self.builder.clear_penalties() {
-            context.warn(format!("--penalty {} replaces the file's own penalties", rule.name()));
+            context.warn(format!("⟦penalty {}⟧ replaces the file's own penalties", rule.name()));
         }
         self.from_probabilities = rule == PenaltyRule::Probability;
         match (rule, &self.head_counts) {
@@ -82,7 +83,7 @@ impl Draft {
             }
             (PenaltyRule::Probability, None) => {
                 return Err(invalid(
-                    "--penalty probability needs head counts, which only enrolments have",
+                    "⟦penalty probability⟧ needs head counts, which only enrolments have",
                 ));
             }
         }

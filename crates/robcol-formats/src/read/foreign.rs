@@ -24,7 +24,7 @@ pub(super) fn refuse(text: &str, path: &Path, extension: &str, by_name: bool) ->
         return Ok(());
     };
     let otherwise =
-        if name == "METIS" { " (if it is an edge list, give --from edges)" } else { "" };
+        if name == "METIS" { " (if it is an edge list, give ⟦from edges⟧)" } else { "" };
     Err(invalid(format!(
         "this is a graph in the {name} format, which robcol does not read{otherwise}; convert it with: {command}"
     )))

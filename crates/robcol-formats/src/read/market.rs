@@ -1,5 +1,5 @@
 //! Matrix Market files. Each entry off the diagonal that is not 0 is an edge, or with
-//! `--from weights` a penalty.
+//! the format `weights` a penalty.
 
 use robcol_core::{Decimal, DecimalError, InstanceBuilder};
 
@@ -44,7 +44,7 @@ fn entries(text: &str) -> Result<(usize, usize, impl Iterator<Item = Result<Entr
             return Err(invalid(cause).on_line(line));
         }
     };
-    InstanceBuilder::new(count).map_err(|error| invalid(error).on_line(line))?;
+    InstanceBuilder::shown_from_one(count).map_err(|error| invalid(error).on_line(line))?;
     // An array goes column by column, and a symmetric one has only its lower triangle.
     let (is_whole, skipped) = (banner.contains("general"), usize::from(banner.contains("skew")));
     let top = move |column: usize| if is_whole { 0 } else { column + skipped };
@@ -69,7 +69,7 @@ fn entries(text: &str) -> Result<(usize, usize, impl Iterator<Item = Result<Entr
 pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     let as_penalties = context.options.format == Some(Format::Weights);
     let (count, expected, all) = entries(text)?;
-    let mut builder = InstanceBuilder::new(count)?;
+    let mut builder = InstanceBuilder::shown_from_one(count)?;
     let mut penalties = Penalties::default();
     let (mut listed, mut loops, mut is_weighted) = (0, 0, false);
     for entry in all {

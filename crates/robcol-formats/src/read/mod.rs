@@ -1,5 +1,5 @@
 //! Reading instances. A format is chosen on evidence, and no reader is a fallback: a file that shows
-//! none, or fits two readings, is refused with the flags that settle it.
+//! none, or fits two readings, is refused with the options that settle it.
 
 mod dimacs;
 mod draft;
@@ -67,6 +67,15 @@ pub fn read_instance(path: impl AsRef<Path>, options: &ReadOptions) -> Result<In
 
 /// Reads an instance or distances. `path` only hints at the format and gives a default name.
 pub fn read(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Result<Loaded> {
+    let spelling = options.spelling;
+    let mut loaded = load(source, path, options).map_err(|error| spelling.error(error))?;
+    for warning in &mut loaded.warnings {
+        *warning = spelling.message(warning);
+    }
+    Ok(loaded)
+}
+
+fn load(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Result<Loaded> {
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let file_name = file_name.strip_suffix(".gz").unwrap_or(&file_name);
     let file_name = file_name.strip_suffix(".b").unwrap_or(file_name);
@@ -88,7 +97,7 @@ pub fn read(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> R
     });
     if let Some(role) = unused {
         let (role, format) = (role.name(), context.reading.format.name());
-        context.warn(format!("--column {role} has no effect, since the file is read as {format}"));
+        context.warn(format!("⟦column⟧ {role} has no effect, since the file is read as {format}"));
     }
     Ok(Loaded { content, from_probabilities, warnings: context.warnings, reading: context.reading })
 }

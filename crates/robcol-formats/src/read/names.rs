@@ -124,7 +124,7 @@ impl<'a> Names<'a> {
         if let Some((name, known)) = self.merged.as_ref().filter(is_still_merged) {
             context.warn(format!(
                 "{} and {} differ only in case or spelling, and are read as one {what}, as are any \
-                 others like them; --exact-names keeps them apart",
+                 others like them; ⟦exact_names⟧ keeps them apart",
                 quoted(name),
                 quoted(known)
             ));
@@ -207,14 +207,14 @@ pub(super) fn builder_for(
     names: Vec<String>,
 ) -> std::result::Result<InstanceBuilder, InstanceError> {
     match names.iter().zip(1usize..).all(|(name, number)| *name == number.to_string()) {
-        true => InstanceBuilder::new(names.len()),
+        true => InstanceBuilder::shown_from_one(names.len()),
         false => InstanceBuilder::with_names(names),
     }
 }
 
 /// A builder for `count` vertices that a file numbers from 0 or from 1. They keep those numbers.
 pub(super) fn numbered_from(first: usize, count: usize) -> Result<InstanceBuilder> {
-    let numbered = InstanceBuilder::new(count)?;
+    let numbered = InstanceBuilder::shown_from_one(count)?;
     if first == 1 {
         return Ok(numbered);
     }

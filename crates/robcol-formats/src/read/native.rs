@@ -41,12 +41,12 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
             false => Ok(item.label().into_owned()),
         };
         let list = vertices.list(what)?;
-        InstanceBuilder::new(list.len()).map_err(|error| vertices.locate(error))?;
+        InstanceBuilder::shown_from_one(list.len()).map_err(|error| vertices.locate(error))?;
         let list: Vec<_> = list.into_iter().map(name).collect::<Result<_>>()?;
         names = Some(list.iter().cloned().zip(0..).collect::<HashMap<_, usize>>());
         InstanceBuilder::with_names(list)
     } else {
-        InstanceBuilder::new(vertices.whole(what)?)
+        InstanceBuilder::shown_from_one(vertices.whole(what)?)
     };
     let mut builder = builder.map_err(|error| vertices.locate(error))?;
     let count = builder.vertex_count();

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::DecimalMark;
 use crate::error::{FormatError, invalid, quoted};
+use crate::{DecimalMark, Spelling};
 
 /// A format in which instances can be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ impl Format {
         Self::MatrixMarket,
     ];
 
-    /// Its name after `--from`.
+    /// Its name in options.
     pub fn name(self) -> &'static str {
         match self {
             Self::Json => "json",
@@ -93,7 +93,7 @@ impl PenaltyRule {
     pub const ALL: &[Self] =
         &[Self::Unit, Self::Product, Self::Zero, Self::Probability, Self::Clashes];
 
-    /// Its name after `--penalty`.
+    /// Its name in options.
     pub fn name(self) -> &'static str {
         match self {
             Self::Unit => "unit",
@@ -129,6 +129,8 @@ pub struct ReadOptions {
     pub combine: Option<Combine>,
     /// Names that are spelled differently are never taken for one.
     pub exact_names: bool,
+    /// How errors and warnings name these options.
+    pub spelling: Spelling,
 }
 
 /// What a column holds.
@@ -186,7 +188,7 @@ impl Role {
         !matches!(self, Self::Name | Self::Vertex | Self::Color)
     }
 
-    /// Its name after `--column`.
+    /// Its name in options.
     pub fn name(self) -> &'static str {
         match self {
             Self::Student => "student",
@@ -310,7 +312,7 @@ impl ListSeparator {
         Self::Nothing,
     ];
 
-    /// Its name after `--list`.
+    /// Its name in options.
     pub fn name(self) -> &'static str {
         match self {
             Self::Newline => "newline",
@@ -343,7 +345,7 @@ impl Combine {
     /// Every way.
     pub const ALL: &[Self] = &[Self::Max, Self::Min, Self::Mean, Self::Sum];
 
-    /// Its name after `--combine`.
+    /// Its name in options.
     pub fn name(self) -> &'static str {
         match self {
             Self::Max => "max",

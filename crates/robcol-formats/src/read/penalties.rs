@@ -100,7 +100,7 @@ pub(super) fn two_values(what: &str, first: Origin, second: Origin) -> FormatErr
 }
 
 pub(super) const COMBINE_ADVICE: &str =
-    "keep one, or give --combine max, --combine min, --combine mean or --combine sum";
+    "keep one, or give ⟦combine max⟧, ⟦combine min⟧, ⟦combine mean⟧ or ⟦combine sum⟧";
 
 impl Combine {
     pub(super) fn of(self, values: impl ExactSizeIterator<Item = Decimal>) -> Decimal {

@@ -94,7 +94,7 @@ fn only_sheet(workbook: &mut Workbook) -> Result<String> {
         [only] => Ok(only.clone()),
         _ => {
             let cause =
-                format!("several sheets have data ({}): choose one with --sheet", listed(&names));
+                format!("several sheets have data ({}): choose one with ⟦sheet⟧", listed(&names));
             Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
         }
     }

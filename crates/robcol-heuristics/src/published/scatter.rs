@@ -2,13 +2,15 @@
 //! valid colorings, and for diversity the cheapest that have one or two conflicts. Its members are
 //! combined in twos and threes, and improved, until it stops changing.
 
+use std::collections::HashSet;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use robcol_core::{Coloring, Cost};
 
 use super::{Parameters, Walk, grasp};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 struct Member {
     /// Colors are named in order of first use, so renamings of one coloring are equal.
     coloring: Coloring,
@@ -27,10 +29,11 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
         grasp::construct(walk);
         pool.push(improved(walk));
     }
-    let mut reference = Vec::new();
+    let mut reference: Vec<Member> = Vec::new();
     while !walk.incumbent.is_done() {
         let next = select(reference.iter().cloned().chain(pool).collect(), size);
-        if next.iter().all(|member| reference.contains(member)) {
+        let known: HashSet<_> = reference.iter().map(|member| &member.coloring).collect();
+        if next.iter().all(|member| known.contains(&member.coloring)) {
             return;
         }
         reference = next;
@@ -48,12 +51,11 @@ fn improved(walk: &mut Walk) -> Member {
 /// Earlier members win ties, so the set changes only for the better and the search ends.
 fn select(mut pool: Vec<Member>, size: usize) -> Vec<Member> {
     let mut chosen: Vec<Member> = Vec::new();
+    let mut known = HashSet::new();
     let mut take = |pool: &[Member], wanted: &dyn Fn(i64) -> bool, count: usize| {
         let end = size.min(chosen.len().saturating_add(count));
         for member in pool.iter().filter(|member| wanted(member.conflicts)) {
-            if chosen.len() < end
-                && chosen.iter().all(|other| distance(&other.coloring, &member.coloring) > 0)
-            {
+            if chosen.len() < end && known.insert(member.coloring.clone()) {
                 chosen.push(member.clone());
             }
         }
@@ -118,19 +120,18 @@ fn renamed(coloring: &Coloring, model: &Coloring) -> Vec<usize> {
     coloring.colors().iter().map(|&color| names[color]).collect()
 }
 
-/// The vertices whose colors differ after renaming. Zero just when the classes are the same.
-fn distance(a: &Coloring, b: &Coloring) -> usize {
-    renamed(a, b).iter().zip(b.colors()).filter(|(x, y)| x != y).count()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn distance_ignores_the_names_of_colors() {
-        let first = Coloring::new([2, 3, 1, 1, 3, 2]);
-        assert_eq!(distance(&first, &Coloring::new([1, 2, 3, 3, 2, 1])), 0);
-        assert_eq!(distance(&first, &Coloring::new([3, 3, 1, 1, 3, 2])), 1);
+    fn the_reference_set_has_each_partition_once() {
+        let member = |colors: [usize; 4]| Member {
+            coloring: Coloring::new(colors),
+            rigidity: 1,
+            conflicts: 0,
+        };
+        let pool = [[0, 1, 1, 2], [2, 0, 0, 1], [0, 0, 1, 2]].map(member);
+        assert_eq!(select(pool.into(), 10).len(), 2);
     }
 }

@@ -5,6 +5,8 @@
 
 use std::io::{self, Write};
 
+use robcol_core::{Cost, Decimal};
+
 use crate::Model;
 use crate::model::Column;
 
@@ -12,6 +14,10 @@ use crate::model::Column;
 const LINE_WIDTH: usize = 90;
 /// The most characters of a user's name that a comment shows.
 const COMMENT_WIDTH: usize = 60;
+/// Solvers take objective values that differ by less than 10 to about this power for equal.
+const TOLERANCE_MAGNITUDE: i32 = -5;
+/// Scaling takes no cost past 10 to this power, where solvers lose precision instead.
+const GREATEST_MAGNITUDE: i32 = 8;
 
 /// A format for models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +54,40 @@ fn wrapped(
 }
 
 impl Model<'_> {
-    /// Writes the model, or its LP relaxation, with the objective in the user's units. The same
-    /// model always gives the same bytes.
+    /// The same model, whose files have the objective multiplied by a power of ten: the one that
+    /// lifts its least cost to 1, as far as its greatest cost allows.
+    pub fn scaled(mut self) -> Self {
+        if let Some((least, greatest)) = self.cost_range() {
+            self.scale = (-least.magnitude()).min(GREATEST_MAGNITUDE - greatest.magnitude()).max(0);
+        }
+        self
+    }
+
+    /// In files, the objective is the rigidity times 10 to this power.
+    pub fn scale(&self) -> i32 {
+        self.scale
+    }
+
+    /// The least positive cost as it is written, if it is under the usual tolerances of solvers.
+    /// They may then call a worse coloring optimal.
+    pub fn cost_under_tolerances(&self) -> Option<Decimal> {
+        let least = self.cost_range()?.0.shifted(self.scale);
+        (least.magnitude() < TOLERANCE_MAGNITUDE).then_some(least)
+    }
+
+    /// The least and the greatest of the positive costs, in the user's units.
+    fn cost_range(&self) -> Option<(Decimal, Decimal)> {
+        let costs = self.program.columns.iter().map(|column| column.cost).filter(|&cost| cost > 0);
+        let unit = self.instance.unit();
+        Some((unit.decimal(costs.clone().min()?), unit.decimal(costs.max()?)))
+    }
+
+    pub(super) fn written(&self, cost: Cost) -> Decimal {
+        self.instance.unit().decimal(cost).shifted(self.scale)
+    }
+
+    /// Writes the model, or its LP relaxation, with the objective in the user's units unless it is
+    /// [scaled](Model::scaled). The same model always gives the same bytes.
     pub fn write(&self, mut out: impl Write, format: ModelFormat, relaxed: bool) -> io::Result<()> {
         let names: Vec<_> = self.program.columns.iter().map(Column::name).collect();
         match format {
@@ -71,6 +109,9 @@ impl Model<'_> {
         writeln!(out, "{mark} vertices: {}, k: {}", instance.vertex_count(), instance.colors())?;
         let kind = if relaxed { " (LP relaxation)" } else { "" };
         writeln!(out, "{mark} formulation: {}{kind}", self.formulation.name())?;
+        if self.scale != 0 {
+            writeln!(out, "{mark} objective: the rigidity times 1e{}", self.scale)?;
+        }
         for (name, number) in instance.names().unwrap_or_default().iter().zip(1..) {
             writeln!(out, "{mark} vertex {number}: \"{}\"", commented(name))?;
         }
@@ -78,13 +119,13 @@ impl Model<'_> {
     }
 
     fn write_lp(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
-        let (program, unit) = (&self.program, self.instance.unit());
+        let program = &self.program;
         let columns = || program.columns.iter().zip(names);
         writeln!(out, "Minimize")?;
         wrapped(
             out,
             " rigidity:",
-            columns().map(|(column, name)| format!("+ {} {name}", unit.decimal(column.cost))),
+            columns().map(|(column, name)| format!("+ {} {name}", self.written(column.cost))),
         )?;
         writeln!(out, "Subject To")?;
         for row in &program.rows {
@@ -143,7 +184,7 @@ impl Model<'_> {
                     if among_integers { "INTORG" } else { "INTEND" }
                 )?;
             }
-            writeln!(out, " {name} rigidity {}", self.instance.unit().decimal(column.cost))?;
+            writeln!(out, " {name} rigidity {}", self.written(column.cost))?;
             entries
                 .iter()
                 .try_for_each(|(row, coefficient)| writeln!(out, " {name} {row} {coefficient}"))?;

@@ -10,6 +10,9 @@ use crate::Model;
 
 /// How far from 0 or 1 a binary variable may be: ten times what solvers allow by default.
 const INTEGRALITY: f64 = 1e-4;
+/// A status with one of these beside `optimal` claims less: CPLEX's `integer optimal, tolerance`
+/// and CBC's `Optimal (within gap tolerance)` are stops at a gap.
+const SHORT_OF_OPTIMAL: [&str; 5] = ["non-optimal", "suboptimal", "tolerance", "gap", "relax"];
 
 /// Another solver's solution.
 #[derive(Clone, Debug)]
@@ -21,7 +24,7 @@ pub struct Imported {
     pub format: SolverFormat,
     /// The status in the file, in the solver's own words. Nothing here checks it.
     pub claimed_status: Option<String>,
-    /// Whether that status says that the solution is optimal.
+    /// Whether that status says that the solution is optimal, and not only within a gap.
     pub claims_optimal: bool,
     /// The objective value in the file.
     pub claimed_objective: Option<f64>,
@@ -76,7 +79,8 @@ impl Model<'_> {
         Ok(Imported {
             coloring,
             format: listing.format,
-            claims_optimal: status.contains("optimal") && !status.contains("non-optimal"),
+            claims_optimal: status.contains("optimal")
+                && !SHORT_OF_OPTIMAL.iter().any(|word| status.contains(word)),
             claimed_status: listing.status,
             claimed_objective: listing.objective,
         })

@@ -1,5 +1,7 @@
 //! Reads the solution files of six solvers, each recognized by its content.
 
+use serde_json::Value;
+
 use super::{ImportError, SolverFormat};
 
 /// A variable, as a file refers to it.
@@ -75,6 +77,9 @@ pub(super) fn read(text: &str) -> Read {
     if text.trim_start().starts_with('<') {
         return cplex(text);
     }
+    if text.trim_start().starts_with('{') {
+        return gurobi_json(text);
+    }
     let lines = text
         .lines()
         .zip(1..)
@@ -133,6 +138,36 @@ fn gurobi(lines: &[Line]) -> Read {
     Ok(listing)
 }
 
+/// `SolutionInfo`, and `Vars` with a `VarName` and an `X` each. Older versions put numbers in quotes.
+fn gurobi_json(text: &str) -> Read {
+    // Smaller gaps are the noise in Gurobi's own bound.
+    const NO_GAP: f64 = 1e-9;
+    let unreadable =
+        |cause: &str| ImportError::Unreadable(format!("not a Gurobi solution: {cause}"));
+    let root: Value = serde_json::from_str(text).map_err(|error| unreadable(&error.to_string()))?;
+    let number = |value: &Value| value.as_f64().or_else(|| value.as_str()?.parse().ok());
+    let info = &root["SolutionInfo"];
+    let code = number(&info["Status"]).ok_or_else(|| unreadable("it has no SolutionInfo"))?;
+    let status = match (code as u32, number(&info["MIPGap"])) {
+        (2, Some(gap)) if gap > NO_GAP => format!("optimal within a gap of {gap}"),
+        (2, _) => "optimal".into(),
+        (3 | 4, _) => "infeasible".into(),
+        (9, _) => "time limit".into(),
+        (11, _) => "interrupted".into(),
+        (other, _) => format!("status {other}"),
+    };
+    let mut listing = Listing::new(SolverFormat::Gurobi, Some(status), None);
+    listing.objective = number(&info["ObjVal"]);
+    for variable in root["Vars"].as_array().into_iter().flatten() {
+        let (name, value) = variable["VarName"]
+            .as_str()
+            .zip(number(&variable["X"]))
+            .ok_or_else(|| unreadable("a variable lacks its name or value"))?;
+        listing.values.push((Key::Name(name.into()), value));
+    }
+    Ok(listing)
+}
+
 /// `name value` under the first `# Columns`; the second holds duals.
 fn highs(lines: &[Line]) -> Read {
     let status = lines.get(1).map(|line| line.words.join(" "));
@@ -152,6 +187,10 @@ fn highs_pretty(lines: &[Line]) -> Read {
         Listing::new(SolverFormat::Highs, status, field(lines, &["Objective", "value:"]));
     for line in lines.iter().skip(2).take_while(|line| line.words != ["Rows"]) {
         let primal = if line.parse::<f64>(1).is_ok() { 3 } else { 4 };
+        // Without a solution the column of values is blank, and a type or a name comes next.
+        if listing.values.is_empty() && line.words.len() > 3 && line.parse::<f64>(primal).is_err() {
+            break;
+        }
         listing.values.push(line.named(line.words.len() - 1, primal)?);
     }
     Ok(listing)

@@ -18,7 +18,7 @@ impl Model<'_> {
         let rigidity = self.instance.rigidity(coloring);
         let rigidity =
             rigidity.map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
-        let (objective, values) = (self.instance.unit().decimal(rigidity), self.encode(coloring));
+        let (objective, values) = (self.written(rigidity), self.encode(coloring));
         let (rows, count) = (&self.program.rows, values.len());
         match format {
             SolverFormat::Cbc => {

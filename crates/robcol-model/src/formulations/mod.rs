@@ -94,7 +94,7 @@ impl Formulation {
             Self::RepresentativesStrong => representatives::strong(instance, &mut program),
             Self::SetPartitioning => set_partitioning::all_sets(instance, &mut program),
         }?;
-        Ok(Model { instance, formulation: self, order, program: Arc::new(program) })
+        Ok(Model { instance, formulation: self, order, program: Arc::new(program), scale: 0 })
     }
 }
 

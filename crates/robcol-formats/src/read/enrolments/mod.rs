@@ -86,7 +86,7 @@ impl Sittings<'_> {
         if students.len() == pairs.len() && vertices.len() > 1 {
             context.warn(
                 "no student has two exams, so nothing clashes: check the columns that were read, which \
-                 --column can name, and whether cells hold lists, which --list can split",
+                 ⟦column⟧ can name, and whether cells hold lists, which ⟦list⟧ can split",
             );
         }
         if pairs.len() == vertices.len()
@@ -142,7 +142,7 @@ pub(super) fn add_probabilities(
     let n = head_counts.len();
     if n * (n - 1) / 2 > MAX_PAIRS {
         return Err(invalid(format!(
-            "{}: use --penalty product, which lists no pairs",
+            "{}: use ⟦penalty product⟧, which lists no pairs",
             InstanceError::TooManyPairs
         )));
     }

@@ -150,9 +150,8 @@ impl<'a> Graph<'a> {
         };
         let ignored: Vec<_> = self.seen.iter().filter(|key| !is_used(key)).cloned().collect();
         for key in ignored.iter().take(MAX_WARNINGS) {
-            let flag = crate::error::shell_word(&format!("penalty={key}"));
             context.warn(format!(
-                "the links' attribute {} is ignored; if it is a penalty, give --column {flag}",
+                "the links' attribute {} is ignored; if it is a penalty, give ⟦column penalty={key}⟧",
                 quoted(key)
             ));
         }

@@ -107,7 +107,7 @@ impl<'a> Splitter<'a, '_> {
                 .filter(|columns| columns.len() < 2);
             let is_labelled = !columns
                 .ok_or_else(|| {
-                    invalid("a matrix has its names in its first column: give --column name=1")
+                    invalid("a matrix has its names in its first column: give ⟦column name=1⟧")
                 })?
                 .is_empty();
             for split in &mut all {

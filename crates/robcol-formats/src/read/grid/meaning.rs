@@ -56,16 +56,16 @@ impl Grid<'_> {
         let choices = match (is_binary, could_be_h, could_be_distances) {
             (_, true, false) => return Ok(Format::Matrix),
             (false, false, _) => return Ok(Format::Distances),
-            (false, true, _) => "the matrix H or distances: give --from matrix or --from distances",
+            (false, true, _) => "the matrix H or distances: give ⟦from matrix⟧ or ⟦from distances⟧",
             (true, true, _) if self.has_zero_diagonal() => {
-                "an adjacency matrix, the matrix H or distances: give --from adjacency, --from matrix or --from distances"
+                "an adjacency matrix, the matrix H or distances: give ⟦from adjacency⟧, ⟦from matrix⟧ or ⟦from distances⟧"
             }
             (true, true, _) => {
-                "an adjacency matrix or the matrix H: give --from adjacency or --from matrix"
+                "an adjacency matrix or the matrix H: give ⟦from adjacency⟧ or ⟦from matrix⟧"
             }
             (true, false, _) if self.size() < 3 => return Ok(Format::Distances),
             (true, false, _) => {
-                "an adjacency matrix or distances: give --from adjacency or --from distances"
+                "an adjacency matrix or distances: give ⟦from adjacency⟧ or ⟦from distances⟧"
             }
         };
         let cause =
@@ -112,7 +112,7 @@ impl Grid<'_> {
             context.warn("the diagonal is not 0, and is ignored");
         }
         if context.options.format.is_none() && self.lower_pairs().all(|(u, v)| self.is_bit(v, u)) {
-            context.warn("the matrix is read as H, with edges below the diagonal and penalties above; if every 1 is an edge, give --from adjacency");
+            context.warn("the matrix is read as H, with edges below the diagonal and penalties above; if every 1 is an edge, give ⟦from adjacency⟧");
         }
         Ok(Draft::new(builder))
     }
@@ -166,7 +166,7 @@ impl Grid<'_> {
                 value.and_then(|value| noise.check_diagonal(value, name, &cell.shown())).map_err(
                     |mut error| {
                         error.cause +=
-                            " If every entry that is not 0 is a clash, give --from adjacency";
+                            " If every entry that is not 0 is a clash, give ⟦from adjacency⟧";
                         row.locate(error)
                     },
                 )?;

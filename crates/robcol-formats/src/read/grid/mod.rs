@@ -151,11 +151,11 @@ impl<'a> Grid<'a> {
         let mut labelled = split;
         labelled.is_labelled = true;
         if are_ids && let Ok(grid) = Self::with_split(splitter, labelled) {
-            let doubt = "the first column is read as the rows' names; if it has distances, give --column name=none";
+            let doubt = "the first column is read as the rows' names; if it has distances, give ⟦column name=none⟧";
             return Self { doubt: Some(doubt.into()), ..grid };
         }
         self.doubt = Some(
-            "the first column is read as distances; if it names the rows, give --column name=1"
+            "the first column is read as distances; if it names the rows, give ⟦column name=1⟧"
                 .into(),
         );
         self

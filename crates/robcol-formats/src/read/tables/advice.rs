@@ -1,9 +1,9 @@
-//! What to say about a table that shows no format, or two: what was seen, and the flags for each
+//! What to say about a table that shows no format, or two: what was seen, and the options for each
 //! reading. Every reading is tried first, so the advice works.
 
 use super::body::Body;
 use super::{enrolments, read_as};
-use crate::error::{ErrorKind, FormatError, invalid, quoted, shell_word};
+use crate::error::{ErrorKind, FormatError, invalid, quoted};
 use crate::numbers::is_number;
 use crate::read::reading::Context;
 use crate::read::{Column, Format, ReadOptions, Role};
@@ -33,20 +33,20 @@ impl Candidate {
         read_as(self.format, rows, "", &mut Context::new(&options)).is_ok()
     }
 
-    fn flags(&self) -> String {
+    fn options(&self) -> String {
         let columns = self
             .columns
             .iter()
-            .map(|column| format!(" {}", column_flag(column.role, &column.heading)));
-        format!("--from {}{}", self.format.name(), columns.collect::<String>())
+            .map(|column| format!(" {}", column_option(column.role, &column.heading)));
+        format!("⟦from {}⟧{}", self.format.name(), columns.collect::<String>())
     }
 }
 
-pub(super) fn column_flag(role: Role, heading: &str) -> String {
-    format!("--column {}", shell_word(&format!("{}={heading}", role.name())))
+pub(super) fn column_option(role: Role, heading: &str) -> String {
+    format!("⟦column {}={heading}⟧", role.name())
 }
 
-/// What names the column after `--column`: its heading if that is plain and its own, or its number.
+/// What names the column in an option: its heading if that is plain and its own, or its number.
 pub(super) fn selector(body: &Body, column: usize) -> String {
     let heading = body.header.map_or("", |header| header.text(column));
     let is_plain = !heading.is_empty() && !heading.contains(['\n', '\'', '"']);
@@ -148,7 +148,7 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
 fn working_advice(body: &Body, rows: &[Row], options: &ReadOptions) -> Vec<String> {
     let working = candidates(body).into_iter().filter(|candidate| candidate.works(rows, options));
     working
-        .map(|candidate| format!("for {}, give {}", candidate.meaning, candidate.flags()))
+        .map(|candidate| format!("for {}, give {}", candidate.meaning, candidate.options()))
         .collect()
 }
 
@@ -183,7 +183,7 @@ pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> 
         );
     }
     if body.width > 3 || body.header.is_some() && advice.len() == 1 {
-        advice.push("--column names the columns of any other table, by role and heading".into());
+        advice.push("⟦column⟧ names the columns of any other table, by role and heading".into());
     }
     let cause = format!(
         "the table does not show what it holds: {}. Say which: {}",

@@ -132,7 +132,7 @@ impl<'a> Body<'a> {
 pub(in super::super) fn row_on(rows: &[Row], line: usize) -> Result<usize> {
     rows.iter()
         .position(|row| row.line() == line)
-        .ok_or_else(|| invalid(format!("--header {line} names a line on which no row starts")))
+        .ok_or_else(|| invalid(format!("⟦header {line}⟧ names a line on which no row starts")))
 }
 
 /// The row that has the headings which the caller names, or else the first whose headings show a

@@ -42,7 +42,7 @@ fn columns(body: &Body) -> Option<([usize; 2], usize)> {
 pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
     context.read_as(Format::Distances, "one pair a row");
     let (ends, value) = columns(body).ok_or_else(|| {
-        let advice = "Name the columns, as in --column a=1 --column b=2 --column distance=3";
+        let advice = "Name the columns, as in ⟦column a=1⟧ ⟦column b=2⟧ ⟦column distance=3⟧";
         invalid(format!(
             "expected two names and a distance in each row, but {}. {advice}",
             seen(body)

@@ -187,7 +187,7 @@ pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result
     let is_clash_list = format == Format::Edges && are_exams(body, columns.ends);
     context.read_as(format, is_clash_list.then_some("clashes between exams"));
     if is_clash_list && context.options.penalty == Some(PenaltyRule::Product) {
-        context.warn("a list of clashes has no head counts, so --penalty product multiplies the exams' positions in it");
+        context.warn("a list of clashes has no head counts, so ⟦penalty product⟧ multiplies the exams' positions in it");
     }
     let is_lone = |row: &&Row| body.header.is_none() && row.text(columns.ends[1]).is_empty();
     if let Some(row) = rows.iter().find(is_lone) {
@@ -248,7 +248,7 @@ fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
     };
     let value = stated_value.or(unnamed.map(|column| (Role::Weight, column)));
     let value = value.ok_or_else(|| {
-        lacks("two vertices and one weight, whose column --column weight=NUMBER can name,")
+        lacks("two vertices and one weight, whose column ⟦column weight=NUMBER⟧ can name,")
     })?;
     Ok(PairColumns { ends, value: Some(value), conflict, counts_clashes: false })
 }
@@ -262,10 +262,10 @@ fn declare_counted(
     context: &mut Context,
 ) -> Result<()> {
     let (count, line) = (counts.vertices, counts.row.line());
-    InstanceBuilder::new(count).map_err(|error| counts.row.locate(error))?;
+    InstanceBuilder::shown_from_one(count).map_err(|error| counts.row.locate(error))?;
     if !counts.is_sure {
         context.warn(format!(
-            "line {line} ({}) is taken for the numbers of vertices and edges; if it is an edge, give --header none",
+            "line {line} ({}) is taken for the numbers of vertices and edges; if it is an edge, give ⟦header none⟧",
             counts.row.shown()
         ));
     }

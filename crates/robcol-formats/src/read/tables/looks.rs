@@ -70,10 +70,10 @@ pub(super) fn is_row_of_codes(rows: &[Row]) -> bool {
 pub(super) fn doubt(row: Row, is_header: bool) -> String {
     let (line, cells) = (row.line(), row.shown());
     if is_header {
-        format!("line {line} ({cells}) is taken for headings; if it is data, give --header none")
+        format!("line {line} ({cells}) is taken for headings; if it is data, give ⟦header none⟧")
     } else {
         format!(
-            "line {line} ({cells}) is taken for data; if it has the headings, give --header {line}"
+            "line {line} ({cells}) is taken for data; if it has the headings, give ⟦header {line}⟧"
         )
     }
 }
@@ -120,7 +120,7 @@ pub(super) fn start(
     }
     if let Some(title) = rows[..start].iter().find(|&&row| !is_comment(row) && !is_header) {
         doubts.push(format!(
-            "line {} ({}) is taken for a title; if it is data, give --header none",
+            "line {} ({}) is taken for a title; if it is data, give ⟦header none⟧",
             title.line(),
             title.shown()
         ));

@@ -1,6 +1,6 @@
 //! A table with one pair a row: `a,b,penalty` or `a,b,probability`.
 
-use super::advice::{column_flag, seen, selector};
+use super::advice::{column_option, seen, selector};
 use super::body::Body;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::numbers::Numbers;
@@ -28,8 +28,8 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
         (Some(penalty), Some(probability)) => {
             let cause = format!(
                 "there are columns for both penalty and probability: give {} or {}",
-                column_flag(Role::Penalty, &selector(body, penalty)),
-                column_flag(Role::Probability, &selector(body, probability))
+                column_option(Role::Penalty, &selector(body, penalty)),
+                column_option(Role::Probability, &selector(body, probability))
             );
             return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
         }
@@ -45,7 +45,7 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
     let (Some(ends), Some(_)) = (ends, value) else {
         return Err(invalid(format!(
             "pairs need the columns a, b, and penalty or probability, but {}. Name them, as in \
-             --column a=1 --column b=2 --column penalty=3",
+             ⟦column a=1⟧ ⟦column b=2⟧ ⟦column penalty=3⟧",
             seen(body)
         )));
     };

@@ -6,7 +6,7 @@ use super::is_unique;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 use crate::read::Role;
 use crate::read::reading::Context;
-use crate::read::tables::advice::{column_flag, selector};
+use crate::read::tables::advice::{column_option, selector};
 use crate::read::tables::body::Body;
 use crate::read::tables::headings::{Form, Heading, letters};
 
@@ -115,7 +115,7 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
     };
     if let Some(&(rival, other)) = others.iter().find(is_rival) {
         let is_familiar = |column: usize| NAMING_ORDER.contains(&&*letters(&body.heading(column)));
-        let flag = |column| column_flag(Role::Exam, &selector(body, column));
+        let flag = |column| column_option(Role::Exam, &selector(body, column));
         let chosen = match (is_familiar(best), is_familiar(rival)) {
             (true, _) => best,
             (_, true) if other.form <= heading.form => rival,
@@ -182,7 +182,7 @@ pub(in super::super) fn head_counts_error(
         quoted(&body.heading(column)),
         role.name(),
         role.name(),
-        column_flag(role, &selector(body, column))
+        column_option(role, &selector(body, column))
     );
     invalid(cause).of_kind(ErrorKind::Ambiguous)
 }

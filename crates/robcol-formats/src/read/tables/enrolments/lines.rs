@@ -14,9 +14,9 @@ use crate::table::Row;
 /// With fewer lines, a pattern in the first column can be chance.
 const TELLING_LINES: usize = 4;
 
-const AS_STUDENTS: &str = "--column student=1 --column exam=2..";
-const BY_EXAM: &str = "--column exam=1 --column student=2..";
-const AS_EXAMS: &str = "--column exam=1..";
+const AS_STUDENTS: &str = "⟦column student=1⟧ ⟦column exam=2..⟧";
+const BY_EXAM: &str = "⟦column exam=1⟧ ⟦column student=2..⟧";
+const AS_EXAMS: &str = "⟦column exam=1..⟧";
 
 /// Whether each line starts with its student.
 fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {

@@ -237,13 +237,13 @@ fn decide(
     };
     if is_once_each && (is_plural && recombines && varies || could_be && role == Role::Exam) {
         let cause = format!(
-            "the cell {example} could be one {what} or a list: give --list {name} or --list none"
+            "the cell {example} could be one {what} or a list: give ⟦list {name}⟧ or ⟦list none⟧"
         );
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
     if could_be || is_once_each && role == Role::Exam && evidence.is_punctuation() {
         context.warn(format!(
-            "the cell {example} is read as one {what}; if it is a list, give --list {name}"
+            "the cell {example} is read as one {what}; if it is a list, give ⟦list {name}⟧"
         ));
     }
     Ok(Splitter::Whole)

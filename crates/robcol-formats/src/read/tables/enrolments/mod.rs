@@ -10,7 +10,7 @@ pub(super) use choice::head_counts_error;
 pub(super) use ticks::{has_ticks, tick_columns};
 
 use self::rows::Layout;
-use super::advice::{column_flag, seen, selector, unrecognized};
+use super::advice::{column_option, seen, selector, unrecognized};
 use super::body::Body;
 use super::edges;
 use crate::error::{ErrorKind, Result, invalid};
@@ -81,7 +81,7 @@ pub(super) fn read(
 
 fn missing_column(body: &Body, known: usize, role: Role) -> crate::FormatError {
     let others = body.data_columns().into_iter().filter(|&column| column != known).take(6);
-    let flags: Vec<_> = others.map(|column| column_flag(role, &selector(body, column))).collect();
+    let flags: Vec<_> = others.map(|column| column_option(role, &selector(body, column))).collect();
     let advice = if flags.is_empty() {
         String::new()
     } else {

@@ -10,7 +10,7 @@ use crate::numbers::is_number;
 use crate::read::draft::Draft;
 use crate::read::enrolments::Sittings;
 use crate::read::reading::Context;
-use crate::read::tables::advice::{column_flag, selector};
+use crate::read::tables::advice::{column_option, selector};
 use crate::read::tables::body::Body;
 use crate::read::tables::headings::is_name_part;
 use crate::read::{Format, ListSeparator, Role};
@@ -118,7 +118,7 @@ impl Layout {
         };
         if let Some(column) = header.filled_columns().find(names_others) {
             let [first, second] =
-                [exam, column].map(|column| column_flag(Role::Exam, &selector(body, column)));
+                [exam, column].map(|column| column_option(Role::Exam, &selector(body, column)));
             context.warn(format!("the column {} is ignored, but names exams too; to read both, give {first} {second}", quoted(&body.heading(column))));
         }
     }
@@ -156,7 +156,7 @@ impl Layout {
         let is_list = is_shown || context.options.list.is_some() || columns.len() > 1;
         if !is_list && by_spaces && role == Role::Exam {
             let cause = format!(
-                "{} is under no heading: give --list none if names have spaces in them, or --list space if a row can list several exams",
+                "{} is under no heading: give ⟦list none⟧ if names have spaces in them, or ⟦list space⟧ if a row can list several exams",
                 quoted(extra)
             );
             return Err(row.locate(invalid(cause).of_kind(ErrorKind::Ambiguous)));
@@ -166,7 +166,7 @@ impl Layout {
         }
         if !is_plural && context.options.list.is_none() {
             context.warn(format!(
-                "cells past the last heading, such as {} on line {}, are read as further {}s; --list none leaves them out",
+                "cells past the last heading, such as {} on line {}, are read as further {}s; ⟦list none⟧ leaves them out",
                 quoted(extra),
                 row.line(),
                 role.name()

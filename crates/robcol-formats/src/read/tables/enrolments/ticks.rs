@@ -116,7 +116,7 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
     let other = opposite(role);
     if columns.iter().map(|&column| folded(header.text(column))).eq(body.values(owner).map(folded))
     {
-        let cause = "the rows and the columns of these ticks have the same names: if a tick is a clash, give --from adjacency";
+        let cause = "the rows and the columns of these ticks have the same names: if a tick is a clash, give ⟦from adjacency⟧";
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
     context.read_as(Format::Enrolments, "a table of ticks");
@@ -128,7 +128,7 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
     };
     if !body.roles.all(role).any(is_sure) {
         context.warn(format!(
-            "the rows are read as students, and the columns as exams; if it is the other way round, give --column exam={}",
+            "the rows are read as students, and the columns as exams; if it is the other way round, give ⟦column exam={}⟧",
             owner + 1
         ));
     }

@@ -1,10 +1,11 @@
-//! `solve --verbose`: what the scheduler gave each method, and what that gained.
+//! What the scheduler gave each method, and what that gained.
 
 use robcol::{MethodWork, Outcome, Unit};
 use serde_json::{Value, json};
 
-use crate::table::{Style, Table, percent};
+use crate::{Style, Table, percent};
 
+/// A table for a terminal, with a row for each method that had a turn.
 pub fn table(outcome: &Outcome, unit: Unit) -> String {
     if outcome.work.is_empty() {
         return "no effort was shared between methods in this run".into();
@@ -33,6 +34,7 @@ pub fn table(outcome: &Outcome, unit: Unit) -> String {
     table.render(Style::Terminal)
 }
 
+/// The same as a list.
 pub fn json(outcome: &Outcome, unit: Unit) -> Value {
     let entry = |work: &MethodWork| {
         json!({

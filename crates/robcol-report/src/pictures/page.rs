@@ -1,12 +1,13 @@
 //! The HTML report: one file, with no scripts and nothing to fetch.
 
-use robcol::Progress;
+use robcol::{PaidPairs, Progress};
 
 use super::{Plot, Series, classes, escaped};
-use crate::report::Report;
-use crate::table::percent;
+use crate::facts::{Digits, facts};
+use crate::text::readable;
+use crate::{Report, percent};
 
-/// The page lists this many of the dearest pairs.
+/// The page lists this many of the most expensive pairs.
 const PAIRS_SHOWN: usize = 25;
 
 const STYLE: &str = "\
@@ -37,7 +38,8 @@ fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
 }
 
 fn pairs(report: &Report) -> String {
-    let (instance, (pairs, paid)) = (report.instance(), report.paid_pairs(PAIRS_SHOWN));
+    let instance = report.instance();
+    let PaidPairs { pairs, count: paid, .. } = report.paid_pairs(PAIRS_SHOWN);
     let Some(coloring) = report.outcome.coloring.as_ref().filter(|_| paid > 0) else {
         return "<p>No pair is paid for.</p>\n".into();
     };
@@ -45,14 +47,14 @@ fn pairs(report: &Report) -> String {
     let rows = pairs.iter().map(|pair| {
         let (u, v, color) =
             (instance.label(pair.u), instance.label(pair.v), coloring.colors()[pair.u] + 1);
-        [u.into(), v.into(), color.to_string(), report.cost(pair.penalty)]
+        [u.into(), v.into(), color.to_string(), readable(pair.penalty).to_string()]
             .into_iter()
-            .chain(report.risk(pair.penalty).map(percent))
+            .chain(report.problem.probability(pair.penalty).map(percent))
             .collect()
     });
-    let table = table(&header[..4 + usize::from(report.problem.from_probabilities)], rows);
+    let table = table(&header[..4 + usize::from(report.problem.origin.from_probabilities)], rows);
     format!(
-        "<p>The dearest {} of the {paid} same-colored pairs that have a penalty.</p>\n{table}",
+        "<p>The {} most expensive of the {paid} same-colored pairs that have a penalty.</p>\n{table}",
         pairs.len()
     )
 }
@@ -77,20 +79,18 @@ fn history(report: &Report) -> String {
 }
 
 pub fn page(report: &Report) -> String {
-    let name = escaped(report.instance().name());
+    let name = escaped(report.name());
     let fact = |(title, value): (&str, String)| {
         format!("<tr><th scope=\"row\">{title}</th><td>{}</td></tr>\n", escaped(&value))
     };
-    let facts: String = report.facts().into_iter().map(fact).collect();
+    let facts: String = facts(report, Digits::Readable).into_iter().map(fact).collect();
     let members = report.classes().into_iter().zip(1..).map(|(class, number): (_, usize)| {
         vec![number.to_string(), class.len().to_string(), report.names(&class)]
     });
-    let (members, picture, pairs, history) = (
-        table(&["Color", "Size", "Vertices"], members),
-        classes(report),
-        pairs(report),
-        history(report),
-    );
+    let members = table(&["Color", "Size", "Vertices"], members);
+    let picture = classes(report);
+    let pairs = pairs(report);
+    let history = history(report);
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -3,10 +3,11 @@
 
 use std::fmt::Write;
 
-use robcol::Cost;
+use robcol::{Coloring, Decimal, PaidPair, PaidPairs, paid_pairs};
 
 use super::{escaped, fill, shortened};
-use crate::report::{PaidPair, Report, paid_pairs};
+use crate::Report;
+use crate::text::readable;
 
 const WIDTH: usize = 1_000;
 const MARGIN: usize = 12;
@@ -27,7 +28,7 @@ pub fn classes(report: &Report) -> String {
     let longest =
         (0..instance.vertex_count()).map(|v| instance.label(v).chars().count()).max().unwrap_or(1);
     let column = (longest.min(MAX_NAME) as f64 * CHARACTER) as usize + 14;
-    let dearest = report.paid_pairs(1).0.first().map_or(1, |pair| pair.penalty);
+    let greatest = report.paid_pairs(1).pairs.first().map_or(1.0, |pair| pair.penalty.to_f64());
     let (mut cards, mut complete) = (String::new(), true);
     let (mut x, mut y, mut shelf, mut right) = (MARGIN, TITLE_HEIGHT, 0, 620);
     for (number, class) in classes.iter().enumerate() {
@@ -38,21 +39,18 @@ pub fn classes(report: &Report) -> String {
         let _ = write!(
             cards,
             "<g transform=\"translate({x} {y})\">\n{}</g>\n",
-            card.svg(report, number, dearest)
+            card.svg(report, number, greatest)
         );
         complete &= card.paid == card.arcs.len();
         (x, shelf) = (x + card.width + MARGIN, shelf.max(card.height()));
         right = right.max(x);
     }
-    let mut title = format!("{}: {}", shortened(instance.name(), 30), report.outcome.status.name());
-    title.extend(
-        report.outcome.rigidity.map(|rigidity| format!(", rigidity {}", report.cost(rigidity))),
-    );
+    let title = format!("{}: {}", shortened(report.name(), 30), report.headline());
     let legend = match (classes.is_empty(), complete) {
         (true, _) => "There is no coloring to show.".into(),
         (_, true) => "An arc joins a pair that is paid for; a thicker arc costs more.".into(),
         (_, false) => format!(
-            "Arcs join the {MAX_ARCS} dearest paid pairs of each color; a thicker arc costs more."
+            "Arcs join the {MAX_ARCS} most expensive pairs of each color; a thicker arc costs more."
         ),
     };
     let (height, title) = (y + shelf + MARGIN, escaped(&title));
@@ -69,7 +67,7 @@ struct Card {
     vertices: Vec<usize>,
     arcs: Vec<PaidPair>,
     paid: usize,
-    cost: Cost,
+    cost: Decimal,
     rows: usize,
     column: usize,
     width: usize,
@@ -77,18 +75,21 @@ struct Card {
 
 impl Card {
     fn new(report: &Report, class: &[usize], column: usize) -> Self {
-        let (alone, together) =
-            (report.instance().induced(class), robcol::Coloring::new(vec![0; class.len()]));
-        let (mut arcs, paid) = paid_pairs(&alone, &together, MAX_ARCS);
-        arcs.iter_mut().for_each(|pair| (pair.u, pair.v) = (class[pair.u], class[pair.v]));
+        let alone = report.instance().induced(class);
+        let together = Coloring::new(vec![0; class.len()]);
+        let PaidPairs { pairs: mut arcs, count: paid, .. } =
+            paid_pairs(&alone, &together, MAX_ARCS);
+        for pair in &mut arcs {
+            (pair.u, pair.v) = (class[pair.u], class[pair.v]);
+        }
         let columns = class.len().div_ceil(ROWS).min((WIDTH - ARCS - 2 * MARGIN) / column);
         let mut vertices = class.to_vec();
         if columns > 1 {
             vertices.sort_by_key(|&v| !arcs.iter().any(|pair| pair.u == v || pair.v == v));
         }
-        let cost = alone.rigidity(&together).unwrap_or(0);
+        let cost = readable(alone.exact_rigidity(&together).unwrap_or_default());
         let rows = class.len().div_ceil(columns).max(class.len().min(ROWS));
-        let width = (ARCS + columns * column).max(60 + 7 * report.cost(cost).len());
+        let width = (ARCS + columns * column).max(60 + 7 * cost.to_string().len());
         Self { vertices, arcs, paid, cost, rows, column, width }
     }
 
@@ -96,14 +97,14 @@ impl Card {
         CARD_HEAD + self.rows * LINE + 6
     }
 
-    fn svg(&self, report: &Report, number: usize, dearest: Cost) -> String {
+    fn svg(&self, report: &Report, number: usize, greatest: f64) -> String {
         let (width, height, instance) = (self.width, self.height(), report.instance());
         let mut svg = format!(
             "<rect width=\"{width}\" height=\"{height}\" rx=\"6\" fill=\"{}\" stroke=\"#666\"/>\n\
              <text x=\"8\" y=\"17\" font-weight=\"bold\">Color {}</text><text x=\"8\" y=\"33\">pays {}</text>\n",
             fill(number),
             number + 1,
-            report.cost(self.cost),
+            self.cost,
         );
         let middle = |at: usize| CARD_HEAD + at % self.rows * LINE + LINE / 2;
         for pair in &self.arcs {
@@ -113,11 +114,11 @@ impl Card {
                 ARCS - 5,
                 (ARCS - 5).saturating_sub(8 + (from.abs_diff(to) as f64).sqrt() as usize * 3),
             );
-            let thickness = 0.7 + 3.3 * pair.penalty as f64 / dearest as f64;
+            let thickness = 0.7 + 3.3 * pair.penalty.to_f64() / greatest;
             let note = escaped(&format!(
                 "{}: {}",
                 report.names(&[pair.u, pair.v]),
-                report.cost(pair.penalty)
+                readable(pair.penalty)
             ));
             let _ = writeln!(
                 svg,

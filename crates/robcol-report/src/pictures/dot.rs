@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::fill;
-use crate::output::printable;
-use crate::report::Report;
+use crate::text::readable;
+use crate::{Report, printable};
 
 /// Graphviz cannot lay out more lines than this, and nobody could read them.
 const MAX_LINES: usize = 2_000;
@@ -18,19 +18,17 @@ fn quoted(text: &str) -> String {
 }
 
 pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    let (instance, (pairs, paid)) = (report.instance(), report.paid_pairs(MAX_LINES));
+    let instance = report.instance();
+    let paid = report.paid_pairs(MAX_LINES);
     let with_edges = instance.edge_count() <= MAX_LINES;
-    let mut title = format!("{}: {}", instance.name(), report.outcome.status.name());
-    title.extend(
-        report.outcome.rigidity.map(|rigidity| format!(", rigidity {}", report.cost(rigidity))),
-    );
-    title.extend(
-        (!with_edges).then(|| format!("; the {} edges are left out", instance.edge_count())),
-    );
-    title.extend(
-        (paid > pairs.len())
-            .then(|| format!("; the {} dearest of {paid} paid pairs are drawn", pairs.len())),
-    );
+    let mut title = format!("{}: {}", report.name(), report.headline());
+    if !with_edges {
+        title += &format!("; the {} edges are left out", instance.edge_count());
+    }
+    if paid.count > MAX_LINES {
+        title +=
+            &format!("; the {MAX_LINES} most expensive of {} paid pairs are drawn", paid.count);
+    }
     writeln!(
         out,
         "graph coloring {{\n  label={};\n  layout=fdp;\n  node [style=filled, fillcolor=white];",
@@ -51,13 +49,13 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     for (u, v) in instance.edges().filter(|_| with_edges) {
         writeln!(out, "  v{} -- v{} [color=gray60];", u + 1, v + 1)?;
     }
-    for pair in pairs {
+    for pair in paid.pairs {
         writeln!(
             out,
             "  v{} -- v{} [style=dashed, penwidth=2, color=firebrick, label=\"{}\"];",
             pair.u + 1,
             pair.v + 1,
-            report.cost(pair.penalty)
+            readable(pair.penalty)
         )?;
     }
     writeln!(out, "}}")

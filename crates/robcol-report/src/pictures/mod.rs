@@ -5,23 +5,16 @@ mod dot;
 mod page;
 mod plot;
 
-pub use classes::classes;
-pub use dot::write_dot;
-pub use page::page;
+pub(crate) use classes::classes;
+pub(crate) use dot::write_dot;
+pub(crate) use page::page;
 pub use plot::{Plot, Series};
 
-use crate::output::printable;
+use crate::printable;
 
 /// Text for HTML or SVG, in content or in a quoted attribute.
 fn escaped(text: &str) -> String {
-    let replacements = [
-        ('&', "&amp;"),
-        ('<', "&lt;"),
-        ('>', "&gt;"),
-        ('"', "&quot;"),
-        ('\u{fffe}', "\u{fffd}"),
-        ('\u{ffff}', "\u{fffd}"),
-    ];
+    let replacements = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
     replacements.iter().fold(printable(text), |text, (from, to)| text.replace(*from, to))
 }
 

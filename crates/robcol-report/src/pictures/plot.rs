@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 
 use super::shortened;
-use crate::output::printable;
+use crate::printable;
 
 const SIZE: (u32, u32) = (900, 460);
 const LEGEND_WIDTH: u32 = 230;
@@ -30,7 +30,10 @@ const MARKERS: [&[(i32, i32)]; 8] = [
 ];
 /// A series has at most about this many markers.
 const MAX_MARKERS: usize = 25;
+/// An axis spans at least this share of its values, so that labels of seven digits differ.
+const NARROWEST: f64 = 2e-5;
 
+/// One line of a plot.
 pub struct Series {
     label: String,
     points: Vec<(f64, f64)>,
@@ -38,21 +41,26 @@ pub struct Series {
 }
 
 impl Series {
+    /// Points that are not finite are left out.
     pub fn new(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
         Self { label: shortened(&printable(label), 26), points, connected: true }
     }
 
+    /// The same points, as markers alone.
     pub fn unconnected(self) -> Self {
         Self { connected: false, ..self }
     }
 }
 
+/// A line plot with a legend.
 #[derive(Default)]
 pub struct Plot {
     title: String,
     x_title: String,
+    /// The title of the upright axis.
     pub y_title: String,
+    /// The lines.
     pub series: Vec<Series>,
     /// Values hold until the next point.
     pub stepped: bool,
@@ -60,6 +68,7 @@ pub struct Plot {
     pub whole_x: bool,
     /// The points hold the logarithms of the values, which are labelled as powers of ten.
     pub log_x: bool,
+    /// The same for the upright axis.
     pub log_y: bool,
 }
 
@@ -67,7 +76,7 @@ fn label(value: f64, logarithm: bool, whole: bool) -> String {
     if (logarithm || whole) && (value - value.round()).abs() > 1e-6 {
         return String::new();
     }
-    let value: f64 = format!("{:.9e}", if logarithm { 10f64.powf(value.round()) } else { value })
+    let value: f64 = format!("{:.6e}", if logarithm { 10f64.powf(value.round()) } else { value })
         .parse()
         .unwrap_or(value);
     if value == 0.0 || (1e-5..1e10).contains(&value.abs()) {
@@ -78,6 +87,7 @@ fn label(value: f64, logarithm: bool, whole: bool) -> String {
 }
 
 impl Plot {
+    /// A plot without lines.
     pub fn new(title: &str, x_title: &str, y_title: &str) -> Self {
         Self {
             title: shortened(&printable(title), 70),
@@ -87,6 +97,7 @@ impl Plot {
         }
     }
 
+    /// The picture.
     pub fn svg(&self) -> String {
         let mut svg = String::new();
         // Drawing into a string has nothing that can fail.
@@ -100,7 +111,7 @@ impl Plot {
             values.clone().reduce(f64::min).unwrap_or(0.0),
             values.reduce(f64::max).unwrap_or(1.0),
         );
-        let margin = if high - low > 1e-9 * high.abs() {
+        let margin = if high - low > NARROWEST * high.abs() {
             0.04 * (high - low)
         } else if high == 0.0 {
             1.0

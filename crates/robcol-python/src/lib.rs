@@ -1,0 +1,39 @@
+//! `robcol._native`, the compiled part of the Python package.
+//!
+//! It knows vertices only by position and name, takes numbers as the text that Python prints, and takes
+//! options as JSON. The package in `python/robcol` checks types and keeps the caller's own objects.
+//! `python/robcol/_native.pyi` lists what is here.
+
+#![forbid(unsafe_code)]
+
+mod commands;
+mod errors;
+mod options;
+mod solved;
+mod source;
+mod waiting;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the `robcol` command, and returns its exit code.
+#[pyfunction]
+fn command_line(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| robcol_cli::run(program, arguments))
+}
+
+#[pymodule]
+#[pyo3(name = "_native")]
+fn native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("VERSION", robcol::VERSION)?;
+    module.add_class::<source::Source>()?;
+    module.add_class::<solved::Solved>()?;
+    module.add_function(wrap_pyfunction!(command_line, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::verify, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::bounds, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::sweep, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::export, module)?)?;
+    module.add_function(wrap_pyfunction!(commands::import_solution, module)?)
+}

@@ -1,0 +1,115 @@
+//! The lines at the head of a summary or a page.
+
+use robcol::{Decimal, LeastColors, Status, StopReason, Threshold};
+
+use crate::text::{readable, readable_bound};
+use crate::{Report, percent};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Digits {
+    All,
+    Readable,
+}
+
+impl Digits {
+    fn show(self, value: Decimal) -> Decimal {
+        if self == Self::All { value } else { readable(value) }
+    }
+}
+
+/// Titles and values.
+pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, String)> {
+    let (problem, outcome, instance) = (report.problem, report.outcome, report.instance());
+    let (n, m, k) = (instance.vertex_count(), instance.edge_count(), instance.colors());
+    let is_infeasible = outcome.status == Status::Infeasible;
+    let survival =
+        |chance| format!("{} (the chance that the coloring stays valid)", percent(chance));
+    let facts = [
+        ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", report.name()))),
+        ("read as", problem.origin.reading.as_ref().map(ToString::to_string)),
+        ("status", Some(status(report))),
+        ("next", (is_infeasible && problem.threshold.is_none()).then(|| too_few_advice(report))),
+        ("least k", problem.least_colors.as_ref().map(least_colors)),
+        ("threshold", problem.threshold.as_ref().map(|own| threshold(own, digits))),
+        ("rigidity", outcome.exact_rigidity().map(|value| digits.show(value).to_string())),
+        ("lower bound", (!is_infeasible).then(|| lower_bound(report, digits))),
+        ("gap", outcome.gap().map(percent)),
+        ("survival", problem.survival(outcome).map(survival)),
+        ("time", Some(format!("{:.3} s", outcome.seconds))),
+    ];
+    let warnings = problem.origin.warnings.iter().map(|warning| ("warning", warning.clone()));
+    facts.into_iter().filter_map(|(title, value)| Some((title, value?))).chain(warnings).collect()
+}
+
+fn status(report: &Report) -> String {
+    let (outcome, k) = (report.outcome, report.instance().colors());
+    let why = match (outcome.status, outcome.stopped) {
+        (Status::Optimal, _) => return "optimal".into(),
+        (Status::Infeasible, _) => match &outcome.clique {
+            Some(clique) => format!(
+                "k = {k} is too few, since {} form a clique of {}",
+                report.names(clique),
+                clique.len()
+            ),
+            None => format!(
+                "no coloring with k = {k} exists, as {} proved",
+                outcome.bound_from.join(" and ")
+            ),
+        },
+        (_, StopReason::GapLimit) => "stopped at the gap asked for".into(),
+        (_, StopReason::TimeLimit) => "stopped at the time limit".into(),
+        (_, StopReason::MemoryLimit) => {
+            let option = report.problem.origin.spelling.of("memory_limit", None);
+            format!("stopped at the memory limit; {option} raises it")
+        }
+        (_, StopReason::Cancelled) => "interrupted".into(),
+        (Status::Unknown, _) => "no valid coloring was found".into(),
+        _ => "not proved optimal".into(),
+    };
+    format!("{} ({why})", outcome.status.name())
+}
+
+fn too_few_advice(report: &Report) -> String {
+    let spelling = report.problem.origin.spelling;
+    let least = format!("{} finds the least k that will do", spelling.of("colors", Some("min")));
+    if report.problem.origin.reading.is_none() {
+        return least;
+    }
+    let clashes = spelling.of("penalty", Some("clashes"));
+    format!("{least}, and {clashes} the fewest clashes at this k")
+}
+
+fn least_colors(least: &LeastColors) -> String {
+    let LeastColors { lower, upper, .. } = least;
+    if least.is_proved() {
+        format!("{upper} (proved)")
+    } else {
+        format!("from {lower} to {upper} (not settled; the rest is for k = {upper})")
+    }
+}
+
+fn threshold(threshold: &Threshold, digits: Digits) -> String {
+    let note = if threshold.critical {
+        "critical: the least for this k"
+    } else {
+        "not proved to be the least"
+    };
+    format!("{} ({note})", digits.show(threshold.value))
+}
+
+fn lower_bound(report: &Report, digits: Digits) -> String {
+    let outcome = report.outcome;
+    let bound = outcome.exact_lower_bound();
+    let value = if digits == Digits::All {
+        bound.to_string()
+    } else if outcome.exact_rigidity() == Some(bound) && readable(bound) > bound {
+        // Rounded down, it would look as if there were a gap.
+        "the same".into()
+    } else {
+        readable_bound(bound).to_string()
+    };
+    if outcome.bound_from.is_empty() {
+        return value;
+    }
+    format!("{value} ({})", outcome.bound_from.join(", "))
+}

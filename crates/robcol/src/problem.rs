@@ -1,0 +1,124 @@
+//! An instance with what its source adds to its meaning.
+
+use robcol_core::{Coloring, ColoringError, Decimal, Instance, Outcome};
+
+use crate::{Clustering, Error, LeastColors, Origin, Settings, Snapshot, Solution, solve};
+
+/// An instance that is ready to solve, and how it came about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The instance.
+    pub instance: Instance,
+    /// Where it came from.
+    pub origin: Origin,
+    /// How distances became this instance.
+    pub threshold: Option<Threshold>,
+    /// What the search for the least k found. The instance's k is its `upper`.
+    pub least_colors: Option<LeastColors>,
+    pub(crate) search_seconds: f64,
+}
+
+/// The distance above which pairs are edges.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Threshold {
+    /// The distance.
+    pub value: Decimal,
+    /// It is proved to be the least that k colors allow.
+    pub critical: bool,
+    /// Clusters within it, if it was searched for.
+    pub clusters: Option<Coloring>,
+}
+
+impl Threshold {
+    pub(crate) fn given(value: Decimal) -> Self {
+        Self { value, critical: false, clusters: None }
+    }
+
+    /// Whether it was searched for, and a limit came before the proof.
+    pub fn is_unsettled(&self) -> bool {
+        self.clusters.is_some() && !self.critical
+    }
+}
+
+impl From<Clustering> for Threshold {
+    fn from(found: Clustering) -> Self {
+        Self { value: found.threshold, critical: found.proved, clusters: Some(found.coloring) }
+    }
+}
+
+impl From<Instance> for Problem {
+    fn from(instance: Instance) -> Self {
+        Self::new(instance, Origin::default())
+    }
+}
+
+impl Problem {
+    pub(crate) fn new(instance: Instance, origin: Origin) -> Self {
+        Self { instance, origin, threshold: None, least_colors: None, search_seconds: 0.0 }
+    }
+
+    /// What a limit left unproved about k or the threshold, in words.
+    pub fn unsettled(&self) -> Option<String> {
+        if let Some(least) = self.least_colors.as_ref().filter(|least| !least.is_proved()) {
+            return Some(format!("the least k is from {} to {}", least.lower, least.upper));
+        }
+        let threshold = self.threshold.as_ref().filter(|threshold| threshold.is_unsettled())?;
+        Some(format!("the threshold {} is not proved to be the least", threshold.value))
+    }
+
+    /// The problem, unless it is [unsettled](Problem::unsettled). A file that is made from it could
+    /// not say so.
+    pub fn settled(self) -> Result<Self, Error> {
+        match self.unsettled() {
+            Some(what) => Err(Error::Stopped(format!("stopped while {what}"))),
+            None => Ok(self),
+        }
+    }
+
+    /// Solves it, from any coloring that the search for k or the threshold found. If `certify` is set,
+    /// the certificate includes that search's proof that fewer colors are too few.
+    pub fn solve(
+        &self,
+        settings: &Settings,
+        certify: bool,
+        mut progress: impl FnMut(&Snapshot),
+    ) -> Result<Solution, Error> {
+        let settings = Settings { start: self.start(settings.start.as_ref()), ..settings.clone() };
+        let mut solution = solve::run(&self.instance, &settings, certify, &mut progress)?;
+        solution.outcome.seconds += self.search_seconds;
+        if let (Some(certificate), Some(least)) = (&mut solution.certificate, &self.least_colors) {
+            certificate.too_few.clone_from(&least.too_few);
+        }
+        Ok(solution)
+    }
+
+    /// The caller's start, unless the search that began there has left it behind.
+    fn start(&self, given: Option<&Coloring>) -> Option<Coloring> {
+        if let Some(least) = &self.least_colors {
+            return Some(least.coloring.clone());
+        }
+        let clusters = self.threshold.as_ref().and_then(|threshold| threshold.clusters.as_ref());
+        let is_too_wide = |start: &&Coloring| {
+            matches!(self.instance.rigidity(start), Err(ColoringError::Conflict { .. }))
+        };
+        given.filter(|start| clusters.is_none() || !is_too_wide(start)).or(clusters).cloned()
+    }
+
+    /// The probability behind a penalty, if the penalties came from probabilities.
+    pub fn probability(&self, penalty: Decimal) -> Option<f64> {
+        self.origin.from_probabilities.then(|| -(-penalty.to_f64()).exp_m1())
+    }
+
+    /// The chance that no same-colored pair becomes an edge, if the penalties came from probabilities.
+    pub fn survival(&self, outcome: &Outcome) -> Option<f64> {
+        self.origin.survival(outcome.exact_rigidity()?)
+    }
+}
+
+impl Origin {
+    pub(crate) fn survival(&self, rigidity: Decimal) -> Option<f64> {
+        self.from_probabilities.then(|| (-rigidity.to_f64()).exp())
+    }
+}

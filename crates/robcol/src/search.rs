@@ -1,0 +1,279 @@
+//! One search by the chosen method, watched from the caller's thread.
+
+use std::time::Instant;
+
+use robcol_core::{
+    Coloring, Cost, Incumbent, Instance, Outcome, Progress, Status, Stop, StopReason,
+};
+use robcol_exact::{Options, Reduction, Search, Selection, balance_bound};
+use robcol_heuristics::{Heuristic, LocalSearch};
+use robcol_model::{Formulation, MipRun, MipSettings, ModelError};
+
+use crate::watch::Watcher;
+use crate::{Error, Method, Settings, Snapshot, Solution};
+
+/// What a nonzero of a model takes in good_lp and in HiGHS together, before any search.
+const BYTES_PER_NONZERO: u64 = 300;
+/// HiGHS is slow beside annealing, so its warm start gets this many times the quick effort.
+const MODEL_WARM_START: u64 = 8;
+
+/// What the searches of one solve share. Each is on the instance, or on a form of it whose bounds
+/// hold for it.
+pub(crate) struct Searcher<'a> {
+    given: &'a Instance,
+    settings: &'a Settings,
+    certify: bool,
+    callback: &'a mut dyn FnMut(&Snapshot),
+    watcher: Watcher,
+    started: Instant,
+    /// In the unit of the given instance.
+    pub(crate) history: Vec<Progress>,
+}
+
+impl<'a> Searcher<'a> {
+    pub(crate) fn new(
+        given: &'a Instance,
+        settings: &'a Settings,
+        certify: bool,
+        callback: &'a mut dyn FnMut(&Snapshot),
+    ) -> Self {
+        let watcher = Watcher::new(settings);
+        let started = Instant::now();
+        Self { given, settings, certify, callback, watcher, started, history: Vec::new() }
+    }
+
+    pub(crate) fn stop(&self) -> &Stop {
+        &self.watcher.stop
+    }
+
+    pub(crate) fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    pub(crate) fn search(
+        &mut self,
+        instance: &Instance,
+        start: Option<&Coloring>,
+    ) -> Result<Solution, Error> {
+        let outcome = match self.settings.method {
+            Method::Auto => return self.exact(instance, start, Selection::All),
+            Method::BranchAndPrice => {
+                return self.exact(instance, start, Selection::BranchAndPrice);
+            }
+            Method::Semidefinite => return self.exact(instance, start, Selection::Semidefinite),
+            Method::Model(formulation) => self.model(instance, start, formulation)?,
+            Method::Heuristic(heuristic) => self.heuristic(instance, start, heuristic)?,
+        };
+        Ok(Solution { outcome, certificate: None })
+    }
+
+    /// What a short anneal finds.
+    pub(crate) fn quick_coloring(
+        &mut self,
+        instance: &Instance,
+    ) -> Result<Option<Coloring>, Error> {
+        let incumbent = self.incumbent(instance, None);
+        let seed = self.settings.seed;
+        if self.has_room_to_anneal(instance) {
+            self.watch_incumbent(&incumbent, || {
+                LocalSearch::new(seed).improve(&incumbent, LocalSearch::quick_effort(instance))
+            })?;
+        }
+        Ok(incumbent.coloring())
+    }
+
+    fn exact(
+        &mut self,
+        instance: &Instance,
+        start: Option<&Coloring>,
+        selection: Selection,
+    ) -> Result<Solution, Error> {
+        let settings = self.settings;
+        let mut options = Options::default();
+        options.threads = settings.thread_count();
+        options.seed = settings.seed;
+        options.memory = settings.memory_limit;
+        options.heuristics = settings.warm_start;
+        options.selection = selection;
+        options.certify = self.certify;
+        let stop = self.stop().clone();
+        let reduction = Reduction::new(instance, &stop);
+        let search = Search::new(&reduction, start, settings.gap, &stop);
+        let report = self.watch(
+            instance,
+            || search.run(&options),
+            || (search.rigidity(), search.bound()),
+            || search.coloring(),
+        )??;
+        let bound = (!report.infeasible).then(|| search.bound());
+        let mut outcome =
+            checked_outcome(instance, search.coloring(), bound, report.out_of_memory)?;
+        let started = start.and_then(|start| instance.rigidity(start).ok());
+        outcome.warm_start = started.or(report.warm_start.filter(|_| settings.warm_start));
+        outcome.bound_from = report.bound_from;
+        outcome.clique = report.clique;
+        outcome.root_bound = Some(report.root_bound);
+        outcome.nodes = report.nodes;
+        outcome.moves = report.moves;
+        outcome.model = report.model;
+        outcome.work = report.work;
+        outcome.threads = options.threads;
+        Ok(Solution { outcome, certificate: report.certificate })
+    }
+
+    fn model(
+        &mut self,
+        instance: &Instance,
+        start: Option<&Coloring>,
+        formulation: Formulation,
+    ) -> Result<Outcome, Error> {
+        let settings = self.settings;
+        let incumbent = self.incumbent(instance, start);
+        let out_of_memory = !has_room_for_model(instance, formulation, settings)?;
+        let anneals = settings.warm_start && start.is_none();
+        let mut mip = MipSettings::default();
+        mip.threads = settings.thread_count();
+        mip.seed = settings.seed;
+        mip.gap = settings.gap;
+        let (mut moves, mut warm_start, mut size) = (0, None, None);
+        let run = self.watch_incumbent(&incumbent, || {
+            if anneals {
+                let effort = MODEL_WARM_START * LocalSearch::quick_effort(instance);
+                moves = LocalSearch::new(settings.seed).improve(&incumbent, effort);
+            }
+            warm_start = incumbent.rigidity();
+            if out_of_memory {
+                return Ok(MipRun::default());
+            }
+            let model = formulation.build(instance, incumbent.stop())?;
+            size = Some(model.size());
+            model.solve(&incumbent, &mip)
+        })?;
+        let run = match run {
+            Err(ModelError::Stopped) => MipRun::default(),
+            other => other?,
+        };
+        let bound = (!run.infeasible).then(|| incumbent.bound());
+        let mut outcome = checked_outcome(instance, incumbent.coloring(), bound, out_of_memory)?;
+        if bound != Some(0) {
+            outcome.bound_from.push("highs");
+        }
+        outcome.warm_start = warm_start;
+        outcome.root_bound = Some(run.root_bound);
+        outcome.model = size;
+        outcome.nodes = run.nodes;
+        outcome.moves = moves;
+        outcome.threads = mip.threads;
+        Ok(outcome)
+    }
+
+    fn heuristic(
+        &mut self,
+        instance: &Instance,
+        start: Option<&Coloring>,
+        heuristic: Heuristic,
+    ) -> Result<Outcome, Error> {
+        let settings = self.settings;
+        let incumbent = self.incumbent(instance, start);
+        let out_of_memory = !self.has_room_to_anneal(instance);
+        let moves = self.watch_incumbent(&incumbent, || {
+            incumbent.raise_bound(balance_bound(instance, incumbent.stop()));
+            if out_of_memory {
+                return 0;
+            }
+            robcol_heuristics::run(heuristic, &settings.parameters, &incumbent, settings.seed)
+        })?;
+        let bound = incumbent.bound();
+        let mut outcome =
+            checked_outcome(instance, incumbent.coloring(), Some(bound), out_of_memory)?;
+        if bound > 0 {
+            outcome.bound_from.push("balance");
+        }
+        outcome.moves = moves;
+        Ok(outcome)
+    }
+
+    fn has_room_to_anneal(&self, instance: &Instance) -> bool {
+        2 * LocalSearch::memory(instance) <= self.settings.memory_limit
+    }
+
+    fn incumbent<'b>(&self, instance: &'b Instance, start: Option<&Coloring>) -> Incumbent<'b> {
+        let incumbent = Incumbent::new(instance, self.stop().clone(), self.settings.gap);
+        if let Some(start) = start {
+            incumbent.offer(start.clone());
+        }
+        incumbent
+    }
+
+    fn watch_incumbent<T: Send>(
+        &mut self,
+        incumbent: &Incumbent,
+        work: impl FnOnce() -> T + Send,
+    ) -> Result<T, Error> {
+        let bounds = || (incumbent.rigidity(), incumbent.bound());
+        self.watch(incumbent.instance(), work, bounds, || incumbent.coloring())
+    }
+
+    /// Runs `work`, and meanwhile reports what `bounds` and `coloring` say about `searched`.
+    fn watch<T: Send>(
+        &mut self,
+        searched: &Instance,
+        work: impl FnOnce() -> T + Send,
+        bounds: impl Fn() -> (Option<Cost>, Cost),
+        coloring: impl Fn() -> Option<Coloring>,
+    ) -> Result<T, Error> {
+        let in_given_unit = |cost| self.given.unit().floor(searched.unit().decimal(cost));
+        self.watcher.watch(work, || {
+            let (rigidity, bound) = bounds();
+            let progress = Progress {
+                seconds: self.started.elapsed().as_secs_f64(),
+                rigidity: rigidity.map(in_given_unit),
+                lower_bound: in_given_unit(bound),
+            };
+            let values = |progress: &Progress| (progress.rigidity, progress.lower_bound);
+            if self.history.last().map(values) != Some(values(&progress)) {
+                self.history.push(progress);
+            }
+            (self.callback)(&Snapshot {
+                progress,
+                instance: self.given,
+                searched,
+                lower_bound: searched.unit().decimal(bound),
+                coloring: &coloring,
+                settings: self.settings,
+                watcher: &self.watcher,
+            });
+        })
+    }
+}
+
+/// Whether the model, with HiGHS's copy of it, fits the limit on memory. One that is over the limit
+/// on all models is an error.
+pub(crate) fn has_room_for_model(
+    instance: &Instance,
+    formulation: Formulation,
+    settings: &Settings,
+) -> Result<bool, ModelError> {
+    Ok(formulation.check_size(instance)? * BYTES_PER_NONZERO <= settings.memory_limit as u64)
+}
+
+/// Rescores the coloring, and refuses to contradict itself. No `bound` means that there is no coloring.
+fn checked_outcome(
+    instance: &Instance,
+    coloring: Option<Coloring>,
+    bound: Option<Cost>,
+    out_of_memory: bool,
+) -> Result<Outcome, Error> {
+    let mut outcome =
+        Outcome::new(instance, coloring, bound.unwrap_or(0)).map_err(Error::internal)?;
+    if outcome.rigidity.is_some_and(|rigidity| bound.is_none_or(|bound| rigidity < bound)) {
+        return Err(Error::internal("a proof contradicts a valid coloring"));
+    }
+    if bound.is_none() {
+        outcome.status = Status::Infeasible;
+    }
+    if out_of_memory {
+        outcome.stopped = StopReason::MemoryLimit;
+    }
+    Ok(outcome)
+}

@@ -1,0 +1,245 @@
+//! What a user gives: an instance or distances, and a choice of k. Two choices need a search before
+//! there is an instance to solve: the least k, and the threshold at which distances become edges.
+
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::Path;
+use std::time::Instant;
+
+use robcol_core::{Decimal, Instance};
+use robcol_formats::{
+    self as formats, Column, Content, Distances, FormatError, ReadOptions, Reading, ResultOptions,
+    Spelling, StatedResult,
+};
+
+use crate::{Error, LeastColors, Problem, Settings, Threshold, cluster, least_colors};
+
+/// A choice of k.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colors {
+    /// This many.
+    Number(usize),
+    /// The fewest that have a coloring.
+    Least,
+}
+
+/// Where an instance came from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The penalties are −ln(1 − probability), so exp(−rigidity) is the chance that a coloring survives.
+    pub from_probabilities: bool,
+    /// How its file was read, if it has one.
+    pub reading: Option<Reading>,
+    /// What was guessed, ignored or rounded.
+    pub warnings: Vec<String>,
+    /// How messages about it name options.
+    pub spelling: Spelling,
+    columns: Vec<Column>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Data {
+    Instance(Instance),
+    Distances { distances: Distances, threshold: Option<Decimal> },
+}
+
+/// An instance or distances, which give a [`Problem`] for any k.
+///
+/// ```
+/// use robcol::{Colors, Settings, Source};
+///
+/// let pentagon = "a,b\n1,2\n2,3\n3,4\n4,5\n5,1\n";
+/// let mut options = robcol::formats::ReadOptions::default();
+/// options.format = Some(robcol::formats::Format::Edges);
+/// let source = Source::read(pentagon.as_bytes(), "pentagon.csv", &options, Some(Colors::Least))?;
+/// let problem = source.problem(&Settings::default())?;
+/// assert_eq!(problem.instance.colors(), 3);
+/// # Ok::<(), robcol::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(crate) data: Data,
+    pub(crate) colors: Option<Colors>,
+    /// Where it came from.
+    pub origin: Origin,
+}
+
+impl From<Instance> for Source {
+    fn from(instance: Instance) -> Self {
+        let colors = Some(Colors::Number(instance.colors()));
+        Self { data: Data::Instance(instance), colors, origin: Origin::default() }
+    }
+}
+
+impl From<Distances> for Source {
+    fn from(distances: Distances) -> Self {
+        let data = Data::Distances { distances, threshold: None };
+        Self { data, colors: None, origin: Origin::default() }
+    }
+}
+
+impl Source {
+    /// Reads a file in any format. `path` only hints at the format and gives a default name, and
+    /// `colors` comes before the k of the options and of the file.
+    pub fn read(
+        file: impl Read,
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+        colors: Option<Colors>,
+    ) -> Result<Self, Error> {
+        let colors = colors.or(options.colors.map(Colors::Number));
+        let mut options = options.clone();
+        options.colors = colors.map(|colors| match colors {
+            Colors::Number(count) => count,
+            Colors::Least => 1,
+        });
+        let loaded = formats::read(file, path.as_ref(), &options)?;
+        let mut source = match loaded.content {
+            Content::Instance(instance) => Self::from(instance),
+            Content::Distances(distances) if options.penalty.is_none() => Self::from(distances),
+            _ => {
+                let option = options.spelling.of("penalty", None);
+                let cause =
+                    format!("distances have penalties of their own, so {option} does not apply");
+                return Err(Error::Input(cause));
+            }
+        };
+        source.origin = Origin {
+            from_probabilities: loaded.from_probabilities,
+            reading: Some(loaded.reading),
+            warnings: loaded.warnings,
+            spelling: options.spelling,
+            columns: options.columns,
+        };
+        match colors {
+            Some(colors) => source.with_colors(colors),
+            None => Ok(source),
+        }
+    }
+
+    /// The same with another choice of k.
+    pub fn with_colors(mut self, colors: Colors) -> Result<Self, Error> {
+        self.data = match (self.data, colors) {
+            (_, Colors::Number(0)) => return Err(robcol_core::InstanceError::NoColors.into()),
+            (Data::Instance(instance), Colors::Number(count)) => {
+                Data::Instance(instance.with_colors(count))
+            }
+            (Data::Instance(instance), Colors::Least) => {
+                let one_each = instance.vertex_count();
+                Data::Instance(instance.with_colors(one_each))
+            }
+            (distances, Colors::Number(_)) => distances,
+            (_, Colors::Least) => {
+                let option = self.origin.spelling.of("colors", Some("min"));
+                let cause =
+                    format!("distances have clusters for every k, so {option} does not apply");
+                return Err(Error::Input(cause));
+            }
+        };
+        self.colors = Some(colors);
+        Ok(self)
+    }
+
+    /// The same distances, of which those above `value` are edges. Without this, the threshold is the
+    /// least that k colors allow.
+    pub fn with_threshold(mut self, value: Decimal) -> Result<Self, Error> {
+        let Data::Distances { threshold, .. } = &mut self.data else {
+            let option = self.origin.spelling.of("threshold", None);
+            return Err(Error::Input(format!("{option} applies only to distances")));
+        };
+        *threshold = Some(value);
+        Ok(self)
+    }
+
+    /// The choice of k. Distances may have none yet.
+    pub fn colors(&self) -> Option<Colors> {
+        self.colors
+    }
+
+    /// Whether it holds distances.
+    pub fn is_distances(&self) -> bool {
+        matches!(self.data, Data::Distances { .. })
+    }
+
+    /// What is known without a search. For the least k there is a color for each vertex, and
+    /// distances without a threshold have no edges or penalties.
+    pub fn outline(&self) -> Result<Cow<'_, Instance>, Error> {
+        let colors = self.number_of_clusters().unwrap_or(1);
+        Ok(match &self.data {
+            Data::Instance(instance) => Cow::Borrowed(instance),
+            Data::Distances { distances, threshold: None } => {
+                Cow::Owned(distances.entities(colors)?)
+            }
+            Data::Distances { distances, threshold: Some(value) } => {
+                Cow::Owned(distances.instance(*value, colors)?)
+            }
+        })
+    }
+
+    /// Reads a result or a coloring of these vertices.
+    pub fn read_result(&self, file: impl Read) -> Result<StatedResult, FormatError> {
+        let mut options = ResultOptions::default();
+        options.columns.clone_from(&self.origin.columns);
+        options.spelling = self.origin.spelling;
+        if let Some(reading) = &self.origin.reading {
+            options.ids.clone_from(&reading.ids);
+        }
+        let vertices = match &self.data {
+            Data::Instance(instance) => instance,
+            Data::Distances { distances, .. } => &distances.entities(1)?,
+        };
+        formats::read_result_with(file, vertices, &options)
+    }
+
+    /// The problem to solve. A search for the threshold or the least k obeys the limits of `settings`,
+    /// and begins at its start. [`Problem::unsettled`] tells whether a limit cut it short.
+    pub fn problem(self, settings: &Settings) -> Result<Problem, Error> {
+        self.problem_with_progress(settings, false, |_| {})
+    }
+
+    /// [`Source::problem`], with `with_proof` and `progress` as in [`least_colors`]. That search leaves
+    /// a quarter of the time for the solve that follows.
+    pub fn problem_with_progress(
+        self,
+        settings: &Settings,
+        with_proof: bool,
+        progress: impl FnMut(&LeastColors),
+    ) -> Result<Problem, Error> {
+        let clusters = self.number_of_clusters();
+        match self.data {
+            Data::Instance(instance) if self.colors == Some(Colors::Least) => {
+                let started = Instant::now();
+                let mut settings = settings.with_clock_started();
+                settings.time_limit = settings.stop.remaining().map(|left| left / 4 * 3);
+                let least = least_colors(&instance, &settings, with_proof, progress)?;
+                let mut problem = Problem::new(instance.with_colors(least.upper), self.origin);
+                problem.least_colors = Some(least);
+                problem.search_seconds = started.elapsed().as_secs_f64();
+                Ok(problem)
+            }
+            Data::Instance(instance) => Ok(Problem::new(instance, self.origin)),
+            Data::Distances { distances, threshold } => {
+                let colors = clusters?;
+                let threshold = match threshold {
+                    Some(value) => Threshold::given(value),
+                    None => cluster(&distances, colors, settings)?.into(),
+                };
+                let instance = distances.instance(threshold.value, colors)?;
+                let mut problem = Problem::new(instance, self.origin);
+                problem.threshold = Some(threshold);
+                Ok(problem)
+            }
+        }
+    }
+
+    pub(crate) fn number_of_clusters(&self) -> Result<usize, Error> {
+        match self.colors {
+            Some(Colors::Number(count)) => Ok(count),
+            _ => Err(Error::Input(format!(
+                "the distances do not give the number of clusters: add {}",
+                self.origin.spelling.of("colors", Some("N"))
+            ))),
+        }
+    }
+}

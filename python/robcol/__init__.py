@@ -1,0 +1,62 @@
+"""An exact solver for the robust coloring problem.
+
+It colors a graph with at most k colors so that no edge joins equal colors and the *rigidity*, the
+total penalty of same-colored pairs, is least.
+
+>>> import robcol
+>>> instance = robcol.Instance(
+...     ["a", "b", "c"], edges=[("a", "b")], penalties={("a", "c"): 0.5}, colors=2
+... )
+>>> result = robcol.solve(instance, certificate=True)
+>>> result.status, result.rigidity, result.classes
+('optimal', 0.0, [['a'], ['b', 'c']])
+>>> robcol.verify(instance, result).valid
+True
+"""
+
+from ._errors import Error, InputError, InputWarning, LimitError, SolverError
+from ._graphs import from_networkx
+from ._instance import Instance, generate, read
+from ._matrices import from_distances, from_matrix
+from ._models import ExportedModel, export, import_solution
+from ._native import VERSION as __version__
+from ._pandas import from_pandas
+from ._progress import Progress
+from ._result import Certificate, LeastColors, PaidPair, Result, Status
+from ._solving import solve
+from ._studies import Bound, Bounds, Sweep, SweepRow, bounds, sweep
+from ._verifying import Findings, verify
+
+__all__ = [
+    "Bound",
+    "Bounds",
+    "Certificate",
+    "Error",
+    "ExportedModel",
+    "Findings",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "LeastColors",
+    "LimitError",
+    "PaidPair",
+    "Progress",
+    "Result",
+    "SolverError",
+    "Status",
+    "Sweep",
+    "SweepRow",
+    "__version__",
+    "bounds",
+    "export",
+    "from_distances",
+    "from_matrix",
+    "from_networkx",
+    "from_pandas",
+    "generate",
+    "import_solution",
+    "read",
+    "solve",
+    "sweep",
+    "verify",
+]

@@ -1,0 +1,73 @@
+"""Reading files, and writing them whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import gzip
+import os
+import shutil
+from collections.abc import Collection
+from typing import IO, Union
+
+from ._errors import InputError
+
+Path = Union[str, "os.PathLike[str]"]
+Readable = Union[Path, IO[bytes], IO[str]]
+
+
+def is_readable(value: object) -> bool:
+    return isinstance(value, (str, os.PathLike)) or callable(getattr(value, "read", None))
+
+
+def load(file: Readable) -> tuple[bytes, str]:
+    """The file's content, and its name."""
+    if isinstance(file, (str, os.PathLike)):
+        with open(file, "rb") as opened:
+            return opened.read(), os.fsdecode(file)
+    if not is_readable(file):
+        raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
+    data = file.read()
+    name = getattr(file, "name", None)
+    return data.encode() if isinstance(data, str) else data, name if isinstance(name, str) else ""
+
+
+def extension(path: Path, known: Collection[str]) -> str:
+    """The path's extension, looking past `.gz`."""
+    name = os.fsdecode(path)
+    found = os.path.splitext(name.lower().removesuffix(".gz"))[1][1:]
+    if found not in known:
+        choices = ", ".join(f".{own}" for own in known)
+        raise InputError(f"{name}: the extension must be one of {choices}")
+    return found
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after a long solve."""
+    name = os.fsdecode(path)
+    folder = os.path.dirname(os.path.realpath(name))
+    if os.path.isdir(name) or not os.access(name if os.path.exists(name) else folder, os.W_OK):
+        raise OSError(f"{name}: cannot be written")
+
+
+def save(path: Path, data: bytes) -> None:
+    """Replace the file, gzipped if its name says so."""
+    name = os.fsdecode(path)
+    if name.lower().endswith(".gz"):
+        data = gzip.compress(data, compresslevel=2, mtime=0)
+    if os.path.exists(name) and not os.path.isfile(name):
+        with open(name, "wb") as device:
+            device.write(data)
+        return
+    target = os.path.realpath(name)
+    temporary = os.path.join(os.path.dirname(target), f".robcol-{os.urandom(6).hex()}")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+        if os.path.exists(target):
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
+    finally:
+        with contextlib.suppress(OSError):
+            os.remove(temporary)

@@ -90,7 +90,9 @@ class _Text:
         if {str(vertex) for vertex in vertices} <= set(headings):
             known = dict(zip(self._headings, self._labels))
         else:
-            for at in sorted(range(len(self._columns)), key=lambda at: self._headings[at] in headings):
+            for at in sorted(
+                range(len(self._columns)), key=lambda at: self._headings[at] in headings
+            ):
                 known.update(zip(reversed(self._columns[at]), reversed(self._values[at])))
         return tuple(known.get(str(vertex), vertex) for vertex in vertices)
 

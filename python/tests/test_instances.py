@@ -162,7 +162,8 @@ def test_a_table_keeps_vertices_apart_from_numbers_that_look_like_them() -> None
     enrolments = pandas.DataFrame({"student": ["1", "1", "2", "3"], "exam": [1, 2, 3, 3]})
     assert robcol.from_pandas(enrolments, colors=2).edges == [(1, 2)]
     ticks = pandas.DataFrame({"student": ["s", "t"], ("A", 1): [1, 0], "B": [1, 1], "C": [0, 1]})
-    assert robcol.from_pandas(ticks, colors=2).edges == [(("A", 1), "B"), ("B", "C")]
+    instance = robcol.from_pandas(ticks, colors=2, penalty="unit")
+    assert instance.edges == [(("A", 1), "B"), ("B", "C")]
 
 
 def test_distances_find_their_threshold(folder: Path) -> None:

@@ -10,7 +10,7 @@ use robcol_core::{Coloring, Instance};
 
 use self::assignment::Assignment;
 use crate::error::Result;
-use crate::table::{Table, RowWriter, spreadsheet_text};
+use crate::table::{RowWriter, Table, spreadsheet_text};
 use crate::workbook::{Sheet, is_workbook};
 use crate::{Column, MAX_BYTES, Spelling, decode, read_bytes};
 

@@ -11,7 +11,7 @@ fn every_command_takes_the_same_limits() {
         "solve i.json -o r.json",
         "verify i.json r.json",
         "bounds i.json",
-        "sweep i.json -k 3..5",
+        "sweep i.json -k 6..8",
         "convert i.json -o i.col",
         "export i.json --formulation assignment -o m.lp --write-start s.sol",
         "import i.json s.sol --formulation assignment",
@@ -27,7 +27,7 @@ fn every_command_takes_the_same_limits() {
 #[cfg(target_os = "linux")]
 fn solve_sweep_and_bounds_heed_the_memory_limit() {
     let folder = Folder::new();
-    folder.expect("robcol generate gnp -n 100 -k 8 -p 0.1 -o hard.json", 0, "");
+    folder.expect("robcol generate gnp -n 100 -k 8 -p 0 -o hard.json", 0, "");
     let result = folder.json("robcol solve hard.json --memory-limit 3M --json");
     assert_eq!(result["stopped"], "memory-limit");
     let rows = folder.json("robcol sweep hard.json -k 8..9 --memory-limit 3M --json");

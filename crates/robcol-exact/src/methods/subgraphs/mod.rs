@@ -3,6 +3,7 @@
 //! subgraphs greedily, and bounds each with the methods for small instances.
 
 mod grower;
+mod mosaic;
 mod obstruction;
 
 use robcol_core::{Cost, Incumbent, Instance, Stop};
@@ -10,6 +11,7 @@ use robcol_heuristics::LocalSearch;
 use robcol_model::ModelError;
 
 use self::grower::Grower;
+use self::mosaic::Mosaic;
 use self::obstruction::Obstruction;
 use super::{Findings, Method, Question, Request, Setting, Solver, State, Turn, restart_effort};
 use crate::proof::Proof;
@@ -33,6 +35,8 @@ const TELLING_TURNS: usize = 6;
 pub(crate) struct Packing {
     solver: Solver,
     options: Options,
+    /// Whether it also looks for colorings of the whole.
+    has_heuristics: bool,
     guess: f64,
     first_effort: u64,
     spent: u64,
@@ -73,19 +77,24 @@ impl Method for Packing {
             2 => self.best_size.saturating_sub(1),
             step => self.best_size + 1 + step,
         };
+        let mut spent = turn.effort;
         for index in [self.best_size, neighbor.min(SIZES.len() - 1)] {
             let k = instance.usable_colors();
             let size = ((SIZES[index] * k as f64) as usize).min(MAX_VERTICES).max(k + 2);
-            let proof = self.pack(instance, size, turn.effort / 2, stop)?;
+            let (proof, mosaic) = self.pack(instance, size, turn.effort / 2, stop)?;
             if (proof.bound, index) > (self.best.bound, self.best_size) {
                 self.best = proof;
                 self.best_size = index;
             }
+            turn.incumbent.raise_bound(self.best.bound);
+            if self.has_heuristics {
+                let effort = turn.effort / 2 / PARTS;
+                spent += mosaic.complete(turn.incumbent, self.solver, &self.options, effort)?;
+            }
         }
-        turn.incumbent.raise_bound(self.best.bound);
         self.turns += 1;
         self.spent += turn.effort;
-        Ok(turn.effort)
+        Ok(spent)
     }
 
     fn finish(self: Box<Self>, _: &Instance) -> Findings {
@@ -103,6 +112,7 @@ impl Packing {
         Self {
             solver,
             options: Options { threads: 1, heuristics: true, ..options.clone() },
+            has_heuristics: options.heuristics,
             guess: size * free.max(0.1 * size),
             first_effort: LocalSearch::quick_effort(instance),
             spent: 0,
@@ -118,9 +128,10 @@ impl Packing {
         size: usize,
         effort: u64,
         stop: &Stop,
-    ) -> Result<Proof, ModelError> {
+    ) -> Result<(Proof, Mosaic), ModelError> {
         let n = instance.vertex_count();
         let mut total = Proof::default();
+        let mut mosaic = Mosaic::new(n);
         let mut grower = Grower::new(instance);
         let mut spent = 0;
         let mut visited = vec![false; n];
@@ -148,8 +159,9 @@ impl Packing {
                 total.bound += proof.bound;
                 total.parts.extend(proof.lifted(&vertices));
                 grower.claim(&vertices);
+                mosaic.add(&vertices, &incumbent);
             }
         }
-        Ok(total)
+        Ok((total, mosaic))
     }
 }

@@ -6,6 +6,7 @@ cd "$(dirname "$0")/.."
 : "${ROBCOL_DATA:?set it to the folder of benchmark data, which docs/benchmarks.md describes}"
 scripts/setup.sh toulbar2
 PATH="$(scripts/python-env.sh):$PATH"
+python3 scripts/random-rules.py target/rules
 if [ "$#" -eq 0 ]; then
   set -- results/*.toml
 fi

@@ -23,6 +23,7 @@ from ._native import VERSION as __version__
 from ._pandas import from_pandas
 from ._progress import Progress
 from ._result import Certificate, LeastColors, PaidPair, Result, Status
+from ._rules import Rules
 from ._solving import solve
 from ._studies import Bound, Bounds, Sweep, SweepRow, bounds, sweep
 from ._verifying import Findings, verify
@@ -42,6 +43,7 @@ __all__ = [
     "PaidPair",
     "Progress",
     "Result",
+    "Rules",
     "SolverError",
     "Status",
     "Sweep",

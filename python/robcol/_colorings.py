@@ -10,6 +10,7 @@ from . import _files
 from ._errors import InputError
 from ._instance import Instance
 from ._result import Result
+from ._rules import color_in_json
 
 Coloring = Union[Result, Mapping[Any, Hashable], Iterable[Any], _files.Readable]
 
@@ -37,7 +38,7 @@ def stated(instance: Instance, given: Any) -> Stated:
         raise TypeError(f"expected a result, a coloring or a path, not {type(given).__name__}")
     items = list(given)
     if items and all(isinstance(item, (list, set, frozenset)) for item in items):
-        pairs = [(vertex, color) for color, members in enumerate(items) for vertex in members]
+        pairs = [(vertex, color) for color, members in enumerate(items, 1) for vertex in members]
         return _of_pairs(instance, pairs)
     if len(items) != len(instance._vertices):
         return Stated(
@@ -70,6 +71,10 @@ def _of_pairs(instance: Instance, pairs: Iterable[tuple[Any, Any]]) -> Stated:
     for vertex, own in colors.items():
         if own is None:
             return Stated(problem=f"vertex {vertex!r} has no color")
+    if instance._source.tells_colors_apart:
+        given = [color_in_json(color) for color in numbers]
+        in_order = [given[own] for own in colors.values() if own is not None]
+        return Stated(file=json.dumps({"coloring": in_order}).encode())
     return Stated(colors=[own for own in colors.values() if own is not None])
 
 

@@ -7,14 +7,14 @@ from typing import Any, Literal
 
 from ._errors import InputError, warn
 from ._instance import Instance, of_parts
-from ._keywords import Colors, decimal_text
+from ._keywords import NamedColors, decimal_text
 from ._parts import Numbering, Parts
 
 
 def from_networkx(
     graph: Any,
     *,
-    colors: Colors,
+    colors: NamedColors,
     default_penalty: Any = 0,
     weight: Hashable | None = None,
     penalty: Literal["clashes"] | None = None,
@@ -28,7 +28,7 @@ def from_networkx(
     and if false it is none.
 
     Args:
-        colors: The most colors that a coloring may use, or "min".
+        colors: The most colors that a coloring may use, "min", or a list of their names.
         default_penalty: What two nodes without a link cost. With 1, classes are as even as can be.
         weight: The attribute to take as the penalty, such as "weight".
         penalty: With "clashes", no pair is forbidden and an edge costs 1.

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, Union
 
-from . import _files, _keywords, _native
+from . import _files, _keywords, _native, _rules
 from ._errors import InputError, warn
-from ._keywords import LEAST, Colors, color_count, decimal_text, real, whole, word
+from ._keywords import LEAST, Colors, NamedColors, color_count, decimal_text, real, whole, word
 from ._parts import Numbering, Parts, Valued, Vertex, distinct_names, encodable
+from ._rules import Capacity, Rules, RuleSource
 
 Columns = Mapping[str, Union[Hashable, list[Hashable]]]
 
@@ -23,11 +25,15 @@ class Recipe(NamedTuple):
     arguments: tuple[Any, ...]
     k: int | None = None
     threshold: str | None = None
+    # Methods and their arguments. Whether rules suit depends on what came before them.
+    steps: tuple[tuple[str, Any], ...] = ()
 
     def source(self) -> _native.Source:
         source: _native.Source = getattr(_native.Source, self.function)(*self.arguments)
         if self.k is not None and self.k != source.k:
             source = source.with_colors(self.k)
+        for method, argument in self.steps:
+            source = getattr(source, method)(argument)
         return source if self.threshold is None else source.with_threshold(self.threshold)
 
 
@@ -42,12 +48,14 @@ class Instance:
         edges: The pairs that must get different colors.
         penalties: What a pair costs if it gets one color, as `{(u, v): penalty}` or as triples. A
             float means the decimal that Python prints for it.
-        colors: The most colors that a coloring may use, or "min" for the fewest that will do.
+        colors: The most colors that a coloring may use, "min" for the fewest that will do, or a
+            list of their names.
         default_penalty: What a pair costs that is neither an edge nor listed.
         probabilities: The chance that a pair turns out to be an edge, in the form of `penalties`.
             Its penalty is then -ln(1 - chance), and results have a `survival`.
         penalty: With "clashes", no pair is forbidden and an edge costs 1.
         name: For titles and files.
+        sizes, capacity, allowed, together: As in `with_rules`.
     """
 
     _recipe: Recipe
@@ -61,11 +69,15 @@ class Instance:
         edges: Iterable[Iterable[Hashable]] = (),
         penalties: Valued = (),
         *,
-        colors: Colors,
+        colors: NamedColors,
         default_penalty: Any = 0,
         probabilities: Valued = (),
         penalty: Literal["clashes"] | None = None,
         name: str = "",
+        sizes: Mapping[Any, int] | None = None,
+        capacity: Capacity = None,
+        allowed: Mapping[Any, Any] | None = None,
+        together: Iterable[Iterable[Hashable]] | None = None,
     ) -> None:
         numbering = Numbering(vertices)
         parts = Parts(
@@ -74,6 +86,7 @@ class Instance:
             probabilities=numbering.valued(probabilities, "probabilities"),
         )
         own = of_parts(parts, numbering.positions, colors, default_penalty, penalty, name)
+        own = own.with_rules(sizes=sizes, capacity=capacity, allowed=allowed, together=together)
         self.__dict__.update(own.__dict__)
 
     @property
@@ -104,6 +117,11 @@ class Instance:
         return {(own[u], own[v]): value for u, v, value in self._with_pairs().penalties()}
 
     @property
+    def rules(self) -> Rules:
+        """The colors' names, the sizes, the capacities, the allowed colors and the groups."""
+        return _rules.shown(self._source.rules(), self._vertices, self._source.tells_colors_apart)
+
+    @property
     def warnings(self) -> list[str]:
         """What was guessed or ignored when it was made."""
         return self._source.warnings
@@ -116,7 +134,51 @@ class Instance:
     def with_colors(self, colors: Colors) -> Instance:
         """The same instance with another number of colors."""
         k = color_count(colors)
+        if self._recipe.steps:
+            return self._after("with_colors", k)
         return _assembled(self._recipe._replace(k=k), self._source.with_colors(k), self._vertices)
+
+    def with_rules(
+        self,
+        rules: RuleSource = None,
+        *,
+        colors: Iterable[Hashable] | None = None,
+        sizes: Mapping[Any, int] | None = None,
+        capacity: Capacity = None,
+        allowed: Mapping[Any, Any] | None = None,
+        together: Iterable[Iterable[Hashable]] | None = None,
+    ) -> Instance:
+        """The same instance with further rules. A color is its name, or else its number from 1.
+
+        Args:
+            rules: A file of rules, in JSON or as a table; or a dictionary of the keywords below.
+            colors: A name for each color.
+            sizes: Whole numbers. A size that is not given is 1, or an exam's head count.
+            capacity: What the sizes in a color may add up to: one number for all colors, or
+                `{color: number}`.
+            allowed: `{vertex: colors}`. A vertex that is not listed may have any color.
+            together: Lists of vertices that share a color.
+        """
+        given, keys = _rules.of_file(rules, capacity)
+        more = {"colors": colors, "sizes": sizes, "allowed": allowed, "together": together}
+        keys |= {key: value for key, value in more.items() if value is not None}
+        instance = self
+        if keys:
+            _, count, names = self._source.vertices()
+            by_vertex = dict(zip(self._vertices, names or map(str, range(1, count + 1))))
+            try:
+                instance = instance._after("with_rules", (_rules.as_json(keys, by_vertex), None))
+            except InputError as error:
+                raise InputError(re.sub(r"^rules(, line 1)?: ", "", str(error))) from None
+        # A file may use the names that the keywords give.
+        if given != (None, None):
+            instance = instance._after("with_rules", given)
+        warn(instance.warnings[len(self.warnings) :])
+        return instance
+
+    def _after(self, method: str, argument: Any) -> Instance:
+        recipe = self._recipe._replace(steps=(*self._recipe.steps, (method, argument)))
+        return _assembled(recipe, getattr(self._source, method)(argument), self._vertices)
 
     def save(
         self,
@@ -163,7 +225,7 @@ def of_recipe(recipe: Recipe, vertices: Iterable[Vertex] | None = None) -> Insta
 def of_parts(
     parts: Parts,
     vertices: Iterable[Vertex],
-    colors: Colors,
+    colors: NamedColors,
     default_penalty: Any,
     penalty: str | None,
     name: str,
@@ -178,9 +240,22 @@ def of_parts(
     parts.names = distinct_names(vertices)
     parts.default_penalty = decimal_text(default_penalty)
     parts.edges_cost_one = penalty == "clashes"
-    instance = of_recipe(Recipe("build", (parts,), color_count(colors)), vertices)
+    count, keys = count_and_names(colors, {})
+    instance = of_recipe(Recipe("build", (parts,), color_count(count)), vertices)
     warn(instance.warnings)
-    return instance
+    return instance.with_rules(keys)
+
+
+def count_and_names(colors: Any, keys: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The choice of k in `colors` or else in the keys of rules, and those keys with any names."""
+    if colors is None:
+        colors = keys.get("colors")
+    if not _rules.is_names(colors):
+        return colors, {
+            key: own for key, own in keys.items() if key != "colors" or _rules.is_names(own)
+        }
+    names = _rules.color_names(colors)
+    return len(names), keys | {"colors": names}
 
 
 def checked(instance: Instance, colors: Colors | None = None) -> Instance:
@@ -200,9 +275,10 @@ def of_text(
     colors: Colors | None,
     threshold: Any,
     is_computed: bool = False,
+    rules: _rules.Given = (None, None),
 ) -> Instance:
     k = None if colors is None else color_count(colors)
-    arguments = (data, encodable(name), json.dumps(keywords), k, is_computed)
+    arguments = (data, encodable(name), json.dumps(keywords), k, is_computed, rules)
     limit = None if threshold is None else decimal_text(threshold)
     return of_recipe(Recipe("read", arguments, threshold=limit))
 
@@ -221,7 +297,7 @@ def roles(column: Columns | None) -> list[tuple[str, Any]]:
 def read(
     file: _files.Readable,
     *,
-    colors: Colors | None = None,
+    colors: NamedColors | None = None,
     from_: str | None = None,
     penalty: str | None = None,
     column: Columns | None = None,
@@ -232,6 +308,8 @@ def read(
     sheet: str | int | None = None,
     decimal: Literal["point", "comma"] | None = None,
     threshold: Any = None,
+    rules: RuleSource = None,
+    capacity: Capacity = None,
 ) -> Instance:
     """Read an instance from a path or an open file, in any format that the command reads.
 
@@ -239,7 +317,7 @@ def read(
     says which others a file needs.
 
     Args:
-        colors: The number of colors in place of the file's, or "min".
+        colors: The number of colors in place of the file's, "min", or a list of their names.
         from_: The format, such as "enrolments", "edges", "weights" or "distances".
         penalty: The penalties in place of the file's: "unit", "product", "zero", "probability" or
             "clashes".
@@ -252,6 +330,7 @@ def read(
         decimal: A table's decimal mark, where it is unclear.
         threshold: For distances: pairs farther apart are edges. By default, the least that the
             colors allow.
+        rules, capacity: As in `Instance.with_rules`.
     """
     data, name = _files.load(file)
     words = {"from": from_, "penalty": penalty, "header": header, "list": list}
@@ -262,12 +341,17 @@ def read(
     keywords["column"] = [(role, str(heading)) for role, heading in roles(column)]
     keywords["exact_names"] = bool(exact_names)
     prefix = f"{name}: " if name else ""
+    given, keys = _rules.of_file(rules, capacity)
+    count, keys = count_and_names(colors, keys)
+    # A file of rules may give k. But it may also use names that only `colors` gives.
+    first, last = ((None, None), given) if "colors" in keys else (given, (None, None))
     try:
-        instance = of_text(data, name, keywords, colors, threshold)
+        instance = of_text(data, name, keywords, count, threshold, rules=first)
     except InputError as error:
         raise InputError(f"{prefix}{error}") from None
     warn(prefix + warning for warning in instance.warnings)
-    return instance
+    instance = instance.with_rules(keys)
+    return instance if last == (None, None) else instance._after("with_rules", last)
 
 
 def generate(

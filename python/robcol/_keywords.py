@@ -6,13 +6,14 @@ import json
 import numbers
 import operator
 import sys
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, Union
 
 from ._errors import InputError
 
 Colors = Union[int, Literal["min"]]
+NamedColors = Union[Colors, Sequence[Hashable]]
 MemoryLimit = Union[float, str, None]
 
 # How the compiled module is told "the least k".

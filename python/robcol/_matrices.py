@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from ._errors import InputError, warn
 from ._instance import Instance, Recipe, of_parts, of_recipe
-from ._keywords import Colors, color_count, decimal_text, word
+from ._keywords import NamedColors, color_count, decimal_text, word
 from ._parts import Numbering, Parts, Vertex, distinct_names, encodable
 
 Entries = list[tuple[int, int, str]]
@@ -21,7 +21,7 @@ def from_matrix(
     adjacency: Any = None,
     penalties: Any = None,
     *,
-    colors: Colors,
+    colors: NamedColors,
     vertices: Iterable[Hashable] | None = None,
     default_penalty: Any = 0,
     penalty: Literal["clashes"] | None = None,

@@ -14,15 +14,15 @@ import re
 from typing import Any
 
 from ._errors import InputError, warn
-from ._instance import Columns, Instance, of_text, roles
-from ._keywords import Colors, decimal_text, word
+from ._instance import Columns, Instance, count_and_names, of_text, roles
+from ._keywords import NamedColors, decimal_text, word
 from ._parts import Vertex, encodable
 
 
 def from_pandas(
     table: Any,
     *,
-    colors: Colors | None = None,
+    colors: NamedColors | None = None,
     from_: str | None = None,
     column: Columns | None = None,
     penalty: str | None = None,
@@ -38,7 +38,7 @@ def from_pandas(
     whose cells may be Python lists. A named index counts as a column.
 
     Args:
-        colors: The most colors that a coloring may use, or "min".
+        colors: The most colors that a coloring may use, "min", or a list of their names.
         from_: What the table holds, if its headings do not say: "pairs", "enrolments", "edges",
             "weights" or "distances".
         column: What columns hold, by their labels, such as `{"student": "Roll No"}`.
@@ -53,15 +53,16 @@ def from_pandas(
     given["column"] = [(role, _selector(table, label)) for role, label in roles(column)]
     given |= {"header": "1", "decimal": "point", "exact_names": True}
     text = _Text(table)
+    count, names = count_and_names(colors, {})
     try:
         instance = of_text(
-            text.csv(), f"{word('name', name)}.csv", given, colors, threshold, is_computed=True
+            text.csv(), f"{word('name', name)}.csv", given, count, threshold, is_computed=True
         )
     except InputError as error:
         raise InputError(_by_rows(str(error), table)) from None
     warn(_by_rows(warning, table) for warning in instance.warnings)
     instance._vertices = text.objects(instance._vertices, instance._source.vertex_headings)
-    return instance
+    return instance.with_rules(names)
 
 
 class _Text:

@@ -76,11 +76,14 @@ class Result:
         exact_rigidity, exact_lower_bound: The same with all their digits.
         coloring: Each vertex's color, from 1.
         classes: The vertices of each color.
+        color_names: The name of each color, if they have names.
+        loads, capacities: Those of each color, if vertices have sizes. None is no limit.
         colors: The number of colors that was allowed.
         stopped: Why the solve ended, such as "proved", "time-limit" or "cancelled".
         seconds: How long it took.
         certificate: The proof, if one was asked for.
         clique: More vertices than colors that are all joined, if that is why there is no coloring.
+        cause: Why the rules leave no coloring, in words, if that is simple.
         survival: The chance that the coloring stays valid, if the penalties are of probabilities.
         threshold: For distances, the one above which pairs were edges.
         least_colors: What was found for `colors="min"`.
@@ -111,11 +114,17 @@ class Result:
         least = values.get("least_colors")
         self.least_colors = None if least is None else LeastColors(**least)
         self.clique = None if values["clique"] is None else _by_names(instance, values["clique"])
+        self.cause: str | None = values.get("cause")
+        self.color_names: list[str] | None = values.get("color_names")
+        self.loads: list[int] | None = values.get("loads")
+        self.capacities: list[int | None] | None = values.get("capacities")
         self.coloring: dict[Vertex, int] | None = None
         self.classes: list[list[Vertex]] | None = None
         if values["coloring"] is not None:
             self.coloring = dict(zip(instance.vertices, values["coloring"].values()))
-            self.classes = [[] for _ in range(max(self.coloring.values()))]
+            has_all = instance._source.tells_colors_apart
+            count = self.colors if has_all else max(self.coloring.values())
+            self.classes = [[] for _ in range(count)]
             for vertex, color in self.coloring.items():
                 self.classes[color - 1].append(vertex)
 
@@ -136,19 +145,30 @@ class Result:
         return values
 
     def to_pandas(self) -> Any:
-        """A DataFrame with the columns `vertex` and `color`. It is empty if there is no coloring."""
+        """A DataFrame with the columns `vertex` and `color`. It is empty if there is no coloring.
+
+        A color is its name, if it has one. With sizes, there are also `size`, `load` and `capacity`.
+        """
         import pandas
 
         coloring = self.coloring or {}
         vertices = list(coloring)
         # Mixed vertices must not be converted to one type.
         is_mixed = len({type(vertex) for vertex in vertices}) != 1
-        return pandas.DataFrame(
+        table = pandas.DataFrame(
             {
                 "vertex": pandas.Series(vertices, dtype=object if is_mixed else None),
                 "color": pandas.Series(list(coloring.values()), dtype="int64"),
             }
         )
+        positions = [color - 1 for color in coloring.values()]
+        if self.color_names is not None:
+            table["color"] = [self.color_names[at] for at in positions]
+        if self.loads is not None and self.capacities is not None:
+            table["size"] = list(self.instance.rules.sizes.values())
+            table["load"] = [self.loads[at] for at in positions]
+            table["capacity"] = pandas.array([self.capacities[at] for at in positions], "Int64")
+        return table
 
     def save(self, path: _files.Path) -> None:
         """Write it as .json, .csv, .dot, .svg, .html or .txt, gzipped with .gz after that."""

@@ -48,6 +48,7 @@ class Bound:
     rows: int | None
     nonzeros: int | None
     after_root_cuts: float | None
+    omits_capacity: bool = False
 
 
 Row = TypeVar("Row", SweepRow, Bound)

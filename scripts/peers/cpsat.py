@@ -1,6 +1,7 @@
 """Solves an instance with CP-SAT, as a peer for `robcol bench`.
 
-The model is the assignment model as clauses, with the colors of a greedy clique fixed.
+The model is the assignment model as clauses, with a linear row for each capacity. Where the colors
+are all alike, those of a greedy clique are fixed.
 
 Usage: cpsat.py INSTANCE.json SOLUTION SECONDS SEED THREADS
 """
@@ -10,19 +11,36 @@ import resource
 import sys
 from importlib.metadata import version
 
-from instance import greedy_clique, read, whole_scale, write_coloring
+from instance import Instance, greedy_clique, read, whole_scale, write_coloring
 from ortools.sat.python import cp_model
 
 
+def add_rules(
+    model: cp_model.CpModel, instance: Instance, has: list[list[cp_model.IntVar]]
+) -> None:
+    for v, allowed in instance.allowed.items():
+        model.add_bool_and(~x for color, x in enumerate(has[v]) if color not in allowed)
+    for first, *others in instance.together:
+        for v in others:
+            for a, b in zip(has[first], has[v], strict=True):
+                model.add(a == b)
+    for color, capacity in enumerate(instance.capacities):
+        if capacity is not None:
+            load = sum(size * own[color] for size, own in zip(instance.sizes, has, strict=True))
+            model.add(load <= capacity)
+
+
 def main(instance_file: str, solution_file: str, seconds: str, seed: str, threads: str) -> None:
-    instance = read(instance_file)
+    instance = read(instance_file, with_rules=True)
     scale = whole_scale(instance)
     model = cp_model.CpModel()
     has = [[model.new_bool_var("") for _ in range(instance.colors)] for _ in instance.names]
     for colors in has:
         model.add_exactly_one(colors)
-    for color, v in enumerate(greedy_clique(instance)[: instance.colors]):
-        model.add_bool_or(has[v][color])
+    if instance.has_alike_colors():
+        for color, v in enumerate(greedy_clique(instance)[: instance.colors]):
+            model.add_bool_or(has[v][color])
+    add_rules(model, instance, has)
     for u, v in sorted(instance.edges):
         for a, b in zip(has[u], has[v], strict=True):
             model.add_bool_or(~a, ~b)

@@ -1,6 +1,9 @@
 """Instances and colorings, for the peers that build a model of their own."""
 
+from __future__ import annotations
+
 import json
+import sys
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import combinations
@@ -15,11 +18,20 @@ class Instance:
     colors: int
     edges: set[Pair]
     penalties: dict[Pair, Decimal]
+    sizes: list[int]
+    capacities: list[int | None]
+    allowed: dict[int, set[int]]
+    together: list[list[int]]
+
+    def has_alike_colors(self) -> bool:
+        return not self.allowed and len(set(self.capacities)) == 1
 
 
-def read(path: str) -> Instance:
+def read(path: str, with_rules: bool = False) -> Instance:
     """Reads the JSON that `robcol convert` writes, in which a pair's smaller end is first."""
     data = json.loads(Path(path).read_text(encoding="utf-8"), parse_float=Decimal)
+    if data["version"] > 1 and not with_rules:
+        sys.exit("this peer's model has no rules")
     vertices = data["vertices"]
     labels = list(range(1, vertices + 1)) if isinstance(vertices, int) else vertices
     index = {label: at for at, label in enumerate(labels)}
@@ -29,7 +41,25 @@ def read(path: str) -> Instance:
         pairs = combinations(range(len(labels)), 2)
         penalties = {pair: Decimal(default) for pair in pairs if pair not in edges}
     penalties |= {(index[u], index[v]): Decimal(p) for u, v, p in data["penalties"]}
-    return Instance([str(label) for label in labels], data["colors"], edges, penalties)
+    names = [str(label) for label in labels]
+    colors = data["colors"]
+    colors = list(range(1, colors + 1)) if isinstance(colors, int) else colors
+    capacity = data.get("capacity")
+    return Instance(
+        names,
+        len(colors),
+        edges,
+        penalties,
+        sizes=[data.get("sizes", {}).get(name, 1) for name in names],
+        capacities=[
+            capacity.get(str(c)) if isinstance(capacity, dict) else capacity for c in colors
+        ],
+        allowed={
+            names.index(name): {colors.index(color) for color in own}
+            for name, own in data.get("allowed", {}).items()
+        },
+        together=[[index[label] for label in group] for group in data.get("together", [])],
+    )
 
 
 def whole_scale(instance: Instance) -> int:

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{CheckError, Limits, shape};
 
-/// The format version that is written, and the newest that is read.
-pub const VERSION: u64 = 2;
+/// The newest format version. It is written for instances with rules.
+pub const VERSION: u64 = 3;
+/// What is written for other instances, so that earlier checkers can read it.
+const VERSION_WITHOUT_RULES: u64 = 2;
 
 /// A proof of a [`Claim`] about an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +27,10 @@ pub struct Certificate {
     /// power, and `unit_exponent` is that instance's. Since version 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cap_exponent: Option<i32>,
+    /// The proof uses the instance's rules, and its parts are of their [plain form](robcol_core::Plain).
+    /// Since version 3.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub rules: bool,
     /// What is to be proved.
     pub claim: Claim,
     /// Bounds on induced subgraphs that share no penalized pair.
@@ -136,6 +142,8 @@ pub enum Rule {
         /// They prove the bound on that instance.
         parts: Vec<Part>,
     },
+    /// The part's sizes do not fit in k classes. Since version 3.
+    Overfull,
 }
 
 /// Clauses that hold for every coloring, and the cores among them, which bound its cost.
@@ -253,6 +261,7 @@ impl Rule {
     fn version(&self) -> u64 {
         let is_new = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
         match self {
+            Self::Overfull => 3,
             Self::SemidefiniteCuts { .. } | Self::Branching { .. } => 2,
             Self::Elimination { .. } | Self::Clauses(_) | Self::Reduced { .. } => 2,
             Self::Tree { steps, .. } if steps.iter().any(is_new) => 2,
@@ -264,12 +273,14 @@ impl Rule {
 impl Certificate {
     /// A certificate for the instance, not yet checked.
     pub fn new(instance: &Instance, claim: Claim, parts: Vec<Part>) -> Self {
+        let rules = !instance.rules().is_empty();
         Self {
-            version: VERSION,
+            version: if rules { VERSION } else { VERSION_WITHOUT_RULES },
             vertices: instance.vertex_count(),
             colors: instance.colors(),
             unit_exponent: instance.unit().exponent(),
             cap_exponent: None,
+            rules,
             claim,
             parts,
             too_few: None,
@@ -316,8 +327,9 @@ impl Certificate {
         }
         let certificate: Self = serde_json::from_str(text).map_err(malformed)?;
         let is_newer = |part: &Part| part.rule.version() > version;
-        let has_new_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
-        if certificate.parts.iter().any(is_newer) || has_new_key && version < 2 {
+        let has_second_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
+        let has_newer_key = has_second_key && version < 2 || certificate.rules && version < 3;
+        if certificate.parts.iter().any(is_newer) || has_newer_key {
             let reason = format!("it has a key, a rule or a step that version {version} does not");
             return Err(CheckError::Malformed(reason));
         }

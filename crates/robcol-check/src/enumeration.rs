@@ -2,7 +2,7 @@
 //! color in use and one new one. A node is cut off once its cost, plus the least that each
 //! uncolored vertex must add, reaches the bound.
 
-use robcol_core::{Cost, Instance};
+use robcol_core::{ClassLimit, Cost, Instance};
 
 use crate::exact::{Exact, exact};
 use crate::limits::Run;
@@ -12,6 +12,7 @@ struct Partial<'a> {
     instance: &'a Instance,
     colored: Vec<bool>,
     sizes: Vec<i128>,
+    loads: Vec<i128>,
     /// For each vertex and color: the neighbors in that class, and the penalties with it.
     against: Vec<Vec<(i128, i128)>>,
     cost: i128,
@@ -26,6 +27,7 @@ pub(crate) fn check(instance: &Instance, bound: Cost, order: &[u32], run: &Run) 
         instance,
         colored: vec![false; n],
         sizes: vec![0; k],
+        loads: vec![0; k],
         against: vec![vec![(0, 0); k]; n],
         cost: 0,
     };
@@ -64,15 +66,23 @@ impl Partial<'_> {
     /// The colors worth trying for `v`, last first. Unused colors are all alike.
     fn choices(&self, v: usize) -> Vec<usize> {
         let fresh = self.sizes.iter().position(|&size| size == 0);
-        let open =
-            |&c: &usize| (self.sizes[c] > 0 || Some(c) == fresh) && self.against[v][c].0 == 0;
+        let open = |&c: &usize| (self.sizes[c] > 0 || Some(c) == fresh) && self.is_open(v, c);
         (0..self.sizes.len()).rev().filter(open).collect()
+    }
+
+    /// Whether the class has no neighbor of `v`, and room for it.
+    fn is_open(&self, v: usize, color: usize) -> bool {
+        let fits = |limit: ClassLimit| {
+            self.loads[color].saturating_add(limit.sizes[v].into()) <= limit.capacity.into()
+        };
+        self.against[v][color].0 == 0 && self.instance.class_limit().is_none_or(fits)
     }
 
     fn is_cut_off(&self, bound: Cost) -> Verdict<bool> {
         let mut least = Exact::from(self.cost);
-        for (row, _) in self.against.iter().zip(&self.colored).filter(|(_, colored)| !**colored) {
-            match row.iter().filter(|(neighbors, _)| *neighbors == 0).map(|&(_, cost)| cost).min() {
+        for (v, row) in self.against.iter().enumerate().filter(|&(v, _)| !self.colored[v]) {
+            let open = row.iter().enumerate().filter(|&(color, _)| self.is_open(v, color));
+            match open.map(|(_, &(_, cost))| cost).min() {
                 Some(cost) => least = least + cost,
                 None => return Ok(true),
             }
@@ -87,6 +97,7 @@ impl Partial<'_> {
         };
         self.colored[v] = sign > 0;
         add(&mut self.sizes[color], 1)?;
+        add(&mut self.loads[color], self.instance.rules().size(v).into())?;
         add(&mut self.cost, self.against[v][color].1)?;
         for u in self.instance.neighbors(v) {
             add(&mut self.against[u][color].0, 1)?;

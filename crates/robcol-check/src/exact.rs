@@ -60,6 +60,12 @@ impl From<i64> for Exact {
     }
 }
 
+impl From<u64> for Exact {
+    fn from(value: u64) -> Self {
+        Self(Some(value.into()))
+    }
+}
+
 impl From<usize> for Exact {
     fn from(value: usize) -> Self {
         Self(value.try_into().ok())

@@ -16,6 +16,7 @@ mod enumeration;
 mod exact;
 mod limits;
 mod outline;
+mod overfull;
 mod parts;
 mod reduced;
 mod semidefinite;
@@ -27,9 +28,10 @@ pub use certificate::{
     Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Rule, Step, TooFew,
     VERSION, Variable,
 };
+use exact::exact;
 pub use limits::Limits;
 use limits::Run;
-use robcol_core::{Instance, Stop};
+use robcol_core::{Cost, Instance, Plain, Stop};
 use verdict::{Verdict, ensure, refusal};
 
 /// Every penalty and every rigidity is within these powers of ten.
@@ -97,6 +99,28 @@ fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Ver
             "it is for another instance: (vertices, colors, unit exponent) are {stated:?} there, and {actual:?} here"
         )
     })?;
+    if instance.rules().is_empty() {
+        ensure(!certificate.rules, || {
+            "it is for an instance with rules, and this one has none".into()
+        })?;
+        return check_parts(instance, 0, certificate, run);
+    } else if !certificate.rules {
+        // What holds for every coloring holds for those that obey the rules.
+        return check_parts(&instance.clone().without_rules(), 0, certificate, run);
+    }
+    let plain = Plain::new(instance).map_err(|error| refusal(&error.to_string()))?;
+    if plain.clash.is_some() {
+        // No k has a coloring, so every claim is true.
+        return Ok(());
+    }
+    ensure(certificate.too_few.is_none() || !instance.rules().tells_colors_apart(), || {
+        "too_few cannot change k where the rules tell colors apart".into()
+    })?;
+    check_parts(&plain.instance, plain.paid, certificate, run)
+}
+
+/// Every coloring costs `paid` more than it does in `instance`, whose only rule is a class limit.
+fn check_parts(instance: &Instance, paid: Cost, certificate: &Certificate, run: &Run) -> Verdict {
     if let Some(TooFew { colors, parts }) = &certificate.too_few {
         ensure(*colors > 0, || "too_few needs at least one color".into())?;
         check_no_coloring(&instance.without_penalties().with_colors(*colors), parts, run)?;
@@ -104,7 +128,9 @@ fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Ver
     let parts = &certificate.parts;
     match certificate.claim {
         Claim::Infeasible => check_no_coloring(&instance.without_penalties(), parts, run),
-        Claim::LowerBound(claimed) => parts::check_sum(instance, claimed.into(), parts, run),
+        Claim::LowerBound(claimed) => {
+            parts::check_sum(instance, (exact(claimed) - paid).get()?, parts, run)
+        }
     }
 }
 

@@ -6,7 +6,8 @@ use crate::exact::Exact;
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
 use crate::{
-    Part, Rule, balance, branching, clauses, elimination, enumeration, reduced, semidefinite, tree,
+    Part, Rule, balance, branching, clauses, elimination, enumeration, overfull, reduced,
+    semidefinite, tree,
 };
 
 /// Checks that every valid coloring of the instance costs at least `claimed`.
@@ -65,6 +66,7 @@ fn check_rule(whole: &Instance, part: &Part, run: &Run) -> Verdict {
     let bound = part.bound;
     match &part.rule {
         Rule::Clique => check_clique(instance),
+        Rule::Overfull => overfull::check(instance),
         Rule::Balance { weights, numerator, denominator, level, confined } => {
             let ratio = (*numerator, *denominator);
             balance::check(instance, bound, weights, ratio, *level, confined, run)

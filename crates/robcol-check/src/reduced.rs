@@ -29,6 +29,7 @@ pub(crate) fn check(
     let mut reduced = instance.hardened(heavy.unwrap_or(Cost::MAX));
     if !twins.is_empty() {
         ensure(reduced.product().0 == 0, || "twins need every penalty to be listed".into())?;
+        ensure(reduced.class_limit().is_none(), || "twins may not fit in one class".into())?;
         let mut is_seen = vec![false; instance.vertex_count()];
         for &v in twins.iter().flatten() {
             let is_new = is_seen.get_mut(v).is_some_and(|seen| !std::mem::replace(seen, true));

@@ -57,6 +57,10 @@ impl<'de> Visitor<'de> for Shape {
         })
     }
 
+    fn visit_bool<E: Error>(self, _: bool) -> Result<usize, E> {
+        Ok(NUMBER_BYTES)
+    }
+
     fn visit_i64<E: Error>(self, _: i64) -> Result<usize, E> {
         Ok(NUMBER_BYTES)
     }

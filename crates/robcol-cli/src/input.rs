@@ -1,13 +1,13 @@
 //! Opening instances and colorings, with messages that name the file.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use clap::Args;
 use robcol::formats::{
-    self, Column, Combine, DecimalMark, Format, FormatError, Header, ListSeparator, PenaltyRule,
-    ReadOptions,
+    self, Column, Combine, DecimalMark, ErrorKind, Format, FormatError, Header, ListSeparator,
+    PenaltyRule, ReadOptions, StatedRules,
 };
 use robcol::{Colors, Decimal, Error, Problem, Settings, Source};
 
@@ -60,6 +60,13 @@ pub struct FormatFlags {
     /// For distances: pairs farther apart than this are edges [default: the least that k colors allow]
     #[arg(long, value_name = "ALPHA")]
     threshold: Option<Decimal>,
+    /// Add rules, from JSON or a table: names for the colors, sizes, capacities, allowed colors, and
+    /// vertices that go together
+    #[arg(long, value_name = "FILE")]
+    rules: Option<PathBuf>,
+    /// The most that the sizes in one color may add up to. A size is 1, or an exam's head count
+    #[arg(long, value_name = "N")]
+    capacity: Option<u64>,
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -103,6 +110,10 @@ impl InputFlags {
         self.format.read(path, self.colors)
     }
 
+    pub fn rules_file(&self) -> Option<&PathBuf> {
+        self.format.rules_file()
+    }
+
     /// The problem, if any search for its k or its threshold ends within the limits.
     pub fn settled_problem(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
         let problem = self.read(path)?.problem(settings);
@@ -113,8 +124,12 @@ impl InputFlags {
 impl FormatFlags {
     pub fn read(&self, path: &Path, colors: Option<Colors>) -> anyhow::Result<Source> {
         let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
-        let source = Source::read(open(path)?, hint, &self.options(), colors)
-            .map_err(|error| about(path, error))?;
+        let mut options = self.options();
+        options.rules = self.stated_rules(path)?;
+        let source = Source::read(open(path)?, hint, &options, colors).map_err(|error| {
+            let is_in_rules = matches!(&error, Error::Format(own) if own.kind == ErrorKind::Rules);
+            about(self.rules.as_deref().filter(|_| is_in_rules).unwrap_or(path), error)
+        })?;
         for warning in &source.origin.warnings {
             tell(format_args!("warning: {}: {warning}", shown(path)));
         }
@@ -122,6 +137,26 @@ impl FormatFlags {
             Some(value) => source.with_threshold(value).map_err(|error| about(path, error)),
             None => Ok(source),
         }
+    }
+
+    /// The file of rules, which no output may replace.
+    pub fn rules_file(&self) -> Option<&PathBuf> {
+        self.rules.as_ref()
+    }
+
+    fn stated_rules(&self, instance: &Path) -> anyhow::Result<Option<StatedRules>> {
+        let mut rules = None;
+        if let Some(path) = &self.rules {
+            ensure!(
+                !(is_standard_stream(path) && is_standard_stream(instance)),
+                "the instance and the rules cannot both come from standard input"
+            );
+            rules = Some(StatedRules::read(open(path)?).map_err(|error| in_file(path, &error))?);
+        }
+        Ok(match self.capacity {
+            Some(capacity) => Some(rules.unwrap_or_default().with_capacity(capacity)),
+            None => rules,
+        })
     }
 
     fn options(&self) -> ReadOptions {

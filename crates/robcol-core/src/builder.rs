@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::instance::Numbering;
 use crate::rounding::Unrounded;
-use crate::{Cost, Decimal, Instance, Unit};
+use crate::{Cost, Decimal, Instance, Rules, Unit};
 
 /// The most vertices that an instance may have.
 pub const MAX_VERTICES: usize = 50_000;
@@ -212,6 +212,7 @@ impl InstanceBuilder {
             factor,
             weights,
             unrounded,
+            rules: Rules::default(),
         };
         warnings.extend(instance.rounding_warning());
         Ok((instance, warnings))

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::{Cost, Instance};
 
 /// A color for each vertex. Colors count from 0 in order of first use, so two colorings that
-/// differ only in the names of their colors are equal.
+/// differ only in the names of their colors are equal, unless they are [numbered](Coloring::numbered).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Coloring(Vec<usize>);
 
@@ -20,6 +20,12 @@ pub enum ColoringError {
     TooManyColors { used: usize, allowed: usize },
     #[error("{u} and {v} have the same color, but an edge joins them (edges like this: {count})")]
     Conflict { u: String, v: String, count: usize },
+    #[error("{vertex} has color {color}, but is allowed only {allowed}")]
+    NotAllowed { vertex: String, color: String, allowed: String },
+    #[error("{u} and {v} have different colors, but must be together")]
+    Separated { u: String, v: String },
+    #[error("{color} has a load of {load}, but its capacity is {capacity}")]
+    OverCapacity { color: String, load: u64, capacity: u64 },
 }
 
 impl Coloring {
@@ -33,14 +39,20 @@ impl Coloring {
         Self(colors.into_iter().map(rename).collect())
     }
 
+    /// Takes each vertex's color as its position among the instance's colors, from 0. That is needed
+    /// where [rules tell colors apart](crate::Rules::tells_colors_apart). Some classes may be empty.
+    pub fn numbered(colors: impl IntoIterator<Item = usize>) -> Self {
+        Self(colors.into_iter().collect())
+    }
+
     /// The color of each vertex.
     pub fn colors(&self) -> &[usize] {
         &self.0
     }
 
-    /// The number of colors used.
+    /// The number of colors up to the last one used.
     pub fn class_count(&self) -> usize {
-        self.0.iter().max().map_or(0, |last| last + 1)
+        self.0.iter().max().map_or(0, |last| last.saturating_add(1))
     }
 
     /// The vertices of each color.
@@ -59,6 +71,15 @@ impl Coloring {
 }
 
 impl Instance {
+    /// [`Coloring::classes`], with one for each of the k colors if the rules tell them apart.
+    pub fn classes(&self, coloring: &Coloring) -> Vec<Vec<usize>> {
+        let mut classes = coloring.classes();
+        if self.rules.tells_colors_apart() && classes.len() < self.colors {
+            classes.resize(self.colors, Vec::new());
+        }
+        classes
+    }
+
     /// The total penalty of the same-colored pairs, if the coloring is valid. Where the instance
     /// [is rounded](Instance::is_rounded), [`Instance::exact_rigidity`] can be higher.
     pub fn rigidity(&self, coloring: &Coloring) -> Result<Cost, ColoringError> {
@@ -73,9 +94,10 @@ impl Instance {
         }
         let mut conflicts = self.edges().filter(|&(u, v)| colors[u] == colors[v]);
         if let Some((u, v)) = conflicts.next() {
-            let [u, v] = [u, v].map(|end| self.numbering.in_message(self.names(), end));
+            let [u, v] = [u, v].map(|end| self.in_message(end));
             return Err(ColoringError::Conflict { u, v, count: 1 + conflicts.count() });
         }
+        self.check_rules(colors)?;
         let mut class_weights = vec![0; used];
         let mut rigidity = 0;
         for (v, &color) in colors.iter().enumerate() {

@@ -98,6 +98,7 @@ impl Instance {
             factor: 0,
             weights: vec![1; groups.len()],
             unrounded: None,
+            rules: self.rules.for_groups(groups.iter().map(Vec::as_slice)),
             ..*self
         };
         Some(Decided { instance, groups, paid })

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::rounding::Unrounded;
-use crate::{Cost, Unit, VertexSet};
+use crate::{Cost, Rules, Unit, VertexSet};
 
 /// A robust coloring problem. Vertices are numbered from 0, and files show them from 1 or by name.
 ///
@@ -26,6 +26,7 @@ pub struct Instance {
     pub(crate) weights: Vec<Cost>,
     /// The penalties as they were given, if the unit is too coarse for them.
     pub(crate) unrounded: Option<Box<Unrounded>>,
+    pub(crate) rules: Rules,
 }
 
 /// How messages number the vertices that have no names.
@@ -105,6 +106,10 @@ impl Instance {
             Some(names) => Cow::Borrowed(&names[v]),
             None => Cow::Owned((v + 1).to_string()),
         }
+    }
+
+    pub(crate) fn in_message(&self, v: usize) -> String {
+        self.numbering.in_message(self.names(), v)
     }
 
     /// The vertices that share an edge with `v`, in order.
@@ -194,13 +199,14 @@ impl Instance {
         vertices.iter().enumerate().map(with_earlier).sum()
     }
 
-    /// The same problem with another k. A k of 0 counts as 1.
+    /// The same problem with another k. A k of 0 counts as 1. Where [`Rules`] tell colors apart, a
+    /// smaller k keeps the first ones, and a greater one adds colors that have no name or capacity of their own.
     pub fn with_colors(mut self, colors: usize) -> Self {
         self.colors = colors.max(1);
         self
     }
 
-    /// The same graph with no penalties: plain k-coloring.
+    /// The same graph and rules, with no penalties.
     pub fn without_penalties(&self) -> Self {
         self.relisted(0, vec![1; self.vertex_count()])
     }
@@ -243,6 +249,7 @@ impl Instance {
             factor,
             weights,
             unrounded: None,
+            rules: self.rules.clone(),
             ..*self
         }
     }
@@ -275,6 +282,7 @@ impl Instance {
             listed: vertices.iter().map(listed).collect(),
             weights: vertices.iter().map(|&v| self.weights[v]).collect(),
             unrounded: self.unrounded.as_ref().map(|all| Box::new(all.induced(vertices, position))),
+            rules: self.rules.for_groups(vertices.chunks(1)),
             ..*self
         }
     }

@@ -10,7 +10,9 @@ mod decision;
 mod incumbent;
 mod instance;
 mod outcome;
+mod plain;
 mod rounding;
+mod rules;
 mod stop;
 mod vertex_set;
 
@@ -21,5 +23,7 @@ pub use decision::{Decided, Decision};
 pub use incumbent::Incumbent;
 pub use instance::Instance;
 pub use outcome::{MethodWork, ModelSize, Outcome, Progress, Status, StopReason, relative_gap};
+pub use plain::Plain;
+pub use rules::{Capacity, ClassLimit, MAX_DISTINCT_COLORS, MAX_SIZE, Rules, RulesError};
 pub use stop::Stop;
 pub use vertex_set::VertexSet;

@@ -152,6 +152,8 @@ pub struct Outcome {
     pub bound_from: Vec<&'static str>,
     /// More than k vertices that are all adjacent, if that is why there is no coloring.
     pub clique: Option<Vec<usize>>,
+    /// Why the rules leave no coloring, in words, where the cause is simple.
+    pub cause: Option<String>,
     /// Why the run ended.
     pub stopped: StopReason,
     /// Wall-clock time.
@@ -202,6 +204,7 @@ impl Outcome {
             lower_bound,
             bound_from: Vec::new(),
             clique: None,
+            cause: None,
             stopped: StopReason::Finished,
             seconds: 0.0,
             method: "",

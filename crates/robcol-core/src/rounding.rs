@@ -117,6 +117,7 @@ impl Instance {
             listed: self.listed.clone(),
             weights: self.weights.clone(),
             unrounded: None,
+            rules: self.rules.clone(),
             ..*self
         })
     }
@@ -214,6 +215,11 @@ impl Instance {
             }
         }
         let (capped, _) = builder.build(self.colors)?;
-        Ok(Self { name: self.name.clone(), names: self.names.clone(), ..capped })
+        Ok(Self {
+            name: self.name.clone(),
+            names: self.names.clone(),
+            rules: self.rules.clone(),
+            ..capped
+        })
     }
 }

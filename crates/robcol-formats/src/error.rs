@@ -16,8 +16,11 @@ pub enum ErrorKind {
     Ambiguous,
     /// Its format version is newer than this program.
     NewerVersion,
-    /// It is a well-formed coloring, but not of this instance's vertices.
+    /// It is a well-formed coloring, but not of this instance's vertices or colors.
     OtherVertices,
+    /// The file is sound, but the [rules](crate::ReadOptions::rules) that were to be added do not suit it.
+    /// The place is one in their file.
+    Rules,
 }
 
 /// Why a file could not be read. It does not know the file's name.

@@ -8,7 +8,6 @@ use robcol_core::MAX_PAIRS;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::VERSION;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 
 /// A value within a document. Only one level is parsed at a time, so nesting cannot exhaust the stack.
@@ -156,14 +155,25 @@ impl<'a> Object<'a> {
             .map(|&(_, value)| value)
     }
 
-    pub(crate) fn check_version(&self) -> Result<()> {
+    pub(crate) fn check_keys(&self, known: &[&str]) -> Result<()> {
+        match self.0.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+            Some((key, value)) => {
+                let cause =
+                    format!("unknown key {}; the keys are {}", quoted(key), known.join(", "));
+                Err(value.locate(invalid(cause)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_version(&self, newest: u64) -> Result<()> {
         let Some(value) = self.get("version") else { return Ok(()) };
         match value.whole("a format version")? as u64 {
             0 => Err(value.expected("a format version from 1")),
-            VERSION => Ok(()),
+            known if known <= newest => Ok(()),
             newer => {
                 let cause = format!(
-                    "the file has format version {newer}, but this robcol reads up to {VERSION}: use a newer robcol"
+                    "the file has format version {newer}, but this robcol reads up to {newest}: use a newer robcol"
                 );
                 Err(value.locate(invalid(cause).of_kind(ErrorKind::NewerVersion)))
             }

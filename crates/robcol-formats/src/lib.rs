@@ -11,9 +11,11 @@ mod distances;
 mod error;
 mod generate;
 mod json;
+mod naming;
 mod numbers;
 mod read;
 mod result;
+mod rules;
 mod spelling;
 mod table;
 mod text;
@@ -32,10 +34,13 @@ pub use read::{
     Reading, Role, read, read_instance,
 };
 pub use result::write_result;
+pub use rules::StatedRules;
 pub use spelling::{Advice, Spelling};
 pub use table::spreadsheet_text;
 pub use text::{MAX_BYTES, decode, read_bytes, read_bytes_within};
 pub use write::{InstanceFormat, write_instance};
 
-/// The version of the JSON formats that is written, and the newest that is read.
-const VERSION: u64 = 1;
+/// The newest version of an instance's JSON. One without rules is written as version 1.
+const INSTANCE_VERSION: u64 = 2;
+/// The version of a result's JSON.
+const RESULT_VERSION: u64 = 1;

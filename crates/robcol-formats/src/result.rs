@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use crate::VERSION;
+use crate::RESULT_VERSION;
 
 type Number = Option<Box<RawValue>>;
 
@@ -35,7 +35,29 @@ struct ResultFile<'a> {
     moves: u64,
     model: Option<Value>,
     #[serde(flatten)]
+    of_rules: Map<String, Value>,
+    #[serde(flatten)]
     more: &'a Map<String, Value>,
+}
+
+/// The keys that only an instance with rules has. Each list has an entry for each color.
+fn of_rules(instance: &Instance, outcome: &Outcome) -> Map<String, Value> {
+    let (rules, mut keys) = (instance.rules(), Map::new());
+    if !rules.color_names.is_empty() {
+        keys.insert("color_names".into(), json!(rules.color_names));
+    }
+    if let Some(coloring) = outcome.coloring.as_ref().filter(|_| rules.has_loads()) {
+        let classes = instance.classes(coloring);
+        keys.insert("loads".into(), classes.iter().map(|class| rules.load(class)).collect());
+        keys.insert(
+            "capacities".into(),
+            (0..classes.len()).map(|color| rules.capacity_of(color)).collect(),
+        );
+    }
+    if let Some(cause) = &outcome.cause {
+        keys.insert("cause".into(), json!(cause));
+    }
+    keys
 }
 
 /// Writes the outcome, and after its own keys those of `more`.
@@ -50,7 +72,7 @@ pub fn write_result(
     let label = |v: usize| instance.label(v).into_owned();
     let bounded = outcome.status != Status::Infeasible;
     let file = ResultFile {
-        version: VERSION,
+        version: RESULT_VERSION,
         status: outcome.status.name(),
         rigidity: exact(outcome.exact_rigidity()),
         lower_bound: exact(Some(outcome.exact_lower_bound())),
@@ -73,6 +95,7 @@ pub fn write_result(
         nodes: outcome.nodes,
         moves: outcome.moves,
         model: outcome.model.map(|size| json!({"variables": size.variables, "rows": size.rows, "nonzeros": size.nonzeros})),
+        of_rules: of_rules(instance, outcome),
         more,
     };
     serde_json::to_writer_pretty(&mut out, &file)?;

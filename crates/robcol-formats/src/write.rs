@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use robcol_core::{Decimal, Instance, MAX_PAIRS};
 
-use crate::VERSION;
 use crate::table::{RowWriter, spreadsheet_text};
+use crate::{INSTANCE_VERSION, rules};
 
 /// A format in which instances can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,13 +22,18 @@ pub enum InstanceFormat {
 }
 
 /// Writes the instance, and returns what the format could not hold. `from_probabilities` is as in
-/// [`crate::Loaded`]. An instance too large to be read back is `FileTooLarge`.
+/// [`crate::Loaded`]. An instance too large to be read back is `FileTooLarge`. Only JSON holds rules, and
+/// any other format for an instance that has some is `InvalidInput`.
 pub fn write_instance(
     out: impl Write,
     instance: &Instance,
     from_probabilities: bool,
     format: InstanceFormat,
 ) -> io::Result<Vec<String>> {
+    if format != InstanceFormat::Json && !instance.rules().is_empty() {
+        let cause = "this format cannot hold the instance's rules: only JSON does";
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+    }
     let n = instance.vertex_count();
     let (factor, weights) = instance.exact_product();
     let constant = weights.iter().all(|&weight| weight == 1).then_some(factor);
@@ -103,8 +108,10 @@ fn json(
         .collect();
     let vertices =
         instance.names().map_or_else(|| n.to_string(), |_| format!("[{}]", labels.join(", ")));
-    writeln!(out, "{{\n  \"version\": {VERSION},\n  \"name\": {},", quote(instance.name()))?;
-    writeln!(out, "  \"vertices\": {vertices},\n  \"colors\": {},", instance.colors())?;
+    let version = if instance.rules().is_empty() { 1 } else { INSTANCE_VERSION };
+    writeln!(out, "{{\n  \"version\": {version},\n  \"name\": {},", quote(instance.name()))?;
+    writeln!(out, "  \"vertices\": {vertices},")?;
+    rules::write_json(&mut out, instance)?;
     if let Some(penalty) = constant.filter(|penalty| !penalty.is_zero()) {
         writeln!(out, "  \"default_penalty\": {penalty},")?;
     }

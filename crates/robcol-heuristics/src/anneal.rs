@@ -218,7 +218,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
         let displaced = match slot.blockers {
             0 => {
                 let change = table.price(v, color) - table.paid(v);
-                if change <= allowed {
+                if change <= allowed && table.fits(v, color) {
                     return self.make(change, &[(v, color)]);
                 }
                 let class = table.class(color);
@@ -227,7 +227,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
             1 => Some(slot.blocker as usize),
             _ => None,
         };
-        if let Some(u) = displaced
+        if let Some(u) = displaced.filter(|&u| table.fits_instead(v, u))
             && (self.try_swap(u, v, allowed) || self.try_ejection(v, u, allowed))
         {
             return;

@@ -16,7 +16,7 @@ pub(crate) struct Chain {
 
 impl Chain {
     /// Becomes the chain that takes `start` to `color`, and returns the work that took and the
-    /// change in rigidity, unless the chain is too long or only renames the classes.
+    /// change in rigidity, unless the chain is too long, does not fit, or only renames the classes.
     pub(crate) fn grow(
         &mut self,
         table: &MoveTable,
@@ -49,6 +49,9 @@ impl Chain {
             if self.vertices.len() > MAX_LENGTH.min(whole - 1) {
                 return (work, None);
             }
+        }
+        if !table.can_trade(&self.vertices, self.colors) {
+            return (work, None);
         }
         // Each move is priced as if it were alone; the pairs within the chain then correct that.
         let mut change = 0;

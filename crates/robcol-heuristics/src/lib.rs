@@ -21,7 +21,7 @@ mod worm;
 pub use backtrack::{Backtracking, backtrack, branching_order};
 pub use clique::greedy_clique;
 pub use evolution::Evolution;
-pub use feasible::{Crossover, Ejection, FirstColoring, first_fit};
+pub use feasible::{Crossover, Ejection, FirstColoring, Packing, first_fit};
 pub use local_search::LocalSearch;
 pub use published::{Heuristic, Parameters, run};
 

@@ -5,13 +5,14 @@ use robcol_core::{Cost, Incumbent, Instance};
 
 use crate::Random;
 use crate::anneal::Annealer;
-use crate::feasible::{Crossover, Ejection, FirstColoring, dsatur};
+use crate::feasible::{Crossover, Ejection, FirstColoring, Packing, dsatur};
 use crate::rebalance::rebalance;
 use crate::table::MoveTable;
 
 /// A seeded search that can be run again and again with more effort.
 #[derive(Debug)]
 pub struct LocalSearch {
+    seed: u64,
     rng: Random,
     /// They go on from run to run, until there is a valid coloring.
     first_searches: Vec<Box<dyn FirstColoring>>,
@@ -23,8 +24,9 @@ impl LocalSearch {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
         Self {
+            seed,
             rng: Random::seed_from_u64(seed),
-            first_searches: vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
+            first_searches: Vec::new(),
             rebalanced_classes: 3,
             last_result: None,
         }
@@ -86,7 +88,14 @@ impl LocalSearch {
             return (table.n * table.k) as u64;
         }
         drop(table);
-        let (share, mut spent) = (effort / 2, 0);
+        if self.first_searches.is_empty() {
+            let seed = self.seed;
+            self.first_searches = match instance.class_limit() {
+                Some(_) => vec![Box::new(Packing::new(seed))],
+                None => vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
+            };
+        }
+        let (share, mut spent) = (effort / self.first_searches.len() as u64, 0);
         let found = self.first_searches.iter_mut().find_map(|search| {
             let (moves, found) = search.search(instance, share.max(1), stop);
             spent += moves;

@@ -1,7 +1,7 @@
 //! The move table: for each vertex and color, what the vertex would pay there and who blocks it.
 //! Evaluating a move or a swap takes constant time; making one touches only related vertices.
 
-use robcol_core::{Coloring, Cost, Instance};
+use robcol_core::{ClassLimit, Coloring, Cost, Instance};
 
 /// The color of a vertex that has none.
 pub(crate) const UNCOLORED: usize = usize::MAX;
@@ -26,6 +26,9 @@ pub(crate) struct MoveTable<'a> {
     pub(crate) k: usize,
     factor: Cost,
     weights: &'a [Cost],
+    limit: Option<ClassLimit<'a>>,
+    /// What each class has left of the capacity, if there is one. An overfull class has less than 0.
+    rooms: Vec<i64>,
     dense: Vec<Cost>,
     slots: Vec<Slot>,
     /// How far apart the slots of successive vertices, and of successive colors, are.
@@ -55,7 +58,10 @@ impl<'a> MoveTable<'a> {
         // Making a move walks along a class, and choosing one along a vertex: the longer walk
         // should be the one through adjacent memory.
         let related = 2 * (instance.edge_count() + instance.listed_count());
+        let limit = instance.class_limit();
         Self {
+            limit,
+            rooms: limit.map_or(Vec::new(), |limit| vec![limit.capacity as i64; k]),
             strides: if 4 * related > n * n { (1, n) } else { (k, 1) },
             recolored: Vec::new(),
             instance,
@@ -157,10 +163,34 @@ impl<'a> MoveTable<'a> {
         }
     }
 
-    /// The colors that no neighbor of `v` has, with what `v` would pay there if it came from outside.
+    /// Whether a class that `v` is not in has room for it.
+    #[inline]
+    pub(crate) fn fits(&self, v: usize, color: usize) -> bool {
+        self.limit.is_none_or(|limit| limit.sizes[v] as i64 <= self.rooms[color])
+    }
+
+    /// Whether the class of `leaving` has room for `v`, once that has left.
+    #[inline]
+    pub(crate) fn fits_instead(&self, v: usize, leaving: usize) -> bool {
+        self.limit.is_none_or(|ClassLimit { sizes, .. }| {
+            sizes[v] as i64 <= self.rooms[self.colors[leaving]] + sizes[leaving] as i64
+        })
+    }
+
+    /// Whether two classes have room if each of these, their vertices, goes to the other.
+    pub(crate) fn can_trade(&self, vertices: &[usize], (first, second): (usize, usize)) -> bool {
+        self.limit.is_none_or(|ClassLimit { sizes, .. }| {
+            let gain = |&v: &usize| sizes[v] as i64 * if self.colors[v] == first { -1 } else { 1 };
+            let gained: i64 = vertices.iter().map(gain).sum();
+            gained <= self.rooms[first] && -gained <= self.rooms[second]
+        })
+    }
+
+    /// The colors that have room for `v` and no neighbor of it, with what `v` would pay there if it came from outside.
     #[inline]
     pub(crate) fn open_colors(&self, v: usize) -> impl Iterator<Item = (Cost, usize)> + '_ {
-        let open = (0..self.k).filter(move |&color| self.slot(v, color).blockers == 0);
+        let open = (0..self.k)
+            .filter(move |&color| self.slot(v, color).blockers == 0 && self.fits(v, color));
         open.map(move |color| (self.price(v, color), color))
     }
 
@@ -184,11 +214,12 @@ impl<'a> MoveTable<'a> {
         moved(u, v) + moved(v, u)
     }
 
-    /// Whether `v` has no neighbor in the class of `leaving`, once that has left.
+    /// Whether `v` has room and no neighbor in the class of `leaving`, once that has left.
     #[inline]
     pub(crate) fn can_replace(&self, v: usize, leaving: usize) -> bool {
         let slot = self.slot(v, self.colors[leaving]);
-        slot.blockers == 0 || slot.blockers == 1 && slot.blocker as usize == leaving
+        let is_free = slot.blockers == 0 || slot.blockers == 1 && slot.blocker as usize == leaving;
+        is_free && self.fits_instead(v, leaving)
     }
 
     pub(crate) fn swap(&mut self, u: usize, v: usize) {
@@ -232,6 +263,9 @@ impl<'a> MoveTable<'a> {
     fn account(&mut self, v: usize, color: usize, sign: i32) {
         self.conflicts += i64::from(sign) * i64::from(self.slot(v, color).blockers);
         self.class_weights[color] += Cost::from(sign) * self.weights[v];
+        if let Some(limit) = self.limit {
+            self.rooms[color] -= i64::from(sign) * limit.sizes[v] as i64;
+        }
         for u in self.instance.neighbors(v) {
             let slot = &mut self.slots[u * self.strides.0 + color * self.strides.1];
             slot.blockers = slot.blockers.wrapping_add_signed(sign);

@@ -99,11 +99,15 @@ impl Worm {
             let pushing = |u: usize| {
                 (price - table.pair(v, u) - self.paid[u]) as f64 + self.fees[u] - self.discount
             };
-            if slot.blockers == 1 {
+            if slot.blockers == 1 && table.fits_instead(v, slot.blocker as usize) {
                 consider(pushing(slot.blocker as usize), color, Some(slot.blocker as usize));
             } else if slot.blockers == 0 {
-                consider(price as f64, color, None);
-                table.class(color).iter().for_each(|&u| consider(pushing(u), color, Some(u)));
+                if table.fits(v, color) {
+                    consider(price as f64, color, None);
+                }
+                for &u in table.class(color).iter().filter(|&&u| table.fits_instead(v, u)) {
+                    consider(pushing(u), color, Some(u));
+                }
                 work += table.class(color).len() as u64 / 2;
             }
         }

@@ -41,6 +41,9 @@ pub enum ModelError {
     /// The stop signal rose while the model was being built.
     #[error("stopped while the model was being built")]
     Stopped,
+    /// The rules are beyond a limit.
+    #[error(transparent)]
+    Rules(#[from] robcol_core::RulesError),
     /// HiGHS reported an error.
     #[error("HiGHS failed: {0}")]
     Highs(String),

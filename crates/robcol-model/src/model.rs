@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use good_lp::{Constraint, IntoAffineExpression, ProblemVariables, Variable, variable};
-use robcol_core::{Coloring, Cost, Instance, ModelSize, Stop};
+use robcol_core::{Coloring, Cost, Instance, ModelSize, Plain, Stop};
 
 use crate::{Formulation, ModelError};
 
@@ -53,8 +53,10 @@ pub(crate) struct Program {
 /// One formulation of one instance.
 pub struct Model<'a> {
     pub(crate) instance: &'a Instance,
+    /// The form of the instance that the variables refer to, if it is another.
+    pub(crate) anchored: Option<Plain>,
     pub(crate) formulation: Formulation,
-    /// Colors are numbered by first use along this order, and a class's first vertex represents it.
+    /// Colors that are all alike are numbered by first use along this order, and a class's first vertex represents it.
     pub(crate) order: Vec<usize>,
     /// Shared with HiGHS's thread, which may outlive a stopped run.
     pub(crate) program: Arc<Program>,
@@ -154,6 +156,8 @@ impl Model<'_> {
 
     /// The value of every variable under a valid coloring.
     pub(crate) fn encode(&self, coloring: &Coloring) -> Vec<f64> {
+        let lowered = self.anchored.as_ref().map(|plain| plain.lowered(coloring));
+        let coloring = lowered.as_ref().unwrap_or(coloring);
         let (colors, classes) = (coloring.colors(), coloring.classes());
         let (mut first, mut number) = (vec![None; classes.len()], vec![0; classes.len()]);
         let mut used = 0;
@@ -162,6 +166,9 @@ impl Model<'_> {
                 (first[colors[v]], number[colors[v]]) = (Some(v), used);
                 used += 1;
             }
+        }
+        if self.instance.rules().tells_colors_apart() {
+            number = (0..classes.len()).collect();
         }
         let represents = |r: usize, v: usize| first[colors[v]] == Some(r);
         let size = |v: usize| classes[colors[v]].len();
@@ -184,7 +191,7 @@ impl Model<'_> {
 
     /// The coloring that rounded values stand for, or a vertex that has no color or several.
     pub(crate) fn decode(&self, values: &[f64]) -> Result<Coloring, usize> {
-        let mut colors = vec![Vec::new(); self.instance.vertex_count()];
+        let mut colors = vec![Vec::new(); self.order.len()];
         let set = self
             .program
             .columns
@@ -198,9 +205,14 @@ impl Model<'_> {
                 _ => {}
             }
         }
-        match colors.iter().position(|own| own.len() != 1) {
-            Some(v) => Err(v),
-            None => Ok(Coloring::new(colors.into_iter().flatten())),
+        if let Some(v) = colors.iter().position(|own| own.len() != 1) {
+            return Err(v);
         }
+        let colors = colors.into_iter().flatten();
+        Ok(match &self.anchored {
+            Some(plain) => plain.lifted(&Coloring::new(colors)),
+            None if self.instance.rules().tells_colors_apart() => Coloring::numbered(colors),
+            None => Coloring::new(colors),
+        })
     }
 }

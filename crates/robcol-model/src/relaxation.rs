@@ -9,8 +9,9 @@ use crate::{Model, ModelError};
 
 /// Duals are rounded to this fraction of a unit.
 const PRECISION: i128 = 1 << 30;
-/// Keeps every sum within 128 bits.
+/// These keep every sum within 128 bits. A term is a dual times a number of its row.
 const MAX_DUAL: f64 = 1e29;
+const MAX_TERM: f64 = 1e32;
 /// From this size on, the interior point method is the faster.
 const INTERIOR_POINT_ROWS: usize = 3_000;
 
@@ -49,9 +50,11 @@ impl Model<'_> {
             program.columns.iter().map(|column| i128::from(column.cost) * PRECISION).collect();
         let mut bound = 0;
         for (row, dual) in program.rows.iter().zip(duals).filter(|(_, dual)| **dual != 0.0) {
-            let most = if row.is_equality() { MAX_DUAL } else { 0.0 };
-            let dual = (dual / scale * PRECISION as f64).round().clamp(-MAX_DUAL, most) as i128;
             let (terms, limit) = program.terms(row);
+            let widest = terms.iter().map(|term| term.1.abs()).fold(limit.abs().max(1), i64::max);
+            let range = MAX_DUAL.min(MAX_TERM / widest as f64);
+            let most = if row.is_equality() { range } else { 0.0 };
+            let dual = (dual / scale * PRECISION as f64).round().clamp(-range, most) as i128;
             bound += dual * i128::from(limit);
             terms
                 .into_iter()

@@ -40,7 +40,7 @@ pub fn solve(
     tick: Option<Py<PyAny>>,
 ) -> PyResult<Waited<Solved>> {
     let mut settings = options::settings(keywords)?;
-    settings.start = start.map(Coloring::new);
+    settings.start = start.map(Coloring::numbered);
     if certify {
         settings.method.can_certify().map_err(raised)?;
     }

@@ -1,9 +1,12 @@
 //! Instances and distances: making them, and looking into them.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
-use robcol::formats::{self, Distances, Gnp, InstanceFormat, RandomPenalty, Role};
+use robcol::formats::{
+    self, Distances, ErrorKind, FormatError, Gnp, InstanceFormat, RandomPenalty, Role, StatedRules,
+};
 use robcol::{Coloring, Colors, Decimal, DecimalError, Instance, InstanceBuilder};
 
 use crate::errors::{bad_input, raised};
@@ -12,6 +15,13 @@ use crate::waiting::wait_for_whole;
 
 /// Two vertices, and a number as text.
 type Valued = (usize, usize, String);
+
+/// A file of rules, and one capacity for all colors.
+type GivenRules = (Option<Vec<u8>>, Option<u64>);
+
+/// Rules in the instance's numbers: names, sizes, capacities, allowed colors and groups.
+type ShownRules =
+    (Vec<String>, Vec<u64>, Vec<Option<u64>>, BTreeMap<usize, Vec<usize>>, Vec<Vec<usize>>);
 
 /// The parts of an instance, as the package has collected them.
 #[derive(FromPyObject)]
@@ -95,6 +105,18 @@ impl Source {
     }
 }
 
+fn stated_rules((file, capacity): GivenRules) -> PyResult<Option<StatedRules>> {
+    let rules = file.map(|file| StatedRules::read(&*file).map_err(in_rules)).transpose()?;
+    Ok(match capacity {
+        Some(capacity) => Some(rules.unwrap_or_default().with_capacity(capacity)),
+        None => rules,
+    })
+}
+
+fn in_rules(error: FormatError) -> PyErr {
+    bad_input(format!("rules{} {error}", if error.place.is_some() { "," } else { ":" }))
+}
+
 /// 0 stands for the least k.
 fn colors(count: usize) -> Colors {
     if count == 0 { Colors::Least } else { Colors::Number(count) }
@@ -120,10 +142,15 @@ impl Source {
         keywords: &str,
         k: Option<usize>,
         is_computed: bool,
+        rules: GivenRules,
     ) -> PyResult<Self> {
-        let options = options::read_options(keywords)?;
+        let mut options = options::read_options(keywords)?;
+        options.rules = stated_rules(rules)?;
         let read = py.detach(|| robcol::Source::read(data, path, &options, k.map(colors)));
-        let mut source = Self(read.map_err(raised)?);
+        let mut source = Self(read.map_err(|error| match error {
+            robcol::Error::Format(own) if own.kind == ErrorKind::Rules => in_rules(own),
+            other => raised(other),
+        })?);
         if is_computed {
             source.drop_rounding_warning()?;
         }
@@ -162,6 +189,27 @@ impl Source {
 
     fn with_colors(&self, k: usize) -> PyResult<Self> {
         self.0.clone().with_colors(colors(k)).map(Self).map_err(raised)
+    }
+
+    fn with_rules(&self, rules: GivenRules) -> PyResult<Self> {
+        let rules = stated_rules(rules)?.unwrap_or_default();
+        self.0.clone().with_rules(&rules).map(Self).map_err(|error| match error {
+            robcol::Error::Format(own) => in_rules(own),
+            other => raised(other),
+        })
+    }
+
+    /// There is one capacity for all colors, unless the rules tell them apart.
+    fn rules(&self) -> ShownRules {
+        let rules = self.0.rules().cloned().unwrap_or_default();
+        let count = if rules.tells_colors_apart() { self.k().unwrap_or(0) } else { 1 };
+        let capacities = (0..count).map(|color| rules.capacity_of(color)).collect();
+        (rules.color_names, rules.sizes, capacities, rules.allowed, rules.together)
+    }
+
+    #[getter]
+    fn tells_colors_apart(&self) -> bool {
+        self.0.rules().is_some_and(robcol::Rules::tells_colors_apart)
     }
 
     fn with_threshold(&self, value: &str) -> PyResult<Self> {

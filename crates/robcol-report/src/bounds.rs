@@ -33,7 +33,7 @@ impl Row {
 
     fn json(&self) -> Value {
         let bound = |bound: &BoundReport| {
-            json!({
+            let mut keys = json!({
                 "name": bound.bound.name(),
                 "value": bound.value,
                 "seconds": (bound.seconds * 1e6).round() / 1e6,
@@ -44,7 +44,11 @@ impl Row {
                 "rows": bound.size.map(|size| size.rows),
                 "nonzeros": bound.size.map(|size| size.nonzeros),
                 "after_root_cuts": bound.after_root_cuts,
-            })
+            });
+            if bound.omits_capacity {
+                keys["omits_capacity"] = true.into();
+            }
+            keys
         };
         json!({
             "instance": self.instance,
@@ -94,7 +98,11 @@ fn table(rows: &[Row], root_cuts: bool) -> Table {
             cell(row.gap(bound).map(percent)),
             format!("{:.3}", bound.seconds),
         ];
-        let note = cell(bound.reason.as_deref().or(bound.cut_short.then_some("cut short")));
+        let remarks =
+            [(bound.cut_short, "cut short"), (bound.omits_capacity, "omits the capacity")];
+        let remarks: Vec<_> =
+            remarks.iter().filter(|remark| remark.0).map(|remark| remark.1).collect();
+        let note = cell(bound.reason.clone().or((!remarks.is_empty()).then(|| remarks.join(", "))));
         table.push(
             cells.into_iter().chain(root_cuts.then(|| cell(bound.after_root_cuts))).chain([note]),
         );

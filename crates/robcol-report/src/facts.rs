@@ -1,6 +1,6 @@
 //! The lines at the head of a summary or a page.
 
-use robcol::{Decimal, LeastColors, Status, StopReason, Threshold};
+use robcol::{Capacity, Decimal, LeastColors, Rules, Status, StopReason, Threshold};
 
 use crate::text::{readable, readable_bound};
 use crate::{Report, percent};
@@ -27,8 +27,9 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
     let facts = [
         ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", report.name()))),
         ("read as", problem.origin.reading.as_ref().map(ToString::to_string)),
+        ("rules", rules(instance.rules())),
         ("status", Some(status(report))),
-        ("next", (is_infeasible && problem.threshold.is_none()).then(|| too_few_advice(report))),
+        ("next", (is_infeasible && problem.threshold.is_none()).then(|| advice(report)).flatten()),
         ("least k", problem.least_colors.as_ref().map(least_colors)),
         ("threshold", problem.threshold.as_ref().map(|own| threshold(own, digits))),
         ("rigidity", outcome.exact_rigidity().map(|value| digits.show(value).to_string())),
@@ -45,6 +46,11 @@ fn status(report: &Report) -> String {
     let (outcome, k) = (report.outcome, report.instance().colors());
     let why = match (outcome.status, outcome.stopped) {
         (Status::Optimal, _) => return "optimal".into(),
+        (Status::Infeasible, _) if let Some(cause) = &outcome.cause => cause.clone(),
+        (Status::Infeasible, _) if !report.instance().rules().is_empty() => format!(
+            "no coloring with k = {k} keeps the rules, as {} proved",
+            outcome.bound_from.join(" and ")
+        ),
         (Status::Infeasible, _) => match &outcome.clique {
             Some(clique) => format!(
                 "k = {k} is too few, since {} form a clique of {}",
@@ -67,6 +73,34 @@ fn status(report: &Report) -> String {
         _ => "not proved optimal".into(),
     };
     format!("{} ({why})", outcome.status.name())
+}
+
+/// What there are of each kind, so that a user sees that they were taken in.
+fn rules(rules: &Rules) -> Option<String> {
+    let counted = |count: usize, one: &str, many: &str| {
+        (count > 0).then(|| format!("{count} {}", if count == 1 { one } else { many }))
+    };
+    let fixed = rules.allowed.values().filter(|colors| colors.len() == 1).count();
+    let parts = [
+        rules.has_loads().then(|| format!("total size {}", rules.sizes.iter().sum::<u64>())),
+        match &rules.capacity {
+            Capacity::Unlimited => None,
+            Capacity::All(capacity) => Some(format!("capacity {capacity}")),
+            Capacity::Each(all) => counted(all.iter().flatten().count(), "capacity", "capacities"),
+        },
+        counted(fixed, "vertex fixed", "vertices fixed"),
+        counted(rules.allowed.len() - fixed, "held to some colors", "held to some colors"),
+        counted(rules.together.len(), "group together", "groups together"),
+    ];
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+/// What to try where there is no coloring, unless the rules are at fault or fix k.
+fn advice(report: &Report) -> Option<String> {
+    let rules = report.instance().rules();
+    let is_about_k = !report.outcome.bound_from.contains(&"rules") && !rules.tells_colors_apart();
+    is_about_k.then(|| too_few_advice(report))
 }
 
 fn too_few_advice(report: &Report) -> String {

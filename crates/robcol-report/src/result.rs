@@ -3,9 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use robcol::{
-    Coloring, Imported, Instance, Outcome, PaidPair, PaidPairs, Problem, formats, machine,
-};
+use robcol::{Imported, Instance, Outcome, PaidPair, PaidPairs, Problem, formats, machine};
 use serde_json::{Map, Value, json};
 
 use crate::facts::{Digits, facts};
@@ -80,8 +78,17 @@ impl<'a> Report<'a> {
         if self.outcome.coloring.is_some() {
             text.push('\n');
         }
-        for (class, number) in self.classes().iter().zip(1..) {
-            let _ = writeln!(text, "color {number:<7}{}", printable(&self.names(class)));
+        let classes = self.classes();
+        let titles: Vec<_> =
+            (0..classes.len()).map(|color| printable(&self.title(color))).collect();
+        let loads: Vec<_> =
+            classes.iter().enumerate().map(|(color, class)| self.load(color, class)).collect();
+        let title_width = titles.iter().map(|title| title.chars().count() + 2).fold(13, usize::max);
+        let load_width = loads.iter().flatten().map(String::len).max().unwrap_or(0);
+        for ((class, title), load) in classes.iter().zip(titles).zip(loads) {
+            let load = load.map(|load| format!("{load:>load_width$}  ")).unwrap_or_default();
+            let line = format!("{title:title_width$}{load}{}", printable(&self.names(class)));
+            let _ = writeln!(text, "{}", if class.is_empty() { line.trim_end() } else { &line });
         }
         let riskiest = self.riskiest();
         if !riskiest.is_empty() {
@@ -170,7 +177,22 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn classes(&self) -> Vec<Vec<usize>> {
-        self.outcome.coloring.as_ref().map(Coloring::classes).unwrap_or_default()
+        self.outcome.coloring.as_ref().map(|own| self.instance().classes(own)).unwrap_or_default()
+    }
+
+    /// The color's name, or else `color` and its number.
+    pub(crate) fn title(&self, color: usize) -> String {
+        let name = self.instance().rules().color_names.get(color);
+        name.cloned().unwrap_or_else(|| format!("color {}", color + 1))
+    }
+
+    /// The class's load against its capacity, if vertices have sizes.
+    pub(crate) fn load(&self, color: usize, class: &[usize]) -> Option<String> {
+        let rules = self.instance().rules();
+        rules.has_loads().then(|| match rules.capacity_of(color) {
+            Some(capacity) => format!("{} of {capacity}", rules.load(class)),
+            None => format!("{}, no limit", rules.load(class)),
+        })
     }
 
     pub(crate) fn names(&self, vertices: &[usize]) -> String {

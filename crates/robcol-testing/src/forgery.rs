@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use robcol_check::{Certificate, CheckError, Claim, check};
-use robcol_core::{Cost, Instance, InstanceBuilder, Stop};
+use robcol_core::{Capacity, Cost, Instance, InstanceBuilder, Plain, Stop};
 use serde_json::Value;
 
 use crate::brute_force;
@@ -22,6 +22,7 @@ impl Forgeries {
         for round in 0..12 {
             let instance = if round < 2 { original.clone() } else { easier(original, rng) };
             let optimum = brute_force(&instance);
+            let paid = Plain::new(&instance).unwrap().paid;
             for changes in [0, 1, 1, 1, 2, 2, 3, 4] {
                 let mut forged = certificate.clone();
                 // The header is made to fit, so that only the mathematics can refuse.
@@ -38,7 +39,7 @@ impl Forgeries {
                     .unwrap()
                     .iter()
                     .filter_map(|part| part["bound"].as_i64())
-                    .fold(0, i64::saturating_add);
+                    .fold(paid, i64::saturating_add);
                 let claim = if forged["claim"].is_object() {
                     Claim::LowerBound(total)
                 } else {
@@ -97,7 +98,8 @@ fn mutate(value: &mut Value, rng: &mut impl RngExt) {
     }
 }
 
-/// The instance with one pair made free, cheaper or no longer an edge, or with one more color.
+/// The instance with one pair made free, cheaper or no longer an edge, with one more color, or with a
+/// looser rule.
 fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
     let n = instance.vertex_count();
     let (mut builder, changed) =
@@ -114,5 +116,16 @@ fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
             false => builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap(),
         }
     }
-    builder.build(instance.colors() + usize::from(changed.0 == changed.1)).unwrap().0
+    let mut rules = instance.rules().clone();
+    let more = usize::from(changed.0 == changed.1 && rules.color_names.is_empty());
+    if !rules.is_empty() {
+        rules.allowed.remove(&changed.0);
+        if let Some(size) = rules.sizes.get_mut(changed.1) {
+            *size /= 2;
+        }
+        if let Capacity::All(capacity) = &mut rules.capacity {
+            *capacity += *capacity / rng.random_range(2..20);
+        }
+    }
+    builder.build(instance.colors() + more).unwrap().0.with_rules(rules).unwrap()
 }

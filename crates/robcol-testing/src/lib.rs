@@ -1,6 +1,7 @@
 //! What the tests of every crate check against: brute force, on small seeded instances.
 
 pub mod forgery;
+pub mod rules;
 
 use std::path::PathBuf;
 
@@ -28,6 +29,9 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
                 colors.pop();
             }
         }
+    }
+    if !instance.rules().is_empty() {
+        return rules::brute_force(instance);
     }
     let mut best = None;
     extend(instance, &mut Vec::new(), 0, &mut best);

@@ -10,6 +10,7 @@ use robcol_exact::{
 use robcol_model::{Formulation, LpBound, MipSettings, Model, ModelError};
 
 use crate::search::has_room_for_model;
+use crate::view::View;
 use crate::watch::Watcher;
 use crate::{Error, Settings, solve};
 
@@ -123,6 +124,8 @@ pub struct BoundReport {
     pub reason: Option<String>,
     /// A limit was reached: the value is valid, but may be below the bound's true strength.
     pub cut_short: bool,
+    /// The instance has a capacity that this bound leaves out. The value is valid all the same.
+    pub omits_capacity: bool,
     /// The model's size. For set partitioning, that of the columns generated.
     pub size: Option<ModelSize>,
     /// HiGHS's bound after its cuts at the root, if that was asked for.
@@ -152,6 +155,7 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
     };
     let best = solve(instance, &search)?;
     let instance = &*instance.rounded();
+    let view = View::new(instance)?;
     // The compact models are the slowest, so they go last and get the time that the others leave.
     let mut order: Vec<_> = settings.bounds.iter().copied().enumerate().collect();
     order.sort_by_cached_key(|&(_, bound)| match bound {
@@ -165,7 +169,7 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         let limits = Settings { stop: watcher.stop.clone(), ..limits };
         let coloring = best.coloring.as_ref();
         let report =
-            watcher.run(|| compute(instance, bound, coloring, settings.root_cuts, &limits))?;
+            watcher.run(|| compute(&view, bound, coloring, settings.root_cuts, &limits))?;
         reports.push((at, report));
     }
     reports.sort_by_key(|&(at, _)| at);
@@ -177,7 +181,7 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
 }
 
 fn compute(
-    instance: &Instance,
+    view: &View,
     bound: Bound,
     best: Option<&Coloring>,
     root_cuts: bool,
@@ -186,15 +190,25 @@ fn compute(
     let stop = &limits.stop;
     let started = Instant::now();
     let (mut size, mut model) = (None, None);
+    let (instance, plain) = (view.whole, view.instance());
+    let of_whole = |computed| match computed {
+        Computed::Complete(value) => Computed::Complete(value + view.cost(0) as f64),
+        Computed::CutShort(value) => Computed::CutShort(value + view.cost(0) as f64),
+        unavailable => unavailable,
+    };
     let computed = match bound {
-        Bound::Balance => Ok(Computed::unless_stopped(balance_bound(instance, stop) as f64, stop)),
-        Bound::Semidefinite => Ok(semidefinite_bound(instance, stop)),
-        Bound::SemidefiniteCuts => Ok(semidefinite_cuts_bound(instance, stop)),
-        Bound::Subgraphs => Ok(subgraph_bound(instance, stop)),
+        _ if let Some(cause) = view.simple_cause() => Ok(Computed::Unavailable(cause.text)),
+        Bound::Balance => {
+            Ok(of_whole(Computed::unless_stopped(balance_bound(plain, stop) as f64, stop)))
+        }
+        Bound::Semidefinite => Ok(of_whole(semidefinite_bound(plain, stop))),
+        Bound::SemidefiniteCuts => Ok(of_whole(semidefinite_cuts_bound(plain, stop))),
+        Bound::Subgraphs => Ok(of_whole(subgraph_bound(plain, stop))),
         Bound::Relaxation(Formulation::SetPartitioning) => {
-            set_partitioning_bound(instance, best, stop).map(|(computed, generated)| {
+            let best = best.map(|best| view.lowered(best));
+            set_partitioning_bound(plain, best.as_ref(), stop).map(|(computed, generated)| {
                 size = generated;
-                computed
+                of_whole(computed)
             })
         }
         Bound::Relaxation(formulation)
@@ -225,6 +239,8 @@ fn compute(
         value,
         reason,
         cut_short: cut_short || cut.is_some() && stop.is_raised(),
+        omits_capacity: plain.class_limit().is_some()
+            && !matches!(bound, Bound::Relaxation(_) | Bound::Subgraphs),
         size,
         after_root_cuts,
         seconds,

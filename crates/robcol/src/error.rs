@@ -1,7 +1,7 @@
 //! The library's error.
 
 use robcol_check::CheckError;
-use robcol_core::{ColoringError, InstanceError};
+use robcol_core::{ColoringError, InstanceError, RulesError};
 use robcol_formats::FormatError;
 use robcol_model::ModelError;
 
@@ -28,6 +28,9 @@ pub enum Error {
     /// An instance could not be made.
     #[error(transparent)]
     Instance(#[from] InstanceError),
+    /// The rules do not suit the instance.
+    #[error(transparent)]
+    Rules(#[from] RulesError),
     /// A model was too large, or HiGHS failed.
     #[error(transparent)]
     Model(#[from] ModelError),

@@ -5,7 +5,11 @@ use robcol_check::{Part, Rule, TooFew};
 use robcol_core::{Coloring, Instance, Status, Stop};
 use robcol_heuristics::greedy_clique;
 
+use crate::view::View;
 use crate::{Error, Settings, certify, solve};
+
+/// Why k cannot vary.
+pub(crate) const COLORS_ARE_FIXED: &str = "the colors have names or rules of their own";
 
 /// What is known of the chromatic number. It is proved if `lower` and `upper` are equal.
 #[derive(Clone, Debug)]
@@ -21,7 +25,8 @@ pub struct LeastColors {
     pub too_few: Option<TooFew>,
 }
 
-/// Finds the least k for the instance's graph, whatever its own k is. Of the settings it takes the
+/// Finds the least k for the instance's graph, whatever its own k is. It keeps to groups and
+/// to one capacity for all colors, and refuses rules that tell colors apart. Of the settings it takes the
 /// limits, the threads, the seed and the start. Under a time limit, a third of the time goes to
 /// raising `lower`. `progress` is called whenever the range narrows.
 pub fn least_colors(
@@ -30,21 +35,37 @@ pub fn least_colors(
     with_proof: bool,
     mut progress: impl FnMut(&LeastColors),
 ) -> Result<LeastColors, Error> {
-    let graph = instance.without_penalties().with_colors(instance.vertex_count());
+    if instance.rules().tells_colors_apart() {
+        return Err(Error::Input(format!("{COLORS_ARE_FIXED}, so there is no least k to find")));
+    }
+    let given = instance.without_penalties().with_colors(instance.vertex_count());
+    let view = View::new(&given)?;
+    if let Some(cause) = view.simple_cause() {
+        return Err(Error::Input(format!("no k has a coloring, since {}", cause.text)));
+    }
+    if let Some(start) = &settings.start {
+        given.rigidity(start).map_err(Error::Start)?;
+    }
+    let start = settings.start.as_ref().map(|start| view.lowered(start));
+    let graph = view.instance();
+    let lifted = |least: &LeastColors| LeastColors {
+        coloring: view.lifted(least.coloring.clone()),
+        ..least.clone()
+    };
     let whole = settings.stop.after(settings.time_limit);
-    let mut least = first_range(&graph, settings.start.as_ref(), with_proof, &whole)?;
+    let mut least = first_range(graph, start, with_proof, &whole);
     let from_above = whole.after(whole.remaining().map(|left| left / 3 * 2));
     for (stop, is_from_above) in [(from_above, true), (whole, false)] {
         let settings = Settings { stop, time_limit: None, ..settings.limits() };
         while least.lower < least.upper && !settings.stop.is_raised() {
-            progress(&least);
+            progress(&lifted(&least));
             let colors = if is_from_above { least.upper - 1 } else { least.lower };
             if !least.narrow(&graph.clone().with_colors(colors), &settings, with_proof)? {
                 break;
             }
         }
     }
-    Ok(least)
+    Ok(lifted(&least))
 }
 
 impl LeastColors {
@@ -85,22 +106,19 @@ impl LeastColors {
 /// A greedy clique, and a greedy coloring or the start.
 fn first_range(
     graph: &Instance,
-    start: Option<&Coloring>,
+    start: Option<Coloring>,
     with_proof: bool,
     stop: &Stop,
-) -> Result<LeastColors, Error> {
+) -> LeastColors {
     let mut coloring = greedy_coloring(graph, by_degree(graph));
-    if let Some(start) = start {
-        graph.rigidity(start).map_err(Error::Start)?;
-        if start.class_count() <= coloring.class_count() {
-            coloring = start.clone();
-        }
+    if let Some(start) = start.filter(|start| start.class_count() <= coloring.class_count()) {
+        coloring = start;
     }
     let vertices = greedy_clique(graph, stop);
     let lower = vertices.len();
     let parts = vec![Part { vertices, bound: 1, rule: Rule::Clique }];
     let too_few = (with_proof && lower > 1).then_some(TooFew { colors: lower - 1, parts });
-    Ok(LeastColors { lower, upper: coloring.class_count(), coloring, too_few })
+    LeastColors { lower, upper: coloring.class_count(), coloring, too_few }
 }
 
 fn by_degree(graph: &Instance) -> Vec<usize> {
@@ -109,17 +127,23 @@ fn by_degree(graph: &Instance) -> Vec<usize> {
     vertices
 }
 
-/// Gives each vertex in turn the first color that no neighbor has.
+/// Gives each vertex in turn the first color that no neighbor has, and that has room.
 fn greedy_coloring(graph: &Instance, order: impl IntoIterator<Item = usize>) -> Coloring {
     let n = graph.vertex_count();
     // Color n stands for none yet.
     let mut colors = vec![n; n];
     let mut blocked_for = vec![n; n + 1];
+    let mut loads = vec![0; n + 1];
+    let limit = graph.class_limit();
     for v in order {
         for u in graph.neighbors(v) {
             blocked_for[colors[u]] = v;
         }
-        colors[v] = blocked_for.iter().take_while(|&&blocked| blocked == v).count();
+        let size = graph.rules().size(v);
+        let is_full =
+            |color: usize| limit.is_some_and(|limit| loads[color] + size > limit.capacity);
+        colors[v] = (0..n).take_while(|&color| blocked_for[color] == v || is_full(color)).count();
+        loads[colors[v]] += size;
     }
     Coloring::new(colors)
 }

@@ -22,6 +22,7 @@
 //! | to | use |
 //! | --- | --- |
 //! | read a file | [`formats::read_instance`], or [`Source`] for distances and the least k too |
+//! | add capacities, fixed colors or groups | [`Rules`] and [`Instance::with_rules`], or [`formats::StatedRules`] |
 //! | follow or end a solve | [`solve_with_progress`], [`Snapshot::stop`] and [`Settings::stop`] |
 //! | prove a result, and check one | [`certify`], and [`verify`] or [`check`] |
 //! | explain a result | [`paid_pairs`] and [`Problem::survival`] |
@@ -34,6 +35,7 @@
 #![forbid(unsafe_code)]
 
 mod bounds;
+mod cause;
 mod cluster;
 mod error;
 mod export;
@@ -48,6 +50,7 @@ mod solve;
 mod source;
 mod sweep;
 mod verify;
+mod view;
 mod watch;
 
 pub use bounds::{Bound, BoundReport, BoundSettings, BoundsReport, bounds};
@@ -62,9 +65,10 @@ pub use robcol_check::{
     Node, Part, Rule, Step, TooFew, Variable, check, check_within,
 };
 pub use robcol_core::{
-    Coloring, ColoringError, Cost, Decided, Decimal, DecimalError, Decision, Incumbent, Instance,
-    InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, MethodWork, ModelSize, Outcome,
-    Progress, Status, Stop, StopReason, Unit, VertexSet, relative_gap,
+    Capacity, ClassLimit, Coloring, ColoringError, Cost, Decided, Decimal, DecimalError, Decision,
+    Incumbent, Instance, InstanceBuilder, InstanceError, MAX_DISTINCT_COLORS, MAX_PAIRS, MAX_SIZE,
+    MAX_VERTICES, MethodWork, ModelSize, Outcome, Plain, Progress, Rules, RulesError, Status, Stop,
+    StopReason, Unit, VertexSet, relative_gap,
 };
 pub use robcol_formats as formats;
 pub use robcol_heuristics::{Heuristic, Parameters};

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use robcol_check::{Certificate, Claim};
 use robcol_core::{
     Coloring, Cost, Incumbent, Instance, Outcome, Progress, Status, Stop, StopReason,
 };
@@ -9,6 +10,8 @@ use robcol_exact::{Options, Reduction, Search, Selection, balance_bound};
 use robcol_heuristics::{Heuristic, LocalSearch};
 use robcol_model::{Formulation, MipRun, MipSettings, ModelError};
 
+use crate::cause::Cause;
+use crate::view::View;
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings, Snapshot, Solution};
 
@@ -55,14 +58,21 @@ impl<'a> Searcher<'a> {
         instance: &Instance,
         start: Option<&Coloring>,
     ) -> Result<Solution, Error> {
+        let view = &View::new(instance)?;
+        if let Some(Cause { text, parts }) = view.simple_cause() {
+            let mut outcome = checked_outcome(instance, start.cloned(), None, false)?;
+            outcome.bound_from.push("rules");
+            outcome.cause = Some(text);
+            let certificate =
+                self.certify.then(|| Certificate::new(instance, Claim::Infeasible, parts));
+            return Ok(Solution { outcome, certificate });
+        }
         let outcome = match self.settings.method {
-            Method::Auto => return self.exact(instance, start, Selection::All),
-            Method::BranchAndPrice => {
-                return self.exact(instance, start, Selection::BranchAndPrice);
-            }
-            Method::Semidefinite => return self.exact(instance, start, Selection::Semidefinite),
-            Method::Model(formulation) => self.model(instance, start, formulation)?,
-            Method::Heuristic(heuristic) => self.heuristic(instance, start, heuristic)?,
+            Method::Auto => return self.exact(view, start, Selection::All),
+            Method::BranchAndPrice => return self.exact(view, start, Selection::BranchAndPrice),
+            Method::Semidefinite => return self.exact(view, start, Selection::Semidefinite),
+            Method::Model(formulation) => self.model(view, start, formulation)?,
+            Method::Heuristic(heuristic) => self.heuristic(view, start, heuristic)?,
         };
         Ok(Solution { outcome, certificate: None })
     }
@@ -72,19 +82,26 @@ impl<'a> Searcher<'a> {
         &mut self,
         instance: &Instance,
     ) -> Result<Option<Coloring>, Error> {
-        let incumbent = self.incumbent(instance, None);
-        let seed = self.settings.seed;
-        if self.has_room_to_anneal(instance) {
-            self.watch_incumbent(&incumbent, || {
-                LocalSearch::new(seed).improve(&incumbent, LocalSearch::quick_effort(instance))
-            })?;
+        let view = View::new(instance)?;
+        if view.simple_cause().is_some() || !self.has_room_to_anneal(view.instance()) {
+            return Ok(None);
         }
-        Ok(incumbent.coloring())
+        Ok(self.anneal(&view, 1)?.0)
+    }
+
+    /// What `length` times the quick effort finds, and the moves.
+    fn anneal(&mut self, view: &View, length: u64) -> Result<(Option<Coloring>, u64), Error> {
+        let incumbent = self.incumbent(view, None);
+        let mut search = LocalSearch::new(self.settings.seed);
+        let effort = length * LocalSearch::quick_effort(view.instance());
+        let moves =
+            self.watch_incumbent(view, &incumbent, || search.improve(&incumbent, effort))?;
+        Ok((incumbent.coloring().map(|found| view.lifted(found)), moves))
     }
 
     fn exact(
         &mut self,
-        instance: &Instance,
+        view: &View,
         start: Option<&Coloring>,
         selection: Selection,
     ) -> Result<Solution, Error> {
@@ -97,51 +114,59 @@ impl<'a> Searcher<'a> {
         options.selection = selection;
         options.certify = self.certify;
         let stop = self.stop().clone();
-        let reduction = Reduction::new(instance, &stop);
-        let search = Search::new(&reduction, start, settings.gap, &stop);
+        let reduction = Reduction::new(view.instance(), &stop);
+        let lowered = start.map(|start| view.lowered(start));
+        let search = Search::new(&reduction, lowered.as_ref(), settings.gap, &stop);
         let report = self.watch(
-            instance,
+            view,
             || search.run(&options),
             || (search.rigidity(), search.bound()),
             || search.coloring(),
         )??;
-        let bound = (!report.infeasible).then(|| search.bound());
-        let mut outcome =
-            checked_outcome(instance, search.coloring(), bound, report.out_of_memory)?;
-        let started = start.and_then(|start| instance.rigidity(start).ok());
-        outcome.warm_start = started.or(report.warm_start.filter(|_| settings.warm_start));
+        let bound = (!report.infeasible).then(|| view.cost(search.bound()));
+        let coloring = search.coloring().map(|found| view.lifted(found));
+        let mut outcome = checked_outcome(view.whole, coloring, bound, report.out_of_memory)?;
+        let started = start.and_then(|start| view.whole.rigidity(start).ok());
+        let annealed = report.warm_start.filter(|_| settings.warm_start);
+        outcome.warm_start = started.or(annealed.map(|cost| view.cost(cost)));
         outcome.bound_from = report.bound_from;
-        outcome.clique = report.clique;
-        outcome.root_bound = Some(report.root_bound);
+        match view.causes() {
+            Some(causes) => outcome.cause = report.clique.map(|clique| causes.of_clique(&clique)),
+            None => outcome.clique = report.clique,
+        }
+        outcome.root_bound = Some(view.cost(report.root_bound));
         outcome.nodes = report.nodes;
         outcome.moves = report.moves;
         outcome.model = report.model;
         outcome.work = report.work;
         outcome.threads = options.threads;
-        Ok(Solution { outcome, certificate: report.certificate })
+        let claim = bound.map_or(Claim::Infeasible, Claim::LowerBound);
+        let certificate =
+            report.certificate.map(|own| Certificate::new(view.whole, claim, own.parts));
+        Ok(Solution { outcome, certificate })
     }
 
     fn model(
         &mut self,
-        instance: &Instance,
+        view: &View,
         start: Option<&Coloring>,
         formulation: Formulation,
     ) -> Result<Outcome, Error> {
-        let settings = self.settings;
-        let incumbent = self.incumbent(instance, start);
+        let (settings, instance) = (self.settings, view.whole);
         let out_of_memory = !has_room_for_model(instance, formulation, settings)?;
-        let anneals = settings.warm_start && start.is_none();
+        let (start, moves) = match start {
+            None if settings.warm_start => self.anneal(view, MODEL_WARM_START)?,
+            given => (given.cloned(), 0),
+        };
+        let view = &View::unchanged(instance);
+        let incumbent = self.incumbent(view, start.as_ref());
+        let warm_start = incumbent.rigidity();
         let mut mip = MipSettings::default();
         mip.threads = settings.thread_count();
         mip.seed = settings.seed;
         mip.gap = settings.gap;
-        let (mut moves, mut warm_start, mut size) = (0, None, None);
-        let run = self.watch_incumbent(&incumbent, || {
-            if anneals {
-                let effort = MODEL_WARM_START * LocalSearch::quick_effort(instance);
-                moves = LocalSearch::new(settings.seed).improve(&incumbent, effort);
-            }
-            warm_start = incumbent.rigidity();
+        let mut size = None;
+        let run = self.watch_incumbent(view, &incumbent, || {
             if out_of_memory {
                 return Ok(MipRun::default());
             }
@@ -169,14 +194,14 @@ impl<'a> Searcher<'a> {
 
     fn heuristic(
         &mut self,
-        instance: &Instance,
+        view: &View,
         start: Option<&Coloring>,
         heuristic: Heuristic,
     ) -> Result<Outcome, Error> {
-        let settings = self.settings;
-        let incumbent = self.incumbent(instance, start);
+        let (settings, instance) = (self.settings, view.instance());
+        let incumbent = self.incumbent(view, start);
         let out_of_memory = !self.has_room_to_anneal(instance);
-        let moves = self.watch_incumbent(&incumbent, || {
+        let moves = self.watch_incumbent(view, &incumbent, || {
             incumbent.raise_bound(balance_bound(instance, incumbent.stop()));
             if out_of_memory {
                 return 0;
@@ -184,8 +209,9 @@ impl<'a> Searcher<'a> {
             robcol_heuristics::run(heuristic, &settings.parameters, &incumbent, settings.seed)
         })?;
         let bound = incumbent.bound();
+        let coloring = incumbent.coloring().map(|found| view.lifted(found));
         let mut outcome =
-            checked_outcome(instance, incumbent.coloring(), Some(bound), out_of_memory)?;
+            checked_outcome(view.whole, coloring, Some(view.cost(bound)), out_of_memory)?;
         if bound > 0 {
             outcome.bound_from.push("balance");
         }
@@ -197,34 +223,38 @@ impl<'a> Searcher<'a> {
         2 * LocalSearch::memory(instance) <= self.settings.memory_limit
     }
 
-    fn incumbent<'b>(&self, instance: &'b Instance, start: Option<&Coloring>) -> Incumbent<'b> {
-        let incumbent = Incumbent::new(instance, self.stop().clone(), self.settings.gap);
+    fn incumbent<'b>(&self, view: &'b View, start: Option<&Coloring>) -> Incumbent<'b> {
+        let incumbent = Incumbent::new(view.instance(), self.stop().clone(), self.settings.gap);
         if let Some(start) = start {
-            incumbent.offer(start.clone());
+            incumbent.offer(view.lowered(start));
         }
         incumbent
     }
 
     fn watch_incumbent<T: Send>(
         &mut self,
+        view: &View,
         incumbent: &Incumbent,
         work: impl FnOnce() -> T + Send,
     ) -> Result<T, Error> {
         let bounds = || (incumbent.rigidity(), incumbent.bound());
-        self.watch(incumbent.instance(), work, bounds, || incumbent.coloring())
+        self.watch(view, work, bounds, || incumbent.coloring())
     }
 
-    /// Runs `work`, and meanwhile reports what `bounds` and `coloring` say about `searched`.
+    /// Runs `work`, and meanwhile reports what `bounds` and `coloring` say about the view.
     fn watch<T: Send>(
         &mut self,
-        searched: &Instance,
+        view: &View,
         work: impl FnOnce() -> T + Send,
         bounds: impl Fn() -> (Option<Cost>, Cost),
         coloring: impl Fn() -> Option<Coloring>,
     ) -> Result<T, Error> {
+        let searched = view.whole;
+        let coloring = || coloring().map(|found| view.lifted(found));
         let in_given_unit = |cost| self.given.unit().floor(searched.unit().decimal(cost));
         self.watcher.watch(work, || {
             let (rigidity, bound) = bounds();
+            let (rigidity, bound) = (rigidity.map(|cost| view.cost(cost)), view.cost(bound));
             let progress = Progress {
                 seconds: self.started.elapsed().as_secs_f64(),
                 rigidity: rigidity.map(in_given_unit),

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use robcol_core::{Coloring, Stop};
+use robcol_core::{Capacity, Coloring, Rules, Stop};
 use robcol_heuristics::{Heuristic, Parameters};
 use robcol_model::Formulation;
 
@@ -148,6 +148,22 @@ impl Settings {
             "discrepancies" => heuristic == PartialEnumeration,
             _ => false,
         }
+    }
+
+    /// Whether the method can keep to the rules. The papers' heuristics know no capacity.
+    pub(crate) fn can_honor(&self, rules: &Rules) -> Result<(), Error> {
+        let name = match self.method {
+            _ if rules.capacity == Capacity::Unlimited => return Ok(()),
+            Method::Heuristic(Heuristic::Anneal) if self.parameters.published => {
+                "the published annealing"
+            }
+            Method::Heuristic(Heuristic::Anneal | Heuristic::PartialEnumeration) => return Ok(()),
+            Method::Heuristic(heuristic) => heuristic.name(),
+            _ => return Ok(()),
+        };
+        Err(Error::Input(format!(
+            "{name} cannot keep to a capacity; every exact method can, and so can our own anneal and partial-enumeration"
+        )))
     }
 
     /// The limits and the seed alone, for a search that serves another.

@@ -71,6 +71,7 @@ pub(crate) fn run(
         settings.method.can_certify()?;
     }
     settings.validate()?;
+    settings.can_honor(instance.rules())?;
     if let Some(start) = &settings.start {
         instance.rigidity(start).map_err(Error::Start)?;
     }

@@ -6,12 +6,14 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Instant;
 
-use robcol_core::{Decimal, Instance};
+use robcol_core::{Decimal, Instance, MAX_DISTINCT_COLORS, Rules};
 use robcol_formats::{
     self as formats, Column, Content, Distances, FormatError, ReadOptions, Reading, ResultOptions,
-    Spelling, StatedResult,
+    Spelling, StatedResult, StatedRules,
 };
 
+use crate::least_colors::COLORS_ARE_FIXED;
+use crate::view::View;
 use crate::{Error, LeastColors, Problem, Settings, Threshold, cluster, least_colors};
 
 /// A choice of k.
@@ -92,7 +94,8 @@ impl Source {
         let mut options = options.clone();
         options.colors = colors.map(|colors| match colors {
             Colors::Number(count) => count,
-            Colors::Least => 1,
+            // Any color that rules name is in range, so that they are refused for the right reason.
+            Colors::Least => MAX_DISTINCT_COLORS,
         });
         let loaded = formats::read(file, path.as_ref(), &options)?;
         let mut source = match loaded.content {
@@ -123,7 +126,14 @@ impl Source {
         self.data = match (self.data, colors) {
             (_, Colors::Number(0)) => return Err(robcol_core::InstanceError::NoColors.into()),
             (Data::Instance(instance), Colors::Number(count)) => {
-                Data::Instance(instance.with_colors(count))
+                let rules = instance.rules().clone();
+                Data::Instance(instance.with_colors(count).with_rules(rules)?)
+            }
+            (Data::Instance(instance), Colors::Least) if instance.rules().tells_colors_apart() => {
+                let option = self.origin.spelling.of("colors", Some("min"));
+                return Err(Error::Input(format!(
+                    "{COLORS_ARE_FIXED}, so {option} does not apply"
+                )));
             }
             (Data::Instance(instance), Colors::Least) => {
                 let one_each = instance.vertex_count();
@@ -150,6 +160,32 @@ impl Source {
         };
         *threshold = Some(value);
         Ok(self)
+    }
+
+    /// The same with these rules added to its own. Names for the colors also set k.
+    pub fn with_rules(mut self, rules: &StatedRules) -> Result<Self, Error> {
+        let Data::Instance(mut instance) = self.data else {
+            return Err(StatedRules::refusal_for_distances().into());
+        };
+        if let Some(count) = rules.color_count() {
+            instance = instance.with_colors(count);
+            self.colors = Some(Colors::Number(count));
+        }
+        let (instance, warnings) = rules.add_to(instance, self.origin.reading.as_ref())?;
+        self.origin.warnings.extend(warnings);
+        self.data = Data::Instance(instance);
+        match self.colors {
+            Some(colors) => self.with_colors(colors),
+            None => Ok(self),
+        }
+    }
+
+    /// Its rules, unless it holds distances.
+    pub fn rules(&self) -> Option<&Rules> {
+        match &self.data {
+            Data::Instance(instance) => Some(instance.rules()),
+            Data::Distances { .. } => None,
+        }
     }
 
     /// The choice of k. Distances may have none yet.
@@ -208,7 +244,11 @@ impl Source {
     ) -> Result<Problem, Error> {
         let clusters = self.number_of_clusters();
         match self.data {
-            Data::Instance(instance) if self.colors == Some(Colors::Least) => {
+            // Rules that no k can meet are left to the solve, which says why.
+            Data::Instance(instance)
+                if self.colors == Some(Colors::Least)
+                    && View::new(&instance)?.simple_cause().is_none() =>
+            {
                 let started = Instant::now();
                 let mut settings = settings.with_clock_started();
                 settings.time_limit = settings.stop.remaining().map(|left| left / 4 * 3);

@@ -3,8 +3,9 @@
 
 use std::ops::RangeInclusive;
 
-use robcol_core::{Coloring, Decimal, Status, StopReason};
+use robcol_core::{Coloring, Decimal, Rules, Status, StopReason};
 
+use crate::least_colors::COLORS_ARE_FIXED;
 use crate::{Colors, Error, Settings, Snapshot, Source};
 
 /// The most values of k in one sweep.
@@ -75,6 +76,10 @@ pub fn sweep(
         return Err(Error::Setting("a sweep goes upward, from at least 1 color"));
     } else if last - first >= MAX_ROWS {
         return Err(Error::Setting("a sweep may have at most 10000 values of k"));
+    } else if source.rules().is_some_and(Rules::tells_colors_apart) {
+        return Err(Error::Input(format!(
+            "{COLORS_ARE_FIXED}, so a sweep cannot vary k; it takes sizes, groups and one capacity for all colors"
+        )));
     }
     let mut settings = Settings { start: None, ..settings.with_clock_started() };
     let whole = settings.stop.clone();

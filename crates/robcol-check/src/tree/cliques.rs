@@ -61,7 +61,8 @@ impl Search<'_> {
             *most = (self.found)(chosen, cost)?;
         }
         let mut rest = Vec::new();
-        for &((price, h), _) in others {
+        let room = self.groups.room(chosen.iter().copied());
+        for &((price, h), _) in others.iter().filter(|((_, h), _)| self.groups.loads[*h] <= room) {
             if let Some(penalty) = self.groups.between(g, h) {
                 rest.push(((exact(price) + penalty).get()?, h));
             }

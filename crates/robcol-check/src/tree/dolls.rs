@@ -56,6 +56,8 @@ struct Query<'a> {
     most: i32,
     only_saving: bool,
     max_size: usize,
+    /// The groups, if their loads must fit in a capacity.
+    limited: Option<&'a Groups<'a>>,
     found: &'a (dyn Fn(&[usize]) -> Verdict + Sync),
     run: &'a Run<'a>,
 }
@@ -139,8 +141,16 @@ impl Search {
         };
         let Wanted { only_saving, .. } = wanted;
         let max_size = self.groups.len();
-        let query =
-            Query { search: self, most: self.most, only_saving, max_size, found: &rescore, run };
+        let limited = Some(groups).filter(|groups| groups.capacity > 0);
+        let query = Query {
+            search: self,
+            most: self.most,
+            only_saving,
+            max_size,
+            limited,
+            found: &rescore,
+            run,
+        };
         query.extend(&mut Path::default(), 0, &self.prices)
     }
 
@@ -150,8 +160,15 @@ impl Search {
         let found =
             |_: &[usize]| Err(refusal("a stable set costs less than its entry in the table"));
         let most = -entry * (size as i32 - 1) - 1;
-        let query =
-            Query { search: self, most, only_saving: true, max_size: size, found: &found, run };
+        let query = Query {
+            search: self,
+            most,
+            only_saving: true,
+            max_size: size,
+            limited: None,
+            found: &found,
+            run,
+        };
         query.add(&mut Path::default(), 0, &vec![-entry; last + 1], last)
     }
 }
@@ -171,6 +188,14 @@ impl Query<'_> {
         if path.chosen.len() < self.max_size {
             let mut raised = path.spare_prices.pop().unwrap_or_default();
             raise(&mut raised, prices, &self.search.earlier[rank]);
+            if let Some(groups) = self.limited {
+                let room = groups.room(path.chosen.iter().map(|&rank| self.search.groups[rank]));
+                for (price, &group) in raised.iter_mut().zip(&self.search.groups) {
+                    if groups.loads[group] > room {
+                        *price = EDGE;
+                    }
+                }
+            }
             self.extend(path, cost, &raised)?;
             path.spare_prices.push(raised);
         }

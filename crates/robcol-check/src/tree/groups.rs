@@ -31,12 +31,15 @@ impl Wanted {
 }
 
 pub(super) struct Groups<'a> {
-    /// The groups that have no edge inside. No set has any other.
+    /// The groups that have no edge inside, and fit in a class. No set has any other.
     pub(super) members: Vec<Vec<usize>>,
     /// Each group's price in an empty set.
     pub(super) prices: Vec<i128>,
     /// The scaled penalty between two groups, or a negative number if they cannot share a class.
     between: Vec<Vec<i128>>,
+    /// Each group's load, and what a set's may be. All are 0 if there is no capacity.
+    pub(super) loads: Vec<u64>,
+    pub(super) capacity: u64,
     _memory: Reserved<'a>,
 }
 
@@ -69,7 +72,11 @@ impl<'a> Groups<'a> {
                 members[group].clear();
             }
         }
-        members.retain(|vertices| !vertices.is_empty());
+        let limit = instance.class_limit();
+        let load = |vertices: &Vec<usize>| limit.map_or(0, |limit| limit.load(vertices));
+        let capacity = limit.map_or(0, |limit| limit.capacity);
+        members.retain(|vertices| !vertices.is_empty() && load(vertices) <= capacity);
+        let loads = members.iter().map(load).collect();
         let group_of = numbered(&members);
         let mut between = vec![vec![0; members.len()]; members.len()];
         let mut prices = Vec::new();
@@ -89,7 +96,12 @@ impl<'a> Groups<'a> {
                 between[h][g] = -1;
             }
         }
-        Ok(Self { members, prices, between, _memory })
+        Ok(Self { members, prices, between, loads, capacity, _memory })
+    }
+
+    /// What a set that fits leaves of the capacity.
+    pub(super) fn room(&self, set: impl Iterator<Item = usize>) -> u64 {
+        set.fold(self.capacity, |room, g| room.saturating_sub(self.loads[g]))
     }
 
     /// The scaled penalty between two different groups, if they can share a class.

@@ -67,6 +67,9 @@ struct Instances {
     seeds: Vec<u64>,
     #[serde(default)]
     colors: Vec<usize>,
+    /// For a file: `--rules`, from the suite's folder, and `--capacity`.
+    rules: Option<String>,
+    capacity: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -80,7 +83,7 @@ pub enum Origin {
 pub struct Case {
     pub name: String,
     pub origin: Origin,
-    /// `-k`, `--penalty` and `--from`.
+    /// The flags with which the file is read.
     pub flags: Vec<String>,
     pub renumber: Option<u64>,
     /// All that defines the case, as the suite spells it.
@@ -143,11 +146,21 @@ impl Instances {
                         .unwrap_or_default()
                         .to_string_lossy();
                     let name = k.map_or_else(|| stem.to_string(), |k| format!("{stem}-k{k}"));
-                    let flags = [flags, flag("--from", family.from.as_ref())].concat();
+                    let flags = [
+                        flags,
+                        flag("--from", family.from.as_ref()),
+                        flag("--capacity", self.capacity),
+                    ]
+                    .concat();
                     let path = folder.join(expanded(&family.folder)).join(expanded(file));
-                    (name, format!("{} {file} {flags:?}", family.folder), Origin::File(path), flags)
+                    let spelled = [flags.clone(), flag("--rules", self.rules.as_ref())].concat();
+                    let key = format!("{} {file} {spelled:?}", family.folder);
+                    let rules = self.rules.as_ref().map(|rules| folder.join(expanded(rules)));
+                    let flags =
+                        [flags, flag("--rules", rules.as_deref().map(Path::display))].concat();
+                    (name, key, Origin::File(path), flags)
                 }
-                (None, Some((n, k))) => {
+                (None, Some((n, k))) if self.rules.is_none() && self.capacity.is_none() => {
                     let settings = [
                         flag("-n", Some(n)),
                         flags,
@@ -166,7 +179,7 @@ impl Instances {
                     )
                 }
                 _ => bail!(
-                    "an instance needs either a file, or vertices and colors for the generator"
+                    "an instance needs either a file, or vertices and colors for the generator, which takes no rules"
                 ),
             };
             cases.push(Case {

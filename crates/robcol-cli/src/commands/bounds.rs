@@ -57,8 +57,8 @@ pub struct Bounds {
 impl Bounds {
     pub fn run(self) -> anyhow::Result<Exit> {
         let limits = self.limits.start()?;
-        let outputs =
-            Files::reading(&self.instances).destinations(&self.output, Style::EXTENSIONS)?;
+        let outputs = Files::reading(self.instances.iter().chain(self.input.rules_file()))
+            .destinations(&self.output, Style::EXTENSIONS)?;
         // Every file is read first, so that a bad one does not cost the work on the others.
         let problems = self.instances.iter().map(|path| self.problem(path, &limits));
         let problems = problems.collect::<anyhow::Result<Vec<_>>>()?;

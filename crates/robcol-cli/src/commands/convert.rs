@@ -1,6 +1,6 @@
 //! `robcol convert`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use robcol::Instance;
@@ -52,7 +52,10 @@ pub struct TargetFlags {
 pub struct InstanceFile(Destination, InstanceFormat);
 
 impl TargetFlags {
-    pub fn check(&self, input: Option<&Path>) -> anyhow::Result<InstanceFile> {
+    pub fn check<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> anyhow::Result<InstanceFile> {
         let known = [
             ("json", Target::Json),
             ("col", Target::Dimacs),
@@ -66,7 +69,7 @@ impl TargetFlags {
             Target::Pairs => InstanceFormat::Pairs,
             Target::Matrix => InstanceFormat::Matrix,
         };
-        Ok(InstanceFile(Files::reading(input).destination(&self.output)?, format))
+        Ok(InstanceFile(Files::reading(inputs).destination(&self.output)?, format))
     }
 }
 
@@ -88,7 +91,8 @@ impl InstanceFile {
 impl Convert {
     pub fn run(self) -> anyhow::Result<Exit> {
         let settings = self.limits.start()?;
-        let file = self.target.check(Some(&self.instance))?;
+        let file =
+            self.target.check(self.input.rules_file().into_iter().chain([&self.instance]))?;
         let problem = self.input.settled_problem(&self.instance, &settings)?;
         let renumbered = self.renumber.map(|seed| formats::renumbered(&problem.instance, seed));
         file.write(

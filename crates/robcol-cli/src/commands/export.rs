@@ -54,6 +54,7 @@ impl Export {
         let format =
             by_extension(&self.output, &[("lp", ModelFormat::Lp), ("mps", ModelFormat::Mps)])?;
         let mut files = Files::reading([&self.instance]);
+        files.protect(self.input.rules_file());
         let file = files.destination(&self.output)?;
         let start_file =
             self.write_start.as_ref().map(|path| files.destination(path)).transpose()?;

@@ -43,6 +43,7 @@ impl Import {
         let started = Instant::now();
         let settings = self.limits.start()?;
         let mut files = Files::reading([&self.instance, &self.solution]);
+        files.protect(self.input.rules_file());
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let problem = self.input.settled_problem(&self.instance, &settings)?;
         let text = read_text(&self.solution)?;

@@ -24,6 +24,7 @@ const CHECKPOINT_SECONDS: f64 = 0.5;
 Examples:
   robcol solve instances/exams.json
   robcol solve enrolments.csv -k 12 -o timetable.csv -o report.html
+  robcol solve enrolments.csv --rules slots.csv -o timetable.csv
   robcol solve graph.col -k 8 --penalty product --time-limit 60 --json
   robcol solve big.json --start result.json -o result.json --certificate proof.json.gz")]
 pub struct Solve {
@@ -62,6 +63,7 @@ impl Solve {
         self.heuristics.apply(&mut settings)?;
         // The start may be an output: a result only ever replaces it with one at least as good.
         let mut files = Files::reading([&self.instance]);
+        files.protect(self.input.rules_file());
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let mut certificate_file = None;
         if let Some(path) = &self.certificate {

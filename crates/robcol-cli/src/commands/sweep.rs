@@ -63,7 +63,8 @@ impl Sweep {
         self.search.apply(&mut settings);
         let tables = Style::EXTENSIONS.iter().map(|&(name, style)| (name, Output::Table(style)));
         let kinds: Vec<_> = tables.chain([("svg", Output::Plot)]).collect();
-        let outputs = Files::reading([&self.instance]).destinations(&self.output, &kinds)?;
+        let inputs = self.format.rules_file().into_iter().chain([&self.instance]);
+        let outputs = Files::reading(inputs).destinations(&self.output, &kinds)?;
         let swept = self.solve_each(&settings)?;
         let write = |out: &mut dyn Write, output| match output {
             Output::Table(style) => out.write_all(sweep::render(&swept, style).as_bytes()),
@@ -80,8 +81,8 @@ impl Sweep {
     }
 
     fn solve_each(&self, settings: &Settings) -> anyhow::Result<robcol::Sweep> {
-        let first = Colors::Number(*self.colors.start());
-        let source = self.format.read(&self.instance, Some(first))?;
+        let last = Colors::Number(*self.colors.end());
+        let source = self.format.read(&self.instance, Some(last))?;
         interrupt::take_over();
         let quiet = self.search.quiet;
         let mut display = Display::new(quiet);

@@ -11,6 +11,7 @@ mod limits;
 mod manual;
 mod models;
 mod pictures;
+mod rules;
 mod solvers;
 mod stopping;
 mod too_few;

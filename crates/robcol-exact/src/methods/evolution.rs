@@ -29,7 +29,9 @@ struct Runs {
 pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let (instance, options) = (setting.instance, setting.options);
     let is_all_listed = instance.has_listed_penalties() && instance.product().0 == 0;
-    if !options.heuristics || setting.question != Question::Least || !is_all_listed {
+    let can_fill_freely = instance.class_limit().is_none();
+    let suits = is_all_listed && can_fill_freely;
+    if !options.heuristics || setting.question != Question::Least || !suits {
         return None;
     }
     let (n, k) = (instance.vertex_count() as f64, instance.usable_colors() as f64);

@@ -1,7 +1,7 @@
-//! The two searches for a first coloring, each with an independent run on each thread.
+//! The searches for a first coloring, each with an independent run on each thread.
 
 use robcol_core::Instance;
-use robcol_heuristics::{Crossover, Ejection, FirstColoring, LocalSearch};
+use robcol_heuristics::{Crossover, Ejection, FirstColoring, LocalSearch, Packing};
 use robcol_model::ModelError;
 
 use super::{Findings, Method, Question, Request, Setting, State, Turn};
@@ -9,6 +9,7 @@ use crate::workers::{Job, Padded, run_all};
 
 pub(super) const CROSSOVER: &str = "crossover";
 pub(super) const EJECTION: &str = "ejection";
+pub(super) const PACKING: &str = "packing";
 
 struct Runs<Search> {
     /// One for each thread whose tables fit in memory.
@@ -17,11 +18,15 @@ struct Runs<Search> {
 }
 
 pub(super) fn start_crossover(setting: &Setting) -> Option<Box<dyn Method>> {
-    start(setting, Crossover::new)
+    start(setting, Crossover::new).filter(|_| setting.instance.class_limit().is_none())
 }
 
 pub(super) fn start_ejection(setting: &Setting) -> Option<Box<dyn Method>> {
-    start(setting, Ejection::new)
+    start(setting, Ejection::new).filter(|_| setting.instance.class_limit().is_none())
+}
+
+pub(super) fn start_packing(setting: &Setting) -> Option<Box<dyn Method>> {
+    setting.instance.class_limit().and_then(|_| start(setting, Packing::new))
 }
 
 fn start<Search: FirstColoring + 'static>(

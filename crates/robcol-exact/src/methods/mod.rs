@@ -29,6 +29,7 @@ pub(crate) const ALL: &[Listing] = &[
     Listing { name: clique::NAME, role: Role::Bounds, opens: true, start: clique::start },
     Listing::of(first_coloring::CROSSOVER, Role::Colorings, first_coloring::start_crossover),
     Listing::of(first_coloring::EJECTION, Role::Colorings, first_coloring::start_ejection),
+    Listing::of(first_coloring::PACKING, Role::Colorings, first_coloring::start_packing),
     Listing::of(branch_and_price::NAME, Role::Bounds, branch_and_price::start),
     Listing::of(semidefinite::NAME, Role::Bounds, semidefinite::start),
     Listing::of(elimination::NAME, Role::Bounds, elimination::start),
@@ -40,6 +41,9 @@ pub(crate) const ALL: &[Listing] = &[
 ];
 
 /// A way to work on one block, a turn at a time.
+///
+/// The block may have a [class limit](Instance::class_limit). A bound that leaves it out is still valid,
+/// and the incumbent refuses a coloring that does not fit.
 pub(crate) trait Method: Send {
     /// Whether it wants another turn, and of what kind.
     fn state(&self) -> State;

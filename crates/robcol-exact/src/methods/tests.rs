@@ -1,9 +1,10 @@
 //! Every listed method on its own, with no other to cover for it.
 
 use robcol_check::{Certificate, Claim, check};
-use robcol_core::{Cost, Incumbent, Instance, Stop};
+use robcol_core::{Cost, Incumbent, Instance, Plain, Stop};
 use robcol_heuristics::first_fit;
 use robcol_testing::forgery::Forgeries;
+use robcol_testing::rules::ruled_instances;
 use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 
 use super::*;
@@ -51,7 +52,12 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
         brute_force(&instance).filter(|&optimum| optimum > 0).map(|optimum| (instance, optimum))
     });
     let solved: Vec<_> = solved.collect();
-    let only_colorable = [clique::NAME, first_coloring::CROSSOVER, first_coloring::EJECTION];
+    let only_colorable = [
+        clique::NAME,
+        first_coloring::CROSSOVER,
+        first_coloring::EJECTION,
+        first_coloring::PACKING,
+    ];
     for listing in ALL.iter().filter(|listing| !only_colorable.contains(&listing.name)) {
         for threads in [1, 2] {
             let mut reached = 0;
@@ -99,6 +105,29 @@ fn every_method_that_is_asked_for_any_coloring_answers_as_brute_force_does() {
         asked.extend(answers.first().map(|_| listing.name));
     }
     assert!(asked.len() >= 6, "{asked:?}");
+}
+
+#[test]
+fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
+    let is_searchable = |instance: &Instance| {
+        instance.class_limit().is_some_and(|own| own.sizes.iter().all(|&size| size <= own.capacity))
+    };
+    let plain = ruled_instances(400, 8).map(|instance| Plain::new(&instance).unwrap().instance);
+    let mut bounded = 0;
+    for instance in plain.filter(is_searchable) {
+        let (graph, optimum) = (instance.without_penalties(), brute_force(&instance));
+        for listing in ALL {
+            if let Some((bound, ..)) = alone(listing, &graph, Question::Colorable, 1) {
+                assert!(bound == 0 || optimum.is_none(), "{} on {}", listing.name, graph.name());
+            }
+            if let Some((bound, rigidity, _)) = alone(listing, &instance, Question::Least, 1) {
+                let is_right = Some(bound) <= optimum && optimum <= rigidity;
+                assert!(is_right, "{} on {}", listing.name, instance.name());
+                bounded += usize::from(bound > 0);
+            }
+        }
+    }
+    assert!(bounded > 50, "{bounded}");
 }
 
 /// On instances this small, other methods are faster, so the solver's own certificates have no clauses.

@@ -1,5 +1,6 @@
 //! Reductions: they leave blocks that can be solved apart, and whose rigidities add up. Two vertices
-//! are *related* by an edge or a positive penalty.
+//! are *related* by an edge or a positive penalty. A class limit ties all vertices together, and
+//! leaves one block.
 
 mod cuts;
 mod removal;
@@ -35,12 +36,13 @@ pub(crate) struct Block {
 }
 
 impl<'a> Reduction<'a> {
-    /// Reduces the instance. Once `stop` is raised it takes shortcuts that lose nothing.
+    /// Reduces an instance whose only rule, if any, is a class limit that each vertex fits alone. Once `stop` is raised it takes shortcuts that lose nothing.
     pub fn new(instance: &'a Instance, stop: &Stop) -> Self {
         if instance.colors() >= instance.vertex_count() {
             return Self { instance, rewrite: None, split: None, blocks: Vec::new() };
         }
-        let rewrite = if stop.is_raised() { None } else { Rewrite::new(instance, stop) };
+        let is_final = stop.is_raised() || instance.class_limit().is_some();
+        let rewrite = if is_final { None } else { Rewrite::new(instance, stop) };
         let rewritten = rewrite.as_ref().map_or(instance, |rewrite| &rewrite.instance);
         let mut splitter = Splitter { blocks: Vec::new(), stop };
         let split = splitter.split(rewritten, &Vec::from_iter(0..rewritten.vertex_count()), 0);

@@ -27,6 +27,10 @@ enum Reason {
 impl Removal {
     /// Removes vertices until none can go. Once `stop` is raised it looks for no dominated ones.
     pub(crate) fn new(instance: &Instance, stop: &Stop) -> Self {
+        // A color that is free for a vertex may have no room for it.
+        if instance.class_limit().is_some() {
+            return Self::none(instance);
+        }
         let n = instance.vertex_count();
         let mut remover = Remover {
             instance,

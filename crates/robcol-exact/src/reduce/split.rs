@@ -49,7 +49,8 @@ pub(super) struct Splitter<'a> {
 impl Splitter<'_> {
     /// `numbers` are those that the instance's vertices have in the blocks.
     pub(super) fn split(&mut self, instance: &Instance, numbers: &[usize], depth: usize) -> Split {
-        let is_final = depth == MAX_DEPTH || is_dense(instance) || self.stop.is_raised();
+        let is_tied = instance.class_limit().is_some() || is_dense(instance);
+        let is_final = depth == MAX_DEPTH || is_tied || self.stop.is_raised();
         let removal =
             if is_final { Removal::none(instance) } else { Removal::new(instance, self.stop) };
         let numbers: Vec<_> = removal.kept.iter().map(|&v| numbers[v]).collect();

@@ -4,47 +4,22 @@ use foldhash::HashMap;
 use robcol_core::{Coloring, Instance};
 
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
+use crate::naming::{Naming, Palette};
 use crate::text::loosened;
-
-/// One way to name all the vertices.
-struct Naming {
-    exact: HashMap<String, usize>,
-    /// By the name as a spreadsheet may have changed it, where that is still one vertex.
-    loose: HashMap<String, Option<usize>>,
-}
-
-impl Naming {
-    fn new(names: impl Iterator<Item = String>) -> Self {
-        let mut naming = Self { exact: HashMap::default(), loose: HashMap::default() };
-        for (v, name) in names.enumerate() {
-            naming
-                .loose
-                .entry(loosened(&name).into_owned())
-                .and_modify(|only| *only = None)
-                .or_insert(Some(v));
-            naming.exact.insert(name, v);
-        }
-        naming
-    }
-
-    fn vertex(&self, name: &str) -> Option<usize> {
-        // A tuple's name has as many spaces as the program that wrote it liked.
-        let on_one_line = || name.split_whitespace().collect::<String>().replace(',', ", ");
-        let as_tuple =
-            || self.exact.get(&on_one_line().replace('(', "[").replace(')', "]")).copied();
-        self.exact
-            .get(name)
-            .copied()
-            .or_else(|| *self.loose.get(&*loosened(name))?)
-            .or_else(as_tuple)
-    }
-}
 
 pub(super) struct Assignment<'a> {
     instance: &'a Instance,
     /// The first is in use.
     namings: Vec<Naming>,
-    colors: Vec<Option<String>>,
+    colors: Vec<Option<Color>>,
+    /// There is one if the rules tell colors apart.
+    palette: Option<Palette>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Color {
+    Word(String),
+    Position(usize),
 }
 
 fn wrong(name: &str, cause: &str) -> FormatError {
@@ -58,7 +33,15 @@ impl<'a> Assignment<'a> {
         if ids.len() == n {
             namings.push(Naming::new(ids.iter().cloned()));
         }
-        Self { instance, namings, colors: vec![None; n] }
+        let rules = instance.rules();
+        let palette =
+            rules.tells_colors_apart().then(|| Palette::new(&rules.color_names, instance.colors()));
+        Self { instance, namings, colors: vec![None; n], palette }
+    }
+
+    /// Whether the rules tell colors apart.
+    pub(super) fn has_palette(&self) -> bool {
+        self.palette.is_some()
     }
 
     pub(super) fn vertex_count(&self) -> usize {
@@ -72,7 +55,7 @@ impl<'a> Assignment<'a> {
 
     fn covered<'b>(&self, naming: &Naming, names: impl Iterator<Item = &'b str>) -> usize {
         let mut is_named = vec![false; self.vertex_count()];
-        for v in names.filter_map(|name| naming.vertex(name)) {
+        for v in names.filter_map(|name| naming.position(name)) {
             is_named[v] = true;
         }
         is_named.into_iter().filter(|&is_named| is_named).count()
@@ -88,7 +71,19 @@ impl<'a> Assignment<'a> {
     }
 
     pub(super) fn knows(&self, name: &str) -> bool {
-        self.namings[0].vertex(name).is_some()
+        self.namings[0].position(name).is_some()
+    }
+
+    /// What to give [`Assignment::set`] for the color with this number from 1, whatever the colors are called.
+    pub(super) fn color_numbered(&self, number: &str) -> Result<String> {
+        match (&self.palette, loosened(number).parse()) {
+            (Some(palette), Ok(number)) => {
+                let color =
+                    palette.at(number).map_err(|error| error.of_kind(ErrorKind::OtherVertices))?;
+                Ok(self.instance.rules().color_label(color).into())
+            }
+            _ => Ok(number.into()),
+        }
     }
 
     /// Colors that differ only in case, or in how a number is written, are one.
@@ -99,7 +94,7 @@ impl<'a> Assignment<'a> {
             ""
         };
         let v = self.namings[0]
-            .vertex(name)
+            .position(name)
             .ok_or_else(|| wrong(name, &format!("is not in the instance{hint}")))?;
         self.set_vertex(v, color)
     }
@@ -112,8 +107,13 @@ impl<'a> Assignment<'a> {
         // Long whole numbers can be one float, and `1e1` can be a room.
         let is_fraction = color.contains(['.', ',']);
         let number = color.replace(',', ".").parse::<f64>().ok().filter(|_| is_fraction);
-        let color =
-            number.map_or_else(|| loosened(color).into_owned(), |number| number.to_string());
+        let color = match (&self.palette, number) {
+            (Some(palette), _) => Color::Position(
+                palette.color(color).map_err(|error| error.of_kind(ErrorKind::OtherVertices))?,
+            ),
+            (None, Some(number)) => Color::Word(number.to_string()),
+            (None, None) => Color::Word(loosened(color).into_owned()),
+        };
         if *self.colors[v].get_or_insert_with(|| color.clone()) == color {
             Ok(())
         } else {
@@ -130,8 +130,13 @@ impl<'a> Assignment<'a> {
             ));
         }
         let mut first_use = HashMap::default();
-        let colors =
-            self.colors.iter().enumerate().map(|(v, color)| *first_use.entry(color).or_insert(v));
-        Ok(Coloring::new(colors))
+        let colors = self.colors.iter().flatten().map(|color| match color {
+            Color::Position(position) => *position,
+            Color::Word(word) => {
+                let next = first_use.len();
+                *first_use.entry(word).or_insert(next)
+            }
+        });
+        Ok(Coloring::numbered(colors))
     }
 }

@@ -5,6 +5,7 @@ use robcol_core::Coloring;
 
 use super::StatedResult;
 use super::assignment::Assignment;
+use crate::RESULT_VERSION;
 use crate::error::{Result, invalid};
 use crate::json::Json;
 
@@ -23,14 +24,14 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
         let has_classes =
             !root.0.is_empty() && root.0.iter().all(|(_, value)| value.text.starts_with('['));
         if !has_classes && assignment.coverage(root.0.iter().map(|(key, _)| &**key)) == 0 {
-            root.check_version()?;
+            root.check_version(RESULT_VERSION)?;
             return Err(invalid(
                 "the key \"coloring\" is missing, and no key is a vertex: this is neither a result nor a coloring",
             ));
         }
         return coloring(whole, assignment).map(alone);
     }
-    root.check_version()?;
+    root.check_version(RESULT_VERSION)?;
     let least = root.get("least_colors").map(|least| least.object("an object")).transpose()?;
     let needed = least.and_then(|least| least.get("lower"));
     let number = |key| {
@@ -63,20 +64,27 @@ fn coloring(colors: Json, mut assignment: Assignment) -> Result<Coloring> {
     } else {
         colors.object("an object with a color for each vertex")?.0
     };
-    let color = |value: Json<'_>| match value.text {
+    let color = |value: Json<'_>, assignment: &Assignment| match value.text {
         "null" => Ok(String::new()),
         text if text.starts_with(['[', '{']) => Err(value.expected("a color: a number or a word")),
-        _ => Ok(value.label().into_owned()),
+        text if text.starts_with('"') => Ok(value.label().into_owned()),
+        number => assignment.color_numbered(number).map_err(|error| value.locate(error)),
     };
     // Each a vertex, its color, and the value that a message points at.
     let mut all = Vec::new();
     if !entries.is_empty() && entries.iter().all(|(_, value)| value.text.starts_with('[')) {
-        for (number, (_, class)) in entries.iter().enumerate() {
+        for ((key, class), number) in entries.iter().zip(1usize..) {
+            let color = match is_list || !assignment.has_palette() {
+                true => assignment
+                    .color_numbered(&number.to_string())
+                    .map_err(|error| class.locate(error))?,
+                false => key.clone(),
+            };
             all.extend(
                 class
                     .list("a class")?
                     .into_iter()
-                    .map(|item| (item.label().into_owned(), number.to_string(), item)),
+                    .map(|item| (item.label().into_owned(), color.clone(), item)),
             );
         }
     } else if is_list {
@@ -89,11 +97,13 @@ fn coloring(colors: Json, mut assignment: Assignment) -> Result<Coloring> {
             return Err(invalid(cause).of_kind(crate::ErrorKind::OtherVertices));
         }
         for (v, &(_, value)) in entries.iter().enumerate() {
-            assignment.set_vertex(v, &color(value)?).map_err(|error| value.locate(error))?;
+            assignment
+                .set_vertex(v, &color(value, &assignment)?)
+                .map_err(|error| value.locate(error))?;
         }
     } else {
         for (name, value) in entries {
-            all.push((name, color(value)?, value));
+            all.push((name, color(value, &assignment)?, value));
         }
     }
     assignment.expect(all.iter().map(|(name, ..)| &**name));

@@ -35,16 +35,28 @@ pub struct StatedResult {
     pub threshold_is_critical: bool,
 }
 
-/// Writes `name,color` as Excel opens it properly.
+/// Writes `name,color` as Excel opens it properly. If vertices have sizes, there are also columns for
+/// the size, and for the load and the capacity of the color.
 pub fn write_coloring_csv(
     out: impl Write,
     instance: &Instance,
     coloring: Option<&Coloring>,
 ) -> io::Result<()> {
     let mut out = RowWriter::new(out)?;
-    out.row(["name", "color"])?;
-    for (v, color) in coloring.map_or(&[][..], Coloring::colors).iter().enumerate() {
-        out.row([&*spreadsheet_text(&instance.label(v)), &(color + 1).to_string()])?;
+    let rules = instance.rules();
+    let width = if rules.has_loads() { 5 } else { 2 };
+    out.row(&["name", "color", "size", "load", "capacity"][..width])?;
+    let classes = coloring.map(Coloring::classes).unwrap_or_default();
+    let loads: Vec<_> = classes.iter().map(|class| rules.load(class)).collect();
+    for (v, &color) in coloring.map_or(&[][..], Coloring::colors).iter().enumerate() {
+        let cells = [
+            spreadsheet_text(&instance.label(v)).into_owned(),
+            spreadsheet_text(&rules.color_label(color)).into_owned(),
+            rules.size(v).to_string(),
+            loads[color].to_string(),
+            rules.capacity_of(color).map(|capacity| capacity.to_string()).unwrap_or_default(),
+        ];
+        out.row(&cells[..width])?;
     }
     out.finish()
 }

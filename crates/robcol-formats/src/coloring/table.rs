@@ -72,7 +72,7 @@ pub(super) fn read(
             let words = if is_last {
                 row.texts().skip(color).collect::<Vec<_>>().join(" ")
             } else {
-                own.text.into()
+                restored(own.text).into()
             };
             assignment.set(row.name(vertex)?, &words)
         };

@@ -1,11 +1,11 @@
-//! An instance as a reader leaves it, and what is done alike for all formats: k and the rule for penalties.
+//! An instance as a reader leaves it, and what is done alike for all formats: k, the penalties and the rules.
 
 use robcol_core::{Instance, InstanceBuilder};
 
 use super::reading::Context;
 use super::{PenaltyRule, enrolments};
-use crate::Distances;
-use crate::error::{Result, invalid};
+use crate::error::{ErrorKind, Result, invalid};
+use crate::{Distances, StatedRules};
 
 /// What a reader returns.
 pub(super) enum Found {
@@ -19,6 +19,8 @@ pub(super) struct Draft {
     pub(super) colors: Option<usize>,
     /// The rule that applies if the user gives none; `None` where the file has penalties.
     pub(super) default_rule: Option<PenaltyRule>,
+    /// The file's own.
+    pub(super) rules: Option<StatedRules>,
     pub(super) head_counts: Option<Vec<u32>>,
     pub(super) from_probabilities: bool,
     /// The reader has met [`PenaltyRule::Clashes`] by listing the students that each pair shares.
@@ -38,6 +40,7 @@ impl Draft {
             name: None,
             colors: None,
             default_rule: None,
+            rules: None,
             head_counts: None,
             from_probabilities: false,
             has_shared_counts: false,
@@ -51,7 +54,9 @@ impl Draft {
 
     /// The instance, and whether its penalties come from probabilities.
     pub(super) fn finish(mut self, stem: &str, context: &mut Context) -> Result<(Instance, bool)> {
-        let colors = context.options.colors.or(self.colors);
+        let added = context.options.rules.as_ref();
+        let colors =
+            context.options.colors.or(added.and_then(StatedRules::color_count)).or(self.colors);
         let colors = colors.ok_or_else(|| {
             invalid("the file does not give the number of colors: add ⟦colors N⟧")
         })?;
@@ -59,8 +64,18 @@ impl Draft {
         if let Some(rule) = context.options.penalty.or(self.default_rule) {
             self.apply(rule, context)?;
         }
-        let (instance, warnings) = self.builder.build(colors)?;
+        let (mut instance, warnings) = self.builder.build(colors)?;
         context.warnings.extend(warnings);
+        context.reading.head_counts = self.head_counts.unwrap_or_default();
+        if let Some(own) = &self.rules {
+            instance = own.add_to(instance, None)?.0;
+        }
+        if let Some(added) = added {
+            let ruled = added.add_to(instance, Some(&context.reading));
+            let (ruled, warnings) = ruled.map_err(|error| error.of_kind(ErrorKind::Rules))?;
+            context.warnings.extend(warnings);
+            instance = ruled;
+        }
         Ok((instance, self.from_probabilities))
     }
 

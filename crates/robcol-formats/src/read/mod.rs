@@ -29,7 +29,7 @@ use crate::error::{Result, invalid};
 use crate::json::Json;
 use crate::table::Table;
 use crate::workbook::{Sheet, is_workbook};
-use crate::{Distances, MAX_BYTES, decode, read_bytes};
+use crate::{Distances, MAX_BYTES, StatedRules, decode, read_bytes};
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -87,6 +87,9 @@ fn load(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Resul
             Found::Instance(draft) => {
                 let (instance, from_probabilities) = draft.finish(stem, &mut context)?;
                 (Content::Instance(instance), from_probabilities)
+            }
+            Found::Distances(_) if options.rules.is_some() => {
+                return Err(StatedRules::refusal_for_distances());
             }
             Found::Distances(distances) => (Content::Distances(distances.named(stem)), false),
         };

@@ -9,6 +9,7 @@ use super::penalties::{Origin, Penalties};
 use super::reading::Context;
 use crate::error::{Result, invalid, quoted};
 use crate::json::{Json, Object};
+use crate::{INSTANCE_VERSION, rules};
 
 const KEYS: [&str; 8] = [
     "version",
@@ -22,14 +23,9 @@ const KEYS: [&str; 8] = [
 ];
 
 pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
-    root.check_version()?;
-    if let Some((key, value)) = root.0.iter().find(|(key, _)| !KEYS.contains(&key.as_str())) {
-        return Err(value.locate(invalid(format!(
-            "unknown key {}; the keys are {}",
-            quoted(key),
-            KEYS.join(", ")
-        ))));
-    }
+    root.check_version(INSTANCE_VERSION)?;
+    root.check_keys(&[&KEYS[..], &rules::KEYS].concat())?;
+    let rules = rules::from_json(root)?;
     let vertices = root.get("vertices").ok_or_else(|| {
         invalid("the key \"vertices\" is missing: give a count or a list of names")
     })?;
@@ -98,10 +94,8 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     let flag = |value: Json| value.text.parse().map_err(|_| value.expected("true or false"));
     Ok(Draft {
         name: root.get("name").map(|name| name.label().into_owned()),
-        colors: root
-            .get("colors")
-            .map(|colors| colors.whole("a whole number of colors"))
-            .transpose()?,
+        colors: rules.color_count(),
+        rules: Some(rules).filter(|rules| !rules.is_empty()),
         from_probabilities: root.get("probabilities").map(flag).transpose()?.unwrap_or(false),
         ..Draft::new(builder)
     })

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::StatedRules;
 use crate::error::{FormatError, invalid, quoted};
 use crate::{DecimalMark, Spelling};
 
@@ -129,6 +130,8 @@ pub struct ReadOptions {
     pub combine: Option<Combine>,
     /// Names that are spelled differently are never taken for one.
     pub exact_names: bool,
+    /// Rules to add to the file's own.
+    pub rules: Option<StatedRules>,
     /// How errors and warnings name these options.
     pub spelling: Spelling,
 }

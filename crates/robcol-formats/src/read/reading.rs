@@ -26,6 +26,8 @@ pub struct Reading {
     pub counts: Vec<(&'static str, usize)>,
     /// A graph file's own id for each vertex, where the vertices were given other names.
     pub ids: Vec<String>,
+    /// For enrolments, the number of students of each exam.
+    pub head_counts: Vec<u32>,
 }
 
 impl fmt::Display for Reading {
@@ -77,6 +79,7 @@ impl<'a> Context<'a> {
             ignored_columns: Vec::new(),
             counts: Vec::new(),
             ids: Vec::new(),
+            head_counts: Vec::new(),
         };
         Self { options, reading, warnings: Vec::new() }
     }

@@ -1,17 +1,19 @@
 //! Reaching a valid coloring, whatever it costs. Greed is usually enough. Where k is tight there are
-//! two searches, which suit different graphs.
+//! two searches, which suit different graphs, and a third is for capacities.
 
 mod crossover;
 mod ejection;
 mod greedy;
+mod packing;
 
 pub use crossover::Crossover;
 pub use ejection::Ejection;
 pub(crate) use greedy::dsatur;
 pub use greedy::first_fit;
+pub use packing::Packing;
 use robcol_core::{Coloring, Instance, Stop};
 
-/// A search for a valid coloring that can be paused. It looks at the edges only.
+/// A search for a valid coloring that can be paused. It does not look at penalties.
 pub trait FirstColoring: Send + std::fmt::Debug {
     /// Searches on for about `effort` moves, on the same instance as before. Returns the moves
     /// evaluated, and the coloring if it has found one.

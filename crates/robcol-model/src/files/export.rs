@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-use robcol_core::{Cost, Decimal};
+use robcol_core::{Cost, Decimal, Plain};
 
 use crate::Model;
 use crate::model::Column;
@@ -114,6 +114,12 @@ impl Model<'_> {
         }
         for (name, number) in instance.names().unwrap_or_default().iter().zip(1..) {
             writeln!(out, "{mark} vertex {number}: \"{}\"", commented(name))?;
+        }
+        for (name, number) in instance.rules().color_names.iter().zip(1..) {
+            writeln!(out, "{mark} color {number}: \"{}\"", commented(name))?;
+        }
+        for (anchor, number) in self.anchored.iter().flat_map(Plain::anchors).zip(1..) {
+            writeln!(out, "{mark} vertex {} stands for color {number}", anchor + 1)?;
         }
         Ok(())
     }

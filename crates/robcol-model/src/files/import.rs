@@ -62,10 +62,13 @@ impl Model<'_> {
         }
         let values = self.values(&listing)?;
         let coloring = self.decode(&values).map_err(|v| {
-            ImportError::OtherModel(format!(
-                "it gives vertex {} no color, or several",
-                self.instance.label(v)
-            ))
+            ImportError::OtherModel(match v.checked_sub(self.instance.vertex_count()) {
+                None => format!("it gives vertex {} no color, or several", self.instance.label(v)),
+                Some(color) => {
+                    let color = self.instance.rules().color_label(color);
+                    format!("it gives color {color} no class, or several")
+                }
+            })
         })?;
         let rigidity = self.instance.unit().to_f64(self.instance.rigidity(&coloring)?);
         // An objective above the rigidity is possible, from a pair paid for needlessly.

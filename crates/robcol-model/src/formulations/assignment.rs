@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use good_lp::{Expression, Variable};
 use robcol_core::Instance;
 
-use super::{Added, Built, class_sizes, cliques, file_order, non_edges};
+use super::{Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges};
 use crate::model::{Meaning, Program};
 
 struct Assignment<'a> {
@@ -18,7 +18,14 @@ struct Assignment<'a> {
 
 pub(super) fn nonzeros(instance: &Instance) -> u64 {
     let (n, m) = (instance.vertex_count() as u64, instance.edge_count() as u64);
-    instance.usable_colors() as u64 * (n + 2 * m + 3 * (n * (n - 1) / 2 - m))
+    let rules = instance.rules();
+    let of_rules = rules.sizes.len() + 2 * joined_pairs(instance).len() + rules.allowed.len();
+    color_count(instance) as u64 * (n + 2 * m + 3 * (n * (n - 1) / 2 - m) + of_rules as u64)
+}
+
+/// Colors beyond n are needed only where rules tell them apart.
+fn color_count(instance: &Instance) -> usize {
+    if instance.rules().tells_colors_apart() { instance.colors() } else { instance.usable_colors() }
 }
 
 pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
@@ -26,23 +33,29 @@ pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
     model.one_color_each(program)?;
     model.edges_differ(program)?;
     model.shared_colors_are_paid(program)?;
+    model.rules_hold(program)?;
     Ok(file_order(instance))
 }
 
 /// Colors are numbered by first use along an order that starts with a clique. So the clique's
 /// colors are fixed, its neighbors cannot have them, and the i-th vertex has one of the first i.
+/// Where rules tell colors apart, they keep their own numbers instead.
 pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
     let (order, clique) = cliques::clique_first_order(instance);
     let clique = clique.min(instance.usable_colors());
     let mut rank = vec![0; order.len()];
     order.iter().enumerate().for_each(|(at, &v)| rank[v] = at);
     let allowed = |v: usize, color: usize| {
+        if instance.rules().tells_colors_apart() {
+            return instance.rules().allows(v, color);
+        }
         color <= rank[v] && (color >= clique || !instance.is_edge(v, order[color]))
     };
     let model = Assignment::new(instance, program, allowed)?;
     model.one_color_each(program)?;
     model.cliques_differ(program)?;
     model.shared_colors_are_paid(program)?;
+    model.rules_hold(program)?;
     class_sizes::add(instance, program, |u, v| model.y[&(u, v)].into())?;
     Ok(order)
 }
@@ -55,7 +68,7 @@ impl<'a> Assignment<'a> {
     ) -> Result<Self, crate::ModelError> {
         let mut x = Vec::new();
         for v in 0..instance.vertex_count() {
-            let colors = 0..instance.usable_colors();
+            let colors = 0..color_count(instance);
             x.push(
                 colors
                     .map(|c| allowed(v, c).then(|| program.binary(Meaning::Color(v, c), 0)))
@@ -102,7 +115,7 @@ impl<'a> Assignment<'a> {
         let cover =
             cliques::edge_cover(&self.instance.adjacency(), &file_order(self.instance), program)?;
         for (number, clique) in cover.iter().enumerate() {
-            for c in 0..self.instance.usable_colors() {
+            for c in 0..color_count(self.instance) {
                 let members: Vec<_> = clique.iter().filter_map(|&v| self.x[v][c]).collect();
                 if members.len() > 1 {
                     program.row(
@@ -111,6 +124,34 @@ impl<'a> Assignment<'a> {
                         members.iter().sum::<Expression>().leq(1),
                     )?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Σ_{c not allowed} x(v, c) = 0; x(u, c) = x(v, c) for two that go together; and
+    /// Σ_v size(v)·x(v, c) ≤ capacity(c)
+    fn rules_hold(&self, program: &mut Program) -> Added {
+        let (rules, colors) = (self.instance.rules(), 0..color_count(self.instance));
+        for &v in rules.allowed.keys() {
+            let barred = colors.clone().filter(|&c| !rules.allows(v, c));
+            let barred: Vec<_> = barred.filter_map(|c| self.x[v][c]).collect();
+            if !barred.is_empty() {
+                program.row("allowed", &[v], barred.iter().sum::<Expression>().eq(0))?;
+            }
+        }
+        let x = |v: usize, c: usize| self.x[v][c].into_iter().sum::<Expression>();
+        for [u, v] in joined_pairs(self.instance) {
+            for c in colors.clone().filter(|&c| self.x[u][c].or(self.x[v][c]).is_some()) {
+                program.row("together", &[u, v, c], x(u, c).eq(x(v, c)))?;
+            }
+        }
+        let total: u64 = rules.sizes.iter().sum();
+        for c in colors {
+            if let Some(capacity) = rules.capacity_of(c).filter(|&capacity| capacity < total) {
+                let load: Expression =
+                    (0..self.x.len()).map(|v| rules.size(v) as f64 * x(v, c)).sum();
+                program.row("capacity", &[c], load.leq(capacity as f64))?;
             }
         }
         Ok(())

@@ -7,9 +7,10 @@ mod cliques;
 mod representatives;
 mod set_partitioning;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use robcol_core::{Instance, Stop};
+use robcol_core::{Instance, Plain, Stop};
 
 use crate::model::Program;
 use crate::{Model, ModelError};
@@ -71,9 +72,19 @@ impl Formulation {
         }
     }
 
+    /// The instance with a vertex for each color, where it has rules and the model has no colors of its own.
+    fn anchored(self, instance: &Instance) -> Result<Option<Plain>, ModelError> {
+        let has_colors = matches!(self, Self::Assignment | Self::AssignmentStrong);
+        Ok((!has_colors && !instance.rules().is_empty())
+            .then(|| Plain::unmerged(instance))
+            .transpose()?)
+    }
+
     /// The model's nonzeros, counted or estimated without building it, unless they are too many.
     pub fn check_size(self, instance: &Instance) -> Result<u64, ModelError> {
-        match self.estimated_nonzeros(instance) {
+        let anchored = self.anchored(instance)?;
+        let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
+        match self.estimated_nonzeros(modeled) {
             nonzeros @ ..=MAX_NONZEROS => Ok(nonzeros),
             nonzeros => Err(ModelError::TooLarge {
                 formulation: self.name(),
@@ -87,14 +98,24 @@ impl Formulation {
     pub fn build<'a>(self, instance: &'a Instance, stop: &Stop) -> Result<Model<'a>, ModelError> {
         self.check_size(instance)?;
         let mut program = Program::new(stop);
+        let anchored = self.anchored(instance)?;
+        let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
+        let anchors = anchored.as_ref().map_or(0..0, Plain::anchors);
         let order = match self {
-            Self::Assignment => assignment::published(instance, &mut program),
-            Self::AssignmentStrong => assignment::strong(instance, &mut program),
-            Self::Representatives => representatives::published(instance, &mut program),
-            Self::RepresentativesStrong => representatives::strong(instance, &mut program),
-            Self::SetPartitioning => set_partitioning::all_sets(instance, &mut program),
+            Self::Assignment => assignment::published(modeled, &mut program),
+            Self::AssignmentStrong => assignment::strong(modeled, &mut program),
+            Self::Representatives => representatives::published(modeled, anchors, &mut program),
+            Self::RepresentativesStrong => representatives::strong(modeled, anchors, &mut program),
+            Self::SetPartitioning => set_partitioning::all_sets(modeled, anchors, &mut program),
         }?;
-        Ok(Model { instance, formulation: self, order, program: Arc::new(program), scale: 0 })
+        Ok(Model {
+            instance,
+            anchored,
+            formulation: self,
+            order,
+            program: Arc::new(program),
+            scale: 0,
+        })
     }
 }
 
@@ -105,6 +126,11 @@ type Added = Result<(), ModelError>;
 
 fn file_order(instance: &Instance) -> Vec<usize> {
     (0..instance.vertex_count()).collect()
+}
+
+/// Each vertex of a group that shares a color, with the next one.
+fn joined_pairs(instance: &Instance) -> BTreeSet<[usize; 2]> {
+    instance.rules().together.iter().flat_map(|list| list.array_windows()).copied().collect()
 }
 
 /// The pairs that are not edges, smaller vertex first.

@@ -1,13 +1,15 @@
 //! The asymmetric representatives model. The vertices are ordered, and x(r, v) says that r is the
 //! first vertex of v's class; y(u, v) says that two others share a class. It is reconstructed from
-//! the description by Yüceoğlu, Şahin and van Hoesel (2016).
+//! the description by Yüceoğlu, Şahin and van Hoesel (2016). Where colors differ, their anchors come first,
+//! and so are the only representatives.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use good_lp::{Expression, Variable};
 use robcol_core::Instance;
 
-use super::{Added, Built, class_sizes, cliques, file_order, non_edges};
+use super::{Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges};
 use crate::model::{Meaning, Program};
 
 /// Up to this many vertices the size is counted exactly, and beyond it from the degrees alone.
@@ -49,31 +51,50 @@ pub(super) fn nonzeros(instance: &Instance, order: &[usize]) -> u64 {
     followers(instance, order).iter().map(exact).sum()
 }
 
-pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
-    let order = file_order(instance);
-    let model = Representatives::new(instance, &order, program);
+fn anchors_first(mut order: Vec<usize>, anchors: &Range<usize>) -> Vec<usize> {
+    order.sort_by_key(|v| !anchors.contains(v));
+    order
+}
+
+pub(super) fn published(
+    instance: &Instance,
+    anchors: Range<usize>,
+    program: &mut Program,
+) -> Built {
+    let order = anchors_first(file_order(instance), &anchors);
+    let model = Representatives::new(instance, &order, &anchors, program);
     model.one_representative_each(program)?;
     model.at_most_k_classes(program)?;
     model.representatives_lead(program)?;
     model.edges_differ(program)?;
     model.shared_classes_are_paid(program)?;
+    model.rules_hold(program)?;
     Ok(order)
 }
 
-pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
-    let (order, _) = cliques::clique_first_order(instance);
-    let model = Representatives::new(instance, &order, program);
+pub(super) fn strong(instance: &Instance, anchors: Range<usize>, program: &mut Program) -> Built {
+    let order = anchors_first(cliques::clique_first_order(instance).0, &anchors);
+    let model = Representatives::new(instance, &order, &anchors, program);
     model.one_representative_each(program)?;
     model.at_most_k_classes(program)?;
     model.cliques_differ(program)?;
     model.shared_classes_are_paid(program)?;
+    model.rules_hold(program)?;
     class_sizes::add(instance, program, |u, v| model.together(u, v))?;
     Ok(order)
 }
 
 impl<'a> Representatives<'a> {
-    fn new(instance: &'a Instance, order: &[usize], program: &mut Program) -> Self {
-        let followers = followers(instance, order);
+    fn new(
+        instance: &'a Instance,
+        order: &[usize],
+        anchors: &Range<usize>,
+        program: &mut Program,
+    ) -> Self {
+        let mut followers = followers(instance, order);
+        for others in &mut followers[..anchors.start] {
+            others.retain(|_| anchors.is_empty());
+        }
         let mut x = BTreeMap::new();
         for (r, later) in followers.iter().enumerate() {
             for &v in [r].iter().chain(later) {
@@ -138,6 +159,25 @@ impl<'a> Representatives<'a> {
                 let members: Expression = clique.iter().map(|&v| self.x[&(r, v)]).sum();
                 program.row("clique", &[r, number], members.leq(self.x[&(r, r)]))?;
             }
+        }
+        Ok(())
+    }
+
+    /// x(r, u) = x(r, v) for two that go together, and Σ_v size(v)·x(r, v) ≤ capacity·x(r, r)
+    fn rules_hold(&self, program: &mut Program) -> Added {
+        let x = |r: usize, v: usize| self.x.get(&(r, v)).into_iter().sum::<Expression>();
+        for [u, v] in joined_pairs(self.instance) {
+            for r in 0..self.followers.len() {
+                if self.x.contains_key(&(r, u)) || self.x.contains_key(&(r, v)) {
+                    program.row("together", &[r, u, v], x(r, u).eq(x(r, v)))?;
+                }
+            }
+        }
+        let Some(limit) = self.instance.class_limit() else { return Ok(()) };
+        for (r, later) in self.followers.iter().enumerate() {
+            let load: Expression =
+                [r].iter().chain(later).map(|&v| limit.sizes[v] as f64 * x(r, v)).sum();
+            program.row("capacity", &[r], load.leq(limit.capacity as f64 * x(r, r)))?;
         }
         Ok(())
     }

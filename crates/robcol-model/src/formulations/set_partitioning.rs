@@ -1,16 +1,19 @@
-//! Set partitioning, in full: s(S) says that the stable set S is a class.
+//! Set partitioning, in full: s(S) says that the stable set S is a class. Only sets that obey the
+//! rules have a variable.
+
+use std::ops::Range;
 
 use good_lp::Expression;
 use robcol_core::Instance;
 
-use super::{Built, file_order};
+use super::{Built, file_order, joined_pairs};
 use crate::ModelError;
 use crate::model::{Meaning, Program};
 
 /// The most stable sets that a model may have.
 const MAX_SETS: usize = 1_000_000;
 
-pub(super) fn all_sets(instance: &Instance, program: &mut Program) -> Built {
+pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut Program) -> Built {
     let order = file_order(instance);
     let mut count = 0;
     visit(instance, &mut Vec::new(), &order, &mut |set| {
@@ -21,12 +24,24 @@ pub(super) fn all_sets(instance: &Instance, program: &mut Program) -> Built {
     })?;
     let mut covers = vec![Expression::default(); order.len()];
     let mut classes = Expression::default();
+    let joined = joined_pairs(instance);
+    let obeys = |set: &[usize]| {
+        let has_color = anchors.is_empty() || set.iter().any(|v| anchors.contains(v));
+        has_color && joined.iter().all(|[u, v]| set.contains(u) == set.contains(v))
+    };
     visit(instance, &mut Vec::new(), &order, &mut |set| {
+        if !obeys(set) {
+            return program.poll();
+        }
         let s = program.binary(Meaning::Class(set.into()), instance.class_cost(set));
         set.iter().for_each(|&v| covers[v] += s);
         classes += s;
         program.poll()
     })?;
+    if program.columns.is_empty() {
+        // No file format has a model without variables. This one's rows still have no solution.
+        program.binary(Meaning::Class([0].into()), 0);
+    }
     for (v, cover) in covers.into_iter().enumerate() {
         program.row("cover", &[v], cover.eq(1))?;
     }
@@ -34,7 +49,7 @@ pub(super) fn all_sets(instance: &Instance, program: &mut Program) -> Built {
     Ok(order)
 }
 
-/// Calls `found` on every stable set that extends `set` with some of the `candidates`.
+/// Calls `found` on every stable set that fits in a class, and extends `set` with some of the `candidates`.
 fn visit(
     instance: &Instance,
     set: &mut Vec<usize>,
@@ -42,6 +57,12 @@ fn visit(
     found: &mut impl FnMut(&[usize]) -> Result<(), ModelError>,
 ) -> Result<(), ModelError> {
     for (at, &v) in candidates.iter().enumerate() {
+        if instance
+            .class_limit()
+            .is_some_and(|limit| limit.load(set) + limit.sizes[v] > limit.capacity)
+        {
+            continue;
+        }
         set.push(v);
         found(set)?;
         let rest: Vec<_> =

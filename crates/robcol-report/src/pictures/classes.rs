@@ -1,4 +1,4 @@
-//! An SVG of the classes: a numbered card for each, listing its vertices, with an arc for each
+//! An SVG of the classes: a card for each, with its load and its vertices, and with an arc for each
 //! pair that is paid for. A large class takes several columns, so every name stays legible.
 
 use std::fmt::Write;
@@ -13,6 +13,8 @@ const WIDTH: usize = 1_000;
 const MARGIN: usize = 12;
 const LINE: usize = 17;
 const CARD_HEAD: usize = 44;
+/// What the line and the bar for the load add to a card's head.
+const LOAD_HEIGHT: usize = 28;
 const TITLE_HEIGHT: usize = 62;
 /// The width of a character of a name, which is set in a monospaced font.
 const CHARACTER: f64 = 7.3;
@@ -32,7 +34,7 @@ pub fn classes(report: &Report) -> String {
     let (mut cards, mut complete) = (String::new(), true);
     let (mut x, mut y, mut shelf, mut right) = (MARGIN, TITLE_HEIGHT, 0, 620);
     for (number, class) in classes.iter().enumerate() {
-        let card = Card::new(report, class, column);
+        let card = Card::new(report, number, class, column);
         if x + card.width + MARGIN > WIDTH && x > MARGIN {
             (x, y, shelf) = (MARGIN, y + shelf + MARGIN, 0);
         }
@@ -63,6 +65,9 @@ pub fn classes(report: &Report) -> String {
 }
 
 struct Card {
+    title: String,
+    /// The load in words, and as a share of the capacity.
+    load: Option<(String, Option<f64>)>,
     /// The ends of arcs come first, so that all arcs are in the first column.
     vertices: Vec<usize>,
     arcs: Vec<PaidPair>,
@@ -74,39 +79,70 @@ struct Card {
 }
 
 impl Card {
-    fn new(report: &Report, class: &[usize], column: usize) -> Self {
-        let alone = report.instance().induced(class);
+    fn new(report: &Report, color: usize, class: &[usize], column: usize) -> Self {
+        let rules = report.instance().rules();
+        let title =
+            rules.color_names.get(color).cloned().unwrap_or_else(|| format!("Color {}", color + 1));
+        let share = rules
+            .capacity_of(color)
+            .map(|capacity| rules.load(class) as f64 / capacity.max(1) as f64);
+        let load = report.load(color, class).map(|load| (format!("load {load}"), share));
+        let alone = report.instance().induced(class).without_rules();
         let together = Coloring::new(vec![0; class.len()]);
         let PaidPairs { pairs: mut arcs, count: paid, .. } =
             paid_pairs(&alone, &together, MAX_ARCS);
         for pair in &mut arcs {
             (pair.u, pair.v) = (class[pair.u], class[pair.v]);
         }
-        let columns = class.len().div_ceil(ROWS).min((WIDTH - ARCS - 2 * MARGIN) / column);
+        let columns = class.len().div_ceil(ROWS).clamp(1, (WIDTH - ARCS - 2 * MARGIN) / column);
         let mut vertices = class.to_vec();
         if columns > 1 {
             vertices.sort_by_key(|&v| !arcs.iter().any(|pair| pair.u == v || pair.v == v));
         }
         let cost = readable(alone.exact_rigidity(&together).unwrap_or_default());
         let rows = class.len().div_ceil(columns).max(class.len().min(ROWS));
-        let width = (ARCS + columns * column).max(60 + 7 * cost.to_string().len());
-        Self { vertices, arcs, paid, cost, rows, column, width }
+        let width = (ARCS + columns * column)
+            .max(60 + 7 * cost.to_string().len())
+            .max(16 + 8 * title.chars().count().min(MAX_NAME))
+            .max(16 + 7 * load.as_ref().map_or(0, |(words, _)| words.len()));
+        Self { title, load, vertices, arcs, paid, cost, rows, column, width }
     }
 
     fn height(&self) -> usize {
-        CARD_HEAD + self.rows * LINE + 6
+        self.head() + self.rows * LINE + 6
+    }
+
+    fn head(&self) -> usize {
+        CARD_HEAD + if self.load.is_some() { LOAD_HEIGHT } else { 0 }
+    }
+
+    /// The load in words, and a bar that is full at the capacity.
+    fn load_svg(&self) -> String {
+        let Some((words, share)) = &self.load else { return String::new() };
+        let mut svg = format!("<text x=\"8\" y=\"49\">{words}</text>\n");
+        if let Some(share) = share {
+            let whole = self.width - 16;
+            let _ = writeln!(
+                svg,
+                "<rect x=\"8\" y=\"56\" width=\"{whole}\" height=\"7\" fill=\"white\" stroke=\"#666\"/>\
+                 <rect x=\"8\" y=\"56\" width=\"{:.1}\" height=\"7\" fill=\"#444\"/>",
+                share * whole as f64
+            );
+        }
+        svg
     }
 
     fn svg(&self, report: &Report, number: usize, greatest: f64) -> String {
         let (width, height, instance) = (self.width, self.height(), report.instance());
         let mut svg = format!(
             "<rect width=\"{width}\" height=\"{height}\" rx=\"6\" fill=\"{}\" stroke=\"#666\"/>\n\
-             <text x=\"8\" y=\"17\" font-weight=\"bold\">Color {}</text><text x=\"8\" y=\"33\">pays {}</text>\n",
+             <text x=\"8\" y=\"17\" font-weight=\"bold\">{}</text><text x=\"8\" y=\"33\">pays {}</text>\n{}",
             fill(number),
-            number + 1,
+            name_svg(&self.title),
             self.cost,
+            self.load_svg(),
         );
-        let middle = |at: usize| CARD_HEAD + at % self.rows * LINE + LINE / 2;
+        let middle = |at: usize| self.head() + at % self.rows * LINE + LINE / 2;
         for pair in &self.arcs {
             let [from, to] = [pair.u, pair.v]
                 .map(|end| middle(self.vertices.iter().position(|&v| v == end).unwrap_or(0)));
@@ -128,17 +164,20 @@ impl Card {
         for (at, &v) in self.vertices.iter().enumerate() {
             let (x, y, name) =
                 (ARCS + at / self.rows * self.column, middle(at) + 4, instance.label(v));
-            let whole = if name.chars().count() > MAX_NAME {
-                format!("<title>{}</title>", escaped(&name))
-            } else {
-                String::new()
-            };
             let _ = writeln!(
                 svg,
-                "<text x=\"{x}\" y=\"{y}\" font-family=\"monospace\">{}{whole}</text>",
-                escaped(&shortened(&name, MAX_NAME))
+                "<text x=\"{x}\" y=\"{y}\" font-family=\"monospace\">{}</text>",
+                name_svg(&name)
             );
         }
         svg
     }
+}
+
+/// A long name is cut, and shows whole under the pointer.
+fn name_svg(name: &str) -> String {
+    if name.chars().count() <= MAX_NAME {
+        return escaped(name);
+    }
+    format!("{}<title>{}</title>", escaped(&shortened(name, MAX_NAME)), escaped(name))
 }

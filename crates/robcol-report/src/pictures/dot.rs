@@ -39,10 +39,12 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     for (at, class) in report.classes().iter().enumerate() {
         let members: String = class.iter().map(|v| format!(" v{};", v + 1)).collect();
+        let load = report.load(at, class).map(|load| format!(": {load}")).unwrap_or_default();
         writeln!(
             out,
-            "  subgraph cluster_{0} {{ label=\"color {0}\"; bgcolor=\"{1}\";{members} }}",
+            "  subgraph cluster_{} {{ label={}; bgcolor=\"{}\";{members} }}",
             at + 1,
+            quoted(&(report.title(at) + &load)),
             fill(at)
         )?;
     }

@@ -19,7 +19,7 @@ svg{max-width:100%;height:auto}summary{cursor:pointer;margin:.5rem 0}";
 
 fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let class = |title: &str| {
-        if ["Color", "Size", "Penalty", "Probability"].contains(&title) {
+        if ["Color", "Size", "Load", "Penalty", "Probability"].contains(&title) {
             " class=\"number\""
         } else {
             ""
@@ -37,6 +37,15 @@ fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     format!("<table>\n<tr>{head}</tr>\n{body}</table>\n")
 }
 
+fn members(report: &Report) -> String {
+    let rules = report.instance().rules();
+    let rows = report.classes().into_iter().enumerate().map(|(color, class)| {
+        let load = report.load(color, &class).unwrap_or_else(|| class.len().to_string());
+        vec![rules.color_label(color).into(), load, report.names(&class)]
+    });
+    table(&["Color", if rules.has_loads() { "Load" } else { "Size" }, "Vertices"], rows)
+}
+
 fn pairs(report: &Report) -> String {
     let instance = report.instance();
     let PaidPairs { pairs, count: paid, .. } = report.paid_pairs(PAIRS_SHOWN);
@@ -45,9 +54,9 @@ fn pairs(report: &Report) -> String {
     };
     let header = ["Vertex", "With", "Color", "Penalty", "Probability"];
     let rows = pairs.iter().map(|pair| {
-        let (u, v, color) =
-            (instance.label(pair.u), instance.label(pair.v), coloring.colors()[pair.u] + 1);
-        [u.into(), v.into(), color.to_string(), readable(pair.penalty).to_string()]
+        let (u, v) = (instance.label(pair.u), instance.label(pair.v));
+        let color = instance.rules().color_label(coloring.colors()[pair.u]);
+        [u.into(), v.into(), color.into(), readable(pair.penalty).to_string()]
             .into_iter()
             .chain(report.problem.probability(pair.penalty).map(percent))
             .collect()
@@ -84,10 +93,7 @@ pub fn page(report: &Report) -> String {
         format!("<tr><th scope=\"row\">{title}</th><td>{}</td></tr>\n", escaped(&value))
     };
     let facts: String = facts(report, Digits::Readable).into_iter().map(fact).collect();
-    let members = report.classes().into_iter().zip(1..).map(|(class, number): (_, usize)| {
-        vec![number.to_string(), class.len().to_string(), report.names(&class)]
-    });
-    let members = table(&["Color", "Size", "Vertices"], members);
+    let members = members(report);
     let picture = classes(report);
     let pairs = pairs(report);
     let history = history(report);

@@ -33,7 +33,11 @@ pub(super) struct Groups {
     between: Vec<i64>,
     /// No two groups that can share a class cost less than this.
     pub(super) least_between: i64,
+    /// Two groups that do not fit in one class conflict too.
     pub(super) conflicts: Vec<VertexSet>,
+    /// Each group's load, and what a set's may be. All are 0 if there is no class limit.
+    pub(super) loads: Vec<u64>,
+    pub(super) capacity: u64,
 }
 
 impl Groups {
@@ -63,14 +67,33 @@ impl Groups {
         }
         let mut conflicts = vec![VertexSet::of(count, []); count];
         let apart = decisions.iter().filter(|d| !d.together).map(|d| (d.u as usize, d.v as usize));
-        for (u, v) in instance.edges().chain(apart) {
-            let (g, h) = (group_of[u] as usize, group_of[v] as usize);
+        let (mut loads, mut capacity) = (vec![0; count], 0);
+        let mut too_large = Vec::new();
+        if let Some(limit) = instance.class_limit() {
+            capacity = limit.capacity;
+            for (&group, size) in group_of.iter().zip(limit.sizes) {
+                loads[group as usize] += size;
+            }
+            let pairs = (0..count).flat_map(|g| (0..g).map(move |h| (g, h)));
+            too_large.extend(pairs.filter(|&(g, h)| loads[g] + loads[h] > capacity));
+        }
+        let of_groups = |(u, v): (usize, usize)| (group_of[u] as usize, group_of[v] as usize);
+        for (g, h) in instance.edges().chain(apart).map(of_groups).chain(too_large) {
             for (g, h) in [(g, h), (h, g)] {
                 conflicts[g].insert(h);
                 between[g * count + h] = scale.prohibitive();
             }
         }
-        let mut groups = Self { members, group_of, inner, between, least_between: 0, conflicts };
+        let mut groups = Self {
+            members,
+            group_of,
+            inner,
+            between,
+            least_between: 0,
+            conflicts,
+            loads,
+            capacity,
+        };
         groups.least_between =
             groups.compatible_pairs().map(|(g, h)| groups.row(g)[h]).min().unwrap_or(0);
         groups
@@ -105,10 +128,21 @@ impl Groups {
         self.cost(set) - set.iter().map(|&g| duals[g as usize]).sum::<i64>()
     }
 
-    pub(super) fn is_stable(&self, set: &[Index]) -> bool {
+    pub(super) fn is_limited(&self) -> bool {
+        self.capacity > 0
+    }
+
+    /// What a set leaves of the capacity, if it fits.
+    #[inline]
+    pub(super) fn room(&self, set: &[Index]) -> Option<u64> {
+        self.capacity.checked_sub(set.iter().map(|&g| self.loads[g as usize]).sum())
+    }
+
+    /// Whether the set has no conflict, and fits.
+    pub(super) fn can_be_class(&self, set: &[Index]) -> bool {
         let is_free =
             |&g: &Index| !set.iter().any(|&h| self.conflicts[g as usize].contains(h.into()));
-        set.iter().all(is_free)
+        set.iter().all(is_free) && self.room(set).is_some()
     }
 
     pub(super) fn vertices<'a>(&'a self, set: &'a [Index]) -> impl Iterator<Item = Index> + 'a {

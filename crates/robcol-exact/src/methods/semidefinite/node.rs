@@ -111,6 +111,12 @@ impl Waiting {
         };
         let (instance, paid) = (decided.instance, decided.paid);
         let n = instance.vertex_count();
+        if instance
+            .class_limit()
+            .is_some_and(|limit| limit.sizes.iter().any(|&size| size > limit.capacity))
+        {
+            return closed(Evidence::new(&instance, paid, incumbent.target(), Rule::Overfull));
+        }
         if n <= instance.colors() {
             offer(incumbent, &decided.groups, 0..n);
             return closed(Evidence { bound: paid, part: None });

@@ -118,11 +118,13 @@ impl Search<'_> {
             let conflicts = &self.groups.conflicts[next.group as usize];
             let dearest = if self.only_saving { -1 } else { self.most - cost - next.outlook };
             let mut savings = 0;
+            let room = self.groups.room(&self.chosen).unwrap_or(0);
             for at in from..end {
                 let mut candidate = self.candidates[at];
                 candidate.price += row[candidate.group as usize];
                 if candidate.price <= dearest.max(-1)
                     && !conflicts.contains(candidate.group as usize)
+                    && self.groups.loads[candidate.group as usize] <= room
                 {
                     savings += candidate.price.min(0);
                     self.candidates.push(candidate);

@@ -70,6 +70,8 @@ pub(super) struct Query<'a> {
     /// A set of least reduced cost needs no group that saves nothing.
     pub(super) only_saving: bool,
     pub(super) max_size: usize,
+    /// Each rank's load, and the capacity, if sets must fit in one.
+    pub(super) limit: Option<(&'a [u64], u64)>,
 }
 
 /// One level of the depth-first search.
@@ -237,6 +239,7 @@ fn search<'a>(
         let (current, next) = prices[depth * stride..].split_at_mut(stride);
         cost += current[usize::from(rank) + LANES];
         dolls.raise(current, rank.into(), next);
+        block_too_large(&query, &chosen[..=depth], next);
     }
     let mut candidates = vec![Aligned([0; LANES]); limit];
     let mut path: Vec<Level> = Vec::new();
@@ -268,6 +271,7 @@ fn search<'a>(
         let cost = level.cost + current[rank + LANES];
         dolls.raise(current, rank, next);
         chosen.push(rank as Index);
+        block_too_large(&query, &chosen, next);
         if cost <= query.most {
             query.most = found(&chosen, cost);
         }
@@ -284,6 +288,16 @@ fn search<'a>(
             left.push(Branch { chosen, limit: rank });
             return (work, left);
         }
+    }
+}
+
+/// Gives the price of an edge to the ranks for which the chosen ones leave no room.
+#[inline(always)]
+fn block_too_large(query: &Query, chosen: &[Index], prices: &mut [i32]) {
+    let Some((loads, capacity)) = query.limit else { return };
+    let room = capacity - chosen.iter().map(|&rank| loads[usize::from(rank)]).sum::<u64>();
+    for (price, &load) in prices[LANES..].iter_mut().zip(loads) {
+        *price = if load > room { EDGE } else { *price };
     }
 }
 

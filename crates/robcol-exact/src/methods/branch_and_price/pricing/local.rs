@@ -23,16 +23,17 @@ pub(in super::super) fn greedy(
     let mut work = 0;
     for &first in start.iter().take_while(|_| !stop.is_raised()) {
         let mut open = start.clone();
-        let (mut set, mut cost) = (Vec::new(), 0);
+        let (mut set, mut cost, mut room) = (Vec::new(), 0, groups.capacity);
         let mut next = Some(first);
         while let Some((price, g)) = next {
             set.push(g as Index);
             cost += price;
+            room -= groups.loads[g];
             work += open.len() as u64 / 3;
             let (row, conflicts) = (groups.row(g), &groups.conflicts[g]);
             open.retain_mut(|(price, h)| {
                 *price += row[*h];
-                *price < 0 && *h != g && !conflicts.contains(*h)
+                *price < 0 && *h != g && !conflicts.contains(*h) && groups.loads[*h] <= room
             });
             next = open.iter().copied().min();
         }
@@ -106,6 +107,7 @@ fn walk(
     let mut free_from = vec![0; count];
     let mut changes = vec![0; count];
     let (mut cost, mut best, mut was_falling) = (0, wanted, true);
+    let mut room = groups.capacity as i64;
     for step in 0..start.len() + moves {
         let now = step as i64;
         let mut lowest = i64::MAX;
@@ -114,6 +116,13 @@ fn walk(
         {
             *change = if *free <= now { (price ^ sign) - sign } else { i64::MAX };
             lowest = lowest.min(*change);
+        }
+        if groups.is_limited() {
+            lowest = i64::MAX;
+            for ((change, &load), sign) in changes.iter_mut().zip(&groups.loads).zip(&signs) {
+                *change = if load as i64 & !sign <= room { *change } else { i64::MAX };
+                lowest = lowest.min(*change);
+            }
         }
         let g = match start.get(step) {
             Some(&g) => usize::from(g),
@@ -124,7 +133,7 @@ fn walk(
             if was_falling && lowest >= 0 && cost < best {
                 let set: Vec<_> =
                     (0..count as Index).filter(|&h| signs[usize::from(h)] < 0).collect();
-                if groups.is_stable(&set) {
+                if groups.can_be_class(&set) {
                     best = cost;
                     found(&set, groups.reduced_cost(&set, duals));
                 }
@@ -134,6 +143,7 @@ fn walk(
         }
         let sign = signs[g];
         cost += (prices[g] ^ sign) - sign;
+        room -= (groups.loads[g] as i64 ^ sign) - sign;
         let own = prices[g];
         for (price, penalty) in prices.iter_mut().zip(groups.row(g)) {
             *price += (edge.min(*penalty) ^ sign) - sign;
@@ -179,8 +189,15 @@ fn exchange_walk(
             entering[usize::from(g)] = BARRED;
         }
         let row = |leaving: Option<usize>| leaving.map_or(&nobody[..], |g| groups.row(g));
-        let entries = |leaving| {
-            entering.iter().zip(row(leaving)).map(|(entry, penalty)| entry - edge.min(*penalty))
+        let room = groups.room(&set).unwrap_or(0);
+        let entries = |leaving: Option<usize>| {
+            let room = room + leaving.map_or(0, |g| groups.loads[g]);
+            let all = entering.iter().zip(row(leaving)).zip(&groups.loads);
+            all.map(
+                move |((entry, penalty), &load)| {
+                    if load <= room { entry - edge.min(*penalty) } else { BARRED }
+                },
+            )
         };
         let mut choice = (BARRED / 2, None, BARRED);
         let members = set.iter().map(|&g| usize::from(g)).filter(|&g| free_from[g] <= now);
@@ -204,7 +221,7 @@ fn exchange_walk(
             cost += shift(&mut prices, g, 1);
             free_from[g] = now + TENURE.start;
         }
-        if cost < best && !set.is_empty() && groups.is_stable(&set) {
+        if cost < best && !set.is_empty() && groups.can_be_class(&set) {
             best = cost;
             found(&set, groups.reduced_cost(&set, duals));
         }

@@ -152,9 +152,13 @@ impl Sweep {
         let duals = &self.duals;
         match (&mut self.open, exact.dolls()) {
             (Open::Dolls { prices, branches }, Some(dolls)) => {
+                let loads: Vec<_> =
+                    dolls.order.iter().map(|&g| groups.loads[usize::from(g)]).collect();
+                let limit = groups.is_limited().then_some((&loads[..], groups.capacity));
                 drain(branches, allowance, |branch, effort| {
                     let most = dolls.rounded(lock(&harvest).most);
-                    let query = Query { prices, most, only_saving, max_size: groups.count() };
+                    let query =
+                        Query { prices, most, only_saving, max_size: groups.count(), limit };
                     let (mut set, mut visits) = (Vec::new(), 0);
                     let (work, left) = dolls.search(query, branch, effort, &mut |ranks, _| {
                         visits += 1;

@@ -146,7 +146,13 @@ impl Table {
         let least = AtomicI32::new(entry.least);
         let most = || least.load(Relaxed) - 1 - earned;
         let work = drain(&mut entry.open, allowance, |branch, effort| {
-            let query = Query { prices: &prices, most: most(), only_saving: true, max_size: size };
+            let query = Query {
+                prices: &prices,
+                most: most(),
+                only_saving: true,
+                max_size: size,
+                limit: None,
+            };
             self.dolls.search(query, branch, effort, &mut |_, cost| {
                 least.fetch_min(cost + earned, Relaxed);
                 most()

@@ -1,0 +1,113 @@
+//! Rules as files state them: by the names of vertices and colors, in JSON or in a table.
+
+mod json;
+mod resolve;
+mod table;
+
+use std::io::Read;
+
+pub(crate) use self::json::{KEYS, from_json, write_json};
+use crate::error::{FormatError, Result, invalid};
+use crate::json::Json;
+use crate::table::Table;
+use crate::workbook::{Sheet, is_workbook};
+use crate::{INSTANCE_VERSION, MAX_BYTES, decode, read_bytes};
+
+/// Rules that have been read, and not yet matched with an instance. Give them to
+/// [`crate::ReadOptions::rules`] or [`StatedRules::add_to`].
+///
+/// ```
+/// use robcol_formats::{Gnp, StatedRules};
+///
+/// let table = "colors,Monday,Tuesday\ncapacity,3\nfixed,1,Tuesday\ntogether,2,4\n";
+/// let rules = StatedRules::read(table.as_bytes())?;
+/// let (instance, _warnings) = rules.add_to(Gnp::new(5, 2).generate()?, None)?;
+/// assert_eq!(instance.rules().allowed[&0], [1]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct StatedRules {
+    color_names: Vec<String>,
+    color_count: Option<usize>,
+    /// Each with its line.
+    statements: Vec<(usize, Statement)>,
+    /// It replaces all other capacities.
+    capacity: Option<u64>,
+    warnings: Vec<String>,
+}
+
+/// One rule. Each starts with the vertex or the color that it is about.
+#[derive(Clone, Debug)]
+enum Statement {
+    Size(String, u64),
+    /// Without a color, it is for all that have none of their own.
+    Capacity(Option<String>, u64),
+    /// Several of these for one vertex add up.
+    Allowed(String, Vec<String>),
+    Fixed(String, String),
+    Barred(String, Vec<String>),
+    Together(Vec<String>),
+}
+
+impl StatedRules {
+    /// Reads JSON, a table in text, or a workbook's sheet: the one called `rules`, or else its only one.
+    pub fn read(source: impl Read) -> Result<Self> {
+        let (bytes, mut warnings) = (read_bytes(source, MAX_BYTES)?, Vec::new());
+        let rules = if is_workbook(&bytes) {
+            let named = Sheet::read(&bytes, Some("rules"), &mut warnings);
+            let sheet = named.or_else(|_| Sheet::read(&bytes, None, &mut warnings)).map_err(
+                |error| match error.cause.contains('⟦') {
+                    true => invalid(
+                        "the workbook has several sheets: call the one with the rules \"rules\"",
+                    ),
+                    false => error,
+                },
+            )?;
+            table::read(&sheet.table)?
+        } else {
+            Self::from_text(&decode(bytes, &mut warnings)?)?
+        };
+        // Advice on choosing a sheet is about the instance's file.
+        warnings.retain(|warning| !warning.contains('⟦'));
+        Ok(Self { warnings, ..rules })
+    }
+
+    fn from_text(text: &str) -> Result<Self> {
+        if text.trim().is_empty() {
+            return Err(invalid("the file is empty"));
+        } else if !text.trim_start().starts_with(['{', '[']) {
+            return table::read(&Table::from_text(text)?);
+        }
+        let root = Json::parse(text)?.object("an object with rules")?;
+        root.check_version(INSTANCE_VERSION)?;
+        root.check_keys(&[&KEYS[..], &["colors", "version"]].concat())?;
+        from_json(&root)
+    }
+
+    /// The same with one capacity for all colors, in place of any that they or the instance have.
+    pub fn with_capacity(self, capacity: u64) -> Self {
+        Self { capacity: Some(capacity), ..self }
+    }
+
+    /// k, if they give it, as names for the colors do.
+    pub fn color_count(&self) -> Option<usize> {
+        self.color_count
+    }
+
+    /// Why distances take no rules.
+    pub fn refusal_for_distances() -> FormatError {
+        invalid(
+            "distances cannot have rules: convert them to an instance first, which fixes the threshold",
+        )
+    }
+
+    /// Whether they give k at most.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.color_names.is_empty() && self.statements.is_empty() && self.capacity.is_none()
+    }
+
+    fn name_colors(&mut self, names: impl IntoIterator<Item = String>) {
+        self.color_names.extend(names);
+        self.color_count = Some(self.color_names.len());
+    }
+}

@@ -1,0 +1,111 @@
+//! Rules in a table: one a row, with its kind in the first cell and a name or a number in each further one.
+
+use super::{StatedRules, Statement};
+use crate::error::{Result, invalid, quoted};
+use crate::naming::Naming;
+use crate::read::letters;
+use crate::table::{Kind, Row, Table, restored};
+use crate::text::loosened;
+
+#[derive(Clone, Copy)]
+enum Rule {
+    Colors,
+    Size,
+    Capacity,
+    Allowed,
+    Fixed,
+    Barred,
+    Together,
+}
+
+/// The words for each rule.
+const WORDS: [(&str, Rule); 14] = [
+    ("colors", Rule::Colors),
+    ("color", Rule::Colors),
+    ("colours", Rule::Colors),
+    ("colour", Rule::Colors),
+    ("slots", Rule::Colors),
+    ("slot", Rule::Colors),
+    ("size", Rule::Size),
+    ("sizes", Rule::Size),
+    ("capacity", Rule::Capacity),
+    ("seats", Rule::Capacity),
+    ("allowed", Rule::Allowed),
+    ("fixed", Rule::Fixed),
+    ("not", Rule::Barred),
+    ("together", Rule::Together),
+];
+
+pub(super) fn read(table: &Table) -> Result<StatedRules> {
+    let mut rules = StatedRules::default();
+    let rows = table.rows();
+    // The table may start in any column.
+    let first = rows.iter().filter_map(|row| row.filled_columns().next()).min().unwrap_or(0);
+    for row in rows {
+        let word = letters(row.text(first));
+        if row.text(first).starts_with('#') || word == "rule" || word == "rules" {
+            continue;
+        }
+        let Some(&(_, rule)) = WORDS.iter().find(|(known, _)| *known == word) else {
+            let hint = Naming::new(WORDS.iter().map(|(known, _)| known.to_string())).hint(&word);
+            return Err(row.locate(invalid(format!(
+                "a row starts with colors, size, capacity, allowed, fixed, not or together, but this one with {}{hint}",
+                quoted(row.text(first))
+            ))));
+        };
+        add(&mut rules, rule, row, first).map_err(|error| row.locate(error))?;
+    }
+    Ok(rules)
+}
+
+fn add(rules: &mut StatedRules, rule: Rule, row: Row, first: usize) -> Result<()> {
+    let mut cells = Vec::new();
+    for column in row.filled_columns().filter(|&column| column > first) {
+        // A slot may well be called by its date.
+        let is_date = row.cell(column).kind == Kind::Date;
+        cells.push(
+            if is_date { row.text(column) } else { restored(row.value(column)?.text) }.to_owned(),
+        );
+    }
+    let statement = match (rule, &cells[..]) {
+        (Rule::Colors, [_, ..]) => {
+            rules.name_colors(cells);
+            return Ok(());
+        }
+        (Rule::Size, [vertex, size]) => Statement::Size(vertex.clone(), whole(size)?),
+        (Rule::Capacity, [all]) => Statement::Capacity(None, whole(all)?),
+        (Rule::Capacity, [color, own]) => Statement::Capacity(Some(color.clone()), whole(own)?),
+        (Rule::Allowed, [vertex, _, ..]) => Statement::Allowed(vertex.clone(), cells[1..].to_vec()),
+        (Rule::Fixed, [vertex, color]) => Statement::Fixed(vertex.clone(), color.clone()),
+        (Rule::Barred, [vertex, _, ..]) => Statement::Barred(vertex.clone(), cells[1..].to_vec()),
+        (Rule::Together, [_, _, ..]) => Statement::Together(cells),
+        _ => {
+            let expected = match rule {
+                Rule::Colors => "the colors' names",
+                Rule::Size => "a vertex and its size",
+                Rule::Capacity => "a number, or a color and a number",
+                Rule::Allowed | Rule::Barred => "a vertex and at least one color",
+                Rule::Fixed => "a vertex and one color",
+                Rule::Together => "at least two vertices",
+            };
+            return Err(invalid(format!(
+                "{} needs {expected}, each in a cell of its own, but the row is {}",
+                quoted(row.text(first)),
+                row.shown()
+            )));
+        }
+    };
+    rules.statements.push((row.line(), statement));
+    Ok(())
+}
+
+fn whole(text: &str) -> Result<u64> {
+    // In 1.000 the point may well be a mark of thousands.
+    let number = loosened(text).parse().ok().filter(|_| !text.ends_with(".000"));
+    number.ok_or_else(|| {
+        invalid(format!(
+            "expected a whole number from 0, in plain digits, but found {}",
+            quoted(text)
+        ))
+    })
+}

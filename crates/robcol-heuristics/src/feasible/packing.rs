@@ -1,0 +1,293 @@
+//! The search for a coloring that fits a capacity. Every vertex always has a color, and edges inside
+//! classes and overfull classes each cost a weight. A step takes a vertex that is in such trouble, and
+//! makes its best move or swap. If none helps, the weights of its trouble rise, which in time pushes the
+//! trouble elsewhere.
+
+use rand::{RngExt, SeedableRng};
+use robcol_core::{ClassLimit, Coloring, Instance, Stop};
+
+use super::{Crossover, Ejection, FirstColoring, dsatur};
+use crate::Random;
+use crate::table::MoveTable;
+
+/// A vertex that has moved stays for a random number of steps in this range.
+const TENURE: std::ops::Range<u64> = 2..8;
+/// Weights are halved after this many rises for each vertex, so that old trouble is forgotten.
+const RISES_PER_HALVING: usize = 30;
+/// An overfull class costs as if it were over by this many mean sizes more: a little over is still over.
+const OVERFULL: f64 = 0.3;
+/// A look at this many vertices or neighbors is one move's effort.
+const LOOKS_PER_MOVE: usize = 4;
+
+/// The search.
+#[derive(Debug)]
+pub struct Packing {
+    rng: Random,
+    /// They look for a start without conflicts, which they find sooner where k is tight.
+    starters: Vec<Box<dyn FirstColoring>>,
+    state: Option<State>,
+}
+
+#[derive(Debug)]
+struct State {
+    k: usize,
+    colors: Vec<usize>,
+    sizes: Vec<i64>,
+    mean_size: f64,
+    /// Each vertex's neighbors in order, with the weights of their edges.
+    edges: Vec<Vec<(u32, u32)>>,
+    /// For each vertex and color, the weight of its edges into the class.
+    against: Vec<i64>,
+    /// Each class's load less the capacity.
+    excesses: Vec<i64>,
+    counts: Vec<usize>,
+    class_weights: Vec<f64>,
+    free_from: Vec<u64>,
+    /// The weights of the edges of the vertex in hand, by their other ends.
+    row: Vec<u32>,
+    steps: u64,
+    rises: usize,
+}
+
+impl Packing {
+    /// A search whose every choice follows from `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self {
+            rng: Random::seed_from_u64(seed),
+            starters: vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
+            state: None,
+        }
+    }
+
+    fn greedy_start(
+        &mut self,
+        instance: &Instance,
+        limit: ClassLimit,
+        stop: &Stop,
+    ) -> Option<State> {
+        let graph = instance.without_penalties();
+        let mut table = MoveTable::new(&graph);
+        dsatur(&mut table, false, &mut self.rng, stop);
+        if table.conflicts() == 0 {
+            self.starters.clear();
+        }
+        (!stop.is_raised()).then(|| State::new(instance, limit, table.colors()))
+    }
+}
+
+impl FirstColoring for Packing {
+    fn search(&mut self, instance: &Instance, effort: u64, stop: &Stop) -> (u64, Option<Coloring>) {
+        let mut spent = 0;
+        let start = self.starters.iter_mut().find_map(|search| {
+            // The first turn tries greed alone.
+            let share = if self.state.is_some() { effort.div_ceil(3) } else { return None };
+            let (moves, found) = search.search(instance, share, stop);
+            spent += moves;
+            found
+        });
+        let Some(limit) = instance.class_limit() else { return (effort, start) };
+        if let Some(start) = start {
+            self.starters.clear();
+            self.state = Some(State::new(instance, limit, start.colors()));
+        } else if self.state.is_none() {
+            self.state = self.greedy_start(instance, limit, stop);
+        }
+        let Some(state) = &mut self.state else { return (spent, None) };
+        let end = effort.max(spent + effort.div_ceil(3));
+        while spent < end && !stop.is_raised() {
+            let Some(v) = state.troubled_vertex(&mut self.rng) else {
+                return (spent + 1, Some(Coloring::new(state.colors.iter().copied())));
+            };
+            state.step(v, &mut self.rng);
+            spent += ((state.colors.len() + 2 * state.edges[v].len()) / LOOKS_PER_MOVE + 4) as u64;
+        }
+        (spent, None)
+    }
+}
+
+impl State {
+    fn new(instance: &Instance, limit: ClassLimit, colors: &[usize]) -> Self {
+        let (n, k) = (instance.vertex_count(), instance.usable_colors());
+        let sizes: Vec<_> = limit.sizes.iter().map(|&size| size as i64).collect();
+        let mut state = Self {
+            k,
+            colors: colors.to_vec(),
+            mean_size: (sizes.iter().sum::<i64>() as f64 / n as f64).max(1.0),
+            sizes,
+            edges: (0..n).map(|v| instance.neighbors(v).map(|u| (u as u32, 1)).collect()).collect(),
+            against: vec![0; n * k],
+            excesses: vec![-(limit.capacity as i64); k],
+            counts: vec![0; k],
+            class_weights: vec![1.0; k],
+            free_from: vec![0; n],
+            row: vec![0; n],
+            steps: 0,
+            rises: 0,
+        };
+        for v in 0..n {
+            state.account(v, 1);
+        }
+        state
+    }
+
+    /// Adds `v` to its class (sign 1), or takes it out (sign −1).
+    fn account(&mut self, v: usize, sign: i64) {
+        let color = self.colors[v];
+        self.excesses[color] += sign * self.sizes[v];
+        self.counts[color] = self.counts[color].wrapping_add_signed(sign as isize);
+        for &(u, weight) in &self.edges[v] {
+            self.against[u as usize * self.k + color] += sign * i64::from(weight);
+        }
+    }
+
+    /// A random one of those that have a conflict or are in an overfull class.
+    fn troubled_vertex(&self, rng: &mut Random) -> Option<usize> {
+        let troubled = || {
+            let is_troubled = |&(v, &color): &(usize, &usize)| {
+                self.excesses[color] > 0 || self.against[v * self.k + color] > 0
+            };
+            self.colors.iter().enumerate().filter(is_troubled).map(|(v, _)| v)
+        };
+        let count = troubled().count();
+        troubled().nth(rng.random_range(0..count.max(1)))
+    }
+
+    /// What the class's cost changes by if its load changes by `added`.
+    #[inline]
+    fn load_change(&self, color: usize, added: i64) -> f64 {
+        let cost =
+            |excess: i64| if excess > 0 { OVERFULL + excess as f64 / self.mean_size } else { 0.0 };
+        self.class_weights[color]
+            * (cost(self.excesses[color] + added) - cost(self.excesses[color]))
+    }
+
+    #[inline]
+    fn edge_change(&self, v: usize, color: usize) -> i64 {
+        self.against[v * self.k + color] - self.against[v * self.k + self.colors[v]]
+    }
+
+    fn step(&mut self, v: usize, rng: &mut Random) {
+        self.steps += 1;
+        let from = self.colors[v];
+        let best = if self.free_from[v] <= self.steps { self.best_change(v, rng) } else { None };
+        if best.is_none_or(|(change, ..)| change >= 0.0) {
+            self.raise_weights(v);
+        }
+        let Some((_, color, partner)) = best.filter(|&(change, ..)| change <= 0.0) else { return };
+        for (u, color) in [(v, color)].into_iter().chain(partner.map(|u| (u, from))) {
+            self.account(u, -1);
+            self.colors[u] = color;
+            self.account(u, 1);
+            self.free_from[u] = self.steps + rng.random_range(TENURE);
+        }
+    }
+
+    /// The change in cost, the new color of `v`, and the vertex that it swaps with. Ties go to a random one.
+    fn best_change(&mut self, v: usize, rng: &mut Random) -> Option<(f64, usize, Option<usize>)> {
+        for &(u, weight) in &self.edges[v] {
+            self.row[u as usize] = weight;
+        }
+        let from = self.colors[v];
+        let (mut best, mut ties) = (None, 0u32);
+        let mut least = f64::INFINITY;
+        let mut consider = |edges: i64, color: usize, moved: i64, partner: Option<usize>| {
+            let change =
+                edges as f64 + self.load_change(from, -moved) + self.load_change(color, moved);
+            if change <= least {
+                ties = if change < least { 1 } else { ties + 1 };
+                least = change;
+                if rng.random_range(0..ties) == 0 {
+                    best = Some((change, color, partner));
+                }
+            }
+        };
+        for color in (0..self.k).filter(|&color| color != from) {
+            consider(self.edge_change(v, color), color, self.sizes[v], None);
+        }
+        for (u, &color) in self.colors.iter().enumerate() {
+            if color != from && self.free_from[u] <= self.steps {
+                let edges = self.edge_change(v, color) + self.edge_change(u, from)
+                    - 2 * i64::from(self.row[u]);
+                consider(edges, color, self.sizes[v] - self.sizes[u], Some(u));
+            }
+        }
+        for &(u, _) in &self.edges[v] {
+            self.row[u as usize] = 0;
+        }
+        best
+    }
+
+    fn raise_weights(&mut self, v: usize) {
+        let color = self.colors[v];
+        if self.excesses[color] > 0 {
+            // Any member may be the one to leave, so the weight rises by 1 once all have had a try.
+            self.class_weights[color] += 1.0 / self.counts[color] as f64;
+        }
+        for at in 0..self.edges[v].len() {
+            let u = self.edges[v][at].0 as usize;
+            if self.colors[u] == color {
+                let back = self.edges[u].partition_point(|&(w, _)| (w as usize) < v);
+                for (end, at) in [(v, at), (u, back)] {
+                    self.edges[end][at].1 += 1;
+                    self.against[end * self.k + color] += 1;
+                }
+            }
+        }
+        self.rises += 1;
+        if self.rises.is_multiple_of(RISES_PER_HALVING * self.colors.len()) {
+            self.halve_weights();
+        }
+    }
+
+    fn halve_weights(&mut self) {
+        for weight in &mut self.class_weights {
+            *weight = (*weight + 1.0) / 2.0;
+        }
+        for v in 0..self.colors.len() {
+            self.account(v, -1);
+            for (_, weight) in &mut self.edges[v] {
+                *weight = weight.div_ceil(2);
+            }
+            self.account(v, 1);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use robcol_core::{Capacity, InstanceBuilder, Rules};
+
+    use super::*;
+
+    /// A graph with a hidden coloring that fills every class to the last unit.
+    fn planted(seed: u64) -> Instance {
+        let (k, capacity, mut rng) = (8, 100, robcol_testing::rng(seed));
+        let (mut hidden, mut rules) = (Vec::new(), Rules::default());
+        for color in 0..k {
+            let mut room = capacity;
+            while room > 0 {
+                let size = rng.random_range(1..=25).min(room);
+                hidden.push(color);
+                rules.sizes.push(size);
+                room -= size;
+            }
+        }
+        rules.capacity = Capacity::All(capacity);
+        let mut builder = InstanceBuilder::new(hidden.len()).unwrap();
+        for (u, v) in (0..hidden.len()).flat_map(|v| (0..v).map(move |u| (u, v))) {
+            if hidden[u] != hidden[v] && rng.random_bool(0.25) {
+                builder.edge(u, v).unwrap();
+            }
+        }
+        builder.build(k).unwrap().0.with_rules(rules).unwrap()
+    }
+
+    #[test]
+    fn it_fills_every_class_to_the_last_unit_over_many_short_turns() {
+        for seed in 0..5 {
+            let (instance, mut search) = (planted(seed), Packing::new(seed));
+            let found = (0..20_000).find_map(|_| search.search(&instance, 2_000, &Stop::new()).1);
+            assert_eq!(instance.rigidity(&found.unwrap()), Ok(0));
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Instances with rules, and brute force that reads the rules for itself.
+
+use rand::RngExt;
+use rand::seq::index::sample;
+use robcol_core::{Capacity, Cost, Instance, Rules};
+
+use crate::{ALL_PENALTIES, random_instance, rng};
+
+/// The least rigidity, by trying every color for every vertex.
+pub(crate) fn brute_force(instance: &Instance) -> Option<Cost> {
+    fn extend(instance: &Instance, colors: &mut Vec<usize>, cost: Cost, best: &mut Option<Cost>) {
+        let v = colors.len();
+        if best.is_some_and(|best| cost >= best) {
+            return;
+        } else if v == instance.vertex_count() {
+            *best = Some(cost);
+            return;
+        }
+        for color in 0..instance.colors() {
+            colors.push(color);
+            if is_last_valid(instance, colors) {
+                let class = (0..v).filter(|&u| colors[u] == color);
+                let added: Cost = class.map(|u| instance.penalty(u, v)).sum();
+                extend(instance, colors, cost + added, best);
+            }
+            colors.pop();
+        }
+    }
+    let mut best = None;
+    extend(instance, &mut Vec::new(), 0, &mut best);
+    best
+}
+
+/// Whether the last of these first vertices breaks no edge or rule with the others.
+fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
+    let (rules, v) = (instance.rules(), colors.len() - 1);
+    let mut class = (0..=v).filter(|&u| colors[u] == colors[v]);
+    let load: u64 = class.clone().map(|u| *rules.sizes.get(u).unwrap_or(&1)).sum();
+    let capacity = match &rules.capacity {
+        Capacity::Unlimited => None,
+        Capacity::All(capacity) => Some(*capacity),
+        Capacity::Each(each) => each.get(colors[v]).copied().flatten(),
+    };
+    let mut partners = rules.together.iter().filter(|group| group.contains(&v)).flatten();
+    capacity.is_none_or(|capacity| load <= capacity)
+        && rules.allowed.get(&v).is_none_or(|allowed| allowed.contains(&colors[v]))
+        && partners.all(|&u| u > v || colors[u] == colors[v])
+        && !class.any(|u| instance.is_edge(u, v))
+}
+
+/// The instance with random rules. The seed's last four bits choose which kinds it has.
+pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
+    let (n, k, mut rng) = (instance.vertex_count(), instance.colors(), rng(seed ^ 0x5EA7));
+    let mut rules = Rules::default();
+    let largest = [1, 5, 9, 100_000_000][rng.random_range(0..4)];
+    rules.sizes =
+        (0..n).map(|_| rng.random_range(u64::from(!seed.is_multiple_of(7))..=largest)).collect();
+    let mean = rules.sizes.iter().sum::<u64>() as f64 / k as f64;
+    match seed % 4 {
+        0 => rules.color_names = (0..k).map(|color| format!("slot {}", k - color)).collect(),
+        1 | 2 => {
+            let capacity = (mean * rng.random_range(0.97..1.25)).ceil() as u64;
+            rules.capacity = Capacity::All(capacity.max(largest * (seed % 3).min(1)));
+        }
+        _ => {
+            let mut capacity =
+                |_| rng.random_bool(0.85).then(|| (mean * rng.random_range(0.5..1.8)) as u64);
+            rules.capacity = Capacity::Each((0..k).map(&mut capacity).collect());
+        }
+    }
+    for _ in 0..if seed & 4 == 0 { 0 } else { rng.random_range(1..=n.div_ceil(2)) } {
+        let count = rng.random_range(1..=k.min(2));
+        rules.allowed.insert(rng.random_range(0..n), sample(&mut rng, k, count).into_vec());
+    }
+    for _ in 0..if seed & 8 == 0 { 0 } else { rng.random_range(1..3) } {
+        let count = rng.random_range(2..4).min(n);
+        rules.together.push(sample(&mut rng, n, count).into_vec());
+    }
+    instance.with_rules(rules).unwrap()
+}
+
+/// `count` instances of up to `most` vertices, with every kind of penalty and every mix of rules.
+pub fn ruled_instances(count: u64, most: usize) -> impl Iterator<Item = Instance> {
+    (0..count).map(move |seed| {
+        let mut rng = rng(!seed);
+        let n = rng.random_range(if seed % 13 == 0 { 1 } else { most - 3 }..=most);
+        let k = rng.random_range(if seed % 9 == 0 { 1..=5 } else { 3..=4 });
+        let density = [0.0, 0.1, 0.1, 0.2, 0.3][rng.random_range(0..5)];
+        let kind = ALL_PENALTIES[seed as usize % ALL_PENALTIES.len()];
+        with_random_rules(random_instance(n, k, density, kind, seed), seed)
+    })
+}

@@ -1,0 +1,222 @@
+//! The simple reasons for which rules leave no coloring, each in words and as a proof.
+
+use std::collections::BTreeMap;
+
+use petgraph::algo::ford_fulkerson;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+use robcol_check::{Part, Rule};
+use robcol_core::{Instance, Plain};
+
+/// A message names this many vertices or colors at most.
+const MAX_NAMED: usize = 8;
+/// A flow through a larger network takes too long for a first look.
+const MAX_ARCS: usize = 20_000;
+
+pub(crate) struct Cause {
+    pub(crate) text: String,
+    /// They prove it for the plain form.
+    pub(crate) parts: Vec<Part>,
+}
+
+/// An instance with rules, and its plain form.
+#[derive(Clone, Copy)]
+pub(crate) struct Causes<'a> {
+    pub(crate) given: &'a Instance,
+    pub(crate) plain: &'a Plain,
+}
+
+impl Causes<'_> {
+    /// A cause that takes no search to find. If there is none, each vertex of the plain form fits in a class.
+    pub(crate) fn find(self) -> Option<Cause> {
+        self.clash().or_else(|| self.homeless_group()).or_else(|| self.too_little_room())
+    }
+
+    fn clash(self) -> Option<Cause> {
+        let (u, v) = self.plain.clash?;
+        let group = self.plain.groups.iter().find(|members| members.contains(&u))?;
+        let (all, ends) = (self.vertices(group), self.vertices(&[u, v]));
+        let text = match group.len() {
+            2 => format!("{all} must be together, but they clash"),
+            _ => format!("{all} must be together, but {ends} clash"),
+        };
+        Some(Cause { text, parts: Vec::new() })
+    }
+
+    /// A group that no color can take even alone.
+    fn homeless_group(self) -> Option<Cause> {
+        let (rules, anchors) = (self.given.rules(), self.plain.anchors());
+        let limit = self.plain.instance.class_limit();
+        let is_too_large = |group: usize| limit.is_some_and(|own| own.sizes[group] > own.capacity);
+        let is_barred = |group: usize| !anchors.is_empty() && self.open_colors(group).is_empty();
+        let group = (0..anchors.start).find(|&group| is_too_large(group) || is_barred(group))?;
+        let part = match is_too_large(group) {
+            true => Part { vertices: vec![group], bound: 1, rule: Rule::Overfull },
+            false => Part {
+                vertices: [group].into_iter().chain(anchors).collect(),
+                bound: 1,
+                rule: Rule::Clique,
+            },
+        };
+        let members = &self.plain.groups[group];
+        let (names, load) = (self.vertices(members), rules.load(members));
+        let colors = 0..if rules.tells_colors_apart() { self.given.colors() } else { 1 };
+        let allowed = colors.filter(|&color| members.iter().all(|&v| rules.allows(v, color)));
+        let text = match (allowed.filter_map(|color| rules.capacity_of(color)).max(), members.len())
+        {
+            (None, 1) => format!("none of the k colors is allowed for {names}"),
+            (None, _) => format!("{names} must be together, but no color is allowed for them all"),
+            (Some(most), 1) => {
+                format!(
+                    "{names} has size {load}, but no color that it may have holds more than {most}"
+                )
+            }
+            (Some(most), _) => format!(
+                "{names} must be together, and have size {load} in all, but no color that they may have holds more than {most}"
+            ),
+        };
+        Some(Cause { text, parts: vec![part] })
+    }
+
+    /// Groups that are together larger than the colors that they may have.
+    fn too_little_room(self) -> Option<Cause> {
+        let (rules, k) = (self.given.rules(), self.given.colors());
+        let limit = self.plain.instance.class_limit()?;
+        let all: Vec<_> = (0..self.plain.instance.vertex_count()).collect();
+        let anchors = self.plain.anchors();
+        let overfull = |vertices| vec![Part { vertices, bound: 1, rule: Rule::Overfull }];
+        if limit.load(&all) > limit.capacity.saturating_mul(k as u64) {
+            let needed = limit.load(&all[..anchors.start]);
+            let room = limit.capacity * k as u64 - limit.load(&all[anchors]);
+            let colors = if k == 1 { "one color holds".into() } else { format!("{k} colors hold") };
+            let text = format!("the sizes add up to {needed}, but the {colors} only {room}");
+            return Some(Cause { text, parts: overfull(all) });
+        }
+        let rooms: Vec<_> =
+            anchors.clone().map(|anchor| limit.capacity - limit.sizes[anchor]).collect();
+        let mut kinds = BTreeMap::<Vec<usize>, Vec<usize>>::new();
+        for group in (0..anchors.start).filter(|_| !anchors.is_empty()) {
+            kinds.entry(self.open_colors(group)).or_default().push(group);
+        }
+        let demands: Vec<_> =
+            kinds.iter().map(|(colors, own)| (&colors[..], limit.load(own))).collect();
+        let colors = crowded_colors(&demands, &rooms)?;
+        let is_inside = |own: &Vec<usize>| own.iter().all(|color| colors.contains(color));
+        let mut groups: Vec<_> = kinds
+            .iter()
+            .filter(|kind| is_inside(kind.0))
+            .flat_map(|kind| kind.1)
+            .copied()
+            .collect();
+        groups.sort_unstable();
+        let members: Vec<_> =
+            groups.iter().flat_map(|&group| &self.plain.groups[group]).copied().collect();
+        let text = format!(
+            "{} have size {} in all, but can go only to {}, with room for {}",
+            self.vertices(&members),
+            rules.load(&members),
+            self.colors(&colors),
+            colors.iter().map(|&color| rooms[color]).sum::<u64>(),
+        );
+        groups.extend(anchors);
+        Some(Cause { text, parts: overfull(groups) })
+    }
+
+    /// A clique of more than k vertices of the plain form, in words.
+    pub(crate) fn of_clique(self, clique: &[usize]) -> String {
+        let anchors = self.plain.anchors();
+        let group = |&group: &usize| {
+            let members = self.plain.groups.get(group)?;
+            let first = self.given.label(members[0]);
+            Some(match &members[1..] {
+                [] => first.into_owned(),
+                others => format!("{first} (together with {})", self.vertices(others)),
+            })
+        };
+        let groups = in_words(clique.iter().filter_map(group).collect());
+        let left: Vec<_> =
+            (0..anchors.len()).filter(|at| !clique.contains(&(anchors.start + at))).collect();
+        if left.len() == anchors.len() {
+            format!("no two of {groups} can share a color, and k is only {}", self.given.colors())
+        } else {
+            format!(
+                "no two of {groups} can share a color, but between them they have only {}",
+                self.colors(&left)
+            )
+        }
+    }
+
+    /// The colors whose anchors have no edge to the group.
+    fn open_colors(self, group: usize) -> Vec<usize> {
+        let anchors = self.plain.anchors().enumerate();
+        anchors
+            .filter(|&(_, anchor)| !self.plain.instance.is_edge(group, anchor))
+            .map(|(color, _)| color)
+            .collect()
+    }
+
+    fn vertices(self, vertices: &[usize]) -> String {
+        in_words(vertices.iter().map(|&v| self.given.label(v).into_owned()).collect())
+    }
+
+    fn colors(self, colors: &[usize]) -> String {
+        let rules = self.given.rules();
+        let labels =
+            in_words(colors.iter().map(|&color| rules.color_label(color).into_owned()).collect());
+        match (rules.color_names.is_empty(), colors.len()) {
+            (false, _) => labels,
+            (true, 1) => format!("color {labels}"),
+            (true, _) => format!("colors {labels}"),
+        }
+    }
+}
+
+/// "A, B and C", or the first few and a count.
+fn in_words(mut names: Vec<String>) -> String {
+    if names.len() > MAX_NAMED + 1 {
+        let more = names.drain(MAX_NAMED..).count();
+        names.push(format!("{more} more"));
+    }
+    match names.pop() {
+        Some(last) if !names.is_empty() => format!("{} and {last}", names.join(", ")),
+        only => only.unwrap_or_default(),
+    }
+}
+
+/// Colors that have less room than the demands that can go nowhere else. Each demand is some colors and
+/// a load. If a greatest flow leaves one unmet, they are the colors that it could still be shifted to.
+fn crowded_colors(demands: &[(&[usize], u64)], rooms: &[u64]) -> Option<Vec<usize>> {
+    if demands.iter().map(|(colors, _)| colors.len()).sum::<usize>() > MAX_ARCS {
+        return None;
+    }
+    let total: u64 = demands.iter().map(|&(_, load)| load).sum();
+    let mut network = DiGraph::<(), u64>::new();
+    let colors: Vec<_> = rooms.iter().map(|_| network.add_node(())).collect();
+    let (source, sink) = (network.add_node(()), network.add_node(()));
+    for (&color, &room) in colors.iter().zip(rooms) {
+        network.add_edge(color, sink, room);
+    }
+    for &(open, load) in demands {
+        let demand = network.add_node(());
+        network.add_edge(source, demand, load);
+        for &color in open {
+            network.add_edge(demand, colors[color], total + 1);
+        }
+    }
+    let (met, flows) = ford_fulkerson(&network, source, sink);
+    if met == total {
+        return None;
+    }
+    let mut is_reached = vec![false; network.node_count()];
+    let mut pending = vec![source];
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[node.index()], true) {
+            let forward = network.edges(node).filter(|arc| flows[arc.id().index()] < *arc.weight());
+            let backward = network
+                .edges_directed(node, petgraph::Incoming)
+                .filter(|arc| flows[arc.id().index()] > 0);
+            pending.extend(forward.map(|arc| arc.target()).chain(backward.map(|arc| arc.source())));
+        }
+    }
+    Some(colors.into_iter().map(NodeIndex::index).filter(|&color| is_reached[color]).collect())
+}

@@ -250,6 +250,8 @@ def count_and_names(colors: Any, keys: dict[str, Any]) -> tuple[Any, dict[str, A
     """The choice of k in `colors` or else in the keys of rules, and those keys with any names."""
     if colors is None:
         colors = keys.get("colors")
+    elif _rules.is_names(keys.get("colors")):
+        raise InputError("the rules name the colors, so colors cannot be given too")
     if not _rules.is_names(colors):
         return colors, {
             key: own for key, own in keys.items() if key != "colors" or _rules.is_names(own)

@@ -1,4 +1,4 @@
-//! Every reader of instances and colorings. What is accepted must survive being written and read.
+//! Every reader of instances, rules and colorings. What is accepted must survive being written and read.
 
 #![no_main]
 
@@ -41,6 +41,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     if bytes.len().is_multiple_of(3) {
         let _ = robcol_formats::read_result(bytes, &SMALL);
+    }
+    if let Ok(rules) = robcol_formats::StatedRules::read(bytes)
+        && let Ok((ruled, _)) = rules.add_to(SMALL.clone(), None)
+    {
+        robcol_core::Plain::new(&ruled).unwrap();
     }
     let name = if bytes.len().is_multiple_of(13) { "fuzz.stu" } else { "fuzz" };
     let loaded = robcol_formats::read(bytes, name.as_ref(), &options(bytes.len()));

@@ -6,13 +6,13 @@
 //! The first two terms add up alike in every coloring. Vertices above the level, and classes that
 //! cannot reach it, force some excess.
 
-use robcol_core::{Cost, Instance};
+use robcol_core::{ClassLimit, Cost, Instance};
 
 use crate::exact::{Exact, exact, reaches};
 use crate::limits::Run;
-use crate::verdict::{Verdict, ensure};
+use crate::verdict::{Verdict, ensure, refusal};
 
-/// The most non-neighbors that a confined vertex may have, since their subsets are all tried.
+/// The most non-neighbors of a confined vertex whose subsets are all tried.
 const MAX_COMPANIONS: usize = 16;
 
 pub(crate) fn check(
@@ -48,8 +48,13 @@ pub(crate) fn check(
         let in_clique = v < n && confined[..at].iter().all(|&u| instance.is_edge(u, v));
         ensure(in_clique, || "the confined vertices are not a clique".into())?;
         let companions: Vec<_> = (0..n).filter(|&u| u != v && !instance.is_edge(u, v)).collect();
-        ensure(companions.len() <= MAX_COMPANIONS, || format!("position {v} is not confined"))?;
-        let cap = exact(heaviest(instance, weights, &companions)?) + weights[v];
+        let by_edges =
+            (companions.len() <= MAX_COMPANIONS).then(|| heaviest(instance, weights, &companions));
+        let by_room =
+            instance.class_limit().map(|limit| most_beside(v, limit, weights, companions.clone()));
+        let least = by_edges.transpose()?.into_iter().chain(by_room.transpose()?).min();
+        let cap = exact(least.ok_or_else(|| refusal(&format!("position {v} is not confined")))?)
+            + weights[v];
         if cap.get()? <= level.into() {
             squares = squares + excess(cap);
         }
@@ -64,4 +69,27 @@ fn heaviest(instance: &Instance, weights: &[i64], vertices: &[usize]) -> Verdict
     let with_v: Vec<_> = rest.iter().copied().filter(|&u| !instance.is_edge(u, v)).collect();
     let with = (exact(heaviest(instance, weights, &with_v)?) + weights[v]).get()?;
     Ok(with.max(heaviest(instance, weights, rest)?))
+}
+
+/// The greatest weight of `others` that fits beside `v`, if a vertex could be taken in part.
+fn most_beside(
+    v: usize,
+    limit: ClassLimit,
+    weights: &[i64],
+    mut others: Vec<usize>,
+) -> Verdict<i128> {
+    let ClassLimit { sizes, capacity, .. } = limit;
+    // Two numbers of 64 bits, one of them signed, have an exact product.
+    let product = |a: usize, b: usize| i128::from(weights[a]).saturating_mul(sizes[b].into());
+    others.retain(|&u| weights[u] > 0);
+    others.sort_by(|&a, &b| product(b, a).cmp(&product(a, b)));
+    let (mut room, mut total) = (capacity.saturating_sub(sizes[v]), exact(0i64));
+    for u in others {
+        let Some(left) = room.checked_sub(sizes[u]) else {
+            return (total + (exact(weights[u]) * room).floor_div(sizes[u])).get();
+        };
+        room = left;
+        total = total + weights[u];
+    }
+    total.get()
 }

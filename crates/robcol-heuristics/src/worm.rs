@@ -23,6 +23,8 @@ const LIFTS: usize = 2;
 
 pub(crate) struct Worm {
     floating: Vec<usize>,
+    /// These never float.
+    is_pinned: Vec<bool>,
     fees: Vec<f64>,
     /// What each colored vertex pays. A step reads most of these, which are scattered in the table.
     paid: Vec<Cost>,
@@ -31,13 +33,32 @@ pub(crate) struct Worm {
     gumbel: Box<[f64; DRAWS]>,
 }
 
+/// A clique of vertices without penalties, such as the anchors of an instance with rules. They differ in
+/// every coloring, so they can keep their colors. Afloat, one would lift all the rules for its color.
+fn pinned(table: &MoveTable) -> Vec<bool> {
+    let (instance, (factor, weights)) = (table.instance, table.instance.product());
+    let mut clique = Vec::new();
+    for v in
+        (0..table.n).rev().filter(|&v| factor * weights[v] == 0 && instance.listed(v).len() == 0)
+    {
+        if clique.iter().all(|&u| instance.is_edge(u, v)) {
+            clique.push(v);
+        }
+    }
+    let mut is_pinned = vec![false; table.n];
+    for v in clique {
+        is_pinned[v] = true;
+    }
+    is_pinned
+}
+
 impl Worm {
     pub(crate) fn new(table: &MoveTable) -> Self {
         let fees = vec![2.0 * table.rigidity() as f64 / table.n as f64; table.n];
         let gumbel =
             Box::new(std::array::from_fn(|at| -(-((at as f64 + 0.5) / DRAWS as f64).ln()).ln()));
         let paid = (0..table.n).map(|v| table.paid(v)).collect();
-        Self { floating: Vec::new(), fees, paid, discount: 0.0, gumbel }
+        Self { floating: Vec::new(), is_pinned: pinned(table), fees, paid, discount: 0.0, gumbel }
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -71,6 +92,7 @@ impl Worm {
         for _ in 0..if self.is_complete() { table.k } else { LIFTS } {
             let u = draw(table.n);
             if table.colors()[u] != UNCOLORED
+                && !self.is_pinned[u]
                 && self.fees[u] - self.discount - self.paid[u] as f64
                     <= temperature * self.gumbel[draw(DRAWS)]
             {
@@ -99,13 +121,14 @@ impl Worm {
             let pushing = |u: usize| {
                 (price - table.pair(v, u) - self.paid[u]) as f64 + self.fees[u] - self.discount
             };
-            if slot.blockers == 1 && table.fits_instead(v, slot.blocker as usize) {
+            let can_push = |u: usize| !self.is_pinned[u] && table.fits_instead(v, u);
+            if slot.blockers == 1 && can_push(slot.blocker as usize) {
                 consider(pushing(slot.blocker as usize), color, Some(slot.blocker as usize));
             } else if slot.blockers == 0 {
                 if table.fits(v, color) {
                     consider(price as f64, color, None);
                 }
-                for &u in table.class(color).iter().filter(|&&u| table.fits_instead(v, u)) {
+                for &u in table.class(color).iter().filter(|&&u| can_push(u)) {
                     consider(pushing(u), color, Some(u));
                 }
                 work += table.class(color).len() as u64 / 2;

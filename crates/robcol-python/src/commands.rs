@@ -40,7 +40,8 @@ pub fn solve(
     tick: Option<Py<PyAny>>,
 ) -> PyResult<Waited<Solved>> {
     let mut settings = options::settings(keywords)?;
-    settings.start = start.map(Coloring::numbered);
+    let keeps_numbers = source.0.rules().is_some_and(robcol::Rules::tells_colors_apart);
+    settings.start = start.map(if keeps_numbers { Coloring::numbered } else { Coloring::new });
     if certify {
         settings.method.can_certify().map_err(raised)?;
     }

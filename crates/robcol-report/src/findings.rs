@@ -14,7 +14,7 @@ pub fn text(findings: &Findings) -> String {
     }
     lines.extend(proved(findings));
     if let Some(colors) = findings.too_few_colors {
-        lines.push(format!("proved: no coloring with k = {colors} exists"));
+        lines.push(no_coloring(findings, colors));
     }
     if let Some(threshold) = findings.threshold {
         lines.push(format!(
@@ -24,11 +24,14 @@ pub fn text(findings: &Findings) -> String {
     lines.join("\n") + "\n"
 }
 
+fn no_coloring(findings: &Findings, colors: usize) -> String {
+    let end = if findings.has_rules { "keeps the rules" } else { "exists" };
+    format!("proved: no coloring with k = {colors} {end}")
+}
+
 fn proved(findings: &Findings) -> Option<String> {
     Some(match (findings.status, findings.lower_bound) {
-        (Status::Infeasible, _) => {
-            format!("proved: no coloring with k = {} exists", findings.colors)
-        }
+        (Status::Infeasible, _) => no_coloring(findings, findings.colors),
         (Status::Optimal, Some(bound)) => {
             format!("proved optimal: no coloring has a rigidity below {bound}")
         }

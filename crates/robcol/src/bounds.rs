@@ -240,7 +240,7 @@ fn compute(
         reason,
         cut_short: cut_short || cut.is_some() && stop.is_raised(),
         omits_capacity: plain.class_limit().is_some()
-            && !matches!(bound, Bound::Relaxation(_) | Bound::Subgraphs),
+            && matches!(bound, Bound::Semidefinite | Bound::SemidefiniteCuts),
         size,
         after_root_cuts,
         seconds,

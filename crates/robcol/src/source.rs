@@ -92,11 +92,15 @@ impl Source {
     ) -> Result<Self, Error> {
         let colors = colors.or(options.colors.map(Colors::Number));
         let mut options = options.clone();
-        options.colors = colors.map(|colors| match colors {
-            Colors::Number(count) => count,
-            // Any color that rules name is in range, so that they are refused for the right reason.
-            Colors::Least => MAX_DISTINCT_COLORS,
-        });
+        match colors {
+            Some(Colors::Number(count)) => options.colors = Some(count),
+            Some(Colors::Least) => {
+                options.colors = None;
+                // Any color that rules name is then in range, and they are refused for the right reason.
+                options.default_colors = Some(MAX_DISTINCT_COLORS);
+            }
+            None => {}
+        }
         let loaded = formats::read(file, path.as_ref(), &options)?;
         let mut source = match loaded.content {
             Content::Instance(instance) => Self::from(instance),

@@ -257,3 +257,14 @@ fn a_simple_cause_is_given_in_words() {
         assert_eq!(cause(rules), expected);
     }
 }
+
+#[test]
+fn the_balance_bound_knows_that_a_small_color_stays_light() {
+    let mut rules = Rules::default();
+    rules.capacity = Capacity::Each(vec![Some(2), Some(3)]);
+    let instance = random_instance(45, 4, 0.0, Penalties::Unit, 0).with_rules(rules).unwrap();
+    let (outcome, proof) = certify(&instance, &settings(Method::Auto, true, 1), |_| {}).unwrap();
+    // Classes of 2, 3, 20 and 20.
+    assert_eq!(check(&instance, &proof, &Stop::new()), Ok(Claim::LowerBound(1 + 3 + 190 + 190)));
+    assert_eq!(outcome.bound_from, ["balance"]);
+}

@@ -6,18 +6,8 @@ use crate::{Folder, has_tools};
 
 const TERM: &str = "instances/term.csv --rules instances/term-rules.csv";
 
-/// The example in the manual, as version 2 of the format first had it.
-const STORED: &str = r#"{
-  "version": 2,
-  "vertices": ["Algebra", "Biology", "Chemistry", "Drama"],
-  "colors": ["Mon am", "Mon pm", "Tue am"],
-  "edges": [["Algebra", "Biology"]],
-  "penalties": [["Algebra", "Chemistry", 0.25]],
-  "sizes": {"Algebra": 120, "Biology": 80},
-  "capacity": {"Mon am": 200, "Mon pm": 150},
-  "allowed": {"Algebra": ["Mon am"], "Drama": ["Mon pm", "Tue am"]},
-  "together": [["Chemistry", "Drama"]]
-}"#;
+/// Instances of format version 2, with certificates of version 3.
+const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/rules");
 
 #[test]
 fn enrolments_and_a_table_of_rules_give_a_proved_timetable_in_the_slots_own_names() {
@@ -62,9 +52,32 @@ fn only_an_instance_with_rules_is_written_as_version_2_and_only_as_json() {
 }
 
 #[test]
+fn stored_files_with_rules_still_check() {
+    for (name, expected) in
+        [("slots", "proved optimal"), ("tree", "proved optimal"), ("overfull", "keeps the rules")]
+    {
+        let verify = format!(
+            "cd '{STORED}'; robcol verify {name}.json {name}.result.json --certificate {name}.proof.json"
+        );
+        Folder::new().expect(&verify, 0, expected);
+    }
+}
+
+#[test]
+fn a_table_of_rules_reads_alike_as_a_spreadsheet_saves_it() {
+    let folder = Folder::new();
+    folder.write("plain.csv", "colors,A,B\ncapacity,200\nfixed,Law,B\n");
+    let saved = "\u{feff}Winter term;;;;\r\n;Rule;Name;Value;Note\r\n;Slot;A;;\r\n;Slot;B;;\r\n;Seats;;200.0;the hall\r\n;;;;later\r\n;FIXED; law ;b;\r\n";
+    folder.write("saved.csv", saved);
+    let converted =
+        |file| folder.json(&format!("robcol convert instances/term.csv --rules {file} -o -"));
+    assert_eq!(converted("saved.csv"), converted("plain.csv"));
+}
+
+#[test]
 fn verify_names_the_rule_that_is_broken() {
     let folder = Folder::new();
-    folder.write("i.json", STORED);
+    folder.expect(&format!("cp '{STORED}/slots.json' i.json"), 0, "");
     for (slots, flags, code, expected) in [
         (["Mon am", "Tue am", "mon PM", "2"], "", 0, "valid"),
         (
@@ -146,7 +159,7 @@ fn what_cannot_keep_to_a_rule_refuses_it() {
         (format!("solve {TERM} --method tabu"), "tabu cannot keep to a capacity"),
         (format!("solve {TERM} -k 4"), "there are names for 5 colors"),
         (format!("solve {TERM} -k min"), "-k min does not apply"),
-        (format!("sweep {TERM} --colors 4..6"), "a sweep cannot vary k"),
+        (format!("sweep {TERM} --colors 4..5"), "a sweep cannot vary k"),
         (
             "sweep instances/term.csv --rules fixed.csv --colors 1..6".into(),
             "a sweep cannot vary k",
@@ -187,7 +200,7 @@ fn names_of_colors_stay_text() {
     );
     assert!(folder.read("r.csv").contains(",'=1+1") && !folder.read("r.html").contains("<b>"));
     folder.expect(
-        "robcol export i.json --formulation assignment -o -",
+        "robcol export i.json --formulation assignment -o m.lp && cat m.lp",
         0,
         r#"color 2: "<b>\"x\n""#,
     );

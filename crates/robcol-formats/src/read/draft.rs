@@ -57,7 +57,7 @@ impl Draft {
         let added = context.options.rules.as_ref();
         let colors =
             context.options.colors.or(added.and_then(StatedRules::color_count)).or(self.colors);
-        let colors = colors.ok_or_else(|| {
+        let colors = colors.or(context.options.default_colors).ok_or_else(|| {
             invalid("the file does not give the number of colors: add ⟦colors N⟧")
         })?;
         self.builder.name(self.name.as_deref().unwrap_or(stem));

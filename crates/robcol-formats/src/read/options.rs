@@ -114,6 +114,8 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// k, in place of the file's.
     pub colors: Option<usize>,
+    /// k, where neither `colors`, the file nor the rules give it.
+    pub default_colors: Option<usize>,
     /// The penalties, in place of the file's.
     pub penalty: Option<PenaltyRule>,
     /// A workbook's sheet, by name or by number from 1.

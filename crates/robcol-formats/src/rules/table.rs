@@ -36,14 +36,26 @@ const WORDS: [(&str, Rule); 14] = [
     ("together", Rule::Together),
 ];
 
+/// The headings of columns that are passed over.
+const NOTES: [&str; 4] = ["note", "notes", "comment", "comments"];
+
 pub(super) fn read(table: &Table) -> Result<StatedRules> {
     let mut rules = StatedRules::default();
-    let rows = table.rows();
+    let mut rows = table.rows();
+    let titles = rows.iter().take_while(|row| row.filled().count() == 1).count();
+    let heading =
+        rows.get(titles).copied().filter(|row| row.filled().next().is_some_and(is_heading));
+    if heading.is_some() {
+        rows.drain(..titles);
+    }
+    let is_note =
+        |column: usize| heading.is_some_and(|row| NOTES.contains(&&*letters(row.text(column))));
     // The table may start in any column.
     let first = rows.iter().filter_map(|row| row.filled_columns().next()).min().unwrap_or(0);
     for row in rows {
         let word = letters(row.text(first));
-        if row.text(first).starts_with('#') || word == "rule" || word == "rules" {
+        let columns: Vec<_> = row.filled_columns().filter(|&column| !is_note(column)).collect();
+        if columns.is_empty() || row.text(first).starts_with('#') || is_heading(row.text(first)) {
             continue;
         }
         let Some(&(_, rule)) = WORDS.iter().find(|(known, _)| *known == word) else {
@@ -53,14 +65,19 @@ pub(super) fn read(table: &Table) -> Result<StatedRules> {
                 quoted(row.text(first))
             ))));
         };
-        add(&mut rules, rule, row, first).map_err(|error| row.locate(error))?;
+        add(&mut rules, rule, row, &columns).map_err(|error| row.locate(error))?;
     }
     Ok(rules)
 }
 
-fn add(rules: &mut StatedRules, rule: Rule, row: Row, first: usize) -> Result<()> {
+fn is_heading(text: &str) -> bool {
+    matches!(&*letters(text), "rule" | "rules")
+}
+
+/// `columns` are those in use, from the one with the rule's word.
+fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Result<()> {
     let mut cells = Vec::new();
-    for column in row.filled_columns().filter(|&column| column > first) {
+    for &column in &columns[1..] {
         // A slot may well be called by its date.
         let is_date = row.cell(column).kind == Kind::Date;
         cells.push(
@@ -90,7 +107,7 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, first: usize) -> Result<()
             };
             return Err(invalid(format!(
                 "{} needs {expected}, each in a cell of its own, but the row is {}",
-                quoted(row.text(first)),
+                quoted(row.text(columns[0])),
                 row.shown()
             )));
         }

@@ -4,6 +4,7 @@
 mod crossover;
 mod ejection;
 mod greedy;
+mod leveling;
 mod packing;
 
 pub use crossover::Crossover;

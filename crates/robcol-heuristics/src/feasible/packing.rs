@@ -1,12 +1,13 @@
 //! The search for a coloring that fits a capacity. Every vertex always has a color, and edges inside
 //! classes and overfull classes each cost a weight. A step takes a vertex that is in such trouble, and
 //! makes its best move or swap. If none helps, the weights of its trouble rise, which in time pushes the
-//! trouble elsewhere.
+//! trouble elsewhere. Half of the effort goes to [`Leveling`], for better starts.
 
 use rand::{RngExt, SeedableRng};
 use robcol_core::{ClassLimit, Coloring, Instance, Stop};
 
-use super::{Crossover, Ejection, FirstColoring, dsatur};
+use super::leveling::Leveling;
+use super::{FirstColoring, dsatur};
 use crate::Random;
 use crate::table::MoveTable;
 
@@ -23,8 +24,7 @@ const LOOKS_PER_MOVE: usize = 4;
 #[derive(Debug)]
 pub struct Packing {
     rng: Random,
-    /// They look for a start without conflicts, which they find sooner where k is tight.
-    starters: Vec<Box<dyn FirstColoring>>,
+    leveling: Option<Leveling>,
     state: Option<State>,
 }
 
@@ -52,48 +52,36 @@ struct State {
 impl Packing {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
-        Self {
-            rng: Random::seed_from_u64(seed),
-            starters: vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
-            state: None,
-        }
+        Self { rng: Random::seed_from_u64(seed), leveling: None, state: None }
     }
 
-    fn greedy_start(
-        &mut self,
-        instance: &Instance,
-        limit: ClassLimit,
-        stop: &Stop,
-    ) -> Option<State> {
-        let graph = instance.without_penalties();
-        let mut table = MoveTable::new(&graph);
-        dsatur(&mut table, false, &mut self.rng, stop);
-        if table.conflicts() == 0 {
-            self.starters.clear();
+    /// Starts from a greedy coloring in the first turn, and later from each more even one. Returns the moves.
+    fn renew(&mut self, instance: &Instance, limit: ClassLimit, effort: u64, stop: &Stop) -> u64 {
+        if self.state.is_none() {
+            let graph = instance.without_penalties();
+            let mut table = MoveTable::new(&graph);
+            dsatur(&mut table, false, &mut self.rng, stop);
+            self.state = (!stop.is_raised()).then(|| State::new(instance, limit, table.colors()));
+            return 0;
         }
-        (!stop.is_raised()).then(|| State::new(instance, limit, table.colors()))
+        if self.leveling.is_none() {
+            self.leveling = Leveling::new(instance, limit, self.rng.random());
+        }
+        let Some(leveling) = &mut self.leveling else { return 0 };
+        let (moves, even) = leveling.advance(effort, stop);
+        if let Some(even) = even {
+            self.state = Some(State::new(instance, limit, even.colors()));
+        }
+        moves
     }
 }
 
 impl FirstColoring for Packing {
     fn search(&mut self, instance: &Instance, effort: u64, stop: &Stop) -> (u64, Option<Coloring>) {
-        let mut spent = 0;
-        let start = self.starters.iter_mut().find_map(|search| {
-            // The first turn tries greed alone.
-            let share = if self.state.is_some() { effort.div_ceil(3) } else { return None };
-            let (moves, found) = search.search(instance, share, stop);
-            spent += moves;
-            found
-        });
-        let Some(limit) = instance.class_limit() else { return (effort, start) };
-        if let Some(start) = start {
-            self.starters.clear();
-            self.state = Some(State::new(instance, limit, start.colors()));
-        } else if self.state.is_none() {
-            self.state = self.greedy_start(instance, limit, stop);
-        }
+        let Some(limit) = instance.class_limit() else { return (effort, None) };
+        let mut spent = self.renew(instance, limit, effort / 2, stop);
         let Some(state) = &mut self.state else { return (spent, None) };
-        let end = effort.max(spent + effort.div_ceil(3));
+        let end = spent + effort.div_ceil(2);
         while spent < end && !stop.is_raised() {
             let Some(v) = state.troubled_vertex(&mut self.rng) else {
                 return (spent + 1, Some(Coloring::new(state.colors.iter().copied())));

@@ -26,6 +26,8 @@ pub struct Findings {
     pub certificate_checked: bool,
     /// The k that all this is for.
     pub colors: usize,
+    /// Whether the instance has rules, which all this is subject to.
+    pub has_rules: bool,
     /// Another number of colors, which the certificate proves too few.
     pub too_few_colors: Option<usize>,
     /// For distances, the threshold that all this is for.
@@ -114,6 +116,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
         lower_bound,
         certificate_checked: proved.is_some(),
         colors: instance.colors(),
+        has_rules: !instance.rules().is_empty(),
         too_few_colors: proved.and_then(|proof| Some(proof.too_few.as_ref()?.colors)),
         threshold,
         problems,

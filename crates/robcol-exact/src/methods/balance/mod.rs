@@ -1,11 +1,12 @@
 //! The balance bound. If p(u, v) ≥ r·w(u)·w(v) on all non-edges, a coloring costs at least
 //! r·(Σ W² − Σ w²)/2 for the most even class weights W. A vertex heavier than the rest's even share
-//! stands alone, and a vertex with very few non-neighbors cannot fill its class.
+//! stands alone, and a vertex with very few non-neighbors cannot fill its class. Nor can the anchor of a
+//! color with a small capacity.
 
 mod weights;
 
 use robcol_check::Rule;
-use robcol_core::{Cost, Instance, Stop};
+use robcol_core::{ClassLimit, Cost, Instance, Stop};
 use robcol_model::ModelError;
 pub(crate) use weights::product_form;
 
@@ -112,6 +113,9 @@ fn confined_clique(instance: &Instance, weights: &[Cost]) -> Vec<(Cost, usize)> 
         .filter(|&v| n - 1 - instance.neighbors(v).len() <= MAX_COMPANIONS)
         .map(cap)
         .collect();
+    if let Some(limit) = instance.class_limit() {
+        caps.extend(caps_by_room(instance, limit, weights));
+    }
     caps.sort_unstable();
     let mut clique: Vec<(Cost, usize)> = Vec::new();
     for (cap, v) in caps {
@@ -122,6 +126,31 @@ fn confined_clique(instance: &Instance, weights: &[Cost]) -> Vec<(Cost, usize)> 
         }
     }
     clique
+}
+
+/// For the vertices that take room and weigh nothing, as anchors do: the most that fits beside each,
+/// if the last vertex could be taken in part.
+fn caps_by_room(instance: &Instance, limit: ClassLimit, weights: &[Cost]) -> Vec<(Cost, usize)> {
+    let ClassLimit { sizes, capacity, .. } = limit;
+    let (weightless, mut by_density): (Vec<_>, Vec<_>) =
+        (0..sizes.len()).partition(|&v| weights[v] == 0);
+    let product = |u: usize, v: usize| i128::from(weights[u]) * i128::from(sizes[v]);
+    by_density.sort_by(|&u, &v| product(v, u).cmp(&product(u, v)));
+    let cap = |v: usize| {
+        let (mut room, mut total) = (capacity.saturating_sub(sizes[v]), 0);
+        for &u in by_density.iter().filter(|&&u| !instance.is_edge(u, v)) {
+            if sizes[u] > room {
+                return total
+                    + (i128::from(weights[u]) * i128::from(room) / i128::from(sizes[u])) as Cost;
+            }
+            room -= sizes[u];
+            total += weights[u];
+        }
+        total
+    };
+    let anchors =
+        weightless.into_iter().rev().filter(|&v| sizes[v] > 0).take(instance.usable_colors());
+    anchors.map(|v| (cap(v), v)).collect()
 }
 
 /// The greatest weight of a stable set among `vertices`.

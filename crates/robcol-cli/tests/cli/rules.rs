@@ -211,15 +211,16 @@ fn names_of_colors_stay_text() {
 fn another_solver_finds_the_same_optimum_in_every_exported_model() {
     assert!(has_tools());
     let folder = Folder::new();
-    let own = folder.json(&format!("robcol solve {TERM} --penalty product --json"));
+    folder.expect(&format!("cp '{STORED}/tree.json' i.json"), 0, "");
+    let own = folder.json(&format!("robcol solve i.json --json"));
     for name in robcol::Formulation::ALL.iter().map(|formulation| formulation.name()) {
-        let model = format!("--penalty product --formulation {name}");
+        let model = format!("--formulation {name}");
         folder.expect(
-            &format!("robcol export {TERM} {model} -o m.lp && cbc m.lp solve solution m.sol"),
+            &format!("robcol export i.json {model} -o m.lp && cbc m.lp solve solution m.sol"),
             0,
             "",
         );
-        let imported = folder.json(&format!("robcol import {TERM} m.sol {model} --json"));
+        let imported = folder.json(&format!("robcol import i.json m.sol {model} --json"));
         assert_eq!(imported["rigidity"], own["rigidity"], "{name}");
     }
 }

@@ -16,12 +16,13 @@ True
 
 from ._errors import Error, InputError, InputWarning, LimitError, SolverError
 from ._graphs import from_networkx
-from ._instance import Instance, generate, read
+from ._instance import Instance
 from ._matrices import from_distances, from_matrix
 from ._models import ExportedModel, export, import_solution
 from ._native import VERSION as __version__
 from ._pandas import from_pandas
 from ._progress import Progress
+from ._reading import generate, read
 from ._result import Certificate, LeastColors, PaidPair, Result, Status
 from ._rules import Rules
 from ._solving import solve

@@ -1,19 +1,16 @@
-"""Instances: from lists and dictionaries, from files, and at random."""
+"""Instances, and making them from lists and dictionaries."""
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal, NamedTuple, Union
+from typing import Any, Literal, NamedTuple
 
 from . import _files, _keywords, _native, _rules
 from ._errors import InputError, warn
-from ._keywords import LEAST, Colors, NamedColors, color_count, decimal_text, real, whole, word
+from ._keywords import LEAST, Colors, NamedColors, color_count, decimal_text, word
 from ._parts import Numbering, Parts, Valued, Vertex, distinct_names, encodable
 from ._rules import Capacity, Rules, RuleSource
-
-Columns = Mapping[str, Union[Hashable, list[Hashable]]]
 
 _FORMATS = {"json": "json", "col": "dimacs", "dimacs": "dimacs", "csv": "pairs"}
 
@@ -162,7 +159,10 @@ class Instance:
         given, keys = _rules.of_file(rules, capacity)
         more = {"colors": colors, "sizes": sizes, "allowed": allowed, "together": together}
         keys |= {key: value for key, value in more.items() if value is not None}
-        instance = self
+        has_given = given != (None, None)
+        # Whichever names the colors comes first.
+        is_file_last = has_given and "colors" in keys
+        instance = self._after("with_rules", given) if has_given and not is_file_last else self
         if keys:
             _, count, names = self._source.vertices()
             by_vertex = dict(zip(self._vertices, names or map(str, range(1, count + 1))))
@@ -170,8 +170,7 @@ class Instance:
                 instance = instance._after("with_rules", (_rules.as_json(keys, by_vertex), None))
             except InputError as error:
                 raise InputError(re.sub(r"^rules(, line 1)?: ", "", str(error))) from None
-        # A file may use the names that the keywords give.
-        if given != (None, None):
+        if is_file_last:
             instance = instance._after("with_rules", given)
         warn(instance.warnings[len(self.warnings) :])
         return instance
@@ -268,121 +267,3 @@ def checked(instance: Instance, colors: Colors | None = None) -> Instance:
             "robcol.read and the robcol.from_... functions make one"
         )
     return instance if colors is None else instance.with_colors(colors)
-
-
-def of_text(
-    data: bytes,
-    name: str,
-    keywords: dict[str, Any],
-    colors: Colors | None,
-    threshold: Any,
-    is_computed: bool = False,
-    rules: _rules.Given = (None, None),
-) -> Instance:
-    k = None if colors is None else color_count(colors)
-    arguments = (data, encodable(name), json.dumps(keywords), k, is_computed, rules)
-    limit = None if threshold is None else decimal_text(threshold)
-    return of_recipe(Recipe("read", arguments, threshold=limit))
-
-
-def roles(column: Columns | None) -> list[tuple[str, Any]]:
-    """Each role with each of its columns."""
-    if not isinstance(column, (Mapping, type(None))):
-        raise TypeError(f'column must be such as {{"student": "Roll No"}}, not {column!r}')
-    return [
-        (word("a column's role", role), heading)
-        for role, headings in (column or {}).items()
-        for heading in (headings if isinstance(headings, list) else [headings])
-    ]
-
-
-def read(
-    file: _files.Readable,
-    *,
-    colors: NamedColors | None = None,
-    from_: str | None = None,
-    penalty: str | None = None,
-    column: Columns | None = None,
-    header: int | Literal["none"] | None = None,
-    list: str | None = None,
-    combine: str | None = None,
-    exact_names: bool = False,
-    sheet: str | int | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    threshold: Any = None,
-    rules: RuleSource = None,
-    capacity: Capacity = None,
-) -> Instance:
-    """Read an instance from a path or an open file, in any format that the command reads.
-
-    The keywords are the command's flags. Most files need only `colors`, and an error or a warning
-    says which others a file needs.
-
-    Args:
-        colors: The number of colors in place of the file's, "min", or a list of their names.
-        from_: The format, such as "enrolments", "edges", "weights" or "distances".
-        penalty: The penalties in place of the file's: "unit", "product", "zero", "probability" or
-            "clashes".
-        column: What columns hold, such as `{"student": "Roll No", "exam": 3}`. Numbers count from 1.
-        header: The line of a table's headings, or "none".
-        list: What separates the items within a cell, such as "semicolon", or "none".
-        combine: How to make one value of a pair given twice: "max", "min", "mean" or "sum".
-        exact_names: Keep apart names that differ only in case or spacing.
-        sheet: A workbook's sheet, by name or number.
-        decimal: A table's decimal mark, where it is unclear.
-        threshold: For distances: pairs farther apart are edges. By default, the least that the
-            colors allow.
-        rules, capacity: As in `Instance.with_rules`.
-    """
-    data, name = _files.load(file)
-    words = {"from": from_, "penalty": penalty, "header": header, "list": list}
-    words |= {"combine": combine, "sheet": sheet, "decimal": decimal}
-    keywords: dict[str, Any] = {
-        key: str(value) for key, value in words.items() if value is not None
-    }
-    keywords["column"] = [(role, str(heading)) for role, heading in roles(column)]
-    keywords["exact_names"] = bool(exact_names)
-    prefix = f"{name}: " if name else ""
-    given, keys = _rules.of_file(rules, capacity)
-    count, keys = count_and_names(colors, keys)
-    # A file of rules may give k. But it may also use names that only `colors` gives.
-    first, last = ((None, None), given) if "colors" in keys else (given, (None, None))
-    try:
-        instance = of_text(data, name, keywords, count, threshold, rules=first)
-    except InputError as error:
-        raise InputError(f"{prefix}{error}") from None
-    warn(prefix + warning for warning in instance.warnings)
-    instance = instance.with_rules(keys)
-    return instance if last == (None, None) else instance._after("with_rules", last)
-
-
-def generate(
-    family: Literal["gnp"] = "gnp",
-    *,
-    vertices: int,
-    colors: int,
-    density: float = 0.5,
-    penalty: Literal["uniform", "unit"] = "uniform",
-    penalized: float = 1,
-    seed: int = 0,
-) -> Instance:
-    """Make the random graph G(n, p) that `robcol generate` makes. Its vertices are 1 to n.
-
-    Args:
-        density: The chance of each edge.
-        penalty: "uniform" in [0, 1] with four decimals, or "unit".
-        penalized: The share of the other pairs that get a uniform penalty.
-        seed: The same seed gives the same instance.
-    """
-    if family != "gnp":
-        raise InputError(f'family is {family!r}, but the only one is "gnp"')
-    if penalty == "unit" and penalized != 1:
-        raise InputError("penalized applies only to uniform penalties")
-    arguments = (
-        (whole("vertices", vertices, least=1), whole("colors", colors, least=1)),
-        real("density", density, most=1),
-        word("penalty", penalty),
-        real("penalized", penalized, most=1),
-        whole("seed", seed),
-    )
-    return of_recipe(Recipe("generate", arguments))

@@ -14,9 +14,10 @@ import re
 from typing import Any
 
 from ._errors import InputError, warn
-from ._instance import Columns, Instance, count_and_names, of_text, roles
+from ._instance import Instance, count_and_names
 from ._keywords import NamedColors, decimal_text, word
 from ._parts import Vertex, encodable
+from ._reading import Columns, of_text, roles
 
 
 def from_pandas(

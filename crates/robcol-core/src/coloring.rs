@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::{Cost, Instance};
+use crate::{Capacity, Cost, Instance};
 
 /// A color for each vertex. Colors count from 0 in order of first use, so two colorings that
 /// differ only in the names of their colors are equal, unless they are [numbered](Coloring::numbered).
@@ -110,5 +110,54 @@ impl Instance {
             }
         }
         Ok(rigidity)
+    }
+
+    /// The first rule that the colors break. There is one for each vertex, and all are below k.
+    fn check_rules(&self, colors: &[usize]) -> Result<(), ColoringError> {
+        let rules = &self.rules;
+        if let Some((&v, allowed)) =
+            rules.allowed.iter().find(|(v, own)| !own.contains(&colors[**v]))
+        {
+            let allowed: Vec<_> =
+                allowed.iter().map(|&color| self.color_in_message(color)).collect();
+            return Err(ColoringError::NotAllowed {
+                vertex: self.in_message(v),
+                color: self.color_in_message(colors[v]),
+                allowed: allowed.join(", "),
+            });
+        }
+        let mut pairs = rules.together.iter().flat_map(|list| list.array_windows());
+        if let Some(&[u, v]) = pairs.find(|&&[u, v]| colors[u] != colors[v]) {
+            return Err(ColoringError::Separated { u: self.in_message(u), v: self.in_message(v) });
+        }
+        if rules.capacity == Capacity::Unlimited {
+            return Ok(());
+        }
+        let mut loads = vec![0; colors.iter().max().map_or(0, |last| last + 1)];
+        for (&color, size) in colors.iter().zip(&rules.sizes) {
+            loads[color] += size;
+        }
+        for (v, &color) in colors.iter().enumerate() {
+            if let Some(capacity) = rules.capacity_of(color).filter(|&most| loads[color] > most) {
+                // Where colors are all alike, a coloring does not keep the numbers that it was given.
+                let color_name = match rules.tells_colors_apart() {
+                    true => format!("color {}", self.color_in_message(color)),
+                    false => format!("the color of {}", self.in_message(v)),
+                };
+                return Err(ColoringError::OverCapacity {
+                    color: color_name,
+                    load: loads[color],
+                    capacity,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn color_in_message(&self, color: usize) -> String {
+        match self.rules.color_names.get(color) {
+            Some(name) => name.clone(),
+            None => self.numbering.in_message(None, color),
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! Each exact method alone and the default, on instances that make them branch, price and cut.
 
 use robcol_check::{Claim, Node, Rule, check};
-use robcol_core::{Cost, Incumbent, Instance, Status, Stop};
+use robcol_core::{Cost, Incumbent, Instance, Plain, Status, Stop};
 use robcol_exact::{Options, Reduction, Report, Search, Selection};
+use robcol_testing::rules::with_random_rules;
 use robcol_testing::{Penalties, brute_force, random_instance};
 
 /// No heuristic helps, so the method has to find its own colorings.
@@ -69,6 +70,28 @@ fn trees_that_branch_and_trees_that_price_in_the_nodes_match_brute_force() {
         priced += usize::from(pricing.1.pricing_nodes > 1);
     }
     assert!(branched >= 10 && priced >= 10, "{branched} branched, {priced} priced");
+}
+
+#[test]
+fn trees_that_price_in_the_nodes_or_cut_match_brute_force_under_a_class_limit() {
+    let (mut priced, mut bound) = (0, 0);
+    for seed in 0..240 {
+        let free = random_instance(12, 3 + seed % 2, 0.1, KINDS[seed / 4 % 4], seed as u64);
+        let ruled = with_random_rules(free.clone(), seed as u64);
+        let Plain { instance, paid, clash, .. } = Plain::new(&ruled).unwrap();
+        let Some(limit) = instance.class_limit().filter(|_| clash.is_none()) else { continue };
+        if limit.sizes.iter().any(|&size| size > limit.capacity) {
+            continue;
+        }
+        let optimum = brute_force(&ruled);
+        for options in [listing_up_to(0, 1 + seed % 2), only(Selection::Semidefinite, 1)] {
+            let (rigidity, report) = prove(&instance, &options);
+            assert_eq!(rigidity.map(|cost| cost + paid), optimum, "{}", instance.name());
+            priced += usize::from(report.pricing_nodes > 1);
+        }
+        bound += usize::from(optimum > brute_force(&free));
+    }
+    assert!(priced >= 10 && bound >= 50, "{priced} priced, {bound} bound");
 }
 
 #[test]

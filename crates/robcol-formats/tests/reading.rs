@@ -216,7 +216,7 @@ fn bad_input_names_the_place_and_the_cause() {
         ),
         ("t.json", json("\"edgs\": []"), "line 2, column 9: unknown key \"edgs\""),
         ("t.json", json("\"colors\": 3"), "the key \"colors\" is given twice"),
-        ("t.json", json("\"version\": 2, \"novel\": 1"), "use a newer robcol"),
+        ("t.json", json("\"version\": 3, \"novel\": 1"), "use a newer robcol"),
         ("t.json", "{\"vertices\": 3}".into(), "add `colors: N`"),
         ("t.json", "{\"vertices\": [\"a\", \"a\"]}".into(), "two vertices are called \"a\""),
         (

@@ -66,7 +66,11 @@ def is_names(colors: Any) -> bool:
 def color_names(colors: Iterable[Hashable]) -> list[str]:
     if isinstance(colors, (set, frozenset)):
         raise TypeError("the colors' names need an order: give a list")
-    names = [encodable(str(color)) for color in colors]
+    names = []
+    for color in colors:
+        if not isinstance(color, Hashable):
+            raise TypeError(f"a color's name must be hashable, and {color!r} is not")
+        names.append(encodable(str(color)))
     if not names:
         raise InputError("colors is an empty list, but there must be at least one")
     return names

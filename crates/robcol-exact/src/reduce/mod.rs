@@ -36,7 +36,8 @@ pub(crate) struct Block {
 }
 
 impl<'a> Reduction<'a> {
-    /// Reduces an instance whose only rule, if any, is a class limit that each vertex fits alone. Once `stop` is raised it takes shortcuts that lose nothing.
+    /// Reduces an instance whose only rule, if any, is a class limit that each vertex fits alone.
+    /// Once `stop` is raised it takes shortcuts that lose nothing.
     pub fn new(instance: &'a Instance, stop: &Stop) -> Self {
         if instance.colors() >= instance.vertex_count() {
             return Self { instance, rewrite: None, split: None, blocks: Vec::new() };

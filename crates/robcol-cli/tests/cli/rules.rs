@@ -212,7 +212,7 @@ fn another_solver_finds_the_same_optimum_in_every_exported_model() {
     assert!(has_tools());
     let folder = Folder::new();
     folder.expect(&format!("cp '{STORED}/tree.json' i.json"), 0, "");
-    let own = folder.json(&format!("robcol solve i.json --json"));
+    let own = folder.json("robcol solve i.json --json");
     for name in robcol::Formulation::ALL.iter().map(|formulation| formulation.name()) {
         let model = format!("--formulation {name}");
         folder.expect(

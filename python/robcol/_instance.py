@@ -130,10 +130,7 @@ class Instance:
 
     def with_colors(self, colors: Colors) -> Instance:
         """The same instance with another number of colors."""
-        k = color_count(colors)
-        if self._recipe.steps:
-            return self._after("with_colors", k)
-        return _assembled(self._recipe._replace(k=k), self._source.with_colors(k), self._vertices)
+        return self._after("with_colors", color_count(colors))
 
     def with_rules(
         self,
@@ -164,8 +161,7 @@ class Instance:
         is_file_last = has_given and "colors" in keys
         instance = self._after("with_rules", given) if has_given and not is_file_last else self
         if keys:
-            _, count, names = self._source.vertices()
-            by_vertex = dict(zip(self._vertices, names or map(str, range(1, count + 1))))
+            by_vertex = dict(zip(self._vertices, self._labels()))
             try:
                 instance = instance._after("with_rules", (_rules.as_json(keys, by_vertex), None))
             except InputError as error:
@@ -174,6 +170,11 @@ class Instance:
             instance = instance._after("with_rules", given)
         warn(instance.warnings[len(self.warnings) :])
         return instance
+
+    def _labels(self) -> Iterable[str]:
+        """What files call the vertices."""
+        _, count, names = self._source.vertices()
+        return names or map(str, range(1, count + 1))
 
     def _after(self, method: str, argument: Any) -> Instance:
         recipe = self._recipe._replace(steps=(*self._recipe.steps, (method, argument)))

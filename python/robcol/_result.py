@@ -202,6 +202,5 @@ class Result:
 
 
 def _by_names(instance: Instance, wanted: list[str]) -> list[Vertex]:
-    _, count, names = instance._source.vertices()
-    vertices = dict(zip(names or map(str, range(1, count + 1)), instance.vertices))
+    vertices = dict(zip(instance._labels(), instance.vertices))
     return [vertices[name] for name in wanted]

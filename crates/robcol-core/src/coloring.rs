@@ -97,7 +97,7 @@ impl Instance {
             let [u, v] = [u, v].map(|end| self.in_message(end));
             return Err(ColoringError::Conflict { u, v, count: 1 + conflicts.count() });
         }
-        self.check_rules(colors)?;
+        self.check_rules(coloring)?;
         let mut class_weights = vec![0; used];
         let mut rigidity = 0;
         for (v, &color) in colors.iter().enumerate() {
@@ -112,9 +112,9 @@ impl Instance {
         Ok(rigidity)
     }
 
-    /// The first rule that the colors break. There is one for each vertex, and all are below k.
-    fn check_rules(&self, colors: &[usize]) -> Result<(), ColoringError> {
-        let rules = &self.rules;
+    /// The first rule that the coloring breaks. It has a color for each vertex, and all are below k.
+    fn check_rules(&self, coloring: &Coloring) -> Result<(), ColoringError> {
+        let (rules, colors) = (&self.rules, coloring.colors());
         if let Some((&v, allowed)) =
             rules.allowed.iter().find(|(v, own)| !own.contains(&colors[**v]))
         {
@@ -126,14 +126,13 @@ impl Instance {
                 allowed: allowed.join(", "),
             });
         }
-        let mut pairs = rules.together.iter().flat_map(|list| list.array_windows());
-        if let Some(&[u, v]) = pairs.find(|&&[u, v]| colors[u] != colors[v]) {
+        if let Some([u, v]) = rules.joined_pairs().find(|&[u, v]| colors[u] != colors[v]) {
             return Err(ColoringError::Separated { u: self.in_message(u), v: self.in_message(v) });
         }
         if rules.capacity == Capacity::Unlimited {
             return Ok(());
         }
-        let mut loads = vec![0; colors.iter().max().map_or(0, |last| last + 1)];
+        let mut loads = vec![0; coloring.class_count()];
         for (&color, size) in colors.iter().zip(&rules.sizes) {
             loads[color] += size;
         }

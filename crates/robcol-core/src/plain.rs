@@ -31,8 +31,8 @@ pub struct Plain {
 impl Plain {
     /// The plain form of an instance.
     pub fn new(given: &Instance) -> Result<Self, RulesError> {
-        let pairs = given.rules.together.iter().flat_map(|list| list.array_windows());
-        let decisions: Vec<_> = pairs.map(|&[u, v]| Decision { u, v, together: true }).collect();
+        let join = |[u, v]: [usize; 2]| Decision { u, v, together: true };
+        let decisions: Vec<_> = given.rules.joined_pairs().map(join).collect();
         Self::of_groups(given, Decision::groups(given.vertex_count(), &decisions))
     }
 

@@ -56,6 +56,11 @@ impl ClassLimit<'_> {
     pub fn load(self, vertices: &[usize]) -> u64 {
         vertices.iter().map(|&v| self.sizes[v]).sum()
     }
+
+    /// Whether each vertex would fit in a class of its own.
+    pub fn holds_each(self) -> bool {
+        self.sizes.iter().all(|&size| size <= self.capacity)
+    }
 }
 
 /// Why rules do not suit an instance.
@@ -134,6 +139,11 @@ impl Rules {
     /// Whether the vertex may have the color.
     pub fn allows(&self, v: usize, color: usize) -> bool {
         self.allowed.get(&v).is_none_or(|colors| colors.contains(&color))
+    }
+
+    /// Each vertex of a list in `together`, with the next one.
+    pub fn joined_pairs(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.together.iter().flat_map(|list| list.array_windows()).copied()
     }
 
     /// The rules for an instance whose vertices are these disjoint groups. Other vertices are gone.

@@ -80,7 +80,7 @@ fn trees_that_price_in_the_nodes_or_cut_match_brute_force_under_a_class_limit() 
         let ruled = with_random_rules(free.clone(), seed as u64);
         let Plain { instance, paid, clash, .. } = Plain::new(&ruled).unwrap();
         let Some(limit) = instance.class_limit().filter(|_| clash.is_none()) else { continue };
-        if limit.sizes.iter().any(|&size| size > limit.capacity) {
+        if !limit.holds_each() {
             continue;
         }
         let optimum = brute_force(&ruled);

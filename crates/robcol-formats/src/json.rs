@@ -134,6 +134,14 @@ impl<'a> Json<'a> {
         digits.map_or(self.text, |(digits, _)| digits).parse().map_err(|_| self.expected(what))
     }
 
+    /// The [label](Json::label) of a value that can be a name: not a list, an object or null.
+    pub(crate) fn name(self, what: &str) -> Result<String> {
+        match self.text.starts_with(['[', '{', 'n']) {
+            true => Err(self.expected(what)),
+            false => Ok(self.label().into_owned()),
+        }
+    }
+
     /// A string's content, or any other value as it is written.
     pub(crate) fn label(self) -> Cow<'a, str> {
         match self.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {

@@ -65,14 +65,21 @@ impl Naming {
 
 /// The colors of an instance, by their names or their numbers from 1.
 pub(crate) struct Palette {
-    names: Vec<String>,
+    first_name: Option<String>,
     naming: Naming,
+    /// Some name is a number.
+    has_numbers: bool,
     count: usize,
 }
 
 impl Palette {
     pub(crate) fn new(names: &[String], count: usize) -> Self {
-        Self { names: names.to_vec(), naming: Naming::new(names.iter().cloned()), count }
+        Self {
+            first_name: names.first().cloned(),
+            naming: Naming::new(names.iter().cloned()),
+            has_numbers: names.iter().any(|name| loosened(name).parse::<u64>().is_ok()),
+            count,
+        }
     }
 
     /// The color that a name stands for. A number is a position, unless it could be taken for a name.
@@ -80,18 +87,17 @@ impl Palette {
         if let Some(color) = self.naming.position(text) {
             return Ok(color);
         }
-        let has_numbers = self.names.iter().any(|name| loosened(name).parse::<u64>().is_ok());
-        match loosened(text).parse() {
-            Ok(number) if !has_numbers => self.at(number),
-            _ if self.names.is_empty() => Err(invalid(format!(
+        match (loosened(text).parse(), &self.first_name) {
+            (Ok(number), _) if !self.has_numbers => self.at(number),
+            (_, None) => Err(invalid(format!(
                 "{} is not a color: the colors have no names, and are 1 to {}",
                 quoted(text),
                 self.count
             ))),
-            _ => {
+            (_, Some(first)) => {
                 let mut hint = self.naming.hint(text);
                 if hint.is_empty() {
-                    hint = format!(", which start with {}", quoted(&self.names[0]));
+                    hint = format!(", which start with {}", quoted(first));
                 }
                 Err(invalid(format!("{} is not among the colors{hint}", quoted(text))))
             }

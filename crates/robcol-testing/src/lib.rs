@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::{Cost, Decimal, Instance, InstanceBuilder};
 
-/// The least rigidity, by trying every partition; `None` if no coloring is valid.
+/// The least rigidity, by trying every partition, or with rules every coloring; `None` if no coloring is valid.
 pub fn brute_force(instance: &Instance) -> Option<Cost> {
     fn extend(instance: &Instance, colors: &mut Vec<usize>, cost: Cost, best: &mut Option<Cost>) {
         let v = colors.len();
@@ -20,18 +20,17 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
             return;
         }
         let used = colors.iter().max().map_or(0, |last| last + 1);
-        for color in 0..instance.colors().min(used + 1) {
-            let mut class = (0..v).filter(|&u| colors[u] == color);
-            let added: Cost = class.clone().map(|u| instance.penalty(u, v)).sum();
-            if !class.any(|u| instance.is_edge(u, v)) {
-                colors.push(color);
+        // Without rules, unused colors are all alike.
+        let choices = if instance.rules().is_empty() { used + 1 } else { usize::MAX };
+        for color in 0..instance.colors().min(choices) {
+            colors.push(color);
+            if rules::is_last_valid(instance, colors) {
+                let class = (0..v).filter(|&u| colors[u] == color);
+                let added: Cost = class.map(|u| instance.penalty(u, v)).sum();
                 extend(instance, colors, cost + added, best);
-                colors.pop();
             }
+            colors.pop();
         }
-    }
-    if !instance.rules().is_empty() {
-        return rules::brute_force(instance);
     }
     let mut best = None;
     extend(instance, &mut Vec::new(), 0, &mut best);

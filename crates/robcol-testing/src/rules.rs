@@ -1,38 +1,13 @@
-//! Instances with rules, and brute force that reads the rules for itself.
+//! Instances with rules, and a check for brute force that reads the rules for itself.
 
 use rand::RngExt;
 use rand::seq::index::sample;
-use robcol_core::{Capacity, Cost, Instance, Rules};
+use robcol_core::{Capacity, Instance, Rules};
 
 use crate::{ALL_PENALTIES, random_instance, rng};
 
-/// The least rigidity, by trying every color for every vertex.
-pub(crate) fn brute_force(instance: &Instance) -> Option<Cost> {
-    fn extend(instance: &Instance, colors: &mut Vec<usize>, cost: Cost, best: &mut Option<Cost>) {
-        let v = colors.len();
-        if best.is_some_and(|best| cost >= best) {
-            return;
-        } else if v == instance.vertex_count() {
-            *best = Some(cost);
-            return;
-        }
-        for color in 0..instance.colors() {
-            colors.push(color);
-            if is_last_valid(instance, colors) {
-                let class = (0..v).filter(|&u| colors[u] == color);
-                let added: Cost = class.map(|u| instance.penalty(u, v)).sum();
-                extend(instance, colors, cost + added, best);
-            }
-            colors.pop();
-        }
-    }
-    let mut best = None;
-    extend(instance, &mut Vec::new(), 0, &mut best);
-    best
-}
-
 /// Whether the last of these first vertices breaks no edge or rule with the others.
-fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
+pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
     let (rules, v) = (instance.rules(), colors.len() - 1);
     let mut class = (0..=v).filter(|&u| colors[u] == colors[v]);
     let load: u64 = class.clone().map(|u| *rules.sizes.get(u).unwrap_or(&1)).sum();

@@ -156,6 +156,7 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
     let best = solve(instance, &search)?;
     let instance = &*instance.rounded();
     let view = View::new(instance)?;
+    let cause = view.simple_cause().map(|cause| cause.text);
     // The compact models are the slowest, so they go last and get the time that the others leave.
     let mut order: Vec<_> = settings.bounds.iter().copied().enumerate().collect();
     order.sort_by_cached_key(|&(_, bound)| match bound {
@@ -168,8 +169,9 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         let watcher = Watcher::new(&limits);
         let limits = Settings { stop: watcher.stop.clone(), ..limits };
         let coloring = best.coloring.as_ref();
-        let report =
-            watcher.run(|| compute(&view, bound, coloring, settings.root_cuts, &limits))?;
+        let report = watcher.run(|| {
+            compute(&view, cause.as_deref(), bound, coloring, settings.root_cuts, &limits)
+        })?;
         reports.push((at, report));
     }
     reports.sort_by_key(|&(at, _)| at);
@@ -180,8 +182,10 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
     })
 }
 
+/// With a `cause` for which there is no coloring, there is no value.
 fn compute(
     view: &View,
+    cause: Option<&str>,
     bound: Bound,
     best: Option<&Coloring>,
     root_cuts: bool,
@@ -197,7 +201,7 @@ fn compute(
         unavailable => unavailable,
     };
     let computed = match bound {
-        _ if let Some(cause) = view.simple_cause() => Ok(Computed::Unavailable(cause.text)),
+        _ if let Some(cause) = cause => Ok(Computed::Unavailable(cause.into())),
         Bound::Balance => {
             Ok(of_whole(Computed::unless_stopped(balance_bound(plain, stop) as f64, stop)))
         }

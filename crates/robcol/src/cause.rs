@@ -92,10 +92,13 @@ impl Causes<'_> {
             let text = format!("the sizes add up to {needed}, but the {colors} only {room}");
             return Some(Cause { text, parts: overfull(all) });
         }
+        if anchors.is_empty() {
+            return None;
+        }
         let rooms: Vec<_> =
             anchors.clone().map(|anchor| limit.capacity - limit.sizes[anchor]).collect();
         let mut kinds = BTreeMap::<Vec<usize>, Vec<usize>>::new();
-        for group in (0..anchors.start).filter(|_| !anchors.is_empty()) {
+        for group in 0..anchors.start {
             kinds.entry(self.open_colors(group)).or_default().push(group);
         }
         let demands: Vec<_> =

@@ -46,26 +46,20 @@ pub fn least_colors(
     if let Some(start) = &settings.start {
         given.rigidity(start).map_err(Error::Start)?;
     }
-    let start = settings.start.as_ref().map(|start| view.lowered(start));
-    let graph = view.instance();
-    let lifted = |least: &LeastColors| LeastColors {
-        coloring: view.lifted(least.coloring.clone()),
-        ..least.clone()
-    };
     let whole = settings.stop.after(settings.time_limit);
-    let mut least = first_range(graph, start, with_proof, &whole);
+    let mut least = first_range(&view, settings.start.as_ref(), with_proof, &whole);
     let from_above = whole.after(whole.remaining().map(|left| left / 3 * 2));
     for (stop, is_from_above) in [(from_above, true), (whole, false)] {
         let settings = Settings { stop, time_limit: None, ..settings.limits() };
         while least.lower < least.upper && !settings.stop.is_raised() {
-            progress(&lifted(&least));
+            progress(&least);
             let colors = if is_from_above { least.upper - 1 } else { least.lower };
-            if !least.narrow(&graph.clone().with_colors(colors), &settings, with_proof)? {
+            if !least.narrow(&view, colors, &settings, with_proof)? {
                 break;
             }
         }
     }
-    Ok(lifted(&least))
+    Ok(least)
 }
 
 impl LeastColors {
@@ -74,13 +68,15 @@ impl LeastColors {
         self.lower == self.upper
     }
 
-    /// Tells whether the graph's k was settled, either way.
+    /// Tells whether this number of colors was settled, either way.
     fn narrow(
         &mut self,
-        graph: &Instance,
+        view: &View,
+        colors: usize,
         settings: &Settings,
         with_proof: bool,
     ) -> Result<bool, Error> {
+        let graph = &view.instance().clone().with_colors(colors);
         let (outcome, parts) = if with_proof {
             certify(graph, settings, |_| {}).map(|(outcome, proof)| (outcome, Some(proof.parts)))?
         } else {
@@ -89,8 +85,8 @@ impl LeastColors {
         match outcome.coloring {
             Some(coloring) => {
                 // Class by class, greed needs no more colors, and often fewer.
-                self.coloring =
-                    greedy_coloring(graph, coloring.classes().into_iter().rev().flatten());
+                let order = coloring.classes().into_iter().rev().flatten();
+                self.coloring = view.lifted(greedy_coloring(graph, order));
                 self.upper = self.coloring.class_count();
             }
             None if outcome.status == Status::Infeasible => {
@@ -105,14 +101,15 @@ impl LeastColors {
 
 /// A greedy clique, and a greedy coloring or the start.
 fn first_range(
-    graph: &Instance,
-    start: Option<Coloring>,
+    view: &View,
+    start: Option<&Coloring>,
     with_proof: bool,
     stop: &Stop,
 ) -> LeastColors {
-    let mut coloring = greedy_coloring(graph, by_degree(graph));
+    let graph = view.instance();
+    let mut coloring = view.lifted(greedy_coloring(graph, by_degree(graph)));
     if let Some(start) = start.filter(|start| start.class_count() <= coloring.class_count()) {
-        coloring = start;
+        coloring = start.clone();
     }
     let vertices = greedy_clique(graph, stop);
     let lower = vertices.len();

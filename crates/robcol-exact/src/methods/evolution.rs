@@ -29,8 +29,7 @@ struct Runs {
 pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let (instance, options) = (setting.instance, setting.options);
     let is_all_listed = instance.has_listed_penalties() && instance.product().0 == 0;
-    let can_fill_freely = instance.class_limit().is_none();
-    let suits = is_all_listed && can_fill_freely;
+    let suits = is_all_listed && instance.class_limit().is_none();
     if !options.heuristics || setting.question != Question::Least || !suits {
         return None;
     }

@@ -1,7 +1,7 @@
 //! Every listed method on its own, with no other to cover for it.
 
 use robcol_check::{Certificate, Claim, check};
-use robcol_core::{Cost, Incumbent, Instance, Plain, Stop};
+use robcol_core::{ClassLimit, Cost, Incumbent, Instance, Plain, Stop};
 use robcol_heuristics::first_fit;
 use robcol_testing::forgery::Forgeries;
 use robcol_testing::rules::ruled_instances;
@@ -109,9 +109,8 @@ fn every_method_that_is_asked_for_any_coloring_answers_as_brute_force_does() {
 
 #[test]
 fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
-    let is_searchable = |instance: &Instance| {
-        instance.class_limit().is_some_and(|own| own.sizes.iter().all(|&size| size <= own.capacity))
-    };
+    let is_searchable =
+        |instance: &Instance| instance.class_limit().is_some_and(ClassLimit::holds_each);
     let plain = ruled_instances(400, 8).map(|instance| Plain::new(&instance).unwrap().instance);
     let mut bounded = 0;
     for instance in plain.filter(is_searchable) {

@@ -32,10 +32,7 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     let what = "a count of vertices or a list of names";
     let mut names = None;
     let builder = if vertices.text.starts_with('[') {
-        let name = |item: Json| match item.text.starts_with(['[', '{', 'n']) {
-            true => Err(item.expected("a vertex's name")),
-            false => Ok(item.label().into_owned()),
-        };
+        let name = |item: Json| item.name("a vertex's name");
         let list = vertices.list(what)?;
         InstanceBuilder::shown_from_one(list.len()).map_err(|error| vertices.locate(error))?;
         let list: Vec<_> = list.into_iter().map(name).collect::<Result<_>>()?;

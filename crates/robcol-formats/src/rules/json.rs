@@ -50,7 +50,7 @@ pub(crate) fn from_json(root: &Object) -> Result<StatedRules> {
     for (vertex, colors) in entries("allowed", "an object with a list of colors for each vertex")? {
         let all = match colors.text.starts_with('[') {
             true => names(colors, "a color")?,
-            false => vec![name(colors, "a list of colors")?],
+            false => vec![colors.name("a list of colors")?],
         };
         found.push((colors, Statement::Allowed(vertex, all)));
     }
@@ -67,15 +67,8 @@ pub(crate) fn from_json(root: &Object) -> Result<StatedRules> {
     Ok(rules)
 }
 
-fn name(item: Json, what: &str) -> Result<String> {
-    match item.text.starts_with(['[', '{', 'n']) {
-        true => Err(item.expected(what)),
-        false => Ok(item.label().into_owned()),
-    }
-}
-
 fn names(list: Json, what: &str) -> Result<Vec<String>> {
-    list.list("a list")?.into_iter().map(|item| name(item, what)).collect()
+    list.list("a list")?.into_iter().map(|item| item.name(what)).collect()
 }
 
 /// Writes the key `colors` and those of the rules, each on a line that ends in a comma.

@@ -7,7 +7,7 @@ mod table;
 use std::io::Read;
 
 pub(crate) use self::json::{KEYS, from_json, write_json};
-use crate::error::{FormatError, Result, invalid};
+use crate::error::{ErrorKind, FormatError, Result, invalid};
 use crate::json::Json;
 use crate::table::Table;
 use crate::workbook::{Sheet, is_workbook};
@@ -56,19 +56,17 @@ impl StatedRules {
         let rules = if is_workbook(&bytes) {
             let named = Sheet::read(&bytes, Some("rules"), &mut warnings);
             let sheet = named.or_else(|_| Sheet::read(&bytes, None, &mut warnings)).map_err(
-                |error| match error.cause.contains('⟦') {
-                    true => invalid(
+                |error| match error.kind {
+                    ErrorKind::Ambiguous => invalid(
                         "the workbook has several sheets: call the one with the rules \"rules\"",
                     ),
-                    false => error,
+                    _ => error,
                 },
             )?;
             table::read(&sheet.table)?
         } else {
             Self::from_text(&decode(bytes, &mut warnings)?)?
         };
-        // Advice on choosing a sheet is about the instance's file.
-        warnings.retain(|warning| !warning.contains('⟦'));
         Ok(Self { warnings, ..rules })
     }
 

@@ -4,7 +4,7 @@ use super::{StatedRules, Statement};
 use crate::error::{Result, invalid, quoted};
 use crate::naming::Naming;
 use crate::read::letters;
-use crate::table::{Kind, Row, Table, restored};
+use crate::table::{Kind, Row, Table};
 use crate::text::loosened;
 
 #[derive(Clone, Copy)]
@@ -80,9 +80,7 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
     for &column in &columns[1..] {
         // A slot may well be called by its date.
         let is_date = row.cell(column).kind == Kind::Date;
-        cells.push(
-            if is_date { row.text(column) } else { restored(row.value(column)?.text) }.to_owned(),
-        );
+        cells.push(if is_date { row.text(column) } else { row.name(column)? }.to_owned());
     }
     let statement = match (rule, &cells[..]) {
         (Rule::Colors, [_, ..]) => {

@@ -83,7 +83,10 @@ impl Formulation {
     /// The model's nonzeros, counted or estimated without building it, unless they are too many.
     pub fn check_size(self, instance: &Instance) -> Result<u64, ModelError> {
         let anchored = self.anchored(instance)?;
-        let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
+        self.check_modeled(anchored.as_ref().map_or(instance, |plain| &plain.instance))
+    }
+
+    fn check_modeled(self, modeled: &Instance) -> Result<u64, ModelError> {
         match self.estimated_nonzeros(modeled) {
             nonzeros @ ..=MAX_NONZEROS => Ok(nonzeros),
             nonzeros => Err(ModelError::TooLarge {
@@ -96,10 +99,10 @@ impl Formulation {
 
     /// Builds the model, unless it is too large or `stop` rises first.
     pub fn build<'a>(self, instance: &'a Instance, stop: &Stop) -> Result<Model<'a>, ModelError> {
-        self.check_size(instance)?;
-        let mut program = Program::new(stop);
         let anchored = self.anchored(instance)?;
         let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
+        self.check_modeled(modeled)?;
+        let mut program = Program::new(stop);
         let anchors = anchored.as_ref().map_or(0..0, Plain::anchors);
         let order = match self {
             Self::Assignment => assignment::published(modeled, &mut program),
@@ -128,9 +131,9 @@ fn file_order(instance: &Instance) -> Vec<usize> {
     (0..instance.vertex_count()).collect()
 }
 
-/// Each vertex of a group that shares a color, with the next one.
+/// The pairs that go together, each once: two rows cannot have one name.
 fn joined_pairs(instance: &Instance) -> BTreeSet<[usize; 2]> {
-    instance.rules().together.iter().flat_map(|list| list.array_windows()).copied().collect()
+    instance.rules().joined_pairs().collect()
 }
 
 /// The pairs that are not edges, smaller vertex first.

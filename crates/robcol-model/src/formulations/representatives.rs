@@ -92,8 +92,8 @@ impl<'a> Representatives<'a> {
         program: &mut Program,
     ) -> Self {
         let mut followers = followers(instance, order);
-        for others in &mut followers[..anchors.start] {
-            others.retain(|_| anchors.is_empty());
+        if !anchors.is_empty() {
+            followers[..anchors.start].fill(Vec::new());
         }
         let mut x = BTreeMap::new();
         for (r, later) in followers.iter().enumerate() {

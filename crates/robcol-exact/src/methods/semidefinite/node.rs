@@ -111,10 +111,7 @@ impl Waiting {
         };
         let (instance, paid) = (decided.instance, decided.paid);
         let n = instance.vertex_count();
-        if instance
-            .class_limit()
-            .is_some_and(|limit| limit.sizes.iter().any(|&size| size > limit.capacity))
-        {
+        if instance.class_limit().is_some_and(|limit| !limit.holds_each()) {
             return closed(Evidence::new(&instance, paid, incumbent.target(), Rule::Overfull));
         }
         if n <= instance.colors() {

@@ -152,9 +152,9 @@ impl Sweep {
         let duals = &self.duals;
         match (&mut self.open, exact.dolls()) {
             (Open::Dolls { prices, branches }, Some(dolls)) => {
-                let loads: Vec<_> =
-                    dolls.order.iter().map(|&g| groups.loads[usize::from(g)]).collect();
-                let limit = groups.is_limited().then_some((&loads[..], groups.capacity));
+                let by_rank = dolls.order.iter().map(|&g| groups.loads[usize::from(g)]);
+                let loads: Option<Vec<_>> = groups.is_limited().then(|| by_rank.collect());
+                let limit = loads.as_deref().map(|loads| (loads, groups.capacity));
                 drain(branches, allowance, |branch, effort| {
                     let most = dolls.rounded(lock(&harvest).most);
                     let query =

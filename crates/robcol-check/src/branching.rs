@@ -34,8 +34,9 @@ fn check_leaf(
     parts: &[Part],
     run: &Run,
 ) -> Verdict {
-    let nested =
-        parts.iter().any(|part| matches!(part.rule, Rule::Branching { .. } | Rule::Reduced { .. }));
+    let nested = parts.iter().any(|part| {
+        matches!(part.rule, Rule::Branching { .. } | Rule::Reduced { .. } | Rule::Cases { .. })
+    });
     ensure(!nested, || "a leaf cannot branch again, or be reduced".into())?;
     let n = instance.vertex_count();
     let _copies = run.reserve(exact(n) * n * PAIR_BYTES)?;

@@ -6,10 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{CheckError, Limits, shape};
 
-/// The newest format version. It is written for instances with rules.
-pub const VERSION: u64 = 3;
-/// What is written for other instances, so that earlier checkers can read it.
-const VERSION_WITHOUT_RULES: u64 = 2;
+/// The newest format version. A certificate is written in the earliest one that can hold it, from
+/// version 2 on, so that earlier checkers can read it.
+pub const VERSION: u64 = 4;
 
 /// A proof of a [`Claim`] about an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -144,6 +143,45 @@ pub enum Rule {
     },
     /// The part's sizes do not fit in k classes. Since version 3.
     Overfull,
+    /// [`Rule::Semidefinite`], with the vectors that a sparse matrix factors into. Since version 4.
+    Factored {
+        /// The entries count 2^`exponent` units.
+        exponent: i32,
+        /// One for each vertex, in the order of factoring.
+        #[serde(rename = "matrix")]
+        rows: Vec<Row>,
+    },
+    /// Branching on pairs, with a whole proof for each case. Since version 4.
+    #[serde(rename = "by_cases")]
+    Cases {
+        /// The tree in depth-first order.
+        cases: Vec<Case>,
+    },
+}
+
+/// One vertex's row of the matrix of [`Rule::Factored`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Row {
+    /// The vertex.
+    pub vertex: usize,
+    /// The most that its vector's squared length may be.
+    pub diagonal: i64,
+    /// The places of earlier rows, in increasing order, each with its entry. Other entries are 0.
+    pub entries: Vec<(usize, i64)>,
+}
+
+/// One node of [`Rule::Cases`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Case {
+    /// Two children follow: first the two vertices are merged, then they are joined by an edge.
+    Split(usize, usize),
+    /// Bounds on the instance that the splits above have made.
+    Bounded(Vec<Part>),
+    /// A proof that that instance has no coloring, as for [`Claim::Infeasible`].
+    Empty(Vec<Part>),
 }
 
 /// Clauses that hold for every coloring, and the cores among them, which bound its cost.
@@ -260,14 +298,25 @@ impl Rule {
     /// The first format version that has it.
     fn version(&self) -> u64 {
         let is_new = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
+        let of_node = |node: &Node| match node {
+            Node::Split(..) => 2,
+            Node::Leaf(parts) => version_for(parts),
+        };
         match self {
+            Self::Factored { .. } | Self::Cases { .. } => 4,
             Self::Overfull => 3,
-            Self::SemidefiniteCuts { .. } | Self::Branching { .. } => 2,
-            Self::Elimination { .. } | Self::Clauses(_) | Self::Reduced { .. } => 2,
+            Self::Reduced { parts, .. } => version_for(parts),
+            Self::Branching { nodes } => nodes.iter().map(of_node).fold(2, u64::max),
+            Self::SemidefiniteCuts { .. } | Self::Elimination { .. } | Self::Clauses(_) => 2,
             Self::Tree { steps, .. } if steps.iter().any(is_new) => 2,
             _ => 1,
         }
     }
+}
+
+/// The first version, from 2 on, that has all these parts' rules.
+fn version_for(parts: &[Part]) -> u64 {
+    parts.iter().map(|part| part.rule.version()).fold(2, u64::max)
 }
 
 impl Certificate {
@@ -275,7 +324,7 @@ impl Certificate {
     pub fn new(instance: &Instance, claim: Claim, parts: Vec<Part>) -> Self {
         let rules = !instance.rules().is_empty();
         Self {
-            version: if rules { VERSION } else { VERSION_WITHOUT_RULES },
+            version: version_for(&parts).max(if rules { 3 } else { 2 }),
             vertices: instance.vertex_count(),
             colors: instance.colors(),
             unit_exponent: instance.unit().exponent(),

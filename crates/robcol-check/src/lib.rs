@@ -9,11 +9,13 @@
 
 mod balance;
 mod branching;
+mod cases;
 mod certificate;
 mod clauses;
 mod elimination;
 mod enumeration;
 mod exact;
+mod factored;
 mod limits;
 mod outline;
 mod overfull;
@@ -25,8 +27,8 @@ mod tree;
 mod verdict;
 
 pub use certificate::{
-    Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Rule, Step, TooFew,
-    VERSION, Variable,
+    Case, Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Row, Rule, Step,
+    TooFew, VERSION, Variable,
 };
 use exact::exact;
 pub use limits::Limits;
@@ -123,19 +125,13 @@ fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Ver
 fn check_parts(instance: &Instance, paid: Cost, certificate: &Certificate, run: &Run) -> Verdict {
     if let Some(TooFew { colors, parts }) = &certificate.too_few {
         ensure(*colors > 0, || "too_few needs at least one color".into())?;
-        check_no_coloring(&instance.without_penalties().with_colors(*colors), parts, run)?;
+        parts::check_no_coloring(&instance.without_penalties().with_colors(*colors), parts, run)?;
     }
     let parts = &certificate.parts;
     match certificate.claim {
-        Claim::Infeasible => check_no_coloring(&instance.without_penalties(), parts, run),
+        Claim::Infeasible => parts::check_no_coloring(&instance.without_penalties(), parts, run),
         Claim::LowerBound(claimed) => {
             parts::check_sum(instance, (exact(claimed) - paid).get()?, parts, run)
         }
     }
-}
-
-/// Without penalties every coloring costs 0, so a positive bound leaves no coloring.
-fn check_no_coloring(graph: &Instance, parts: &[Part], run: &Run) -> Verdict {
-    ensure(parts.iter().any(|part| part.bound > 0), || "no part has a positive bound".into())?;
-    parts::check_each(graph, parts, run)
 }

@@ -6,8 +6,8 @@ use crate::exact::Exact;
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
 use crate::{
-    Part, Rule, balance, branching, clauses, elimination, enumeration, overfull, reduced,
-    semidefinite, tree,
+    Part, Rule, balance, branching, cases, clauses, elimination, enumeration, factored, overfull,
+    reduced, semidefinite, tree,
 };
 
 /// Checks that every valid coloring of the instance costs at least `claimed`.
@@ -21,8 +21,14 @@ pub(crate) fn check_sum(instance: &Instance, claimed: i128, parts: &[Part], run:
     check_each(instance, parts, run)
 }
 
+/// Without penalties every coloring costs 0, so a positive bound leaves no coloring.
+pub(crate) fn check_no_coloring(graph: &Instance, parts: &[Part], run: &Run) -> Verdict {
+    ensure(parts.iter().any(|part| part.bound > 0), || "no part has a positive bound".into())?;
+    check_each(graph, parts, run)
+}
+
 /// Checks that every valid coloring of each part's vertices costs at least the part's bound.
-pub(crate) fn check_each(instance: &Instance, parts: &[Part], run: &Run) -> Verdict {
+fn check_each(instance: &Instance, parts: &[Part], run: &Run) -> Verdict {
     check_vertices(instance, parts)?;
     run.all(parts.len(), |index| located(check_rule(instance, &parts[index], run), "part", index))
 }
@@ -84,6 +90,8 @@ fn check_rule(whole: &Instance, part: &Part, run: &Run) -> Verdict {
         Rule::Reduced { heavy, twins, parts } => {
             reduced::check(instance, bound, *heavy, twins, parts, run)
         }
+        Rule::Factored { exponent, rows } => factored::check(instance, bound, *exponent, rows, run),
+        Rule::Cases { cases } => cases::check(instance, bound, cases, run),
         Rule::Branching { nodes } => branching::check(instance, bound, nodes, run),
     }
 }

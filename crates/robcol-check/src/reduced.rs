@@ -19,8 +19,9 @@ pub(crate) fn check(
     parts: &[Part],
     run: &Run,
 ) -> Verdict {
-    let nested = parts.iter().any(|part| matches!(part.rule, Rule::Reduced { .. }));
-    ensure(!nested, || "it cannot be reduced again".into())?;
+    let nested =
+        parts.iter().any(|part| matches!(part.rule, Rule::Reduced { .. } | Rule::Cases { .. }));
+    ensure(!nested, || "it cannot be reduced again, or have cases".into())?;
     ensure(heavy.is_none_or(|heavy| heavy >= bound), || {
         "its heavy penalty is below its bound".into()
     })?;

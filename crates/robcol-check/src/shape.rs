@@ -29,8 +29,8 @@ impl Shape {
         match key {
             "balance" | "semidefinite" | "semidefinite_cuts" | "enumeration" | "tree"
             | "branching" | "table" | "list" | "too_few" | "elimination" | "clauses"
-            | "reduced" | "at_least" => Self::Object,
-            "parts" | "leaf" | "cuts" | "cores" => Self::Objects,
+            | "reduced" | "at_least" | "factored" | "by_cases" => Self::Object,
+            "parts" | "leaf" | "cuts" | "cores" | "bounded" | "empty" | "matrix" => Self::Objects,
             _ => Self::NotNull,
         }
     }

@@ -1,4 +1,4 @@
-//! The rules of format version 2, on certificates small enough to follow by hand.
+//! The rules of format versions 2 and 4, on certificates small enough to follow by hand.
 
 use robcol_check::{Certificate, CheckError, Claim, check};
 use robcol_core::{Instance, InstanceBuilder, Stop};
@@ -18,7 +18,7 @@ fn part(n: usize, bound: i64, rule: Value) -> Value {
 fn verdict(instance: &Instance, bound: i64, rule: Value) -> Result<Claim, CheckError> {
     let n = instance.vertex_count();
     let certificate = json!({
-        "version": 2, "vertices": n, "colors": 2, "unit_exponent": 0,
+        "version": 4, "vertices": n, "colors": 2, "unit_exponent": 0,
         "claim": {"lower_bound": bound}, "parts": [part(n, bound, rule)]
     });
     check(instance, &Certificate::from_json(&certificate.to_string())?, &Stop::new())
@@ -193,4 +193,54 @@ fn a_reduction_proves_its_bound_until_it_is_damaged() {
         ("/reduced/parts/0/rule", reduced.clone(), "reduced again"),
     ];
     holds_until_damaged(&builder.build(2).unwrap().0, 2, reduced, &damages);
+}
+
+/// In 256ths, ones everywhere and a little more on the diagonal: four vectors that are nearly the same.
+fn factored() -> Value {
+    let row = |v: usize| {
+        let entries: Vec<_> = (0..v).map(|u| (u, 256)).collect();
+        json!({"vertex": v, "diagonal": if v == 0 { 256 } else { 260 }, "entries": entries})
+    };
+    json!({"factored": {"exponent": -8, "matrix": Vec::from_iter((0..4).map(row))}})
+}
+
+#[test]
+fn a_factored_matrix_proves_its_bound_until_it_is_damaged() {
+    let damages = [
+        ("/factored/matrix/1/entries/0/1", json!(257), "above its penalty"),
+        ("/factored/matrix/1/entries/0/0", json!(1), "earlier rows"),
+        ("/factored/matrix/3/entries/1/0", json!(0), "in order"),
+        ("/factored/matrix/1/diagonal", json!(256), "too small"),
+        ("/factored/matrix/0/diagonal", json!(-1), "too small"),
+        ("/factored/matrix/3/diagonal", json!(i64::MAX), "too large"),
+        ("/factored/matrix/3/diagonal", json!(2_000), "proves 1 units"),
+        ("/factored/matrix/3/vertex", json!(0), "every vertex once"),
+    ];
+    holds_until_damaged(&unit(4), 2, factored(), &damages);
+}
+
+#[test]
+fn cases_prove_their_bound_until_they_are_damaged() {
+    let apart = part(3, 1, json!({"enumeration": {"order": [0, 1]}}));
+    let rule =
+        json!({"by_cases": {"cases": [{"split": [0, 1]}, {"bounded": []}, {"bounded": [apart]}]}});
+    let damages = [
+        ("/by_cases/cases/2", json!({"bounded": []}), "add up to 0"),
+        ("/by_cases/cases/2", json!({"empty": []}), "no part has a positive bound"),
+        ("/by_cases/cases/2", json!({"empty": [apart]}), "case 3"),
+        ("/by_cases/cases/2/bounded/0/rule", rule.clone(), "cannot have cases"),
+        ("/by_cases/cases/1", json!({"split": [0, 2]}), "still open"),
+    ];
+    holds_until_damaged(&unit(3), 1, rule, &damages);
+}
+
+#[test]
+fn a_rule_of_version_4_is_refused_in_an_earlier_version_however_deep_it_is() {
+    let reduced = json!({"reduced": {"twins": [], "parts": [part(4, 2, factored())]}});
+    let certificate = json!({
+        "version": 3, "vertices": 4, "colors": 2, "unit_exponent": 0,
+        "claim": {"lower_bound": 2}, "parts": [part(4, 2, reduced)]
+    });
+    let error = Certificate::from_json(&certificate.to_string()).unwrap_err();
+    assert!(error.to_string().contains("that version 3 does not"), "{error}");
 }

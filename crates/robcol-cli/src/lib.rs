@@ -8,6 +8,7 @@ mod arguments;
 mod bench;
 mod commands;
 mod exit;
+mod folder;
 mod input;
 mod interrupt;
 mod limits;
@@ -56,6 +57,9 @@ enum Command {
     Generate(commands::Generate),
     Convert(commands::Convert),
     Sweep(commands::Sweep),
+    Split(commands::Split),
+    Part(commands::Part),
+    Join(commands::Join),
     Bench(bench::Bench),
     /// Print completions for a shell
     #[command(
@@ -115,6 +119,9 @@ fn dispatch(
         Command::Generate(generate) => generate.run(),
         Command::Convert(convert) => convert.run(),
         Command::Sweep(sweep) => sweep.run(),
+        Command::Split(split) => split.run(),
+        Command::Part(part) => part.run(),
+        Command::Join(join) => join.run(),
         Command::Bench(bench) => bench.run(program),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -19,13 +19,14 @@ pub struct Incumbent<'a> {
     best: Mutex<Option<Coloring>>,
     rigidity: AtomicI64,
     bound: AtomicI64,
+    ceiling: AtomicI64,
 }
 
 impl<'a> Incumbent<'a> {
     /// Starts with no coloring and a bound of 0. Searches end at the relative `gap`, or at `stop`.
     pub fn new(instance: &'a Instance, stop: Stop, gap: f64) -> Self {
-        let (rigidity, bound) = (Cost::MAX.into(), 0.into());
-        Self { instance, stop, gap, best: Mutex::new(None), rigidity, bound }
+        let (rigidity, bound, ceiling) = (Cost::MAX.into(), 0.into(), Cost::MAX.into());
+        Self { instance, stop, gap, best: Mutex::new(None), rigidity, bound, ceiling }
     }
 
     /// The instance being solved.
@@ -70,11 +71,18 @@ impl<'a> Incumbent<'a> {
         self.bound.load(Relaxed)
     }
 
+    /// Says that colorings from this rigidity on are of no use, as when the instance is part of a
+    /// larger one that has a coloring. The target is then no higher.
+    pub fn lower_ceiling(&self, ceiling: Cost) {
+        self.ceiling.fetch_min(ceiling, Relaxed);
+    }
+
     /// The least bound that would end the search. `Cost::MAX` while there is no coloring.
     pub fn target(&self) -> Cost {
         let Some(rigidity) = self.rigidity() else { return Cost::MAX };
         let tolerated = if rigidity < EXACT_BELOW { 0 } else { rigidity / PARTS };
-        (rigidity - tolerated.max((rigidity as f64 * self.gap) as Cost)).max(0)
+        let own = rigidity - tolerated.max((rigidity as f64 * self.gap) as Cost);
+        own.min(self.ceiling.load(Relaxed)).max(0)
     }
 
     /// Whether the bound has reached the target.

@@ -9,7 +9,7 @@ use std::time::Instant;
 use robcol_core::{Cost, Incumbent, MethodWork};
 use robcol_model::ModelError;
 
-use crate::methods::{Findings, Listing, Method, Request, Role, Setting, State, Turn};
+use crate::methods::{Findings, Listing, Method, Role, Setting, State, Turn};
 use crate::weight::{self, History};
 use crate::workers::{Job, run_all};
 
@@ -23,6 +23,9 @@ const PARALLEL_EFFORT: u64 = 50_000;
 pub(crate) struct Scheduler {
     entrants: Vec<Entrant>,
     threads: usize,
+    heuristics_factor: f64,
+    /// The heuristic that last found a better coloring.
+    finder: Option<usize>,
 }
 
 struct Entrant {
@@ -52,6 +55,8 @@ impl Scheduler {
         Self {
             entrants: listings.iter().filter_map(entrant).collect(),
             threads: setting.options.threads,
+            heuristics_factor: setting.options.heuristics_factor,
+            finder: None,
         }
     }
 
@@ -96,6 +101,10 @@ impl Scheduler {
     }
 
     fn plan(&self, incumbent: &Incumbent, limit: u64) -> Vec<(usize, Grant)> {
+        let finders_guess = match self.finder.map(|at| self.entrants[at].method.state()) {
+            Some(State::Ready(request)) => request.guess,
+            _ => f64::MIN,
+        };
         let mut queue = Vec::new();
         for (at, entrant) in self.entrants.iter().enumerate() {
             if let State::Ready(request) = entrant.method.state()
@@ -104,7 +113,12 @@ impl Scheduler {
                 let threads = request.threads.min(self.threads) as u64;
                 let least = request.least_effort.max(TURN_EFFORT.0).saturating_mul(threads);
                 let after = entrant.charged.saturating_add(least);
-                queue.push((after as f64 / entrant.weight(&request, incumbent), at, request));
+                let outdone = self.finder != Some(at) && request.guess <= finders_guess;
+                let mut weight = entrant.weight(request.guess, outdone, incumbent);
+                if entrant.listing.role == Role::Colorings && incumbent.rigidity().is_some() {
+                    weight *= self.heuristics_factor;
+                }
+                queue.push((after as f64 / weight, at, request));
             }
         }
         queue.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -154,8 +168,11 @@ impl Scheduler {
             }
             if Some(at) == finder {
                 let before = std::mem::replace(&mut rigidity, incumbent.rigidity());
-                entrant.work.rigidity_gain +=
-                    before.zip(rigidity).map_or(0, |(before, now)| before - now);
+                let gain = before.zip(rigidity).map_or(0, |(before, now)| before - now);
+                entrant.work.rigidity_gain += gain;
+                if gain > 0 && entrant.listing.role == Role::Colorings {
+                    self.finder = Some(at);
+                }
             }
             entrant.note_progress();
         }
@@ -178,19 +195,17 @@ impl Scheduler {
 }
 
 impl Entrant {
-    fn weight(&self, request: &Request, incumbent: &Incumbent) -> f64 {
+    fn weight(&self, guess: f64, outdone: bool, incumbent: &Incumbent) -> f64 {
         let (spent, best) = (self.work.effort, incumbent.bound());
         let Some(target) = incumbent.rigidity().map(|_| incumbent.target()) else {
-            return weight::of_guess(request.guess, spent);
+            return weight::of_guess(guess, spent);
         };
         match (self.listing.role, self.method.bound()) {
             (Role::Colorings, _) => {
-                weight::of_colorings(request.guess, &self.history, spent, target - best)
+                weight::of_colorings((guess, outdone), &self.history, spent, target - best)
             }
-            (Role::Bounds, Some(_)) => {
-                weight::of_bounds(request.guess, &self.history, spent, best, target)
-            }
-            (Role::Bounds, None) => weight::of_guess(request.guess, spent),
+            (Role::Bounds, Some(_)) => weight::of_bounds(guess, &self.history, spent, best, target),
+            (Role::Bounds, None) => weight::of_guess(guess, spent),
         }
     }
 

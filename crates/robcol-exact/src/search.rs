@@ -29,6 +29,8 @@ pub struct Options {
     pub seed: u64,
     /// Whether heuristics look for colorings.
     pub heuristics: bool,
+    /// Their share of the effort is this many times the usual one.
+    pub heuristics_factor: f64,
     /// Which methods prove bounds.
     pub selection: Selection,
     /// Whether to keep what a certificate needs.
@@ -45,6 +47,7 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             heuristics: true,
+            heuristics_factor: 1.0,
             selection: Selection::All,
             certify: false,
             memory: 1 << 30,
@@ -126,6 +129,16 @@ impl<'a> Search<'a> {
     /// The best lower bound so far.
     pub fn bound(&self) -> Cost {
         self.incumbents.iter().map(Incumbent::bound).fold(0, Cost::saturating_add)
+    }
+
+    /// Lets the search end once its bound reaches `ceiling`. With several blocks, call it again as their
+    /// bounds rise.
+    pub fn lower_ceiling(&self, ceiling: Cost) {
+        let bounds: Vec<_> = self.incumbents.iter().map(Incumbent::bound).collect();
+        let total = bounds.iter().copied().fold(0, Cost::saturating_add);
+        for (incumbent, own) in self.incumbents.iter().zip(bounds) {
+            incumbent.lower_ceiling(ceiling.saturating_sub(total - own));
+        }
     }
 
     /// The best coloring so far.

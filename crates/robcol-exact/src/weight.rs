@@ -72,8 +72,15 @@ pub(crate) fn of_bounds(
     (closeness * promise.max(LEADER)).max(promise.powi(2).max(BEHIND) * guess).max(FLOOR)
 }
 
-/// For a method that finds colorings, whose `history` is of the rigidity that it has saved.
-pub(crate) fn of_colorings(guess: f64, history: &History, spent: u64, gap: Cost) -> f64 {
+/// For a method that finds colorings, whose `history` is of the rigidity that it has saved. It is `outdone`
+/// if the best coloring is from another one, whose guess is no lower.
+pub(crate) fn of_colorings(
+    (guess, outdone): (f64, bool),
+    history: &History,
+    spent: u64,
+    gap: Cost,
+) -> f64 {
+    let guess = if outdone { BEHIND * guess } else { guess };
     // Only the last doubling counts: the first colorings are poor, and gains on them say nothing.
     let saved = (history.at(spent) - history.at(spent / 2)) as f64;
     (SAVING * nearness(gap.max(1) as f64, saved)).max(guess).max(FLOOR)
@@ -103,8 +110,9 @@ mod tests {
 
     #[test]
     fn a_heuristic_has_weight_while_its_savings_are_a_good_part_of_the_gap() {
-        assert!(of_colorings(0.03, &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
-        assert_eq!(of_colorings(0.03, &rising(0, 10), 1 << 22, 30), 0.03);
+        assert!(of_colorings((0.03, false), &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
+        assert_eq!(of_colorings((0.03, false), &rising(0, 10), 1 << 22, 30), 0.03);
+        assert_eq!(of_colorings((0.5, true), &rising(0, 10), 1 << 22, 30), 0.5 * BEHIND);
     }
 
     #[test]

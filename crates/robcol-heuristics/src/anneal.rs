@@ -46,6 +46,9 @@ pub(crate) struct Annealer<'a, 'b> {
     work: u64,
     kempe_work: u64,
     worm: Option<Worm>,
+    /// Where vertices take turns in order: the one in hand, and its proposals so far. That keeps a large
+    /// sparse instance's moves in the processor's cache.
+    in_turn: Option<(usize, usize)>,
 }
 
 /// A number below `limit` from 20 random bits.
@@ -64,7 +67,9 @@ impl<'a, 'b> Annealer<'a, 'b> {
             by_weight.sort_by_key(|&v| weights[v]);
         }
         let (best, best_rigidity) = (table.colors().to_vec(), Cost::MAX);
+        let in_turn = table.is_large_and_sparse().then_some((0, 0));
         Self {
+            in_turn,
             table,
             rng,
             chain: Chain::default(),
@@ -122,11 +127,16 @@ impl<'a, 'b> Annealer<'a, 'b> {
     }
 
     fn remember(&mut self) {
-        if self.worm.as_ref().is_none_or(Worm::is_complete)
-            && self.table.rigidity() < self.best_rigidity
-        {
-            self.best_rigidity = self.table.rigidity();
-            self.table.copy_changes(&mut self.best);
+        match &self.worm {
+            Some(worm) if worm.is_complete() && worm.rigidity < self.best_rigidity => {
+                self.best_rigidity = worm.rigidity;
+                self.best.copy_from_slice(&worm.colors);
+            }
+            None if self.table.rigidity() < self.best_rigidity => {
+                self.best_rigidity = self.table.rigidity();
+                self.table.copy_changes(&mut self.best);
+            }
+            _ => {}
         }
     }
 
@@ -210,7 +220,12 @@ impl<'a, 'b> Annealer<'a, 'b> {
     #[inline]
     fn try_color(&mut self, bits: u64, allowed: Cost) {
         let table = &*self.table;
-        let (v, color) = (below(bits, table.n), below(bits >> 20, table.k));
+        self.in_turn = self.in_turn.map(|(v, proposals)| match (v + 1, proposals + 1) {
+            (_, proposals) if proposals < table.k => (v, proposals),
+            (next, _) => (if next < table.n { next } else { 0 }, 0),
+        });
+        let v = self.in_turn.map_or(below(bits, table.n), |(v, _)| v);
+        let color = below(bits >> 20, table.k);
         if color == table.colors()[v] {
             return;
         }
@@ -220,6 +235,9 @@ impl<'a, 'b> Annealer<'a, 'b> {
                 let change = table.price(v, color) - table.paid(v);
                 if change <= allowed && table.fits(v, color) {
                     return self.make(change, &[(v, color)]);
+                } else if self.in_turn.is_some() {
+                    // A random member is unrelated, so trading with it would only be two moves at once.
+                    return;
                 }
                 let class = table.class(color);
                 class.get(below((bits >> 40 & 0xFFF) << 8, class.len())).copied()

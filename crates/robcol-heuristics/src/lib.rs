@@ -13,6 +13,7 @@ mod feasible;
 mod kempe;
 mod local_search;
 mod population;
+mod propagation;
 mod published;
 mod rebalance;
 mod table;
@@ -23,6 +24,7 @@ pub use clique::greedy_clique;
 pub use evolution::Evolution;
 pub use feasible::{Crossover, Ejection, FirstColoring, Packing, first_fit};
 pub use local_search::LocalSearch;
+pub use propagation::Propagation;
 pub use published::{Heuristic, Parameters, run};
 
 /// The source of all random choices. Its stream is the same on every platform.

@@ -87,6 +87,12 @@ impl<'a> MoveTable<'a> {
         }
     }
 
+    /// Whether there are many vertices, and each has to do with few others.
+    pub(crate) fn is_large_and_sparse(&self) -> bool {
+        let is_sparse = 16 * self.instance.related_count() < self.n * self.n;
+        self.n > DENSE_VERTICES && is_sparse && self.factor == 0 && self.limit.is_none()
+    }
+
     pub(crate) fn colors(&self) -> &[usize] {
         &self.colors
     }

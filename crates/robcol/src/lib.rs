@@ -25,6 +25,7 @@
 //! | add capacities, fixed colors or groups | [`Rules`] and [`Instance::with_rules`], or [`formats::StatedRules`] |
 //! | follow or end a solve | [`solve_with_progress`], [`Snapshot::stop`] and [`Settings::stop`] |
 //! | prove a result, and check one | [`certify`], and [`verify`] or [`check`] |
+//! | spread one proof over many machines | [`parts`] |
 //! | explain a result | [`paid_pairs`] and [`Problem::survival`] |
 //! | compare values of k, or lower bounds | [`sweep`] and [`bounds`] |
 //! | hand a model to another solver | [`build_model`] |
@@ -42,6 +43,7 @@ mod export;
 mod least_colors;
 pub mod machine;
 mod paid_pairs;
+pub mod parts;
 mod problem;
 mod search;
 mod settings;
@@ -61,8 +63,8 @@ pub use least_colors::{LeastColors, least_colors};
 pub use paid_pairs::{PaidPair, PaidPairs, paid_pairs};
 pub use problem::{Problem, Threshold};
 pub use robcol_check::{
-    Certificate, CheckError, Claim, Clauses, Core, Counter, Cut, Lemma, Limits as CheckLimits,
-    Node, Part, Rule, Step, TooFew, Variable, check, check_within,
+    Case, Certificate, CheckError, Claim, Clauses, Core, Counter, Cut, Lemma,
+    Limits as CheckLimits, Node, Part, Row, Rule, Step, TooFew, Variable, check, check_within,
 };
 pub use robcol_core::{
     Capacity, ClassLimit, Coloring, ColoringError, Cost, Decided, Decimal, DecimalError, Decision,

@@ -94,8 +94,9 @@ impl Problem {
         Ok(solution)
     }
 
-    /// The caller's start, unless the search that began there has left it behind.
-    fn start(&self, given: Option<&Coloring>) -> Option<Coloring> {
+    /// The coloring to start from: the one that is given, unless the search for k or the threshold, which
+    /// began there, has left it behind.
+    pub fn start(&self, given: Option<&Coloring>) -> Option<Coloring> {
         if let Some(least) = &self.least_colors {
             return Some(least.coloring.clone());
         }

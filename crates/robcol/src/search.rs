@@ -288,7 +288,7 @@ pub(crate) fn has_room_for_model(
 }
 
 /// Rescores the coloring, and refuses to contradict itself. No `bound` means that there is no coloring.
-fn checked_outcome(
+pub(crate) fn checked_outcome(
     instance: &Instance,
     coloring: Option<Coloring>,
     bound: Option<Cost>,

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use robcol_core::{Cost, Decision};
 
 use super::groups::{Found, Groups, Wanted};
+use super::lanes::Lanes;
 use super::{Tree, cliques, dolls};
 use crate::exact::{Exact, exact};
 use crate::limits::{Reserved, Run};
@@ -72,7 +73,10 @@ impl<'a> Duals<'a> {
         {
             return search.through(groups, wanted, found, run);
         }
-        cliques::search(groups, wanted, found, run)
+        match Lanes::new(groups, wanted)? {
+            Some(lanes) => lanes.search(wanted, found, run),
+            None => cliques::search(groups, wanted, found, run),
+        }
     }
 }
 

@@ -9,6 +9,7 @@ mod cliques;
 mod dolls;
 mod family;
 mod groups;
+mod lanes;
 mod table;
 
 use std::sync::{Arc, Mutex, PoisonError};

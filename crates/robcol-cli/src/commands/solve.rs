@@ -114,7 +114,7 @@ impl Solve {
     }
 }
 
-fn read_start(path: &Path, source: &Source) -> anyhow::Result<Coloring> {
+pub fn read_start(path: &Path, source: &Source) -> anyhow::Result<Coloring> {
     let stated = source.read_result(open(path)?).map_err(|error| in_file(path, &error))?;
     let coloring = stated
         .coloring

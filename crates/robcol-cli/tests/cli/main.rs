@@ -10,6 +10,7 @@ mod inputs;
 mod limits;
 mod manual;
 mod models;
+mod parts;
 mod pictures;
 mod rules;
 mod solvers;

@@ -9,7 +9,9 @@ mod elimination;
 mod enumeration;
 mod evolution;
 mod first_coloring;
+mod low_rank;
 mod neighborhoods;
+mod propagation;
 mod sat;
 pub(crate) mod semidefinite;
 pub(crate) mod subgraphs;
@@ -19,6 +21,7 @@ mod tests;
 use robcol_core::{Cost, Incumbent, Instance, ModelSize};
 use robcol_model::ModelError;
 
+use self::branch_and_price::diving;
 use crate::Options;
 use crate::proof::Proof;
 
@@ -32,11 +35,14 @@ pub(crate) const ALL: &[Listing] = &[
     Listing::of(first_coloring::PACKING, Role::Colorings, first_coloring::start_packing),
     Listing::of(branch_and_price::NAME, Role::Bounds, branch_and_price::start),
     Listing::of(semidefinite::NAME, Role::Bounds, semidefinite::start),
+    Listing::of(low_rank::NAME, Role::Bounds, low_rank::start),
     Listing::of(elimination::NAME, Role::Bounds, elimination::start),
     Listing::of(enumeration::NAME, Role::Bounds, enumeration::start),
     Listing::of(sat::NAME, Role::Bounds, sat::start),
     Listing::of(subgraphs::NAME, Role::Bounds, subgraphs::start),
     Listing::of(evolution::NAME, Role::Colorings, evolution::start),
+    Listing::of(propagation::NAME, Role::Colorings, propagation::start),
+    Listing::of(diving::NAME, Role::Colorings, diving::start),
     Listing::of(neighborhoods::NAME, Role::Colorings, neighborhoods::start),
 ];
 

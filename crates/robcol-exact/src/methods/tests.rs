@@ -151,3 +151,17 @@ fn no_forgery_of_a_proof_by_clauses_is_accepted() {
     let Forgeries { accepted, false_refused } = forgeries;
     assert!(with_counters > 5 && accepted > 200 && false_refused > 200);
 }
+
+#[test]
+fn no_forgery_of_a_factored_bound_is_accepted() {
+    let listing = ALL.iter().find(|listing| listing.name == low_rank::NAME).unwrap();
+    let (mut rng, mut forgeries) = (rng(4), Forgeries::default());
+    for seed in 0..60 {
+        let kind = [Penalties::Sparse, Penalties::Uniform][seed as usize % 2];
+        let instance = random_instance(8, 2 + seed as usize % 3 / 2, 0.1, kind, seed);
+        if let Some((1.., _, certificate)) = alone(listing, &instance, Question::Least, 1) {
+            forgeries.try_on(&instance, &serde_json::to_value(certificate).unwrap(), &mut rng);
+        }
+    }
+    assert!(forgeries.accepted > 200 && forgeries.false_refused > 200);
+}

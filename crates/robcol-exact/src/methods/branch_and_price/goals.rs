@@ -67,6 +67,10 @@ impl Goals {
         self.root.converged.then(|| self.scale.proved(self.root.bound()))
     }
 
+    pub(super) fn is_on_pool(&self) -> bool {
+        self.root.is_on_pool()
+    }
+
     pub(super) fn root_size(&self) -> ModelSize {
         self.root.size()
     }

@@ -33,6 +33,8 @@ pub(super) struct Groups {
     between: Vec<i64>,
     /// No two groups that can share a class cost less than this.
     pub(super) least_between: i64,
+    /// The median of what they cost.
+    pub(super) typical_between: i64,
     /// Two groups that do not fit in one class conflict too.
     pub(super) conflicts: Vec<VertexSet>,
     /// Each group's load, and what a set's may be. All are 0 if there is no class limit.
@@ -90,12 +92,17 @@ impl Groups {
             inner,
             between,
             least_between: 0,
+            typical_between: 0,
             conflicts,
             loads,
             capacity,
         };
-        groups.least_between =
-            groups.compatible_pairs().map(|(g, h)| groups.row(g)[h]).min().unwrap_or(0);
+        let mut costs: Vec<_> = groups.compatible_pairs().map(|(g, h)| groups.row(g)[h]).collect();
+        groups.least_between = costs.iter().copied().min().unwrap_or(0);
+        if !costs.is_empty() {
+            let middle = costs.len() / 2;
+            groups.typical_between = *costs.select_nth_unstable(middle).1;
+        }
         groups
     }
 

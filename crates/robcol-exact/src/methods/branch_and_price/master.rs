@@ -1,7 +1,8 @@
 //! Column generation at one node: the LP gives duals, and pricing finds sets that it lacks.
 //!
 //! Only an exact sweep gives a bound. While sweeps are cheap, every round has one. Otherwise tabu
-//! search prices until it finds nothing, so that about one sweep is enough.
+//! search prices until it finds nothing, so that about one sweep is enough. A large root is first
+//! solved on a [pool](super::pool), which leaves the LP little to do.
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -10,6 +11,7 @@ use robcol_model::ModelError;
 
 use super::groups::{Groups, Index};
 use super::lp::Lp;
+use super::pool::{Ladder, Pool};
 use super::pricing::{Allowance, Exact, Moves, Sweep, greedy, tabu};
 use super::scale::{Priced, Scale};
 
@@ -27,12 +29,16 @@ const MOVES_PER_MEMBER: usize = 5;
 const THOROUGH: usize = 8;
 /// One more expensive sweep is not worth this share of the gap.
 const NEGLIGIBLE: f64 = 0.02;
+/// The LP starts with this many of a pool's sets for each group.
+const SETS_FROM_POOL: usize = 6;
 
 pub(super) struct Master {
     pub(super) groups: Groups,
     pub(super) exact: Exact,
     colors: usize,
     lp: Lp,
+    /// It goes first, if there is one.
+    ladder: Option<Ladder>,
     center: Vec<f64>,
     /// The duals of the best bound so far.
     best: Priced,
@@ -110,6 +116,7 @@ impl Master {
             exact,
             colors,
             lp,
+            ladder: None,
             best: Priced { duals: vec![0; count], least: 0 },
             pending: None,
             sweep_work: 0,
@@ -119,6 +126,15 @@ impl Master {
             negligible: NEGLIGIBLE,
             converged: false,
         })
+    }
+
+    /// Makes a root begin with a pool.
+    pub(super) fn begin_with_pool(&mut self, guess: &[i64]) {
+        self.ladder = Some(Ladder::new(Pool::new(&self.groups, guess, self.colors)));
+    }
+
+    pub(super) fn is_on_pool(&self) -> bool {
+        self.ladder.is_some()
     }
 
     /// Makes column generation go on to the LP's very optimum.
@@ -136,7 +152,7 @@ impl Master {
 
     /// Whether the work in hand is a sweep, which all threads can share.
     pub(super) fn is_sweeping(&self) -> bool {
-        self.pending.is_some()
+        self.pending.is_some() || self.is_on_pool()
     }
 
     /// Generates columns until the LP is solved, the bound is above `threshold`, or the allowance
@@ -152,7 +168,11 @@ impl Master {
             if effort == 0 {
                 break;
             }
-            if let Some((sweep, at_lp_duals)) = self.pending.take() {
+            if let Some(ladder) = self.ladder.take() {
+                // Each rung's bound is handed on at once.
+                self.continue_pool(ladder, Allowance { effort, ..allowance })?;
+                break;
+            } else if let Some((sweep, at_lp_duals)) = self.pending.take() {
                 self.continue_sweep(
                     sweep,
                     at_lp_duals,
@@ -168,6 +188,28 @@ impl Master {
             }
         }
         Ok(self.work - before)
+    }
+
+    fn continue_pool(
+        &mut self,
+        mut ladder: Ladder,
+        allowance: Allowance,
+    ) -> Result<(), ModelError> {
+        let (work, priced) = ladder.advance(&mut self.exact, &self.groups, allowance);
+        self.work += work;
+        if let Some(priced) = priced.filter(|priced| priced.safe_bound(self.colors) > self.bound())
+        {
+            self.best = priced;
+        }
+        if !ladder.is_climbed {
+            self.ladder = Some(ladder);
+            return Ok(());
+        }
+        let Pool { prices, columns, .. } = ladder.pool;
+        let lowest = prices.lowest(&columns, SETS_FROM_POOL * self.groups.count());
+        self.lp.add(&self.groups, lowest.iter().map(|column| column.members.to_vec()))?;
+        self.center = prices.duals;
+        Ok(())
     }
 
     /// Adds sets to the LP, or starts the sweep that is needed, or finds that it has converged.

@@ -7,11 +7,13 @@
 //! coloring goes on to prove the optimum. No good incumbent is needed, and memory stays small.
 
 mod branching;
+pub(super) mod diving;
 mod goals;
 mod groups;
 mod lp;
 mod master;
 mod node;
+mod pool;
 mod pricing;
 mod scale;
 mod sets;
@@ -27,7 +29,7 @@ use self::groups::{Groups, Index};
 use self::master::Master;
 use self::pricing::{Allowance, Exact};
 use self::scale::Scale;
-use super::{Findings, Method, Request, Setting, State, Turn, target};
+use super::{Findings, Method, Question, Request, Setting, State, Turn, target};
 use crate::proof::Proof;
 use crate::{Computed, Options, Selection};
 
@@ -39,11 +41,18 @@ pub(super) const MAX_VERTICES: usize = 2_000;
 const SWEEPABLE_BITS: f64 = 46.0;
 /// The first guess halves with every so many bits beyond that.
 const BITS_PER_HALVING: f64 = 3.0;
+/// From this many vertices on, a pool is faster than the simplex.
+const POOL_VERTICES: usize = 250;
+/// The first rounds on a pool take about this much effort for each pair of vertices.
+const POOL_EFFORT: u64 = 20;
 
 struct BranchAndPrice {
     options: Options,
     guess: f64,
-    least_effort: u64,
+    /// One LP solve cannot be paused, so a large instance waits until it can afford some.
+    lp_effort: u64,
+    first_effort: u64,
+    has_pool: bool,
     /// Made in the first turn, and again once the incumbent needs a finer scale.
     goals: Option<Goals>,
     findings: Findings,
@@ -57,14 +66,25 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     }
     let beyond = (stable_set_bits(instance) - SWEEPABLE_BITS).max(0.0);
     let suits = if instance.has_listed_penalties() { 1.0 } else { 0.3 };
+    let lp_effort = n.pow(3) as u64 / 4;
+    let has_pool = setting.question == Question::Least && suits_pool(instance, POOL_VERTICES);
     Some(Box::new(BranchAndPrice {
         options: setting.options.clone(),
         guess: suits * (-beyond / BITS_PER_HALVING).exp2(),
-        // One LP solve cannot be paused, so a large instance waits until it can afford some.
-        least_effort: n.pow(3) as u64 / 4,
+        lp_effort,
+        first_effort: if has_pool { POOL_EFFORT * n.pow(2) as u64 } else { lp_effort },
+        has_pool,
         goals: None,
         findings: Findings::default(),
     }))
+}
+
+/// Where many pairs are free, or all follow one rule, sets tie in great numbers, and low duals make
+/// sweeps no cheaper.
+fn suits_pool(instance: &Instance, least_vertices: usize) -> bool {
+    let n = instance.vertex_count();
+    let non_edges = n * n.saturating_sub(1) / 2 - instance.edge_count();
+    n >= least_vertices && 3 * instance.listed_count() >= 2 * non_edges
 }
 
 /// log₂ of the number of stable sets of the mean class size, in a random graph of this density.
@@ -83,16 +103,23 @@ impl Method for BranchAndPrice {
         if goals.is_some_and(|goals| goals.out_of_memory) {
             return State::OutOfMemory;
         }
+        let awaits_lp = |goals: &Goals| !goals.is_on_pool() && goals.root_bound().is_none();
+        let least_effort = match goals {
+            None => self.first_effort,
+            Some(goals) if self.has_pool && awaits_lp(goals) => self.lp_effort,
+            Some(_) => 0,
+        };
         State::Ready(Request {
             guess: self.guess,
-            least_effort: if goals.is_some() { 0 } else { self.least_effort },
+            least_effort,
             threads: if goals.is_some_and(Goals::is_parallel) { usize::MAX } else { 1 },
         })
     }
 
     fn bound(&self) -> Option<Cost> {
-        let is_rooted = self.goals.as_ref().is_some_and(|goals| goals.root_bound().is_some());
-        is_rooted.then_some(self.findings.proof.bound)
+        let is_telling =
+            |goals: &Goals| goals.root_bound().is_some() || self.has_pool && !goals.is_on_pool();
+        self.goals.as_ref().is_some_and(is_telling).then_some(self.findings.proof.bound)
     }
 
     fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
@@ -107,9 +134,10 @@ impl Method for BranchAndPrice {
                 Some(goals) => goals,
                 none => {
                     let scale = Scale::new(target(incumbent), incumbent.instance().vertex_count());
-                    none.insert(Goals::new(root_master(incumbent, scale)?, scale))
+                    none.insert(Goals::new(root_master(incumbent, scale, self.has_pool)?, scale))
                 }
             };
+            let was_on_pool = goals.is_on_pool();
             let (work, proved) =
                 goals.advance(&Turn { effort: turn.effort - spent, ..*turn }, &self.options)?;
             spent += work;
@@ -120,7 +148,7 @@ impl Method for BranchAndPrice {
                 self.findings.proof = Proof::new(incumbent.instance(), bound, rule);
                 incumbent.raise_bound(bound);
             }
-            if goals.out_of_memory {
+            if goals.out_of_memory || was_on_pool && !goals.is_on_pool() {
                 break;
             }
         }
@@ -139,24 +167,35 @@ impl Method for BranchAndPrice {
     }
 }
 
-/// Column generation at the root, started from the incumbent's classes.
-fn root_master(incumbent: &Incumbent, scale: Scale) -> Result<Master, ModelError> {
+/// A class's cost is about quadratic in its size, so a dual is about what its vertex pays.
+fn guessed_duals(incumbent: &Incumbent, classes: &[Vec<usize>], scale: Scale) -> Vec<i64> {
     let instance = incumbent.instance();
-    let classes = incumbent.coloring().map(|coloring| coloring.classes()).unwrap_or_default();
-    // A class's cost is about quadratic in its size, so a dual is about what its vertex pays.
     let mean = scale.working(target(incumbent)) / instance.vertex_count() as i64;
     let mut guess = vec![mean; instance.vertex_count()];
-    for class in &classes {
+    for class in classes {
         for &v in class {
             guess[v] += scale.working(class.iter().map(|&u| instance.penalty(u, v)).sum()) / 2;
         }
     }
+    guess
+}
+
+/// Column generation at the root, started from the incumbent's classes.
+fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Master, ModelError> {
+    let instance = incumbent.instance();
+    let classes = incumbent.coloring().map(|coloring| coloring.classes()).unwrap_or_default();
+    let guess = guessed_duals(incumbent, &classes, scale);
     let sets: Vec<Vec<_>> =
         classes.iter().map(|class| class.iter().map(|&v| v as Index).collect()).collect();
     let groups = Groups::new(instance, scale, &[]);
     let exact = Exact::at_root(instance, &groups, scale);
     let sets = sets.iter().map(Vec::as_slice);
-    Master::new(groups, exact, instance.usable_colors(), scale, sets, &guess, incumbent.stop())
+    let colors = instance.usable_colors();
+    let mut master = Master::new(groups, exact, colors, scale, sets, &guess, incumbent.stop())?;
+    if has_pool {
+        master.begin_with_pool(&guess);
+    }
+    Ok(master)
 }
 
 /// The LP bound of the set-partitioning model, by column generation, and the size of the LP at the
@@ -178,9 +217,13 @@ pub fn set_partitioning_bound(
     let most =
         incumbent.rigidity().unwrap_or_else(|| instance.class_cost(&(0..n).collect::<Vec<_>>()));
     let scale = Scale::finest(most);
-    let mut master = root_master(&incumbent, scale)?;
+    let has_pool = incumbent.rigidity().is_some() && suits_pool(instance, POOL_VERTICES);
+    let mut master = root_master(&incumbent, scale, has_pool)?;
     master.neglect_nothing();
-    master.generate(scale.threshold(most + 1), Allowance { effort: u64::MAX, threads: 1, stop })?;
+    let threshold = scale.threshold(most + 1);
+    while !master.converged && master.bound() <= threshold && !stop.is_raised() {
+        master.generate(threshold, Allowance { effort: u64::MAX, threads: 1, stop })?;
+    }
     let computed = if scale.proved(master.bound()) > most {
         Computed::Unavailable("the LP has no solution, so k colors are too few".into())
     } else {

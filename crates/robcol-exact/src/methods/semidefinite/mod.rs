@@ -15,7 +15,7 @@ use self::node::ROUND_STEPS;
 use self::relaxation::{Iterate, Relaxation};
 use self::rounding::exact_bound;
 use self::tree::Tree;
-use super::{Findings, Method, Question, Request, Setting, State, Turn};
+use super::{Findings, Method, Question, Request, Setting, State, Turn, low_rank};
 use crate::{Computed, Selection};
 
 pub(super) const NAME: &str = "semidefinite";
@@ -53,9 +53,12 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     let large_classes =
         if n > MANY_VERTICES { class_size.powi(2) } else { class_size.powi(3) / 2.0 };
     let suits = if instance.has_listed_penalties() { 1.0 } else { 0.1 };
+    // On a large sparse instance the low-rank bound is nearly as good, long before the first cut.
+    let is_sparse = low_rank::applies(instance) && 8 * instance.related_count() < n * n;
+    let in_time = if is_sparse { (MANY_VERTICES as f64 / n as f64).min(1.0).powi(2) } else { 1.0 };
     Some(Box::new(BranchAndCut {
         tree: Tree::new(setting.options),
-        guess: suits * few_colors.max(large_classes).min(1.0),
+        guess: suits * in_time * few_colors.max(large_classes).min(1.0),
         round_effort: ROUND_STEPS as u64 * Relaxation::step_effort(n),
         work: 0,
         bound: 0,
@@ -108,7 +111,9 @@ pub fn semidefinite_cuts_bound(instance: &Instance, stop: &Stop) -> Computed {
 }
 
 fn relaxation_bound(instance: &Instance, with_cuts: bool, stop: &Stop) -> Computed {
-    if instance.vertex_count() > MAX_VERTICES {
+    if instance.vertex_count() > MAX_VERTICES && !with_cuts && low_rank::applies(instance) {
+        return low_rank::bound(instance, stop);
+    } else if instance.vertex_count() > MAX_VERTICES {
         return Computed::Unavailable(format!("it is limited to {MAX_VERTICES} vertices"));
     }
     let start = Iterate::cold(instance, Cost::MAX);
@@ -124,7 +129,7 @@ fn relaxation_bound(instance: &Instance, with_cuts: bool, stop: &Stop) -> Comput
             if relaxation.advance(ROUND_STEPS, stop) == 0 || stop.is_raised() {
                 break;
             }
-            let Some(exact) = exact_bound(instance, &relaxation.dual()) else { break };
+            let Some(exact) = exact_bound(instance, &relaxation.dual(), Cost::MAX) else { break };
             best = exact.bound.max(best);
             let value = exact.value.max(values[round]);
             values.push(value);

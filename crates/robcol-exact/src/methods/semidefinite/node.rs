@@ -194,7 +194,9 @@ impl Started {
         let instance = &self.relaxation.instance;
         work += Relaxation::step_effort(instance.vertex_count());
         let mut best = self.values.last().copied().unwrap_or(f64::MIN);
-        if let Some(exact) = exact_bound(instance, &self.relaxation.dual()) {
+        if let Some(exact) =
+            exact_bound(instance, &self.relaxation.dual(), incumbent.target() - self.paid)
+        {
             best = best.max(exact.value);
             evidence = Evidence::new(instance, self.paid, exact.bound, exact.rule);
         }

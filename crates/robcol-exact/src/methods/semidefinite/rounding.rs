@@ -15,8 +15,11 @@ use super::cuts::Shares;
 use super::relaxation::Dual;
 use crate::proof::rounded_up;
 
-/// The largest rounded coordinate is about 2 to this power.
-const COORDINATE_BITS: f64 = 24.0;
+/// The largest rounded coordinate is about 2 to the first power, which keeps certificates short. Where the
+/// loss by that rounding may be all that keeps a bound from its target, it is 2 to the second.
+const COORDINATE_BITS: (f64, f64) = (24.0, 30.0);
+/// The loss is below this share of a bound.
+const ROUNDING_LOSS: f64 = 1e-5;
 /// Vectors are scaled by no higher or lower power of two, so that all sums fit in 128 bits.
 const MAX_SHIFT: f64 = 24.0;
 
@@ -28,10 +31,16 @@ pub(super) struct ExactBound {
 }
 
 /// The bound that a dual solution proves, unless its numbers have gone wrong.
-pub(super) fn exact_bound(instance: &Instance, dual: &Dual) -> Option<ExactBound> {
+pub(super) fn exact_bound(instance: &Instance, dual: &Dual, target: Cost) -> Option<ExactBound> {
+    let rough = rounded_to(instance, dual, COORDINATE_BITS.0)?;
+    let is_near = rough.bound < target && rough.value * (1.0 + ROUNDING_LOSS) >= target as f64;
+    is_near.then(|| rounded_to(instance, dual, COORDINATE_BITS.1)).flatten().or(Some(rough))
+}
+
+fn rounded_to(instance: &Instance, dual: &Dual, bits: f64) -> Option<ExactBound> {
     let (n, k) = (instance.vertex_count(), instance.usable_colors());
     let largest = dual.cuts.iter().map(|cut| cut.1.sqrt()).fold(dual.vectors.norm_max(), f64::max);
-    let shift = (COORDINATE_BITS - largest.log2()).floor().min(MAX_SHIFT);
+    let shift = (bits - largest.log2()).floor().min(MAX_SHIFT);
     if !largest.is_finite() || shift < -MAX_SHIFT {
         return None;
     }
@@ -53,7 +62,7 @@ pub(super) fn exact_bound(instance: &Instance, dual: &Dual) -> Option<ExactBound
     let exponent = -2 * shift as i32;
     let (numerator, denominator) = (1i128 << exponent.max(0), 1i128 << (-exponent).max(0));
     let inner = |u: usize, v: usize| {
-        i128::from(vectors[u].iter().zip(&vectors[v]).map(|(a, b)| a * b).sum::<i64>())
+        vectors[u].iter().zip(&vectors[v]).map(|(a, b)| i128::from(a * b)).sum::<i128>()
     };
     let (mut squares, mut pairs, mut shortfall) = (0, 0, 0);
     for v in 0..n {

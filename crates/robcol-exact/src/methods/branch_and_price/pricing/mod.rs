@@ -2,12 +2,13 @@
 //! to a set's reduced cost.
 //!
 //! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of
-//! two exact searches: one bounds a branch by a cover with cliques or with chains, and the other by a
-//! table of what the added vertices must pay each other.
+//! three exact searches. They bound a branch by a cover with cliques or with chains, by a table of what
+//! the added vertices must pay each other, or by the plain sum of the savings.
 
 mod chains;
 mod cliques;
 mod dolls;
+mod lanes;
 mod local;
 mod sweep;
 mod table;

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use super::super::groups::{Groups, Index};
 use super::dolls::{self, Query};
-use super::{Allowance, Exact, cliques, drain};
+use super::lanes::{self, Lanes};
+use super::{Allowance, Cover, Exact, cliques, drain};
 use crate::workers::lock;
 
 /// The table is improved after at least this much of a sweep.
@@ -26,6 +27,18 @@ pub(in super::super) struct Sweep {
 enum Open {
     Cliques(Vec<cliques::Branch>),
     Dolls { prices: Vec<i32>, branches: Vec<dolls::Branch> },
+    Lanes { lanes: Lanes, branches: Vec<lanes::Branch> },
+}
+
+impl Open {
+    fn without_table(exact: &Exact, groups: &Groups, duals: &[i64], aim: Aim) -> Self {
+        let may_use_lanes =
+            matches!((exact, aim), (Exact::Covering(Cover::Cliques), Aim::Least { .. }));
+        match may_use_lanes.then(|| Lanes::new(groups, duals)).flatten() {
+            Some(lanes) => Self::Lanes { lanes, branches: vec![lanes::Branch::default()] },
+            None => Self::Cliques(vec![cliques::Branch::all(groups)]),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +114,7 @@ impl Sweep {
                 let all = dolls::Branch { chosen: Vec::new(), limit: groups.count() };
                 Open::Dolls { prices, branches: vec![all] }
             }
-            None => Open::Cliques(vec![cliques::Branch::all(groups)]),
+            None => Open::without_table(exact, groups, &duals, aim),
         };
         let harvest = Harvest { aim, most, least: most + 1, sets: Vec::new() };
         Self { duals, harvest, open, work: 0 }
@@ -111,6 +124,7 @@ impl Sweep {
         match &self.open {
             Open::Cliques(branches) => branches.is_empty(),
             Open::Dolls { branches, .. } => branches.is_empty(),
+            Open::Lanes { branches, .. } => branches.is_empty(),
         }
     }
 
@@ -187,6 +201,16 @@ impl Sweep {
                 );
                 (work + FOUND_WORK * visits, left)
             }),
+            (Open::Lanes { lanes, branches }, _) => drain(branches, allowance, |branch, effort| {
+                let most = lock(&harvest).most;
+                let mut visits = 0;
+                let (work, left) = lanes.search(groups, branch, (most, effort), &mut |set| {
+                    visits += 1;
+                    let cost = groups.can_be_class(set).then(|| groups.reduced_cost(set, duals));
+                    lock(&harvest).add(set, cost.unwrap_or(i64::MAX))
+                });
+                (work + FOUND_WORK * visits, left)
+            }),
             (Open::Dolls { .. }, None) => {
                 unreachable!("a sweep stays with the search that began it")
             }
@@ -201,7 +225,6 @@ mod tests {
 
     use super::super::super::groups::Decision;
     use super::super::super::scale::Scale;
-    use super::cliques::Cover;
     use super::*;
 
     /// The reduced cost of every stable set of groups, in increasing order.

@@ -1,0 +1,185 @@
+//! The folder of a proof in parts, and the files in it. `docs/parts.md` lists them.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use robcol::formats::{self, Format, InstanceFormat, ReadOptions};
+use robcol::parts::{Answer, Job, Plan};
+use robcol::{Problem, Settings, Source};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::input::{about, in_file, open};
+use crate::output::Files;
+
+const INSTANCE: &str = "instance.json.gz";
+const CONTENTS: &str = "plan.json";
+const START: &str = "start.json.gz";
+const BEST: &str = "best.json";
+const JOBS: &str = "jobs.txt";
+
+pub struct Folder(pub PathBuf);
+
+/// What the folder should have, so that a join can tell what is missing.
+#[derive(Serialize, Deserialize)]
+pub struct Contents {
+    pub whole: Job,
+    /// Each part's name, and its job.
+    pub parts: Vec<(String, Job)>,
+}
+
+/// Reads JSON, gzipped or not.
+pub fn read_json<T: DeserializeOwned>(path: &Path, settings: &Settings) -> anyhow::Result<T> {
+    let bytes = formats::read_bytes_within(open(path)?, settings.memory_limit as u64 / 4);
+    let Some(bytes) = bytes.map_err(|error| in_file(path, &error))? else {
+        let error = robcol::Error::Check(robcol::CheckError::OutOfMemory);
+        return Err(anyhow::Error::new(error).context(path.display().to_string()));
+    };
+    serde_json::from_slice(&bytes).with_context(|| format!("{}: it is damaged", path.display()))
+}
+
+pub fn write_json(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {
+    let file = Files::reading::<&Path>([]).destination(path)?;
+    file.write(|out| Ok(serde_json::to_writer(out, value)?))
+}
+
+fn read_problem(file: impl Read) -> Result<Problem, robcol::Error> {
+    let mut options = ReadOptions::default();
+    options.format = Some(Format::Json);
+    Source::read(file, INSTANCE, &options, None)?.problem(&Settings::default())
+}
+
+fn write_problem(out: impl Write, problem: &Problem) -> io::Result<()> {
+    let from_probabilities = problem.origin.from_probabilities;
+    formats::write_instance(out, &problem.instance, from_probabilities, InstanceFormat::Json)
+        .map(drop)
+}
+
+/// The problem as the jobs will read it. JSON lists the penalties that a product gave.
+pub fn as_stored(problem: &Problem) -> anyhow::Result<Problem> {
+    let mut text = Vec::new();
+    write_problem(&mut text, problem)?;
+    let stored = read_problem(&text[..])?;
+    let (given, own) = (&problem.instance, &stored.instance);
+    let rounds_alike = !given.is_rounded() || given.product() == own.product();
+    ensure!(
+        given.unit() == own.unit() && rounds_alike,
+        "its penalties have another unit in JSON, so no certificate would fit: convert it to JSON, and split that"
+    );
+    Ok(stored)
+}
+
+/// The line of `jobs.txt` for a part.
+pub fn command(name: &str) -> String {
+    format!("robcol part {name}.json")
+}
+
+/// Where the answer to a part's file goes.
+pub fn answer_path(part: &Path) -> PathBuf {
+    part.with_extension("answer.json.gz")
+}
+
+impl Folder {
+    /// The folder that a part's file is in.
+    pub fn around(part: &Path) -> Self {
+        Self(part.parent().unwrap_or(part).into())
+    }
+
+    /// Whether the file is one of a folder's parts, as far as its place and name tell.
+    pub fn has_part(path: &Path) -> bool {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.starts_with("part-") && name.ends_with(".json") && Self::around(path).is_split()
+    }
+
+    pub fn is_split(&self) -> bool {
+        self.0.join(CONTENTS).is_file()
+    }
+
+    pub fn part(&self, name: &str) -> PathBuf {
+        self.0.join(format!("{name}.json"))
+    }
+
+    pub fn start(&self) -> PathBuf {
+        self.0.join(START)
+    }
+
+    /// Where running jobs tell each other of better colorings.
+    pub fn best(&self) -> PathBuf {
+        self.0.join(BEST)
+    }
+
+    pub fn problem(&self) -> anyhow::Result<Problem> {
+        let path = self.0.join(INSTANCE);
+        read_problem(open(&path)?).map_err(|error| about(&path, error))
+    }
+
+    pub fn contents(&self, settings: &Settings) -> anyhow::Result<Contents> {
+        ensure!(
+            self.is_split(),
+            "{}: it has no {CONTENTS}, so robcol split did not make it",
+            self.0.display()
+        );
+        read_json(&self.0.join(CONTENTS), settings)
+    }
+
+    /// This folder, and those within it into which parts were split again, at any depth.
+    pub fn with_inner(self) -> anyhow::Result<Vec<Self>> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(folder) = pending.pop() {
+            let entries = fs::read_dir(&folder.0)
+                .with_context(|| format!("{}: cannot be read", folder.0.display()))?;
+            // Links are not followed, so there is no circle.
+            let inner =
+                entries.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+            let mut inner: Vec<_> =
+                inner.map(|entry| Self(entry.path())).filter(Self::is_split).collect();
+            inner.sort_by(|a, b| b.0.cmp(&a.0));
+            pending.extend(inner);
+            found.push(folder);
+        }
+        Ok(found)
+    }
+
+    /// The files that a join reads, or that a job needs.
+    pub fn files(&self, contents: &Contents) -> Vec<PathBuf> {
+        let parts = contents.parts.iter().map(|(name, _)| self.part(name));
+        let fixed = [INSTANCE, CONTENTS, START, BEST, JOBS].map(|name| self.0.join(name));
+        parts.flat_map(|part| [answer_path(&part), part]).chain(fixed).collect()
+    }
+
+    /// Refuses a folder that has anything in it, so that no answer is lost.
+    pub fn ensure_empty(&self) -> anyhow::Result<()> {
+        let shown = self.0.display();
+        let cannot = || format!("{shown}: cannot be written");
+        if self.0.exists() {
+            let is_empty = fs::read_dir(&self.0).with_context(cannot)?.next().is_none();
+            ensure!(is_empty, "{shown}: it is not empty; give a new folder");
+            return Ok(());
+        }
+        fs::create_dir_all(&self.0).and_then(|()| fs::remove_dir(&self.0)).with_context(cannot)
+    }
+
+    /// Writes everything that the jobs need. The list of jobs comes last.
+    pub fn fill(&self, problem: &Problem, plan: Plan) -> anyhow::Result<()> {
+        fs::create_dir_all(&self.0)
+            .with_context(|| format!("{}: cannot be written", self.0.display()))?;
+        let mut files = Files::reading::<&Path>([]);
+        let file = files.destination(&self.0.join(INSTANCE))?;
+        file.write(|out| write_problem(out, problem))?;
+        write_json(&self.start(), &plan.start)?;
+        let news: Answer = plan.whole.news(plan.start.coloring().as_ref());
+        write_json(&self.best(), &news)?;
+        let digits = plan.jobs.len().to_string().len();
+        let named =
+            (1..).zip(plan.jobs).map(|(number, job)| (format!("part-{number:0digits$}"), job));
+        let contents = Contents { whole: plan.whole, parts: named.collect() };
+        for (name, job) in &contents.parts {
+            write_json(&self.part(name), job)?;
+        }
+        write_json(&self.0.join(CONTENTS), &contents)?;
+        let lines: String = contents.parts.iter().map(|(name, _)| command(name) + "\n").collect();
+        files.destination(&self.0.join(JOBS))?.write_text(&lines)
+    }
+}

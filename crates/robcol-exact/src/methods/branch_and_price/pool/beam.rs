@@ -1,0 +1,165 @@
+//! Beam search for the lowest sets around each group. It grows them a member at a time, and keeps the
+//! lowest of each size. Every group gets its own, however wrong its dual is.
+
+use multiversion::multiversion;
+
+use super::super::groups::{Groups, Index};
+use super::super::pricing::Allowance;
+use crate::workers::{Job, run_all};
+
+/// Each group gets this many sets.
+pub(super) const SETS_PER_GROUP: usize = 64;
+/// The beam is this many sets wider for each member that a class has beyond four, up to a limit.
+const WIDTH_PER_MEMBER: f64 = 32.0;
+const MAX_WIDTH: usize = 192;
+/// The keys of 2 to this power sets are remembered. A set that is forgotten may be in the beam twice.
+const SEEN_BITS: u32 = 12;
+/// Prices are compared in blocks of this many.
+const BLOCK: usize = 16;
+/// Adding and comparing this many prices takes about as long as one annealing move.
+const PRICES_PER_MOVE: usize = 64;
+
+/// The sets of one group, by increasing reduced cost.
+pub(super) type Found = Vec<(f32, Vec<Index>)>;
+
+/// What does not depend on the duals.
+pub(super) struct Beam {
+    /// Infinite on the diagonal, for conflicts and in the padding.
+    rows: Vec<f32>,
+    padded: usize,
+    width: usize,
+    /// No set is larger.
+    largest: usize,
+}
+
+/// A set that the beam may go on with: one of the last size, and one more member.
+#[derive(Clone, Copy)]
+struct Child {
+    cost: f32,
+    /// Equal for equal sets.
+    key: u64,
+    parent: usize,
+    member: usize,
+}
+
+impl Beam {
+    pub(super) fn new(groups: &Groups, colors: usize) -> Self {
+        let (count, padded) = (groups.count(), groups.count().next_multiple_of(BLOCK));
+        let mut rows = vec![f32::INFINITY; count * padded];
+        for (g, h) in groups.compatible_pairs() {
+            rows[g * padded + h] = groups.row(g)[h] as f32;
+            rows[h * padded + g] = groups.row(g)[h] as f32;
+        }
+        let size = count as f64 / colors as f64;
+        let width = SETS_PER_GROUP + (WIDTH_PER_MEMBER * (size - 4.0).max(0.0)) as usize;
+        Self { rows, padded, width: width.min(MAX_WIDTH), largest: 3 * size as usize + 4 }
+    }
+
+    /// The sets of every group, and the work.
+    pub(super) fn search(
+        &self,
+        groups: &Groups,
+        duals: &[f64],
+        allowance: Allowance,
+    ) -> (Vec<Found>, u64) {
+        let price = |(&inner, dual): (&i64, &f64)| (inner as f64 - dual) as f32;
+        let mut prices: Vec<_> = groups.inner.iter().zip(duals).map(price).collect();
+        prices.resize(self.padded, f32::INFINITY);
+        let mut results = vec![(Found::new(), 0); groups.count()];
+        let share = groups.count().div_ceil(allowance.threads);
+        let jobs = results.chunks_mut(share).zip((0..).step_by(share)).map(|(results, first)| {
+            let prices = &prices;
+            Box::new(move || {
+                let mut levels = [0, 1].map(|_| vec![0.0; self.width * self.padded]);
+                for (result, start) in results.iter_mut().zip(first..) {
+                    if !allowance.stop.is_raised() {
+                        *result = grow(self, groups, prices, start, &mut levels);
+                    }
+                }
+            }) as Job
+        });
+        run_all(jobs.collect(), allowance.threads);
+        let work = results.iter().map(|result| result.1).sum();
+        (results.into_iter().map(|result| result.0).collect(), work)
+    }
+}
+
+/// Keeps the `count` lowest. Returns the cost that a new one would have to beat.
+fn keep_lowest(children: &mut Vec<Child>, count: usize) -> f32 {
+    if children.len() <= count {
+        return f32::INFINITY;
+    }
+    let to_beat = children.select_nth_unstable_by(count, |a, b| a.cost.total_cmp(&b.cost)).1.cost;
+    children.truncate(count);
+    to_beat
+}
+
+fn key(member: usize) -> u64 {
+    let spread = (member as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (spread ^ spread >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+}
+
+/// `levels` has room for the prices of the sets of two sizes.
+#[multiversion(targets("x86_64+avx2"))]
+fn grow(
+    beam: &Beam,
+    groups: &Groups,
+    prices: &[f32],
+    start: usize,
+    levels: &mut [Vec<f32>; 2],
+) -> (Found, u64) {
+    let padded = beam.padded;
+    let [parents_prices, own_prices] = levels;
+    parents_prices[..padded].copy_from_slice(prices);
+    let mut parents = vec![Vec::new()];
+    let mut level = vec![Child { cost: prices[start], key: 0, parent: 0, member: start }];
+    let (mut found, mut work) = (Found::new(), 0);
+    let mut seen = vec![0; 1 << SEEN_BITS];
+    for _ in 0..beam.largest {
+        let with_member =
+            |child: &Child| [&parents[child.parent], &[child.member as Index][..]].concat();
+        let sets: Vec<Vec<Index>> = level.iter().map(with_member).collect();
+        let worst = found.get(SETS_PER_GROUP - 1).map_or(f32::INFINITY, |worst| worst.0);
+        let lower = level.iter().zip(&sets).take_while(|(child, _)| child.cost < worst);
+        found.extend(lower.take(SETS_PER_GROUP).map(|(child, set)| (child.cost, set.clone())));
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.truncate(SETS_PER_GROUP);
+        // Once growing has stopped paying, larger sets are only worse.
+        if level.first().is_none_or(|best| best.cost >= worst) {
+            break;
+        }
+        let (mut children, mut to_beat) = (Vec::new(), f32::INFINITY);
+        for (parent, (state, own)) in level.iter().zip(own_prices.chunks_mut(padded)).enumerate() {
+            let before = &parents_prices[state.parent * padded..][..padded];
+            let row = &beam.rows[state.member * padded..][..padded];
+            for ((price, before), penalty) in own.iter_mut().zip(before).zip(row) {
+                *price = before + penalty;
+            }
+            let room = groups.room(&sets[parent]).unwrap_or(0);
+            for (block, first) in own.as_chunks::<BLOCK>().0.iter().zip((0..).step_by(BLOCK)) {
+                let dearest = to_beat - state.cost;
+                if !block.iter().fold(false, |any, &price| any | (price < dearest)) {
+                    continue;
+                }
+                for (member, &price) in (first..).zip(block).filter(|(_, price)| **price < dearest)
+                {
+                    let key = state.key.wrapping_add(key(member));
+                    let slot = &mut seen[(key >> (u64::BITS - SEEN_BITS)) as usize];
+                    if std::mem::replace(slot, key) != key && groups.loads[member] <= room {
+                        children.push(Child { cost: state.cost + price, key, parent, member });
+                    }
+                    work += 2;
+                }
+                if children.len() >= 2 * beam.width {
+                    to_beat = to_beat.min(keep_lowest(&mut children, beam.width));
+                }
+            }
+            work += (8 + padded / PRICES_PER_MOVE) as u64;
+        }
+        keep_lowest(&mut children, beam.width);
+        children.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
+        std::mem::swap(parents_prices, own_prices);
+        (parents, level) = (sets, children);
+    }
+    (found, work)
+}

@@ -1,0 +1,164 @@
+//! Column generation without a simplex, for large instances.
+//!
+//! In each round, beam search fills a *pool* with the lowest sets. Scaling then finds better duals for the
+//! pool, within a box around the old ones, since the pool says nothing about duals far away. All of this is
+//! a heuristic: the bounds come from the [`Ladder`].
+
+mod beam;
+mod ladder;
+mod scaling;
+
+use self::beam::{Beam, SETS_PER_GROUP};
+pub(super) use self::ladder::Ladder;
+use super::groups::{Groups, Index};
+use super::pricing::Allowance;
+
+/// While the duals are far off, a round may move them by this share.
+const FIRST_GROWTH: f64 = 0.4;
+/// The box is at least this share of the pool's reach.
+const BOX: f64 = 0.25;
+/// Cooling ends once this share of the duals is at the edge of the box.
+const CONFINED: f64 = 0.2;
+/// The first temperature, as a share of the reach, and the factor from each to the next.
+const HOTTEST: f64 = 0.125;
+const COOLING: f64 = 0.7;
+/// The passes at each temperature.
+const PASSES: usize = 60;
+
+/// A stable set of groups, and its working cost.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Column {
+    pub(super) members: Box<[Index]>,
+    pub(super) cost: i64,
+}
+
+/// A rough solution of the dual, in working units.
+#[derive(Clone)]
+pub(super) struct Prices {
+    pub(super) colors: usize,
+    pub(super) duals: Vec<f64>,
+    pub(super) color_dual: f64,
+    /// How far apart a typical group's lowest and highest set in the pool are. It is the scale of all boxes
+    /// and temperatures.
+    pub(super) reach: f64,
+}
+
+impl Prices {
+    /// The set's reduced cost, with the dual of the colors: 0 for the sets of the LP's solution.
+    pub(super) fn height(&self, column: &Column) -> f64 {
+        let earned: f64 = column.members.iter().map(|&g| self.duals[usize::from(g)]).sum();
+        column.cost as f64 - earned - self.color_dual
+    }
+
+    /// The `count` lowest of the sets.
+    pub(super) fn lowest<'a>(&self, columns: &'a [Column], count: usize) -> Vec<&'a Column> {
+        let mut ranked: Vec<_> =
+            columns.iter().map(|column| (self.height(column), column)).collect();
+        if count < ranked.len() {
+            ranked.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
+            ranked.truncate(count);
+        }
+        ranked.into_iter().map(|(_, column)| column).collect()
+    }
+
+    fn mean_dual(&self) -> f64 {
+        self.duals.iter().map(|dual| dual.abs()).sum::<f64>() / self.duals.len() as f64 + 1.0
+    }
+}
+
+pub(super) struct Pool {
+    beam: Beam,
+    pub(super) prices: Prices,
+    pub(super) columns: Vec<Column>,
+    /// The share of a dual by which a round may move it, where that is more than the least box.
+    growth: f64,
+    /// The rounds so far that have cooled all the way within their boxes.
+    pub(super) centered: usize,
+    pub(super) rounds: usize,
+}
+
+impl Pool {
+    /// Starts from a rough guess of the duals.
+    pub(super) fn new(groups: &Groups, guess: &[i64], colors: usize) -> Self {
+        let duals = guess.iter().map(|&dual| 1.5 * dual as f64).collect();
+        let prices = Prices { colors, duals, color_dual: 0.0, reach: 0.0 };
+        Self { growth: FIRST_GROWTH, ..Self::near(groups, prices) }
+    }
+
+    /// Starts from prices that are about right.
+    pub(super) fn near(groups: &Groups, prices: Prices) -> Self {
+        let beam = Beam::new(groups, prices.colors);
+        let growth = FIRST_GROWTH / 2.0;
+        Self { beam, prices, columns: Vec::new(), growth, centered: 0, rounds: 0 }
+    }
+
+    /// Adds the lowest sets under the present duals, and drops old ones that are high. Returns the work.
+    pub(super) fn fill(&mut self, groups: &Groups, allowance: Allowance) -> u64 {
+        let (found, work) = self.beam.search(groups, &self.prices.duals, allowance);
+        let kept = self.prices.lowest(&self.columns, SETS_PER_GROUP * groups.count() / 2);
+        self.columns = kept.into_iter().cloned().collect();
+        self.add(groups, found.iter().flatten().map(|(_, set)| set.as_slice()));
+        let median = |value: fn(f32, f32) -> f32| {
+            let ends = found.iter().filter_map(|sets| Some(value(sets.first()?.0, sets.last()?.0)));
+            let mut values: Vec<_> = ends.collect();
+            values.sort_by(f32::total_cmp);
+            f64::from(values.get(values.len() / 2).copied().unwrap_or(0.0))
+        };
+        // Where penalties have few values, a group's sets may all tie.
+        self.prices.reach = median(|low, high| high - low).max(self.prices.mean_dual() / 8.0);
+        if self.centered == 0 {
+            self.prices.color_dual = median(|low, _| low).min(0.0);
+        }
+        work + 16 * self.columns.len() as u64
+    }
+
+    fn add<'a>(&mut self, groups: &Groups, sets: impl Iterator<Item = &'a [Index]>) {
+        for set in sets {
+            let mut members: Box<[Index]> = set.into();
+            members.sort_unstable();
+            self.columns.push(Column { members, cost: groups.cost(set) });
+        }
+        self.columns.sort_unstable();
+        self.columns.dedup();
+    }
+
+    /// The least height of a set, or 0.
+    fn least_height(&self) -> f64 {
+        self.columns.iter().map(|column| self.prices.height(column)).fold(0.0, f64::min)
+    }
+
+    /// Moves the duals, at temperatures that fall to `coldest` times the reach. Returns the work.
+    pub(super) fn cool(&mut self, coldest: f64, allowance: Allowance) -> u64 {
+        let shortfall = -self.least_height();
+        let prices = &mut self.prices;
+        let (mean, count) = (prices.mean_dual(), prices.duals.len() as f64);
+        let range = |&dual: &f64| {
+            let width = (self.growth * (dual.abs() + mean) / 2.0).max(BOX * prices.reach);
+            (dual - width, dual + width)
+        };
+        let ranges: Vec<_> = prices.duals.iter().map(range).collect();
+        let coldest = coldest * prices.reach;
+        let first = if self.centered > 0 { 0.0 } else { HOTTEST * prices.reach };
+        let mut temperature = first.max(shortfall / 8.0).max(coldest);
+        let mut work = 0;
+        self.rounds += 1;
+        while !allowance.stop.is_raised() {
+            work += scaling::scale(&self.columns, prices, &ranges, (temperature, PASSES));
+            let pairs = prices.duals.iter().zip(&ranges);
+            let at_top = pairs.clone().filter(|(dual, range)| **dual >= range.1).count() as f64;
+            let at_bottom = pairs.filter(|(dual, range)| **dual <= range.0).count() as f64;
+            if at_top + at_bottom > CONFINED * count {
+                if (at_top - at_bottom).abs() < CONFINED * count {
+                    self.growth /= 2.0;
+                }
+                break;
+            } else if temperature <= coldest {
+                self.growth /= 4.0;
+                self.centered += 1;
+                break;
+            }
+            temperature = (temperature * COOLING).max(coldest);
+        }
+        work
+    }
+}

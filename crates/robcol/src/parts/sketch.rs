@@ -1,0 +1,85 @@
+//! How to divide a case. A short search proves a lower bound than the whole proof will, by a smaller tree of
+//! much the same shape. That tree, the *sketch*, says which pairs to branch on, and how hard each side is.
+
+use robcol_check::{Node, Part, Rule, Step};
+use robcol_core::{Decision, Instance};
+
+/// A case's share of the work is its leaves in the sketch to this power. It is below 1 since subtrees
+/// that were cut off early grow the most.
+const EVENING: f64 = 0.9;
+
+/// A tree in depth-first order: a pair, together and then apart, or `None` for a leaf.
+#[derive(Clone, Copy)]
+pub(super) struct Sketch<'a>(pub(super) &'a [Option<(usize, usize)>]);
+
+impl Sketch<'_> {
+    pub(super) fn weight(self) -> f64 {
+        (self.0.len().div_ceil(2).max(1) as f64).powf(EVENING)
+    }
+
+    /// The root's pair, and its two subtrees.
+    pub(super) fn branch(self) -> Option<((usize, usize), [Self; 2])> {
+        let (pair, rest) = self.0.split_first()?;
+        let mut open = 1;
+        let is_last = |node: &Option<_>| {
+            open += if node.is_some() { 1 } else { -1 };
+            open == 0
+        };
+        let (together, apart) = rest.split_at(rest.iter().position(is_last)? + 1);
+        Some(((*pair)?, [Self(together), Self(apart)]))
+    }
+}
+
+/// The largest tree in a proof. `names` gives each vertex of the proof's instance its number in the tree.
+pub(super) fn largest_tree(parts: &[Part], names: &[usize]) -> Vec<Option<(usize, usize)>> {
+    let tree = |part: &Part| {
+        let names: Vec<_> = part.vertices.iter().map(|&v| names[v]).collect();
+        let of_step = |step: &Step| match *step {
+            Step::Branch(u, v) => Some(Some((names[u], names[v]))),
+            Step::Close(_) => Some(None),
+            _ => None,
+        };
+        let of_node = |node: &Node| match *node {
+            Node::Split(u, v) => Some((names[u], names[v])),
+            _ => None,
+        };
+        match &part.rule {
+            Rule::Tree { steps, .. } => steps.iter().filter_map(of_step).collect(),
+            Rule::Branching { nodes } => nodes.iter().map(of_node).collect(),
+            Rule::Reduced { twins, parts, .. } => {
+                let pairs = twins.iter().flat_map(|group| group.array_windows());
+                let merges: Vec<_> =
+                    pairs.map(|&[u, v]| Decision { u, v, together: true }).collect();
+                let groups = Decision::groups(names.len(), &merges);
+                largest_tree(parts, &Vec::from_iter(groups.iter().map(|group| names[group[0]])))
+            }
+            _ => Vec::new(),
+        }
+    };
+    parts.iter().map(tree).max_by_key(Vec::len).unwrap_or_default()
+}
+
+/// A pair to branch on where there is no sketch, and the share of the colorings that have it together. The
+/// weightiest vertices are made a clique, so each further one is tried in each of their colors in turn.
+pub(super) fn plain_pair(instance: &Instance) -> Option<((usize, usize), f64)> {
+    let total = |v: usize| instance.penalized(v).iter().map(|&(_, p)| p as f64).sum::<f64>();
+    let totals: Vec<_> = (0..instance.vertex_count()).map(total).collect();
+    let related = 2.0 * instance.listed_count() as f64;
+    let edge = 2.0 * (totals.iter().sum::<f64>() + 1.0) / (related + 1.0);
+    let weight = |v: usize| totals[v] + edge * instance.neighbors(v).len() as f64;
+    let mut order: Vec<_> = (0..instance.vertex_count()).collect();
+    order.sort_by(|&u, &v| weight(v).total_cmp(&weight(u)));
+    let mut clique = Vec::new();
+    for &v in &order {
+        if clique.iter().all(|&u| instance.is_edge(u, v)) {
+            clique.push(v);
+        }
+    }
+    let blocked = |v: usize| clique.iter().filter(|&&u| instance.is_edge(u, v)).count();
+    let choices = |v: usize| instance.colors().saturating_sub(blocked(v));
+    // A vertex that has one color left gives a side with no coloring, and a side as hard as the whole.
+    let others = order.iter().copied().filter(|v| !clique.contains(v));
+    let v = others.min_by_key(|&v| if choices(v) > 1 { choices(v) } else { usize::MAX })?;
+    let u = clique.iter().copied().find(|&u| !instance.is_edge(u, v))?;
+    Some(((u, v), 1.0 / choices(v).clamp(2, 4) as f64))
+}

@@ -53,11 +53,7 @@ struct Entry<'a> {
 impl Join {
     pub fn run(self) -> anyhow::Result<Exit> {
         let settings = self.limits.start()?;
-        let top = Folder(self.folder.clone());
-        top.contents(&settings)?;
-        let with_contents = |folder: Folder| Ok((folder.contents(&settings)?, folder));
-        let folders =
-            top.with_inner()?.into_iter().map(with_contents).collect::<anyhow::Result<Vec<_>>>()?;
+        let folders = read_folders(&self.folder, &settings)?;
         let mut files =
             Files::reading(folders.iter().flat_map(|(contents, folder)| folder.files(contents)));
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
@@ -85,6 +81,18 @@ impl Join {
         }
         delivered.map(|()| outcome.status.into())
     }
+}
+
+/// The folder, and then those within it. Without one of those, its part counts as not split again.
+fn read_folders(path: &Path, settings: &Settings) -> anyhow::Result<Vec<(Contents, Folder)>> {
+    let mut folders = vec![(Folder(path.into()).contents(settings)?, Folder(path.into()))];
+    for inner in Folder(path.into()).with_inner()?.into_iter().skip(1) {
+        match inner.contents(settings) {
+            Ok(contents) => folders.push((contents, inner)),
+            Err(error) => tell(format_args!("warning: {error:#}; its folder is left out")),
+        }
+    }
+    Ok(folders)
 }
 
 /// Adds every answer, and returns the parts that were not split again.

@@ -201,7 +201,7 @@ impl Master {
         {
             self.best = priced;
         }
-        if !ladder.is_climbed {
+        if !ladder.is_climbed() {
             self.ladder = Some(ladder);
             return Ok(());
         }

@@ -11,29 +11,46 @@ use super::Pool;
 const FIRST_RUNG: f64 = 1.2;
 /// Each rung is this many times as high as the one before.
 const RISE: f64 = 1.2;
-/// The next rung is the top, if a sweep took this many times less than the pool has so far.
-const CHEAP: u64 = 200;
-/// The temperature at which the first rounds end, as a share of the reach; the factor from one centered
-/// round to the next; and the last one. Cold duals fit the pool, and not the sets that it still lacks.
-const COLD: (f64, f64, f64) = (0.06, 0.4, 1e-3);
-/// The pool has this many centered rounds before the second rung.
-const CENTERED_ROUNDS: usize = 6;
-/// It has no more rounds than this.
-const MAX_ROUNDS: usize = 24;
+/// A rung from this share of the duals on would take nearly as long as the top, and is the top instead.
+const NEAR_TOP: f64 = 0.8;
+/// While the duals are still moving, sweeps get one part of effort for this many that the pool gets.
+const POOL_PER_SWEEPS: u64 = 3;
+/// The temperatures at which the first rounds, the centered ones and the last end, as shares of the reach. Cold
+/// duals fit the pool, and not the sets that it still lacks.
+const COLD: (f64, f64, f64) = (0.06, 0.02, 1e-3);
+/// The pool is full once a round finds no set lower than this share of the reach below the others,
+const FULL: f64 = 0.1;
+/// or after this many rounds.
+const MAX_ROUNDS: usize = 14;
 
 pub(in super::super) struct Ladder {
     pub(in super::super) pool: Pool,
+    /// The duals move no more.
+    is_full: bool,
     pool_work: u64,
+    sweep_work: u64,
     /// The mean dual of the last rung.
     level: Option<f64>,
-    /// The sweep in hand, and whether it is the top rung's.
-    sweep: Option<(Sweep, bool)>,
-    pub(in super::super) is_climbed: bool,
+    /// The present duals have had the top rung.
+    is_at_top: bool,
+    sweep: Option<Sweep>,
 }
 
 impl Ladder {
     pub(in super::super) fn new(pool: Pool) -> Self {
-        Self { pool, pool_work: 0, level: None, sweep: None, is_climbed: false }
+        Self {
+            pool,
+            is_full: false,
+            pool_work: 0,
+            sweep_work: 0,
+            level: None,
+            is_at_top: false,
+            sweep: None,
+        }
+    }
+
+    pub(in super::super) fn is_climbed(&self) -> bool {
+        self.is_full && self.is_at_top && self.sweep.is_none()
     }
 
     /// Takes a round of the pool, or works on a rung. Returns the work, and the duals of a rung that has ended.
@@ -43,46 +60,54 @@ impl Ladder {
         groups: &Groups,
         allowance: Allowance,
     ) -> (u64, Option<Priced>) {
-        let pool = &mut self.pool;
-        let is_ready = pool.centered >= CENTERED_ROUNDS || pool.rounds >= MAX_ROUNDS;
-        let (mut sweep, is_top) = match self.sweep.take() {
-            Some(in_hand) => in_hand,
-            None if is_ready || self.level.is_none() && pool.rounds > 0 => {
-                self.next_rung(exact, groups)
-            }
-            None => {
-                let coldest = (COLD.0 * COLD.1.powi(pool.centered as i32)).max(COLD.2);
-                let work = pool.fill(groups, allowance) + pool.cool(coldest, allowance);
-                self.pool_work += work;
-                return (work, None);
-            }
-        };
-        let work = sweep.advance(exact, groups, allowance);
+        let spare = (self.pool_work / POOL_PER_SWEEPS).saturating_sub(self.sweep_work);
+        if !self.is_full && (spare == 0 || self.is_at_top && self.sweep.is_none()) {
+            return (self.take_round(groups, allowance), None);
+        }
+        let mut sweep = self.sweep.take().unwrap_or_else(|| self.next_rung(exact, groups));
+        let effort = if self.is_full { allowance.effort } else { allowance.effort.min(spare) };
+        let work = sweep.advance(exact, groups, Allowance { effort, ..allowance })
+            + groups.count().pow(2) as u64 / 8;
+        self.sweep_work += work;
         if !sweep.is_complete() {
-            self.sweep = Some((sweep, is_top));
+            self.sweep = Some(sweep);
             return (work, None);
         }
-        if is_ready && sweep.work < self.pool_work / CHEAP {
-            self.level = Some(f64::INFINITY);
-        }
-        self.is_climbed = is_top && is_ready;
         self.pool.add(groups, sweep.sets().iter().map(|(_, set)| &**set));
         let least = sweep.least();
         (work, Some(Priced { duals: sweep.duals, least }))
     }
 
-    fn next_rung(&mut self, exact: &Exact, groups: &Groups) -> (Sweep, bool) {
+    fn take_round(&mut self, groups: &Groups, allowance: Allowance) -> u64 {
+        let pool = &mut self.pool;
+        let mut work = pool.fill(groups, allowance);
+        let has_all = pool.centered > 1 && -pool.least_height() <= FULL * pool.prices.reach;
+        self.is_full = has_all || pool.rounds + 1 >= MAX_ROUNDS;
+        let coldest = match pool.centered {
+            _ if self.is_full => COLD.2,
+            0 => COLD.0,
+            _ => COLD.1,
+        };
+        work += pool.cool(coldest, allowance);
+        self.pool_work += work;
+        // The top rung is worth its work only at the newest duals.
+        if std::mem::take(&mut self.is_at_top) {
+            self.sweep = None;
+        }
+        work
+    }
+
+    fn next_rung(&mut self, exact: &Exact, groups: &Groups) -> Sweep {
         let Pool { prices, columns, .. } = &self.pool;
         let first = FIRST_RUNG * (groups.typical_between as f64).max(1.0);
         let level = self.level.map_or(first, |level| (RISE * level).max(first));
-        self.level = Some(level);
+        self.level = Some(level.min(prices.mean_dual()));
         let share = level / prices.mean_dual();
-        // A rung just under the top would take nearly as long.
-        let is_top = share * RISE.sqrt() >= 1.0;
-        let share = if is_top { 1.0 } else { share };
+        self.is_at_top = share >= NEAR_TOP;
+        let share = if self.is_at_top { 1.0 } else { share };
         let duals: Vec<_> = prices.duals.iter().map(|dual| Scale::round(share * dual)).collect();
         let known = columns.iter().map(|column| groups.reduced_cost(&column.members, &duals));
         let wanted = known.fold(0, i64::min);
-        (Sweep::for_least(exact, groups, duals, wanted, 1), is_top)
+        Sweep::for_least(exact, groups, duals, wanted, 1)
     }
 }

@@ -72,7 +72,7 @@ pub(super) struct Pool {
     pub(super) columns: Vec<Column>,
     /// The share of a dual by which a round may move it, where that is more than the least box.
     growth: f64,
-    /// The rounds so far that have cooled all the way within their boxes.
+    /// The latest rounds in a row that have cooled all the way within their boxes.
     pub(super) centered: usize,
     pub(super) rounds: usize,
 }
@@ -138,7 +138,7 @@ impl Pool {
         };
         let ranges: Vec<_> = prices.duals.iter().map(range).collect();
         let coldest = coldest * prices.reach;
-        let first = if self.centered > 0 { 0.0 } else { HOTTEST * prices.reach };
+        let first = HOTTEST * prices.reach / if self.centered > 0 { 4.0 } else { 1.0 };
         let mut temperature = first.max(shortfall / 8.0).max(coldest);
         let mut work = 0;
         self.rounds += 1;
@@ -151,9 +151,10 @@ impl Pool {
                 if (at_top - at_bottom).abs() < CONFINED * count {
                     self.growth /= 2.0;
                 }
+                self.centered = 0;
                 break;
             } else if temperature <= coldest {
-                self.growth /= 4.0;
+                self.growth /= 2.0;
                 self.centered += 1;
                 break;
             }

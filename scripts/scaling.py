@@ -53,13 +53,13 @@ def cases(robcol: str, folder: Path, data: str) -> list[Row]:
         rows += [
             (f"read a pairs table, n = {n}", pairs, ["convert", file, "-k", "20", *discard]),
             (f"read and reduce it all, n = {n}", pairs, ["solve", file, "-k", "110"]),
-            (f"read and anneal, n = {n}", pairs, ["solve", file, "-k", "20", *anneal(50 * pairs)]),
+            (f"anneal, n = {n}", pairs, ["solve", file, "-k", "20", *anneal(50 * pairs)]),
         ]
     for n in (100, 300, 1_000):
         file, pairs = str(folder / f"dense-{n}.json"), n * (n - 1) // 2
         generate = ["generate", "gnp", "-n", str(n), "-k", str(n // 3), "-o", file]
         subprocess.run([robcol, *generate], check=True)
-        rows.append((f"read and anneal G({n}, 0.5)", pairs, ["solve", file, *anneal(400 * pairs)]))
+        rows.append((f"anneal G({n}, 0.5)", pairs, ["solve", file, *anneal(400 * pairs)]))
     if data:
         read = ["convert", f"{data}/toronto/pur-s-93.stu", "-k", "42", *discard]
         rows.append(("read pur-s-93.stu with probabilities", 2419 * 2418 // 2, read))
@@ -72,6 +72,9 @@ def main(robcol: str, data: str = "") -> None:
         for work, pairs, arguments in cases(robcol, Path(folder), data):
             threads = ["--threads", "1"] if arguments[0] == "solve" else []
             seconds, megabytes = measure([robcol, *arguments, *threads])
+            if "--iterations" in arguments:
+                # Reading and the first coloring do not count.
+                seconds -= measure([robcol, *arguments[:-1], "1", *threads])[0]
             each = 1e6 * seconds / pairs
             print(f"| {work} | {pairs} | {seconds:.3f} | {megabytes:.0f} | {each:.2f} |")
 

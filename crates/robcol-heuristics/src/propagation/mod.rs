@@ -20,6 +20,10 @@ const REINFORCEMENT: std::ops::Range<f32> = 0.2..0.5;
 const SWEEPS: (usize, usize, usize) = (250, 40, 2_000);
 /// Annealing starts at this share of the beliefs' temperature, and ends at this share of a typical tie.
 const ANNEALING: (f32, f32) = (0.6, 0.15);
+/// Where annealing gains one part in this many, the beliefs were of little use, as on a graph with many
+/// triangles. The next annealing is then longer, up to this many doublings.
+const TELLING_GAIN: i64 = 100;
+const MAX_DOUBLINGS: u32 = 6;
 /// One attempt in this many is not drawn to the best coloring.
 const FRESH: u32 = 4;
 /// Such an attempt has this many times the sweeps, unless it is the first.
@@ -36,6 +40,8 @@ pub struct Propagation {
     /// Made in the first run.
     state: Option<State>,
     attempts: u32,
+    /// Annealing has been made twice as long this many times.
+    doublings: u32,
 }
 
 #[derive(Debug)]
@@ -49,7 +55,7 @@ struct State {
 impl Propagation {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { rng: Random::seed_from_u64(seed), state: None, attempts: 0 }
+        Self { rng: Random::seed_from_u64(seed), state: None, attempts: 0, doublings: 0 }
     }
 
     /// The bytes that its tables take.
@@ -103,10 +109,15 @@ impl Propagation {
             scored
         };
         let runs = (0..RUNS).map(|run| cool(messages.coloring(run), ((hot / 2.0, cold), SWEEPS.1)));
-        if let Some(Scored { colors, .. }) = runs.min_by_key(|scored| scored.weight) {
+        if let Some(Scored { colors, weight }) = runs.min_by_key(|scored| scored.weight) {
             // Lengths go 1, 2, 1, 4, 1, 2, 1, 8, …, so each gets the same share of the effort.
-            let sweeps = SWEEPS.2 << self.attempts.trailing_zeros().min(6);
+            let sweeps =
+                SWEEPS.2 << (self.doublings + self.attempts.trailing_zeros()).min(MAX_DOUBLINGS);
             let done = cool(colors, ((hot, cold), sweeps));
+            self.doublings = match weight - done.weight > weight / TELLING_GAIN {
+                true => (self.doublings + 1).min(MAX_DOUBLINGS - 1),
+                false => self.doublings.saturating_sub(1),
+            };
             incumbent.offer(Coloring::new(done.colors));
         }
         work

@@ -19,6 +19,8 @@ const BEHIND: f64 = 0.15;
 /// The most that a heuristic earns by its savings. A better coloring alone ends nothing, and the
 /// exact methods find their own.
 const SAVING: f64 = 0.25;
+/// A heuristic that another has outdone keeps no more of its guess than this.
+const OUTDONE: f64 = 0.1;
 /// A guess that has brought nothing fades once it has had about this much effort: ten seconds.
 const PATIENCE: f64 = 4e8;
 
@@ -80,7 +82,7 @@ pub(crate) fn of_colorings(
     spent: u64,
     gap: Cost,
 ) -> f64 {
-    let guess = if outdone { BEHIND * guess } else { guess };
+    let guess = if outdone { guess.min(OUTDONE) } else { guess };
     // Only the last doubling counts: the first colorings are poor, and gains on them say nothing.
     let saved = (history.at(spent) - history.at(spent / 2)) as f64;
     (SAVING * nearness(gap.max(1) as f64, saved)).max(guess).max(FLOOR)
@@ -112,7 +114,7 @@ mod tests {
     fn a_heuristic_has_weight_while_its_savings_are_a_good_part_of_the_gap() {
         assert!(of_colorings((0.03, false), &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
         assert_eq!(of_colorings((0.03, false), &rising(0, 10), 1 << 22, 30), 0.03);
-        assert_eq!(of_colorings((0.5, true), &rising(0, 10), 1 << 22, 30), 0.5 * BEHIND);
+        assert_eq!(of_colorings((0.5, true), &rising(0, 10), 1 << 22, 30), OUTDONE);
     }
 
     #[test]

@@ -142,11 +142,25 @@ fn normalize(beliefs: &mut [Lanes]) {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn sweep(state: &mut Messages, reinforcement: f32) {
-    let k = state.colors;
+    // With k a constant, the compiler unrolls the loops over the colors, and keeps their values in registers.
+    match state.colors {
+        2 => sweep_with(state, reinforcement, &mut [[0.0; RUNS]; 2 * 2]),
+        3 => sweep_with(state, reinforcement, &mut [[0.0; RUNS]; 2 * 3]),
+        4 => sweep_with(state, reinforcement, &mut [[0.0; RUNS]; 2 * 4]),
+        5 => sweep_with(state, reinforcement, &mut [[0.0; RUNS]; 2 * 5]),
+        k => sweep_with(state, reinforcement, &mut vec![[0.0; RUNS]; 2 * k]),
+    }
+}
+
+/// `room` has two places for each color.
+#[inline(always)]
+fn sweep_with(state: &mut Messages, reinforcement: f32, room: &mut [Lanes]) {
+    let k = room.len() / 2;
+    let (beliefs, without) = room.split_at_mut(k);
     let vertices = state.beliefs.chunks_mut(k).zip(state.fields.chunks(k)).zip(&state.pairs_of);
-    let mut without = vec![[0.0; RUNS]; k];
-    for ((beliefs, fields), pairs) in vertices {
-        for (belief, &field) in beliefs.iter_mut().zip(fields) {
+    for ((stored, fields), pairs) in vertices {
+        beliefs.copy_from_slice(stored);
+        for (belief, &field) in beliefs.iter_mut().zip(&fields[..k]) {
             *belief = each(*belief, field, |belief, field| field * power(belief, reinforcement));
         }
         for some in pairs.chunks(SAFE_PRODUCT) {
@@ -159,6 +173,7 @@ fn sweep(state: &mut Messages, reinforcement: f32) {
             }
             normalize(beliefs);
         }
+        stored.copy_from_slice(beliefs);
         for &pair in pairs {
             let messages = &mut state.messages[pair as usize * k..][..k];
             let mut total = [0.0; RUNS];
@@ -167,7 +182,7 @@ fn sweep(state: &mut Messages, reinforcement: f32) {
                 total = each(total, *odds, |a, b| a + b);
             }
             let factor = each([state.repulsions[pair as usize]; RUNS], total, |a, b| a / b);
-            for (message, &odds) in messages.iter_mut().zip(&without) {
+            for (message, &odds) in messages.iter_mut().zip(&*without) {
                 *message = each(odds, factor, |odds, factor| 1.0 - odds * factor);
             }
         }

@@ -31,7 +31,7 @@ const FRESH_LENGTH: usize = 3;
 /// The pull of the best coloring on a mean vertex, in temperatures.
 const PULL: std::ops::Range<f32> = 0.03..0.14;
 /// Working on this many messages, each for one color, takes about as long as one annealing move.
-const MESSAGES_PER_MOVE: usize = 6;
+const MESSAGES_PER_MOVE: usize = 9;
 
 /// A seeded search that can be run again and again. It sees listed penalties only, and no product rule.
 #[derive(Debug)]

@@ -103,5 +103,13 @@ fn summary(instance: &Instance, plan: &Plan, folder: &Path) -> String {
     let rigidity = plan.start.coloring().and_then(|own| instance.exact_rigidity(&own).ok());
     let rigidity = rigidity.map_or("no coloring yet".into(), |value| value.to_string());
     let jobs = folder.join("jobs.txt");
-    format!("rigidity     {rigidity}\njobs         {}, in {}\n", plan.jobs.len(), jobs.display())
+    let mut text = format!(
+        "rigidity     {rigidity}\njobs         {}, in {}\n",
+        plan.jobs.len(),
+        jobs.display()
+    );
+    if plan.start.is_finished() {
+        text += "note         the first search has ended the proof, so robcol join needs none of them\n";
+    }
+    text
 }

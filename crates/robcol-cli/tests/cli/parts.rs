@@ -82,7 +82,11 @@ fn the_certificate_is_for_the_file_as_it_was_given() {
     for (input, code) in inputs {
         let (file, flags) = input.split_once(' ').unwrap();
         let folder = Folder::new();
-        folder.expect(&format!("robcol split {input} --parts 3 -o p; cd p; sh jobs.txt"), 0, "");
+        folder.expect(
+            &format!("robcol split {input} --parts 3 -o p; cd p; sh jobs.txt"),
+            0,
+            "has ended the proof",
+        );
         for _ in ["with the first search", "without it"] {
             folder.expect("robcol join p -o r.json --certificate c.json", code, "");
             let found = folder

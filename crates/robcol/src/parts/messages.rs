@@ -1,7 +1,7 @@
 //! What goes to another machine, and what comes back. `docs/parts.md` describes their JSON.
 
 use robcol_check::{Claim, Part};
-use robcol_core::{Coloring, Cost, Decision};
+use robcol_core::{Coloring, Cost, Decision, Incumbent};
 use serde::{Deserialize, Serialize};
 
 /// The newest format version of jobs and answers.
@@ -89,9 +89,14 @@ impl Job {
 }
 
 impl Answer {
-    /// Whether [`super::work`] has just closed every case of its job.
+    /// Whether the call that has just returned it closed every case of its job.
     pub fn is_finished(&self) -> bool {
         self.is_finished
+    }
+
+    /// Whether it shows that the case has nothing better than `best`.
+    pub(super) fn closes(&self, case: &[Choice], best: &Incumbent) -> bool {
+        self.proofs.iter().any(|proof| proof.case == case && proof.bound() >= best.target())
     }
 
     /// Whether it is about the job's instance, as that was split.

@@ -1,11 +1,11 @@
 //! Dividing a proof into jobs of about equal difficulty.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use robcol_core::{Coloring, Instance};
+use robcol_core::Instance;
 
 use super::ground::{Ground, MAX_DECISIONS, form, options};
-use super::messages::{Answer, Choice, Job, Proof, VERSION};
+use super::messages::{Answer, Choice, Job, VERSION};
 use super::sketch::{Sketch, largest_tree, plain_pair};
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings};
@@ -61,7 +61,8 @@ pub fn split(instance: &Instance, count: usize, settings: &Settings) -> Result<P
         cases: vec![Vec::new()],
         coloring: None,
     };
-    divide(&ground, whole, Vec::new(), count, &settings)
+    let known = whole.news(None);
+    divide(&ground, whole, known, count, &settings)
 }
 
 /// [`split`] for a job that is too hard. The cases that an `earlier` answer to it has closed are kept.
@@ -78,7 +79,7 @@ pub fn split_again(
     ground.offer(&best, settings.start.clone());
     let known = ground.resume(job, earlier, &best, &settings.with_clock_started())?;
     let settings = Settings { start: ground.coloring(&best), ..with_deadline(settings, count)? };
-    divide(&ground, job.clone(), known.proofs, count, &settings)
+    divide(&ground, job.clone(), known, count, &settings)
 }
 
 /// The settings of the search, which always has a time limit.
@@ -103,7 +104,7 @@ struct Piece<'a> {
 fn divide(
     ground: &Ground,
     whole: Job,
-    known: Vec<Proof>,
+    known: Answer,
     count: usize,
     settings: &Settings,
 ) -> Result<Plan, Error> {
@@ -112,12 +113,9 @@ fn divide(
             "a part lists every penalty, and this instance has too many for the memory limit";
         return Err(Error::Input(reason.into()));
     }
-    let (best, started) = (ground.incumbent(), std::time::Instant::now());
+    let (best, started) = (ground.incumbent(), Instant::now());
     ground.offer(&best, settings.start.clone());
-    let is_closed = |case: &&Vec<Choice>| {
-        known.iter().any(|proof| proof.case == **case && proof.bound() >= best.target())
-    };
-    let open: Vec<_> = whole.cases.iter().filter(|case| !is_closed(case)).collect();
+    let open: Vec<_> = whole.cases.iter().filter(|case| !known.closes(case, &best)).collect();
     if open.is_empty() {
         return Err(Error::Input("it is finished, so there is nothing to split".into()));
     }
@@ -143,8 +141,9 @@ fn divide(
         Piece { case: case.to_vec(), weight: sketch.weight(), sketch: Some(sketch) }
     };
     let pieces = open.iter().zip(trees.iter().map(Vec::as_slice)).map(piece).collect();
-    start.proofs.extend(known);
-    start.coloring = ground.coloring(&best).as_ref().map(|own| Coloring::colors(own).to_vec());
+    start.proofs.extend(known.proofs);
+    start.is_finished = whole.cases.iter().all(|case| start.closes(case, &best));
+    start.coloring = ground.coloring(&best).map(|own| own.colors().to_vec());
     let job = |cases| Job {
         method: method.name().into(),
         cases,

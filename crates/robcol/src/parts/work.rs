@@ -6,7 +6,7 @@ use robcol_core::{Coloring, Incumbent, Instance};
 use robcol_exact::Selection;
 
 use super::ground::{Ground, form, options};
-use super::messages::{Answer, Choice, Job};
+use super::messages::{Answer, Job};
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings};
 
@@ -84,12 +84,6 @@ pub fn work(
     answer.coloring = ground.coloring(&best).map(|coloring| coloring.colors().to_vec());
     answer.is_finished = job.cases.iter().all(|case| answer.closes(case, &best));
     Ok(answer)
-}
-
-impl Answer {
-    fn closes(&self, case: &[Choice], best: &Incumbent) -> bool {
-        self.proofs.iter().any(|proof| proof.case == case && proof.bound() >= best.target())
-    }
 }
 
 impl Ground<'_> {

@@ -23,6 +23,8 @@ const SAVING: f64 = 0.25;
 const OUTDONE: f64 = 0.1;
 /// A guess that has brought nothing fades once it has had about this much effort: ten seconds.
 const PATIENCE: f64 = 4e8;
+/// A heuristic's guess fades once it has saved nothing for this long: over a minute.
+const HEURISTIC_PATIENCE: f64 = 4e9;
 
 /// The effort that a method had spent after each of its turns, and a value that it had reached.
 #[derive(Default)]
@@ -83,6 +85,8 @@ pub(crate) fn of_colorings(
     gap: Cost,
 ) -> f64 {
     let guess = if outdone { guess.min(OUTDONE) } else { guess };
+    let idle = spent - history.0.last().map_or(0, |&(effort, _)| effort.min(spent));
+    let guess = guess * (HEURISTIC_PATIENCE / idle as f64).min(1.0);
     // Only the last doubling counts: the first colorings are poor, and gains on them say nothing.
     let saved = (history.at(spent) - history.at(spent / 2)) as f64;
     (SAVING * nearness(gap.max(1) as f64, saved)).max(guess).max(FLOOR)
@@ -115,6 +119,7 @@ mod tests {
         assert!(of_colorings((0.03, false), &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
         assert_eq!(of_colorings((0.03, false), &rising(0, 10), 1 << 22, 30), 0.03);
         assert_eq!(of_colorings((0.5, true), &rising(0, 10), 1 << 22, 30), OUTDONE);
+        assert!(of_colorings((1.0, false), &rising(0, 10), 1 << 37, 30) < 0.05);
     }
 
     #[test]

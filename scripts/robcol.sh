@@ -6,5 +6,6 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 if [ ! -x "$root/target/release/robcol" ]; then
   echo "The first build compiles HiGHS, which takes some minutes." >&2
 fi
-(cd "$root" && cargo build --release --locked)
+# The whole workspace settles the dependencies' features, so that the tests need not compile them again.
+(cd "$root" && cargo build --release --locked --workspace --bin robcol)
 exec "${CARGO_TARGET_DIR:-$root/target}/release/robcol" "$@"

@@ -6,7 +6,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-300}
 shift || true
-[ "$#" -gt 0 ] || set -- instance workbook certificate solution
+[ "$#" -gt 0 ] || set -- instance rules coloring workbook certificate solution
 scripts/setup.sh
 command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
 for target in "$@"; do
@@ -17,8 +17,17 @@ for target in "$@"; do
   case $target in
     instance)
       length=400
-      cp instances/{exams.json,{distances,enrolments,frequencies}.csv} crates/robcol-cli/tests/stored/v1/*.result.json "$corpus"
+      cp instances/{exams.json,{distances,enrolments,frequencies}.csv} "$corpus"
       find crates/robcol-cli/tests/inputs -type f ! -name '*.xlsx' ! -name cases.tsv -exec cp {} "$corpus" \;
+      ;;
+    rules)
+      length=400
+      printf 'slots,Mon,Tue\nseats,Mon,3\nsize,ALG,2\nfixed,BIO,Tue\nnot,1,Mon\ntogether,CHE,2\n' >"$corpus/table"
+      echo '{"colors": ["Mon", "Tue"], "capacity": {"Mon": 3}, "sizes": {"ALG": 2}, "allowed": {"BIO": ["Tue"]}, "together": [["CHE", "2"]]}' >"$corpus/json"
+      ;;
+    coloring)
+      length=400
+      cp crates/robcol-cli/tests/inputs/{v,c}-*.{csv,json} crates/robcol-cli/tests/stored/v1/*.result.json "$corpus"
       ;;
     workbook) cp .ci/fuzz/sheet.xml "$corpus" ;;
     certificate)

@@ -8,10 +8,11 @@ cd "$(dirname "$0")/.."
 scripts/setup.sh
 target=${CARGO_TARGET_DIR:-$PWD/target}
 
-# A profile of its own would compile HiGHS a second time.
+# A profile of its own would compile HiGHS a second time. The runner gives the tests a time limit.
 checked=(--release --locked --workspace
   --config 'profile.release.overflow-checks=true'
-  --config 'profile.release.package."*".overflow-checks=false')
+  --config 'profile.release.package."*".overflow-checks=false'
+  --config "target.'cfg(unix)'.runner=['$PWD/scripts/time-limited.py']")
 needs_data=results_match_the_reference_values
 
 if [ "$#" -gt 0 ]; then
@@ -35,4 +36,4 @@ done
 PYTHONPATH="$target/package-under-test" "$python/pytest" --quiet
 
 # Overflow checks are slow, so the program that stays behind is the usual one.
-cargo build --release --locked
+cargo build --release --locked --workspace --bin robcol

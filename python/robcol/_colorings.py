@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, Union
 
 from . import _files
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._instance import Instance
 from ._result import Result
 from ._rules import color_in_json
@@ -85,7 +85,10 @@ def _is_missing(color: Any) -> bool:
 def start_colors(instance: Instance, start: Coloring) -> list[int]:
     """Each vertex's color in a start."""
     own = stated(instance, start)
-    colors = own.colors if own.file is None else instance._source.read_coloring(own.file)
+    colors = own.colors
+    if own.file is not None:
+        colors, warnings = instance._source.read_coloring(own.file)
+        warn(warnings)
     if colors is None:
         raise InputError(f"the start is not valid: {own.problem or 'it has no coloring'}")
     return colors

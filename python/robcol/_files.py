@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import gzip
 import os
 import shutil
+import stat
 from collections.abc import Collection
 from typing import IO, Union
 
@@ -13,6 +15,8 @@ from ._errors import InputError
 
 Path = Union[str, "os.PathLike[str]"]
 Readable = Union[Path, IO[bytes], IO[str]]
+
+_WRITE_PERMISSIONS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def is_readable(value: object) -> bool:
@@ -47,11 +51,19 @@ def check_writable(path: Path) -> None:
     folder = os.path.dirname(os.path.realpath(name))
     if os.path.isdir(name) or not os.access(name if os.path.exists(name) else folder, os.W_OK):
         raise OSError(f"{name}: cannot be written")
+    _refuse_read_only(name)
+
+
+def _refuse_read_only(name: str) -> None:
+    """Replacing a file needs no right to write it, and the superuser has that right anyway."""
+    if os.path.isfile(name) and not os.stat(name).st_mode & _WRITE_PERMISSIONS:
+        raise PermissionError(errno.EACCES, "cannot be written: it is read-only", name)
 
 
 def save(path: Path, data: bytes) -> None:
     """Replace the file, gzipped if its name says so."""
     name = os.fsdecode(path)
+    _refuse_read_only(name)
     if name.lower().endswith(".gz"):
         data = gzip.compress(data, compresslevel=2, mtime=0)
     if os.path.exists(name) and not os.path.isfile(name):

@@ -17,7 +17,7 @@ from ._errors import InputError, warn
 from ._instance import Instance, count_and_names
 from ._keywords import NamedColors, decimal_text, word
 from ._parts import Vertex, encodable
-from ._reading import Columns, of_text, roles
+from ._reading import Columns, Where, filters, of_text, roles
 
 
 def from_pandas(
@@ -26,6 +26,7 @@ def from_pandas(
     colors: NamedColors | None = None,
     from_: str | None = None,
     column: Columns | None = None,
+    where: Where = None,
     penalty: str | None = None,
     combine: str | None = None,
     list: str = "none",
@@ -43,8 +44,8 @@ def from_pandas(
         from_: What the table holds, if its headings do not say: "pairs", "enrolments", "edges",
             "weights" or "distances".
         column: What columns hold, by their labels, such as `{"student": "Roll No"}`.
-        penalty, combine, list, threshold: As in `read`. Text in a cell is split only if `list` says
-            how.
+        where, penalty, combine, list, threshold: As in `read`. Text in a cell is split only if `list`
+            says how.
     """
     if not (hasattr(table, "columns") and hasattr(table, "iloc")):
         raise TypeError(f"expected a pandas DataFrame, not {type(table).__name__}")
@@ -52,6 +53,7 @@ def from_pandas(
     keywords = {"from": from_, "penalty": penalty, "combine": combine, "list": list}
     given: dict[str, Any] = {key: word(key, value) for key, value in keywords.items() if value}
     given["column"] = [(role, _selector(table, label)) for role, label in roles(column)]
+    given["where"] = filters(where)
     given |= {"header": "1", "decimal": "point", "exact_names": True}
     text = _Text(table)
     count, names = count_and_names(colors, {})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Literal, Union
 
 from . import _files, _rules
@@ -14,6 +14,7 @@ from ._parts import encodable
 from ._rules import Capacity, RuleSource
 
 Columns = Mapping[str, Union[Hashable, list[Hashable]]]
+Where = Union[str, Iterable[str], Mapping[Any, Any], None]
 
 
 def of_text(
@@ -42,6 +43,19 @@ def roles(column: Columns | None) -> list[tuple[str, Any]]:
     ]
 
 
+def filters(where: Where) -> list[str]:
+    """Each condition as the command takes it."""
+    if where is None:
+        return []
+    if isinstance(where, Mapping):
+        return [
+            f"{heading}={value}"
+            for heading, values in where.items()
+            for value in (values if isinstance(values, (list, tuple, set)) else [values])
+        ]
+    return [where] if isinstance(where, str) else [word("where", own) for own in where]
+
+
 def read(
     file: _files.Readable,
     *,
@@ -49,6 +63,7 @@ def read(
     from_: str | None = None,
     penalty: str | None = None,
     column: Columns | None = None,
+    where: Where = None,
     header: int | Literal["none"] | None = None,
     list: str | None = None,
     combine: str | None = None,
@@ -69,7 +84,10 @@ def read(
         from_: The format, such as "enrolments", "edges", "weights" or "distances".
         penalty: The penalties in place of the file's: "unit", "product", "zero", "probability" or
             "clashes".
-        column: What columns hold, such as `{"student": "Roll No", "exam": 3}`. Numbers count from 1.
+        column: What columns hold, such as `{"student": "Roll No", "exam": 3}`. Numbers count from 1,
+            and "Dept+Number" is two columns that make one name.
+        where: Which rows to read: "Status=Enrolled", "Status!=Dropped", a list of such conditions,
+            or a dictionary from heading to the wanted values.
         header: The line of a table's headings, or "none".
         list: What separates the items within a cell, such as "semicolon", or "none".
         combine: How to make one value of a pair given twice: "max", "min", "mean" or "sum".
@@ -87,6 +105,7 @@ def read(
         key: str(value) for key, value in words.items() if value is not None
     }
     keywords["column"] = [(role, str(heading)) for role, heading in roles(column)]
+    keywords["where"] = filters(where)
     keywords["exact_names"] = bool(exact_names)
     prefix = f"{name}: " if name else ""
     given, keys = _rules.of_file(rules, capacity)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import enum
 import json
+import os
 import sys
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from . import _files, _native
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._instance import Instance
 from ._keywords import whole
 from ._parts import Vertex
@@ -84,7 +85,8 @@ class Result:
         certificate: The proof, if one was asked for.
         clique: More vertices than colors that are all joined, if that is why there is no coloring.
         cause: Why the rules leave no coloring, in words, if that is simple.
-        survival: The chance that the coloring stays valid, if the penalties are of probabilities.
+        survival: The chance that no same-colored pair becomes a conflict, if the penalties are of
+            probabilities. For enrolments, that is the chance of surviving one new conflict.
         threshold: For distances, the one above which pairs were edges.
         least_colors: What was found for `colors="min"`.
     """
@@ -171,8 +173,16 @@ class Result:
         return table
 
     def save(self, path: _files.Path) -> None:
-        """Write it as .json, .csv, .dot, .svg, .html or .txt, gzipped with .gz after that."""
-        _files.save(path, self._render(_files.extension(path, _FORMATS)))
+        """Write it as .json, .csv, .dot, .svg, .html or .txt, gzipped with .gz after that.
+
+        A result without a coloring leaves a table or a picture that has one, with a warning.
+        """
+        format = _files.extension(path, _FORMATS)
+        is_at_risk = self.coloring is None and os.path.isfile(path)
+        if is_at_risk and _native.shows_coloring(format, _files.load(path)[0]):
+            warn([f"{os.fsdecode(path)}: it is left as it was, since this result has no coloring"])
+            return
+        _files.save(path, self._render(format))
 
     def render(self, format: str) -> str:
         """The text that `save` writes for this extension, such as "svg"."""

@@ -36,7 +36,10 @@ class SweepRow:
 
 @dataclass(frozen=True)
 class Bound:
-    """One lower bound. If `cut_short`, it is valid but a limit came first; `reason` is why there is none."""
+    """One lower bound. If `cut_short`, it is valid but a limit came first; `reason` is why there is none.
+
+    If `generated_columns`, the size is that of the columns which were generated, not of the whole model.
+    """
 
     name: str
     value: float | None
@@ -49,6 +52,7 @@ class Bound:
     nonzeros: int | None
     after_root_cuts: float | None
     omits_capacity: bool = False
+    generated_columns: bool = False
 
 
 Row = TypeVar("Row", SweepRow, Bound)

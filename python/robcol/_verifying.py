@@ -8,9 +8,10 @@ from decimal import Decimal
 
 from . import _files, _keywords, _native
 from ._colorings import Coloring, stated
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._instance import Instance, checked
 from ._keywords import Colors, MemoryLimit
+from ._reading import Columns, Where, filters, roles
 from ._result import Certificate, Result, Status
 
 
@@ -52,6 +53,9 @@ def verify(
     certificate: Certificate | _files.Readable | bool | None = None,
     *,
     colors: Colors | None = None,
+    column: Columns | None = None,
+    where: Where = None,
+    coloring_sheet: str | int | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     memory_limit: MemoryLimit = None,
@@ -65,19 +69,30 @@ def verify(
             colors in the vertices' order, or a list of classes.
         certificate: A `Certificate` or its file. By default the result's own; False checks none.
         colors: The number of colors in place of the instance's, or "min".
+        column, where: As in `read`, for a file of colors: such as `{"color": "Date+Start"}`.
+        coloring_sheet: The sheet of that file. By default, the one that has a coloring.
     """
     instance = checked(instance, colors)
     settings = _keywords.settings(time_limit, threads, memory_limit)
     proof = _certificate_file(certificate, result)
-    found, text, exact = _native.verify(instance._source, settings, stated(instance, result), proof)
+    reading = {
+        "column": [(role, str(heading)) for role, heading in roles(column)],
+        "where": filters(where),
+        "sheet": None if coloring_sheet is None else str(coloring_sheet),
+    }
+    found, text, exact = _native.verify(
+        instance._source, settings, stated(instance, result), json.dumps(reading), proof
+    )
+
     values = json.loads(found)
+    warn(values.get("coloring_input", {}).get("warnings", []))
     rigidity, bound = (None if value is None else Decimal(value) for value in exact)
     return Findings(
         valid=values["valid"],
         problems=values["problems"],
         status=Status(values["status"]),
-        rigidity=values["rigidity"],
-        lower_bound=values["lower_bound"],
+        rigidity=None if rigidity is None else float(rigidity),
+        lower_bound=None if bound is None else float(bound),
         certificate_checked=values["certificate_checked"],
         too_few_colors=values["too_few_colors"],
         exact_rigidity=rigidity,

@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import signal
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,9 @@ import pytest
 import robcol
 
 ROOT = Path(__file__).parents[2]
+
+# A shell starts a background job with Ctrl-C ignored, and a test sends it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -263,3 +263,29 @@ def test_no_other_library_is_loaded() -> None:
     script = "import robcol, sys; robcol.solve(robcol.Instance(3, colors=2)); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "robcol" in loaded and not {"numpy", "scipy", "pandas", "networkx"} & set(loaded)
+
+
+INPUTS = Path(__file__).parents[2] / "crates/robcol-cli/tests/inputs"
+
+
+def test_rows_are_chosen_and_columns_joined() -> None:
+    dropped = INPUTS / "e-dropped.csv"
+    with pytest.warns(robcol.InputWarning, match='where="Status=Enrolled"'):
+        robcol.read(dropped, colors=3)
+    halves = pandas.read_csv(INPUTS / "e-two-exam-columns.csv")
+    for instance in [
+        robcol.read(dropped, colors=3, where="Status=Enrolled"),
+        robcol.read(dropped, colors=3, where=["Status!=Dropped", "Status!=Withdrawn"]),
+        robcol.from_pandas(pandas.read_csv(dropped), colors=3, where={"Status": "Enrolled"}),
+        robcol.from_pandas(halves, colors=3, column={"exam": "Dept+Number"}),
+    ]:
+        assert (len(instance.vertices), len(instance.edges)) == (6, 6)
+
+
+def test_a_coloring_has_its_own_columns_and_sheet() -> None:
+    instance = robcol.read(INPUTS / "base.csv", colors=4, penalty="product")
+    with pytest.raises(robcol.InputError, match=r'column={"color": "Day\+Slot"}'):
+        robcol.verify(instance, INPUTS / "v-day-slot.csv")
+    by_columns = robcol.verify(instance, INPUTS / "v-day-slot.csv", column={"color": "Day+Slot"})
+    by_sheet = robcol.verify(instance, INPUTS / "v-two-sheets.xlsx", coloring_sheet="List")
+    assert by_columns.rigidity == by_sheet.rigidity == 14

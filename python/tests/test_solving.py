@@ -145,3 +145,17 @@ def test_the_command_can_start_itself_for_a_suite(folder: Path) -> None:
     Path("suite.toml").write_text(suite)
     command("bench", "suite.toml")
     assert json.loads(Path("suite.jsonl").read_text())["rigidity"] == 0.0775
+
+
+def test_saving_loses_no_file(folder: Path) -> None:
+    exams = robcol.read("instances/exams.json")
+    robcol.solve(exams).save("t.csv")
+    table = (folder / "t.csv").read_bytes()
+    with pytest.warns(robcol.InputWarning, match="left as it was"):
+        robcol.solve(exams, colors=2).save("t.csv")
+
+    (folder / "t.csv").chmod(0o444)
+    for save in [robcol.solve(exams, colors=5).save, exams.save]:
+        with pytest.raises(PermissionError, match="read-only"):
+            save("t.csv")
+    assert (folder / "t.csv").read_bytes() == table

@@ -1,17 +1,11 @@
-//! Every reader of instances, rules and colorings. What is accepted must survive being written and read.
+//! Every reader of instances. What is accepted must survive being written and read.
 
 #![no_main]
 
-use std::sync::LazyLock;
-
-use robcol_core::{Instance, InstanceBuilder};
 use robcol_formats::{
-    Column, Combine, Content, Format, Header, InstanceFormat, ListSeparator, PenaltyRule,
+    Column, Combine, Content, Filter, Format, Header, InstanceFormat, ListSeparator, PenaltyRule,
     ReadOptions, Role,
 };
-
-static SMALL: LazyLock<Instance> =
-    LazyLock::new(|| InstanceBuilder::new(6).unwrap().build(4).unwrap().0);
 
 /// The length chooses the options, so that plain sample files can be seeds.
 fn options(length: usize) -> ReadOptions {
@@ -23,9 +17,11 @@ fn options(length: usize) -> ReadOptions {
     options.combine = Combine::ALL.get(length % 11).copied();
     options.header = [Header::Absent, Header::Line(1), Header::Line(2)].get(length % 17).copied();
     if length.is_multiple_of(7) {
-        let heading = ["1", "2..", "none", "3"][length / 7 % 4];
+        let heading = ["1", "2..", "none", "3", "2+3"][length / 7 % 5];
         options.columns.push(Column::new(Role::ALL[length / 7 % Role::ALL.len()], heading));
     }
+    let filter = ["3!=0", "Status=Enrolled"].get(length % 19);
+    options.filters.extend(filter.and_then(|text| text.parse::<Filter>().ok()));
     options
 }
 
@@ -38,14 +34,6 @@ fn has_large_count(bytes: &[u8]) -> bool {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if has_large_count(bytes) {
         return;
-    }
-    if bytes.len().is_multiple_of(3) {
-        let _ = robcol_formats::read_result(bytes, &SMALL);
-    }
-    if let Ok(rules) = robcol_formats::StatedRules::read(bytes)
-        && let Ok((ruled, _)) = rules.add_to(SMALL.clone(), None)
-    {
-        robcol_core::Plain::new(&ruled).unwrap();
     }
     let name = if bytes.len().is_multiple_of(13) { "fuzz.stu" } else { "fuzz" };
     let loaded = robcol_formats::read(bytes, name.as_ref(), &options(bytes.len()));

@@ -7,7 +7,7 @@ use crate::exact::exact;
 use crate::limits::Run;
 use crate::outline::{Effect, Outline};
 use crate::verdict::{Verdict, ensure, located};
-use crate::{Case, Rule, parts};
+use crate::{Case, Claim, Rule, parts};
 
 /// What a related pair can take in a case's instance, in a part of it, and while they are made.
 const PAIR_BYTES: usize = 96;
@@ -30,10 +30,11 @@ pub(crate) fn check(instance: &Instance, bound: Cost, cases: &[Case], run: &Run)
         let _copies = run.reserve(pairs * PAIR_BYTES)?;
         // No coloring obeys decisions that put an edge inside a class.
         let Some(case) = instance.decided(&outline.decisions(index)) else { return Ok(()) };
-        if matches!(cases[index], Case::Empty(_)) {
-            return parts::check_no_coloring(&case.instance.without_penalties(), own, run);
-        }
-        parts::check_sum(&case.instance, (exact(bound) - case.paid).get()?, own, run)
+        let claim = match cases[index] {
+            Case::Empty(_) => Claim::Infeasible,
+            _ => Claim::LowerBound(bound),
+        };
+        parts::check_claim(&case.instance, case.paid, claim, own, run)
     };
     run.all(cases.len(), |index| located(check_case(index), "case", index))
 }

@@ -386,7 +386,14 @@ impl Certificate {
     }
 
     /// Writes the certificate as JSON.
-    pub fn write_json(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        Ok(serde_json::to_writer(out, self)?)
+    pub fn write_json(&self, mut out: impl std::io::Write) -> std::io::Result<()> {
+        self.write_buffered(&mut out)
+    }
+
+    /// It is not generic, so that it is compiled and optimized here, and not in each caller.
+    fn write_buffered(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        let mut buffered = std::io::BufWriter::new(out);
+        serde_json::to_writer(&mut buffered, self)?;
+        std::io::Write::flush(&mut buffered)
     }
 }

@@ -30,7 +30,6 @@ pub use certificate::{
     Case, Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Row, Rule, Step,
     TooFew, VERSION, Variable,
 };
-use exact::exact;
 pub use limits::Limits;
 use limits::Run;
 use robcol_core::{Cost, Instance, Plain, Stop};
@@ -93,6 +92,19 @@ pub fn check_within(
     })
 }
 
+/// Checks a claim about the instance of one case, just as the rule [`Rule::Cases`] will. That instance's
+/// only rule is a class limit. This is for joining a proof in parts, and is no part of the promised interface.
+#[doc(hidden)]
+pub fn check_case(
+    instance: &Instance,
+    claim: Claim,
+    parts: &[Part],
+    limits: &Limits,
+    stop: &Stop,
+) -> Result<(), CheckError> {
+    Run::start(limits, stop, |run| parts::check_claim(instance, 0, claim, parts, run))
+}
+
 fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Verdict {
     let stated = (certificate.vertices, certificate.colors, certificate.unit_exponent);
     let actual = (instance.vertex_count(), instance.colors(), instance.unit().exponent());
@@ -127,11 +139,5 @@ fn check_parts(instance: &Instance, paid: Cost, certificate: &Certificate, run: 
         ensure(*colors > 0, || "too_few needs at least one color".into())?;
         parts::check_no_coloring(&instance.without_penalties().with_colors(*colors), parts, run)?;
     }
-    let parts = &certificate.parts;
-    match certificate.claim {
-        Claim::Infeasible => parts::check_no_coloring(&instance.without_penalties(), parts, run),
-        Claim::LowerBound(claimed) => {
-            parts::check_sum(instance, (exact(claimed) - paid).get()?, parts, run)
-        }
-    }
+    parts::check_claim(instance, paid, certificate.claim, &certificate.parts, run)
 }

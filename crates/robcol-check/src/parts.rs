@@ -1,14 +1,28 @@
 //! Parts: bounds on induced subgraphs, each by one rule, and their sum.
 
-use robcol_core::Instance;
+use robcol_core::{Cost, Instance};
 
-use crate::exact::Exact;
+use crate::exact::{Exact, exact};
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
 use crate::{
-    Part, Rule, balance, branching, cases, clauses, elimination, enumeration, factored, overfull,
-    reduced, semidefinite, tree,
+    Claim, Part, Rule, balance, branching, cases, clauses, elimination, enumeration, factored,
+    overfull, reduced, semidefinite, tree,
 };
+
+/// Checks a claim about colorings that each cost `paid` more than they do in the instance.
+pub(crate) fn check_claim(
+    instance: &Instance,
+    paid: Cost,
+    claim: Claim,
+    parts: &[Part],
+    run: &Run,
+) -> Verdict {
+    match claim {
+        Claim::Infeasible => check_no_coloring(&instance.without_penalties(), parts, run),
+        Claim::LowerBound(bound) => check_sum(instance, (exact(bound) - paid).get()?, parts, run),
+    }
+}
 
 /// Checks that every valid coloring of the instance costs at least `claimed`.
 pub(crate) fn check_sum(instance: &Instance, claimed: i128, parts: &[Part], run: &Run) -> Verdict {

@@ -1,5 +1,7 @@
 //! Exit codes, and which errors earn which.
 
+use std::fmt;
+
 use robcol::{CheckError, Error, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +24,18 @@ impl From<Status> for Exit {
     }
 }
 
+/// The rules plainly leave no coloring, for this reason, and so there is nothing to work on.
+#[derive(Debug)]
+pub struct NoColoring(pub String);
+
+impl fmt::Display for NoColoring {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "there is no coloring, and nothing to split: {}", self.0)
+    }
+}
+
+impl std::error::Error for NoColoring {}
+
 /// Prints the error, and returns its exit code.
 pub fn report(error: &anyhow::Error) -> Exit {
     let library = error.downcast_ref::<Error>();
@@ -31,6 +45,7 @@ pub fn report(error: &anyhow::Error) -> Exit {
     match library {
         Some(error) if error.is_failure() => Exit::SolverFailed,
         Some(error) if error.is_at_limit() => Exit::Unknown,
+        _ if error.is::<NoColoring>() => Exit::Infeasible,
         _ => Exit::BadInput,
     }
 }

@@ -32,15 +32,65 @@ pub struct Contents {
 
 /// Reads JSON, gzipped or not.
 pub fn read_json<T: DeserializeOwned>(path: &Path, settings: &Settings) -> anyhow::Result<T> {
+    serde_json::from_slice(&read_bytes(path, settings)?).with_context(|| damaged(path))
+}
+
+pub fn read_answer(path: &Path, settings: &Settings) -> anyhow::Result<Answer> {
+    Answer::from_json(&read_bytes(path, settings)?).with_context(|| damaged(path))
+}
+
+fn damaged(path: &Path) -> String {
+    format!("{}: it is damaged", path.display())
+}
+
+/// What is parsed from a file takes a few times its size, so that may be a quarter of the memory limit.
+fn read_bytes(path: &Path, settings: &Settings) -> anyhow::Result<Vec<u8>> {
     let bytes = formats::read_bytes_within(open(path)?, settings.memory_limit as u64 / 4);
     let Some(bytes) = bytes.map_err(|error| in_file(path, &error))? else {
         let error = robcol::Error::Check(robcol::CheckError::OutOfMemory);
         return Err(anyhow::Error::new(error).context(path.display().to_string()));
     };
-    serde_json::from_slice(&bytes).with_context(|| format!("{}: it is damaged", path.display()))
+    Ok(bytes)
 }
 
-pub fn write_json(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {
+/// What a file of answers holds.
+pub enum Stored {
+    Missing,
+    Damaged,
+    Whole(Box<Answer>),
+}
+
+impl Stored {
+    /// A file that is too large for the memory limit, or cannot be opened, may well be sound. That is an
+    /// error, so that nothing replaces it.
+    pub fn read(path: &Path, settings: &Settings) -> anyhow::Result<Self> {
+        if !path.exists() {
+            return Ok(Self::Missing);
+        }
+        open(path)?;
+        match read_answer(path, settings) {
+            Ok(answer) => Ok(Self::Whole(Box::new(answer))),
+            Err(error) if error.downcast_ref().is_some_and(robcol::Error::is_at_limit) => {
+                Err(error)
+            }
+            Err(_) => Ok(Self::Damaged),
+        }
+    }
+
+    pub fn answer(self) -> Option<Answer> {
+        match self {
+            Self::Whole(answer) => Some(*answer),
+            Self::Missing | Self::Damaged => None,
+        }
+    }
+}
+
+pub fn write_answer(path: &Path, answer: &Answer) -> anyhow::Result<()> {
+    let file = Files::reading::<&Path>([]).destination(path)?;
+    file.write(|out| answer.write_json(out))
+}
+
+fn write_json(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {
     let file = Files::reading::<&Path>([]).destination(path)?;
     file.write(|out| Ok(serde_json::to_writer(out, value)?))
 }
@@ -61,14 +111,7 @@ fn write_problem(out: impl Write, problem: &Problem) -> io::Result<()> {
 pub fn as_stored(problem: &Problem) -> anyhow::Result<Problem> {
     let mut text = Vec::new();
     write_problem(&mut text, problem)?;
-    let stored = read_problem(&text[..])?;
-    let (given, own) = (&problem.instance, &stored.instance);
-    let rounds_alike = !given.is_rounded() || given.product() == own.product();
-    ensure!(
-        given.unit() == own.unit() && rounds_alike,
-        "its penalties have another unit in JSON, so no certificate would fit: convert it to JSON, and split that"
-    );
-    Ok(stored)
+    Ok(read_problem(&text[..])?)
 }
 
 /// The line of `jobs.txt` for a part.
@@ -110,8 +153,12 @@ impl Folder {
         self.0.join(BEST)
     }
 
+    pub fn instance(&self) -> PathBuf {
+        self.0.join(INSTANCE)
+    }
+
     pub fn problem(&self) -> anyhow::Result<Problem> {
-        let path = self.0.join(INSTANCE);
+        let path = self.instance();
         read_problem(open(&path)?).map_err(|error| about(&path, error))
     }
 
@@ -168,15 +215,18 @@ impl Folder {
         let mut files = Files::reading::<&Path>([]);
         let file = files.destination(&self.0.join(INSTANCE))?;
         file.write(|out| write_problem(out, problem))?;
-        write_json(&self.start(), &plan.start)?;
+        write_answer(&self.start(), &plan.start)?;
         let news: Answer = plan.whole.news(plan.start.coloring().as_ref());
-        write_json(&self.best(), &news)?;
+        write_answer(&self.best(), &news)?;
         let digits = plan.jobs.len().to_string().len();
         let named =
             (1..).zip(plan.jobs).map(|(number, job)| (format!("part-{number:0digits$}"), job));
         let contents = Contents { whole: plan.whole, parts: named.collect() };
         for (name, job) in &contents.parts {
-            write_json(&self.part(name), job)?;
+            // The folder is new, so nothing can be lost, and waiting for the disk each time takes seconds.
+            let path = self.part(name);
+            fs::write(&path, serde_json::to_vec(job)?)
+                .with_context(|| format!("{}: cannot be written", path.display()))?;
         }
         write_json(&self.0.join(CONTENTS), &contents)?;
         let lines: String = contents.parts.iter().map(|(name, _)| command(name) + "\n").collect();

@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, ensure};
 use clap::Args;
 use robcol::formats::{
-    self, Column, Combine, DecimalMark, ErrorKind, Format, FormatError, Header, ListSeparator,
-    PenaltyRule, ReadOptions, StatedRules,
+    self, Column, Combine, DecimalMark, ErrorKind, Filter, Format, FormatError, Header,
+    ListSeparator, PenaltyRule, ReadOptions, StatedResult, StatedRules,
 };
-use robcol::{Colors, Decimal, Error, Problem, Settings, Source};
+use robcol::{Coloring, Colors, Decimal, Error, Problem, Settings, Source};
 
 use crate::arguments::{colors, one_of};
 use crate::output::tell;
 use crate::spelling::FLAGS;
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
 pub struct InputFlags {
     /// The number of colors, in place of the file's; or min, for the least that has a coloring
@@ -25,7 +25,7 @@ pub struct InputFlags {
     format: FormatFlags,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
 pub struct FormatFlags {
     /// The format [default: by content and extension]
@@ -34,11 +34,15 @@ pub struct FormatFlags {
     /// The penalties, in place of the file's [default: unit for graphs, probability for enrolments]
     #[arg(long, value_name = "RULE", value_parser = one_of(PenaltyRule::ALL, PenaltyRule::name))]
     penalty: Option<PenaltyRule>,
-    /// What a column holds, such as 'student=Roll No', exam=3 or exam=2.. for all from the second.
-    /// The roles are student, exam, a, b, penalty, probability, weight, distance, conflict, shared and
+    /// What a column holds, such as 'student=Roll No', exam=3, exam=2.. for all from the second, or
+    /// exam=Dept+Number for two that make one name. The roles are student, exam, a, b, penalty, probability, weight, distance, conflict, shared and
     /// name, and in a coloring vertex and color. May be repeated
     #[arg(long, value_name = "ROLE=HEADING")]
     column: Vec<Column>,
+    /// Read only the rows with this value, such as Status=Enrolled; 'Status!=Dropped' leaves rows out.
+    /// May be repeated
+    #[arg(long = "where", value_name = "HEADING=VALUE")]
+    filters: Vec<Filter>,
     /// The line of a table's headings, or none
     #[arg(long, value_name = "LINE")]
     header: Option<Header>,
@@ -67,6 +71,47 @@ pub struct FormatFlags {
     /// The most that the sizes in one color may add up to. A size is 1, or an exam's head count
     #[arg(long, value_name = "N")]
     capacity: Option<u64>,
+}
+
+/// For the commands that read a coloring beside the instance.
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct ColoringFlags {
+    /// The sheet of the coloring's workbook, by name or number [default: the one that has a coloring]
+    #[arg(long, value_name = "SHEET")]
+    coloring_sheet: Option<String>,
+}
+
+impl ColoringFlags {
+    /// Reads a result or a coloring, and tells of its warnings. The outer error is that of opening it.
+    pub fn read(
+        &self,
+        path: &Path,
+        source: &Source,
+    ) -> anyhow::Result<Result<StatedResult, FormatError>> {
+        let mut options = source.result_options();
+        options.sheet = self.coloring_sheet.clone().or(options.sheet);
+        let stated = source.read_result_with(open(path)?, &options);
+
+        let reading = stated.iter().flat_map(|stated| &stated.reading);
+        for warning in reading.flat_map(|reading| &reading.warnings) {
+            tell(format_args!("warning: {}: {warning}", shown(path)));
+        }
+        Ok(stated)
+    }
+
+    /// A valid coloring to start from.
+    pub fn read_start(&self, path: &Path, source: &Source) -> anyhow::Result<Coloring> {
+        let stated = self.read(path, source)?.map_err(|error| in_file(path, &error))?;
+        let coloring = stated
+            .coloring
+            .ok_or_else(|| anyhow!("{}: there is no coloring in it to start from", shown(path)))?;
+        if source.colors().is_some() {
+            let invalid = || format!("{}: not a valid start", shown(path));
+            source.outline()?.rigidity(&coloring).with_context(invalid)?;
+        }
+        Ok(coloring)
+    }
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -110,6 +155,21 @@ impl InputFlags {
         self.format.read(path, self.colors)
     }
 
+    /// [`InputFlags::read`], where a filter may be for the coloring alone.
+    pub fn read_beside_coloring(&self, path: &Path) -> anyhow::Result<Source> {
+        let mut options = self.format.options();
+        options.filters_may_miss = true;
+        self.format.read_with(path, options, self.colors)
+    }
+
+    pub fn filters(&self) -> &[Filter] {
+        &self.format.filters
+    }
+
+    pub fn are_all_absent(&self) -> bool {
+        *self == Self::default()
+    }
+
     pub fn rules_file(&self) -> Option<&PathBuf> {
         self.format.rules_file()
     }
@@ -123,8 +183,16 @@ impl InputFlags {
 
 impl FormatFlags {
     pub fn read(&self, path: &Path, colors: Option<Colors>) -> anyhow::Result<Source> {
+        self.read_with(path, self.options(), colors)
+    }
+
+    fn read_with(
+        &self,
+        path: &Path,
+        mut options: ReadOptions,
+        colors: Option<Colors>,
+    ) -> anyhow::Result<Source> {
         let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
-        let mut options = self.options();
         options.rules = self.stated_rules(path)?;
         let source = Source::read(open(path)?, hint, &options, colors).map_err(|error| {
             let is_in_rules = matches!(&error, Error::Format(own) if own.kind == ErrorKind::Rules);
@@ -164,6 +232,7 @@ impl FormatFlags {
         options.format = self.from;
         options.penalty = self.penalty;
         options.columns.clone_from(&self.column);
+        options.filters.clone_from(&self.filters);
         options.header = self.header;
         options.list = self.list;
         options.combine = self.combine;

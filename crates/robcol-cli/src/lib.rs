@@ -2,8 +2,7 @@
 //!
 //! It is a library only so that the Python package can install the same command.
 
-#![forbid(unsafe_code)]
-
+mod allocator;
 mod arguments;
 mod bench;
 mod commands;
@@ -20,6 +19,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+pub use crate::allocator::fit_address_space;
 use crate::exit::Exit;
 
 /// An exact solver for the robust coloring problem
@@ -136,6 +136,7 @@ fn dispatch(
 ///
 /// `program` is the words that start this command again, as `bench` does for each run.
 pub fn run(program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    fit_address_space();
     let words = [OsString::from("robcol")].into_iter().chain(arguments.iter().cloned());
     let cli = Cli::from_arg_matches(&command_line().get_matches_from(words))
         .unwrap_or_else(|error| error.exit());

@@ -35,18 +35,19 @@ pub fn tell(line: impl Display) {
 }
 
 /// Writes every file and then prints, even if one of them fails. The first failure is returned.
-pub fn deliver<T: Copy>(
-    files: &[(Destination, T)],
+pub fn deliver<'a, T: Copy + 'a>(
+    files: impl IntoIterator<Item = &'a (Destination, T)>,
     write: impl Fn(&mut dyn Write, T) -> io::Result<()>,
     printed: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> anyhow::Result<()> {
     let mut results: Vec<_> =
-        files.iter().map(|(file, kind)| file.write(|out| write(out, *kind))).collect();
+        files.into_iter().map(|(file, kind)| file.write(|out| write(out, *kind))).collect();
     results.push(to_standard_output(printed));
     results.into_iter().collect()
 }
 
-/// [`deliver`] for a result, which is printed as JSON or as a summary.
+/// [`deliver`] for a result, which is printed as JSON or as a summary. One without a coloring leaves a
+/// table or a picture that has one.
 pub fn deliver_report(
     report: &Report,
     files: &[(Destination, ResultFormat)],
@@ -56,7 +57,19 @@ pub fn deliver_report(
         true => report.write(out, ResultFormat::Json),
         false => out.write_all(report.summary().as_bytes()),
     };
-    deliver(files, |out, format| report.write(out, format), printed)
+
+    let mut replaced = Vec::new();
+    for entry @ (file, format) in files {
+        if report.has_coloring() || !file.shows_coloring(*format) {
+            replaced.push(entry);
+        } else {
+            let path = file.path.display();
+            tell(format_args!(
+                "warning: {path}: it is left as it was, since this run has no coloring"
+            ));
+        }
+    }
+    deliver(replaced, |out, format| report.write(out, format), printed)
 }
 
 /// Removes the file being written, when the process is about to be ended.
@@ -121,6 +134,20 @@ impl Files {
         paths.iter().map(|path| Ok((self.destination(path)?, by_extension(path, known)?))).collect()
     }
 
+    /// A certificate may go to standard output, unless JSON is printed there.
+    pub fn certificate_destination(
+        &mut self,
+        path: &Path,
+        prints_json: bool,
+    ) -> anyhow::Result<Destination> {
+        let file = self.destination(path)?;
+        ensure!(
+            !(prints_json && file.is_standard_output()),
+            "--json and --certificate cannot share standard output: give the certificate a file"
+        );
+        Ok(file)
+    }
+
     pub fn destination(&mut self, path: &Path) -> anyhow::Result<Destination> {
         if is_standard_stream(path) {
             return Ok(Destination { path: path.into(), target: path.into() });
@@ -165,6 +192,12 @@ impl Destination {
     pub fn is_standard_output(&self) -> bool {
         is_standard_stream(&self.path)
             || ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&&*self.path)
+    }
+
+    /// Whether it is now a table or a picture of a coloring.
+    fn shows_coloring(&self, format: ResultFormat) -> bool {
+        !self.is_device()
+            && fs::File::open(&self.target).is_ok_and(|file| format.shows_coloring(file))
     }
 
     fn temporary(&self) -> io::Result<tempfile::NamedTempFile> {

@@ -1,6 +1,6 @@
 //! Colorings, and their rigidity.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::{Capacity, Cost, Instance};
 
@@ -83,22 +83,12 @@ impl Instance {
     /// The total penalty of the same-colored pairs, if the coloring is valid. Where the instance
     /// [is rounded](Instance::is_rounded), [`Instance::exact_rigidity`] can be higher.
     pub fn rigidity(&self, coloring: &Coloring) -> Result<Cost, ColoringError> {
+        if let Some(error) = self.violations(coloring).next() {
+            return Err(error);
+        }
+
         let colors = coloring.colors();
-        let (found, expected) = (colors.len(), self.vertex_count());
-        if found != expected {
-            return Err(ColoringError::WrongSize { found, expected });
-        }
-        let (used, allowed) = (coloring.class_count(), self.colors);
-        if used > allowed {
-            return Err(ColoringError::TooManyColors { used, allowed });
-        }
-        let mut conflicts = self.edges().filter(|&(u, v)| colors[u] == colors[v]);
-        if let Some((u, v)) = conflicts.next() {
-            let [u, v] = [u, v].map(|end| self.in_message(end));
-            return Err(ColoringError::Conflict { u, v, count: 1 + conflicts.count() });
-        }
-        self.check_rules(coloring)?;
-        let mut class_weights = vec![0; used];
+        let mut class_weights = vec![0; coloring.class_count()];
         let mut rigidity = 0;
         for (v, &color) in colors.iter().enumerate() {
             rigidity += self.factor * self.weights[v] * class_weights[color];
@@ -112,45 +102,88 @@ impl Instance {
         Ok(rigidity)
     }
 
-    /// The first rule that the coloring breaks. It has a color for each vertex, and all are below k.
-    fn check_rules(&self, coloring: &Coloring) -> Result<(), ColoringError> {
-        let (rules, colors) = (&self.rules, coloring.colors());
-        if let Some((&v, allowed)) =
-            rules.allowed.iter().find(|(v, own)| !own.contains(&colors[**v]))
-        {
-            let allowed: Vec<_> =
-                allowed.iter().map(|&color| self.color_in_message(color)).collect();
-            return Err(ColoringError::NotAllowed {
+    /// Everything that is wrong with the coloring: its number of colors, and then each broken edge and rule.
+    /// One of the wrong size has only that wrong with it.
+    pub fn violations<'a>(
+        &'a self,
+        coloring: &'a Coloring,
+    ) -> impl Iterator<Item = ColoringError> + 'a {
+        let colors = coloring.colors();
+        let (found, expected) = (colors.len(), self.vertex_count());
+        let wrong_size =
+            (found != expected).then_some(ColoringError::WrongSize { found, expected });
+
+        let others = wrong_size.is_none().then(|| {
+            let (used, allowed) = (coloring.class_count(), self.colors);
+            let too_many =
+                (used > allowed).then_some(ColoringError::TooManyColors { used, allowed });
+            too_many
+                .into_iter()
+                .chain(self.broken_edges(colors))
+                .chain(self.barred_colors(colors))
+                .chain(self.separated_pairs(colors))
+                .chain(self.overfull_colors(colors))
+        });
+        wrong_size.into_iter().chain(others.into_iter().flatten())
+    }
+
+    fn broken_edges<'a>(&'a self, colors: &'a [usize]) -> impl Iterator<Item = ColoringError> + 'a {
+        let broken = self.edges().filter(|&(u, v)| colors[u] == colors[v]);
+        let count = broken.clone().count();
+        broken.take(count).map(move |(u, v)| ColoringError::Conflict {
+            u: self.in_message(u),
+            v: self.in_message(v),
+            count,
+        })
+    }
+
+    fn barred_colors<'a>(
+        &'a self,
+        colors: &'a [usize],
+    ) -> impl Iterator<Item = ColoringError> + 'a {
+        let barred = self.rules.allowed.iter().filter(|(v, own)| !own.contains(&colors[**v]));
+        barred.map(|(&v, own)| {
+            let allowed: Vec<_> = own.iter().map(|&color| self.color_in_message(color)).collect();
+            ColoringError::NotAllowed {
                 vertex: self.in_message(v),
                 color: self.color_in_message(colors[v]),
                 allowed: allowed.join(", "),
-            });
-        }
-        if let Some([u, v]) = rules.joined_pairs().find(|&[u, v]| colors[u] != colors[v]) {
-            return Err(ColoringError::Separated { u: self.in_message(u), v: self.in_message(v) });
-        }
-        if rules.capacity == Capacity::Unlimited {
-            return Ok(());
-        }
-        let mut loads = vec![0; coloring.class_count()];
-        for (&color, size) in colors.iter().zip(&rules.sizes) {
-            loads[color] += size;
-        }
-        for (v, &color) in colors.iter().enumerate() {
-            if let Some(capacity) = rules.capacity_of(color).filter(|&most| loads[color] > most) {
-                // Where colors are all alike, a coloring does not keep the numbers that it was given.
-                let color_name = match rules.tells_colors_apart() {
-                    true => format!("color {}", self.color_in_message(color)),
-                    false => format!("the color of {}", self.in_message(v)),
-                };
-                return Err(ColoringError::OverCapacity {
-                    color: color_name,
-                    load: loads[color],
-                    capacity,
-                });
             }
+        })
+    }
+
+    fn separated_pairs<'a>(
+        &'a self,
+        colors: &'a [usize],
+    ) -> impl Iterator<Item = ColoringError> + 'a {
+        let separated = self.rules.joined_pairs().filter(|&[u, v]| colors[u] != colors[v]);
+        separated
+            .map(|[u, v]| ColoringError::Separated { u: self.in_message(u), v: self.in_message(v) })
+    }
+
+    /// In the order of their first vertices.
+    fn overfull_colors<'a>(
+        &'a self,
+        colors: &'a [usize],
+    ) -> impl Iterator<Item = ColoringError> + 'a {
+        let has_capacity = self.rules.capacity != Capacity::Unlimited;
+        let limited = if has_capacity { colors } else { &[] };
+        let mut loads = BTreeMap::<usize, u64>::new();
+        for (&color, size) in limited.iter().zip(&self.rules.sizes) {
+            *loads.entry(color).or_default() += size;
         }
-        Ok(())
+
+        limited.iter().enumerate().filter_map(move |(v, &color)| {
+            let load = loads.remove(&color)?;
+            let capacity = self.rules.capacity_of(color).filter(|&capacity| load > capacity)?;
+            // Where colors are all alike, a coloring does not keep the numbers that it was given.
+            let color = if self.rules.tells_colors_apart() {
+                format!("color {}", self.color_in_message(color))
+            } else {
+                format!("the color of {}", self.in_message(v))
+            };
+            Some(ColoringError::OverCapacity { color, load, capacity })
+        })
     }
 
     fn color_in_message(&self, color: usize) -> String {

@@ -272,7 +272,15 @@ impl Instance {
             items.sort_unstable();
             items
         }
-        let neighbors = |&v: &usize| sorted(self.neighbors(v).filter_map(position));
+        // Searches often take all vertices as they are, and then a copy is many times faster.
+        let is_whole = vertices.iter().copied().eq(0..self.vertex_count());
+        let neighbors = |&v: &usize| {
+            if is_whole {
+                self.neighbors[v].clone()
+            } else {
+                sorted(self.neighbors(v).filter_map(position))
+            }
+        };
         let listed =
             |&v: &usize| sorted(self.listed(v).filter_map(|(u, p)| Some((position(u)?, p))));
         Self {

@@ -180,13 +180,30 @@ fn add_implied_edges(instance: &mut Instance, rules: &Rules, capacities: &[u64])
 fn add_anchors(instance: &mut Instance, rules: &Rules, capacities: &[u64]) {
     let n = instance.vertex_count();
     let anchors = n as u32..(n + capacities.len()) as u32;
-    for (color, anchor) in anchors.clone().enumerate() {
-        let is_too_large = |v: usize| rules.has_loads() && rules.sizes[v] > capacities[color];
-        let mut neighbors = Vec::new();
-        for v in (0..n).filter(|&v| !rules.allows(v, color) || is_too_large(v)) {
-            neighbors.push(v as u32);
-            instance.neighbors[v].push(anchor);
+    let least_capacity = capacities.iter().copied().min().unwrap_or(0);
+
+    let mut barred_from = vec![Vec::new(); capacities.len()];
+    for v in 0..n {
+        let size = if rules.has_loads() { rules.sizes[v] } else { 0 };
+        let allowed = rules.allowed.get(&v);
+        if allowed.is_none() && size <= least_capacity {
+            continue;
         }
+        instance.neighbors[v]
+            .reserve_exact(allowed.map_or(0, |own| anchors.len().saturating_sub(own.len())));
+
+        // Allowed colors are in increasing order.
+        let mut upcoming = allowed.into_iter().flatten().peekable();
+        for (color, anchor) in anchors.clone().enumerate() {
+            let is_allowed = allowed.is_none() || upcoming.next_if_eq(&&color).is_some();
+            if !is_allowed || size > capacities[color] {
+                barred_from[color].push(v as u32);
+                instance.neighbors[v].push(anchor);
+            }
+        }
+    }
+
+    for (mut neighbors, anchor) in barred_from.into_iter().zip(anchors.clone()) {
         neighbors.extend(anchors.clone().filter(|&other| other != anchor));
         instance.neighbors.push(neighbors);
         instance.listed.push(Vec::new());

@@ -7,6 +7,9 @@ use std::time::{Duration, Instant};
 
 use crate::StopReason;
 
+/// A look at the clock takes as long as some tens of steps of a tight loop.
+const ITEMS_BETWEEN_LOOKS: usize = 16;
+
 /// Tells a run to stop and return its best. Clones share the signal, so one can be kept as a
 /// handle and cancelled from another thread.
 #[derive(Clone, Debug, Default)]
@@ -63,6 +66,13 @@ impl Stop {
     /// Whether the run should stop.
     pub fn is_raised(&self) -> bool {
         self.reason().is_some()
+    }
+
+    /// The items until the signal rises, which is looked at for every sixteenth. A long loop goes through this.
+    pub fn during<I: IntoIterator>(&self, items: I) -> impl Iterator<Item = I::Item> + use<'_, I> {
+        let in_time =
+            |&(at, _): &(usize, I::Item)| at % ITEMS_BETWEEN_LOOKS != 0 || !self.is_raised();
+        items.into_iter().enumerate().take_while(in_time).map(|(_, item)| item)
     }
 
     /// The time until the deadline, if there is one.

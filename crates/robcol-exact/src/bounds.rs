@@ -33,7 +33,7 @@ pub fn subgraph_bound(instance: &Instance, stop: &Stop) -> Computed {
     let incumbent = Incumbent::new(instance, stop.clone(), 0.0);
     let mut packing = Packing::new(instance, &Options::default(), solve_within);
     let most = SUBGRAPH_EFFORT.min(2_000 * instance.vertex_count().pow(2) as u64);
-    for halvings in (0..8).rev() {
+    for halvings in (0..8).rev().take_while(|_| !stop.is_raised()) {
         if let Err(error) =
             packing.work(&Turn { incumbent: &incumbent, effort: most >> halvings, threads: 1 })
         {

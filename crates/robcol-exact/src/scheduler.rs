@@ -233,3 +233,6 @@ impl Entrant {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -51,6 +51,11 @@ impl Distances {
         self.vertices.vertex_count()
     }
 
+    /// Every pair and its distance, the nearest first.
+    pub fn pairs(&self) -> &[(usize, usize, Decimal)] {
+        &self.pairs
+    }
+
     /// 0 and the distinct distances, in increasing order.
     pub fn thresholds(&self) -> Vec<Decimal> {
         let mut thresholds: Vec<_> =

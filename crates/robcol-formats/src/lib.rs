@@ -6,11 +6,14 @@
 #![forbid(unsafe_code)]
 
 mod coloring;
+mod columns;
 mod delimited;
 mod distances;
 mod error;
+mod filter;
 mod generate;
 mod json;
+mod listing;
 mod naming;
 mod numbers;
 mod read;
@@ -23,10 +26,11 @@ mod workbook;
 mod write;
 
 pub use coloring::{
-    ResultOptions, StatedResult, read_result, read_result_with, write_coloring_csv,
+    ColoringReading, ResultOptions, StatedResult, read_result, read_result_with, write_coloring_csv,
 };
 pub use distances::Distances;
 pub use error::{ErrorKind, FormatError};
+pub use filter::Filter;
 pub use generate::{Gnp, RandomPenalty, renumbered};
 pub use numbers::{DecimalMark, penalty_of_probability};
 pub use read::{

@@ -34,6 +34,8 @@ fn as_fields(all: &[Advice]) -> String {
         let name = match advice.option {
             "from" => "format",
             "column" => "columns",
+            "where" => "filters",
+            "coloring_sheet" => "sheet",
             other => other,
         };
         advice.value.map_or_else(|| name.into(), |value| format!("{name}: {value}"))
@@ -77,7 +79,7 @@ impl Spelling {
 
 /// The marked option that the text starts with, and what follows it. A user's own brackets are none.
 fn leading_advice(text: &str, after_space: bool) -> Option<(Advice<'_>, &str)> {
-    const OPTIONS: [&str; 10] = [
+    const OPTIONS: [&str; 13] = [
         "from",
         "colors",
         "penalty",
@@ -88,6 +90,9 @@ fn leading_advice(text: &str, after_space: bool) -> Option<(Advice<'_>, &str)> {
         "exact_names",
         "sheet",
         "decimal",
+        "where",
+        "rules",
+        "coloring_sheet",
     ];
     let text = if after_space { text.strip_prefix(' ')? } else { text };
     let (inside, after) = text.strip_prefix(OPEN)?.split_once(CLOSE)?;

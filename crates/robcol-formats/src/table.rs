@@ -14,8 +14,8 @@ pub(crate) const MAX_CELLS: usize = 30_000_000;
 /// A spreadsheet takes a cell that starts with one of these for a formula, or changes it.
 const UNSAFE_STARTS: [char; 8] = ['=', '+', '-', '@', '\t', '\r', ' ', '\''];
 /// What a spreadsheet writes into a text file for a formula that has failed.
-const ERROR_VALUES: [&str; 7] =
-    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
+const ERROR_VALUES: [&str; 9] =
+    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"];
 
 /// The text as a CSV cell that spreadsheets show as text, and that our readers restore.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
@@ -85,6 +85,7 @@ pub(crate) enum Kind {
     Number,
     /// A number that is shown as a percentage. Its text is the number itself: 0.25 for 25%.
     Percentage,
+    /// Its text is such as `2031-06-01`, `2031-06-01 09:00` or `09:00`.
     Date,
     ErrorValue,
     /// A formula whose value the workbook does not hold.
@@ -226,6 +227,10 @@ impl<'a> Row<'a> {
         self.cell(column).text
     }
 
+    pub(crate) fn cells(self) -> impl Iterator<Item = Cell<'a>> {
+        (0..self.width()).map(move |column| self.cell(column))
+    }
+
     pub(crate) fn texts(self) -> impl DoubleEndedIterator<Item = &'a str> + Clone {
         (0..self.width()).map(move |column| self.text(column))
     }
@@ -264,6 +269,11 @@ impl<'a> Row<'a> {
     /// A cell that is to be used as a name.
     pub(crate) fn name(self, column: usize) -> Result<&'a str> {
         Ok(restored(self.value(column)?.text))
+    }
+
+    /// A cell that is to be used as the name of a color, which may well be a date.
+    pub(crate) fn label(self, column: usize) -> Result<&'a str> {
+        if self.cell(column).kind == Kind::Date { Ok(self.text(column)) } else { self.name(column) }
     }
 
     /// Gives the error this row's place.

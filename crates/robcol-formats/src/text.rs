@@ -68,7 +68,20 @@ pub fn decode(mut bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> 
     }
     let lone_returns =
         text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
-    Ok(if lone_returns { with_newlines(&text) } else { text })
+    Ok(without_fences(if lone_returns { with_newlines(&text) } else { text }))
+}
+
+/// Empties the two lines of backticks that stay around a file which was copied out of Markdown.
+fn without_fences(text: String) -> String {
+    let is_fence = |line: &str| {
+        // A spreadsheet fills the line up with separators.
+        let line = line.trim().trim_end_matches([',', ';']);
+        line.strip_prefix("```").is_some_and(|language| language.chars().all(char::is_alphanumeric))
+    };
+    if !text.contains("```") {
+        return text;
+    }
+    text.split_inclusive('\n').map(|line| if is_fence(line) { "\n" } else { line }).collect()
 }
 
 /// Text in Latin letters has a zero in every other byte.
@@ -112,6 +125,34 @@ pub(crate) fn folded(name: &str) -> String {
         return plain.to_lowercase();
     }
     plain.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// A heading in lower case, without spaces and punctuation.
+pub(crate) fn letters(heading: &str) -> String {
+    heading
+        .chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// Whether the text is what heads a row or a column of totals.
+pub(crate) fn names_a_total(text: &str) -> bool {
+    matches!(text.to_lowercase().trim_end_matches(':'), "total" | "totals" | "grand total")
+}
+
+/// Whether the text begins with a day in numbers, as `2031-06-01 09:00` and `1/6/31` do.
+pub(crate) fn is_date(text: &str) -> bool {
+    let day = text.split([' ', 'T']).next().unwrap_or_default();
+    ['-', '/', '.']
+        .into_iter()
+        .any(|mark| day.split(mark).count() == 3 && day.split(mark).all(is_digits))
+}
+
+/// Whether the text begins with a time of day, as `9:00 am` and `09:00-11:00` do.
+pub(crate) fn is_time(text: &str) -> bool {
+    let Some((hours, rest)) = text.split_once(':') else { return false };
+    hours.len() <= 2 && is_digits(hours) && rest.get(..2).is_some_and(is_digits)
 }
 
 fn is_digits(text: &str) -> bool {

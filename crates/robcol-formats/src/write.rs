@@ -25,7 +25,17 @@ pub enum InstanceFormat {
 /// [`crate::Loaded`]. An instance too large to be read back is `FileTooLarge`. Only JSON holds rules, and
 /// any other format for an instance that has some is `InvalidInput`.
 pub fn write_instance(
-    out: impl Write,
+    mut out: impl Write,
+    instance: &Instance,
+    from_probabilities: bool,
+    format: InstanceFormat,
+) -> io::Result<Vec<String>> {
+    write_as(&mut out, instance, from_probabilities, format)
+}
+
+/// It is not generic, so that it is compiled and optimized here, and not in each caller.
+fn write_as(
+    out: &mut dyn Write,
     instance: &Instance,
     from_probabilities: bool,
     format: InstanceFormat,

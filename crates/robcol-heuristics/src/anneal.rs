@@ -3,7 +3,7 @@
 //! Where classes are small it hands the proposals to a [`Worm`].
 
 use rand::{Rng, RngExt};
-use robcol_core::{Coloring, Cost, Incumbent};
+use robcol_core::{Coloring, Cost, Incumbent, Stop};
 
 use crate::Random;
 use crate::kempe::Chain;
@@ -96,7 +96,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
             self.stage(0.0, &draws, stage_work, incumbent.bound());
             self.publish(incumbent, false);
         }
-        let (hot, cold) = self.temperatures();
+        let (hot, cold) = self.temperatures(incumbent.stop());
         self.publish(incumbent, true);
         self.best_rigidity = Cost::MAX;
         let mut published = 0;
@@ -141,7 +141,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
     }
 
     /// The first and last temperature, from what vertices pay to leave a local optimum.
-    fn temperatures(&mut self) -> (f64, f64) {
+    fn temperatures(&mut self, stop: &Stop) -> (f64, f64) {
         let table = &*self.table;
         let cheapest_rise = |v: usize| {
             let others = (0..table.k).filter(|&color| color != table.colors()[v]);
@@ -149,7 +149,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
             let rise = |color| Some(table.move_change(v, color).0).filter(|&change| change > 0);
             open.filter_map(rise).min().or_else(|| others.filter_map(rise).min())
         };
-        let mut rises: Vec<Cost> = (0..table.n).filter_map(cheapest_rise).collect();
+        let mut rises: Vec<Cost> = stop.during(0..table.n).filter_map(cheapest_rise).collect();
         rises.sort_unstable();
         let typical = rises.get(rises.len() / 2).map_or(1.0, |&rise| rise as f64);
         let (factor, _) = table.instance.product();

@@ -58,14 +58,18 @@ impl LocalSearch {
             return spent;
         };
         let instance = incumbent.instance();
-        let mut table = MoveTable::new(instance);
-        table.load(start.colors());
+        let Some(mut table) = MoveTable::loaded(instance, start.colors(), incumbent.stop()) else {
+            return spent;
+        };
         let (result, moves) = Annealer::new(&mut table, &mut self.rng).run(incumbent, effort);
         self.last_result = Some(result);
         spent += moves;
         if instance.product().0 > 0 && !instance.has_listed_penalties() {
             // The annealer's last coloring is new ground, and the best one is nearest the goal.
             for start in [None, incumbent.coloring()] {
+                if incumbent.stop().is_raised() {
+                    break;
+                }
                 start.inspect(|start| table.load(start.colors()));
                 spent += rebalance(
                     &mut table,

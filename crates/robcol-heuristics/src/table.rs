@@ -1,7 +1,7 @@
 //! The move table: for each vertex and color, what the vertex would pay there and who blocks it.
 //! Evaluating a move or a swap takes constant time; making one touches only related vertices.
 
-use robcol_core::{ClassLimit, Coloring, Cost, Instance};
+use robcol_core::{ClassLimit, Coloring, Cost, Instance, Stop};
 
 /// The color of a vertex that has none.
 pub(crate) const UNCOLORED: usize = usize::MAX;
@@ -9,7 +9,7 @@ pub(crate) const UNCOLORED: usize = usize::MAX;
 /// Up to this many vertices, listed penalties are also kept in a matrix (8 MB at most).
 const DENSE_VERTICES: usize = 1024;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Slot {
     /// By how much the listed penalties with the class exceed what they would be unlisted.
     listed: Cost,
@@ -30,7 +30,9 @@ pub(crate) struct MoveTable<'a> {
     /// What each class has left of the capacity, if there is one. An overfull class has less than 0.
     rooms: Vec<i64>,
     dense: Vec<Cost>,
-    slots: Vec<Slot>,
+    /// The fields of each [`Slot`]. Zeros in a tuple come from the system only as they are used, where a
+    /// struct would have to be written at once, for seconds if the table is large.
+    slots: Vec<(Cost, u32, u32)>,
     /// How far apart the slots of successive vertices, and of successive colors, are.
     strides: (usize, usize),
     /// The vertices recolored since [`MoveTable::copy_changes`], or `n` of them if there were more.
@@ -70,7 +72,7 @@ impl<'a> MoveTable<'a> {
             factor,
             weights,
             dense,
-            slots: vec![Slot::default(); n * k],
+            slots: vec![(0, 0, 0); n * k],
             colors: vec![UNCOLORED; n],
             classes: vec![Vec::new(); k],
             positions: vec![0; n],
@@ -85,6 +87,15 @@ impl<'a> MoveTable<'a> {
         for (v, &color) in colors.iter().enumerate() {
             self.recolor(v, color);
         }
+    }
+
+    /// A table with these colors, unless `stop` rises first.
+    pub(crate) fn loaded(instance: &'a Instance, colors: &[usize], stop: &Stop) -> Option<Self> {
+        let mut table = Self::new(instance);
+        for (v, &color) in stop.during(colors).enumerate() {
+            table.recolor(v, color);
+        }
+        (!stop.is_raised()).then_some(table)
     }
 
     /// Whether there are many vertices, and each has to do with few others.
@@ -131,7 +142,8 @@ impl<'a> MoveTable<'a> {
 
     #[inline]
     pub(crate) fn slot(&self, v: usize, color: usize) -> Slot {
-        self.slots[v * self.strides.0 + color * self.strides.1]
+        let (listed, blockers, blocker) = self.slots[v * self.strides.0 + color * self.strides.1];
+        Slot { listed, blockers, blocker }
     }
 
     /// What `v` would pay in a class that it is not in.
@@ -273,15 +285,16 @@ impl<'a> MoveTable<'a> {
             self.rooms[color] -= i64::from(sign) * limit.sizes[v] as i64;
         }
         for u in self.instance.neighbors(v) {
-            let slot = &mut self.slots[u * self.strides.0 + color * self.strides.1];
-            slot.blockers = slot.blockers.wrapping_add_signed(sign);
-            slot.blocker ^= v as u32;
+            let (_, blockers, blocker) =
+                &mut self.slots[u * self.strides.0 + color * self.strides.1];
+            *blockers = blockers.wrapping_add_signed(sign);
+            *blocker ^= v as u32;
         }
         let scale = self.factor * self.weights[v];
         for (u, penalty) in self.instance.listed(v) {
             let unlisted = if scale == 0 { 0 } else { scale * self.weights[u] };
-            self.slots[u * self.strides.0 + color * self.strides.1].listed +=
-                Cost::from(sign) * (penalty - unlisted);
+            let (listed, ..) = &mut self.slots[u * self.strides.0 + color * self.strides.1];
+            *listed += Cost::from(sign) * (penalty - unlisted);
         }
     }
 }

@@ -15,12 +15,17 @@ use highs_sys::*;
 use robcol_core::Stop;
 
 use crate::ModelError;
+use crate::digits::{SmallNumbers, is_wide};
 use crate::model::Program;
 
 /// How long a stopped HiGHS gets to hand in its result. Its presolve heeds no interrupt, so after
 /// this its thread is left to end by itself.
 const GRACE: Duration = Duration::from_millis(300);
 const POLL: Duration = Duration::from_millis(10);
+/// HiGHS's presolve and its search for symmetries recurse.
+const STACK_BYTES: usize = 32 << 20;
+/// `HighsModelStatus::kMemoryLimit`, for which the C interface has no name.
+const MODEL_STATUS_OUT_OF_MEMORY: HighsInt = 18;
 
 /// The version of the HiGHS that is compiled in.
 pub fn highs_version() -> String {
@@ -55,6 +60,7 @@ pub(crate) enum Event {
 pub(crate) enum Verdict {
     Optimal,
     Infeasible,
+    OutOfMemory,
     #[default]
     Limit,
 }
@@ -172,6 +178,7 @@ impl Highs {
                 Ok(Verdict::Infeasible)
             }
             MODEL_STATUS_REACHED_TIME_LIMIT..=MODEL_STATUS_REACHED_INTERRUPT => Ok(Verdict::Limit),
+            MODEL_STATUS_OUT_OF_MEMORY => Ok(Verdict::OutOfMemory),
             other => Err(ModelError::Highs(format!("it ended with model status {other}"))),
         }
     }
@@ -227,7 +234,7 @@ impl Job {
     ) -> Result<Ending, ModelError> {
         let (sender, events) = mpsc::channel();
         let listener = Listener { stop: stop.clone(), events: Some(sender.clone()) };
-        let thread = std::thread::Builder::new().stack_size(64 << 20);
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
         let spawned = thread.spawn(move || drop(sender.send(Event::Ended(self.solve(listener)))));
         spawned
             .map_err(|error| ModelError::Highs(format!("no thread could be started: {error}")))?;
@@ -248,16 +255,27 @@ impl Job {
     }
 
     fn solve(self, listener: Listener) -> Result<Ending, ModelError> {
-        let Program { variables, columns, rows, .. } = &*self.program;
-        let objective: Expression =
-            columns.iter().zip(&self.costs).map(|(column, &cost)| cost * column.variable).sum();
-        let mut problem = variables.clone().minimise(objective).using(good_lp::highs);
-        for row in rows {
+        let program = &*self.program;
+        let objective: Expression = (program.columns.iter().zip(&self.costs))
+            .map(|(column, &cost)| cost * column.variable)
+            .sum();
+
+        // A relaxation keeps its rows, since its bound is worked out again from their duals.
+        let SmallNumbers { variables, start, rows: written_out } = if self.relaxed {
+            SmallNumbers { variables: program.variables.clone(), start: None, rows: Vec::new() }
+        } else {
+            SmallNumbers::new(program, self.start)
+        };
+        let kept = program.rows.iter().filter(|row| self.relaxed || !is_wide(row));
+
+        let mut problem = variables.minimise(objective).using(good_lp::highs);
+        for row in kept.cloned().chain(written_out) {
             if listener.stop.is_raised() {
                 return Ok(Ending::default());
             }
-            problem.add_constraint(row.clone());
+            problem.add_constraint(row);
         }
+
         let model =
             problem.try_into_inner().map_err(|error| ModelError::Highs(error.to_string()))?;
         let mut highs = Highs::new(model, listener)?;
@@ -272,7 +290,7 @@ impl Job {
                 "relax the model",
             )?;
         }
-        if let Some(start) = &self.start {
+        if let Some(start) = &start {
             let taken = highs.model.try_set_solution(Some(start), None, None, None);
             taken.map_err(|_| ModelError::Highs("it refused the warm start".into()))?;
         }

@@ -3,6 +3,7 @@
 //! A [`Formulation`] builds a [`Model`] once. Solving, exporting, importing and bounding all work
 //! on that one model, so they cannot drift apart.
 
+mod digits;
 mod files;
 mod formulations;
 mod highs;

@@ -1,7 +1,7 @@
 //! Solving a model with HiGHS. The proof is HiGHS's own, within its tolerances, so the costs are
 //! scaled until those tolerances are far below what `optimal` promises.
 
-use robcol_core::{Cost, Incumbent};
+use robcol_core::{Coloring, Cost, Incumbent};
 
 use crate::highs::{Event, Job, Setting, Verdict};
 use crate::{Model, ModelError};
@@ -34,6 +34,8 @@ pub struct MipSettings {
 pub struct MipRun {
     /// HiGHS proved that there is no coloring.
     pub infeasible: bool,
+    /// HiGHS could get no more memory.
+    pub out_of_memory: bool,
     /// HiGHS's bound when it left the root.
     pub root_bound: Cost,
     /// The nodes of its tree.
@@ -51,19 +53,29 @@ impl Model<'_> {
         settings: &MipSettings,
     ) -> Result<MipRun, ModelError> {
         let mut run = MipRun::default();
+        let mut with_start = true;
         loop {
             let before = incumbent.rigidity();
-            let verdict = self.solve_once(incumbent, settings, &mut run)?;
+            let start = if with_start { incumbent.coloring() } else { None };
+            let verdict = self.solve_once(incumbent, start, settings, &mut run)?;
             if verdict == Verdict::Infeasible && incumbent.rigidity().is_some() {
                 return Err(ModelError::Highs(
                     "it called a model with a known solution infeasible".into(),
                 ));
             }
             run.infeasible = verdict == Verdict::Infeasible;
-            // A scale chosen for a far worse coloring can be too coarse to close the gap.
-            if verdict != Verdict::Optimal || incumbent.is_done() || incumbent.rigidity() == before
-            {
+            run.out_of_memory = verdict == Verdict::OutOfMemory;
+            if verdict != Verdict::Optimal || incumbent.is_done() {
                 return Ok(run);
+            }
+
+            // HiGHS has ended, and the gap is open. With a better coloring, the next run has a finer scale.
+            // Otherwise its presolve may have improved the start, of which it then hands back the original.
+            if incumbent.rigidity() == before {
+                if !with_start || before.is_none() {
+                    return Ok(run);
+                }
+                with_start = false;
             }
         }
     }
@@ -79,6 +91,7 @@ impl Model<'_> {
     fn solve_once(
         &self,
         incumbent: &Incumbent,
+        start: Option<Coloring>,
         settings: &MipSettings,
         run: &mut MipRun,
     ) -> Result<Verdict, ModelError> {
@@ -91,7 +104,7 @@ impl Model<'_> {
             ("random_seed", Setting::Int((settings.seed % i32::MAX as u64) as i32)),
         ];
         options.extend(settings.root_only.then_some(("mip_max_nodes", Setting::Int(1))));
-        let start = incumbent.coloring().map(|coloring| self.encode(&coloring));
+        let start = start.map(|coloring| self.encode(&coloring));
         let job =
             Job { program: self.program.clone(), costs, relaxed: false, start, settings: options };
         let ending = job.run(incumbent.stop(), |event| match event {

@@ -39,7 +39,7 @@ impl Model<'_> {
         let bound = || self.safe_bound(&ending.row_duals, scale);
         Ok(match ending.verdict {
             Verdict::Optimal => LpBound::Optimal(bound()),
-            Verdict::Limit => LpBound::CutShort(bound()),
+            Verdict::Limit | Verdict::OutOfMemory => LpBound::CutShort(bound()),
             Verdict::Infeasible => LpBound::Infeasible,
         })
     }

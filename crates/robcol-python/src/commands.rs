@@ -71,11 +71,20 @@ pub struct Stated {
 }
 
 impl Stated {
-    fn evidence(self, source: &Source) -> PyResult<Evidence> {
+    /// `keywords` say how to read the file, and come before those that the instance was read with.
+    fn evidence(self, source: &Source, keywords: &str) -> PyResult<Evidence> {
         if let Some(colors) = self.colors {
             return Ok(Coloring::new(colors).into());
         }
-        match self.file.map(|file| source.0.read_result(&*file)) {
+
+        let given = options::read_options(keywords)?;
+        let mut options = source.0.result_options();
+        options.columns.retain(|old| given.columns.iter().all(|new| new.role != old.role));
+        options.columns.extend(given.columns);
+        options.filters.extend(given.filters);
+        options.sheet = given.sheet.or(options.sheet);
+
+        match self.file.map(|file| source.0.read_result_with(&*file, &options)) {
             Some(Ok(stated)) => Ok(stated.into()),
             Some(Err(error)) if error.kind == ErrorKind::OtherVertices => {
                 Ok(Evidence::wrong(error.to_string()))
@@ -93,11 +102,12 @@ pub fn verify(
     source: &Source,
     keywords: &str,
     stated: Stated,
+    reading: &str,
     certificate: Option<&[u8]>,
 ) -> PyResult<(String, String, [Option<String>; 2])> {
     let settings = options::settings(keywords)?;
     wait_for_whole(py, &settings.stop, || {
-        let mut evidence = stated.evidence(source)?;
+        let mut evidence = stated.evidence(source, reading)?;
         if let Some(file) = certificate {
             evidence = evidence.with_certificate_file(file, None, &settings).map_err(raised)?;
         }

@@ -23,13 +23,22 @@ fn command_line(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) ->
     py.detach(|| robcol_cli::run(program, arguments))
 }
 
+/// Whether a file with this extension is a table or a picture of a coloring.
+#[pyfunction]
+fn shows_coloring(extension: &str, file: &[u8]) -> bool {
+    let mut formats = robcol_report::ResultFormat::EXTENSIONS.iter();
+    formats.any(|(own, format)| *own == extension && format.shows_coloring(file))
+}
+
 #[pymodule]
 #[pyo3(name = "_native")]
 fn native(module: &Bound<PyModule>) -> PyResult<()> {
+    robcol_cli::fit_address_space();
     module.add("VERSION", robcol::VERSION)?;
     module.add_class::<source::Source>()?;
     module.add_class::<solved::Solved>()?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;
+    module.add_function(wrap_pyfunction!(shows_coloring, module)?)?;
     module.add_function(wrap_pyfunction!(commands::solve, module)?)?;
     module.add_function(wrap_pyfunction!(commands::verify, module)?)?;
     module.add_function(wrap_pyfunction!(commands::bounds, module)?)?;

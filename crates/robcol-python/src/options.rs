@@ -19,13 +19,16 @@ pub const KEYWORDS: Spelling = Spelling(as_keywords);
 /// Such as `from_="enrolments", column={"student": "1", "exam": "2.."}`.
 fn as_keywords(all: &[Advice]) -> String {
     let mut keywords = Vec::new();
-    let mut columns = Vec::new();
+    let mut columns: Vec<(&str, Vec<&str>)> = Vec::new();
     for advice in all {
         let name = if advice.option == "from" { "from_" } else { advice.option };
         match (name, advice.value) {
             ("column", Some(value)) => {
                 let (role, heading) = value.split_once('=').unwrap_or((value, ""));
-                columns.push(format!("{role:?}: {}", Value::from(heading)));
+                match columns.iter_mut().find(|(own, _)| *own == role) {
+                    Some((_, headings)) => headings.push(heading),
+                    None => columns.push((role, vec![heading])),
+                }
             }
             ("exact_names" | "certificate", None) => keywords.push(format!("{name}=True")),
             (_, None) => keywords.push(format!("the keyword {name}")),
@@ -36,7 +39,12 @@ fn as_keywords(all: &[Advice]) -> String {
         }
     }
     if !columns.is_empty() {
-        keywords.push(format!("column={{{}}}", columns.join(", ")));
+        let entry = |(role, headings): &(&str, Vec<&str>)| match headings[..] {
+            [only] => format!("{role:?}: {}", Value::from(only)),
+            _ => format!("{role:?}: {}", Value::from(&headings[..])),
+        };
+        let entries: Vec<_> = columns.iter().map(entry).collect();
+        keywords.push(format!("column={{{}}}", entries.join(", ")));
     }
     keywords.join(", ")
 }
@@ -155,6 +163,8 @@ struct ReadKeywords {
     from: Option<String>,
     penalty: Option<String>,
     column: Vec<(String, String)>,
+    #[serde(rename = "where")]
+    filters: Vec<String>,
     header: Option<String>,
     list: Option<String>,
     combine: Option<String>,
@@ -173,6 +183,9 @@ pub fn read_options(json: &str) -> PyResult<ReadOptions> {
     for (role, heading) in given.column {
         let role = choice("a column's role", &role, Role::ALL, Role::name)?;
         options.columns.push(Column::new(role, heading));
+    }
+    for filter in given.filters {
+        options.filters.push(filter.parse().map_err(|error| bad_input(format!("where: {error}")))?);
     }
     let header = given.header.map(|line| line.parse()).transpose();
     options.header = header.map_err(|error| bad_input(format!("header: {error}")))?;

@@ -286,10 +286,11 @@ impl Source {
         Ok(paid.pairs.iter().map(|pair| (pair.u, pair.v, pair.penalty.to_f64())).collect())
     }
 
-    /// Each vertex's color in a file, if it has a coloring.
-    fn read_coloring(&self, data: &[u8]) -> PyResult<Option<Vec<usize>>> {
+    /// Each vertex's color in a file, if it has a coloring, and the warnings on how it was read.
+    fn read_coloring(&self, data: &[u8]) -> PyResult<(Option<Vec<usize>>, Vec<String>)> {
         let stated = self.0.read_result(data).map_err(raised)?;
-        Ok(stated.coloring.map(|coloring| coloring.colors().to_vec()))
+        let warnings = stated.reading.map(|reading| reading.warnings).unwrap_or_default();
+        Ok((stated.coloring.map(|coloring| coloring.colors().to_vec()), warnings))
     }
 
     /// The file, and what its format could not hold.

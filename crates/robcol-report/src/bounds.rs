@@ -1,6 +1,6 @@
 //! Lower bounds side by side, on one instance or several.
 
-use robcol::{BoundReport, BoundsReport, Instance};
+use robcol::{Bound, BoundReport, BoundsReport, Formulation, Instance};
 use serde_json::{Value, json};
 
 use crate::{Style, Table, cell, percent};
@@ -45,6 +45,9 @@ impl Row {
                 "nonzeros": bound.size.map(|size| size.nonzeros),
                 "after_root_cuts": bound.after_root_cuts,
             });
+            if is_generated(bound) {
+                keys["generated_columns"] = true.into();
+            }
             if bound.omits_capacity {
                 keys["omits_capacity"] = true.into();
             }
@@ -98,14 +101,34 @@ fn table(rows: &[Row], root_cuts: bool) -> Table {
             cell(row.gap(bound).map(percent)),
             format!("{:.3}", bound.seconds),
         ];
-        let remarks =
-            [(bound.cut_short, "cut short"), (bound.omits_capacity, "omits the capacity")];
-        let remarks: Vec<_> =
-            remarks.iter().filter(|remark| remark.0).map(|remark| remark.1).collect();
-        let note = cell(bound.reason.clone().or((!remarks.is_empty()).then(|| remarks.join(", "))));
+        let note = note(bound);
         table.push(
             cells.into_iter().chain(root_cuts.then(|| cell(bound.after_root_cuts))).chain([note]),
         );
     }
     table
+}
+
+/// Whether the size is not the whole model's, but that of the columns which were generated.
+fn is_generated(bound: &BoundReport) -> bool {
+    bound.size.is_some() && bound.bound == Bound::Relaxation(Formulation::SetPartitioning)
+}
+
+/// Why there is no value, or else what to know about it.
+fn note(bound: &BoundReport) -> String {
+    if let Some(reason) = &bound.reason {
+        return reason.clone();
+    }
+
+    let mut remarks = Vec::new();
+    if bound.cut_short {
+        remarks.push("cut short");
+    }
+    if bound.omits_capacity {
+        remarks.push("omits the capacity");
+    }
+    if is_generated(bound) {
+        remarks.push("size of the generated columns");
+    }
+    cell((!remarks.is_empty()).then(|| remarks.join(", ")))
 }

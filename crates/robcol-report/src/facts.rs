@@ -22,8 +22,6 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
     let (problem, outcome, instance) = (report.problem, report.outcome, report.instance());
     let (n, m, k) = (instance.vertex_count(), instance.edge_count(), instance.colors());
     let is_infeasible = outcome.status == Status::Infeasible;
-    let survival =
-        |chance| format!("{} (the chance that the coloring stays valid)", percent(chance));
     let facts = [
         ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", report.name()))),
         ("read as", problem.origin.reading.as_ref().map(ToString::to_string)),
@@ -35,11 +33,23 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
         ("rigidity", outcome.exact_rigidity().map(|value| digits.show(value).to_string())),
         ("lower bound", (!is_infeasible).then(|| lower_bound(report, digits))),
         ("gap", outcome.gap().map(percent)),
-        ("survival", problem.survival(outcome).map(survival)),
+        ("survival", problem.survival(outcome).map(|chance| survival(report, chance))),
         ("time", Some(format!("{:.3} s", outcome.seconds))),
     ];
     let warnings = problem.origin.warnings.iter().map(|warning| ("warning", warning.clone()));
     facts.into_iter().filter_map(|(title, value)| Some((title, value?))).chain(warnings).collect()
+}
+
+/// The probabilities that robcol derives from enrolments add up to 1, and so stand for one new conflict.
+/// A user's own stand for whatever they were estimated for.
+fn survival(report: &Report, chance: f64) -> String {
+    let reading = report.problem.origin.reading.as_ref();
+    let meaning = if reading.is_some_and(|reading| !reading.head_counts.is_empty()) {
+        "the chance that the coloring survives one new conflict; each further one lowers it"
+    } else {
+        "the chance that no same-colored pair becomes a conflict, by the probabilities given"
+    };
+    format!("{} ({meaning})", percent(chance))
 }
 
 fn status(report: &Report) -> String {

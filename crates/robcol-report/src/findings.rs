@@ -1,7 +1,9 @@
 //! What [`robcol::verify`] has found.
 
 use robcol::{Decimal, Findings, Status};
-use serde_json::json;
+use serde::Serialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
 
 use crate::{origin, percent, printable};
 
@@ -20,6 +22,9 @@ pub fn text(findings: &Findings) -> String {
         lines.push(format!(
             "checked at the threshold {threshold}, which is not proved here to be the least"
         ));
+    }
+    if let Some(reading) = &findings.coloring_reading {
+        lines.push(format!("the coloring was read as: {}", printable(&reading.to_string())));
     }
     lines.join("\n") + "\n"
 }
@@ -47,20 +52,43 @@ fn proved(findings: &Findings) -> Option<String> {
     })
 }
 
+/// The keys of [`json`], in their order. Costs have all their digits, as in a result.
+#[derive(Serialize)]
+struct Keys<'a> {
+    valid: bool,
+    status: &'static str,
+    rigidity: Option<Box<RawValue>>,
+    lower_bound: Option<Box<RawValue>>,
+    certificate_checked: bool,
+    too_few_colors: Option<usize>,
+    problems: &'a [String],
+    input: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    threshold: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    coloring_input: Option<Value>,
+}
+
+/// The number as a float is written, with `.0` after a whole one, unless that would lose digits.
+fn exact(value: Decimal) -> Option<Box<RawValue>> {
+    let float = json!(value.to_f64()).to_string();
+    let is_exact = float.parse() == Ok(value);
+    RawValue::from_string(if is_exact { float } else { value.to_string() }).ok()
+}
+
 /// The same as one object.
 pub fn json(findings: &Findings) -> String {
-    let mut all = json!({
-        "valid": findings.is_valid(),
-        "status": findings.status.name(),
-        "rigidity": findings.rigidity.map(Decimal::to_f64),
-        "lower_bound": findings.lower_bound.map(Decimal::to_f64),
-        "certificate_checked": findings.certificate_checked,
-        "too_few_colors": findings.too_few_colors,
-        "problems": findings.problems,
-        "input": origin::json(&findings.origin),
-    });
-    if let Some(threshold) = findings.threshold {
-        all["threshold"] = threshold.to_f64().into();
-    }
-    format!("{all:#}\n")
+    let keys = Keys {
+        valid: findings.is_valid(),
+        status: findings.status.name(),
+        rigidity: findings.rigidity.and_then(exact),
+        lower_bound: findings.lower_bound.and_then(exact),
+        certificate_checked: findings.certificate_checked,
+        too_few_colors: findings.too_few_colors,
+        problems: &findings.problems,
+        input: origin::json(&findings.origin),
+        threshold: findings.threshold.map(Decimal::to_f64),
+        coloring_input: findings.coloring_reading.as_ref().map(origin::coloring_json),
+    };
+    serde_json::to_string_pretty(&keys).unwrap_or_default() + "\n"
 }

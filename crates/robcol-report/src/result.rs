@@ -1,7 +1,7 @@
 //! The result of a solve: its summary, and its file in each format.
 
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use robcol::{Imported, Instance, Outcome, PaidPair, PaidPairs, Problem, formats, machine};
 use serde_json::{Map, Value, json};
@@ -12,6 +12,8 @@ use crate::{origin, percent, pictures, printable};
 
 /// The summary and the JSON name this many of the most expensive same-colored pairs.
 const RISKIEST_SHOWN: usize = 10;
+/// A picture has this in its title just if it has a coloring.
+const BEFORE_RIGIDITY: &str = ", rigidity ";
 
 /// A format in which a result can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +40,19 @@ impl ResultFormat {
         ("svg", Self::Svg),
         ("html", Self::Html),
     ];
+
+    /// Whether a file of this format, gzipped or not, is a table or a picture of a coloring. A report
+    /// without a coloring should not replace it. A result in JSON is neither: it is the record of one run.
+    pub fn shows_coloring(self, file: impl Read) -> bool {
+        // What cannot be read may be one.
+        let Ok(bytes) = formats::read_bytes(file, formats::MAX_BYTES) else { return true };
+        let text = String::from_utf8_lossy(&bytes);
+        match self {
+            Self::Json => false,
+            Self::Csv => text.trim().contains(['\n', '\r']),
+            Self::Dot | Self::Svg | Self::Html => text.contains(BEFORE_RIGIDITY),
+        }
+    }
 }
 
 /// The versions of robcol and HiGHS, as results and records have them.
@@ -67,6 +82,11 @@ impl<'a> Report<'a> {
     /// `outcome` must be one of the problem's instance.
     pub fn new(problem: &'a Problem, outcome: &'a Outcome) -> Self {
         Self { problem, outcome, more: Map::new() }
+    }
+
+    /// Whether the outcome has a coloring.
+    pub fn has_coloring(&self) -> bool {
+        self.outcome.coloring.is_some()
     }
 
     /// A few lines for a terminal: the facts, the classes, and the riskiest pairs.
@@ -166,7 +186,7 @@ impl<'a> Report<'a> {
     pub(crate) fn headline(&self) -> String {
         let status = self.outcome.status.name();
         match self.outcome.exact_rigidity() {
-            Some(rigidity) => format!("{status}, rigidity {}", readable(rigidity)),
+            Some(rigidity) => format!("{status}{BEFORE_RIGIDITY}{}", readable(rigidity)),
             None => status.into(),
         }
     }

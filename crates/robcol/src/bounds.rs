@@ -134,6 +134,21 @@ pub struct BoundReport {
     pub seconds: f64,
 }
 
+impl BoundReport {
+    fn not_begun(bound: Bound) -> Self {
+        Self {
+            bound,
+            value: None,
+            reason: Some("stopped before it began".into()),
+            cut_short: true,
+            omits_capacity: false,
+            size: None,
+            after_root_cuts: None,
+            seconds: 0.0,
+        }
+    }
+}
+
 /// All bounds on one instance.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -154,13 +169,27 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         ..settings.share(&stop, settings.bounds.len() + 1)
     };
     let best = solve(instance, &search)?;
+    let report_of = |bounds| BoundsReport {
+        best_rigidity: best.rigidity,
+        exact_best_rigidity: best.exact_rigidity(),
+        bounds,
+    };
+    // Preparing rules for the bounds can take a second, and there is no time left to use them.
+    if stop.is_raised() && !instance.rules().is_empty() {
+        return Ok(report_of(
+            settings.bounds.iter().copied().map(BoundReport::not_begun).collect(),
+        ));
+    }
+
     let instance = &*instance.rounded();
     let view = View::new(instance)?;
     let cause = view.simple_cause().map(|cause| cause.text);
     // The compact models are the slowest, so they go last and get the time that the others leave.
     let mut order: Vec<_> = settings.bounds.iter().copied().enumerate().collect();
     order.sort_by_cached_key(|&(_, bound)| match bound {
-        Bound::Relaxation(formulation) => formulation.check_size(instance).unwrap_or(0),
+        Bound::Relaxation(formulation) if !stop.is_raised() => {
+            formulation.check_size(instance).unwrap_or(0)
+        }
         _ => 0,
     });
     let mut reports = Vec::new();
@@ -175,11 +204,7 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         reports.push((at, report));
     }
     reports.sort_by_key(|&(at, _)| at);
-    Ok(BoundsReport {
-        best_rigidity: best.rigidity,
-        exact_best_rigidity: best.exact_rigidity(),
-        bounds: reports.into_iter().map(|(_, report)| report).collect(),
-    })
+    Ok(report_of(reports.into_iter().map(|(_, report)| report).collect()))
 }
 
 /// With a `cause` for which there is no coloring, there is no value.
@@ -215,6 +240,7 @@ fn compute(
                 of_whole(computed)
             })
         }
+        Bound::Relaxation(_) if stop.is_raised() => Err(ModelError::Stopped),
         Bound::Relaxation(formulation)
             if has_room_for_model(instance, formulation, limits) == Ok(false) =>
         {
@@ -222,7 +248,7 @@ fn compute(
         }
         Bound::Relaxation(formulation) => formulation.build(instance, stop).and_then(|built| {
             size = Some(built.size());
-            relaxation(model.insert(built), stop)
+            relaxation(model.insert(built), best.is_some(), stop)
         }),
     };
     let seconds = started.elapsed().as_secs_f64();
@@ -236,7 +262,10 @@ fn compute(
         Err(error) => (None, error == ModelError::Stopped, Some(error.to_string())),
     };
     let value = value.map(|value| in_user_units(instance, value));
-    let cut = model.filter(|_| root_cuts).and_then(|model| after_root_cuts(instance, &model, stop));
+    let cut = match &model {
+        Some(model) if root_cuts => after_root_cuts(instance, model, best, stop),
+        _ => None,
+    };
     let after_root_cuts = cut.zip(value).map(|(cut, value)| cut.max(value));
     BoundReport {
         bound,
@@ -251,20 +280,34 @@ fn compute(
     }
 }
 
-fn relaxation(model: &Model, stop: &Stop) -> Result<Computed, ModelError> {
+fn relaxation(model: &Model, has_coloring: bool, stop: &Stop) -> Result<Computed, ModelError> {
     Ok(match model.lp_bound(stop)? {
         LpBound::Optimal(value) => Computed::Complete(value),
         LpBound::CutShort(value) => Computed::CutShort(value),
+        _ if has_coloring => {
+            Computed::Unavailable("HiGHS found no solution of the LP, though it has one".into())
+        }
         _ => Computed::Unavailable("the LP has no solution, so k colors are too few".into()),
     })
 }
 
-fn after_root_cuts(instance: &Instance, model: &Model, stop: &Stop) -> Option<f64> {
+/// This bound is HiGHS's own word, so there is none if the `best` coloring refutes it.
+fn after_root_cuts(
+    instance: &Instance,
+    model: &Model,
+    best: Option<&Coloring>,
+    stop: &Stop,
+) -> Option<f64> {
     let incumbent = Incumbent::new(instance, stop.clone(), 0.0);
     let mut settings = MipSettings::default();
     settings.root_only = true;
     let run = model.solve(&incumbent, &settings).ok()?;
-    (!run.infeasible).then(|| instance.unit().to_f64(incumbent.bound()))
+
+    let known = best.and_then(|coloring| instance.rigidity(coloring).ok());
+    if run.infeasible || known.is_some_and(|rigidity| rigidity < incumbent.bound()) {
+        return None;
+    }
+    Some(instance.unit().to_f64(incumbent.bound()))
 }
 
 /// Rounds to four places past the unit. Rigidities are whole units, so that cannot pass one; where

@@ -12,6 +12,8 @@ use robcol_core::{Instance, Plain};
 const MAX_NAMED: usize = 8;
 /// A flow through a larger network takes too long for a first look.
 const MAX_ARCS: usize = 20_000;
+/// So does one whose arcs times its demands are more than this: each demand takes a search of the network.
+const MAX_FLOW_WORK: usize = 20_000_000;
 
 pub(crate) struct Cause {
     pub(crate) text: String,
@@ -48,7 +50,9 @@ impl Causes<'_> {
         let (rules, anchors) = (self.given.rules(), self.plain.anchors());
         let limit = self.plain.instance.class_limit();
         let is_too_large = |group: usize| limit.is_some_and(|own| own.sizes[group] > own.capacity);
-        let is_barred = |group: usize| !anchors.is_empty() && self.open_colors(group).is_empty();
+        let is_barred = |group: usize| {
+            !anchors.is_empty() && self.barring_anchors(group).count() == anchors.len()
+        };
         let group = (0..anchors.start).find(|&group| is_too_large(group) || is_barred(group))?;
         let part = match is_too_large(group) {
             true => Part { vertices: vec![group], bound: 1, rule: Rule::Overfull },
@@ -98,7 +102,10 @@ impl Causes<'_> {
         let rooms: Vec<_> =
             anchors.clone().map(|anchor| limit.capacity - limit.sizes[anchor]).collect();
         let mut kinds = BTreeMap::<Vec<usize>, Vec<usize>>::new();
-        for group in 0..anchors.start {
+        // One that may go anywhere is only part of the total, which fits.
+        for group in
+            (0..anchors.start).filter(|&group| self.barring_anchors(group).next().is_some())
+        {
             kinds.entry(self.open_colors(group)).or_default().push(group);
         }
         let demands: Vec<_> =
@@ -151,11 +158,18 @@ impl Causes<'_> {
 
     /// The colors whose anchors have no edge to the group.
     fn open_colors(self, group: usize) -> Vec<usize> {
+        let mut barred = self.barring_anchors(group).peekable();
         let anchors = self.plain.anchors().enumerate();
         anchors
-            .filter(|&(_, anchor)| !self.plain.instance.is_edge(group, anchor))
+            .filter(|(_, anchor)| barred.next_if_eq(anchor).is_none())
             .map(|(color, _)| color)
             .collect()
+    }
+
+    /// The anchors that have an edge to the group, in order.
+    fn barring_anchors(self, group: usize) -> impl Iterator<Item = usize> {
+        let first = self.plain.anchors().start;
+        self.plain.instance.neighbors(group).skip_while(move |&other| other < first)
     }
 
     fn vertices(self, vertices: &[usize]) -> String {
@@ -189,7 +203,8 @@ fn in_words(mut names: Vec<String>) -> String {
 /// Colors that have less room than the demands that can go nowhere else. Each demand is some colors and
 /// a load. If a greatest flow leaves one unmet, they are the colors that it could still be shifted to.
 fn crowded_colors(demands: &[(&[usize], u64)], rooms: &[u64]) -> Option<Vec<usize>> {
-    if demands.iter().map(|(colors, _)| colors.len()).sum::<usize>() > MAX_ARCS {
+    let arcs: usize = demands.iter().map(|(colors, _)| colors.len()).sum();
+    if arcs > MAX_ARCS || arcs * demands.len() > MAX_FLOW_WORK {
         return None;
     }
     let total: u64 = demands.iter().map(|&(_, load)| load).sum();

@@ -51,6 +51,7 @@ mod snapshot;
 mod solve;
 mod source;
 mod sweep;
+mod ties;
 mod verify;
 mod view;
 mod watch;

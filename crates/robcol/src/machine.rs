@@ -5,6 +5,9 @@ use std::path::Path;
 
 use crate::Settings;
 
+/// No thread of a search or a check has a larger stack.
+const LARGEST_STACK_BYTES: usize = 32 << 20;
+
 /// What follows `key` on its line of the file.
 fn entry(path: impl AsRef<Path>, key: &str) -> Option<String> {
     let text = read_to_string(path).ok()?;
@@ -31,11 +34,21 @@ pub fn memory_installed() -> Option<usize> {
     kilobytes("/proc/meminfo", "MemTotal")
 }
 
+/// The process's limit on address space, in bytes, as `ulimit -v` sets it.
+pub fn address_space_allowed() -> Option<usize> {
+    number("/proc/self/limits", "Max address space")
+}
+
+/// The threads whose stacks fit in a quarter of a limited address space.
+pub(crate) fn threads_allowed() -> Option<usize> {
+    address_space_allowed().map(|bytes| (bytes / 4 / LARGEST_STACK_BYTES).max(1))
+}
+
 /// The least of the machine's memory, and the limits of the process's control groups, Slurm job and
 /// address space.
 pub fn memory_allowed() -> Option<usize> {
-    // Threads and the allocator reserve about as much address space again as is used.
-    let address_space = number("/proc/self/limits", "Max address space").map(|bytes| bytes / 2);
+    // The other half is for the threads' stacks, and for what the allocator reserves.
+    let address_space = address_space_allowed().map(|bytes| bytes / 2);
     let membership = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let groups = control_group_limit(&membership, Path::new("/sys/fs/cgroup"));
     let job = slurm_limit(|name| std::env::var(name).ok()?.parse().ok());

@@ -1,7 +1,10 @@
 //! An instance with what its source adds to its meaning.
 
 use robcol_core::{Coloring, ColoringError, Decimal, Instance, Outcome};
+use robcol_formats::Distances;
 
+use crate::ties;
+use crate::view::View;
 use crate::{Clustering, Error, LeastColors, Origin, Settings, Snapshot, Solution, solve};
 
 /// An instance that is ready to solve, and how it came about.
@@ -17,6 +20,8 @@ pub struct Problem {
     /// What the search for the least k found. The instance's k is its `upper`.
     pub least_colors: Option<LeastColors>,
     pub(crate) search_seconds: f64,
+    /// Those that it was made from.
+    pub(crate) distances: Option<Distances>,
 }
 
 /// The distance above which pairs are edges.
@@ -56,7 +61,14 @@ impl From<Instance> for Problem {
 
 impl Problem {
     pub(crate) fn new(instance: Instance, origin: Origin) -> Self {
-        Self { instance, origin, threshold: None, least_colors: None, search_seconds: 0.0 }
+        Self {
+            instance,
+            origin,
+            threshold: None,
+            least_colors: None,
+            search_seconds: 0.0,
+            distances: None,
+        }
     }
 
     /// What a limit left unproved about k or the threshold, in words.
@@ -77,16 +89,27 @@ impl Problem {
         }
     }
 
+    /// Why its rules leave no coloring, in words, if that takes no search to see.
+    pub fn cause_of_no_coloring(&self) -> Result<Option<String>, Error> {
+        Ok(View::new(&self.instance)?.simple_cause().map(|cause| cause.text))
+    }
+
     /// Solves it, from any coloring that the search for k or the threshold found. If `certify` is set,
-    /// the certificate includes that search's proof that fewer colors are too few.
+    /// the certificate includes that search's proof that fewer colors are too few. For distances, what the
+    /// penalties leave open is then settled so that the distances within clusters add up to little.
     pub fn solve(
         &self,
         settings: &Settings,
         certify: bool,
         mut progress: impl FnMut(&Snapshot),
     ) -> Result<Solution, Error> {
-        let settings = Settings { start: self.start(settings.start.as_ref()), ..settings.clone() };
+        let start = self.start(settings.start.as_ref());
+        let settings = Settings { start, ..settings.with_clock_started() };
         let mut solution = solve::run(&self.instance, &settings, certify, &mut progress)?;
+        if let Some(distances) = &self.distances {
+            solution.outcome =
+                ties::settle(solution.outcome, &self.instance, distances, &settings)?;
+        }
         solution.outcome.seconds += self.search_seconds;
         if let (Some(certificate), Some(least)) = (&mut solution.certificate, &self.least_colors) {
             certificate.too_few.clone_from(&least.too_few);
@@ -113,6 +136,7 @@ impl Problem {
     }
 
     /// The chance that no same-colored pair becomes an edge, if the penalties came from probabilities.
+    /// Those of enrolments add up to 1, so it is then the chance of surviving one new conflict.
     pub fn survival(&self, outcome: &Outcome) -> Option<f64> {
         self.origin.survival(outcome.exact_rigidity()?)
     }

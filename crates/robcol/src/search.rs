@@ -179,6 +179,7 @@ impl<'a> Searcher<'a> {
             other => other?,
         };
         let bound = (!run.infeasible).then(|| incumbent.bound());
+        let out_of_memory = out_of_memory || run.out_of_memory;
         let mut outcome = checked_outcome(instance, incumbent.coloring(), bound, out_of_memory)?;
         if bound != Some(0) {
             outcome.bound_from.push("highs");

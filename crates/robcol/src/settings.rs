@@ -6,7 +6,7 @@ use robcol_core::{Capacity, Coloring, Rules, Stop};
 use robcol_heuristics::{Heuristic, Parameters};
 use robcol_model::Formulation;
 
-use crate::Error;
+use crate::{Error, machine};
 
 /// More threads than this help nothing, and each has tables of its own.
 const MAX_THREADS: usize = 256;
@@ -118,10 +118,14 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The number of threads that a solve may use.
+    /// The number of threads that a solve may use. A limit on address space can make it fewer than asked for.
     pub fn thread_count(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.threads.unwrap_or_else(cores).min(MAX_THREADS)
+        let wanted = self.threads.unwrap_or_else(cores).min(MAX_THREADS);
+        if wanted <= 1 {
+            return wanted;
+        }
+        wanted.min(machine::threads_allowed().unwrap_or(wanted))
     }
 
     /// The same settings, with the time limit counted from now, and for all calls together.

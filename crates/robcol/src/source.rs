@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use robcol_core::{Decimal, Instance, MAX_DISTINCT_COLORS, Rules};
 use robcol_formats::{
-    self as formats, Column, Content, Distances, FormatError, ReadOptions, Reading, ResultOptions,
+    self as formats, Content, Distances, FormatError, ReadOptions, Reading, ResultOptions,
     Spelling, StatedResult, StatedRules,
 };
 
@@ -37,7 +37,8 @@ pub struct Origin {
     pub warnings: Vec<String>,
     /// How messages about it name options.
     pub spelling: Spelling,
-    columns: Vec<Column>,
+    /// What its options say about a file of colors.
+    result_options: ResultOptions,
 }
 
 #[derive(Clone, Debug)]
@@ -112,12 +113,20 @@ impl Source {
                 return Err(Error::Input(cause));
             }
         };
+
+        let mut result_options = ResultOptions::default();
+        result_options.columns = options.columns;
+        result_options.filters = options.filters;
+        // A sheet that was not the instance's is the coloring's.
+        if loaded.reading.sheet.is_none() {
+            result_options.sheet = options.sheet;
+        }
         source.origin = Origin {
             from_probabilities: loaded.from_probabilities,
             reading: Some(loaded.reading),
             warnings: loaded.warnings,
             spelling: options.spelling,
-            columns: options.columns,
+            result_options,
         };
         match colors {
             Some(colors) => source.with_colors(colors),
@@ -219,17 +228,31 @@ impl Source {
 
     /// Reads a result or a coloring of these vertices.
     pub fn read_result(&self, file: impl Read) -> Result<StatedResult, FormatError> {
-        let mut options = ResultOptions::default();
-        options.columns.clone_from(&self.origin.columns);
+        self.read_result_with(file, &self.result_options())
+    }
+
+    /// The options that [`Source::read_result`] uses. They follow from those that the source was read with.
+    pub fn result_options(&self) -> ResultOptions {
+        let mut options = self.origin.result_options.clone();
         options.spelling = self.origin.spelling;
         if let Some(reading) = &self.origin.reading {
             options.ids.clone_from(&reading.ids);
         }
+        options
+    }
+
+    /// [`Source::read_result`], with other options.
+    pub fn read_result_with(
+        &self,
+        file: impl Read,
+        options: &ResultOptions,
+    ) -> Result<StatedResult, FormatError> {
         let vertices = match &self.data {
             Data::Instance(instance) => instance,
-            Data::Distances { distances, .. } => &distances.entities(1)?,
+            Data::Distances { distances, .. } => &distances
+                .entities(self.number_of_clusters().unwrap_or(distances.entity_count()))?,
         };
-        formats::read_result_with(file, vertices, &options)
+        formats::read_result_with(file, vertices, options)
     }
 
     /// The problem to solve. A search for the threshold or the least k obeys the limits of `settings`,
@@ -272,6 +295,7 @@ impl Source {
                 let instance = distances.instance(threshold.value, colors)?;
                 let mut problem = Problem::new(instance, self.origin);
                 problem.threshold = Some(threshold);
+                problem.distances = Some(distances);
                 Ok(problem)
             }
         }

@@ -47,8 +47,11 @@ impl Table {
         let table = Self { unit, places, slopes };
         let penalty = |a: usize, b: usize| {
             let (u, v) = (order[a], order[b]);
+            if !can_share_a_class(instance, u, v) {
+                return Ok(None);
+            }
             let scaled = (denominator * instance.penalty(u, v)).floor_div(numerator).get()?;
-            Ok(Some(scaled).filter(|_| !instance.is_edge(u, v)))
+            Ok(Some(scaled))
         };
         let search = Search::new(&table, (0..n).collect(), penalty)?;
         let mut entries = Vec::new();
@@ -61,6 +64,12 @@ impl Table {
         })?;
         Ok(table)
     }
+}
+
+/// No set in a tree has two vertices that exceed the capacity together, so the table need not cover them.
+fn can_share_a_class(instance: &Instance, u: usize, v: usize) -> bool {
+    let fits = instance.class_limit().is_none_or(|limit| limit.load(&[u, v]) <= limit.capacity);
+    fits && !instance.is_edge(u, v)
 }
 
 /// Row i, from 0, has at most i entries. Each is in range, and is not above that of the row before,

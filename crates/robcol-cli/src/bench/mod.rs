@@ -76,8 +76,8 @@ impl Bench {
             memory_limit: self.limits.memory_limit,
         };
         let all_runs = Suite::read(&self.suite)?;
-        let instances: HashSet<_> = all_runs.iter().filter_map(Run::instance_file).collect();
-        let mut files = Files::reading(instances.into_iter().chain([self.suite.as_path()]));
+        let inputs: HashSet<_> = all_runs.iter().flat_map(Run::input_files).collect();
+        let mut files = Files::reading(inputs.into_iter().chain([self.suite.as_path()]));
         let (index, count) = self.shard.unwrap_or((1, 1));
         let runs: Vec<_> = all_runs.into_iter().skip(index - 1).step_by(count).collect();
         let extension = self.shard.map_or("jsonl".into(), |_| format!("{index}-of-{count}.jsonl"));

@@ -52,6 +52,12 @@ impl Run {
         }
     }
 
+    /// The files that it reads, which no output may replace.
+    pub fn input_files(&self) -> impl Iterator<Item = &Path> {
+        let rules = self.case.flags.iter().skip_while(|flag| *flag != "--rules").nth(1);
+        self.instance_file().into_iter().chain(rules.map(Path::new))
+    }
+
     pub fn check_instance(&self) -> anyhow::Result<()> {
         let Some(path) = self.instance_file() else { return Ok(()) };
         let hint = if path.to_string_lossy().contains('$') {

@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{bail, ensure};
-use robcol::parts::{self, Answer, Job};
-use robcol::{Settings, Solution, StopReason};
+use anyhow::bail;
+use robcol::parts::{self, Job};
+use robcol::{Settings, Solution, Status, StopReason};
 use robcol_report::{Report, ResultFormat};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::exit::Exit;
-use crate::folder::{Contents, Folder, answer_path, command, read_json};
+use crate::folder::{Contents, Folder, Stored, answer_path, command};
 use crate::input::about;
+use crate::interrupt;
 use crate::limits::LimitFlags;
 use crate::output::{Files, deliver_report, tell};
 
@@ -57,12 +58,10 @@ impl Join {
         let mut files =
             Files::reading(folders.iter().flat_map(|(contents, folder)| folder.files(contents)));
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
-        let certificate_file =
-            self.certificate.as_deref().map(|path| files.destination(path)).transpose()?;
-        ensure!(
-            !(self.json && certificate_file.as_ref().is_some_and(|file| file.is_standard_output())),
-            "--json and --certificate cannot share standard output: give the certificate a file"
-        );
+        let certificate_file = (self.certificate.as_deref())
+            .map(|path| files.certificate_destination(path, self.json))
+            .transpose()?;
+
         let (contents, top) = &folders[0];
         let problem = top.problem()?;
         let mut join = parts::Join::new(&problem.instance, &contents.whole, &settings)
@@ -70,12 +69,16 @@ impl Join {
         let mut entries = add_all(&mut join, &folders, &settings)?;
         let total = entries.len();
         entries.retain(|entry| !join.closes(entry.cases));
+        interrupt::take_over();
         let Solution { outcome, certificate, .. } = join.solution()?;
 
         let mut report = Report::new(&problem, &outcome);
         report.more.insert("parts".into(), json!({"total": total, "unfinished": entries}));
         let delivered = deliver_report(&report, &outputs, self.json);
         tell_unfinished(&entries, total, outcome.stopped == StopReason::Proved);
+        if entries.is_empty() && outcome.status == Status::Feasible {
+            tell_to_split_again(top);
+        }
         if let Some((file, certificate)) = certificate_file.zip(certificate) {
             file.write(|out| certificate.write_json(out))?;
         }
@@ -128,15 +131,10 @@ fn add(
     path: &Path,
     settings: &Settings,
 ) -> anyhow::Result<&'static str> {
-    if !path.exists() {
-        return Ok("missing");
-    }
-    let answer = match read_json::<Answer>(path, settings) {
-        Ok(answer) => answer,
-        Err(error) if error.downcast_ref().is_some_and(robcol::Error::is_at_limit) => {
-            return Err(error);
-        }
-        Err(_) => return Ok("damaged"),
+    let answer = match Stored::read(path, settings)? {
+        Stored::Missing => return Ok("missing"),
+        Stored::Damaged => return Ok("damaged"),
+        Stored::Whole(answer) => *answer,
     };
     if !answer.is_for(whole) {
         bail!(
@@ -158,4 +156,14 @@ fn tell_unfinished(entries: &[Entry], total: usize, is_proved: bool) {
     for Entry { state, folder, job, .. } in entries {
         tell(format_args!("  {job}   # {state}, in {folder}"));
     }
+}
+
+/// The split fixed how penalties are rounded, by a coloring that the jobs have left far behind.
+fn tell_to_split_again(folder: &Folder) {
+    tell(format_args!(
+        "warning: every job has finished, but the penalties were rounded too coarsely to prove this \
+         coloring optimal. Save it with -o result.json, and split again from there: \
+         robcol split {} --start result.json --parts N -o NEW_FOLDER",
+        folder.instance().display()
+    ));
 }

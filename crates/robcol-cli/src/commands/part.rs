@@ -7,7 +7,7 @@ use robcol::parts::{self, Answer, Exchange, Job};
 use robcol::{Coloring, Instance, Settings};
 
 use crate::exit::Exit;
-use crate::folder::{Folder, answer_path, read_json, write_json};
+use crate::folder::{Folder, Stored, answer_path, read_answer, read_json, write_answer};
 use crate::input::about;
 use crate::interrupt;
 use crate::limits::LimitFlags;
@@ -40,7 +40,7 @@ impl Part {
         let instance = folder.problem()?.instance;
         Files::reading([&self.part]).destination(&path)?;
         // A damaged answer is replaced, and one of another instance is not.
-        let earlier = read_json::<Answer>(&path, &settings).ok();
+        let earlier = Stored::read(&path, &settings)?.answer();
         anyhow::ensure!(
             earlier.as_ref().is_none_or(|earlier| earlier.is_for(&job)),
             "{}: it belongs to another instance; move it away",
@@ -58,7 +58,7 @@ impl Part {
         };
         let answer = parts::work(&instance, &job, earlier, &settings, &mut files);
         let answer = answer.map_err(|error| about(&self.part, error))?;
-        write_json(&path, &answer)?;
+        write_answer(&path, &answer)?;
         let state = if answer.is_finished() { "finished" } else { "stopped at a limit" };
         print(format!("{}: {state} after {:.1} s\n", self.part.display(), answer.seconds))?;
         Ok(if answer.is_finished() { Exit::Done } else { Exit::Unknown })
@@ -77,13 +77,13 @@ struct SharedFiles<'a> {
 
 impl SharedFiles<'_> {
     fn shared(&self) -> Option<Coloring> {
-        read_json::<Answer>(&self.best, self.settings).ok()?.coloring()
+        read_answer(&self.best, self.settings).ok()?.coloring()
     }
 }
 
 impl Exchange for SharedFiles<'_> {
     fn save(&mut self, answer: &Answer) {
-        if let Err(error) = write_json(&self.answer, answer) {
+        if let Err(error) = write_answer(&self.answer, answer) {
             tell(format_args!("warning: {error:#}; it will be tried again at the end"));
         }
     }
@@ -93,7 +93,7 @@ impl Exchange for SharedFiles<'_> {
         let shared = self.shared().as_ref().and_then(rigidity);
         if shared.is_none() || rigidity(coloring) < shared {
             // The answer has the coloring too.
-            let _ = write_json(&self.best, &self.job.news(Some(coloring)));
+            let _ = write_answer(&self.best, &self.job.news(Some(coloring)));
         }
     }
 

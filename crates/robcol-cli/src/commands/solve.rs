@@ -1,15 +1,14 @@
 //! `robcol solve`
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, anyhow, ensure};
-use robcol::{Coloring, Decimal, Problem, Snapshot, Solution, Source};
+use robcol::{Decimal, Problem, Snapshot, Solution};
 use robcol_report::{Report, ResultFormat, work};
 
 use crate::arguments::{HeuristicFlags, SearchFlags};
 use crate::exit::Exit;
-use crate::input::{InputFlags, about, in_file, open, shown};
+use crate::input::{ColoringFlags, InputFlags, about};
 use crate::interrupt;
 use crate::limits::LimitFlags;
 use crate::output::{Destination, Files, deliver_report, tell};
@@ -48,6 +47,8 @@ pub struct Solve {
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
+    coloring: ColoringFlags,
+    #[command(flatten)]
     search: SearchFlags,
     #[command(flatten)]
     limits: LimitFlags,
@@ -68,11 +69,16 @@ impl Solve {
         let mut certificate_file = None;
         if let Some(path) = &self.certificate {
             settings.method.can_certify()?;
-            certificate_file = Some(self.certificate_file(path, &mut files)?);
+            Files::reading(&self.start).destination(path)?;
+            certificate_file = Some(files.certificate_destination(path, self.json)?);
         }
         let certify = certificate_file.is_some();
         let source = self.input.read(&self.instance)?;
-        settings.start = self.start.as_deref().map(|path| read_start(path, &source)).transpose()?;
+        settings.start = self
+            .start
+            .as_deref()
+            .map(|path| self.coloring.read_start(path, &source))
+            .transpose()?;
         interrupt::take_over();
 
         let mut display = Display::new(self.search.quiet);
@@ -102,28 +108,6 @@ impl Solve {
         }
         delivered.map(|()| outcome.status.into())
     }
-
-    fn certificate_file(&self, path: &Path, files: &mut Files) -> anyhow::Result<Destination> {
-        Files::reading(&self.start).destination(path)?;
-        let file = files.destination(path)?;
-        ensure!(
-            !(self.json && file.is_standard_output()),
-            "--json and --certificate cannot share standard output: give the certificate a file"
-        );
-        Ok(file)
-    }
-}
-
-pub fn read_start(path: &Path, source: &Source) -> anyhow::Result<Coloring> {
-    let stated = source.read_result(open(path)?).map_err(|error| in_file(path, &error))?;
-    let coloring = stated
-        .coloring
-        .ok_or_else(|| anyhow!("{}: there is no coloring in it to start from", shown(path)))?;
-    if source.colors().is_some() {
-        let invalid = || format!("{}: not a valid start", shown(path));
-        source.outline()?.rigidity(&coloring).with_context(invalid)?;
-    }
-    Ok(coloring)
 }
 
 /// Keeps the result files current while the search runs, so that a kill loses little.

@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use robcol::parts::{self, Answer, Job, Plan};
+use robcol::parts::{self, Job, Plan};
 use robcol::{Instance, Problem, Settings};
 
-use super::solve::read_start;
 use crate::arguments::positive;
-use crate::exit::Exit;
-use crate::folder::{Folder, answer_path, as_stored, read_json};
-use crate::input::{InputFlags, about, shown};
+use crate::exit::{Exit, NoColoring};
+use crate::folder::{Folder, Stored, answer_path, as_stored, read_json};
+use crate::input::{ColoringFlags, InputFlags, about, shown};
 use crate::interrupt;
 use crate::limits::LimitFlags;
 use crate::output::print;
@@ -46,6 +45,8 @@ pub struct Split {
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
+    coloring: ColoringFlags,
+    #[command(flatten)]
     limits: LimitFlags,
 }
 
@@ -55,9 +56,10 @@ impl Split {
         settings.seed = self.seed;
         let folder = Folder(self.output.clone());
         folder.ensure_empty()?;
-        let (problem, plan) = match Folder::has_part(&self.instance) {
-            true => self.split_part(settings)?,
-            false => self.split_instance(settings)?,
+        let (problem, plan) = if Folder::has_part(&self.instance) {
+            self.split_part(settings)?
+        } else {
+            self.split_instance(settings)?
         };
         let summary = summary(&problem.instance, &plan, &self.output);
         folder.fill(&problem, plan)?;
@@ -69,17 +71,30 @@ impl Split {
 
     fn split_instance(&self, mut settings: Settings) -> anyhow::Result<(Problem, Plan)> {
         let source = self.input.read(&self.instance)?;
-        settings.start = self.start.as_deref().map(|path| read_start(path, &source)).transpose()?;
-        interrupt::take_over();
+        settings.start = self
+            .start
+            .as_deref()
+            .map(|path| self.coloring.read_start(path, &source))
+            .transpose()?;
         let about = |error| about(&self.instance, error);
         let problem = source.problem(&settings).and_then(Problem::settled).map_err(about)?;
         settings.start = problem.start(settings.start.as_ref());
-        let problem = as_stored(&problem).with_context(|| shown(&self.instance))?;
-        let plan = parts::split(&problem.instance, self.parts, &settings).map_err(about)?;
-        Ok((problem, plan))
+
+        if let Some(cause) = problem.cause_of_no_coloring().map_err(about)? {
+            return Err(NoColoring(cause)).with_context(|| shown(&self.instance));
+        }
+        let stored = as_stored(&problem).with_context(|| shown(&self.instance))?;
+        interrupt::take_over();
+        let plan = parts::split_copy(&problem.instance, &stored.instance, self.parts, &settings);
+        Ok((stored, plan.map_err(about)?))
     }
 
     fn split_part(&self, mut settings: Settings) -> anyhow::Result<(Problem, Plan)> {
+        ensure!(
+            self.input.are_all_absent(),
+            "{}: a part is split with the instance in its folder, so the input flags do not apply",
+            self.instance.display()
+        );
         let around = Folder::around(&self.instance);
         let real = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
         ensure!(
@@ -87,12 +102,20 @@ impl Split {
             "robcol join looks for the parts of a part within its folder: give -o {}",
             self.instance.with_extension("").display()
         );
-        let (problem, job) = (around.problem()?, read_json::<Job>(&self.instance, &settings)?);
-        let news = read_json::<Answer>(&around.best(), &settings).ok();
-        let given =
-            self.start.as_deref().map(|path| read_start(path, &problem.instance.clone().into()));
-        settings.start = given.transpose()?.or(news.and_then(|news| news.coloring()));
-        let earlier = read_json(&answer_path(&self.instance), &settings).ok();
+
+        let problem = around.problem()?;
+        let job: Job = read_json(&self.instance, &settings)?;
+        let earlier = Stored::read(&answer_path(&self.instance), &settings)?.answer();
+        settings.start = match &self.start {
+            Some(path) => Some(self.coloring.read_start(path, &problem.instance.clone().into())?),
+            None => {
+                // Jobs write the shared coloring, so it may be damaged.
+                let shared = Stored::read(&around.best(), &settings)?.answer();
+                let coloring = shared.and_then(|answer| answer.coloring());
+                coloring.filter(|coloring| problem.instance.rigidity(coloring).is_ok())
+            }
+        };
+
         interrupt::take_over();
         let plan = parts::split_again(&problem.instance, &job, earlier, self.parts, &settings);
         Ok((problem, plan.map_err(|error| about(&self.instance, error))?))

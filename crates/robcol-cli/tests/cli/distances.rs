@@ -56,3 +56,25 @@ fn a_sweep_without_time_has_every_row_and_marks_each() {
     let rows = folder.json(&format!("{sweep} --json"));
     assert!(rows[0]["threshold"] == 0.03 && rows[0]["threshold_is_critical"] == true);
 }
+
+/// Three clouds lie side by side, and two far points decide the threshold and the rigidity.
+#[test]
+fn points_that_the_penalties_leave_free_go_to_their_nearest_cluster() {
+    let cloud = |at: usize| (at % 3) as f64 * 10.0 + (at as f64).sqrt().fract();
+    let mut points: Vec<_> = (0..60).map(|at| (cloud(at), at as f64 / 100.0)).collect();
+    points.extend([(10.0, 40.0), (10.0, -40.0)]);
+    let row = |a: &(f64, f64)| {
+        let distances = points.iter().map(|b| format!("{:.6}", (a.0 - b.0).hypot(a.1 - b.1)));
+        distances.collect::<Vec<_>>().join(",") + "\n"
+    };
+    let folder = Folder::new();
+    folder.write("d.csv", points.iter().map(row).collect::<String>());
+
+    let result =
+        folder.json("robcol solve d.csv -k 5 --threshold 30 -o r.json --certificate c.json --json");
+    let color = |at: usize| &result["coloring"][(at + 1).to_string()];
+    let is_mixed =
+        |at: usize| (0..60).any(|other| color(other) == color(at) && other % 3 != at % 3);
+    assert_eq!((0..60).filter(|&at| is_mixed(at)).count(), 0);
+    folder.expect("robcol verify d.csv r.json -k 5 --certificate c.json", 0, "proved optimal");
+}

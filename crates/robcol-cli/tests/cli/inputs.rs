@@ -5,14 +5,6 @@ use serde_json::json;
 
 use crate::{Folder, has_tools};
 
-const INPUTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/inputs");
-
-fn with_inputs() -> Folder {
-    let folder = Folder::new();
-    folder.expect(&format!("cp '{INPUTS}'/* ."), 0, "");
-    folder
-}
-
 /// `fact` is a part of the summary, such as `5 edges`, or a title and its number, such as `rigidity 8`.
 fn shows(summary: &str, fact: &str) -> bool {
     let Some((title @ ("rigidity" | "threshold"), expected)) = fact.split_once(' ') else {
@@ -25,7 +17,7 @@ fn shows(summary: &str, fact: &str) -> bool {
 
 #[test]
 fn every_case_is_read_rightly_or_refused_with_advice_that_works() {
-    let folder = with_inputs();
+    let folder = Folder::with("inputs");
     let cases = folder.read("cases.tsv");
     for case in cases.lines().skip(1) {
         let [file, flags, refusal, advice, warning, result] =
@@ -56,12 +48,12 @@ fn every_case_is_read_rightly_or_refused_with_advice_that_works() {
         assert!(is_converted || ran.err.is_empty() == warning.is_empty(), "{file}: {}", ran.err);
         assert!(result.split(", ").all(|fact| shows(&ran.out, fact)), "{file}: {}", ran.out);
     }
-    assert_eq!(cases.lines().count(), 79);
+    assert_eq!(cases.lines().count(), 117);
 }
 
 #[test]
 fn the_summary_and_the_result_say_how_the_file_was_read() {
-    let folder = with_inputs();
+    let folder = Folder::with("inputs");
     let solve = "robcol solve enr-namesakes.csv -k 3";
     folder.expect(
         solve,
@@ -85,7 +77,7 @@ fn the_summary_and_the_result_say_how_the_file_was_read() {
 
 #[test]
 fn a_coloring_may_know_a_graphs_nodes_by_their_names_or_their_ids() {
-    let folder = with_inputs();
+    let folder = Folder::with("inputs");
     folder.write(
         "ids.json",
         r#"{"coloring": {"n0": 1, "n1": 2, "n2": 3, "n3": 1, "n4": 2, "n5": 3}}"#,
@@ -117,4 +109,44 @@ fn names_do_not_change_the_order_that_a_certificate_relies_on() {
     );
     folder.expect("robcol solve g.graphml -k 2", 3, "a, b, c");
     folder.expect("robcol verify g.graphml r.json -k 2 --certificate c.json", 0, "no coloring");
+}
+
+#[test]
+fn a_workbook_may_hold_its_own_rules_dates_and_errors() {
+    let folder = Folder::with("faults");
+    folder.expect("robcol solve both.xlsx --sheet data -k 3", 0, "the sheet \"rules\" is not read");
+    let ran = folder.run("robcol convert both.xlsx --rules both.xlsx -o -");
+    assert!(ran.out.contains(r#"["Mon","Tue"]"#) && !ran.err.contains("not read"), "{}", ran.err);
+
+    let slots = r#"["2025-01-06 09:00","2025-01-06 14:00"]"#;
+    folder.expect(
+        "robcol convert dateslots.xlsx --sheet data --rules dateslots.xlsx -o -",
+        0,
+        slots,
+    );
+    folder.expect("robcol convert date56.xlsx -k 2 -o -", 2, "cell C2 is a date");
+    folder.expect("robcol convert spill.xlsx -k 2 -o -", 0, "CHE");
+    folder.expect(
+        "robcol convert spill.xlsx -k 2 --column exam=3 -o -",
+        2,
+        "C3 is the error value #SPILL!",
+    );
+}
+
+#[test]
+fn a_graph_files_value_is_a_penalty_or_an_error() {
+    let folder = Folder::with("faults");
+    for file in ["nokey", "comment"] {
+        let instance = folder.json(&format!("robcol convert {file}.graphml -k 2 -o -"));
+        assert_eq!(
+            (&instance["edges"], &instance["penalties"]),
+            (&json!([]), &json!([["a", "b", 0.5]]))
+        );
+    }
+    folder.expect(
+        "robcol convert cut.mtx -k 2 --from weights -o -",
+        2,
+        "line 5: the entry's value is missing",
+    );
+    folder.expect("robcol convert complex.mtx -k 2 --from weights -o -", 2, "complex number");
 }

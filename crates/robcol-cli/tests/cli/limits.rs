@@ -60,3 +60,17 @@ fn two_values_never_share_standard_output() {
     let script = "robcol solve instances/exams.json --json --certificate -";
     assert_eq!(Folder::new().expect(script, 2, "cannot share standard output"), "");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn threads_keep_within_a_limit_on_address_space() {
+    let folder = Folder::new();
+    for (kilobytes, threads) in [(200_000, 2), (1_000_000, 16)] {
+        let script = format!(
+            "ulimit -v {kilobytes}
+            robcol solve instances/gnp-120-k40.json --threads {threads} -o r.json --certificate c.json
+            robcol verify instances/gnp-120-k40.json r.json --certificate c.json --threads {threads}"
+        );
+        folder.expect(&script, 0, "proved optimal");
+    }
+}

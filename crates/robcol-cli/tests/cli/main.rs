@@ -4,17 +4,21 @@
 
 mod bench;
 mod checking;
+mod claims;
 mod commands;
 mod distances;
 mod inputs;
+mod keeping;
 mod limits;
 mod manual;
 mod models;
 mod parts;
 mod pictures;
+mod questions;
 mod rules;
 mod solvers;
 mod stopping;
+mod timetables;
 mod too_few;
 
 use std::path::{Path, PathBuf};
@@ -43,6 +47,13 @@ impl Folder {
         for name in ["instances", "scripts"] {
             std::os::unix::fs::symlink(repository().join(name), folder.path(name)).unwrap();
         }
+        folder
+    }
+
+    /// The same with copies of the files in one folder of these tests.
+    fn with(files: &str) -> Self {
+        let folder = Self::new();
+        folder.expect(&format!("cp -R '{}/tests/{files}'/* .", env!("CARGO_MANIFEST_DIR")), 0, "");
         folder
     }
 

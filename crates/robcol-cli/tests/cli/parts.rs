@@ -108,6 +108,7 @@ fn the_array_script_and_gnu_parallel_run_the_jobs() {
         |id: usize| format!("SLURM_ARRAY_TASK_ID={id} scripts/slurm-parts.sh p --time-limit 60");
     folder.expect(&task(2), 0, "part-2.json: finished");
     folder.expect(&task(5), 2, "no line 5");
+    folder.expect(&format!("{} --offset 2 --threads 2", task(1)), 0, "part-3.json: finished");
     if has_tools() {
         folder.expect(&format!("(cd p; parallel < jobs.txt); {VERIFIED}"), 0, "proved optimal");
     }

@@ -3,6 +3,7 @@
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
+use rand::RngExt;
 use serde_json::Value;
 
 use crate::Folder;
@@ -58,6 +59,73 @@ fn after_a_kill_the_result_is_whole_and_a_run_goes_on_from_it() {
         folder.json("robcol solve hard.json --start r.json -o r.json --time-limit 0.2 --json");
     assert_eq!(resumed["warm_start"].as_f64(), saved);
     assert!(resumed["rigidity"].as_f64() <= saved);
+}
+
+/// A DIMACS graph of about this many random edges.
+fn random_graph(n: usize, edges: usize) -> String {
+    let mut rng = robcol_testing::rng(1);
+    let pairs = (0..edges).map(|_| (rng.random_range(1..=n), rng.random_range(1..=n)));
+    let lines: String =
+        pairs.filter(|(u, v)| u != v).map(|(u, v)| format!("e {u} {v}\n")).collect();
+    format!("p edge {n} {}\n{lines}", lines.lines().count())
+}
+
+/// Each command has a second, and far more than that to do. This measures no speed: the system ends one that
+/// goes on for several seconds of its own processor time, which other load does not add to.
+#[test]
+fn every_command_heeds_its_limit_on_a_large_input() {
+    let folder = Folder::new();
+    folder.write("sparse.col", random_graph(50_000, 500_000));
+    folder.write("dense.col", random_graph(2_000, 250_000));
+    let slots: Vec<_> = (0..2_000).map(|at| format!("s{at}")).collect();
+    let capacities =
+        slots.iter().zip(0..).map(|(slot, at)| format!("capacity,{slot},{}\n", 30 + at % 20));
+    let allowed =
+        (1..=10_000).map(|v| format!("allowed,{v},{}\n", slots[7 * v % 1_995..][..5].join(",")));
+    folder.write(
+        "rules.csv",
+        format!("colors,{}\n{}", slots.join(","), capacities.chain(allowed).collect::<String>()),
+    );
+    let instances = r#"[{ file = "dense.col", colors = [40] }]"#;
+    let family = format!(
+        r#"{{ name = "f", methods = ["auto"], time_limit = 99, threads = 1, instances = {instances} }}"#
+    );
+    folder.write("suite.toml", format!("families = [{family}]"));
+    folder.expect("robcol split dense.col -k 40 --parts 2 -o two --time-limit 3 -q", 0, "");
+
+    let mut commands = [
+        "solve sparse.col --rules rules.csv",
+        "solve sparse.col -k 2000 --capacity 30",
+        "solve sparse.col -k min --capacity 30",
+        "sweep sparse.col -k 1990..2000",
+        "bounds sparse.col -k 10 --only subgraphs",
+        "bounds sparse.col --rules rules.csv",
+        "bounds dense.col -k 40",
+        "split dense.col -k 40 --parts 100 -o hundred",
+        "split instances/gnp-120-k40.json --parts 10000 -o many",
+        "part two/part-1.json",
+        "split two/part-2.json --parts 100 -o two/part-2",
+        "join many",
+        "export dense.col -k 2 --formulation assignment -o model.lp.gz",
+        "import dense.col rules.csv -k 2 --formulation assignment",
+        "convert sparse.col -k 9 -o copy.json.gz",
+        "generate gnp -n 7000 -k 9 -o random.json.gz",
+        "bench suite.toml",
+    ]
+    .map(String::from)
+    .to_vec();
+    let large_methods =
+        robcol::Method::ALL.iter().filter(|method| !matches!(method, robcol::Method::Model(_)));
+    commands.extend(
+        large_methods.map(|method| format!("solve sparse.col -k 2000 --method {}", method.name())),
+    );
+    commands.push("solve dense.col -k 2 --method assignment".into());
+
+    for command in commands {
+        let ran = folder
+            .run(&format!("ulimit -t 4; robcol {command} --time-limit 1 --threads 1 || exit"));
+        assert!([0, 3, 4].contains(&ran.code), "{command}: exit {}\n{}", ran.code, ran.err);
+    }
 }
 
 #[test]

@@ -35,7 +35,13 @@ fn alone(
         }
         let threads = threads.min(request.threads);
         let effort = if listing.role == Role::Bounds { TURN_EFFORT } else { TURN_EFFORT / 10 };
+        // One that solves subproblems needs enough for those to start.
+        let solves_subproblems = listing.name == neighborhoods::NAME;
+        let effort = if solves_subproblems { 8 * TURN_EFFORT } else { effort };
         method.work(&Turn { incumbent: &incumbent, effort, threads }).unwrap();
+        if solves_subproblems {
+            break;
+        }
     }
     let proof = method.finish(instance).proof;
     assert_eq!(proof.bound, incumbent.bound(), "{} keeps the proof of its bound", listing.name);
@@ -71,7 +77,11 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
                 assert!(bound <= *optimum && *optimum <= rigidity, "{case}");
                 reached += usize::from(match listing.role {
                     Role::Bounds => 2 * bound >= *optimum,
-                    Role::Colorings => rigidity == *optimum,
+                    // It starts from first fit, and gets no credit for what that reaches.
+                    Role::Colorings => {
+                        rigidity == *optimum
+                            && instance.rigidity(&first_fit(instance)) != Ok(*optimum)
+                    }
                 });
             }
             assert!(reached >= 10, "{} came near {reached} optima", listing.name);

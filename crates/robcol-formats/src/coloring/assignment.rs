@@ -7,6 +7,9 @@ use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 use crate::naming::{Naming, Palette};
 use crate::text::loosened;
 
+/// What is wrong with a table of enrolments, if it is read as a coloring.
+pub(super) const TWO_COLORS: &str = "has two colors";
+
 pub(super) struct Assignment<'a> {
     instance: &'a Instance,
     /// The first is in use.
@@ -42,6 +45,15 @@ impl<'a> Assignment<'a> {
     /// Whether the rules tell colors apart.
     pub(super) fn has_palette(&self) -> bool {
         self.palette.is_some()
+    }
+
+    pub(super) fn instance(&self) -> &'a Instance {
+        self.instance
+    }
+
+    /// Forgets all colors, so that another reading can be tried.
+    pub(super) fn clear(&mut self) {
+        self.colors.fill(None);
     }
 
     pub(super) fn vertex_count(&self) -> usize {
@@ -117,11 +129,11 @@ impl<'a> Assignment<'a> {
         if *self.colors[v].get_or_insert_with(|| color.clone()) == color {
             Ok(())
         } else {
-            Err(wrong(&name, "has two colors"))
+            Err(wrong(&name, TWO_COLORS))
         }
     }
 
-    pub(super) fn finish(self) -> Result<Coloring> {
+    pub(super) fn finish(&self) -> Result<Coloring> {
         if let Some(v) = self.colors.iter().position(Option::is_none) {
             let count = self.colors.iter().filter(|color| color.is_none()).count();
             return Err(wrong(

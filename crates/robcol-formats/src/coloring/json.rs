@@ -49,6 +49,7 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
         threshold_is_critical: root
             .get("threshold_is_critical")
             .is_some_and(|value| value.text == "true"),
+        reading: None,
     })
 }
 

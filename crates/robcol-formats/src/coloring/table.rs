@@ -1,85 +1,232 @@
 //! A coloring as a table. The column of the vertices is known by its names, whatever its heading.
 
+use std::cmp::Reverse;
+
+use robcol_core::Coloring;
+
 use super::assignment::Assignment;
-use super::{ResultOptions, StatedResult};
-use crate::Role;
-use crate::error::{ErrorKind, Result, invalid, quoted};
-use crate::read::{letters, stated_columns};
-use crate::table::{Kind, MAX_TITLE_ROWS, Row, Separator, Table, restored};
+use super::choice::{Chooser, meaning, plainly_headed};
+use super::grid::Grid;
+use super::placements::Placements;
+use super::{ColoringReading, ResultOptions, StatedResult};
+use crate::columns::{Joint, find_headed};
+use crate::error::{Result, invalid, quoted};
+use crate::read::drop_footer;
+use crate::table::{MAX_TITLE_ROWS, Row, Table, restored};
+use crate::text::{letters, names_a_total};
+use crate::{Role, filter};
 
 /// The earlier of two headings counts.
 const VERTEX_HEADINGS: [&str; 3] = ["name", "vertex", "exam"];
-const COLOR_HEADINGS: [&str; 11] = [
-    "color",
-    "colour",
-    "slot",
-    "class",
-    "cluster",
-    "timeslot",
-    "period",
-    "session",
-    "group",
-    "label",
-    "assignment",
-];
 /// The vertices are looked for in this many columns.
 const MAX_COLUMNS: usize = 50;
 
-struct Columns {
-    /// The first row of data.
-    start: usize,
-    vertex: usize,
-    color: usize,
+/// Reads one table.
+struct Reader<'a, 'b> {
+    assignment: Assignment<'a>,
+    options: &'b ResultOptions,
+    reading: ColoringReading,
 }
 
 pub(super) fn read(
-    table: &Table,
-    mut assignment: Assignment,
+    table: Table,
+    assignment: Assignment,
     options: &ResultOptions,
 ) -> Result<StatedResult> {
-    let rows = table.rows();
-    if let Some(colors) = colors_alone(&rows, &assignment) {
-        for (v, color) in colors.into_iter().enumerate() {
-            assignment.set_vertex(v, color)?;
-        }
-        return Ok(StatedResult {
-            coloring: Some(assignment.finish()?),
-            ..StatedResult::default()
-        });
-    }
-    let Columns { start, vertex, color } = columns(&rows, &mut assignment, options)?;
-    let header = start.checked_sub(1).map(|at| rows[at]);
-    let is_header = |row: &Row| header.is_some_and(|header| row.repeats(header));
-    let is_blank = |row: &Row| row.text(vertex).is_empty() && row.text(color).is_empty();
-    for &row in rows[start..].iter().filter(|row| !is_header(row) && !is_blank(row)) {
-        let mut set = || {
-            let headed = header.map_or(usize::MAX, Row::width).max(vertex.max(color) + 1);
-            if row.width() > headed && row.separator() == Separator::Character(b',') {
-                let cell = quoted(row.text(row.width() - 1));
-                return Err(invalid(format!(
-                    "{cell} is under no heading: put quotes around a name that has a comma in it"
-                )));
+    let mut reading = ColoringReading::default();
+    // Filters that name no heading were meant for the instance's columns.
+    let mut filters = options.filters.clone();
+    filters.retain(|filter| filter.heading.parse::<usize>().is_err());
+    let filtered = filter::apply(table, &filters, |_| 0, &mut reading.warnings)?;
+    reading.filters = filtered.applied;
+
+    let of_vertices = options.columns.iter().filter(|column| column.role == Role::Vertex);
+    let table = crate::columns::join(filtered.table, &of_vertices.collect::<Vec<_>>())?;
+
+    let mut reader = Reader { assignment, options, reading };
+    let coloring = reader.coloring(&table.rows())?;
+    Ok(StatedResult { coloring, reading: Some(reader.reading), ..StatedResult::default() })
+}
+
+impl Reader<'_, '_> {
+    /// `None` for a header alone.
+    fn coloring(&mut self, rows: &[Row]) -> Result<Option<Coloring>> {
+        if let Some(colors) = colors_alone(rows, &self.assignment) {
+            self.reading.layout = "colors in the vertices' order";
+            for (v, color) in colors.into_iter().enumerate() {
+                self.assignment.set_vertex(v, color)?;
             }
-            // A date is as good a color as any, and so are the words of `Mon am`.
-            let own = if row.cell(color).kind == Kind::Date {
-                row.cell(color)
-            } else {
-                row.value(color)?
-            };
-            let is_last = row.separator() == Separator::Spaces
-                && color > vertex
-                && (header.is_none() || color + 1 == headed);
-            let words = if is_last {
-                row.texts().skip(color).collect::<Vec<_>>().join(" ")
-            } else {
-                restored(own.text).into()
-            };
-            assignment.set(row.name(vertex)?, &words)
+            return self.assignment.finish().map(Some);
+        }
+
+        let stated_vertex = self.stated(Role::Vertex, rows)?.first().copied();
+        // In a grid, the colors may be in columns that only its rewritten form has.
+        let stated_colors = self.stated(Role::Color, rows).unwrap_or_default();
+        let found = vertex_column(rows, stated_vertex, &stated_colors, &self.assignment);
+        let covered = found.map_or(0, |(column, _)| self.assignment.coverage(names(rows, column)));
+        if covered < self.assignment.vertex_count()
+            && stated_vertex.is_none()
+            && let Some(grid) = Grid::find(rows, &self.assignment, covered)
+        {
+            return self.of_grid(&grid).map(Some);
+        }
+
+        let Some((vertex, header)) = found else {
+            let seen = rows.first().map(|row| format!(", but this starts with {}", row.shown()));
+            return Err(invalid(format!(
+                "expected a result in JSON, or a table with the instance's vertices in one column and their colors in another{}",
+                seen.unwrap_or_default()
+            )));
         };
-        set().map_err(|error| row.locate(error))?;
+        self.assignment.expect(names(rows, vertex));
+        if self.has_sections(rows, vertex) {
+            return self.of_grid(&Grid::within(rows, (0, 0), &self.assignment)).map(Some);
+        }
+        self.of_rows(rows, vertex, header)
     }
-    let coloring = (start < rows.len()).then(|| assignment.finish()).transpose()?;
-    Ok(StatedResult { coloring, ..StatedResult::default() })
+
+    /// Whether each vertex has a line to itself, under a line that names its color.
+    fn has_sections(&self, rows: &[Row], vertex: usize) -> bool {
+        let (placed, others): (Vec<Row>, Vec<Row>) =
+            rows.iter().partition(|row| self.assignment.knows(restored(row.text(vertex))));
+        others.len() > 1 && !placed.is_empty() && placed.iter().all(|row| row.filled().count() == 1)
+    }
+
+    fn of_grid(&mut self, grid: &Grid) -> Result<Coloring> {
+        let table = grid.rewritten()?;
+        let placements = grid.placements(&table);
+        self.reading.layout = grid.layout();
+        self.reading.warnings.extend(grid.warning());
+
+        let mut colors = self.stated(Role::Color, &table.rows())?;
+        if colors.is_empty() {
+            colors = grid.choose(&mut self.chooser(&placements))?;
+        }
+        self.finish(&placements, &colors, grid.label_columns(&placements))
+    }
+
+    /// `header` is its position, if headings have shown it.
+    fn of_rows(
+        &mut self,
+        rows: &[Row],
+        vertex: usize,
+        header: Option<usize>,
+    ) -> Result<Option<Coloring>> {
+        self.reading.layout = "one row for each vertex";
+        let start =
+            header.map_or_else(|| first_data_row(rows, vertex, &self.assignment), |at| at + 1);
+        let header = start.checked_sub(1).map(|at| rows[at]);
+        let mut data = rows[start..].to_vec();
+        data.retain(|&row| header.is_none_or(|header| !row.repeats(header)));
+        if data.is_empty() {
+            return Ok(None);
+        }
+        self.drop_footer(&mut data, vertex);
+
+        let mut placements =
+            Placements { header, rows: data, vertex, grouping_columns: Vec::new() };
+        self.find_grouping_columns(&mut placements);
+
+        let others = placements.other_columns();
+        let mut colors = self.stated(Role::Color, rows)?;
+        if colors.is_empty() {
+            colors = match header.and_then(plainly_headed).filter(|&column| column != vertex) {
+                // The error then names a vertex that has no color.
+                Some(column) if !others.contains(&column) => vec![column],
+                _ => self.chooser(&placements).choose(others.clone())?,
+            };
+        }
+        self.reading.columns.push((Role::Vertex, placements.heading(vertex)));
+        self.finish(&placements, &colors, others).map(Some)
+    }
+
+    /// Takes off a total or a note at the end, which would be a vertex that the instance lacks.
+    fn drop_footer(&mut self, rows: &mut Vec<Row>, vertex: usize) {
+        let is_total = |row: &mut Row| {
+            names_a_total(row.text(vertex)) && !self.assignment.knows(row.text(vertex))
+        };
+        if let Some(total) = rows.pop_if(is_total) {
+            let warning = format!(
+                "line {} ({}) is taken for a footer, and left out",
+                total.line(),
+                total.shown()
+            );
+            self.reading.warnings.push(warning);
+        }
+
+        let mut kept = rows.clone();
+        let mut doubts = Vec::new();
+        drop_footer(&mut kept, true, &mut doubts);
+
+        let footer = &rows[kept.len()..];
+        if !footer.is_empty()
+            && !footer.iter().any(|row| self.assignment.knows(restored(row.text(vertex))))
+        {
+            self.reading.warnings.extend(doubts.split_off(doubts.len() - footer.len()));
+            *rows = kept;
+        }
+    }
+
+    /// A timetable in order of time may name each day or slot once, to the left of its first exam.
+    fn find_grouping_columns(&mut self, placements: &mut Placements) {
+        let rows = &placements.rows;
+        for column in 0..placements.vertex {
+            let blanks = rows.iter().filter(|row| row.text(column).is_empty()).count();
+            let is_first_filled = rows.first().is_some_and(|row| !row.text(column).is_empty());
+            if is_first_filled && blanks > 1 && 4 * blanks >= rows.len() {
+                let heading = quoted(&placements.heading(column));
+                self.reading
+                    .warnings
+                    .push(format!("a blank under {heading} is read as the value above it"));
+                placements.grouping_columns.push(column);
+            }
+        }
+    }
+
+    fn finish(
+        &mut self,
+        placements: &Placements,
+        colors: &[usize],
+        mut others: Vec<usize>,
+    ) -> Result<Coloring> {
+        others.retain(|column| !colors.contains(column));
+        let headings: Vec<_> = colors.iter().map(|&column| placements.heading(column)).collect();
+        self.reading.columns.push((Role::Color, headings.join("+")));
+        self.reading.ignored_columns =
+            others.into_iter().map(|column| placements.heading(column)).collect();
+        placements.coloring(colors, &mut self.assignment)
+    }
+
+    /// The columns that the caller gives the role. Several colors' columns are one name, however they are given.
+    fn stated(&self, role: Role, rows: &[Row]) -> Result<Vec<usize>> {
+        let width = rows.iter().map(|row| row.width()).max().unwrap_or(0);
+        let mut columns = Vec::new();
+        for stated in self.options.columns.iter().filter(|column| column.role == role) {
+            let text = &*stated.heading;
+            match Joint::of(text, rows, width)?.filter(|_| role == Role::Color) {
+                Some(joint) => columns.extend(joint.columns),
+                None => {
+                    let missing = || invalid(format!("there is no column {}", quoted(text)));
+                    columns.extend(find_headed(rows, text, width).ok_or_else(missing)?.1);
+                }
+            }
+        }
+        Ok(columns)
+    }
+}
+
+impl<'c> Reader<'c, '_> {
+    fn chooser<'a, 'b>(&'b mut self, placements: &'b Placements<'a>) -> Chooser<'a, 'b, 'c> {
+        Chooser {
+            placements,
+            assignment: &mut self.assignment,
+            warnings: &mut self.reading.warnings,
+        }
+    }
+}
+
+fn names<'a>(rows: &[Row<'a>], column: usize) -> impl Iterator<Item = &'a str> + Clone {
+    rows.iter().map(move |row| restored(row.text(column)))
 }
 
 /// One row or column that has a number for each vertex, in their order, perhaps under a heading.
@@ -88,7 +235,7 @@ fn colors_alone<'a>(rows: &[Row<'a>], assignment: &Assignment) -> Option<Vec<&'a
         rows.len() == 1 && rows[0].width() > 2 || rows.iter().all(|row| row.width() == 1);
     let cells = rows.iter().flat_map(|row| row.filled()).filter(|_| is_one_line);
     let mut cells: Vec<_> = cells.collect();
-    if cells.first().is_some_and(|first| COLOR_HEADINGS.contains(&&*letters(first))) {
+    if cells.first().is_some_and(|first| meaning(first).is_some()) {
         cells.remove(0);
     } else if !cells.iter().all(|cell| cell.parse::<f64>().is_ok()) {
         return None;
@@ -96,113 +243,52 @@ fn colors_alone<'a>(rows: &[Row<'a>], assignment: &Assignment) -> Option<Vec<&'a
     (cells.len() == assignment.vertex_count()).then_some(cells)
 }
 
-fn headed(row: Row, headings: &[&str]) -> Option<usize> {
-    headings.iter().find_map(|heading| row.texts().position(|text| letters(text) == *heading))
-}
-
-fn columns(rows: &[Row], assignment: &mut Assignment, options: &ResultOptions) -> Result<Columns> {
+/// The column of the vertices, and the position of the header if its headings show it.
+fn vertex_column(
+    rows: &[Row],
+    stated: Option<usize>,
+    colors: &[usize],
+    assignment: &Assignment,
+) -> Option<(usize, Option<usize>)> {
     let top = &rows[..rows.len().min(MAX_TITLE_ROWS)];
     let width = rows.iter().map(|row| row.width()).max().unwrap_or(0);
-    let stated = |role: Role| {
-        let Some(column) = options.columns.iter().find(|column| column.role == role) else {
-            return Ok(None);
-        };
-        let found = top
-            .iter()
-            .find_map(|&row| stated_columns(&column.heading, Some(row), width)?.first().copied());
-        found
-            .map(Some)
-            .ok_or_else(|| invalid(format!("there is no column {}", quoted(&column.heading))))
-    };
-    let (stated_vertex, stated_color) = (stated(Role::Vertex)?, stated(Role::Color)?);
-    let names = |column: usize| rows.iter().map(move |row| restored(row.text(column)));
-    let by_headings = top.iter().enumerate().find_map(|(at, &row)| {
-        let vertex = stated_vertex.or(headed(row, &VERTEX_HEADINGS))?;
-        Some(Columns {
-            start: at + 1,
-            vertex,
-            color: headed(row, &COLOR_HEADINGS[..5]).filter(|_| stated_color.is_none())?,
-        })
-    });
-    // A column without a heading is a frame's index, which counts the rows.
+    let coverage = |column: usize| assignment.coverage(names(rows, column));
+
+    // Numbered vertices can be in a frame's index or among the colors too.
     let is_index = |column: usize| width > 2 && rows[0].text(column).is_empty();
-    let candidates = (0..width.min(MAX_COLUMNS)).filter(|&column| Some(column) != stated_color);
-    let is_color =
-        |column: usize| top.iter().any(|&row| headed(row, &COLOR_HEADINGS[..5]) == Some(column));
-    let fit = |&column: &usize| {
-        (
-            assignment.coverage(names(column)),
-            !is_index(column),
-            !is_color(column),
-            std::cmp::Reverse(column),
-        )
-    };
-    let by_names =
-        candidates.max_by_key(fit).filter(|&column| assignment.coverage(names(column)) > 0);
-    if let Some(columns) = by_headings
-        .filter(|columns| by_names.is_none() || assignment.coverage(names(columns.vertex)) > 0)
-    {
-        assignment.expect(names(columns.vertex));
-        return Ok(columns);
+    let is_color = |column: usize| top.iter().any(|&row| plainly_headed(row) == Some(column));
+    let fit =
+        |&column: &usize| (coverage(column), !is_index(column), !is_color(column), Reverse(column));
+    let candidates = (0..width.min(MAX_COLUMNS)).filter(|column| !colors.contains(column));
+    let by_names = candidates.max_by_key(fit).filter(|&column| coverage(column) > 0);
+
+    let by_headings = top.iter().enumerate().find_map(|(at, &row)| {
+        plainly_headed(row)?;
+        let headed = |word: &&str| row.texts().position(|text| letters(text) == *word);
+        Some((stated.or_else(|| VERTEX_HEADINGS.iter().find_map(headed))?, Some(at)))
+    });
+    match by_headings {
+        Some((column, _)) if by_names.is_none() || coverage(column) > 0 => by_headings,
+        _ => Some((stated.or(by_names)?, None)),
     }
-    let Some(vertex) = stated_vertex.or(by_names).filter(|_| width > 1) else {
-        let seen = rows
-            .first()
-            .map(|row| format!(", but this starts with {}", row.shown()))
-            .unwrap_or_default();
-        return Err(invalid(format!(
-            "expected a result in JSON, or a table with the instance's vertices in one column and their colors in another{seen}"
-        )));
-    };
-    assignment.expect(names(vertex));
-    let mut start = names(vertex).position(|name| assignment.knows(name)).unwrap_or(0);
+}
+
+/// The position of the first row below the titles and the header, where no heading is a known one.
+fn first_data_row(rows: &[Row], vertex: usize, assignment: &Assignment) -> usize {
+    let mut start = names(rows, vertex).position(|name| assignment.knows(name)).unwrap_or(0);
+
     // A heading can be a vertex's name too: pandas heads unnamed columns 0 and 1.
-    if names(vertex).skip(start + 1).any(|name| name == rows[start].text(vertex))
-        && rows.len() - start > assignment.vertex_count()
-    {
+    let recurs = names(rows, vertex).skip(start + 1).any(|name| name == rows[start].text(vertex));
+    if recurs && rows.len() - start > assignment.vertex_count() {
         start += 1;
     }
+
     // Rows of numbers above the first known vertex are no titles, but vertices that the instance lacks.
     let is_data =
         |row: Row| row.filled().count() > 1 && row.filled().all(|text| text.parse::<f64>().is_ok());
-    if assignment.coverage(names(vertex).skip(start)) < assignment.vertex_count() || start > 1 {
+    if assignment.coverage(names(rows, vertex).skip(start)) < assignment.vertex_count() || start > 1
+    {
         start -= rows[..start].iter().rev().take_while(|&&row| is_data(row)).count();
     }
-    let header = start.checked_sub(1).map(|at| rows[at]);
-    let color = stated_color.map_or_else(|| color_column(&rows[start..], header, vertex), Ok)?;
-    Ok(Columns { start, vertex, color })
-}
-
-/// The only other column that differs from row to row, or else the one that a color heads.
-fn color_column(rows: &[Row], header: Option<Row>, vertex: usize) -> Result<usize> {
-    let width = rows.iter().map(|row| row.width()).max().unwrap_or(0);
-    let mut others: Vec<_> = (0..width)
-        .filter(|&column| column != vertex && rows.iter().any(|row| !row.text(column).is_empty()))
-        .collect();
-    if rows.first().is_some_and(|row| row.separator() == Separator::Spaces)
-        && header.is_none_or(|header| header.width() == vertex + 2)
-        && others.contains(&(vertex + 1))
-    {
-        return Ok(vertex + 1);
-    }
-    if others.len() > 1 {
-        others.retain(|&column| header.is_none_or(|header| !header.text(column).is_empty()));
-    }
-    let by_heading = header
-        .and_then(|header| headed(header, &COLOR_HEADINGS))
-        .filter(|column| others.contains(column));
-    match (&others[..], by_heading) {
-        (&[only], _) | (_, Some(only)) => Ok(only),
-        ([], _) => Err(invalid("the table has a column of vertices, but none of colors")),
-        _ => {
-            let describe = |&column: &usize| {
-                let example = header.unwrap_or(rows[0]).text(column);
-                format!("⟦column color={}⟧ ({})", column + 1, quoted(example))
-            };
-            let flags: Vec<_> = others.iter().take(8).map(describe).collect();
-            let cause =
-                format!("several columns could have the colors: give one of {}", flags.join(", "));
-            Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
-        }
-    }
+    start
 }

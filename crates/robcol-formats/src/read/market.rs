@@ -17,6 +17,37 @@ pub(super) fn has_banner(text: &str) -> bool {
         .is_some_and(|name| name.eq_ignore_ascii_case("MatrixMarket"))
 }
 
+fn banner(text: &str) -> String {
+    text.trim_start().lines().next().unwrap_or_default().to_lowercase()
+}
+
+/// The numbers that the banner promises for each entry.
+fn values_for_each_entry(text: &str) -> usize {
+    let banner = banner(text);
+    if banner.contains("pattern") {
+        0
+    } else if banner.contains("complex") {
+        2
+    } else {
+        1
+    }
+}
+
+/// A penalty is one real number. In a pattern, which has none, it is 1.
+fn penalty_text<'a>(values: &[&'a str], promised: usize) -> Result<&'a str> {
+    let is_zero = |text: &str| text.parse::<f64>() == Ok(0.0);
+    match (values, promised) {
+        ([], 0) => Ok("1"),
+        (&[real], 0 | 1) => Ok(real),
+        (&[real, imaginary], 2) if is_zero(imaginary) => Ok(real),
+        ([_, _], 2) => Err(invalid("the entry is a complex number, and a penalty must be real")),
+        _ if values.len() < promised => {
+            Err(invalid("the entry's value is missing: is the file cut off?"))
+        }
+        _ => Err(invalid(format!("expected one value, but found {}", quoted(&values.join(" "))))),
+    }
+}
+
 /// A row and a column from 0, and the words of the value.
 struct Entry<'a> {
     line: usize,
@@ -26,7 +57,7 @@ struct Entry<'a> {
 
 /// The number of vertices, the number of entries that there should be, and the entries.
 fn entries(text: &str) -> Result<(usize, usize, impl Iterator<Item = Result<Entry<'_>>>)> {
-    let banner = text.trim_start().lines().next().unwrap_or_default().to_lowercase();
+    let banner = banner(text);
     let is_array = banner.contains(" array");
     let mut lines = text
         .lines()
@@ -70,6 +101,7 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     let as_penalties = context.options.format == Some(Format::Weights);
     let (count, expected, all) = entries(text)?;
     let mut builder = InstanceBuilder::shown_from_one(count)?;
+    let promised = values_for_each_entry(text);
     let mut penalties = Penalties::default();
     let (mut listed, mut loops, mut is_weighted) = (0, 0, false);
     for entry in all {
@@ -88,7 +120,8 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
             loops += 1;
         } else if as_penalties {
             let what = || format!("the penalty of {} and {}", u + 1, v + 1);
-            let penalty = Numbers::PLAIN.parse(values.first().copied().unwrap_or("1"), what);
+            let penalty =
+                penalty_text(&values, promised).and_then(|text| Numbers::PLAIN.parse(text, what));
             penalties.push((u, v), penalty.map_err(|error| error.on_line(line))?, false, line);
         } else {
             builder.edge(u, v)?;

@@ -10,6 +10,7 @@ mod grid;
 mod market;
 mod names;
 mod native;
+mod neighborhood;
 mod options;
 mod penalties;
 mod reading;
@@ -20,15 +21,16 @@ use std::path::Path;
 
 pub use options::{Column, Combine, Format, Header, ListSeparator, PenaltyRule, ReadOptions, Role};
 pub use reading::Reading;
+pub(crate) use reading::write_choices;
 use robcol_core::Instance;
-pub(crate) use tables::{letters, stated_columns};
+pub(crate) use tables::{drop_footer, is_identifier_word};
 
 use self::draft::Found;
 use self::reading::Context;
-use crate::error::{Result, invalid};
+use crate::error::{Result, invalid, quoted};
 use crate::json::Json;
 use crate::table::Table;
-use crate::workbook::{Sheet, is_workbook};
+use crate::workbook::{RULES_SHEET, Sheet, is_workbook};
 use crate::{Distances, MAX_BYTES, StatedRules, decode, read_bytes};
 
 /// What a file holds.
@@ -93,8 +95,12 @@ fn load(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Resul
             }
             Found::Distances(distances) => (Content::Distances(distances.named(stem)), false),
         };
+    check_filters_applied(&context)?;
     let unused = options.columns.iter().map(|column| column.role).find(|role| {
+        // Students that are all one name are dropped, with a warning of their own.
+        let is_dropped = *role == Role::Student && context.reading.format == Format::Enrolments;
         role.is_for_tables()
+            && !is_dropped
             && options.stated(*role).all(|heading| heading != "none")
             && context.reading.columns.iter().all(|(used, _)| used != role)
     });
@@ -103,6 +109,18 @@ fn load(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Resul
         context.warn(format!("⟦column⟧ {role} has no effect, since the file is read as {format}"));
     }
     Ok(Loaded { content, from_probabilities, warnings: context.warnings, reading: context.reading })
+}
+
+/// Rows that were to be left out must not be read in silence.
+fn check_filters_applied(context: &Context) -> Result<()> {
+    let options = context.options;
+    match options.filters.iter().find(|filter| !context.reading.filters.contains(filter)) {
+        Some(filter) if !options.filters_may_miss => Err(invalid(format!(
+            "⟦where⟧ names the column {}, and there is none",
+            quoted(&filter.heading)
+        ))),
+        _ => Ok(()),
+    }
 }
 
 fn from_bytes(
@@ -115,8 +133,15 @@ fn from_bytes(
     if is_workbook(&bytes) {
         let sheet = Sheet::read(&bytes, options.sheet.as_deref(), &mut context.warnings)?;
         drop(bytes);
+        let has_rules = options.rules.as_ref().is_some_and(StatedRules::are_from_a_file);
+        if sheet.is_beside_rules && !has_rules {
+            context.warn(format!(
+                "the sheet {} is not read; to keep to its rules, name this workbook with ⟦rules⟧ too",
+                quoted(RULES_SHEET)
+            ));
+        }
         context.reading.sheet = Some(sheet.name);
-        return tables::read(&sheet.table, extension, context);
+        return tables::read(sheet.table, extension, context);
     }
     if let Some(binary) = dimacs::Binary::split(&bytes) {
         return Ok(binary.read(context)?.into());
@@ -130,7 +155,7 @@ fn from_bytes(
     }
     let table = Table::from_text(&text)?;
     drop(text);
-    tables::read(&table, extension, context)
+    tables::read(table, extension, context)
 }
 
 /// Reads the formats that are not tables. Each shows itself by its content, or else its extension.
@@ -161,6 +186,8 @@ fn from_text(
         _ if is_open && graphs::is_edge_list(text) => {
             return graphs::edge_list(text, context).map(Some);
         }
+        "gal" if is_open => Format::Gal,
+        _ if is_open && stated != Some(Format::Weights) && graphs::is_gal(text) => Format::Gal,
         _ if !is_open => stated.unwrap_or(Format::Json),
         _ if start.starts_with('{') && !is_table => Format::Json,
         _ if start.starts_with('<') && !is_table => Format::GraphMl,
@@ -184,6 +211,7 @@ fn from_text(
         }
         Format::Dimacs => dimacs::read(text, context)?,
         Format::GraphMl => graphs::graphml(text, context)?,
+        Format::Gal => graphs::gal(text, context)?,
         Format::MatrixMarket => market::read(text, context)?,
         _ => return Ok(None),
     };

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::StatedRules;
 use crate::error::{FormatError, invalid, quoted};
-use crate::{DecimalMark, Spelling};
+use crate::{DecimalMark, Filter, Spelling};
 
 /// A format in which instances can be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,14 +27,16 @@ pub enum Format {
     GraphMl,
     /// networkx's node-link JSON.
     NodeLink,
-    /// One `u v weight` a line, where the weights are penalties.
+    /// One `u v weight` a line, or a matrix, where the weights are penalties.
     Weights,
     /// One edge a line.
     Edges,
-    /// A 0/1 matrix, whole or a triangle.
+    /// A matrix of 0 and 1 or of counts of clashes, whole or a triangle.
     Adjacency,
     /// A square matrix in the Matrix Market format.
     MatrixMarket,
+    /// Each region's neighbors, as GeoDa, PySAL and spdep write them.
+    Gal,
 }
 
 impl Format {
@@ -52,6 +54,7 @@ impl Format {
         Self::Edges,
         Self::Adjacency,
         Self::MatrixMarket,
+        Self::Gal,
     ];
 
     /// Its name in options.
@@ -69,6 +72,7 @@ impl Format {
             Self::Edges => "edges",
             Self::Adjacency => "adjacency",
             Self::MatrixMarket => "matrix-market",
+            Self::Gal => "gal",
         }
     }
 }
@@ -124,6 +128,11 @@ pub struct ReadOptions {
     pub decimal: Option<DecimalMark>,
     /// Which columns of a table, or which attributes of a graph, have which roles.
     pub columns: Vec<Column>,
+    /// Which rows of a table are read.
+    pub filters: Vec<Filter>,
+    /// A filter whose column the file lacks is no error, since it may be meant for a coloring.
+    /// [`crate::Reading::filters`] has those that were applied.
+    pub filters_may_miss: bool,
     /// Where a table's headings are.
     pub header: Option<Header>,
     /// What separates the exams or the students within one cell.
@@ -219,7 +228,8 @@ impl Role {
 pub struct Column {
     /// What it holds.
     pub role: Role,
-    /// Its heading, its number from 1, a range such as `2..5` or `2..`, or `none`.
+    /// Its heading, its number from 1, a range such as `2..5` or `2..`, or `none`; or several
+    /// headings or numbers with `+` between them, whose cells together are one name.
     pub heading: String,
 }
 

@@ -7,6 +7,7 @@ use crate::error::{ErrorKind, FormatError, Result, invalid};
 use crate::numbers::penalty_of_probability;
 
 /// What a message needs to know of an entry of the file.
+#[derive(Default)]
 pub(super) struct Origin {
     pub(super) place: String,
     /// The pair's ends and its value, as they were typed.

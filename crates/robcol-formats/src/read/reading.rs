@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Format, ReadOptions, Role};
+use crate::Filter;
 use crate::error::quoted;
 
 /// A summary names no more columns than this, of each kind.
@@ -22,6 +23,8 @@ pub struct Reading {
     pub columns: Vec<(Role, String)>,
     /// Those that have values and were not used.
     pub ignored_columns: Vec<String>,
+    /// The filters that chose its rows.
+    pub filters: Vec<Filter>,
     /// What was counted, such as `rows` and `students`.
     pub counts: Vec<(&'static str, usize)>,
     /// A graph file's own id for each vertex, where the vertices were given other names.
@@ -37,17 +40,33 @@ impl fmt::Display for Reading {
         if let Some(layout) = self.layout {
             write!(f, " ({layout})")?;
         }
-        if let Some(sheet) = &self.sheet {
-            write!(f, "; sheet {}", quoted(sheet))?;
-        }
-        let used = self
-            .columns
-            .iter()
-            .map(|(role, heading)| format!("{} = {}", role.name(), quoted(heading)));
-        write_list(f, "; ", used)?;
-        write_list(f, "; ignored: ", self.ignored_columns.iter().map(|heading| quoted(heading)))?;
+        write_choices(
+            f,
+            self.sheet.as_deref(),
+            &self.columns,
+            &self.ignored_columns,
+            &self.filters,
+        )?;
         write_list(f, "; ", self.counts.iter().map(|(what, count)| format!("{what}: {count}")))
     }
+}
+
+/// Which sheet, columns and rows of a table were read.
+pub(crate) fn write_choices(
+    f: &mut fmt::Formatter<'_>,
+    sheet: Option<&str>,
+    columns: &[(Role, String)],
+    ignored_columns: &[String],
+    filters: &[Filter],
+) -> fmt::Result {
+    if let Some(sheet) = sheet {
+        write!(f, "; sheet {}", quoted(sheet))?;
+    }
+    let used =
+        columns.iter().map(|(role, heading)| format!("{} = {}", role.name(), quoted(heading)));
+    write_list(f, "; ", used)?;
+    write_list(f, "; ignored: ", ignored_columns.iter().map(|heading| quoted(heading)))?;
+    write_list(f, "; where ", filters.iter().map(Filter::to_string))
 }
 
 fn write_list(
@@ -77,6 +96,7 @@ impl<'a> Context<'a> {
             sheet: None,
             columns: Vec::new(),
             ignored_columns: Vec::new(),
+            filters: Vec::new(),
             counts: Vec::new(),
             ids: Vec::new(),
             head_counts: Vec::new(),

@@ -101,6 +101,11 @@ impl<'a> Relations<'a> {
         Ok(())
     }
 
+    /// [`Relations::into_draft`], where all pairs are edges.
+    pub(super) fn into_graph(self, context: &mut Context) -> Result<Draft> {
+        self.into_draft(|_| Origin::default(), context)
+    }
+
     /// With no penalty or probability in the file, pairs cost 1 by default.
     pub(super) fn into_draft(
         self,

@@ -10,7 +10,7 @@ pub(crate) use self::json::{KEYS, from_json, write_json};
 use crate::error::{ErrorKind, FormatError, Result, invalid};
 use crate::json::Json;
 use crate::table::Table;
-use crate::workbook::{Sheet, is_workbook};
+use crate::workbook::{RULES_SHEET, Sheet, is_workbook};
 use crate::{INSTANCE_VERSION, MAX_BYTES, decode, read_bytes};
 
 /// Rules that have been read, and not yet matched with an instance. Give them to
@@ -54,7 +54,7 @@ impl StatedRules {
     pub fn read(source: impl Read) -> Result<Self> {
         let (bytes, mut warnings) = (read_bytes(source, MAX_BYTES)?, Vec::new());
         let rules = if is_workbook(&bytes) {
-            let named = Sheet::read(&bytes, Some("rules"), &mut warnings);
+            let named = Sheet::read(&bytes, Some(RULES_SHEET), &mut warnings);
             let sheet = named.or_else(|_| Sheet::read(&bytes, None, &mut warnings)).map_err(
                 |error| match error.kind {
                     ErrorKind::Ambiguous => invalid(
@@ -102,6 +102,11 @@ impl StatedRules {
     /// Whether they give k at most.
     pub(crate) fn is_empty(&self) -> bool {
         self.color_names.is_empty() && self.statements.is_empty() && self.capacity.is_none()
+    }
+
+    /// Whether they come from a file, and are more than one capacity.
+    pub(crate) fn are_from_a_file(&self) -> bool {
+        self.color_count.is_some() || !self.statements.is_empty()
     }
 
     fn name_colors(&mut self, names: impl IntoIterator<Item = String>) {

@@ -3,9 +3,8 @@
 use super::{StatedRules, Statement};
 use crate::error::{Result, invalid, quoted};
 use crate::naming::Naming;
-use crate::read::letters;
-use crate::table::{Kind, Row, Table};
-use crate::text::loosened;
+use crate::table::{Row, Table};
+use crate::text::{letters, loosened};
 
 #[derive(Clone, Copy)]
 enum Rule {
@@ -78,9 +77,7 @@ fn is_heading(text: &str) -> bool {
 fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Result<()> {
     let mut cells = Vec::new();
     for &column in &columns[1..] {
-        // A slot may well be called by its date.
-        let is_date = row.cell(column).kind == Kind::Date;
-        cells.push(if is_date { row.text(column) } else { row.name(column)? }.to_owned());
+        cells.push(row.label(column)?.to_owned());
     }
     let statement = match (rule, &cells[..]) {
         (Rule::Colors, [_, ..]) => {

@@ -1,5 +1,6 @@
-//! What a sheet says about its cells beside their values: which are shown as percentages, which are
-//! formulas without a value, which are merged, and which rows are hidden.
+//! What a sheet says about its cells that calamine does not pass on: which are shown as percentages or in an
+//! Asian format for dates, which hold an error or a formula without a value, which are merged, and which
+//! rows are hidden.
 
 use std::collections::HashMap;
 use std::io::{BufReader, Cursor};
@@ -10,8 +11,14 @@ use zip::ZipArchive;
 use super::not_a_workbook;
 use crate::error::Result;
 
-/// The built-in number formats `0%` and `0.00%`.
-const PERCENT_FORMATS: [&str; 2] = ["9", "10"];
+/// How a style shows a number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shown {
+    Percentage,
+    /// In a built-in format that calamine takes for a plain number.
+    Date,
+    Otherwise,
+}
 
 /// A row and a column, from 0.
 pub(super) type Position = (u32, u32);
@@ -19,6 +26,9 @@ pub(super) type Position = (u32, u32);
 #[derive(Default)]
 pub(super) struct Marks {
     pub(super) percentages: Vec<Position>,
+    pub(super) dates: Vec<Position>,
+    pub(super) counts_from_1904: bool,
+    pub(super) error_values: Vec<(Position, String)>,
     pub(super) uncomputed: Vec<Position>,
     /// The first and the last cell of each merged range.
     pub(super) merged: Vec<(Position, Position)>,
@@ -97,10 +107,20 @@ fn is_percent_code(code: &str) -> bool {
     code.split('"').step_by(2).any(|outside| outside.replace("\\%", "").contains('%'))
 }
 
-/// For each style, whether it shows a number as a percentage.
-fn percent_styles(archive: &mut Archive) -> Result<Vec<bool>> {
-    let mut formats: HashMap<_, _> = PERCENT_FORMATS.map(|id| (id.to_owned(), true)).into();
-    let (mut styles, mut in_cell_styles) = (Vec::new(), false);
+/// The built-in formats `0%` and `0.00%`, and the dates and times of Chinese, Japanese, Korean and Thai.
+fn built_in(format: &str) -> Shown {
+    match format.parse() {
+        Ok(9 | 10 | 67 | 68) => Shown::Percentage,
+        Ok(27..=36 | 50..=58 | 71..=81) => Shown::Date,
+        _ => Shown::Otherwise,
+    }
+}
+
+/// How each style shows a number.
+fn styles(archive: &mut Archive) -> Result<Vec<Shown>> {
+    let mut own_formats = HashMap::new();
+    let mut styles = Vec::new();
+    let mut in_cell_styles = false;
     each_event(archive, "xl/styles.xml", |event| {
         if matches!(event, Event::End(end) if end.local_name().as_ref() == b"cellXfs") {
             in_cell_styles = false;
@@ -111,13 +131,26 @@ fn percent_styles(archive: &mut Archive) -> Result<Vec<bool>> {
             b"cellXfs" => in_cell_styles = true,
             b"numFmt" => {
                 let code = attribute(element, "formatCode").unwrap_or_default();
-                formats.insert(id, is_percent_code(&code));
+                let shown =
+                    if is_percent_code(&code) { Shown::Percentage } else { Shown::Otherwise };
+                own_formats.insert(id, shown);
             }
-            b"xf" if in_cell_styles => styles.push(formats.get(&id) == Some(&true)),
+            b"xf" if in_cell_styles => {
+                styles.push(own_formats.get(&id).copied().unwrap_or_else(|| built_in(&id)));
+            }
             _ => {}
         }
     })?;
     Ok(styles)
+}
+
+fn counts_from_1904(archive: &mut Archive) -> Result<bool> {
+    let mut is_set = false;
+    each_event(archive, "xl/workbook.xml", |event| {
+        let stated = opened(event).and_then(|element| attribute(element, "date1904"));
+        is_set |= matches!(stated.as_deref(), Some("1" | "true"));
+    })?;
+    Ok(is_set)
 }
 
 /// The cell that is being read.
@@ -125,6 +158,8 @@ fn percent_styles(archive: &mut Archive) -> Result<Vec<bool>> {
 struct Open {
     at: Position,
     is_text: bool,
+    is_error: bool,
+    has_address: bool,
     has_formula: bool,
     has_value: bool,
     in_value: bool,
@@ -134,8 +169,9 @@ impl Marks {
     pub(super) fn of_sheet(bytes: &[u8], sheet: &str) -> Result<Self> {
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(not_a_workbook)?;
         let path = sheet_path(&mut archive, sheet)?;
-        let styles = percent_styles(&mut archive)?;
-        let mut marks = Self::default();
+        let styles = styles(&mut archive)?;
+        let mut marks =
+            Self { counts_from_1904: counts_from_1904(&mut archive)?, ..Self::default() };
         let mut cell = Open::default();
         let mut is_damaged = false;
         // Rows and cells need not state their addresses.
@@ -157,12 +193,20 @@ impl Marks {
                     is_damaged |= stated == Some(None);
                     let at = stated.flatten().unwrap_or(next);
                     next = (at.0, at.1.saturating_add(1));
-                    let is_text = attribute(element, "t").as_deref() == Some("str");
-                    cell = Open { at, is_text, ..Open::default() };
+                    let kind = attribute(element, "t");
+                    cell = Open {
+                        at,
+                        is_text: kind.as_deref() == Some("str"),
+                        is_error: kind.as_deref() == Some("e"),
+                        has_address: stated.is_some(),
+                        ..Open::default()
+                    };
                     let style =
                         attribute(element, "s").and_then(|s| styles.get(s.parse::<usize>().ok()?));
-                    if style == Some(&true) {
-                        marks.percentages.push(at);
+                    match style {
+                        Some(Shown::Percentage) => marks.percentages.push(at),
+                        Some(Shown::Date) => marks.dates.push(at),
+                        _ => {}
                     }
                 }
                 b"f" => cell.has_formula = true,
@@ -177,8 +221,16 @@ impl Marks {
                 })),
                 _ => {}
             },
-            (_, Event::Text(text)) => {
-                cell.has_value |= cell.in_value && !text.trim_ascii().is_empty()
+            (_, Event::Text(text)) if cell.in_value && !text.trim_ascii().is_empty() => {
+                cell.has_value = true;
+                if cell.is_error
+                    && let value = String::from_utf8_lossy(text)
+                    && value.parse::<calamine::CellErrorType>().is_err()
+                {
+                    // At such a value calamine loses count of the columns, so it needs their addresses.
+                    is_damaged |= !cell.has_address;
+                    marks.error_values.push((cell.at, value.into_owned()));
+                }
             }
             (_, Event::End(end)) if end.local_name().as_ref() == b"c" => {
                 if cell.has_formula && !cell.has_value {
@@ -192,6 +244,7 @@ impl Marks {
             return Err(not_a_workbook("a cell has no valid address"));
         }
         marks.percentages.sort_unstable();
+        marks.dates.sort_unstable();
         Ok(marks)
     }
 }

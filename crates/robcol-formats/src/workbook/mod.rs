@@ -1,12 +1,13 @@
 //! A table from a sheet of an xlsx workbook, whose cells keep their types.
 
+mod dates;
 mod marks;
 
 use std::fmt::Write as _;
 use std::io::{Cursor, Read};
 use std::ops::Range;
 
-use calamine::{DataRef, Reader, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
 
 use self::marks::{Marks, Position};
 use crate::MAX_BYTES;
@@ -16,6 +17,9 @@ use crate::table::{Cell, Kind, MAX_CELLS, Separator, Table, too_many_cells};
 /// A sheet has no more columns.
 const MAX_COLUMNS: u32 = 1 << 14;
 
+/// The name of the sheet that has the rules.
+pub(crate) const RULES_SHEET: &str = "rules";
+
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
@@ -23,19 +27,25 @@ pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
 pub(crate) struct Sheet {
     pub(crate) name: String,
     pub(crate) table: Table,
+    /// The workbook has a sheet of rules too.
+    pub(crate) is_beside_rules: bool,
 }
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 impl Sheet {
-    /// The sheet that is named, or else the only visible one that has cells.
+    /// The names of the visible sheets that have cells, or else of the hidden ones.
+    pub(crate) fn names(bytes: &[u8]) -> Result<Vec<String>> {
+        sheets_with_data(&mut open(bytes)?)
+    }
+
+    /// The sheet that is named, or else the only visible one that has cells, apart from one of rules.
     pub(crate) fn read(
         bytes: &[u8],
         wanted: Option<&str>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        check_unpacked_size(bytes)?;
-        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(not_a_workbook)?;
+        let mut workbook = open(bytes)?;
         let name = match wanted {
             Some(wanted) => named(&workbook.sheet_names(), wanted)?,
             None => only_sheet(&mut workbook)?,
@@ -54,7 +64,30 @@ impl Sheet {
                 marks.hidden_rows
             ));
         }
-        Ok(Self { table: cells.into_table(&marks)?, name })
+        let is_beside_rules =
+            !is_of_rules(&name) && workbook.sheet_names().iter().any(|other| is_of_rules(other));
+        Ok(Self { table: cells.into_table(&marks)?, name, is_beside_rules })
+    }
+}
+
+fn open(bytes: &[u8]) -> Result<Workbook<'_>> {
+    check_unpacked_size(bytes)?;
+    Xlsx::new(Cursor::new(bytes)).map_err(not_a_workbook)
+}
+
+fn is_of_rules(name: &str) -> bool {
+    name.eq_ignore_ascii_case(RULES_SHEET)
+}
+
+/// Passes over the error values that calamine does not know, such as `#SPILL!`. [`Marks`] has them.
+fn next_cell<'a>(
+    mut read: impl FnMut() -> std::result::Result<Option<calamine::Cell<DataRef<'a>>>, XlsxError>,
+) -> Result<Option<calamine::Cell<DataRef<'a>>>> {
+    loop {
+        match read() {
+            Err(XlsxError::CellError(_)) => {}
+            other => return other.map_err(not_a_workbook),
+        }
     }
 }
 
@@ -70,14 +103,14 @@ fn named(names: &[String], wanted: &str) -> Result<String> {
     })
 }
 
-fn only_sheet(workbook: &mut Workbook) -> Result<String> {
+fn sheets_with_data(workbook: &mut Workbook) -> Result<Vec<String>> {
     let (mut visible, mut hidden) = (Vec::new(), Vec::new());
     for sheet in workbook.sheets_metadata().to_vec() {
         let mut cells = match workbook.worksheet_cells_reader(&sheet.name) {
-            Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
+            Err(XlsxError::NotAWorksheet(_)) => continue,
             cells => cells.map_err(not_a_workbook)?,
         };
-        while let Some(cell) = cells.next_cell().map_err(not_a_workbook)? {
+        while let Some(cell) = next_cell(|| cells.next_cell())? {
             let mut text = String::new();
             write_value(cell.get_value(), &mut text);
             if !text.trim().is_empty() {
@@ -88,7 +121,14 @@ fn only_sheet(workbook: &mut Workbook) -> Result<String> {
             }
         }
     }
-    let names = if visible.is_empty() { hidden } else { visible };
+    Ok(if visible.is_empty() { hidden } else { visible })
+}
+
+fn only_sheet(workbook: &mut Workbook) -> Result<String> {
+    let mut names = sheets_with_data(workbook)?;
+    if names.len() > 1 {
+        names.retain(|name| !is_of_rules(name));
+    }
     match &names[..] {
         [] => Err(invalid("the workbook is empty")),
         [only] => Ok(only.clone()),
@@ -113,7 +153,7 @@ impl Cells {
     fn read(workbook: &mut Workbook, name: &str) -> Result<Self> {
         let mut reader = workbook.worksheet_cells_reader(name).map_err(not_a_workbook)?;
         let mut all = Self::default();
-        while let Some(cell) = reader.next_cell().map_err(not_a_workbook)? {
+        while let Some(cell) = next_cell(|| reader.next_cell())? {
             let start = all.text.len();
             let kind = write_value(cell.get_value(), &mut all.text);
             if all.text.len() > start {
@@ -133,10 +173,10 @@ impl Cells {
     }
 
     fn into_table(mut self, marks: &Marks) -> Result<Table> {
-        for (at, _, kind) in &mut self.cells {
-            if *kind == Kind::Number && marks.percentages.binary_search(at).is_ok() {
-                *kind = Kind::Percentage;
-            }
+        self.apply_formats(marks);
+        for (at, text) in &marks.error_values {
+            self.text.push_str(text);
+            self.add(*at, self.text.len() - text.len(), Kind::ErrorValue)?;
         }
         for &at in &marks.uncomputed {
             self.text.push('=');
@@ -158,6 +198,22 @@ impl Cells {
             table.push(cells[0].0.0 as usize + 1, row.iter().copied())?;
         }
         Ok(table)
+    }
+
+    /// Tells the numbers that are shown as percentages or as dates from the others.
+    fn apply_formats(&mut self, marks: &Marks) {
+        for (at, range, kind) in self.cells.iter_mut().filter(|cell| cell.2 == Kind::Number) {
+            if marks.percentages.binary_search(at).is_ok() {
+                *kind = Kind::Percentage;
+            } else if marks.dates.binary_search(at).is_ok() {
+                let days =
+                    self.text[range.start as usize..range.end as usize].parse().unwrap_or(0.0);
+                let start = self.text.len();
+                self.text += &dates::of_serial(days, marks.counts_from_1904);
+                *range = start as u32..self.text.len() as u32;
+                *kind = Kind::Date;
+            }
+        }
     }
 
     /// Gives a merged range's value to all its cells. A title that is merged across the table stays
@@ -198,6 +254,7 @@ fn write_value(value: &DataRef, text: &mut String) -> Kind {
     match value {
         DataRef::SharedString(own) => text.push_str(own),
         DataRef::String(own) => text.push_str(own),
+        DataRef::DateTime(moment) => text.push_str(&dates::text(*moment)),
         // Excel shows 15 digits; the rest is the noise of binary fractions.
         DataRef::Float(number) if number.fract() != 0.0 => {
             let rounded: f64 = format!("{number:.14e}").parse().unwrap_or(*number);

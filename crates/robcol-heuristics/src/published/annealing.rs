@@ -11,8 +11,11 @@ const FROZEN: f64 = 1e-4;
 pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
     walk.conflict_weight = parameters.conflict_weight.unwrap_or(3.0);
     let (n, k) = (walk.table.n, walk.table.k);
-    for v in 0..n {
+    for v in walk.stop().during(0..n) {
         walk.table.recolor(v, walk.rng.random_range(0..k));
+    }
+    if walk.stop().is_raised() {
+        return;
     }
     walk.offer();
     let (mut temperature, mut length) = ((n as f64).sqrt(), n as f64);

@@ -55,7 +55,7 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
 fn decode(walk: &mut Walk, order: &[usize], first_fit: bool) -> f64 {
     walk.table.load(&vec![UNCOLORED; order.len()]);
     let mut valid = true;
-    for &v in order {
+    for &v in walk.stop().during(order) {
         let open = walk.table.open_colors(v).take(if first_fit { 1 } else { usize::MAX }).min();
         valid &= open.is_some();
         walk.table.recolor(v, open.map_or(UNCOLORED, |(_, color)| color));

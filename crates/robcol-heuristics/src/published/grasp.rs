@@ -27,7 +27,7 @@ fn shuffled(walk: &mut Walk, count: usize) -> Vec<usize> {
 pub(super) fn construct(walk: &mut Walk) {
     let (n, k) = (walk.table.n, walk.table.k);
     walk.table.load(&vec![UNCOLORED; n]);
-    for v in shuffled(walk, n) {
+    for v in walk.stop().during(shuffled(walk, n)) {
         let open: Vec<_> = walk.table.open_colors(v).map(|(_, color)| color).collect();
         let color = match open.len() {
             0 => walk.rng.random_range(0..k),
@@ -45,7 +45,7 @@ pub(super) fn descend(walk: &mut Walk) {
     while improved && !walk.incumbent.is_done() {
         improved = false;
         let colors = shuffled(walk, k);
-        for v in shuffled(walk, n) {
+        for v in walk.stop().during(shuffled(walk, n)) {
             let (front, back) = colors.split_at(walk.rng.random_range(0..k));
             for &color in back.iter().chain(front) {
                 if color != walk.table.colors()[v]

@@ -7,7 +7,7 @@ mod scatter;
 mod tabu;
 
 use rand::{RngExt, SeedableRng};
-use robcol_core::{Cost, Incumbent};
+use robcol_core::{Cost, Incumbent, Stop};
 
 use crate::table::MoveTable;
 use crate::{LocalSearch, Random, backtrack};
@@ -166,6 +166,11 @@ impl<'a, 'b> Walk<'a, 'b> {
         let per_cost = 1.0 / listed.fold(heaviest.max(1), Cost::max) as f64;
         let (table, rng) = (MoveTable::new(instance), Random::seed_from_u64(seed));
         Self { incumbent, table, rng, per_cost, conflict_weight: 1.0, moves: 0 }
+    }
+
+    /// A walk that it cuts short may leave vertices uncolored.
+    fn stop(&self) -> &'b Stop {
+        self.incumbent.stop()
     }
 
     fn weigh(&self, (rigidity, conflicts): (Cost, i64)) -> f64 {

@@ -89,6 +89,16 @@ impl Model<'_> {
     /// Writes the model, or its LP relaxation, with the objective in the user's units unless it is
     /// [scaled](Model::scaled). The same model always gives the same bytes.
     pub fn write(&self, mut out: impl Write, format: ModelFormat, relaxed: bool) -> io::Result<()> {
+        self.write_as(&mut out, format, relaxed)
+    }
+
+    /// It is not generic, so that it is compiled and optimized here, and not in each caller.
+    fn write_as(
+        &self,
+        mut out: &mut dyn Write,
+        format: ModelFormat,
+        relaxed: bool,
+    ) -> io::Result<()> {
         let names: Vec<_> = self.program.columns.iter().map(Column::name).collect();
         match format {
             ModelFormat::Lp => {

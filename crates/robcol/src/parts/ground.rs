@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use robcol_check::{Certificate, Claim, Limits, Part, Rule, check_within};
+use robcol_check::{Claim, Limits, Part, Rule, check_case};
 use robcol_core::{Coloring, Cost, Decided, Decision, Incumbent, Instance, Stop};
 use robcol_exact::{Options, Reduction, Report, Search};
 
@@ -177,7 +177,7 @@ impl<'a> Ground<'a> {
         Ok(Searched { proof: Proof { case: case.to_vec(), claim, parts }, report })
     }
 
-    /// The proof back, if the checker accepts it.
+    /// The proof back, if the checker accepts it. It will then accept it in a joined certificate too.
     pub(super) fn checked(
         &self,
         proof: Proof,
@@ -196,9 +196,10 @@ impl<'a> Ground<'a> {
         let mut limits = Limits::default();
         limits.threads = Some(settings.thread_count());
         limits.memory = settings.memory_limit / 2;
-        let certificate = Certificate::new(&instance, claim, proof.parts);
-        match check_within(&instance, &certificate, &limits, &settings.stop).map_err(Error::from) {
-            Ok(_) => Ok(Some(Proof { parts: certificate.parts, ..proof })),
+
+        let verdict = check_case(&instance, claim, &proof.parts, &limits, &settings.stop);
+        match verdict.map_err(Error::from) {
+            Ok(()) => Ok(Some(proof)),
             Err(error) if error.is_at_limit() => Err(error),
             Err(_) => Ok(None),
         }

@@ -138,7 +138,7 @@ impl<'a> Join<'a> {
         let mut certificate = Certificate::new(&self.form, claim, parts);
         certificate.cap_exponent = self.whole.subject.cap_exponent;
         let mut outcome = checked_outcome(&self.form, self.coloring, proved, false)?;
-        if self.given.is_rounded() {
+        if self.given.is_rounded() || certificate.cap_exponent.is_some() {
             outcome = outcome.restated_for(self.given).map_err(Error::internal)?;
         }
         outcome.stopped = match outcome.status {

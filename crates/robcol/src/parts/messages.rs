@@ -1,5 +1,7 @@
 //! What goes to another machine, and what comes back. `docs/parts.md` describes their JSON.
 
+use std::io::{self, BufWriter, Write};
+
 use robcol_check::{Claim, Part};
 use robcol_core::{Coloring, Cost, Decision, Incumbent};
 use serde::{Deserialize, Serialize};
@@ -89,6 +91,18 @@ impl Job {
 }
 
 impl Answer {
+    /// Reads its JSON.
+    pub fn from_json(text: &[u8]) -> io::Result<Self> {
+        Ok(serde_json::from_slice(text)?)
+    }
+
+    /// Writes it as JSON.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut buffered = BufWriter::new(out);
+        serde_json::to_writer(&mut buffered, self)?;
+        buffered.flush()
+    }
+
     /// Whether the call that has just returned it closed every case of its job.
     pub fn is_finished(&self) -> bool {
         self.is_finished

@@ -22,11 +22,12 @@
 mod ground;
 mod join;
 mod messages;
+mod pieces;
 mod sketch;
 mod split;
 mod work;
 
 pub use join::Join;
 pub use messages::{Answer, Job};
-pub use split::{MAX_PARTS, Plan, split, split_again};
+pub use split::{MAX_PARTS, Plan, split, split_again, split_copy};
 pub use work::{Exchange, work};

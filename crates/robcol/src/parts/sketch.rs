@@ -83,3 +83,21 @@ pub(super) fn plain_pair(instance: &Instance) -> Option<((usize, usize), f64)> {
     let u = clique.iter().copied().find(|&u| !instance.is_edge(u, v))?;
     Some(((u, v), 1.0 / choices(v).clamp(2, 4) as f64))
 }
+
+/// Up to `most` pairs that are no edges and share no vertex, those of the most related vertices first.
+/// Branching on them needs no look at a case's own instance.
+pub(super) fn disjoint_pairs(instance: &Instance, most: usize) -> Vec<(usize, usize)> {
+    let related = |&v: &usize| instance.neighbors(v).len() + instance.listed(v).len();
+    let mut unpaired: Vec<_> = (0..instance.vertex_count()).collect();
+    unpaired.sort_by_key(related);
+
+    let mut pairs = Vec::new();
+    while pairs.len() < most
+        && let Some(u) = unpaired.pop()
+    {
+        if let Some(at) = unpaired.iter().rposition(|&v| !instance.is_edge(u, v)) {
+            pairs.push((u, unpaired.remove(at)));
+        }
+    }
+    pairs
+}

@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use robcol_core::Instance;
+use robcol_core::{Instance, Stop};
 
-use super::ground::{Ground, MAX_DECISIONS, form, options};
-use super::messages::{Answer, Choice, Job, VERSION};
-use super::sketch::{Sketch, largest_tree, plain_pair};
+use super::ground::{Ground, form, options};
+use super::messages::{Answer, Job, VERSION};
+use super::pieces::{Cutter, Piece};
+use super::sketch::{Sketch, largest_tree};
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings};
 
@@ -19,10 +20,10 @@ const USUAL_TIME: Duration = Duration::from_secs(10);
 const SEARCH_SHARE: f64 = 0.9;
 /// Every job has to beat the search's coloring, so heuristics get this many times their usual share.
 const HEURISTICS_FACTOR: f64 = 4.0;
-/// Cases are divided until none is heavier than this many mean jobs,
-const HEAVIEST: f64 = 1.2;
-/// or there are this many for each job. Each case begins with a root of its own, which takes time.
-const CASES_PER_JOB: usize = 4;
+/// Choosing the cap gets this long even where no time is left, since the jobs cannot change it.
+const LEAST_TIME: Duration = Duration::from_millis(200);
+/// A cap that is above every penalty.
+const IDLE_CAP_EXPONENT: i32 = 300;
 
 /// A proof, or one job of it, in parts.
 #[derive(Clone, Debug)]
@@ -39,20 +40,39 @@ pub struct Plan {
 /// Searches for a while, and then divides the proof into `count` jobs. The search takes nearly all of the
 /// time limit, or else ten seconds.
 pub fn split(instance: &Instance, count: usize, settings: &Settings) -> Result<Plan, Error> {
-    let mut settings = with_deadline(settings, count)?;
-    if let Some(start) = &settings.start {
-        instance.rigidity(start).map_err(Error::Start)?;
+    split_copy(instance, instance, count, settings)
+}
+
+/// [`split`] for jobs that will read the instance from a file. They are for the `copy` that was read back,
+/// and their joined certificate holds for the `original` too.
+pub fn split_copy(
+    original: &Instance,
+    copy: &Instance,
+    count: usize,
+    settings: &Settings,
+) -> Result<Plan, Error> {
+    let settings = settings.with_clock_started();
+    let mut search = with_deadline(&settings, count)?;
+    if let Some(start) = &search.start {
+        copy.rigidity(start).map_err(Error::Start)?;
     }
+
     let mut cap_exponent = None;
-    if instance.is_rounded() {
+    if copy.is_rounded() {
         // Only a solve knows whether its penalties should be capped.
-        let time_limit = settings.stop.remaining().map(|left| left / 4);
-        let short = Settings { time_limit, start: settings.start.take(), ..settings.limits() };
-        let (outcome, certificate) = crate::certify(instance, &short, |_| {})?;
-        settings.start = outcome.coloring;
+        let mut short = Settings { start: search.start.take(), ..search.limits() };
+        short.time_limit = search.stop.remaining().map(|left| left / 4);
+        if short.time_limit < Some(LEAST_TIME) {
+            short.stop = Stop::new();
+            short.time_limit = Some(LEAST_TIME);
+        }
+        let (outcome, certificate) = crate::certify(copy, &short, |_| {})?;
+        search.start = outcome.coloring;
         cap_exponent = certificate.cap_exponent;
     }
-    let form = form(instance, cap_exponent)?;
+    let cap_exponent = cap_that_suits_both(original, copy, cap_exponent)?;
+
+    let form = form(copy, cap_exponent)?;
     let ground = Ground::new(&form, cap_exponent)?;
     let whole = Job {
         version: VERSION,
@@ -62,7 +82,32 @@ pub fn split(instance: &Instance, count: usize, settings: &Settings) -> Result<P
         coloring: None,
     };
     let known = whole.news(None);
-    divide(&ground, whole, known, count, &settings)
+    divide(&ground, whole, known, count, &search, &settings.stop)
+}
+
+/// A cap under which both have the same costs. A file leaves out the pairs that cost just the default,
+/// which can change the unit. So does capping, so even a cap that cuts nothing makes the two alike.
+fn cap_that_suits_both(
+    original: &Instance,
+    copy: &Instance,
+    wanted: Option<i32>,
+) -> Result<Option<i32>, Error> {
+    for cap_exponent in [wanted, wanted.or(Some(IDLE_CAP_EXPONENT))] {
+        let (Ok(first), Ok(second)) = (form(original, cap_exponent), form(copy, cap_exponent))
+        else {
+            continue;
+        };
+        // A file lists products pair by pair, and those are rounded in another way.
+        let rounds_alike = !original.is_rounded() || first.product() == second.product();
+        if first.unit() == second.unit() && rounds_alike {
+            return Ok(cap_exponent);
+        }
+    }
+    Err(Error::Input(
+        "JSON lists its products pair by pair, and then they have another unit, so no certificate \
+         would fit: convert it to JSON, and split that"
+            .into(),
+    ))
 }
 
 /// [`split`] for a job that is too hard. The cases that an `earlier` answer to it has closed are kept.
@@ -73,40 +118,38 @@ pub fn split_again(
     count: usize,
     settings: &Settings,
 ) -> Result<Plan, Error> {
+    if let Some(start) = &settings.start {
+        instance.rigidity(start).map_err(Error::Start)?;
+    }
     let form = form(instance, job.subject.cap_exponent)?;
     let ground = Ground::of(&form, job)?;
     let best = ground.incumbent();
     ground.offer(&best, settings.start.clone());
-    let known = ground.resume(job, earlier, &best, &settings.with_clock_started())?;
-    let settings = Settings { start: ground.coloring(&best), ..with_deadline(settings, count)? };
-    divide(&ground, job.clone(), known, count, &settings)
+    let settings = settings.with_clock_started();
+    let known = ground.resume(job, earlier, &best, &settings)?;
+    let search = Settings { start: ground.coloring(&best), ..with_deadline(&settings, count)? };
+    divide(&ground, job.clone(), known, count, &search, &settings.stop)
 }
 
-/// The settings of the search, which always has a time limit.
+/// The settings of the search, which always has a time limit. The clock of `settings` has started.
 fn with_deadline(settings: &Settings, count: usize) -> Result<Settings, Error> {
     settings.validate()?;
     if !(1..=MAX_PARTS).contains(&count) {
         return Err(Error::Setting("there must be from 1 to 10000 parts"));
     }
-    let left = settings.with_clock_started().stop.remaining();
+    let left = settings.stop.remaining();
     let time_limit = Some(left.map_or(USUAL_TIME, |left| left.mul_f64(SEARCH_SHARE)));
     Ok(Settings { time_limit, ..settings.clone() }.with_clock_started())
 }
 
-/// A case, as far as it has been divided.
-struct Piece<'a> {
-    case: Vec<Choice>,
-    weight: f64,
-    /// `None` once there is no pair left to branch on.
-    sketch: Option<Sketch<'a>>,
-}
-
+/// `settings` are those of the search, and `deadline` is the caller's own.
 fn divide(
     ground: &Ground,
     whole: Job,
     known: Answer,
     count: usize,
     settings: &Settings,
+    deadline: &Stop,
 ) -> Result<Plan, Error> {
     if !ground.has_room_for_cases(settings.memory_limit) {
         let reason =
@@ -136,11 +179,11 @@ fn divide(
         start.nodes += searched.report.nodes;
         start.proofs.push(searched.proof);
     }
-    let piece = |(case, tree): (&&Vec<Choice>, _)| {
-        let sketch = Sketch(tree);
-        Piece { case: case.to_vec(), weight: sketch.weight(), sketch: Some(sketch) }
-    };
-    let pieces = open.iter().zip(trees.iter().map(Vec::as_slice)).map(piece).collect();
+
+    let pieces =
+        open.iter().zip(&trees).map(|(case, tree)| Piece::new(case.to_vec(), Sketch(tree)));
+    let cases_of_jobs = Cutter::new(ground, deadline).jobs(pieces.collect(), count);
+
     start.proofs.extend(known.proofs);
     start.is_finished = whole.cases.iter().all(|case| start.closes(case, &best));
     start.coloring = ground.coloring(&best).map(|own| own.colors().to_vec());
@@ -150,65 +193,7 @@ fn divide(
         coloring: start.coloring.clone(),
         ..whole.clone()
     };
-    let jobs = deal(refine(ground, pieces, count), count).into_iter().map(job).collect();
+    let jobs = cases_of_jobs.into_iter().map(job).collect();
     start.seconds = started.elapsed().as_secs_f64();
     Ok(Plan { whole, jobs, start })
-}
-
-/// Branches on the heaviest piece, until they are enough and can be dealt out evenly.
-fn refine<'a>(ground: &Ground, mut pieces: Vec<Piece<'a>>, count: usize) -> Vec<Piece<'a>> {
-    let total: f64 = pieces.iter().map(|piece| piece.weight).sum();
-    while pieces.len() < CASES_PER_JOB * count {
-        let divisible = (0..pieces.len()).filter(|&at| pieces[at].sketch.is_some());
-        let Some(at) = divisible.max_by(|&a, &b| pieces[a].weight.total_cmp(&pieces[b].weight))
-        else {
-            break;
-        };
-        if pieces.len() >= count && pieces[at].weight <= HEAVIEST * total / count as f64 {
-            break;
-        }
-        match pieces[at].branch(ground) {
-            Some([together, apart]) => {
-                pieces[at] = together;
-                pieces.push(apart);
-            }
-            None => pieces[at].sketch = None,
-        }
-    }
-    pieces
-}
-
-impl Piece<'_> {
-    fn branch(&self, ground: &Ground) -> Option<[Self; 2]> {
-        let sketch = self.sketch.filter(|_| self.case.len() < MAX_DECISIONS)?;
-        let ((u, v), sides, share) = match sketch.branch() {
-            Some((pair, sides)) => {
-                (pair, sides, sides[0].weight() / (sides[0].weight() + sides[1].weight()))
-            }
-            None => {
-                let (instance, groups, _) = ground.decided(&self.case)?;
-                let ((u, v), share) = plain_pair(&instance)?;
-                ((groups[u][0], groups[v][0]), [Sketch(&[]); 2], share)
-            }
-        };
-        let side = |together, sketch, share: f64| Self {
-            case: [&self.case[..], &[(u, v, together)]].concat(),
-            weight: self.weight * share,
-            sketch: Some(sketch),
-        };
-        Some([side(true, sides[0], share), side(false, sides[1], 1.0 - share)])
-    }
-}
-
-/// Gives each piece, the heaviest first, to the job that has the least so far.
-fn deal(mut pieces: Vec<Piece>, count: usize) -> Vec<Vec<Vec<Choice>>> {
-    pieces.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-    let mut jobs = vec![(0.0, Vec::new()); count.min(pieces.len())];
-    for piece in pieces {
-        if let Some((load, cases)) = jobs.iter_mut().min_by(|a, b| f64::total_cmp(&a.0, &b.0)) {
-            *load += piece.weight.max(f64::MIN_POSITIVE);
-            cases.push(piece.case);
-        }
-    }
-    jobs.into_iter().map(|(_, cases)| cases).collect()
 }

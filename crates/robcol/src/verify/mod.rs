@@ -5,12 +5,15 @@ mod statements;
 mod threshold;
 
 use robcol_check::{Certificate, CheckError, Claim};
-use robcol_core::{Decimal, Instance, Status};
-use robcol_formats::StatedResult;
+use robcol_core::{Coloring, ColoringError, Decimal, Instance, Status};
+use robcol_formats::{ColoringReading, StatedResult};
 
 pub use self::evidence::Evidence;
 use crate::source::Data;
 use crate::{Colors, Error, Origin, Settings, Source};
+
+/// Findings list this many broken edges, and as many broken rules.
+const MAX_LISTED: usize = 100;
 
 /// What [`verify`] has established, and what it has found wrong.
 #[derive(Clone, Debug)]
@@ -32,10 +35,12 @@ pub struct Findings {
     pub too_few_colors: Option<usize>,
     /// For distances, the threshold that all this is for.
     pub threshold: Option<Decimal>,
-    /// What is wrong.
+    /// What is wrong. That includes the first 100 broken edges, and the first 100 broken rules.
     pub problems: Vec<String>,
     /// Where the instance came from.
     pub origin: Origin,
+    /// How the coloring was read, if it came from a table.
+    pub coloring_reading: Option<ColoringReading>,
 }
 
 impl Findings {
@@ -121,6 +126,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
         threshold,
         problems,
         origin: source.origin,
+        coloring_reading: stated.and_then(|stated| stated.reading.clone()),
     };
     let wrong = match &evidence.result {
         Ok(stated) => wrong_in(stated, &instance, &findings, evidence.certificate.is_some()),
@@ -137,8 +143,8 @@ fn wrong_in(
     has_certificate: bool,
 ) -> Vec<String> {
     let mut wrong = Vec::new();
-    match stated.coloring.as_ref().map(|coloring| instance.rigidity(coloring)) {
-        Some(Err(error)) => return vec![error.to_string()],
+    match &stated.coloring {
+        Some(coloring) if findings.rigidity.is_none() => return violations(instance, coloring),
         None if !has_certificate => wrong.push(format!(
             "the result has no coloring; a proof that there is none needs {}",
             findings.origin.spelling.of("certificate", None)
@@ -147,6 +153,37 @@ fn wrong_in(
     }
     wrong.extend(statements::contradicted(stated, instance, findings));
     wrong
+}
+
+/// Each broken edge and rule, up to a limit for each of the two, and how many more there are.
+fn violations(instance: &Instance, coloring: &Coloring) -> Vec<String> {
+    let mut listed = Vec::new();
+    let mut edges = 0;
+    let mut rules = 0;
+    for violation in instance.violations(coloring) {
+        let is_edge = matches!(violation, ColoringError::Conflict { .. });
+        let count = if is_edge { &mut edges } else { &mut rules };
+        *count += 1;
+        if *count > MAX_LISTED {
+            continue;
+        }
+        listed.push(match violation {
+            // The first says how many there are.
+            ColoringError::Conflict { u, v, .. } if edges > 1 => {
+                format!("{u} and {v} have the same color, but an edge joins them")
+            }
+            other => other.to_string(),
+        });
+    }
+
+    for (count, what) in [(edges, "edges"), (rules, "rules")] {
+        if count > MAX_LISTED {
+            listed.push(format!(
+                "{count} {what} are broken, and only the first {MAX_LISTED} are listed"
+            ));
+        }
+    }
+    listed
 }
 
 /// `rigidity` is that of a valid coloring, if there is one.

@@ -6,7 +6,7 @@
 mod weights;
 
 use robcol_check::Rule;
-use robcol_core::{ClassLimit, Cost, Instance, Stop};
+use robcol_core::{ClassLimit, Cost, Instance, Stop, VertexSet};
 use robcol_model::ModelError;
 pub(crate) use weights::product_form;
 
@@ -117,12 +117,15 @@ fn confined_clique(instance: &Instance, weights: &[Cost]) -> Vec<(Cost, usize)> 
         caps.extend(caps_by_room(instance, limit, weights));
     }
     caps.sort_unstable();
+
     let mut clique: Vec<(Cost, usize)> = Vec::new();
+    let mut adjacent_members = vec![0; n];
     for (cap, v) in caps {
-        if clique.len() + 1 < instance.usable_colors()
-            && clique.iter().all(|&(_, u)| instance.is_edge(u, v))
-        {
+        if clique.len() + 1 < instance.usable_colors() && adjacent_members[v] == clique.len() {
             clique.push((cap, v));
+            for u in instance.neighbors(v) {
+                adjacent_members[u] += 1;
+            }
         }
     }
     clique
@@ -138,7 +141,8 @@ fn caps_by_room(instance: &Instance, limit: ClassLimit, weights: &[Cost]) -> Vec
     by_density.sort_by(|&u, &v| product(v, u).cmp(&product(u, v)));
     let cap = |v: usize| {
         let (mut room, mut total) = (capacity.saturating_sub(sizes[v]), 0);
-        for &u in by_density.iter().filter(|&&u| !instance.is_edge(u, v)) {
+        let barred = VertexSet::of(sizes.len(), instance.neighbors(v));
+        for &u in by_density.iter().filter(|&&u| !barred.contains(u)) {
             if sizes[u] > room {
                 return total
                     + (i128::from(weights[u]) * i128::from(room) / i128::from(sizes[u])) as Cost;

@@ -2,10 +2,14 @@
 
 use std::collections::HashMap;
 
-use robcol_core::Instance;
+use robcol_core::{Instance, Stop};
+
+/// The typical penalty is the mean over about this many vertices.
+const SAMPLE_VERTICES: usize = 200;
 
 pub(super) struct Grower<'a> {
     instance: &'a Instance,
+    stop: &'a Stop,
     /// The subgraphs that each vertex is in, increasing.
     parts_of: Vec<Vec<usize>>,
     parts: usize,
@@ -13,13 +17,18 @@ pub(super) struct Grower<'a> {
 }
 
 impl<'a> Grower<'a> {
-    pub(super) fn new(instance: &'a Instance) -> Self {
+    pub(super) fn new(instance: &'a Instance, stop: &'a Stop) -> Self {
         let n = instance.vertex_count();
-        let sample: Vec<_> =
-            (0..n).step_by(n / 200 + 1).flat_map(|v| instance.penalized(v)).collect();
-        let typical_penalty =
-            sample.iter().map(|&(_, p)| p as f64).sum::<f64>() / sample.len().max(1) as f64;
-        Self { instance, parts_of: vec![Vec::new(); n], parts: 0, typical_penalty }
+        let mut total = 0.0;
+        let mut count = 0usize;
+        for v in (0..n).step_by(n / SAMPLE_VERTICES + 1).take_while(|_| !stop.is_raised()) {
+            for (_, penalty) in instance.penalized(v) {
+                total += penalty as f64;
+                count += 1;
+            }
+        }
+        let typical_penalty = total / count.max(1) as f64;
+        Self { instance, stop, parts_of: vec![Vec::new(); n], parts: 0, typical_penalty }
     }
 
     /// The vertices, from the most tied to the least.
@@ -43,7 +52,7 @@ impl<'a> Grower<'a> {
         // Members, and those that may not join, are tied at minus infinity.
         let mut ties = HashMap::from([(seed, 1.0)]);
         let mut members = Vec::new();
-        while members.len() < size {
+        while members.len() < size && !self.stop.is_raised() {
             let open = ties.iter().filter(|(_, tie)| **tie > 0.0);
             let Some((&v, _)) = open.max_by(|a, b| f64::total_cmp(a.1, b.1).then(a.0.cmp(b.0)))
             else {

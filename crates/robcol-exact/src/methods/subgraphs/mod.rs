@@ -132,7 +132,7 @@ impl Packing {
         let n = instance.vertex_count();
         let mut total = Proof::default();
         let mut mosaic = Mosaic::new(n);
-        let mut grower = Grower::new(instance);
+        let mut grower = Grower::new(instance, stop);
         let mut spent = 0;
         let mut visited = vec![false; n];
         for seed in grower.seeds() {

@@ -45,7 +45,7 @@ impl Obstruction {
     /// within the effort, or is half the graph. Returns the work.
     fn try_seed(&mut self, whole: &Incumbent, effort: u64) -> Result<u64, ModelError> {
         let instance = whole.instance();
-        let grower = Grower::new(instance);
+        let grower = Grower::new(instance, whole.stop());
         if self.is_covered.iter().all(|&is_covered| is_covered) {
             self.is_covered.fill(false);
         }

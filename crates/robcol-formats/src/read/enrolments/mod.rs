@@ -17,6 +17,13 @@ const MAX_CLASHES: u64 = 1_000_000_000;
 /// Lists in cells could otherwise multiply out to more than memory holds.
 const MAX_SITTINGS: usize = 100_000_000;
 
+/// A real student may take all exams, if they are fewer than this.
+const TELLING_EXAMS: usize = 5;
+/// No real student takes this many exams,
+const IMPLAUSIBLE_EXAMS: usize = 15;
+/// and also this many times as many as the usual student.
+const IMPLAUSIBLE_FACTOR: usize = 5;
+
 /// Who sits which exam.
 pub(super) struct Sittings<'a> {
     pub(super) students: Names<'a>,
@@ -49,14 +56,18 @@ impl Sittings<'_> {
         students.warn_of_merged("student", context);
         let are_numbers = students.len() > 1
             && (0..students.len()).all(|at| students.name(at).parse::<u16>().is_ok());
+        pairs.sort_unstable();
+        pairs.dedup();
+        warn_of_placeholder(&students, exams.len(), &pairs, context);
         drop(students);
         warn_of_empty_exams(&exams, &pairs, context);
         let (mut builder, vertices) = exams.into_builder(context)?;
         for (_, exam) in &mut pairs {
             *exam = vertices[*exam as usize] as u32;
         }
-        pairs.sort_unstable();
-        pairs.dedup();
+        for own in pairs.chunk_by_mut(|a, b| a.0 == b.0) {
+            own.sort_unstable();
+        }
         let students: Vec<_> = pairs.chunk_by(|a, b| a.0 == b.0).collect();
         if students.iter().map(|own| (own.len() as u64).pow(2) / 2).sum::<u64>() > MAX_CLASHES {
             return Err(invalid(format!(
@@ -116,6 +127,35 @@ fn add_shared_counts(
         *shared.entry(u).or_default() += 1;
     }
     Ok(shared.into_iter().try_for_each(|(u, count)| builder.penalty(u, v, count.into()))?)
+}
+
+/// Warns of a student with so many exams that the name may stand for many people, as `anonymous` does.
+/// `pairs` are in order.
+fn warn_of_placeholder(
+    students: &Names,
+    exams: usize,
+    pairs: &[(u32, u32)],
+    context: &mut Context,
+) {
+    let mut loads: Vec<_> =
+        pairs.chunk_by(|a, b| a.0 == b.0).map(|own| (own.len(), own[0].0 as usize)).collect();
+    loads.sort_unstable();
+    let Some((most, student)) = loads.pop().filter(|&(_, student)| student < students.len()) else {
+        return;
+    };
+    let usual = loads.get(loads.len() / 2).map_or(0, |load| load.0);
+    let next = loads.last().map_or(0, |load| load.0);
+
+    let takes_nearly_all =
+        most >= TELLING_EXAMS && 5 * most >= 4 * exams && most >= 2 * usual && most > next + 1;
+    if takes_nearly_all || most >= IMPLAUSIBLE_EXAMS.max(IMPLAUSIBLE_FACTOR * usual) {
+        context.warn(format!(
+            "the student {} takes {most} of the {exams} exams, so those all clash. If that name stands for \
+             several people, give a column that tells them apart with ⟦column⟧, or ⟦column student=none⟧ if \
+             each row is one; ⟦where⟧ can leave its rows out",
+            quoted(students.name(student))
+        ));
+    }
 }
 
 fn warn_of_empty_exams(exams: &Names, pairs: &[(u32, u32)], context: &mut Context) {

@@ -1,5 +1,7 @@
 //! GraphML.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, Node, ParsingOptions};
 
@@ -16,11 +18,18 @@ fn is(node: &Node, name: &str) -> bool {
     node.tag_name().name() == name
 }
 
+/// All the text within an element, which a comment or a further element may interrupt.
+fn text_within<'a>(element: Node<'a, '_>) -> Option<Cow<'a, str>> {
+    let mut pieces = element.descendants().filter(Node::is_text).filter_map(|node| node.text());
+    let first = Cow::Borrowed(pieces.next()?);
+    Some(pieces.fold(first, |text, piece| text + piece))
+}
+
 /// What the `key` elements declare.
 struct Keys<'a> {
     titles: HashMap<&'a str, String>,
     /// The element that each is for, its title and its value.
-    defaults: Vec<(&'a str, String, &'a str)>,
+    defaults: Vec<(&'a str, String, Cow<'a, str>)>,
 }
 
 impl<'a> Keys<'a> {
@@ -30,7 +39,7 @@ impl<'a> Keys<'a> {
             let id = key.attribute("id").unwrap_or_default();
             let title = key.attribute("attr.name").unwrap_or(id).to_lowercase();
             if let Some(value) =
-                key.children().find(|child| is(child, "default")).and_then(|child| child.text())
+                key.children().find(|child| is(child, "default")).and_then(text_within)
             {
                 keys.defaults.push((key.attribute("for").unwrap_or("all"), title.clone(), value));
             }
@@ -43,14 +52,15 @@ impl<'a> Keys<'a> {
         let defaults =
             self.defaults.iter().filter(|(scope, ..)| *scope == "all" || is(&node, scope));
         let mut all: Attributes =
-            defaults.map(|(_, title, value)| (title.clone(), (*value).into())).collect();
+            defaults.map(|(_, title, value)| (title.clone(), value.clone())).collect();
         for data in node.children().filter(|child| is(child, "data")) {
-            let title = data.attribute("key").and_then(|key| self.titles.get(key));
             // yEd keeps a node's label within its drawing.
             if let Some(label) = data.descendants().find(|inner| is(inner, "NodeLabel")) {
                 all.entry("label".into()).or_insert(label.text().unwrap_or_default().into());
-            } else if let (Some(title), Some(text)) = (title, data.text()) {
-                all.insert(title.clone(), text.into());
+            } else if let (Some(key), Some(text)) = (data.attribute("key"), text_within(data)) {
+                // A file that was written by hand may use a key that it does not declare.
+                let title = self.titles.get(key).cloned().unwrap_or_else(|| key.to_lowercase());
+                all.insert(title, text);
             }
         }
         all

@@ -2,6 +2,7 @@
 //! is a penalized pair, one whose `conflict` is false is nothing, and any other is an edge.
 
 mod edge_list;
+mod gal;
 mod graphml;
 mod node_link;
 
@@ -9,6 +10,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) use edge_list::{edge_list, is_edge_list};
+pub(super) use gal::{gal, is_gal};
 pub(super) use graphml::graphml;
 pub(super) use node_link::node_link;
 

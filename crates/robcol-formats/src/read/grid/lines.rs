@@ -1,10 +1,12 @@
 //! The ways to take a table's rows apart into names and numbers. The likeliest comes first, and
 //! [`super::shape`] says whether it makes a square or a triangle.
 
+use super::totals::has_total_column;
+use crate::columns::stated_columns;
 use crate::error::{Result, invalid};
 use crate::numbers::{is_missing, is_number};
 use crate::read::relations::tick;
-use crate::read::tables::{row_on, stated_columns};
+use crate::read::tables::row_on;
 use crate::read::{Format, Header, ReadOptions, Role};
 use crate::table::{Cell, Row, Separator, restored};
 
@@ -93,8 +95,10 @@ impl<'a> Splitter<'a, '_> {
         }
         all.push(guess(Split { is_labelled: true, ..usual }));
         if self.rows[0].separator() != Separator::Spaces {
-            // In an adjacency matrix a blank is a 0, and may leave the look of a triangle by chance.
-            let is_first = self.options.format == Some(Format::Adjacency) && usual.header.is_some();
+            // Among edges or weights a blank is a 0, and may leave the look of a triangle by chance.
+            let is_blank_zero =
+                matches!(self.options.format, Some(Format::Adjacency | Format::Weights));
+            let is_first = is_blank_zero && usual.header.is_some();
             let rectangle = self.rectangle().unwrap_or(usual);
             all.insert(
                 if is_first { 0 } else { all.len() },
@@ -217,8 +221,11 @@ impl<'a> Splitter<'a, '_> {
         let trailing_text = |row: &Row| {
             row.filled().skip(1).fold(0, |run, cell| if self.is_value(cell) { 0 } else { run + 1 })
         };
-        let note_count =
+        let mut note_count =
             rows.iter().map(trailing_text).min().filter(|_| rows.len() > 1).unwrap_or(0);
+        if split.header.is_some_and(|at| has_total_column(self.rows[at], rows)) {
+            note_count = note_count.max(1);
+        }
         let mut header: Option<Vec<_>> = split.header.map(|at| self.rows[at].filled().collect());
         let notes = match &mut header {
             Some(header) => header

@@ -12,16 +12,15 @@ use crate::read::draft::{Draft, Found};
 use crate::read::names::builder_for;
 use crate::read::penalties::COMBINE_ADVICE;
 use crate::read::reading::Context;
-use crate::read::relations::tick;
 
 impl Grid<'_> {
     /// Each pair, with its later entity first.
-    fn lower_pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+    pub(super) fn lower_pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         (0..self.size()).flat_map(|u| (0..u).map(move |v| (u, v)))
     }
 
     /// The number in row `u` and column `v`. What is not written, and a dash, count as 0.
-    fn number(&self, u: usize, v: usize) -> Result<Decimal> {
+    pub(super) fn number(&self, u: usize, v: usize) -> Result<Decimal> {
         match self.entry(u, v) {
             Some((cell, row)) if !is_dash(cell.text) => {
                 let what = || format!("the entry for {} and {}", self.names[u], self.names[v]);
@@ -31,11 +30,11 @@ impl Grid<'_> {
         }
     }
 
-    fn is_bit(&self, u: usize, v: usize) -> bool {
+    pub(super) fn is_bit(&self, u: usize, v: usize) -> bool {
         self.number(u, v).is_ok_and(|value| value.is_zero() || value == 1.into())
     }
 
-    fn is_blank(&self, is_upper: bool) -> bool {
+    pub(super) fn is_blank(&self, is_upper: bool) -> bool {
         self.lower_pairs().all(|(u, v)| {
             if is_upper { self.number(v, u) } else { self.number(u, v) }.is_ok_and(Decimal::is_zero)
         })
@@ -81,7 +80,11 @@ impl Grid<'_> {
         self.report(format, context);
         match format {
             Format::Matrix => self.matrix(context).map(Found::Instance),
+            Format::Adjacency if self.has_counts() => {
+                self.clash_counts(context).map(Found::Instance)
+            }
             Format::Adjacency => self.adjacency(context).map(Found::Instance),
+            Format::Weights => self.weights(context).map(Found::Instance),
             _ => self.distances(context).map(Found::Distances),
         }
     }
@@ -117,18 +120,9 @@ impl Grid<'_> {
         Ok(Draft::new(builder))
     }
 
-    fn adjacency(&self, context: &mut Context) -> Result<Draft> {
+    pub(super) fn adjacency(&self, context: &mut Context) -> Result<Draft> {
         let mut builder = builder_for(self.names.clone())?;
-        let mut is_weighted = false;
-        let mut is_set =
-            |u, v| match self.entry(u, v).map_or(Some(false), |(cell, _)| tick(cell.text)) {
-                Some(is_set) => Ok(is_set),
-                None => {
-                    let value = self.number(u, v)?;
-                    is_weighted |= u != v && !self.is_bit(u, v);
-                    Result::Ok(!value.is_zero())
-                }
-            };
+        let is_set = |u, v| self.amount(u, v).map(|amount| !amount.is_zero());
         let (mut only_lower, mut only_upper, mut both) = (0, 0, 0);
         for (u, v) in self.lower_pairs() {
             match (is_set(u, v)?, is_set(v, u)?) {
@@ -139,13 +133,12 @@ impl Grid<'_> {
             }
             builder.edge(u, v)?;
         }
-        let mut loops = 0;
-        for v in 0..self.size() {
-            loops += usize::from(is_set(v, v)?);
-        }
-        context.warn_of_loops(loops);
-        if is_weighted {
-            context.warn("some entries are neither 0 nor 1; each that is not 0 is read as an edge");
+        if self.head_counts().is_none() {
+            let mut loops = 0;
+            for v in 0..self.size() {
+                loops += usize::from(is_set(v, v)?);
+            }
+            context.warn_of_loops(loops);
         }
         if [only_lower, only_upper, both].iter().filter(|&&count| count > 0).count() > 1 {
             context.warn(format!(
@@ -163,13 +156,9 @@ impl Grid<'_> {
                 let name = &self.names[v];
                 let value =
                     noise.parse(cell, self.numbers, || format!("the distance of {name} to itself"));
-                value.and_then(|value| noise.check_diagonal(value, name, &cell.shown())).map_err(
-                    |mut error| {
-                        error.cause +=
-                            " If every entry that is not 0 is a clash, give ⟦from adjacency⟧";
-                        row.locate(error)
-                    },
-                )?;
+                value
+                    .and_then(|value| noise.check_diagonal(value, name, &cell.shown()))
+                    .map_err(|error| row.locate(error))?;
             }
         }
         // A half of zeros or dashes only fills the square.
@@ -216,6 +205,9 @@ impl Grid<'_> {
             ));
         }
         noise.warn(context);
+        if context.options.format.is_none() {
+            self.warn_if_like_weights(context);
+        }
         Ok(Distances::new(builder_for(self.names.clone())?, pairs))
     }
 }

@@ -1,9 +1,11 @@
-//! Square and triangular tables of numbers: distances, adjacency matrices, and the matrix H.
+//! Square and triangular tables of numbers: distances, weights, adjacency matrices, and the matrix H.
 
 mod lines;
 mod meaning;
 mod noise;
 mod shape;
+mod totals;
+mod weights;
 
 pub(super) use noise::Noise;
 
@@ -58,6 +60,18 @@ impl<'a> Grid<'a> {
                 rows.len()
             )));
         }
+
+        if let Some((total, others)) = rows.split_last()
+            && totals::has_total_row(rows)
+            && let Ok(grid) = Self::of_rows(others, options)
+        {
+            let doubt = format!("line {} has the totals, and is left out", total.line());
+            return Ok(Self { doubt: Some(doubt), ..grid });
+        }
+        Self::of_rows(rows, options)
+    }
+
+    fn of_rows(rows: &[Row<'a>], options: &ReadOptions) -> Result<Self> {
         let splitter = Splitter { rows, options };
         let mut first_error = None;
         for split in splitter.splits()? {

@@ -1,13 +1,23 @@
 //! What to say about a table that shows no format, or two: what was seen, and the options for each
 //! reading. Every reading is tried first, so the advice works.
 
+use foldhash::HashSet;
+
 use super::body::Body;
-use super::{enrolments, read_as};
+use super::{ends, enrolments, neighbors, read_as};
 use crate::error::{ErrorKind, FormatError, invalid, quoted};
 use crate::numbers::is_number;
+use crate::read::grid::Grid;
 use crate::read::reading::Context;
 use crate::read::{Column, Format, ReadOptions, Role};
 use crate::table::Row;
+
+/// Readings are suggested by this many rows,
+const SAMPLE_ROWS: usize = 5_000;
+/// and by no more columns than this.
+const MAX_COLUMNS: usize = 20;
+/// Advice has no more readings that differ only in their columns.
+const MAX_OF_A_KIND: usize = 2;
 
 /// One way to read the table.
 struct Candidate {
@@ -33,6 +43,10 @@ impl Candidate {
         read_as(self.format, rows, "", &mut Context::new(&options)).is_ok()
     }
 
+    fn advice(&self) -> String {
+        format!("for {}, give {}", self.meaning, self.options())
+    }
+
     fn options(&self) -> String {
         let columns = self
             .columns
@@ -42,19 +56,8 @@ impl Candidate {
     }
 }
 
-pub(super) fn column_option(role: Role, heading: &str) -> String {
+fn column_option(role: Role, heading: &str) -> String {
     format!("⟦column {}={heading}⟧", role.name())
-}
-
-/// What names the column in an option: its heading if that is plain and its own, or its number.
-pub(super) fn selector(body: &Body, column: usize) -> String {
-    let heading = body.header.map_or("", |header| header.text(column));
-    let is_plain = !heading.is_empty() && !heading.contains(['\n', '\'', '"']);
-    if is_plain && super::stated_columns(heading, body.header, body.width) == Some(vec![column]) {
-        heading.into()
-    } else {
-        (column + 1).to_string()
-    }
 }
 
 /// The table's shape and its first row.
@@ -74,7 +77,7 @@ pub(super) fn seen(body: &Body) -> String {
     }
 }
 
-fn candidates(body: &Body) -> Vec<Candidate> {
+fn candidates(body: &Body, options: &ReadOptions) -> Vec<Candidate> {
     let columns = body.data_columns();
     let is_numeric = |column: usize| body.values(column).all(is_number);
     let has_ends = body.roles.ends().is_some();
@@ -89,7 +92,9 @@ fn candidates(body: &Body) -> Vec<Candidate> {
         .iter()
         .filter(|&&column| body.header.is_none_or(|header| !header.text(column).is_empty()));
     let named: Vec<_> = named.copied().collect();
-    if has_ends
+    if neighbors::Lists::find(body, options).is_some() {
+        all.push(Candidate::new("regions with lists of their neighbors", Format::Edges));
+    } else if has_ends
         || named.len() == 2
         || named.len() == 3 && named.iter().any(|&column| is_numeric(column))
     {
@@ -99,10 +104,135 @@ fn candidates(body: &Body) -> Vec<Candidate> {
             all.push(Candidate::new("distances, one pair a row", Format::Distances));
         }
     }
+    if columns.len() > 2 {
+        all.extend(candidates_of_alike_columns(body, named.len() > 3 && !has_ends));
+    }
     if !has_ends {
         all.extend(enrolment_candidates(body, &columns));
     }
+    if !has_ends && columns.len() > 2 {
+        all.extend(candidates_among_many_columns(body, &columns));
+    }
+
+    let mut seen = HashSet::default();
+    all.retain(|candidate| seen.insert(candidate.options()));
     all
+}
+
+/// Columns with the same kind of name are the ends of a pair, or a student's choices.
+fn candidates_of_alike_columns(body: &Body, with_pairs: bool) -> Vec<Candidate> {
+    let mut all = Vec::new();
+    for group in ends::alike_columns(body).into_iter().take(MAX_OF_A_KIND) {
+        let headings: Vec<_> =
+            group.iter().take(MAX_OF_A_KIND).map(|&column| quoted(&body.heading(column))).collect();
+        let headings = headings.join(" and ");
+
+        if let (&[a, b], true) = (&group[..], with_pairs) {
+            let pairs = |meaning: String, format| {
+                Candidate::new(meaning, format)
+                    .with(Role::A, body.selector(a))
+                    .with(Role::B, body.selector(b))
+            };
+            all.push(pairs(format!("edges between {headings}"), Format::Edges));
+
+            let mut numeric = body
+                .other_columns(&group)
+                .into_iter()
+                .filter(|&column| body.values(column).all(is_number));
+            if let Some(value) = numeric.next_back() {
+                let (heading, selector) = (quoted(&body.heading(value)), body.selector(value));
+                let penalties =
+                    pairs(format!("those pairs with penalties in {heading}"), Format::Weights);
+                all.push(penalties.with(Role::Weight, selector.clone()));
+                all.push(
+                    pairs("their distances".into(), Format::Distances)
+                        .with(Role::Distance, selector),
+                );
+            }
+        }
+
+        // Without other columns, the candidate with all columns as exams says the same.
+        if body.header.is_some() && !body.other_columns(&group).is_empty() {
+            let meaning = format!("one student a row, with exams in columns such as {headings}");
+            let students =
+                Candidate::new(meaning, Format::Enrolments).with(Role::Student, "none".into());
+            all.push(
+                group
+                    .iter()
+                    .fold(students, |own, &column| own.with(Role::Exam, body.selector(column))),
+            );
+        }
+    }
+    all
+}
+
+/// Enrolments in one or two columns of a wider table, as forms and registrars write them.
+fn candidates_among_many_columns(body: &Body, columns: &[usize]) -> Vec<Candidate> {
+    let sample = body.sample(SAMPLE_ROWS);
+    let columns = &columns[..columns.len().min(MAX_COLUMNS)];
+    let heading = |column: usize| quoted(&body.heading(column));
+
+    let mut all = Vec::new();
+    for &column in
+        columns.iter().filter(|&&column| enrolments::has_lists(&sample, column)).take(MAX_OF_A_KIND)
+    {
+        let meaning = format!("one student a row, with a list of exams in {}", heading(column));
+        let students =
+            Candidate::new(meaning, Format::Enrolments).with(Role::Student, "none".into());
+        all.push(students.with(Role::Exam, body.selector(column)));
+    }
+    if body.header.is_none() || body.roles.has(Role::Student) || body.roles.has(Role::Exam) {
+        return all;
+    }
+
+    // Students outnumber exams, each has several of the other, and no row has the same two as another.
+    let counts: Vec<_> =
+        columns.iter().map(|&column| (column, sample.distinct(column).len())).collect();
+    let mut found = 0;
+    for &(student, students) in &counts {
+        for &(exam, exams) in &counts {
+            let fits = found < MAX_OF_A_KIND
+                && students > exams
+                && !sample.determines(student, exam)
+                && !sample.determines(exam, student)
+                && !enrolments::has_repeated_pairs(&sample, [student, exam]);
+            if fits {
+                let meaning = format!(
+                    "enrolments with the students in {} and the exams in {}",
+                    heading(student),
+                    heading(exam)
+                );
+                let students = Candidate::new(meaning, Format::Enrolments)
+                    .with(Role::Student, body.selector(student));
+                all.push(students.with(Role::Exam, body.selector(exam)));
+                found += 1;
+            }
+        }
+    }
+    all
+}
+
+/// The readings of a matrix that take any numbers.
+fn matrix_advice(rows: &[Row], options: &ReadOptions) -> Vec<String> {
+    let all = [
+        Candidate::new("a matrix of weights", Format::Weights),
+        Candidate::new("a matrix in which every entry that is not 0 is a clash", Format::Adjacency),
+    ];
+    all.iter().filter(|candidate| candidate.works(rows, options)).map(Candidate::advice).collect()
+}
+
+/// Adds to the error of a matrix that was taken for distances or for H what else it could be.
+pub(super) fn as_other_matrix(
+    mut error: FormatError,
+    rows: &[Row],
+    options: &ReadOptions,
+) -> FormatError {
+    let advice = matrix_advice(rows, options);
+    if !advice.is_empty() {
+        let stop = if error.cause.ends_with('?') { "" } else { "." };
+        error.cause += &format!("{stop} Otherwise: {}", advice.join("; "));
+    }
+    error
 }
 
 fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
@@ -110,7 +240,7 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
     let holding = |role: Role, column: usize| {
         let meaning =
             format!("enrolments with the {}s in {}", role.name(), quoted(&body.heading(column)));
-        Candidate::new(meaning, Format::Enrolments).with(role, selector(body, column))
+        Candidate::new(meaning, Format::Enrolments).with(role, body.selector(column))
     };
     let wide = |role: Role, other: Role| {
         let mut wide = holding(role, first).with(other, format!("{}..", second + 1));
@@ -127,10 +257,10 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
                 all.push(wide(role, other));
             }
             all.extend(
-                unknown.map(|&column| holding(other, column).with(role, selector(body, known))),
+                unknown.map(|&column| holding(other, column).with(role, body.selector(known))),
             );
         } else if !body.roles.has(other) && columns.len() == 2 {
-            all.push(holding(role, first).with(other, selector(body, second)));
+            all.push(holding(role, first).with(other, body.selector(second)));
         } else if !body.roles.has(other) {
             all.push(wide(role, other));
         }
@@ -146,10 +276,16 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
 }
 
 fn working_advice(body: &Body, rows: &[Row], options: &ReadOptions) -> Vec<String> {
-    let working = candidates(body).into_iter().filter(|candidate| candidate.works(rows, options));
-    working
-        .map(|candidate| format!("for {}, give {}", candidate.meaning, candidate.options()))
-        .collect()
+    let working =
+        candidates(body, options).into_iter().filter(|candidate| candidate.works(rows, options));
+    let mut advice: Vec<_> = working.map(|candidate| candidate.advice()).collect();
+
+    // Blanks or ticks keep a matrix from being known as one, unless it is read as of edges.
+    let as_adjacency = ReadOptions { format: Some(Format::Adjacency), ..options.clone() };
+    if Grid::read(rows, &Context::new(&as_adjacency)).is_ok_and(|grid| grid.is_certain()) {
+        advice.splice(..0, matrix_advice(rows, options));
+    }
+    advice
 }
 
 /// Adds to a matrix's error why the table was taken for one, and what else it could be.

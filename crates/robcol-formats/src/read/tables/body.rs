@@ -1,9 +1,12 @@
 //! A table as a header and rows of data, with a role for each column that has one.
 
+use foldhash::{HashMap, HashSet};
+
 use super::footer::drop_footer;
 use super::headings::Heading;
 use super::looks;
 use super::roles::Roles;
+use crate::columns;
 use crate::error::{Result, invalid, quoted};
 use crate::read::reading::Context;
 use crate::read::{Format, Header, ReadOptions, Role};
@@ -61,19 +64,92 @@ impl<'a> Body<'a> {
         Self { header: None, rows, roles: Roles::default(), doubts, ..*self }
     }
 
+    /// The position of the first row below the titles and the header.
+    pub(super) fn first_data_row(&self) -> usize {
+        self.titles + usize::from(self.header.is_some())
+    }
+
+    /// Takes back the warning that the header is a guess, where the data have borne it out.
+    pub(super) fn confirm_header(&self, context: &mut Context) {
+        let doubt = self.header.map(|header| looks::doubt(header, true));
+        context.warnings.retain(|warning| Some(warning) != doubt.as_ref());
+    }
+
     pub(super) fn has_sure_header(&self) -> bool {
         self.header.is_some_and(|header| !self.doubts.contains(&looks::doubt(header, true)))
     }
 
     /// The column's heading, or else its number.
     pub(super) fn heading(&self, column: usize) -> String {
-        let heading = self.header.map(|header| header.text(column)).filter(|text| !text.is_empty());
-        heading.map_or_else(|| format!("column {}", column + 1), String::from)
+        columns::heading(self.header, column)
+    }
+
+    /// What names the column in an option.
+    pub(super) fn selector(&self, column: usize) -> String {
+        columns::selector(self.header, self.width, column)
+    }
+
+    /// The option that gives these columns together the role.
+    pub(super) fn option(&self, role: Role, columns: &[usize]) -> String {
+        let selectors: Vec<_> = columns.iter().map(|&column| self.selector(column)).collect();
+        format!("⟦column {}={}⟧", role.name(), selectors.join("+"))
     }
 
     /// The cells of a column that are not empty.
     pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
         self.rows.iter().map(move |row| row.text(column)).filter(|text| !text.is_empty())
+    }
+
+    /// The different values in a column.
+    pub(super) fn distinct(&self, column: usize) -> HashSet<&'a str> {
+        self.values(column).collect()
+    }
+
+    /// Whether no value is in two rows of the column.
+    pub(super) fn is_unique(&self, column: usize) -> bool {
+        let mut seen = HashSet::default();
+        // Exports are often in order, which is quicker to see.
+        self.values(column).is_sorted_by(|a, b| a < b)
+            || self.values(column).all(|text| seen.insert(text))
+    }
+
+    /// Whether each value of `key` always comes with one value of `other`.
+    pub(super) fn determines(&self, key: usize, other: usize) -> bool {
+        let mut seen = HashMap::default();
+        self.rows
+            .iter()
+            .all(|row| *seen.entry(row.text(key)).or_insert(row.text(other)) == row.text(other))
+    }
+
+    /// Two rows that `key` takes for one, and that have different values in `other`. Blanks say nothing.
+    pub(super) fn told_apart(&self, key: &[usize], other: usize) -> Option<[Row<'a>; 2]> {
+        // No key has more than two columns.
+        let key_of = |row: Row<'a>| (row.text(key[0]), row.text(key[key.len() - 1]));
+        let mut firsts = HashMap::default();
+        for &row in self
+            .rows
+            .iter()
+            .filter(|row| !row.text(other).is_empty() && !row.text(key[0]).is_empty())
+        {
+            let first = *firsts.entry(key_of(row)).or_insert(row);
+            if first.text(other) != row.text(other) {
+                return Some([first, row]);
+            }
+        }
+        None
+    }
+
+    /// The table with at most this many rows, from its top.
+    pub(super) fn sample(&self, rows: usize) -> Self {
+        let rows = self.rows[..self.rows.len().min(rows)].to_vec();
+        Self { rows, roles: Roles::default(), doubts: Vec::new(), ..*self }
+    }
+
+    /// The columns that have values, but for these.
+    pub(super) fn other_columns(&self, used: &[usize]) -> Vec<usize> {
+        let mut columns = self.data_columns();
+        columns.retain(|column| !used.contains(column));
+        columns
     }
 
     /// The columns that have values.

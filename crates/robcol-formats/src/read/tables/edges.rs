@@ -1,22 +1,21 @@
 //! Lists of edges, of clashes between exams, and of weighted pairs. A header may come first, or a
-//! line of counts: the vertices, and then the pairs.
+//! line of counts.
 
 use foldhash::HashSet;
-use robcol_core::InstanceBuilder;
 
 use super::advice::seen;
 use super::body::Body;
-use super::headings::letters;
+use super::counts::{declare_counted, split_counts};
 use super::pairs::PairColumns;
-use crate::error::{Result, invalid, quoted};
+use super::{ends, neighbors};
+use crate::error::{Result, invalid};
 use crate::numbers::is_number;
-use crate::read::dimacs::distinct;
 use crate::read::draft::Draft;
 use crate::read::reading::Context;
 use crate::read::relations::Relations;
-use crate::read::{Format, Header, PenaltyRule, Role};
+use crate::read::{Format, PenaltyRule, Role};
 use crate::table::Row;
-use crate::text::without_zero_fraction;
+use crate::text::{letters, without_zero_fraction};
 
 /// In a list of edges, neither column has this many times the names of the other, unless it is a star.
 const LOPSIDED: usize = 3;
@@ -119,69 +118,15 @@ fn filled_columns(rows: &[Row]) -> Vec<usize> {
     columns.into_iter().filter(|column| !joins(column)).collect()
 }
 
-#[derive(Clone, Copy)]
-struct Counts<'a> {
-    row: Row<'a>,
-    vertices: usize,
-    pairs: Option<usize>,
-    /// It cannot well be an edge.
-    is_sure: bool,
-}
-
-impl<'a> Counts<'a> {
-    /// `n`, `n m`, or `n n m`.
-    fn of(row: Row<'a>) -> Option<Self> {
-        let numbers: Option<Vec<usize>> = row.filled().map(|cell| cell.parse().ok()).collect();
-        let (vertices, pairs) = match numbers?[..] {
-            [vertices] => (vertices, None),
-            [vertices, pairs] => (vertices, Some(pairs)),
-            [vertices, again, pairs] if vertices == again => (vertices, Some(pairs)),
-            _ => return None,
-        };
-        Some(Self { row, vertices, pairs, is_sure: true })
-    }
-}
-
-/// The line of counts if there is one, and the pairs.
-fn split_counts<'a, 'b>(
-    body: &'b Body<'a>,
-    format: Format,
-    header: Option<Header>,
-) -> (Option<Counts<'a>>, &'b [Row<'a>]) {
-    let all = &body.rows[..];
-    if body.header.is_some() || header.is_some() {
-        return (body.header.and_then(Counts::of), all);
-    }
-    let Some((counts, rows)) =
-        all.split_first().and_then(|(&first, rows)| Some((Counts::of(first)?, rows)))
-    else {
-        return (None, all);
-    };
-    let width = counts.row.filled().count();
-    let ends =
-        || rows.iter().flat_map(|row| row.filled().take(2)).map(|end| end.parse::<usize>().ok());
-    let are_in_range = ends().all(|end| end.is_some_and(|end| end <= counts.vertices));
-    let is_counted = counts
-        .pairs
-        .is_some_and(|pairs| pairs == rows.len() || pairs.saturating_mul(2) == rows.len());
-    let stands_out = rows.iter().all(|row| row.filled().count() != width)
-        && (format == Format::Weights || !rows.is_empty());
-    let is_beyond = counts.pairs.is_some_and(|pairs| pairs > counts.vertices);
-    let are_named = ends().all(|end| end.is_none());
-    // It is no edge if its width is another, or if it counts the rows with a number that is no vertex.
-    let is_sure = match width {
-        1 => stands_out && (are_in_range || are_named),
-        2 => stands_out || is_counted && (are_named || is_beyond && are_in_range),
-        _ => is_counted && (are_in_range || are_named),
-    };
-    let is_cut_off = counts.pairs > Some(rows.len().max(counts.vertices.saturating_add(1)));
-    let is_likely = are_in_range && !rows.is_empty() && (is_counted || is_cut_off);
-    if is_sure || is_likely { (Some(Counts { is_sure, ..counts }), rows) } else { (None, all) }
-}
-
 pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result<Draft> {
+    if format == Format::Edges
+        && let Some(lists) = neighbors::Lists::find(body, context.options)
+    {
+        return lists.read(body, context);
+    }
+
     let (counts, rows) = split_counts(body, format, context.options.header);
-    let mut columns = columns(body, rows, format)?;
+    let mut columns = columns(body, rows, format, context)?;
     columns.counts_clashes = context.options.penalty == Some(PenaltyRule::Clashes)
         && matches!(columns.value, Some((Role::Shared, _)));
     let is_clash_list = format == Format::Edges && are_exams(body, columns.ends);
@@ -212,7 +157,12 @@ pub(super) fn read(body: &Body, format: Format, context: &mut Context) -> Result
     Ok(draft)
 }
 
-fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
+fn columns(
+    body: &Body,
+    rows: &[Row],
+    format: Format,
+    context: &mut Context,
+) -> Result<PairColumns> {
     let roles = &body.roles;
     let stated_value =
         [Role::Weight, Role::Penalty].into_iter().find_map(|role| Some((role, roles.one(role)?)));
@@ -231,6 +181,7 @@ fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
         .ends()
         .or_else(|| others.first_chunk().copied())
         .ok_or_else(|| lacks("two vertices"))?;
+    let ends = ends::checked(body, ends, context);
     let conflict = roles.one(Role::Conflict);
     if format == Format::Edges {
         return Ok(PairColumns {
@@ -251,49 +202,4 @@ fn columns(body: &Body, rows: &[Row], format: Format) -> Result<PairColumns> {
         lacks("two vertices and one weight, whose column ⟦column weight=NUMBER⟧ can name,")
     })?;
     Ok(PairColumns { ends, value: Some(value), conflict, counts_clashes: false })
-}
-
-/// With a line of counts, vertices that are numbers run from 1, or from 0 if there is a vertex 0.
-fn declare_counted(
-    counts: Counts,
-    rows: &[Row],
-    ends: [usize; 2],
-    relations: &mut Relations,
-    context: &mut Context,
-) -> Result<()> {
-    let (count, line) = (counts.vertices, counts.row.line());
-    InstanceBuilder::shown_from_one(count).map_err(|error| counts.row.locate(error))?;
-    if !counts.is_sure {
-        context.warn(format!(
-            "line {line} ({}) is taken for the numbers of vertices and edges; if it is an edge, give ⟦header none⟧",
-            counts.row.shown()
-        ));
-    }
-    let pairs = || rows.iter().map(|row| ends.map(|column| row.text(column)));
-    if let Some(announced) = counts.pairs {
-        context.check_announced(announced, rows.len(), || distinct(pairs()));
-    }
-    if pairs().flatten().all(|end| end.parse::<usize>().is_err()) && !rows.is_empty() {
-        let named = pairs().flatten().collect::<HashSet<_>>().len();
-        if named != count {
-            context.warn(format!(
-                "line {line} announces {count} vertices, but the file names {named}"
-            ));
-        }
-        return Ok(());
-    }
-    let first = usize::from(!pairs().flatten().any(|end| end == "0"));
-    let is_in_range = |end: &str| {
-        end.parse::<f64>().is_ok_and(|number| {
-            number.fract() == 0.0 && (first as f64..(first + count) as f64).contains(&number)
-        })
-    };
-    for (row, pair) in rows.iter().zip(pairs()) {
-        if let Some(end) = pair.into_iter().find(|end| !is_in_range(end)) {
-            let (end, last) = (quoted(end), first + count - 1);
-            return Err(row.locate(invalid(format!("vertex {end} is out of range: line {line} says that the vertices are {first} to {last}"))));
-        }
-    }
-    (first..first + count)
-        .try_for_each(|number| relations.names.declare(number.to_string()).map(drop))
 }

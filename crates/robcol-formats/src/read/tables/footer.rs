@@ -3,6 +3,7 @@
 use crate::error::quoted;
 use crate::numbers::is_number;
 use crate::table::{Row, Separator};
+use crate::text::names_a_total;
 
 /// An empty line sets a footer apart only if there is none among this many first rows.
 const SAMPLE_ROWS: usize = 500;
@@ -42,7 +43,7 @@ struct End<'a, 'b> {
 }
 
 /// Takes a footer off the end, where it is plainly one, and warns of a row that may be one.
-pub(super) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Vec<String>) {
+pub(crate) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Vec<String>) {
     let first = rows.len().saturating_sub(FOOTER_ROWS).max(1);
     let has_gap = |at: usize| rows[at].line() > rows[at - 1].line() + 1;
     let is_spaced = (1..first.min(SAMPLE_ROWS)).any(has_gap);
@@ -92,12 +93,10 @@ impl End<'_, '_> {
     }
 
     fn is_total(&self, at: usize) -> bool {
-        let is_named = match self.first_cell(at).to_lowercase().trim_end_matches(':') {
-            "total" | "totals" | "grand total" => true,
-            // pandas calls its row of totals `All`, which could be a name in a short row.
-            "all" => self.rows[at].filled().count() > 3,
-            _ => false,
-        };
+        let first = self.first_cell(at);
+        // pandas calls its row of totals `All`, which could be a name in a short row.
+        let is_all = first.trim_end_matches(':').eq_ignore_ascii_case("all");
+        let is_named = names_a_total(first) || is_all && self.rows[at].filled().count() > 3;
         self.has_header && is_named && self.rows[at].filled().skip(1).all(is_number)
     }
 

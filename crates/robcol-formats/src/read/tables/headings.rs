@@ -2,6 +2,7 @@
 //! Code` holds exams, and `Course Credits` does not.
 
 use crate::read::Role;
+use crate::text::letters;
 
 /// From the surest to the least sure. A student's course is often the whole programme.
 const EXAM_WORDS: [&[&str]; 4] = [
@@ -10,6 +11,8 @@ const EXAM_WORDS: [&[&str]; 4] = [
     &["course", "crs"],
     &["class", "test", "section", "choice", "option", "elective"],
 ];
+/// The doubt of the last of those groups, whose words as often head a part of a course.
+pub(super) const DOUBT_OF_SECTIONS: usize = EXAM_WORDS.len() - 1;
 const STUDENT_WORDS: [&[&str]; 2] = [
     &[
         "student",
@@ -173,13 +176,9 @@ pub(super) struct Heading {
     pub(super) is_numbered: bool,
 }
 
-/// The heading in lower case, without spaces and punctuation.
-pub(crate) fn letters(heading: &str) -> String {
-    heading
-        .chars()
-        .filter(|character| character.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+/// Whether the letters only say that a column has identifiers, as at the end of `slot_id`.
+pub(crate) fn is_identifier_word(letters: &str) -> bool {
+    IDENTIFIER_WORDS.contains(&letters)
 }
 
 /// Whether it heads a part of a person's name.

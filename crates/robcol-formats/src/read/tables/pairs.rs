@@ -1,7 +1,8 @@
 //! A table with one pair a row: `a,b,penalty` or `a,b,probability`.
 
-use super::advice::{column_option, seen, selector};
+use super::advice::seen;
 use super::body::Body;
+use super::status;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::numbers::Numbers;
 use crate::read::draft::Draft;
@@ -28,8 +29,8 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
         (Some(penalty), Some(probability)) => {
             let cause = format!(
                 "there are columns for both penalty and probability: give {} or {}",
-                column_option(Role::Penalty, &selector(body, penalty)),
-                column_option(Role::Probability, &selector(body, probability))
+                body.option(Role::Penalty, &[penalty]),
+                body.option(Role::Probability, &[probability])
             );
             return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
         }
@@ -70,12 +71,26 @@ impl PairColumns {
         used.extend(self.value);
         used.extend(self.conflict.map(|column| (Role::Conflict, column)));
         body.report(&used, context)?;
+        let read: Vec<_> = used.iter().map(|&(_, column)| column).collect();
+        status::warn_of_any(body, &read, &self.ends, context);
+
+        let fills_down = self.is_grouped(body);
+        if fills_down {
+            let heading = quoted(&body.heading(self.ends[0]));
+            context.warn(format!("a blank under {heading} is read as the name above it"));
+        }
+        let mut above = "";
+
         let value = self.value.map_or(usize::MAX, |(_, column)| column);
         let numbers = Numbers::of(context.options.decimal, rows.iter().map(|row| row.cell(value)));
         let in_percent = body.header.is_some_and(|header| header.text(value).contains('%'));
         for (entry, &row) in rows.iter().enumerate() {
             let mut add = || {
-                let ends = [row.name(self.ends[0])?, row.name(self.ends[1])?];
+                let mut ends = [row.name(self.ends[0])?, row.name(self.ends[1])?];
+                if fills_down && ends[0].is_empty() && !ends[1].is_empty() {
+                    ends[0] = above;
+                }
+                above = ends[0];
                 match (ends, self.relation(row, ends, numbers, in_percent)?) {
                     (["", ""], None) => Ok(()),
                     ([a, ""], None) => relations.names.declare(a).map(drop),
@@ -94,6 +109,12 @@ impl PairColumns {
         }
         let origin = |entry: usize| origin(rows[entry], self.ends, value);
         relations.into_draft(origin, context)
+    }
+
+    /// Whether it is a report that names each first end once, above its other pairs. A few blanks are slips.
+    fn is_grouped(&self, body: &Body) -> bool {
+        let blanks = body.rows.len() - body.values(self.ends[0]).count();
+        blanks > 1 && 4 * blanks >= body.rows.len() && body.is_unique(self.ends[0])
     }
 
     /// What the row says about its pair, if anything.

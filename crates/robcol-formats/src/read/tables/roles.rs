@@ -1,9 +1,9 @@
 //! Which columns of a table have which roles, and what format that makes it.
 
-use super::headings::{Heading, letters, series};
+use super::headings::{Heading, series};
+use crate::columns::stated_columns;
 use crate::read::{Format, ReadOptions, Role};
 use crate::table::Row;
-use crate::text::folded;
 
 /// Headings like `Course 1` are compared among this many columns.
 const MAX_NUMBERED: usize = 30;
@@ -15,29 +15,6 @@ pub(super) struct Roles {
     stated: Vec<Role>,
     /// Two columns that are headed like `Course 1` and `Course 2`.
     couple: Option<[usize; 2]>,
-}
-
-/// The columns that a heading, a number or a range stands for. `None` if there is no such heading.
-pub(crate) fn stated_columns(text: &str, header: Option<Row>, width: usize) -> Option<Vec<usize>> {
-    let number = |text: &str| text.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < width);
-    let by_heading = |simplified: fn(&str) -> String| {
-        let (header, wanted) = (header?, simplified(text));
-        let columns: Vec<_> =
-            header.filled_columns().filter(|&at| simplified(header.text(at)) == wanted).collect();
-        (!columns.is_empty() && !wanted.is_empty()).then_some(columns)
-    };
-    let range = || match text.split_once("..")? {
-        (first, "") => Some((number(first)?..width).collect()),
-        (first, last) => Some((number(first)?..=number(last)?).collect()),
-    };
-    match text {
-        "none" => Some(Vec::new()),
-        _ => number(text)
-            .map(|at| vec![at])
-            .or_else(range)
-            .or_else(|| by_heading(folded))
-            .or_else(|| by_heading(letters)),
-    }
 }
 
 impl Roles {
@@ -105,6 +82,11 @@ impl Roles {
         let clashing =
             || exams.try_into().ok().filter(|_| self.has(Role::Shared) && !self.has(Role::Student));
         named.or(self.couple).or_else(clashing)
+    }
+
+    /// Whether only headings like `Choice 1` and `Choice 2` suggest the ends.
+    pub(super) fn are_ends_numbered(&self) -> bool {
+        self.couple.is_some() && !(self.has(Role::A) && self.has(Role::B))
     }
 
     /// The format that the columns show, if they show one.

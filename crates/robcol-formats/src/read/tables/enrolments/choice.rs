@@ -1,14 +1,12 @@
 //! Which columns have the students and the exams, where several headings could.
 
-use foldhash::HashMap;
-
-use super::is_unique;
+use super::merged::are_word_and_number;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 use crate::read::Role;
 use crate::read::reading::Context;
-use crate::read::tables::advice::{column_option, selector};
 use crate::read::tables::body::Body;
-use crate::read::tables::headings::{Form, Heading, letters};
+use crate::read::tables::headings::{DOUBT_OF_SECTIONS, Form, Heading};
+use crate::text::letters;
 
 /// Of exam columns that say the same, the first of these names the vertices.
 const NAMING_ORDER: [&str; 5] = ["exam", "examid", "exams", "course", "courseid"];
@@ -20,14 +18,6 @@ pub(super) fn columns(body: &Body, context: &mut Context) -> Result<(Vec<usize>,
     let students = students(body);
     let exams = exams(body, students.first().copied().filter(|_| students.len() == 1), context)?;
     Ok((students, exams))
-}
-
-/// Whether each value of `key` always comes with one value of `other`.
-fn determines(body: &Body, key: usize, other: usize) -> bool {
-    let mut seen = HashMap::default();
-    body.rows
-        .iter()
-        .all(|row| *seen.entry(row.text(key)).or_insert(row.text(other)) == row.text(other))
 }
 
 /// The candidates that have values, or else all.
@@ -55,7 +45,7 @@ fn students(body: &Body) -> Vec<usize> {
     let mut all = candidates(body, Role::Student);
     if all.len() > 1 {
         // `ID` or `Enrolment No` numbers the rows, if another column's students recur and its own do not.
-        let uniques: Vec<_> = all.iter().map(|&(column, _)| is_unique(body, column)).collect();
+        let uniques: Vec<_> = all.iter().map(|&(column, _)| body.is_unique(column)).collect();
         let has_one_exam = body
             .roles
             .all(Role::Exam)
@@ -93,9 +83,9 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
     }
     // A column in which no student has two values is the programme or the form, if another has more.
     if let Some(student) = student.filter(|_| all.len() > 1) {
-        let has_lists = |column| super::lists::has_lists(body, column) && is_unique(body, student);
+        let has_lists = |column| super::lists::has_lists(body, column) && body.is_unique(student);
         let varies =
-            |&(column, _): &Candidate| !determines(body, student, column) || has_lists(column);
+            |&(column, _): &Candidate| !body.determines(student, column) || has_lists(column);
         let varying: Vec<_> = all.iter().copied().filter(varies).collect();
         if !varying.is_empty() {
             all = varying;
@@ -103,19 +93,27 @@ fn exams(body: &Body, student: Option<usize>, context: &mut Context) -> Result<V
     }
     let Some(&(best, heading)) = all.first() else { return Ok(Vec::new()) };
     let is_same = |column: usize| {
-        column == best || determines(body, best, column) && determines(body, column, best)
+        column == best || body.determines(best, column) && body.determines(column, best)
     };
     let (same, others): (Vec<_>, Vec<_>) =
         all.iter().copied().partition(|&(column, _)| is_same(column));
     // An identifier can tell apart two exams of one name, and that is no second reading.
     let is_rival = |&&(column, other): &&Candidate| {
         other.form != Form::Name
-            && other.doubt < 3
-            && !(other.doubt == heading.doubt && determines(body, best, column))
+            && other.doubt < DOUBT_OF_SECTIONS
+            && !(other.doubt == heading.doubt && body.determines(best, column))
     };
     if let Some(&(rival, other)) = others.iter().find(is_rival) {
+        // `GEO` and `101` are one name, which [`super::rows`] puts together.
+        let is_halved = |word, number| {
+            are_word_and_number(body, word, number) && !body.determines(number, word)
+        };
+        if is_halved(best, rival) || is_halved(rival, best) {
+            return Ok(vec![best.min(rival), best.max(rival)]);
+        }
+
         let is_familiar = |column: usize| NAMING_ORDER.contains(&&*letters(&body.heading(column)));
-        let flag = |column| column_option(Role::Exam, &selector(body, column));
+        let flag = |column| body.option(Role::Exam, &[column]);
         let chosen = match (is_familiar(best), is_familiar(rival)) {
             (true, _) => best,
             (_, true) if other.form <= heading.form => rival,
@@ -163,7 +161,7 @@ pub(super) fn counts_column(
         let mut values = body.values(column).peekable();
         let is_counted = values.peek().is_some() && values.all(|text| text.parse::<u32>().is_ok());
         let is_once_each = match owners {
-            [owner] => is_unique(body, *owner),
+            [owner] => body.is_unique(*owner),
             _ => owners.len() == 2 && body.roles.ends().is_some(),
         };
         (is_plural && is_counted && is_once_each).then_some((role, column))
@@ -182,7 +180,7 @@ pub(in super::super) fn head_counts_error(
         quoted(&body.heading(column)),
         role.name(),
         role.name(),
-        column_option(role, &selector(body, column))
+        body.option(role, &[column])
     );
     invalid(cause).of_kind(ErrorKind::Ambiguous)
 }

@@ -84,6 +84,16 @@ fn starts_with_student(rows: &[Row], context: &mut Context) -> Result<bool> {
 
 pub(super) fn read(rows: &[Row], context: &mut Context) -> Result<Draft> {
     let rows: Vec<_> = rows.iter().copied().filter(|row| !row.text(0).starts_with('#')).collect();
+    if let Some((first, others)) = rows.split_first()
+        && others.len() >= TELLING_LINES
+        && first.filled().eq([others.len().to_string().as_str()])
+    {
+        context.warn(format!(
+            "line {} ({}) is read as an exam, though it is the number of the other lines: delete it if it is a count",
+            first.line(),
+            first.shown()
+        ));
+    }
     let is_named = starts_with_student(&rows, context)?;
     let layout = if is_named {
         "a student and then exams on each line"

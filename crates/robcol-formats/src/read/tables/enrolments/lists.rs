@@ -3,7 +3,6 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::is_unique;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::read::reading::Context;
 use crate::read::tables::body::Body;
@@ -18,7 +17,7 @@ const SAMPLE_CELLS: usize = 5_000;
 const PUNCTUATION: [char; 4] = ['\n', ';', '|', ','];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Splitter {
+pub(in super::super) enum Splitter {
     Whole,
     At(ListSeparator),
     /// At any of [`PUNCTUATION`].
@@ -45,7 +44,7 @@ impl Splitter {
     }
 
     /// The names in a cell. A list may be written as Python or JSON writes it.
-    pub(super) fn split(self, cell: Cell<'_>) -> impl Iterator<Item = &str> {
+    pub(in super::super) fn split(self, cell: Cell<'_>) -> impl Iterator<Item = &str> {
         let text = restored(cell.text);
         let is_split = self.is_list() && cell.kind == Kind::Text;
         let inner = [('[', ']'), ('{', '}')]
@@ -154,7 +153,7 @@ impl<'a> Evidence<'a> {
     }
 }
 
-pub(super) fn has_lists(body: &Body, column: usize) -> bool {
+pub(in super::super) fn has_lists(body: &Body, column: usize) -> bool {
     Evidence::best(body, column)
         .is_some_and(|evidence| evidence.is_punctuation() && evidence.recombines)
 }
@@ -184,7 +183,7 @@ pub(super) fn splitters(
     let mut one = |role: Role, columns: &[usize], owners: &[usize], is_plural| {
         let [column] = columns[..] else { return Ok(Splitter::Whole) };
         let Some(evidence) = Evidence::best(body, column) else { return Ok(Splitter::Whole) };
-        let is_once_each = owners.first().is_none_or(|&owner| is_unique(body, owner));
+        let is_once_each = owners.first().is_none_or(|&owner| body.is_unique(owner));
         decide(&evidence, role, is_plural, is_once_each, context)
     };
     // Only one side is a list, and a plural heading says which to look at first.

@@ -1,16 +1,21 @@
 //! Tables of enrolments: which layout one has.
 
+mod cells;
 mod choice;
 mod lines;
 mod lists;
+mod merged;
 mod rows;
 mod ticks;
+mod titles;
 
 pub(super) use choice::head_counts_error;
+pub(super) use lists::{Splitter, has_lists};
+pub(super) use merged::has_repeated_pairs;
 pub(super) use ticks::{has_ticks, tick_columns};
 
 use self::rows::Layout;
-use super::advice::{column_option, seen, selector, unrecognized};
+use super::advice::{seen, unrecognized};
 use super::body::Body;
 use super::edges;
 use crate::error::{ErrorKind, Result, invalid};
@@ -19,14 +24,6 @@ use crate::read::enrolments::Sittings;
 use crate::read::reading::Context;
 use crate::read::{Format, Role};
 use crate::table::Row;
-
-/// Whether no value is in two rows of the column.
-fn is_unique(body: &Body, column: usize) -> bool {
-    let mut seen = foldhash::HashSet::default();
-    // Exports are often in order, which is quicker to see.
-    body.values(column).is_sorted_by(|a, b| a < b)
-        || body.values(column).all(|text| seen.insert(text))
-}
 
 pub(super) fn read(
     body: &Body,
@@ -44,6 +41,9 @@ pub(super) fn read(
     }
     if has_ticks(body) {
         return ticks::read(body, context);
+    }
+    if let Some(columns) = ticks::bare_columns(body) {
+        return ticks::read_bare(body, &columns, context);
     }
     if !is_stated && roles.format() == Some(Format::Edges) {
         return edges::read(body, Format::Edges, context);
@@ -81,7 +81,7 @@ pub(super) fn read(
 
 fn missing_column(body: &Body, known: usize, role: Role) -> crate::FormatError {
     let others = body.data_columns().into_iter().filter(|&column| column != known).take(6);
-    let flags: Vec<_> = others.map(|column| column_option(role, &selector(body, column))).collect();
+    let flags: Vec<_> = others.map(|column| body.option(role, &[column])).collect();
     let advice = if flags.is_empty() {
         String::new()
     } else {

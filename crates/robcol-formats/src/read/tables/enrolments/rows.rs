@@ -1,23 +1,24 @@
-//! Rows that name students and exams: all a row's students take all its exams. One of the two is
-//! usually single, and the other may fill several columns, or be listed in a cell.
+//! Rows that name students and exams: what their columns hold. One of the two is usually single, and the
+//! other may fill several columns, or be listed in a cell.
 
-use std::borrow::Cow;
-
-use super::is_unique;
-use super::lists::{self, Splitter};
+use super::cells::{Arrangement, Side, sittings};
+use super::lists;
+use super::merged::{self, Enrolments, are_word_and_number};
+use super::titles::Titles;
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::numbers::is_number;
 use crate::read::draft::Draft;
-use crate::read::enrolments::Sittings;
 use crate::read::reading::Context;
-use crate::read::tables::advice::{column_option, selector};
 use crate::read::tables::body::Body;
 use crate::read::tables::headings::is_name_part;
+use crate::read::tables::status;
 use crate::read::{Format, ListSeparator, Role};
 use crate::table::{Row, Separator};
 
 /// An ignored column is judged from this many rows.
 const SAMPLE_ROWS: usize = 2_000;
+/// A name that is on every row stands for no one, if there are this many.
+const ROWS_OF_NO_ONE: usize = 3;
 
 /// The columns of the students and of the exams. With no students, each row is one.
 pub(super) struct Layout {
@@ -31,79 +32,133 @@ impl Layout {
         let are_name_parts =
             self.students.iter().any(|&column| is_name_part(&body.heading(column)));
         let is_one_student = self.students.len() > 1
-            && (are_name_parts || self.exams.len() > 1 || !is_unique(body, self.exams[0]));
-        let spilled = self.take_spilled(body, context)?;
+            && (are_name_parts || self.exams.len() > 1 || !body.is_unique(self.exams[0]));
+        let is_one_exam = self.is_halved_name(body, context) || self.take_spilled(body, context)?;
         let (student_lists, exam_lists) =
             lists::splitters(body, &self.students, &self.exams, context)?;
-        let by_exam = student_lists.is_list() || self.students.len() > 1 && !is_one_student;
-        let layout = if by_exam {
-            "students listed for each exam"
-        } else if exam_lists.is_list() {
-            "each student's exams listed in a cell"
-        } else if self.exams.len() > 1 && !spilled {
-            "each student's exams in columns"
-        } else {
-            "one row for each student and exam"
-        };
-        context.read_as(Format::Enrolments, layout);
-        let roles = [(Role::Student, &self.students), (Role::Exam, &self.exams)];
-        let used = roles
-            .into_iter()
-            .flat_map(|(role, columns)| columns.iter().map(move |&column| (role, column)));
-        body.report(&used.collect::<Vec<_>>(), context)?;
-        self.warn_of_more_exams(body, context);
 
-        let mut sittings = Sittings::new(context);
-        let mut without_exam = Vec::new();
-        for &row in &body.rows {
-            let mut add = || {
-                let mut exams = Vec::new();
-                for name in names(row, &self.exams, exam_lists, spilled)? {
-                    exams.push(sittings.exams.number(name)?);
-                }
-                let mut students = names(row, &self.students, student_lists, is_one_student)?;
-                if self.students.is_empty() {
-                    students.push(row.line().to_string().into());
-                }
-                match (students.is_empty(), exams.is_empty()) {
-                    (true, false) if !by_exam => {
-                        return Err(invalid(
-                            "the student is missing: every row needs one, also where it is that of the row above",
-                        ));
-                    }
-                    (false, true) if by_exam => return Err(invalid("the exam is missing")),
-                    (false, true) => without_exam.push(row),
-                    _ => {}
-                }
-                for name in students {
-                    let student = sittings.students.number(name)?;
-                    exams.iter().try_for_each(|&exam| sittings.add(student, exam))?;
-                }
-                Ok(())
-            };
-            add().map_err(|error| row.locate(error))?;
+        let arrangement = if student_lists.is_list() || self.students.len() > 1 && !is_one_student {
+            Arrangement::ByExam
+        } else if exam_lists.is_list() {
+            Arrangement::ExamsInACell
+        } else if self.exams.len() > 1 && !is_one_exam {
+            Arrangement::ExamsInColumns
+        } else {
+            Arrangement::Pairs
+        };
+        match arrangement {
+            Arrangement::Pairs => self.prefer_codes(body, context),
+            Arrangement::ByExam => {}
+            _ => self.drop_lone_student(body, context),
         }
-        if let Some(first) = without_exam.first() {
-            // In a report that is grouped by exam, a blank stands for the exam above.
-            if self.exams.len() == 1
-                && !exam_lists.is_list()
-                && without_exam.len() > 1
-                && 4 * without_exam.len() > body.rows.len()
-            {
-                return Err(first.locate(invalid("the exam is missing: every row needs one, also where it is that of the row above")));
-            }
-            context.warn(format!(
-                "rows with a student and no exam are left out ({}), such as line {}",
-                without_exam.len(),
-                first.line()
-            ));
-        }
-        sittings.into_draft(context)
+        self.report(body, arrangement, context)?;
+
+        let titles = match self.exams[..] {
+            [column] => Titles::of(body, column, exam_lists, context),
+            _ => Titles::default(),
+        };
+        let students = Side {
+            columns: &self.students,
+            splitter: student_lists,
+            titles: Titles::default(),
+            is_one_name: is_one_student,
+        };
+        let exams =
+            Side { columns: &self.exams, splitter: exam_lists, titles, is_one_name: is_one_exam };
+        sittings(body, &students, &exams, arrangement, context)?.into_draft(context)
     }
 
-    /// Warns of an ignored column that names other exams than its rows do.
-    fn warn_of_more_exams(&self, body: &Body, context: &mut Context) {
-        let (&[exam], Some(header)) = (&self.exams[..], body.header) else { return };
+    /// Says which columns are read, and which of the others could change the answer.
+    fn report(&self, body: &Body, arrangement: Arrangement, context: &mut Context) -> Result<()> {
+        context.read_as(Format::Enrolments, arrangement.name());
+        let mut used: Vec<_> =
+            self.students.iter().map(|&column| (Role::Student, column)).collect();
+        used.extend(self.exams.iter().map(|&column| (Role::Exam, column)));
+        body.report(&used, context)?;
+
+        if self.warn_of_more_exams(body, context) {
+            return Ok(());
+        }
+        let read = [&self.students[..], &self.exams].concat();
+        match (arrangement, &self.students[..], &self.exams[..]) {
+            (Arrangement::Pairs, &[student], &[exam]) => {
+                Enrolments { body, student, exam }.warn(context)
+            }
+            (Arrangement::Pairs, ..) => status::warn_of_any(body, &read, &read, context),
+            (Arrangement::ByExam, ..) => {
+                merged::warn_of_rows(body, Role::Exam, &self.exams, &read, context)
+            }
+            _ => merged::warn_of_rows(body, Role::Student, &self.students, &read, context),
+        }
+        Ok(())
+    }
+
+    /// Whether two columns of exams are the halves of one name, as `GEO` and `101` are. Two of a student's
+    /// exams would have values in common, and the student would need only one row.
+    fn is_halved_name(&self, body: &Body, context: &mut Context) -> bool {
+        let (&[student], &[first, second]) = (&self.students[..], &self.exams[..]) else {
+            return false;
+        };
+        let are_filled =
+            body.rows.iter().all(|row| row.text(first).is_empty() == row.text(second).is_empty());
+        if !are_filled
+            || body.is_unique(student)
+            || !body.distinct(first).is_disjoint(&body.distinct(second))
+        {
+            return false;
+        }
+
+        let headings =
+            format!("{} and {}", quoted(&body.heading(first)), quoted(&body.heading(second)));
+        let both = body.option(Role::Exam, &[first, second]);
+        let is_sure =
+            are_word_and_number(body, first, second) || are_word_and_number(body, second, first);
+        if is_sure {
+            context.warn(format!(
+                "{headings} are read together as the name of one exam, which {both} confirms"
+            ));
+        } else {
+            context.warn(format!("{headings} are read as two exams in each row; if together they name one, give {both}"));
+        }
+        is_sure
+    }
+
+    /// Two exams can have one title, so a column of codes takes the place of one of titles.
+    fn prefer_codes(&mut self, body: &Body, context: &mut Context) {
+        let (&[student], &[exam]) = (&self.students[..], &self.exams[..]) else { return };
+        if body.roles.is_stated(Role::Exam) {
+            return;
+        }
+        if let Some(codes) = (Enrolments { body, student, exam }).code_column() {
+            context.warn(format!(
+                "the exams are read from {}, which {} confirms, since some of its codes share a title in {}; \
+                 if each title is one exam, give {}",
+                quoted(&body.heading(codes)),
+                body.option(Role::Exam, &[codes]),
+                quoted(&body.heading(exam)),
+                body.option(Role::Exam, &[exam])
+            ));
+            self.exams = vec![codes];
+        }
+    }
+
+    /// A form that asks for no names writes the same word in every row. Each row is then one student.
+    fn drop_lone_student(&mut self, body: &Body, context: &mut Context) {
+        let &[column] = &self.students[..] else { return };
+        let Some(name) = body.values(column).next() else { return };
+        if body.rows.len() >= ROWS_OF_NO_ONE && body.values(column).all(|other| other == name) {
+            context.warn(format!(
+                "every row has {} under {}, so each is read as a student of its own, which ⟦column student=none⟧ confirms",
+                quoted(name),
+                quoted(&body.heading(column))
+            ));
+            self.students.clear();
+        }
+    }
+
+    /// Warns of an ignored column that names other exams than its rows do, and tells whether there is one.
+    fn warn_of_more_exams(&self, body: &Body, context: &mut Context) -> bool {
+        let (&[exam], Some(header)) = (&self.exams[..], body.header) else { return false };
         let sample = &body.rows[..body.rows.len().min(SAMPLE_ROWS)];
         let known: foldhash::HashSet<_> = sample
             .iter()
@@ -116,11 +171,14 @@ impl Layout {
             let filled = sample.iter().filter(|row| !row.text(column).is_empty()).count();
             !self.students.contains(&column) && 2 * sample.iter().filter(is_other).count() > filled
         };
-        if let Some(column) = header.filled_columns().find(names_others) {
-            let [first, second] =
-                [exam, column].map(|column| column_option(Role::Exam, &selector(body, column)));
-            context.warn(format!("the column {} is ignored, but names exams too; to read both, give {first} {second}", quoted(&body.heading(column))));
-        }
+        let Some(column) = header.filled_columns().find(names_others) else { return false };
+        context.warn(format!(
+            "the column {} is ignored, but names exams too; to read both, give {} {}",
+            quoted(&body.heading(column)),
+            body.option(Role::Exam, &[exam]),
+            body.option(Role::Exam, &[column])
+        ));
+        true
     }
 
     /// Cells past the last heading continue the last column, if that is a list. Tells whether they
@@ -175,22 +233,4 @@ impl Layout {
         columns.extend(headed..body.width);
         Ok(is_one_name)
     }
-}
-
-/// The names in a row's columns. With `as_one`, the cells together are one name.
-fn names<'a>(
-    row: Row<'a>,
-    columns: &[usize],
-    splitter: Splitter,
-    as_one: bool,
-) -> Result<Vec<Cow<'a, str>>> {
-    let mut names = Vec::new();
-    for &column in columns.iter().filter(|&&column| column < row.width()) {
-        names.extend(splitter.split(row.value(column)?).map(Cow::Borrowed));
-    }
-    // A frame writes NaN into the columns that a student does not fill.
-    if columns.len() > 1 {
-        names.retain(|name| !["-", "NA", "N/A", "nan", "NaN", "NULL", "None"].contains(&&**name));
-    }
-    Ok(if as_one && names.len() > 1 { vec![names.join(" ").into()] } else { names })
 }

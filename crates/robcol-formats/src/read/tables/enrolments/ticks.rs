@@ -1,14 +1,18 @@
 //! A table of ticks: a row for each student and a column for each exam, or the other way round.
 
+use foldhash::HashSet;
+
 use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::read::draft::Draft;
 use crate::read::enrolments::Sittings;
 use crate::read::reading::Context;
 use crate::read::relations::tick;
 use crate::read::tables::body::Body;
-use crate::read::tables::headings::{Heading, letters};
+use crate::read::tables::headings::Heading;
+use crate::read::tables::status;
 use crate::read::{Format, Role};
-use crate::text::folded;
+use crate::table::Row;
+use crate::text::{folded, letters};
 
 /// Columns that stand beside ticks, and can look like them.
 const NO_TICKS: [&str; 15] = [
@@ -90,7 +94,7 @@ pub(in super::super) fn has_ticks(body: &Body) -> bool {
                 heading.doubt > 2
                     && !heading.is_plural
                     && !heading.is_numbered
-                    && super::is_unique(body, owner)
+                    && body.is_unique(owner)
             }
         };
         !is_remark && body.values(column).any(|text| tick(text).is_none())
@@ -123,6 +127,8 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
     let used: Vec<_> =
         [(role, owner)].into_iter().chain(columns.iter().map(|&column| (other, column))).collect();
     body.report(&used, context)?;
+    let read: Vec<_> = used.iter().map(|&(_, column)| column).collect();
+    status::warn_of_any(body, &read, &[owner], context);
     let is_sure = |(column, heading): (usize, Heading)| {
         column == owner && (heading.doubt < 2 || role == Role::Exam)
     };
@@ -148,6 +154,56 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
         for (&column, &head) in columns.iter().zip(&heads) {
             if tick(row.text(column)) == Some(true) {
                 let (student, exam) = if role == Role::Student { (own, head) } else { (head, own) };
+                sittings.add(student, exam)?;
+            }
+        }
+    }
+    sittings.into_draft(context)
+}
+
+/// The exams' columns, if they hold nothing but ticks and the table lacks headings or students. As names,
+/// `0` and `1` would be its only two exams.
+pub(super) fn bare_columns(body: &Body) -> Option<Vec<usize>> {
+    let columns: Vec<_> = if body.roles.is_stated(Role::Exam) {
+        body.roles.all(Role::Exam).map(|(column, _)| column).collect()
+    } else if body.roles.has(Role::Exam) {
+        return None;
+    } else {
+        (0..body.width).filter(|&column| body.roles.one(Role::Student) != Some(column)).collect()
+    };
+
+    // A student can take the exams 0 and 1, but none twice.
+    let repeats_a_tick = |row: &Row| {
+        let marks = columns.iter().map(|&column| row.text(column)).filter(|text| !text.is_empty());
+        marks.clone().count() > marks.collect::<HashSet<_>>().len()
+    };
+    let are_ticks =
+        columns.iter().all(|&column| body.values(column).all(|text| tick(text).is_some()));
+    (are_ticks && body.rows.iter().any(repeats_a_tick)).then_some(columns)
+}
+
+/// Exams without headings are numbered from 1, and each row without a name is one student.
+pub(super) fn read_bare(body: &Body, columns: &[usize], context: &mut Context) -> Result<Draft> {
+    context.read_as(Format::Enrolments, "a table of ticks");
+    let owner = body.roles.one(Role::Student);
+    let mut used: Vec<_> = owner.map(|column| (Role::Student, column)).into_iter().collect();
+    used.extend(columns.iter().map(|&column| (Role::Exam, column)));
+    body.report(&used, context)?;
+
+    let mut sittings = Sittings::new(context);
+    let mut exams = Vec::new();
+    for (&column, number) in columns.iter().zip(1usize..) {
+        let name = if body.header.is_some() { body.heading(column) } else { number.to_string() };
+        exams.push(sittings.exams.number(name)?);
+    }
+
+    for (at, row) in body.rows.iter().enumerate() {
+        let student = match owner {
+            Some(column) => sittings.students.number(row.name(column)?)?,
+            None => at,
+        };
+        for (&column, &exam) in columns.iter().zip(&exams) {
+            if tick(row.text(column)) == Some(true) {
                 sittings.add(student, exam)?;
             }
         }

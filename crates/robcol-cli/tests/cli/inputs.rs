@@ -48,7 +48,7 @@ fn every_case_is_read_rightly_or_refused_with_advice_that_works() {
         assert!(is_converted || ran.err.is_empty() == warning.is_empty(), "{file}: {}", ran.err);
         assert!(result.split(", ").all(|fact| shows(&ran.out, fact)), "{file}: {}", ran.out);
     }
-    assert_eq!(cases.lines().count(), 117);
+    assert_eq!(cases.lines().count(), 123);
 }
 
 #[test]

@@ -20,7 +20,9 @@ pub(super) fn has_total_row(rows: &[Row]) -> bool {
 
 /// Whether the last column has the total of each row.
 pub(super) fn has_total_column(header: Row, rows: &[Row]) -> bool {
-    if !header.filled().next_back().is_some_and(is_label) {
+    let has_more_than_a_name = |row: &Row| row.filled().count() > 1;
+    if !header.filled().next_back().is_some_and(is_label) || !rows.iter().all(has_more_than_a_name)
+    {
         return false;
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use crate::instance::Numbering;
 use crate::rounding::Unrounded;
+use crate::search::{Kernel, Lists};
 use crate::{Cost, Decimal, Instance, Rules, Unit};
 
 /// The most vertices that an instance may have.
@@ -14,6 +15,9 @@ pub const MAX_PAIRS: usize = 30_000_000;
 
 /// All penalties together stay under this, which leaves room to add a few such sums in a `Cost`.
 pub(crate) const MAX_TOTAL: u128 = 1 << 60;
+
+/// A penalty is at least 10 to its exponent, so a unit more than this many places finer cannot hold it.
+const MAX_PLACES: i32 = 19;
 
 /// Why the parts do not make an instance.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -71,9 +75,11 @@ impl InstanceBuilder {
     pub fn new(count: usize) -> Result<Self, InstanceError> {
         if count > MAX_VERTICES {
             return Err(InstanceError::TooManyVertices(count));
-        } else if count == 0 {
+        }
+        if count == 0 {
             return Err(InstanceError::NoVertices);
         }
+
         Ok(Self {
             name: String::new(),
             count,
@@ -174,24 +180,43 @@ impl InstanceBuilder {
         if colors == 0 {
             return Err(InstanceError::NoColors);
         }
+
         let mut warnings = Vec::new();
         self.edges.sort_unstable();
         self.edges.dedup();
         self.merge_repeated_penalties()?;
         warnings.extend(self.drop_penalties_on_edges());
+
         let weights = self.weights.take().unwrap_or_else(|| vec![1; self.count]);
-        let (unit, rounded) = self.choose_unit(&weights);
+        let (unit, is_rounded) = self.choose_unit(&weights);
         let mut unrounded = None;
-        if rounded {
+        if is_rounded {
             let penalties = self.penalties.iter().map(|entry| (entry.pair, entry.penalty));
             unrounded = Some(Box::new(Unrounded::new(penalties, self.factor, &weights)));
         }
-        let factor = self.factor.floor_in(unit) as Cost;
+
+        let instance = Instance {
+            kernel: self.kernel(unit, weights, colors),
+            name: self.name,
+            names: self.names,
+            numbering: self.numbering,
+            unit,
+            unrounded,
+            rules: Rules::default(),
+        };
+        warnings.extend(instance.rounding_warning());
+        Ok((instance, warnings))
+    }
+
+    /// The edges and the penalties are sorted, and so the lists of each vertex come out sorted.
+    fn kernel(&self, unit: Unit, weights: Vec<Cost>, colors: usize) -> Kernel {
         let mut neighbors = vec![Vec::new(); self.count];
         for &(u, v) in &self.edges {
             neighbors[u as usize].push(v);
             neighbors[v as usize].push(u);
         }
+
+        let factor = self.factor.floor_in(unit) as Cost;
         let mut listed = vec![Vec::new(); self.count];
         for &Entry { pair: (u, v), penalty, .. } in &self.penalties {
             let cost = penalty.floor_in(unit) as Cost;
@@ -201,21 +226,8 @@ impl InstanceBuilder {
             }
         }
         listed.iter_mut().for_each(Vec::shrink_to_fit);
-        let instance = Instance {
-            name: self.name,
-            names: self.names,
-            numbering: self.numbering,
-            colors,
-            unit,
-            neighbors,
-            listed,
-            factor,
-            weights,
-            unrounded,
-            rules: Rules::default(),
-        };
-        warnings.extend(instance.rounding_warning());
-        Ok((instance, warnings))
+
+        Kernel::new(Lists { neighbors, listed, weights }, factor, colors)
     }
 
     fn label(&self, v: u32) -> String {
@@ -256,29 +268,29 @@ impl InstanceBuilder {
         let dropped = self.penalties.extract_if(.., on_edge);
         let dropped: Vec<_> = dropped.filter(|entry| !entry.penalty.is_zero()).collect();
         let (u, v) = dropped.first()?.pair;
+
         let others = match dropped.len() - 1 {
             0 => String::new(),
             more => format!(" (and so for {more} more)"),
         };
-        let (u, v) = (self.label(u), self.label(v));
+        let [u, v] = [u, v].map(|end| self.label(end));
         Some(format!("the pair {u} and {v} is an edge, so its penalty has no effect{others}"))
     }
 
-    /// The unit of the finest digit typed, or else the finest in which all sums fit.
+    /// The unit of the finest digit typed, or else the finest in which all sums fit; and whether that rounds.
     fn choose_unit(&self, weights: &[Cost]) -> (Unit, bool) {
         let listed = || self.penalties.iter().map(|entry| entry.penalty);
-        let positive = listed().chain([self.factor]).filter(|penalty| !penalty.is_zero());
-        let (finest, coarsest) = positive
-            .map(|penalty| (penalty.exponent(), penalty.exponent()))
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-            .unwrap_or_default();
+        let positive = || listed().chain([self.factor]).filter(|penalty| !penalty.is_zero());
+        let finest = positive().map(Decimal::exponent).min().unwrap_or(0);
+        let coarsest = positive().map(Decimal::exponent).max().unwrap_or(0);
+
         let fits = |&exponent: &i32| {
             let unlisted = product_total(self.factor.floor_in(Unit(exponent)), weights);
             let costs = listed().map(|penalty| penalty.floor_in(Unit(exponent)));
             costs.fold(unlisted, u128::saturating_add) <= MAX_TOTAL
         };
-        // A penalty is at least 10 to its exponent, so a unit 19 places finer cannot hold it.
-        let exponent = (finest.max(coarsest.saturating_sub(19))..).find(fits).unwrap_or(finest);
+        let first_try = finest.max(coarsest.saturating_sub(MAX_PLACES));
+        let exponent = (first_try..).find(fits).unwrap_or(finest);
         (Unit(exponent), exponent > finest)
     }
 }

@@ -74,8 +74,8 @@ impl Instance {
     /// [`Coloring::classes`], with one for each of the k colors if the rules tell them apart.
     pub fn classes(&self, coloring: &Coloring) -> Vec<Vec<usize>> {
         let mut classes = coloring.classes();
-        if self.rules.tells_colors_apart() && classes.len() < self.colors {
-            classes.resize(self.colors, Vec::new());
+        if self.rules.tells_colors_apart() && classes.len() < self.colors() {
+            classes.resize(self.colors(), Vec::new());
         }
         classes
     }
@@ -83,23 +83,10 @@ impl Instance {
     /// The total penalty of the same-colored pairs, if the coloring is valid. Where the instance
     /// [is rounded](Instance::is_rounded), [`Instance::exact_rigidity`] can be higher.
     pub fn rigidity(&self, coloring: &Coloring) -> Result<Cost, ColoringError> {
-        if let Some(error) = self.violations(coloring).next() {
-            return Err(error);
+        match self.violations(coloring).next() {
+            Some(error) => Err(error),
+            None => Ok(self.kernel.cost_of(coloring)),
         }
-
-        let colors = coloring.colors();
-        let mut class_weights = vec![0; coloring.class_count()];
-        let mut rigidity = 0;
-        for (v, &color) in colors.iter().enumerate() {
-            rigidity += self.factor * self.weights[v] * class_weights[color];
-            class_weights[color] += self.weights[v];
-            for (u, penalty) in self.listed(v).take_while(|&(u, _)| u < v) {
-                if colors[u] == color {
-                    rigidity += penalty - self.unlisted_penalty(u, v);
-                }
-            }
-        }
-        Ok(rigidity)
     }
 
     /// Everything that is wrong with the coloring: its number of colors, and then each broken edge and rule.
@@ -109,12 +96,14 @@ impl Instance {
         coloring: &'a Coloring,
     ) -> impl Iterator<Item = ColoringError> + 'a {
         let colors = coloring.colors();
-        let (found, expected) = (colors.len(), self.vertex_count());
+        let found = colors.len();
+        let expected = self.vertex_count();
         let wrong_size =
             (found != expected).then_some(ColoringError::WrongSize { found, expected });
 
         let others = wrong_size.is_none().then(|| {
-            let (used, allowed) = (coloring.class_count(), self.colors);
+            let used = coloring.class_count();
+            let allowed = self.colors();
             let too_many =
                 (used > allowed).then_some(ColoringError::TooManyColors { used, allowed });
             too_many

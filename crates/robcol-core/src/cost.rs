@@ -60,6 +60,8 @@ pub enum DecimalError {
 const MAX_MAGNITUDE: i64 = 280;
 /// Any number of this many digits fits in 64 bits.
 const MAX_DIGITS: u32 = 19;
+/// Ten to this power is beyond 128 bits, so no shift needs to be greater.
+const MAX_SHIFT: u32 = 40;
 
 impl Decimal {
     /// The number `digits` × 10^`exponent`.
@@ -163,7 +165,7 @@ impl Decimal {
     /// The number of whole units in it, saturating.
     pub(crate) fn floor_in(self, unit: Unit) -> u128 {
         let shift = self.exponent.saturating_sub(unit.0);
-        let power = 10u128.saturating_pow(shift.unsigned_abs().min(40));
+        let power = 10u128.saturating_pow(shift.unsigned_abs().min(MAX_SHIFT));
         if shift >= 0 {
             u128::from(self.digits).saturating_mul(power)
         } else {
@@ -213,22 +215,27 @@ impl FromStr for Decimal {
         if ["inf", "infinity", "nan"].iter().any(|word| unsigned.eq_ignore_ascii_case(word)) {
             return Err(DecimalError::NotFinite);
         }
+
         let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let power: i32 = power.parse().map_err(|_| DecimalError::Malformed)?;
         if whole.is_empty() && fraction.is_empty() {
             return Err(DecimalError::Malformed);
         }
-        let (mut digits, mut exponent) = (0u64, i64::from(power) - fraction.len() as i64);
+
+        let mut digits = 0u64;
+        let mut exponent = i64::from(power) - fraction.len() as i64;
         for byte in whole.bytes().chain(fraction.bytes()) {
             if !byte.is_ascii_digit() {
                 return Err(DecimalError::Malformed);
-            } else if digits < 10u64.pow(18) {
+            }
+            if digits < 10u64.pow(MAX_DIGITS - 1) {
                 digits = digits * 10 + u64::from(byte - b'0');
             } else {
                 exponent += 1;
             }
         }
+
         if digits == 0 {
             Ok(Self::default())
         } else if text.starts_with('-') {
@@ -246,6 +253,7 @@ impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = self.digits.to_string();
         let places = self.exponent.unsigned_abs() as usize;
+        // An exponent is written only where there would be a long run of zeros.
         let text = match self.exponent {
             0..=15 => digits + &"0".repeat(places),
             -20..0 => {

@@ -3,6 +3,7 @@
 
 use petgraph::unionfind::UnionFind;
 
+use crate::search::Mapping;
 use crate::{Cost, Instance};
 
 /// Two vertices are in one class, or they are not.
@@ -36,13 +37,15 @@ impl Decision {
         for decision in decisions.iter().filter(|decision| decision.together) {
             joined.union(decision.u, decision.v);
         }
-        let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), vec![None; n]);
+
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        let mut group_of_root = vec![None; n];
         for (v, root) in joined.into_labeling().into_iter().enumerate() {
-            let number = *numbers[root].get_or_insert(groups.len());
-            if number == groups.len() {
+            let group = *group_of_root[root].get_or_insert(groups.len());
+            if group == groups.len() {
                 groups.push(Vec::new());
             }
-            groups[number].push(v);
+            groups[group].push(v);
         }
         groups
     }
@@ -52,56 +55,9 @@ impl Instance {
     /// The instance whose colorings are those of this one that obey the decisions, with every
     /// penalty listed. `None` if they put both ends of an edge, or a pair kept apart, in one group.
     pub fn decided(&self, decisions: &[Decision]) -> Option<Decided> {
-        let groups = Decision::groups(self.vertex_count(), decisions);
-        let mut group_of = vec![0; self.vertex_count()];
-        for (group, members) in groups.iter().enumerate() {
-            for &v in members {
-                group_of[v] = group;
-            }
-        }
-        let mut neighbors = vec![Vec::new(); groups.len()];
-        let apart = decisions.iter().filter(|d| !d.together).map(|d| (d.u, d.v));
-        for (u, v) in self.edges().chain(apart) {
-            let (g, h) = (group_of[u], group_of[v]);
-            if g == h {
-                return None;
-            }
-            neighbors[g].push(h as u32);
-            neighbors[h].push(g as u32);
-        }
-        let (mut listed, mut paid) = (Vec::new(), 0);
-        let mut totals = vec![0; groups.len()];
-        for (group, members) in groups.iter().enumerate() {
-            neighbors[group].sort_unstable();
-            neighbors[group].dedup();
-            let mut others = Vec::new();
-            for (u, penalty) in members.iter().flat_map(|&v| self.penalized(v)) {
-                if totals[group_of[u]] == 0 {
-                    others.push(group_of[u] as u32);
-                }
-                totals[group_of[u]] += penalty;
-            }
-            others.sort_unstable();
-            // A pair within the group was met from both ends.
-            paid += std::mem::take(&mut totals[group]) / 2;
-            for &other in &neighbors[group] {
-                totals[other as usize] = 0;
-            }
-            let row = others.into_iter().map(|h| (h, std::mem::take(&mut totals[h as usize])));
-            listed.push(row.filter(|&(_, penalty)| penalty > 0).collect());
-        }
-        let instance = Self {
-            name: self.name.clone(),
-            names: None,
-            neighbors,
-            listed,
-            factor: 0,
-            weights: vec![1; groups.len()],
-            unrounded: None,
-            rules: self.rules.for_groups(groups.iter().map(Vec::as_slice)),
-            ..*self
-        };
-        Some(Decided { instance, groups, paid })
+        let Mapping { kernel, groups, paid, .. } = Mapping::of_decisions(&self.kernel, decisions)?;
+        let rules = self.rules.for_groups(groups.iter().map(Vec::as_slice));
+        Some(Decided { instance: self.derived(kernel, rules), groups, paid })
     }
 }
 

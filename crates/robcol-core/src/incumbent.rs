@@ -4,16 +4,19 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use crate::outcome::EXACT_BELOW;
+use crate::search::Kernel;
 use crate::{Coloring, Cost, Instance, Stop};
 
 /// Rigidities from [`EXACT_BELOW`] are closed to one part in this many, which is half the gap
 /// that `optimal` allows them.
-const PARTS: Cost = 200_000_000;
+const CLOSING_PARTS: Cost = 200_000_000;
+/// The rigidity that is stored while there is no coloring. Any coloring is better.
+const NO_COLORING_YET: Cost = Cost::MAX;
 
 /// Where searches on one instance meet. Every coloring is checked and rescored on its way in.
 #[derive(Debug)]
-pub struct Incumbent<'a> {
-    instance: &'a Instance,
+pub struct Incumbent<'a, Problem = Instance> {
+    problem: &'a Problem,
     stop: Stop,
     gap: f64,
     best: Mutex<Option<Coloring>>,
@@ -22,16 +25,65 @@ pub struct Incumbent<'a> {
     ceiling: AtomicI64,
 }
 
+/// What an incumbent can be for: an instance, as models take it, or a kernel, as searches do.
+pub trait Scored {
+    /// The coloring's rigidity, if it is valid.
+    fn score(&self, coloring: &Coloring) -> Option<Cost>;
+}
+
+impl Scored for Instance {
+    fn score(&self, coloring: &Coloring) -> Option<Cost> {
+        self.rigidity(coloring).ok()
+    }
+}
+
+impl Scored for Kernel {
+    fn score(&self, coloring: &Coloring) -> Option<Cost> {
+        self.rigidity(coloring)
+    }
+}
+
 impl<'a> Incumbent<'a> {
     /// Starts with no coloring and a bound of 0. Searches end at the relative `gap`, or at `stop`.
     pub fn new(instance: &'a Instance, stop: Stop, gap: f64) -> Self {
-        let (rigidity, bound, ceiling) = (Cost::MAX.into(), 0.into(), Cost::MAX.into());
-        Self { instance, stop, gap, best: Mutex::new(None), rigidity, bound, ceiling }
+        Self::empty(instance, stop, gap)
     }
 
     /// The instance being solved.
     pub fn instance(&self) -> &'a Instance {
-        self.instance
+        self.problem
+    }
+}
+
+#[doc(hidden)]
+impl<'a> Incumbent<'a, Kernel> {
+    /// [`Incumbent::new`] for a kernel.
+    pub fn on(kernel: &'a Kernel, stop: Stop, gap: f64) -> Self {
+        Self::empty(kernel, stop, gap)
+    }
+
+    /// One for a smaller problem within this search. It has the same signal, and no gap.
+    pub fn nested<'b>(&self, kernel: &'b Kernel) -> Incumbent<'b, Kernel> {
+        Incumbent::on(kernel, self.stop.clone(), 0.0)
+    }
+
+    /// The kernel being solved.
+    pub fn kernel(&self) -> &'a Kernel {
+        self.problem
+    }
+}
+
+impl<'a, Problem: Scored> Incumbent<'a, Problem> {
+    fn empty(problem: &'a Problem, stop: Stop, gap: f64) -> Self {
+        Self {
+            problem,
+            stop,
+            gap,
+            best: Mutex::new(None),
+            rigidity: NO_COLORING_YET.into(),
+            bound: 0.into(),
+            ceiling: Cost::MAX.into(),
+        }
     }
 
     /// The run's stop signal.
@@ -41,7 +93,8 @@ impl<'a> Incumbent<'a> {
 
     /// Keeps the coloring if it is valid and the best so far, and tells whether it was.
     pub fn offer(&self, coloring: Coloring) -> bool {
-        let Ok(rigidity) = self.instance.rigidity(&coloring) else { return false };
+        let Some(rigidity) = self.problem.score(&coloring) else { return false };
+
         let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
         let better = rigidity < self.rigidity.load(Relaxed);
         if better {
@@ -58,7 +111,8 @@ impl<'a> Incumbent<'a> {
 
     /// The rigidity of the best coloring so far.
     pub fn rigidity(&self) -> Option<Cost> {
-        Some(self.rigidity.load(Relaxed)).filter(|&rigidity| rigidity < Cost::MAX)
+        let rigidity = self.rigidity.load(Relaxed);
+        (rigidity != NO_COLORING_YET).then_some(rigidity)
     }
 
     /// Records a proved lower bound, and tells whether it is the best so far.
@@ -80,8 +134,10 @@ impl<'a> Incumbent<'a> {
     /// The least bound that would end the search. `Cost::MAX` while there is no coloring.
     pub fn target(&self) -> Cost {
         let Some(rigidity) = self.rigidity() else { return Cost::MAX };
-        let tolerated = if rigidity < EXACT_BELOW { 0 } else { rigidity / PARTS };
-        let own = rigidity - tolerated.max((rigidity as f64 * self.gap) as Cost);
+
+        let rounding = if rigidity < EXACT_BELOW { 0 } else { rigidity / CLOSING_PARTS };
+        let allowed_gap = (rigidity as f64 * self.gap) as Cost;
+        let own = rigidity - rounding.max(allowed_gap);
         own.min(self.ceiling.load(Relaxed)).max(0)
     }
 

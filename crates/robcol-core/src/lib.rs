@@ -2,7 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-mod blocks;
 mod builder;
 mod coloring;
 mod cost;
@@ -13,6 +12,7 @@ mod outcome;
 mod plain;
 mod rounding;
 mod rules;
+pub mod search;
 mod stop;
 mod vertex_set;
 

@@ -197,6 +197,7 @@ impl Outcome {
     ) -> Result<Self, ColoringError> {
         let rigidity = coloring.as_ref().map(|coloring| instance.rigidity(coloring)).transpose()?;
         let status = rigidity.map_or(Status::Unknown, |rigidity| Status::of(rigidity, lower_bound));
+
         let mut outcome = Self {
             status,
             coloring,
@@ -220,6 +221,7 @@ impl Outcome {
             unit: instance.unit(),
             unrounded: None,
         };
+
         if instance.is_rounded() {
             outcome.judge(instance, instance.unit().decimal(lower_bound))?;
         }
@@ -230,11 +232,14 @@ impl Outcome {
     /// instance, as one on the instance itself.
     pub fn restated_for(mut self, instance: &Instance) -> Result<Self, ColoringError> {
         let bound = self.exact_lower_bound();
-        let (from, to) = (self.unit, instance.unit());
+        let from = self.unit;
+        let to = instance.unit();
         let convert = |cost: Cost| to.floor(from.decimal(cost));
+
         self.unit = to;
         self.rigidity = self.coloring.as_ref().map(|own| instance.rigidity(own)).transpose()?;
         self.lower_bound = to.floor(bound).min(self.rigidity.unwrap_or(Cost::MAX));
+
         self.warm_start = self.warm_start.map(convert);
         self.root_bound = self.root_bound.map(convert);
         for progress in &mut self.history {
@@ -245,6 +250,7 @@ impl Outcome {
             work.bound_gain = convert(work.bound_gain);
             work.rigidity_gain = convert(work.rigidity_gain);
         }
+
         self.judge(instance, bound)?;
         Ok(self)
     }

@@ -5,6 +5,8 @@
 //! everything that is reported comes from the `exact_` methods here.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use crate::{
     Coloring, ColoringError, Cost, Decimal, Instance, InstanceBuilder, InstanceError, Status, Unit,
@@ -12,6 +14,20 @@ use crate::{
 
 /// Any number of this many digits is a [`Cost`].
 const COST_DIGITS: i32 = 18;
+/// Every penalty and every rigidity is within these powers of ten, and so a cap must be.
+pub const CAP_EXPONENTS: RangeInclusive<i32> = -300..=300;
+
+/// The instance whose penalties are just the costs that are searched and certified: [capped](Instance::capped)
+/// if there is a cap, and [rounded](Instance::rounded). Its bounds hold for the given one.
+pub fn with_whole_costs(
+    instance: &Instance,
+    cap_exponent: Option<i32>,
+) -> Result<Instance, InstanceError> {
+    Ok(match cap_exponent {
+        Some(exponent) => instance.capped(exponent)?.rounded().into_owned(),
+        None => instance.rounded().into_owned(),
+    })
+}
 
 /// The penalties as they were given, in the same form as the instance's costs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,17 +55,15 @@ impl Unrounded {
         all
     }
 
-    pub(crate) fn induced(
-        &self,
-        vertices: &[usize],
-        position: impl Fn(usize) -> Option<u32>,
-    ) -> Self {
+    pub(crate) fn induced(&self, vertices: &[usize]) -> Self {
+        let positions: HashMap<u32, u32> = vertices.iter().map(|&v| v as u32).zip(0..).collect();
         let row = |&v: &usize| {
-            let kept = |&(u, penalty): &(u32, Decimal)| Some((position(u as usize)?, penalty));
+            let kept = |(u, penalty): &(u32, Decimal)| Some((*positions.get(u)?, *penalty));
             let mut row: Vec<_> = self.listed[v].iter().filter_map(kept).collect();
             row.sort_unstable_by_key(|&(u, _)| u);
             row
         };
+
         Self {
             listed: vertices.iter().map(row).collect(),
             factor: self.factor,
@@ -66,6 +80,8 @@ impl Unrounded {
         let mut class_weights = vec![0; coloring.class_count()];
         let mut unlisted_products: Cost = 0;
         let mut terms = Vec::new();
+
+        // The products of all same-colored pairs, less those of the pairs that have a penalty of their own.
         for (v, &color) in colors.iter().enumerate() {
             unlisted_products += self.weights[v] * class_weights[color];
             class_weights[color] += self.weights[v];
@@ -76,6 +92,7 @@ impl Unrounded {
                 }
             }
         }
+
         terms.push(self.factor.times(unlisted_products.unsigned_abs()));
         Decimal::sum(&terms)
     }
@@ -110,23 +127,17 @@ impl Instance {
         if !self.is_rounded() {
             return Cow::Borrowed(self);
         }
-        Cow::Owned(Self {
-            name: self.name.clone(),
-            names: self.names.clone(),
-            neighbors: self.neighbors.clone(),
-            listed: self.listed.clone(),
-            weights: self.weights.clone(),
-            unrounded: None,
-            rules: self.rules.clone(),
-            ..*self
-        })
+        Cow::Owned(self.with_costs(self.kernel.clone()))
     }
 
     /// [`Instance::product`], with the factor as it was given.
     pub fn exact_product(&self) -> (Decimal, &[Cost]) {
         match &self.unrounded {
             Some(given) => (given.factor, &given.weights),
-            None => (self.unit.decimal(self.factor), &self.weights),
+            None => {
+                let (factor, weights) = self.product();
+                (self.unit.decimal(factor), weights)
+            }
         }
     }
 
@@ -197,6 +208,7 @@ impl Instance {
     pub fn capped(&self, exponent: i32) -> Result<Self, InstanceError> {
         let cap = Decimal::new(1, exponent);
         let mut builder = InstanceBuilder::new(self.vertex_count())?;
+
         let (factor, weights) = self.exact_product();
         if weights.iter().all(|&weight| weight == 1) {
             builder.default_penalty(factor.min(cap));
@@ -206,6 +218,7 @@ impl Instance {
         } else {
             return Err(InstanceError::BadWeights);
         }
+
         for v in 0..self.vertex_count() {
             for u in self.neighbors(v).take_while(|&u| u < v) {
                 builder.edge(u, v)?;
@@ -214,7 +227,8 @@ impl Instance {
                 builder.penalty(u, v, penalty.min(cap))?;
             }
         }
-        let (capped, _) = builder.build(self.colors)?;
+
+        let (capped, _) = builder.build(self.colors())?;
         Ok(Self {
             name: self.name.clone(),
             names: self.names.clone(),

@@ -156,6 +156,8 @@ impl Rules {
         if self.is_empty() {
             return rules;
         }
+
+        // A group has the load of its members, and the colors that all of them may have.
         let mut group_of = BTreeMap::new();
         for (group, members) in groups.enumerate() {
             if self.has_loads() {
@@ -169,6 +171,7 @@ impl Rules {
                 group_of.extend(members.iter().map(|&v| (v, group)));
             }
         }
+
         for list in &self.together {
             rules.together.push(list.iter().filter_map(|v| group_of.get(v).copied()).collect());
         }
@@ -220,8 +223,10 @@ impl Instance {
     pub fn with_rules(mut self, mut rules: Rules) -> Result<Self, RulesError> {
         self.check_colors_of(&rules)?;
         self.check_vertices_of(&rules)?;
+
         // One form for each meaning, so that an instance equals itself when read back from a file.
         rules.tidy_lists();
+
         if let Capacity::Each(capacities) = &mut rules.capacity {
             while capacities.pop_if(|last| last.is_none()).is_some() {}
             if capacities.is_empty() {
@@ -233,6 +238,7 @@ impl Instance {
         } else if rules.sizes.iter().all(|&size| size == 1) {
             rules.sizes.clear();
         }
+
         self.rules = rules;
         Ok(self)
     }
@@ -243,13 +249,15 @@ impl Instance {
     }
 
     fn check_colors_of(&self, rules: &Rules) -> Result<(), RulesError> {
-        let (names, colors) = (rules.color_names.len(), self.colors);
+        let names = rules.color_names.len();
+        let colors = self.colors();
         if names > 0 && names != colors {
             return Err(RulesError::NameCount { names, colors });
         }
         if rules.tells_colors_apart() && colors > MAX_DISTINCT_COLORS {
             return Err(RulesError::TooManyColors(colors));
         }
+
         let mut seen = HashSet::new();
         if let Some(name) = rules.color_names.iter().find(|name| !seen.insert(name.as_str())) {
             return Err(RulesError::RepeatedName(name.clone()));
@@ -257,6 +265,7 @@ impl Instance {
         if seen.contains("") {
             return Err(RulesError::EmptyName);
         }
+
         let has_too_many = matches!(&rules.capacity, Capacity::Each(all) if all.len() > colors);
         if has_too_many || rules.allowed.values().flatten().any(|&color| color >= colors) {
             return Err(RulesError::ColorOutOfRange(colors));
@@ -265,13 +274,15 @@ impl Instance {
     }
 
     fn check_vertices_of(&self, rules: &Rules) -> Result<(), RulesError> {
-        let (sizes, vertices) = (rules.sizes.len(), self.vertex_count());
+        let sizes = rules.sizes.len();
+        let vertices = self.vertex_count();
         if sizes > 0 && sizes != vertices {
             return Err(RulesError::SizeCount { sizes, vertices });
         }
         if rules.allowed.keys().chain(rules.together.iter().flatten()).any(|&v| v >= vertices) {
             return Err(RulesError::VertexOutOfRange(vertices));
         }
+
         if let Some(v) = rules.sizes.iter().position(|&size| size > MAX_SIZE) {
             return Err(RulesError::SizeTooLarge {
                 vertex: self.in_message(v),

@@ -60,7 +60,8 @@ impl Stop {
         if let Some(alarm) = alarms.find(|alarm| alarm.flag.load(Ordering::Relaxed)) {
             return Some(alarm.reason);
         }
-        self.deadline.filter(|&end| Instant::now() >= end).map(|_| StopReason::TimeLimit)
+        let is_late = self.deadline.is_some_and(|end| Instant::now() >= end);
+        is_late.then_some(StopReason::TimeLimit)
     }
 
     /// Whether the run should stop.

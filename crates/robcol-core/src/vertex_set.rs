@@ -1,4 +1,4 @@
-//! Sets of vertices as bits.
+//! Sets of vertices as bits. The type is released, so it does not depend on another crate's.
 
 /// A set of vertices below a fixed capacity. Sets that are combined have the same capacity.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -8,7 +8,9 @@ impl VertexSet {
     /// The set of `vertices`, all below `capacity`.
     pub fn of(capacity: usize, vertices: impl IntoIterator<Item = usize>) -> Self {
         let mut set = Self(vec![0; capacity.div_ceil(64)]);
-        vertices.into_iter().for_each(|v| set.insert(v));
+        for v in vertices {
+            set.insert(v);
+        }
         set
     }
 
@@ -33,19 +35,25 @@ impl VertexSet {
     /// Becomes a copy of `other`, without allocating.
     #[inline]
     pub fn assign(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word = *other);
+        for (word, other) in self.0.iter_mut().zip(&other.0) {
+            *word = *other;
+        }
     }
 
     /// Keeps only the vertices that `other` has too.
     #[inline]
     pub fn intersect(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= other);
+        for (word, other) in self.0.iter_mut().zip(&other.0) {
+            *word &= other;
+        }
     }
 
     /// Takes out the vertices of `other`.
     #[inline]
     pub fn subtract(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= !other);
+        for (word, other) in self.0.iter_mut().zip(&other.0) {
+            *word &= !other;
+        }
     }
 
     /// The number of vertices in both sets.
@@ -66,7 +74,10 @@ impl VertexSet {
         self.0.iter().enumerate().flat_map(|(at, &word)| {
             let mut rest = word;
             std::iter::from_fn(move || {
-                let bit = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+                if rest == 0 {
+                    return None;
+                }
+                let bit = rest.trailing_zeros() as usize;
                 rest &= rest - 1;
                 Some(at * 64 + bit)
             })

@@ -1,0 +1,192 @@
+//! Rules as a kernel: the *plain form* of an instance.
+//!
+//! Vertices that go together become one. Where colors differ, k further vertices, the *anchors*, form a
+//! clique, so that each stands for one color. An anchor has an edge to each vertex that may not have its
+//! color, and its size is what its color's capacity falls short of the largest. The only rule that is
+//! left is one capacity for all colors.
+//!
+//! Certificates number their vertices as this module does, so `docs/certificates.md` fixes every step.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::kernel::{Limits, Loads};
+use super::mapping::singletons;
+use super::merging::{Merged, group_numbers};
+use super::{Kernel, Lists, Mapping};
+use crate::{Decision, Instance, MAX_DISTINCT_COLORS, MAX_PAIRS, Rules, RulesError, VertexSet};
+
+/// With up to this many vertices, two that fit in no color together get an edge.
+const MAX_IMPLYING_VERTICES: usize = 2_000;
+
+impl Mapping {
+    /// To the instance's plain form, with its [rounded](Instance::rounded) costs. It means nothing if
+    /// there is a [clash](Mapping::clash).
+    pub fn of_rules(instance: &Instance) -> Result<Self, RulesError> {
+        if instance.rules.is_empty() {
+            return Ok(Self::identity(instance.kernel.clone()));
+        }
+
+        let together = |[u, v]: [usize; 2]| Decision { u, v, together: true };
+        let decisions: Vec<_> = instance.rules.joined_pairs().map(together).collect();
+        Self::of_rules_on_groups(instance, Decision::groups(instance.vertex_count(), &decisions))
+    }
+
+    /// The plain form with these groups as its first vertices, whatever `together` says.
+    pub(crate) fn of_rules_on_groups(
+        instance: &Instance,
+        mut groups: Vec<Vec<usize>>,
+    ) -> Result<Self, RulesError> {
+        let rules = instance.rules.for_groups(groups.iter().map(Vec::as_slice));
+        let palette = Palette::new(&rules, instance.colors())?;
+        let Merged { mut lists, paid } = instance.kernel.merged(&groups, &[]);
+
+        if groups.len() <= MAX_IMPLYING_VERTICES {
+            palette.add_implied_edges(&mut lists);
+        }
+
+        let n = instance.vertex_count();
+        let source_anchors = n..n + palette.anchor_count;
+        if !source_anchors.is_empty() {
+            palette.add_anchors(&mut lists);
+            groups.extend(singletons(source_anchors.clone()));
+        }
+
+        let unlimited = Kernel::new(lists, instance.kernel.factor, instance.colors());
+        let kernel = Kernel { limits: palette.limits(), ..unlimited };
+        Ok(Self { kernel, groups, source_anchors, paid })
+    }
+
+    /// The vertices of a plain form that stand for the colors, in their order. There are none if all
+    /// colors are alike.
+    pub fn anchors(&self) -> Range<usize> {
+        self.groups.len() - self.source_anchors.len()..self.groups.len()
+    }
+
+    /// An edge of the instance within a group of its plain form. If there is one, there is no coloring.
+    pub fn clash(&self, instance: &Instance) -> Option<(usize, usize)> {
+        if self.groups.iter().all(|members| members.len() == 1) {
+            return None;
+        }
+        let group_of = group_numbers(&self.groups, self.source_anchors.end);
+        instance.edges().find(|&(u, v)| group_of[u] == group_of[v])
+    }
+}
+
+/// The colors that rules tell apart, or one that stands for all.
+struct Palette<'a> {
+    /// Their vertices are the groups.
+    rules: &'a Rules,
+    /// The sum of all sizes. No class can have more, so that stands for no limit.
+    total: u64,
+    capacities: Vec<u64>,
+    largest: u64,
+    /// One for each color, or none if the colors only seem to differ.
+    anchor_count: usize,
+}
+
+impl<'a> Palette<'a> {
+    fn new(rules: &'a Rules, k: usize) -> Result<Self, RulesError> {
+        // Every field is named, so that this does not compile until a new rule has been considered.
+        let Rules { color_names: _, sizes, capacity: _, allowed, together: _ } = rules;
+
+        let colors = if rules.tells_colors_apart() { k } else { 1 };
+        if colors > MAX_DISTINCT_COLORS {
+            return Err(RulesError::TooManyColors(colors));
+        }
+        let bars: usize = allowed.values().map(|own| colors.saturating_sub(own.len())).sum();
+        if bars > MAX_PAIRS {
+            return Err(RulesError::TooManyBars(bars));
+        }
+
+        let total: u64 = sizes.iter().sum();
+        let capacity_of = |color| rules.capacity_of(color).map_or(total, |own| own.min(total));
+        let capacities: Vec<_> = (0..colors).map(capacity_of).collect();
+        let largest = capacities.iter().copied().max().unwrap_or(total);
+
+        let is_barred_somewhere = |&v: &usize| (0..colors).any(|color| !rules.allows(v, color));
+        let differ =
+            allowed.keys().any(is_barred_somewhere) || capacities.iter().any(|&own| own < largest);
+        let anchor_count = if differ { colors } else { 0 };
+        Ok(Self { rules, total, capacities, largest, anchor_count })
+    }
+
+    /// What a vertex counts against a capacity.
+    fn size(&self, v: usize) -> u64 {
+        if self.rules.has_loads() { self.rules.sizes[v] } else { 0 }
+    }
+
+    /// Joins two vertices if no color that both may have has room for both.
+    fn add_implied_edges(&self, lists: &mut Lists) {
+        let n = lists.neighbors.len();
+        let k = self.capacities.len();
+
+        // With the colors in falling order of capacity, the first common one has the most room.
+        let mut by_room: Vec<_> = (0..k).collect();
+        by_room.sort_by_key(|&color| Reverse(self.capacities[color]));
+        let allowed_ranks =
+            |v| VertexSet::of(k, (0..k).filter(|&rank| self.rules.allows(v, by_room[rank])));
+        let ranks: Vec<_> = (0..n).map(allowed_ranks).collect();
+
+        let mut common = VertexSet::of(k, []);
+        for v in 0..n {
+            let neighbors = &mut lists.neighbors[v];
+            for u in (0..n).filter(|&u| u != v) {
+                common.assign(&ranks[v]);
+                common.intersect(&ranks[u]);
+                let most_room = common.first().map(|rank| self.capacities[by_room[rank]]);
+                if most_room.is_none_or(|room| room < self.size(u) + self.size(v)) {
+                    neighbors.push(u as u32);
+                }
+            }
+
+            neighbors.sort_unstable();
+            neighbors.dedup();
+            lists.listed[v].retain(|(u, _)| neighbors.binary_search(u).is_err());
+        }
+    }
+
+    fn add_anchors(&self, lists: &mut Lists) {
+        let n = lists.neighbors.len();
+        let anchors = n as u32..(n + self.anchor_count) as u32;
+        let least_capacity = self.capacities.iter().copied().min().unwrap_or(0);
+
+        let mut barred_from = vec![Vec::new(); self.anchor_count];
+        for (v, neighbors) in lists.neighbors.iter_mut().enumerate() {
+            let size = self.size(v);
+            let allowed = self.rules.allowed.get(&v);
+            match allowed {
+                Some(own) => neighbors.reserve_exact(self.anchor_count.saturating_sub(own.len())),
+                None if size <= least_capacity => continue,
+                None => {}
+            }
+
+            // Allowed colors are in increasing order.
+            let mut upcoming = allowed.into_iter().flatten().peekable();
+            for (color, anchor) in anchors.clone().enumerate() {
+                let is_allowed = allowed.is_none() || upcoming.next_if_eq(&&color).is_some();
+                if !is_allowed || size > self.capacities[color] {
+                    barred_from[color].push(v as u32);
+                    neighbors.push(anchor);
+                }
+            }
+        }
+
+        for (mut neighbors, anchor) in barred_from.into_iter().zip(anchors.clone()) {
+            neighbors.extend(anchors.clone().filter(|&other| other != anchor));
+            lists.neighbors.push(neighbors);
+            lists.listed.push(Vec::new());
+            lists.weights.push(0);
+        }
+    }
+
+    fn limits(&self) -> Limits {
+        if self.capacities.iter().all(|&own| own >= self.total) {
+            return Limits::default();
+        }
+
+        let shortfalls = self.capacities[..self.anchor_count].iter().map(|own| self.largest - own);
+        let sizes = self.rules.sizes.iter().copied().chain(shortfalls).collect();
+        Limits { capacity: Some(Loads { sizes, capacity: self.largest }) }
+    }
+}

@@ -6,7 +6,8 @@
 //! The first two terms add up alike in every coloring. Vertices above the level, and classes that
 //! cannot reach it, force some excess.
 
-use robcol_core::{ClassLimit, Cost, Instance};
+use robcol_core::search::Kernel;
+use robcol_core::{ClassLimit, Cost};
 
 use crate::exact::{Exact, exact, reaches};
 use crate::limits::Run;
@@ -15,60 +16,88 @@ use crate::verdict::{Verdict, ensure, refusal};
 /// The most non-neighbors of a confined vertex whose subsets are all tried.
 const MAX_COMPANIONS: usize = 16;
 
-pub(crate) fn check(
-    instance: &Instance,
-    bound: Cost,
-    weights: &[i64],
-    (numerator, denominator): (i64, i64),
-    level: i64,
-    confined: &[usize],
-    run: &Run,
-) -> Verdict {
-    let n = instance.vertex_count();
-    let signs = weights.iter().chain([&numerator, &level]).all(|&x| x >= 0) && denominator > 0;
-    ensure(weights.len() == n && signs, || {
+/// The fields of [`crate::Rule::Balance`].
+pub(crate) struct Proof<'a> {
+    pub(crate) weights: &'a [i64],
+    pub(crate) numerator: i64,
+    pub(crate) denominator: i64,
+    pub(crate) level: i64,
+    pub(crate) confined: &'a [usize],
+}
+
+pub(crate) fn check(kernel: &Kernel, bound: Cost, proof: &Proof, run: &Run) -> Verdict {
+    let Proof { weights, numerator, denominator, level, confined } = *proof;
+    let n = kernel.vertex_count();
+    let has_no_negative = weights.iter().chain([&numerator, &level]).all(|&number| number >= 0);
+    ensure(weights.len() == n && has_no_negative && denominator > 0, || {
         "it needs one weight a vertex, and no negative number".into()
     })?;
-    for v in 0..n {
+    check_products(kernel, proof, run)?;
+
+    // The least Σ W²: first the two terms that are alike in every coloring.
+    let each = || weights.iter().map(|&weight| exact(weight));
+    let mut squares = (exact(level) * 2i64 + 1i64) * Exact::sum(each())
+        - (exact(level) + 1i64) * level * kernel.usable_colors();
+
+    // Then the excess that heavy vertices and confined ones force.
+    let excess = |weight: Exact| (weight - level) * (weight - level - 1i64);
+    for &weight in weights.iter().filter(|&&weight| weight > level) {
+        squares = squares + excess(weight.into());
+    }
+    for (at, &v) in confined.iter().enumerate() {
         run.poll()?;
-        for (u, &penalty) in instance.penalty_row(v).iter().enumerate().take(v) {
+        let in_clique = v < n && confined[..at].iter().all(|&u| kernel.is_edge(u, v));
+        ensure(in_clique, || "the confined vertices are not a clique".into())?;
+
+        let cap = heaviest_class(kernel, weights, v)?;
+        if cap <= level.into() {
+            squares = squares + excess(cap.into());
+        }
+    }
+
+    let own_squares = Exact::sum(each().map(|weight| weight * weight));
+    reaches((squares - own_squares) * numerator, exact(denominator) * 2i64, bound)
+}
+
+/// No penalty may be below r·w(u)·w(v).
+fn check_products(kernel: &Kernel, proof: &Proof, run: &Run) -> Verdict {
+    let Proof { weights, numerator, denominator, .. } = *proof;
+    for v in 0..kernel.vertex_count() {
+        run.poll()?;
+        for (u, &penalty) in kernel.penalty_row(v).iter().enumerate().take(v) {
             let surplus = exact(penalty) * denominator - exact(numerator) * weights[u] * weights[v];
-            ensure(surplus.get()? >= 0 || instance.is_edge(u, v), || {
+            ensure(surplus.get()? >= 0 || kernel.is_edge(u, v), || {
                 format!("the penalty at positions {u} and {v} is below their weights' product")
             })?;
         }
     }
-    let excess = |weight: Exact| (weight - level) * (weight - level - 1i64);
-    let each = || weights.iter().map(|&weight| exact(weight));
-    let mut squares = (exact(level) * 2i64 + 1i64) * Exact::sum(each())
-        - (exact(level) + 1i64) * level * instance.usable_colors()
-        + Exact::sum(weights.iter().filter(|&&w| w > level).map(|&w| excess(w.into())));
-    for (at, &v) in confined.iter().enumerate() {
-        run.poll()?;
-        let in_clique = v < n && confined[..at].iter().all(|&u| instance.is_edge(u, v));
-        ensure(in_clique, || "the confined vertices are not a clique".into())?;
-        let companions: Vec<_> = (0..n).filter(|&u| u != v && !instance.is_edge(u, v)).collect();
-        let by_edges =
-            (companions.len() <= MAX_COMPANIONS).then(|| heaviest(instance, weights, &companions));
-        let by_room =
-            instance.class_limit().map(|limit| most_beside(v, limit, weights, companions.clone()));
-        let least = by_edges.transpose()?.into_iter().chain(by_room.transpose()?).min();
-        let cap = exact(least.ok_or_else(|| refusal(&format!("position {v} is not confined")))?)
-            + weights[v];
-        if cap.get()? <= level.into() {
-            squares = squares + excess(cap);
-        }
+    Ok(())
+}
+
+/// At least the weight of any class that has `v`, by its few companions or by the capacity.
+fn heaviest_class(kernel: &Kernel, weights: &[i64], v: usize) -> Verdict<i128> {
+    let all = 0..kernel.vertex_count();
+    let companions: Vec<_> = all.filter(|&u| u != v && !kernel.is_edge(u, v)).collect();
+
+    let mut caps = Vec::new();
+    if companions.len() <= MAX_COMPANIONS {
+        caps.push(heaviest(kernel, weights, &companions)?);
     }
-    let value = (squares - Exact::sum(each().map(|weight| weight * weight))) * numerator;
-    reaches(value, exact(denominator) * 2i64, bound)
+    if let Some(limit) = kernel.class_limit() {
+        caps.push(most_beside(v, limit, weights, companions)?);
+    }
+
+    let beside = caps.into_iter().min();
+    let beside = beside.ok_or_else(|| refusal(&format!("position {v} is not confined")))?;
+    (exact(beside) + weights[v]).get()
 }
 
 /// The greatest weight of a stable set among `vertices`.
-fn heaviest(instance: &Instance, weights: &[i64], vertices: &[usize]) -> Verdict<i128> {
+fn heaviest(kernel: &Kernel, weights: &[i64], vertices: &[usize]) -> Verdict<i128> {
     let Some((&v, rest)) = vertices.split_first() else { return Ok(0) };
-    let with_v: Vec<_> = rest.iter().copied().filter(|&u| !instance.is_edge(u, v)).collect();
-    let with = (exact(heaviest(instance, weights, &with_v)?) + weights[v]).get()?;
-    Ok(with.max(heaviest(instance, weights, rest)?))
+    let with_v: Vec<_> = rest.iter().copied().filter(|&u| !kernel.is_edge(u, v)).collect();
+    let with = (exact(heaviest(kernel, weights, &with_v)?) + weights[v]).get()?;
+    Ok(with.max(heaviest(kernel, weights, rest)?))
 }
 
 /// The greatest weight of `others` that fits beside `v`, if a vertex could be taken in part.
@@ -83,7 +112,9 @@ fn most_beside(
     let product = |a: usize, b: usize| i128::from(weights[a]).saturating_mul(sizes[b].into());
     others.retain(|&u| weights[u] > 0);
     others.sort_by(|&a, &b| product(b, a).cmp(&product(a, b)));
-    let (mut room, mut total) = (capacity.saturating_sub(sizes[v]), exact(0i64));
+
+    let mut room = capacity.saturating_sub(sizes[v]);
+    let mut total = exact(0i64);
     for u in others {
         let Some(left) = room.checked_sub(sizes[u]) else {
             return (total + (exact(weights[u]) * room).floor_div(sizes[u])).get();

@@ -49,8 +49,8 @@ pub struct TooFew {
     pub parts: Vec<Part>,
 }
 
-/// What a certificate proves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// What a certificate proves. Of two claims, the greater is the stronger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Claim {
     /// Every valid coloring has at least this rigidity.
@@ -297,18 +297,19 @@ pub enum Step {
 impl Rule {
     /// The first format version that has it.
     fn version(&self) -> u64 {
-        let is_new = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
+        let is_of_version_2 = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
         let of_node = |node: &Node| match node {
             Node::Split(..) => 2,
             Node::Leaf(parts) => version_for(parts),
         };
+
         match self {
             Self::Factored { .. } | Self::Cases { .. } => 4,
             Self::Overfull => 3,
             Self::Reduced { parts, .. } => version_for(parts),
             Self::Branching { nodes } => nodes.iter().map(of_node).fold(2, u64::max),
             Self::SemidefiniteCuts { .. } | Self::Elimination { .. } | Self::Clauses(_) => 2,
-            Self::Tree { steps, .. } if steps.iter().any(is_new) => 2,
+            Self::Tree { steps, .. } if steps.iter().any(is_of_version_2) => 2,
             _ => 1,
         }
     }
@@ -363,6 +364,8 @@ impl Certificate {
         struct Header {
             version: u64,
         }
+
+        // The version comes first, since a newer file may have any other shape.
         let malformed = |error: serde_json::Error| CheckError::Malformed(error.to_string());
         let version = serde_json::from_str::<Header>(text).map_err(malformed)?.version;
         if version == 0 {
@@ -371,10 +374,13 @@ impl Certificate {
         if version > VERSION {
             return Err(CheckError::NewerVersion(version));
         }
+
         if shape::parsed_bytes(text).map_err(malformed)? > limits.memory {
             return Err(CheckError::OutOfMemory);
         }
         let certificate: Self = serde_json::from_str(text).map_err(malformed)?;
+
+        // A file may have only what its own version has.
         let is_newer = |part: &Part| part.rule.version() > version;
         let has_second_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
         let has_newer_key = has_second_key && version < 2 || certificate.rules && version < 3;

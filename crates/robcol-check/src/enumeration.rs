@@ -2,72 +2,93 @@
 //! color in use and one new one. A node is cut off once its cost, plus the least that each
 //! uncolored vertex must add, reaches the bound.
 
-use robcol_core::{ClassLimit, Cost, Instance};
+use robcol_core::search::Kernel;
+use robcol_core::{ClassLimit, Cost};
 
 use crate::exact::{Exact, exact};
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, refusal};
 
+/// A coloring of some of the vertices.
 struct Partial<'a> {
-    instance: &'a Instance,
+    kernel: &'a Kernel,
     colored: Vec<bool>,
-    sizes: Vec<i128>,
+    /// The number of vertices in each class.
+    counts: Vec<i128>,
     loads: Vec<i128>,
-    /// For each vertex and color: the neighbors in that class, and the penalties with it.
-    against: Vec<Vec<(i128, i128)>>,
+    /// For each vertex and color.
+    against: Vec<Vec<Against>>,
     cost: i128,
 }
 
-pub(crate) fn check(instance: &Instance, bound: Cost, order: &[u32], run: &Run) -> Verdict {
-    let n = instance.vertex_count();
+/// What a class holds against a vertex.
+#[derive(Clone, Default)]
+struct Against {
+    neighbors: i128,
+    penalties: i128,
+}
+
+/// One vertex on the way from the root.
+struct Level {
+    vertex: usize,
+    color: Option<usize>,
+    untried: Vec<usize>,
+}
+
+pub(crate) fn check(kernel: &Kernel, bound: Cost, order: &[u32], run: &Run) -> Verdict {
+    let n = kernel.vertex_count();
     // Each node opens at most one color, and one unused color stands for all the others.
-    let k = instance.usable_colors().min(order.len().saturating_add(1));
-    let _table = run.reserve(exact(n) * k * size_of::<(i128, i128, usize)>())?;
+    let k = kernel.usable_colors().min(order.len().saturating_add(1));
+    let _table = run.reserve(exact(n) * k * size_of::<(Against, usize)>())?;
     let mut partial = Partial {
-        instance,
+        kernel,
         colored: vec![false; n],
-        sizes: vec![0; k],
+        counts: vec![0; k],
         loads: vec![0; k],
-        against: vec![vec![(0, 0); k]; n],
+        against: vec![vec![Against::default(); k]; n],
         cost: 0,
     };
+
     let mut order = order.iter().map(|&v| v as usize);
-    // Each level holds a vertex, the color it has now, and the colors left to try.
-    let mut path: Vec<(usize, Option<usize>, Vec<usize>)> = Vec::new();
+    let mut path = Vec::new();
     loop {
         run.poll()?;
         if !partial.is_cut_off(bound)? {
-            let v = order.next().filter(|&v| v < n && !partial.colored[v]);
-            let v = v.ok_or_else(|| {
+            let next = order.next().filter(|&v| v < n && !partial.colored[v]);
+            let vertex = next.ok_or_else(|| {
                 refusal("a node below the bound has no uncolored vertex to branch on")
             })?;
-            path.push((v, None, partial.choices(v)));
+            path.push(Level { vertex, color: None, untried: partial.choices(vertex) });
         }
-        loop {
-            let Some((v, current, untried)) = path.last_mut() else {
-                return ensure(order.next().is_none(), || {
-                    "it goes on after the search ends".into()
-                });
-            };
-            if let Some(color) = current.take() {
-                partial.apply(*v, color, -1)?;
-            }
-            *current = untried.pop();
-            if let Some(color) = *current {
-                partial.apply(*v, color, 1)?;
-                break;
-            }
-            path.pop();
+
+        if !partial.go_to_next_node(&mut path)? {
+            return ensure(order.next().is_none(), || "it goes on after the search ends".into());
         }
     }
 }
 
 impl Partial<'_> {
+    /// Gives the deepest vertex that has one its next color, and tells whether there was any.
+    fn go_to_next_node(&mut self, path: &mut Vec<Level>) -> Verdict<bool> {
+        while let Some(level) = path.last_mut() {
+            if let Some(color) = level.color {
+                self.apply(level.vertex, color, -1)?;
+            }
+            level.color = level.untried.pop();
+            if let Some(color) = level.color {
+                self.apply(level.vertex, color, 1)?;
+                return Ok(true);
+            }
+            path.pop();
+        }
+        Ok(false)
+    }
+
     /// The colors worth trying for `v`, last first. Unused colors are all alike.
     fn choices(&self, v: usize) -> Vec<usize> {
-        let fresh = self.sizes.iter().position(|&size| size == 0);
-        let open = |&c: &usize| (self.sizes[c] > 0 || Some(c) == fresh) && self.is_open(v, c);
-        (0..self.sizes.len()).rev().filter(open).collect()
+        let fresh = self.counts.iter().position(|&count| count == 0);
+        let open = |&c: &usize| (self.counts[c] > 0 || Some(c) == fresh) && self.is_open(v, c);
+        (0..self.counts.len()).rev().filter(open).collect()
     }
 
     /// Whether the class has no neighbor of `v`, and room for it.
@@ -75,14 +96,14 @@ impl Partial<'_> {
         let fits = |limit: ClassLimit| {
             self.loads[color].saturating_add(limit.sizes[v].into()) <= limit.capacity.into()
         };
-        self.against[v][color].0 == 0 && self.instance.class_limit().is_none_or(fits)
+        self.against[v][color].neighbors == 0 && self.kernel.class_limit().is_none_or(fits)
     }
 
     fn is_cut_off(&self, bound: Cost) -> Verdict<bool> {
         let mut least = Exact::from(self.cost);
         for (v, row) in self.against.iter().enumerate().filter(|&(v, _)| !self.colored[v]) {
             let open = row.iter().enumerate().filter(|&(color, _)| self.is_open(v, color));
-            match open.map(|(_, &(_, cost))| cost).min() {
+            match open.map(|(_, against)| against.penalties).min() {
                 Some(cost) => least = least + cost,
                 None => return Ok(true),
             }
@@ -95,15 +116,18 @@ impl Partial<'_> {
         let add = |total: &mut i128, term: i128| {
             (exact(sign) * term + *total).get().map(|sum| *total = sum)
         };
+        let size = self.kernel.class_limit().map_or(0, |limit| limit.sizes[v]);
+
         self.colored[v] = sign > 0;
-        add(&mut self.sizes[color], 1)?;
-        add(&mut self.loads[color], self.instance.rules().size(v).into())?;
-        add(&mut self.cost, self.against[v][color].1)?;
-        for u in self.instance.neighbors(v) {
-            add(&mut self.against[u][color].0, 1)?;
+        add(&mut self.counts[color], 1)?;
+        add(&mut self.loads[color], size.into())?;
+        add(&mut self.cost, self.against[v][color].penalties)?;
+
+        for u in self.kernel.neighbors(v) {
+            add(&mut self.against[u][color].neighbors, 1)?;
         }
-        for (u, penalty) in self.instance.penalized(v) {
-            add(&mut self.against[u][color].1, penalty.into())?;
+        for (u, penalty) in self.kernel.penalized(v) {
+            add(&mut self.against[u][color].penalties, penalty.into())?;
         }
         Ok(())
     }

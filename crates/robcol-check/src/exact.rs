@@ -38,7 +38,8 @@ impl Exact {
 
 /// 2^`exponent` as a numerator and a denominator.
 pub(crate) fn power_of_two(exponent: i32) -> (Exact, Exact) {
-    let (power, one) = (Exact(2i128.checked_pow(exponent.unsigned_abs())), Exact(Some(1)));
+    let power = Exact(2i128.checked_pow(exponent.unsigned_abs()));
+    let one = Exact(Some(1));
     if exponent >= 0 { (power, one) } else { (one, power) }
 }
 

@@ -32,11 +32,9 @@ pub use certificate::{
 };
 pub use limits::Limits;
 use limits::Run;
-use robcol_core::{Cost, Instance, Plain, Stop};
+use robcol_core::search::{CAP_EXPONENTS, Kernel, Mapping, with_whole_costs};
+use robcol_core::{Instance, Stop};
 use verdict::{Verdict, ensure, refusal};
-
-/// Every penalty and every rigidity is within these powers of ten.
-const CAP_EXPONENTS: std::ops::RangeInclusive<i32> = -300..=300;
 
 /// Why a certificate was not accepted.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -79,33 +77,37 @@ pub fn check_within(
     limits: &Limits,
     stop: &Stop,
 ) -> Result<Claim, CheckError> {
-    let Some(exponent) = certificate.cap_exponent else {
-        Run::start(limits, stop, |run| check_claim(&instance.rounded(), certificate, run))?;
-        return Ok(certificate.claim);
-    };
-    ensure(CAP_EXPONENTS.contains(&exponent), || "cap_exponent is out of range".into())?;
-    let capped = instance.capped(exponent).map_err(|error| refusal(&error.to_string()))?;
-    Run::start(limits, stop, |run| check_claim(&capped.rounded(), certificate, run))?;
+    let cap_exponent = certificate.cap_exponent;
+    ensure(cap_exponent.is_none_or(|exponent| CAP_EXPONENTS.contains(&exponent)), || {
+        "cap_exponent is out of range".into()
+    })?;
+    let certified =
+        with_whole_costs(instance, cap_exponent).map_err(|error| refusal(&error.to_string()))?;
+
+    check_header(&certified, certificate)?;
+    Run::start(limits, stop, |run| check_claims(certified, certificate, run))?;
+
+    // A cap has a unit of its own.
     Ok(match certificate.exact_lower_bound() {
-        Some(bound) => Claim::LowerBound(instance.unit().floor(bound)),
-        None => Claim::Infeasible,
+        Some(bound) if cap_exponent.is_some() => Claim::LowerBound(instance.unit().floor(bound)),
+        _ => certificate.claim,
     })
 }
 
-/// Checks a claim about the instance of one case, just as the rule [`Rule::Cases`] will. That instance's
-/// only rule is a class limit. This is for joining a proof in parts, and is no part of the promised interface.
+/// Checks a claim about the kernel of one case, just as the rule [`Rule::Cases`] will. This is for joining
+/// a proof in parts, and is no part of the promised interface.
 #[doc(hidden)]
 pub fn check_case(
-    instance: &Instance,
+    kernel: &Kernel,
     claim: Claim,
     parts: &[Part],
     limits: &Limits,
     stop: &Stop,
 ) -> Result<(), CheckError> {
-    Run::start(limits, stop, |run| parts::check_claim(instance, 0, claim, parts, run))
+    Run::start(limits, stop, |run| parts::check_claim(kernel, 0, claim, parts, run))
 }
 
-fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Verdict {
+fn check_header(instance: &Instance, certificate: &Certificate) -> Verdict {
     let stated = (certificate.vertices, certificate.colors, certificate.unit_exponent);
     let actual = (instance.vertex_count(), instance.colors(), instance.unit().exponent());
     ensure(stated == actual, || {
@@ -113,31 +115,29 @@ fn check_claim(instance: &Instance, certificate: &Certificate, run: &Run) -> Ver
             "it is for another instance: (vertices, colors, unit exponent) are {stated:?} there, and {actual:?} here"
         )
     })?;
-    if instance.rules().is_empty() {
-        ensure(!certificate.rules, || {
-            "it is for an instance with rules, and this one has none".into()
-        })?;
-        return check_parts(instance, 0, certificate, run);
-    } else if !certificate.rules {
-        // What holds for every coloring holds for those that obey the rules.
-        return check_parts(&instance.clone().without_rules(), 0, certificate, run);
-    }
-    let plain = Plain::new(instance).map_err(|error| refusal(&error.to_string()))?;
-    if plain.clash.is_some() {
+
+    ensure(!certificate.rules || !instance.rules().is_empty(), || {
+        "it is for an instance with rules, and this one has none".into()
+    })
+}
+
+/// Checks the claim, and any proof that another k is too few.
+fn check_claims(instance: Instance, certificate: &Certificate, run: &Run) -> Verdict {
+    // What holds for every coloring holds for those that obey the rules.
+    let instance = if certificate.rules { instance } else { instance.without_rules() };
+    let plain = Mapping::of_rules(&instance).map_err(|error| refusal(&error.to_string()))?;
+    if plain.clash(&instance).is_some() {
         // No k has a coloring, so every claim is true.
         return Ok(());
     }
-    ensure(certificate.too_few.is_none() || !instance.rules().tells_colors_apart(), || {
-        "too_few cannot change k where the rules tell colors apart".into()
-    })?;
-    check_parts(&plain.instance, plain.paid, certificate, run)
-}
 
-/// Every coloring costs `paid` more than it does in `instance`, whose only rule is a class limit.
-fn check_parts(instance: &Instance, paid: Cost, certificate: &Certificate, run: &Run) -> Verdict {
     if let Some(TooFew { colors, parts }) = &certificate.too_few {
+        ensure(!instance.rules().tells_colors_apart(), || {
+            "too_few cannot change k where the rules tell colors apart".into()
+        })?;
         ensure(*colors > 0, || "too_few needs at least one color".into())?;
-        parts::check_no_coloring(&instance.without_penalties().with_colors(*colors), parts, run)?;
+        let graph = plain.kernel().without_penalties().with_colors(*colors);
+        parts::check_no_coloring(&graph, parts, run)?;
     }
-    parts::check_claim(instance, paid, certificate.claim, &certificate.parts, run)
+    parts::check_claim(plain.kernel(), plain.paid(), certificate.claim, &certificate.parts, run)
 }

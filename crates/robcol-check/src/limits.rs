@@ -55,6 +55,7 @@ impl<'a> Run<'a> {
         let pool = pool(limits.threads.unwrap_or_else(cores).max(1))
             .or_else(|_| pool(1))
             .map_err(|_| CheckError::OutOfMemory)?;
+
         let run = Self { stop, failed: false.into(), free_bytes: limits.memory.into() };
         pool.install(|| check(&run))
     }

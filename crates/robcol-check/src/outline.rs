@@ -45,6 +45,7 @@ impl Outline {
     fn add(&mut self, effect: Effect, open: &mut Vec<Origin>, n: usize) -> Verdict {
         let index = self.origins.len();
         let origin = open.pop().ok_or_else(|| refusal("every branch is already closed"))?;
+
         self.origins.push(origin);
         self.second_child.push(usize::MAX);
         if let Some((decision, split)) = origin
@@ -52,6 +53,7 @@ impl Outline {
         {
             self.second_child[split] = self.second_child[split].min(index);
         }
+
         match effect {
             Effect::Split(u, v) => {
                 ensure(u < n && v < n && u != v, || "it needs two vertices of the part".into())?;

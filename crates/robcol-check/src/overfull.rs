@@ -1,21 +1,22 @@
 //! Sizes that do not fit. A vertex with an edge to all others has a class to itself, and the rest
 //! have only the classes that are left.
 
-use robcol_core::Instance;
+use robcol_core::search::Kernel;
 
 use crate::exact::{Exact, exact};
 use crate::verdict::{Verdict, ensure, refusal};
 
-pub(crate) fn check(instance: &Instance) -> Verdict {
-    let limit = instance.class_limit().ok_or_else(|| refusal("there is no capacity"))?;
+pub(crate) fn check(kernel: &Kernel) -> Verdict {
+    let limit = kernel.class_limit().ok_or_else(|| refusal("there is no capacity"))?;
     if limit.sizes.iter().any(|&size| size > limit.capacity) {
         return Ok(());
     }
-    let n = instance.vertex_count();
+
+    let n = kernel.vertex_count();
     let (alone, rest): (Vec<_>, Vec<_>) =
-        (0..n).partition(|&v| instance.neighbors(v).len() == n.saturating_sub(1));
+        (0..n).partition(|&v| kernel.neighbors(v).len() == n.saturating_sub(1));
     let needed = Exact::sum(rest.iter().map(|&v| limit.sizes[v].into())).get()?;
-    let Some(classes) = instance.colors().checked_sub(alone.len()) else { return Ok(()) };
+    let Some(classes) = kernel.colors().checked_sub(alone.len()) else { return Ok(()) };
     let room = (exact(limit.capacity) * classes).get()?;
     ensure(needed > room, || format!("a load of {needed} fits in a capacity of {room}"))
 }

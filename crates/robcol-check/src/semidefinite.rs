@@ -6,7 +6,8 @@
 //! class sums add up to at least r·(t + 1)² + (k − r)·t². It adds b(u)·b(v) to each inner product.
 
 use rayon::prelude::*;
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::Kernel;
 
 use crate::Cut;
 use crate::exact::{Exact, exact, power_of_two, reaches};
@@ -25,16 +26,18 @@ struct Terms {
 }
 
 pub(crate) fn check(
-    instance: &Instance,
+    kernel: &Kernel,
     bound: Cost,
     vectors: &[Vec<i64>],
     exponent: i32,
     cuts: &[Cut],
     run: &Run,
 ) -> Verdict {
-    let (n, k) = (instance.vertex_count(), instance.usable_colors());
+    let n = kernel.vertex_count();
+    let k = kernel.usable_colors();
     let well_formed = vectors.len() == n && vectors.iter().all(|w| w.len() == vectors[0].len());
     ensure(well_formed, || "it needs one vector a vertex, all of one length".into())?;
+
     let mut from_cuts = exact(0i64);
     let mut cuts_of = vec![Vec::new(); n];
     for (index, cut) in cuts.iter().enumerate() {
@@ -43,12 +46,14 @@ pub(crate) fn check(
             cuts_of[v].push((cut, at));
         }
     }
-    let rows =
-        (0..n).into_par_iter().map(|v| row(instance, vectors, exponent, v, &cuts_of[v], run));
+
+    let rows = (0..n).into_par_iter().map(|v| row(kernel, vectors, exponent, v, &cuts_of[v], run));
     let rows: Vec<_> = rows.collect::<Verdict<_>>()?;
     let squares = Exact::sum(rows.iter().map(|row| row.square));
     let whole = squares + Exact::sum(rows.iter().map(|row| row.pairs)) * 2i64;
     let shortfall = Exact::sum(rows.iter().map(|row| row.shortfall));
+
+    // The bound, times 2k.
     let (numerator, denominator) = power_of_two(exponent);
     let value = (whole + (from_cuts - squares) * k) * numerator - shortfall * k * 2i64;
     reaches(value, denominator * k * 2i64, bound)
@@ -60,6 +65,7 @@ fn twice_least(cut: &Cut, n: usize, k: usize) -> Verdict<Exact> {
     let in_range = cut.entries.last().is_none_or(|&(v, _)| v < n);
     ensure(increasing && in_range, || "its vertices are out of order or out of range".into())?;
     ensure(cut.multiplier >= 0, || "its multiplier is negative".into())?;
+
     let entries = || cut.entries.iter().map(|&(_, entry)| exact(entry));
     let sum = Exact::sum(entries());
     let t = sum.floor_div(k);
@@ -70,7 +76,7 @@ fn twice_least(cut: &Cut, n: usize, k: usize) -> Verdict<Exact> {
 
 /// The terms of `v`. `cuts` are those that have it, each with its place among the entries.
 fn row(
-    instance: &Instance,
+    kernel: &Kernel,
     vectors: &[Vec<i64>],
     exponent: i32,
     v: usize,
@@ -78,6 +84,8 @@ fn row(
     run: &Run,
 ) -> Verdict<Terms> {
     run.poll()?;
+
+    // What the cuts add to the inner product with each earlier vertex.
     let mut shifts = vec![exact(0i64); v];
     for &(cut, at) in cuts {
         let weight = exact(cut.multiplier) * cut.entries[at].1;
@@ -85,15 +93,16 @@ fn row(
             shifts[u] = shifts[u] + weight * entry;
         }
     }
+
     let inner =
         |u: usize| Exact::sum(vectors[u].iter().zip(&vectors[v]).map(|(&a, &b)| exact(a) * b));
     let (numerator, denominator) = power_of_two(exponent);
-    let penalties = instance.penalty_row(v);
+    let penalties = kernel.penalty_row(v);
     let mut terms = Terms { square: inner(v), pairs: exact(0i64), shortfall: exact(0i64) };
     for (u, shift) in shifts.into_iter().enumerate() {
         let product = inner(u);
         terms.pairs = terms.pairs + product;
-        if !instance.is_edge(u, v) {
+        if !kernel.is_edge(u, v) {
             let unpaid = (product + shift) * numerator - denominator * penalties[u];
             terms.shortfall = terms.shortfall + unpaid.get()?.max(0);
         }

@@ -8,6 +8,7 @@ mod bench;
 mod commands;
 mod exit;
 mod folder;
+mod heuristic_flags;
 mod input;
 mod interrupt;
 mod limits;

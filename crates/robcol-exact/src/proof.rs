@@ -1,7 +1,11 @@
 //! A lower bound together with its reason.
 
 use robcol_check::{Part, Rule};
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::{Kernel, Mapping};
+
+/// Without penalties every coloring costs 0, so this bound says that there is none. Certificates say it so too.
+pub const NO_COLORING: Cost = 1;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Proof {
@@ -12,18 +16,24 @@ pub(crate) struct Proof {
 
 impl Proof {
     /// A proof by one rule on all the vertices.
-    pub(crate) fn new(instance: &Instance, bound: Cost, rule: Rule) -> Self {
-        let vertices = (0..instance.vertex_count()).collect();
+    pub(crate) fn new(kernel: &Kernel, bound: Cost, rule: Rule) -> Self {
+        let vertices = (0..kernel.vertex_count()).collect();
         Self { bound, parts: vec![Part { vertices, bound, rule }] }
     }
 
-    /// The parts, renumbered for the instance in which these increasing `vertices` were induced.
-    pub(crate) fn lifted(mut self, vertices: &[usize]) -> Vec<Part> {
-        for part in &mut self.parts {
-            part.vertices.iter_mut().for_each(|v| *v = vertices[*v]);
+    /// The same parts, numbered as in the mapping's source. Each group stands for its first vertex, and those
+    /// must be in increasing order.
+    pub(crate) fn up(mut self, mapping: &Mapping) -> Self {
+        for v in self.parts.iter_mut().flat_map(|part| &mut part.vertices) {
+            *v = mapping.groups()[*v][0];
         }
-        self.parts
+        self
     }
+}
+
+/// 2 to this power, as a numerator and a denominator.
+pub(crate) fn power_of_two(exponent: i32) -> (i128, i128) {
+    (1 << exponent.max(0), 1 << (-exponent).max(0))
 }
 
 /// The least whole cost that is at least `value / denominator`, and not below 0.

@@ -4,21 +4,31 @@
 //! least for its weight. Threads that it cannot use go to the next ones. Only counted effort enters
 //! into this, never time, so one thread and one seed give one result.
 
+#[cfg(test)]
+mod tests;
+
 use std::time::Instant;
 
-use robcol_core::{Cost, Incumbent, MethodWork};
+use robcol_core::search::{Effort, Incumbent, Kernel};
+use robcol_core::{Cost, MethodWork};
 use robcol_model::ModelError;
 
-use crate::methods::{Findings, Listing, Method, Role, Setting, State, Turn};
+use crate::methods::{Listing, Method, MethodReport, Request, Role, Setup, State, Turn};
+use crate::proof::Proof;
 use crate::weight::{self, History};
-use crate::workers::{Job, run_all};
+use crate::workers::in_parallel;
 
 /// A turn adds about this fraction to what a method has had, so that plans are revised often.
 const TURN_FRACTION: u64 = 4;
-/// The effort of a turn for each thread, unless the method needs more: from 0.1 ms to a fifth of a second.
-const TURN_EFFORT: (u64, u64) = (5_000, 8_000_000);
+/// For each thread, about 0.1 ms: a shorter turn costs more to plan than to run.
+const SHORTEST_TURN: Effort = 5_000;
+/// About 0.2 s, unless the method needs more.
+const LONGEST_TURN: Effort = 8_000_000;
 /// Turns with less effort than this are not worth starting threads for.
-const PARALLEL_EFFORT: u64 = 50_000;
+const PARALLEL_EFFORT: Effort = 50_000;
+/// Even a turn in which nothing could be done counts for this fraction of its effort, so that the next goes
+/// to another method.
+const IDLE_FRACTION: u64 = 100;
 
 pub(crate) struct Scheduler {
     entrants: Vec<Entrant>,
@@ -28,48 +38,62 @@ pub(crate) struct Scheduler {
     finder: Option<usize>,
 }
 
+/// A method, and its record.
 struct Entrant {
     listing: &'static Listing,
     method: Box<dyn Method>,
     work: MethodWork,
     /// Of its own bound, or of the rigidity that it saved.
     history: History,
-    /// The effort that counts against its share. It leaves out turns on threads that were spare.
-    charged: u64,
+    /// The effort that counts against its share. Turns on threads that were spare count half.
+    charged: Effort,
+}
+
+/// A method that could use a turn.
+struct Bid {
+    entrant: usize,
+    request: Request,
+    /// What it would have had for its weight after its shortest turn. The least goes first.
+    share: f64,
 }
 
 /// One method's part in a turn.
 #[derive(Clone, Copy)]
 struct Grant {
-    effort: u64,
+    entrant: usize,
+    effort: Effort,
     threads: usize,
 }
 
 impl Scheduler {
-    pub(crate) fn new(listings: &'static [Listing], setting: &Setting) -> Self {
+    pub(crate) fn new(listings: &'static [Listing], setup: &Setup) -> Self {
         let entrant = |listing: &'static Listing| {
-            let method = (listing.start)(setting)?;
-            let work = MethodWork::new(listing.name);
-            Some(Entrant { listing, method, work, history: History::default(), charged: 0 })
+            Some(Entrant {
+                listing,
+                method: listing.start_if_it_applies(setup)?,
+                work: MethodWork::new(listing.name),
+                history: History::default(),
+                charged: 0,
+            })
         };
         Self {
             entrants: listings.iter().filter_map(entrant).collect(),
-            threads: setting.options.threads,
-            heuristics_factor: setting.options.heuristics_factor,
+            threads: setup.options.threads,
+            heuristics_factor: setup.options.heuristics_factor,
             finder: None,
         }
     }
 
-    pub(crate) fn spent(&self) -> u64 {
+    pub(crate) fn spent(&self) -> Effort {
         self.entrants.iter().map(|entrant| entrant.work.effort).sum()
     }
 
-    /// Whether the search cannot usefully go on: a method has run out of memory, and no other one
-    /// has a better bound.
-    pub(crate) fn is_out_of_memory(&self, incumbent: &Incumbent) -> bool {
+    /// Whether the search cannot usefully go on: a method has run out of memory, and its own bound is not
+    /// below the best.
+    pub(crate) fn is_out_of_memory(&self, best_bound: Cost) -> bool {
         self.entrants.iter().any(|Entrant { method, .. }| {
             matches!(method.state(), State::OutOfMemory)
-                && method.bound().is_none_or(|own| own >= incumbent.bound())
+                && method.bound().is_none_or(|own| own >= best_bound)
         })
     }
 
@@ -77,7 +101,7 @@ impl Scheduler {
     pub(crate) fn open(
         &mut self,
         incumbent: &Incumbent,
-        limit: u64,
+        limit: Effort,
         is_done: impl Fn() -> bool,
     ) -> Result<(), ModelError> {
         for at in 0..self.entrants.len() {
@@ -87,52 +111,67 @@ impl Scheduler {
                 && !is_done()
             {
                 let effort = request.least_effort.min(limit).max(1);
-                self.run(incumbent, &[(at, Grant { effort, threads: 1 })])?;
+                self.run(incumbent, &[Grant { entrant: at, effort, threads: 1 }])?;
             }
         }
         Ok(())
     }
 
     /// Gives one turn of at most `limit`. Tells whether any method could use one.
-    pub(crate) fn turn(&mut self, incumbent: &Incumbent, limit: u64) -> Result<bool, ModelError> {
-        let grants = self.plan(incumbent, limit);
+    pub(crate) fn turn(
+        &mut self,
+        incumbent: &Incumbent,
+        limit: Effort,
+    ) -> Result<bool, ModelError> {
+        let grants = self.plan(&self.bids(incumbent, limit), limit);
         self.run(incumbent, &grants)?;
         Ok(!grants.is_empty())
     }
 
-    fn plan(&self, incumbent: &Incumbent, limit: u64) -> Vec<(usize, Grant)> {
-        let finders_guess = match self.finder.map(|at| self.entrants[at].method.state()) {
-            Some(State::Ready(request)) => request.guess,
+    /// The methods that could use a turn of at most `limit`, in the order in which they are due.
+    fn bids(&self, incumbent: &Incumbent, limit: Effort) -> Vec<Bid> {
+        let finders_prior = match self.finder.map(|at| self.entrants[at].method.state()) {
+            Some(State::Ready(request)) => request.prior,
             _ => f64::MIN,
         };
-        let mut queue = Vec::new();
+
+        let mut bids = Vec::new();
         for (at, entrant) in self.entrants.iter().enumerate() {
-            if let State::Ready(request) = entrant.method.state()
-                && request.least_effort <= limit
-            {
-                let threads = request.threads.min(self.threads) as u64;
-                let least = request.least_effort.max(TURN_EFFORT.0).saturating_mul(threads);
-                let after = entrant.charged.saturating_add(least);
-                let outdone = self.finder != Some(at) && request.guess <= finders_guess;
-                let mut weight = entrant.weight(request.guess, outdone, incumbent);
-                if entrant.listing.role == Role::Colorings && incumbent.rigidity().is_some() {
-                    weight *= self.heuristics_factor;
-                }
-                queue.push((after as f64 / weight, at, request));
+            let State::Ready(request) = entrant.method.state() else { continue };
+            if request.least_effort > limit {
+                continue;
             }
+
+            let is_outdone = self.finder != Some(at) && request.prior <= finders_prior;
+            let mut weight = entrant.weight(request.prior, is_outdone, incumbent);
+            if entrant.is_heuristic() && incumbent.rigidity().is_some() {
+                weight *= self.heuristics_factor;
+            }
+
+            let threads = request.threads.min(self.threads) as u64;
+            let shortest = request.least_effort.max(SHORTEST_TURN).saturating_mul(threads);
+            let share = entrant.charged.saturating_add(shortest) as f64 / weight;
+            bids.push(Bid { entrant: at, request, share });
         }
-        queue.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((_, first, request)) = queue.first() else { return Vec::new() };
-        let usual = self.entrants[*first].work.effort / TURN_FRACTION / self.threads as u64;
-        let length = usual.clamp(TURN_EFFORT.0, TURN_EFFORT.1).max(request.least_effort).min(limit);
-        let mut spare = if length < PARALLEL_EFFORT { 1 } else { self.threads };
+
+        bids.sort_by(|a, b| a.share.total_cmp(&b.share));
+        bids
+    }
+
+    /// The first bid sets the effort for each thread. The others get the threads that it leaves.
+    fn plan(&self, bids: &[Bid], limit: Effort) -> Vec<Grant> {
+        let Some(first) = bids.first() else { return Vec::new() };
+        let usual = self.entrants[first.entrant].work.effort / TURN_FRACTION / self.threads as u64;
+        let effort_each =
+            usual.clamp(SHORTEST_TURN, LONGEST_TURN).max(first.request.least_effort).min(limit);
+
+        let mut spare = if effort_each < PARALLEL_EFFORT { 1 } else { self.threads };
         let mut grants = Vec::new();
-        for (_, at, request) in queue.iter().filter(|(.., request)| request.least_effort <= length)
-        {
-            let threads = request.threads.min(spare);
+        for bid in bids.iter().filter(|bid| bid.request.least_effort <= effort_each) {
+            let threads = bid.request.threads.min(spare);
             if threads > 0 {
-                grants
-                    .push((*at, Grant { effort: length.saturating_mul(threads as u64), threads }));
+                let effort = effort_each.saturating_mul(threads as u64);
+                grants.push(Grant { entrant: bid.entrant, effort, threads });
                 spare -= threads;
             }
         }
@@ -140,54 +179,71 @@ impl Scheduler {
     }
 
     /// Runs the granted turns side by side, and books what they spent and gained.
-    fn run(&mut self, incumbent: &Incumbent, grants: &[(usize, Grant)]) -> Result<(), ModelError> {
-        let (mut bound, mut rigidity) = (incumbent.bound(), incumbent.rigidity());
-        let mut results = vec![Ok(0); self.entrants.len()];
-        let mut jobs: Vec<Job> = Vec::new();
-        for (at, (entrant, result)) in self.entrants.iter_mut().zip(&mut results).enumerate() {
-            if let Some(&(_, grant)) = grants.iter().find(|grant| grant.0 == at) {
-                jobs.push(Box::new(move || *result = entrant.take_turn(incumbent, grant)));
-            }
-        }
-        run_all(jobs, grants.len());
-        // The incumbent does not say who improved it. Side by side, a heuristic is the likely one.
-        let is_heuristic = |at: &usize| self.entrants[*at].listing.role == Role::Colorings;
-        let granted = || grants.iter().map(|&(at, _)| at);
-        let finder = granted().find(is_heuristic).or(granted().next());
-        let prover = granted().filter(|at| !is_heuristic(at)).max_by_key(|&at| {
-            let own = self.entrants[at].method.bound();
-            (own == Some(incumbent.bound()), own.is_none(), std::cmp::Reverse(at))
+    fn run(&mut self, incumbent: &Incumbent, grants: &[Grant]) -> Result<(), ModelError> {
+        let bound_before = incumbent.bound();
+        let rigidity_before = incumbent.rigidity();
+
+        let granted = self.entrants.iter_mut().enumerate().filter_map(|(at, entrant)| {
+            let rank = grants.iter().position(|grant| grant.entrant == at)?;
+            Some((entrant, rank))
         });
-        for (rank, at) in granted().enumerate() {
-            let entrant = &mut self.entrants[at];
-            let spent = results[at].clone()?;
+        let results = in_parallel(granted, grants.len(), |(entrant, rank)| {
+            let spent = entrant.take_turn(incumbent, grants[rank])?;
             entrant.charged += if rank == 0 { spent } else { spent / 2 };
-            if Some(at) == prover {
-                entrant.work.bound_gain +=
-                    incumbent.bound() - std::mem::replace(&mut bound, incumbent.bound());
-            }
-            if Some(at) == finder {
-                let before = std::mem::replace(&mut rigidity, incumbent.rigidity());
-                let gain = before.zip(rigidity).map_or(0, |(before, now)| before - now);
-                entrant.work.rigidity_gain += gain;
-                if gain > 0 && entrant.listing.role == Role::Colorings {
-                    self.finder = Some(at);
-                }
-            }
-            entrant.note_progress();
+            Ok(())
+        });
+        results.into_iter().collect::<Result<(), ModelError>>()?;
+
+        self.credit_bound(grants, bound_before, incumbent.bound());
+        if let (Some(before), Some(now)) = (rigidity_before, incumbent.rigidity()) {
+            self.credit_saving(grants, before - now);
+        }
+        for grant in grants {
+            self.entrants[grant.entrant].note_progress();
         }
         Ok(())
     }
 
-    /// What each method was given, and what it hands in. Only the best proof is kept.
-    pub(crate) fn finish(self, incumbent: &Incumbent) -> Vec<(MethodWork, Findings)> {
-        let finish = |entrant: Entrant| (entrant.work, entrant.method.finish(incumbent.instance()));
+    /// The incumbent does not say who raised it. Credit goes to the method that holds the new bound, or else
+    /// to one that does not report its own.
+    fn credit_bound(&mut self, grants: &[Grant], before: Cost, now: Cost) {
+        let mut provers: Vec<_> = grants.iter().map(|grant| grant.entrant).collect();
+        provers.retain(|&at| !self.entrants[at].is_heuristic());
+        provers.sort_unstable();
+
+        let first_with = |bound| {
+            provers.iter().copied().find(|&at: &usize| self.entrants[at].method.bound() == bound)
+        };
+        let prover =
+            first_with(Some(now)).or_else(|| first_with(None)).or(provers.first().copied());
+        if let Some(prover) = prover {
+            self.entrants[prover].work.bound_gain += now - before;
+        }
+    }
+
+    /// Side by side, a heuristic is the likely finder of a better coloring.
+    fn credit_saving(&mut self, grants: &[Grant], saving: Cost) {
+        let heuristic = grants.iter().find(|grant| self.entrants[grant.entrant].is_heuristic());
+        if let Some(finder) = heuristic.or(grants.first()) {
+            self.entrants[finder.entrant].work.rigidity_gain += saving;
+        }
+        if let Some(finder) = heuristic
+            && saving > 0
+        {
+            self.finder = Some(finder.entrant);
+        }
+    }
+
+    /// What each method was given, and what it hands in. Only the first of the best proofs is kept.
+    pub(crate) fn finish(self, kernel: &Kernel) -> Vec<(MethodWork, MethodReport)> {
+        let finish = |entrant: Entrant| (entrant.work, entrant.method.finish(kernel));
         let mut all: Vec<_> = self.entrants.into_iter().map(finish).collect();
-        let bounds: Vec<Cost> = all.iter().map(|(_, findings)| findings.proof.bound).collect();
-        let best = bounds.iter().position(|bound| Some(bound) == bounds.iter().max());
-        for (at, (_, findings)) in all.iter_mut().enumerate() {
-            if Some(at) != best {
-                findings.proof = Default::default();
+
+        let best = all.iter().map(|(_, report)| report.proof.bound).max();
+        let first_best = all.iter().position(|(_, report)| Some(report.proof.bound) == best);
+        for (at, (_, report)) in all.iter_mut().enumerate() {
+            if Some(at) != first_best {
+                report.proof = Proof::default();
             }
         }
         all
@@ -195,28 +251,33 @@ impl Scheduler {
 }
 
 impl Entrant {
-    fn weight(&self, guess: f64, outdone: bool, incumbent: &Incumbent) -> f64 {
-        let (spent, best) = (self.work.effort, incumbent.bound());
-        let Some(target) = incumbent.rigidity().map(|_| incumbent.target()) else {
-            return weight::of_guess(guess, spent);
-        };
-        match (self.listing.role, self.method.bound()) {
-            (Role::Colorings, _) => {
-                weight::of_colorings((guess, outdone), &self.history, spent, target - best)
-            }
-            (Role::Bounds, Some(_)) => weight::of_bounds(guess, &self.history, spent, best, target),
-            (Role::Bounds, None) => weight::of_guess(guess, spent),
+    fn is_heuristic(&self) -> bool {
+        self.listing.role == Role::Colorings
+    }
+
+    fn weight(&self, prior: f64, is_outdone: bool, incumbent: &Incumbent) -> f64 {
+        let spent = self.work.effort;
+        if incumbent.rigidity().is_none() {
+            return weight::of_prior(prior, spent);
+        }
+
+        let best = incumbent.bound();
+        let target = incumbent.target();
+        if self.is_heuristic() {
+            weight::of_colorings(prior, is_outdone, &self.history, spent, target - best)
+        } else if self.method.bound().is_some() {
+            weight::of_bounds(prior, &self.history, spent, best, target)
+        } else {
+            weight::of_prior(prior, spent)
         }
     }
 
-    fn take_turn(
-        &mut self,
-        incumbent: &Incumbent,
-        Grant { effort, threads }: Grant,
-    ) -> Result<u64, ModelError> {
+    fn take_turn(&mut self, incumbent: &Incumbent, grant: Grant) -> Result<Effort, ModelError> {
+        let Grant { effort, threads, .. } = grant;
         let started = Instant::now();
-        // Even a turn in which nothing could be done counts, so that the next goes to another.
-        let spent = self.method.work(&Turn { incumbent, effort, threads })?.max(1 + effort / 100);
+        let spent = self.method.work(&Turn { incumbent, effort, threads })?;
+        let spent = spent.max(1 + effort / IDLE_FRACTION);
+
         self.work.turns += 1;
         self.work.effort += spent;
         self.work.seconds += started.elapsed().as_secs_f64() * threads as f64;
@@ -233,6 +294,3 @@ impl Entrant {
         }
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -4,8 +4,9 @@
 //! the last few doublings say how many more a method needs: few, if it is near an end.
 
 use robcol_core::Cost;
+use robcol_core::search::Effort;
 
-/// No method's weight is lower, so that a wrong guess costs time and never the proof.
+/// No method's weight is lower, so that a wrong prior costs time and never the proof.
 const FLOOR: f64 = 0.01;
 /// Progress is measured over this many doublings of a method's effort.
 const DOUBLINGS: u32 = 3;
@@ -13,17 +14,17 @@ const DOUBLINGS: u32 = 3;
 const HALVING_DOUBLINGS: f64 = 3.0;
 /// The method with the best bound keeps this weight even if it will never end.
 const LEADER: f64 = 0.2;
-/// A method that suits the instance keeps this share of its guess while it is behind: a tree that
+/// A method that suits the kernel keeps this share of its prior while it is behind: a tree that
 /// starts from a weaker bound can still end first.
 const BEHIND: f64 = 0.15;
 /// The most that a heuristic earns by its savings. A better coloring alone ends nothing, and the
 /// exact methods find their own.
 const SAVING: f64 = 0.25;
-/// A heuristic that another has outdone keeps no more of its guess than this.
+/// A heuristic that another has outdone keeps no more of its prior than this.
 const OUTDONE: f64 = 0.1;
-/// A guess that has brought nothing fades once it has had about this much effort: ten seconds.
+/// A prior that has brought nothing fades once it has had about this much effort: ten seconds.
 const PATIENCE: f64 = 4e8;
-/// A heuristic's guess fades once it has saved nothing for this long: over a minute.
+/// A heuristic's prior fades once it has saved nothing for this long: over a minute.
 const HEURISTIC_PATIENCE: f64 = 4e9;
 
 /// The effort that a method had spent after each of its turns, and a value that it had reached.
@@ -31,20 +32,20 @@ const HEURISTIC_PATIENCE: f64 = 4e9;
 pub(crate) struct History(Vec<(u64, Cost)>);
 
 impl History {
-    pub(crate) fn note(&mut self, spent: u64, value: Cost) {
+    pub(crate) fn note(&mut self, spent: Effort, value: Cost) {
         if self.0.last().is_none_or(|&(_, last)| last != value) {
             self.0.push((spent, value));
         }
     }
 
     /// The value when `spent` had been spent. Before the first one it is the first one.
-    fn at(&self, spent: u64) -> Cost {
+    fn at(&self, spent: Effort) -> Cost {
         let later = self.0.partition_point(|&(effort, _)| effort <= spent);
         self.0.get(later.saturating_sub(1)).map_or(0, |&(_, value)| value)
     }
 
     /// The mean rise for each recent doubling of the effort. `None` until there has been one.
-    fn recent_rise(&self, spent: u64) -> Option<f64> {
+    fn recent_rise(&self, spent: Effort) -> Option<f64> {
         let from = self.0.first()?.0.max(spent >> DOUBLINGS).max(1);
         let doublings = (spent as f64 / from as f64).log2();
         (doublings >= 1.0).then(|| (self.at(spent) - self.at(from)) as f64 / doublings)
@@ -57,39 +58,40 @@ fn nearness(gap: f64, rise: f64) -> f64 {
 }
 
 /// For a method that has shown nothing yet.
-pub(crate) fn of_guess(guess: f64, spent: u64) -> f64 {
-    (guess / (1.0 + spent as f64 / PATIENCE)).max(FLOOR)
+pub(crate) fn of_prior(prior: f64, spent: Effort) -> f64 {
+    (prior / (1.0 + spent as f64 / PATIENCE)).max(FLOOR)
 }
 
 /// For a method with a bound of its own, whose `history` is of that. `best` is the best of all.
 pub(crate) fn of_bounds(
-    guess: f64,
+    prior: f64,
     history: &History,
-    spent: u64,
+    spent: Effort,
     best: Cost,
     target: Cost,
 ) -> f64 {
     let own_gap = (target - history.at(spent)).max(1) as f64;
     let closeness = ((target - best).max(1) as f64 / own_gap).min(1.0).powi(2);
-    let promise = history.recent_rise(spent).map_or(guess, |rise| nearness(own_gap, rise));
+    let promise = history.recent_rise(spent).map_or(prior, |rise| nearness(own_gap, rise));
     // One that is far behind but rising fast is not written off.
-    (closeness * promise.max(LEADER)).max(promise.powi(2).max(BEHIND) * guess).max(FLOOR)
+    (closeness * promise.max(LEADER)).max(promise.powi(2).max(BEHIND) * prior).max(FLOOR)
 }
 
 /// For a method that finds colorings, whose `history` is of the rigidity that it has saved. It is `outdone`
-/// if the best coloring is from another one, whose guess is no lower.
+/// if the best coloring is from another one, whose prior is no lower.
 pub(crate) fn of_colorings(
-    (guess, outdone): (f64, bool),
+    prior: f64,
+    is_outdone: bool,
     history: &History,
-    spent: u64,
+    spent: Effort,
     gap: Cost,
 ) -> f64 {
-    let guess = if outdone { guess.min(OUTDONE) } else { guess };
+    let prior = if is_outdone { prior.min(OUTDONE) } else { prior };
     let idle = spent - history.0.last().map_or(0, |&(effort, _)| effort.min(spent));
-    let guess = guess * (HEURISTIC_PATIENCE / idle as f64).min(1.0);
+    let prior = prior * (HEURISTIC_PATIENCE / idle as f64).min(1.0);
     // Only the last doubling counts: the first colorings are poor, and gains on them say nothing.
     let saved = (history.at(spent) - history.at(spent / 2)) as f64;
-    (SAVING * nearness(gap.max(1) as f64, saved)).max(guess).max(FLOOR)
+    (SAVING * nearness(gap.max(1) as f64, saved)).max(prior).max(FLOOR)
 }
 
 #[cfg(test)]
@@ -108,7 +110,9 @@ mod tests {
     #[test]
     fn weight_goes_to_the_bound_that_is_ahead_and_near_its_end() {
         let weight = |history: &History| of_bounds(0.5, history, 1 << 20, 990, 1_000);
-        let (ending, stalled, behind) = (rising(890, 10), rising(990, 0), rising(700, 1));
+        let ending = rising(890, 10);
+        let stalled = rising(990, 0);
+        let behind = rising(700, 1);
         assert!(weight(&ending) > 0.7);
         assert_eq!(weight(&stalled), LEADER);
         assert_eq!(weight(&behind), 0.5 * BEHIND);
@@ -116,16 +120,16 @@ mod tests {
 
     #[test]
     fn a_heuristic_has_weight_while_its_savings_are_a_good_part_of_the_gap() {
-        assert!(of_colorings((0.03, false), &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
-        assert_eq!(of_colorings((0.03, false), &rising(0, 10), 1 << 22, 30), 0.03);
-        assert_eq!(of_colorings((0.5, true), &rising(0, 10), 1 << 22, 30), OUTDONE);
-        assert!(of_colorings((1.0, false), &rising(0, 10), 1 << 37, 30) < 0.05);
+        assert!(of_colorings(0.03, false, &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
+        assert_eq!(of_colorings(0.03, false, &rising(0, 10), 1 << 22, 30), 0.03);
+        assert_eq!(of_colorings(0.5, true, &rising(0, 10), 1 << 22, 30), OUTDONE);
+        assert!(of_colorings(1.0, false, &rising(0, 10), 1 << 37, 30) < 0.05);
     }
 
     #[test]
-    fn a_guess_fades_to_the_floor_and_no_further() {
-        assert!(of_guess(1.0, 1 << 20) > 0.99);
-        assert_eq!(of_guess(1.0, 1 << 50), FLOOR);
-        assert_eq!(of_guess(0.0, 0), FLOOR);
+    fn a_prior_fades_to_the_floor_and_no_further() {
+        assert!(of_prior(1.0, 1 << 20) > 0.99);
+        assert_eq!(of_prior(1.0, 1 << 50), FLOOR);
+        assert_eq!(of_prior(0.0, 0), FLOOR);
     }
 }

@@ -1,7 +1,8 @@
 //! Each exact method alone and the default, on instances that make them branch, price and cut.
 
-use robcol_check::{Claim, Node, Rule, check};
-use robcol_core::{Cost, Incumbent, Instance, Plain, Status, Stop};
+use robcol_check::{Certificate, Claim, Node, Rule, check};
+use robcol_core::search::{Incumbent, Kernel};
+use robcol_core::{Cost, Instance, Plain, Status, Stop};
 use robcol_exact::{Options, Reduction, Report, Search, Selection};
 use robcol_testing::rules::with_random_rules;
 use robcol_testing::{Penalties, brute_force, random_instance};
@@ -25,11 +26,13 @@ fn listing_up_to(list_limit: usize, threads: usize) -> Options {
 /// Solves, checks the proof, and returns the optimum.
 fn prove(instance: &Instance, options: &Options) -> (Option<Cost>, Report) {
     let stop = Stop::new();
-    let reduction = Reduction::new(instance, &stop);
+    let reduction = Reduction::new(&Kernel::relaxation_of(instance), &stop);
     let search = Search::new(&reduction, None, 0.0, &stop);
     let report = search.run(options).unwrap();
     let rigidity = search.coloring().map(|coloring| instance.rigidity(&coloring).unwrap());
-    let claim = check(instance, report.certificate.as_ref().unwrap(), &stop);
+
+    let certificate = Certificate::new(instance, report.claim, report.parts.clone());
+    let claim = check(instance, &certificate, &stop);
     match (claim, rigidity) {
         (Ok(Claim::LowerBound(bound)), Some(rigidity)) => {
             assert_eq!(Status::of(rigidity, bound), Status::Optimal, "{}", instance.name())
@@ -42,7 +45,7 @@ fn prove(instance: &Instance, options: &Options) -> (Option<Cost>, Report) {
 }
 
 fn has_rule(report: &Report, is_it: impl Fn(&Rule) -> bool) -> bool {
-    let parts = &report.certificate.as_ref().unwrap().parts;
+    let parts = &report.parts;
     let is_in_leaf = |node: &Node| match node {
         Node::Leaf(parts) => parts.iter().any(|part| is_it(&part.rule)),
         _ => false,
@@ -152,7 +155,8 @@ fn branch_and_price_agrees_with_backtracking_beyond_brute_force() {
     for seed in 0..12 {
         let kind = [Penalties::Uniform, Penalties::Sparse, Penalties::Zero][seed as usize % 3];
         let instance = random_instance(22, 5 + seed as usize % 2, 0.5, kind, seed);
-        let incumbent = Incumbent::new(&instance, Stop::new(), 0.0);
+        let kernel = Kernel::relaxation_of(&instance);
+        let incumbent = Incumbent::on(&kernel, Stop::new(), 0.0);
         robcol_heuristics::backtrack(&incumbent, u64::MAX);
         let optimum = prove(&instance, &listing_up_to(10_000, 1)).0;
         assert_eq!(optimum, incumbent.rigidity(), "{}", instance.name());

@@ -1,9 +1,14 @@
 //! Tabu search with partition crossover, on the penalties. Where few pairs are penalized, the cheap
 //! colorings lie far apart, as valid ones do when k is tight, and annealing often misses them.
 
-use robcol_core::{Coloring, Incumbent, Instance};
+use robcol_core::Coloring;
+use robcol_core::search::{Effort, Incumbent, Kernel};
 
 use crate::population::{Penalties, Population, random_colors};
+
+/// What the tabu search takes for a vertex and a color, and what the ties take for a pair.
+const SLOT_BYTES: usize = 8;
+const PAIR_BYTES: usize = 16;
 
 /// A seeded search that can be paused. It sees listed penalties only, and no product rule.
 #[derive(Debug)]
@@ -20,21 +25,23 @@ impl Evolution {
     }
 
     /// The bytes that its tables take.
-    pub fn memory(instance: &Instance) -> usize {
-        instance.vertex_count() * instance.usable_colors() * 8 + instance.related_count() * 16
+    pub fn memory(kernel: &Kernel) -> usize {
+        let slots = kernel.vertex_count() * kernel.usable_colors();
+        slots * SLOT_BYTES + kernel.related_count() * PAIR_BYTES
     }
 
-    /// Searches on for about `effort` moves, on the same instance as before, and returns the moves.
-    pub fn improve(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
-        let (instance, stop) = (incumbent.instance(), incumbent.stop());
-        let (n, k) = (instance.vertex_count(), instance.usable_colors());
-        let ties = self.ties.get_or_insert_with(|| Penalties::new(instance));
-        let founder = |rng: &mut _| random_colors(n, k, rng);
+    /// Searches on for about this much effort, on the same kernel as before, and returns what it spent.
+    pub fn improve(&mut self, incumbent: &Incumbent, effort: Effort) -> Effort {
+        let kernel = incumbent.kernel();
+        let ties = self.ties.get_or_insert_with(|| Penalties::new(kernel));
+        let founder =
+            |rng: &mut _| random_colors(kernel.vertex_count(), kernel.usable_colors(), rng);
+
         let mut spent = 0;
         while spent < effort && !incumbent.is_done() {
-            let (moves, record) =
-                self.population.evolve(instance, ties, founder, effort - spent, stop);
-            spent += moves;
+            let (more, record) =
+                self.population.evolve(kernel, ties, founder, effort - spent, incumbent.stop());
+            spent += more;
             if let Some(colors) = record {
                 incumbent.offer(Coloring::new(colors));
             }

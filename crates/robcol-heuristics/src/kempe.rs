@@ -2,11 +2,16 @@
 //! search moving when k is so tight that single vertices cannot.
 
 use robcol_core::Cost;
+use robcol_core::search::Effort;
 
 use crate::table::MoveTable;
 
 /// Longer chains mostly rename two classes, and cost much to find.
 const MAX_LENGTH: usize = 48;
+/// A look at this many neighbors or pairs is one unit of effort,
+const LOOKS_PER_MOVE: u64 = 8;
+/// and each vertex of a chain takes this much.
+const VERTEX_EFFORT: Effort = 2;
 
 #[derive(Default)]
 pub(crate) struct Chain {
@@ -15,45 +20,69 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
-    /// Becomes the chain that takes `start` to `color`, and returns the work that took and the
-    /// change in rigidity, unless the chain is too long, does not fit, or only renames the classes.
+    /// Becomes the chain that takes `start` to `color`. Returns the effort, and the change in rigidity unless
+    /// the chain is too long, does not fit, or only renames the classes.
     pub(crate) fn grow(
         &mut self,
         table: &MoveTable,
         start: usize,
         color: usize,
-    ) -> (u64, Option<Cost>) {
+    ) -> (Effort, Option<Cost>) {
         let colors = table.colors();
         self.colors = (colors[start], color);
         self.vertices.clear();
         self.vertices.push(start);
-        let whole = table.class(color).len() + table.class(colors[start]).len();
-        let (mut work, mut next) = (1, 0);
+        let both_classes = table.class(color).len() + table.class(colors[start]).len();
+        let longest = MAX_LENGTH.min(both_classes - 1);
+
+        let mut spent = 1;
+        let mut next = 0;
         while let Some(&v) = self.vertices.get(next) {
             next += 1;
-            let other = self.other(colors[v]);
-            let slot = table.slot(v, other);
-            let mut add = |u: usize| {
-                if !self.vertices.contains(&u) {
-                    self.vertices.push(u);
-                }
-            };
-            if slot.blockers == 1 {
-                add(slot.blocker as usize);
-            } else if slot.blockers > 1 {
-                work += table.instance.neighbors(v).len() as u64 / 8;
-                let blockers = table.instance.neighbors(v).filter(|&u| colors[u] == other);
-                blockers.take(slot.blockers as usize).for_each(add);
-            }
-            work += 2;
-            if self.vertices.len() > MAX_LENGTH.min(whole - 1) {
-                return (work, None);
+            spent += VERTEX_EFFORT + self.add_blockers(table, v);
+            if self.vertices.len() > longest {
+                return (spent, None);
             }
         }
+
         if !table.can_trade(&self.vertices, self.colors) {
-            return (work, None);
+            return (spent, None);
         }
-        // Each move is priced as if it were alone; the pairs within the chain then correct that.
+        spent += self.vertices.len().pow(2) as u64 / LOOKS_PER_MOVE;
+        (spent, Some(self.change(table)))
+    }
+
+    /// Adds the neighbors of `v` in the other class, and returns the effort.
+    #[inline]
+    fn add_blockers(&mut self, table: &MoveTable, v: usize) -> Effort {
+        let colors = table.colors();
+        let other = self.other(colors[v]);
+        let slot = table.slot(v, other);
+        let mut add = |u: usize| {
+            if !self.vertices.contains(&u) {
+                self.vertices.push(u);
+            }
+        };
+
+        match slot.blockers {
+            0 => 0,
+            1 => {
+                add(slot.blocker as usize);
+                0
+            }
+            count => {
+                let neighbors = table.kernel.neighbors(v);
+                let looks = neighbors.len() as u64;
+                neighbors.filter(|&u| colors[u] == other).take(count as usize).for_each(add);
+                looks / LOOKS_PER_MOVE
+            }
+        }
+    }
+
+    /// Each move is priced as if it were alone; the pairs within the chain then correct that.
+    #[inline]
+    fn change(&self, table: &MoveTable) -> Cost {
+        let colors = table.colors();
         let mut change = 0;
         for (at, &v) in self.vertices.iter().enumerate() {
             change += table.price(v, self.other(colors[v])) - table.paid(v);
@@ -61,7 +90,7 @@ impl Chain {
                 change += table.pair(u, v) * if colors[u] == colors[v] { 2 } else { -2 };
             }
         }
-        (work + self.vertices.len().pow(2) as u64 / 8, Some(change))
+        change
     }
 
     /// Trades the colors, and returns the table entries touched.

@@ -1,13 +1,21 @@
 //! The tuned search for colorings: reach a valid one, anneal it, and even out products.
 
 use rand::SeedableRng;
-use robcol_core::{Cost, Incumbent, Instance};
+use robcol_core::Cost;
+use robcol_core::search::{Effort, Incumbent, Kernel};
 
 use crate::Random;
 use crate::anneal::Annealer;
-use crate::feasible::{Crossover, Ejection, FirstColoring, Packing, dsatur};
-use crate::rebalance::rebalance;
+use crate::feasible::{Crossover, Ejection, FirstColoring, Packing, Preference, dsatur};
+use crate::rebalance::Rebalancer;
 use crate::table::MoveTable;
+
+/// What the tables take for a vertex and a color.
+const SLOT_BYTES: usize = 20;
+/// A quick run tries each vertex in each color this many times,
+const QUICK_SWEEPS: u64 = 150;
+/// and has this much more, which the smallest kernels need.
+const QUICK_EXTRA: Effort = 1_000;
 
 /// A seeded search that can be run again and again with more effort.
 #[derive(Debug)]
@@ -16,7 +24,7 @@ pub struct LocalSearch {
     rng: Random,
     /// They go on from run to run, until there is a valid coloring.
     first_searches: Vec<Box<dyn FirstColoring>>,
-    rebalanced_classes: usize,
+    rebalancer: Rebalancer,
     last_result: Option<Cost>,
 }
 
@@ -27,19 +35,19 @@ impl LocalSearch {
             seed,
             rng: Random::seed_from_u64(seed),
             first_searches: Vec::new(),
-            rebalanced_classes: 3,
+            rebalancer: Rebalancer::new(),
             last_result: None,
         }
     }
 
     /// The bytes that one run's tables take.
-    pub fn memory(instance: &Instance) -> usize {
-        instance.vertex_count() * instance.usable_colors() * 20
+    pub fn memory(kernel: &Kernel) -> usize {
+        kernel.vertex_count() * kernel.usable_colors() * SLOT_BYTES
     }
 
     /// An effort that gives a fair coloring: a millisecond's worth on 30 vertices.
-    pub fn quick_effort(instance: &Instance) -> u64 {
-        (instance.vertex_count() * instance.usable_colors()) as u64 * 150 + 1_000
+    pub fn quick_effort(kernel: &Kernel) -> Effort {
+        (kernel.vertex_count() * kernel.usable_colors()) as u64 * QUICK_SWEEPS + QUICK_EXTRA
     }
 
     /// The least rigidity that the last annealing run met on its own.
@@ -47,67 +55,68 @@ impl LocalSearch {
         self.last_result
     }
 
-    /// Spends about `effort` moves on a better coloring, and returns the moves evaluated.
-    pub fn improve(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
-        if incumbent.is_done() {
-            return 0;
+    /// Spends about this much effort on a better coloring, and returns what it spent.
+    pub fn improve(&mut self, incumbent: &Incumbent, effort: Effort) -> Effort {
+        let mut spent = 0;
+        if !incumbent.is_done() && incumbent.rigidity().is_none() {
+            spent += self.reach_valid(incumbent, effort);
         }
-        let mut spent =
-            if incumbent.rigidity().is_none() { self.reach_valid(incumbent, effort) } else { 0 };
-        let Some(start) = incumbent.coloring().filter(|_| !incumbent.is_done()) else {
+        if incumbent.is_done() {
             return spent;
-        };
-        let instance = incumbent.instance();
-        let Some(mut table) = MoveTable::loaded(instance, start.colors(), incumbent.stop()) else {
-            return spent;
-        };
-        let (result, moves) = Annealer::new(&mut table, &mut self.rng).run(incumbent, effort);
-        self.last_result = Some(result);
-        spent += moves;
-        if instance.product().0 > 0 && !instance.has_listed_penalties() {
+        }
+
+        let kernel = incumbent.kernel();
+        let stop = incumbent.stop();
+        let Some(start) = incumbent.coloring() else { return spent };
+        let Some(mut table) = MoveTable::loaded(kernel, start.colors(), stop) else { return spent };
+        let annealed = Annealer::new(&mut table, &mut self.rng).run(incumbent, effort);
+        self.last_result = Some(annealed.rigidity);
+        spent += annealed.spent;
+
+        if kernel.has_unlisted_penalties() && !kernel.has_listed_penalties() {
             // The annealer's last coloring is new ground, and the best one is nearest the goal.
-            for start in [None, incumbent.coloring()] {
-                if incumbent.stop().is_raised() {
-                    break;
-                }
-                start.inspect(|start| table.load(start.colors()));
-                spent += rebalance(
-                    &mut table,
-                    incumbent,
-                    &mut self.rebalanced_classes,
-                    effort,
-                    &mut self.rng,
-                );
+            let best = incumbent.coloring();
+            spent += self.rebalancer.run(&mut table, incumbent, effort, &mut self.rng);
+            if let Some(best) = best
+                && !stop.is_raised()
+            {
+                table.load(best.colors());
+                spent += self.rebalancer.run(&mut table, incumbent, effort, &mut self.rng);
             }
         }
         spent
     }
 
-    /// Spends about `effort` moves on any valid coloring, and returns the moves evaluated.
-    pub fn reach_valid(&mut self, incumbent: &Incumbent, effort: u64) -> u64 {
-        let (instance, stop) = (incumbent.instance(), incumbent.stop());
-        let mut table = MoveTable::new(instance);
-        dsatur(&mut table, false, &mut self.rng, stop);
+    /// Spends about this much effort on any valid coloring, and returns what it spent.
+    pub fn reach_valid(&mut self, incumbent: &Incumbent, effort: Effort) -> Effort {
+        let kernel = incumbent.kernel();
+        let stop = incumbent.stop();
+
+        let mut table = MoveTable::new(kernel);
+        dsatur(&mut table, Preference::Cheapest, &mut self.rng, stop);
         if stop.is_raised() || incumbent.offer(table.coloring()) {
-            return (table.n * table.k) as u64;
+            return (table.n * table.k) as Effort;
         }
         drop(table);
+
         if self.first_searches.is_empty() {
             let seed = self.seed;
-            self.first_searches = match instance.class_limit() {
+            self.first_searches = match kernel.class_limit() {
                 Some(_) => vec![Box::new(Packing::new(seed))],
                 None => vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
             };
         }
-        let (share, mut spent) = (effort / self.first_searches.len() as u64, 0);
-        let found = self.first_searches.iter_mut().find_map(|search| {
-            let (moves, found) = search.search(instance, share.max(1), stop);
-            spent += moves;
-            found
-        });
-        if let Some(coloring) = found {
-            incumbent.offer(coloring);
-            self.first_searches.clear();
+
+        let share = (effort / self.first_searches.len() as u64).max(1);
+        let mut spent = 0;
+        for search in &mut self.first_searches {
+            let (more, found) = search.search(kernel, share, stop);
+            spent += more;
+            if let Some(coloring) = found {
+                incumbent.offer(coloring);
+                self.first_searches.clear();
+                break;
+            }
         }
         spent
     }

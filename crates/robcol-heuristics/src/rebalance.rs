@@ -5,7 +5,8 @@
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
-use robcol_core::{Cost, Incumbent, Stop};
+use robcol_core::search::{Effort, Incumbent};
+use robcol_core::{Cost, Stop};
 
 use crate::Random;
 use crate::table::MoveTable;
@@ -15,37 +16,64 @@ type Mask = u128;
 
 /// Listing gives up past this many sets: fewer classes will then have a cover too.
 const MAX_SETS: usize = 60_000;
-/// The most work for one choice of classes, so that many choices are tried.
-const ATTEMPT_WORK: u64 = 6_000_000;
+/// The most effort for one choice of classes, so that many choices are tried.
+const ATTEMPT_EFFORT: Effort = 6_000_000;
+/// The number of classes that are taken at first.
+const FIRST_WIDTH: usize = 3;
+/// Classes that are within a distance in this range of the median weight count as equally even.
+const EVEN_ENOUGH: std::ops::Range<u64> = 1..4;
+/// A look at this many candidates or sets is one unit of effort.
+const LOOKS_PER_MOVE: u64 = 4;
+/// Choosing the classes takes this much for each vertex, and a node of the search this much besides its sets.
+const VERTEX_EFFORT: Effort = 4;
+const NODE_EFFORT: Effort = 8;
+/// Only a node with more sets than this takes long enough to look at the stop signal.
+const SETS_TO_POLL: usize = 100;
 
-/// Evens out the table's valid coloring. `width` is the number of classes taken at once, and
-/// adapts from call to call. Returns the work done.
-pub(crate) fn rebalance(
-    table: &mut MoveTable,
-    incumbent: &Incumbent,
-    width: &mut usize,
-    effort: u64,
-    rng: &mut Random,
-) -> u64 {
-    let mut spent = 0;
-    while spent < effort && !incumbent.is_done() {
-        let Some(colors) = choose_classes(table, *width, rng) else { break };
-        let mut cover = Cover::new(table, &colors, ATTEMPT_WORK.min(effort), incumbent.stop());
-        let listed = cover.list();
-        let found = listed && cover.search(rng);
-        spent += cover.work + table.n as u64 * 4;
-        if found {
-            for (&set, &color) in cover.chosen.iter().zip(&colors) {
-                members(set).for_each(|at| table.recolor(cover.vertices[at], color));
-            }
-            incumbent.offer(table.coloring());
-        } else if cover.work >= cover.budget || !listed {
-            *width = (colors.len() - 1).max(2);
-        } else {
-            *width = colors.len() + 1;
-        }
+#[derive(Debug)]
+pub(crate) struct Rebalancer {
+    /// The number of classes taken at once. It rises after a search that ends without a cover, and falls
+    /// after one that is too large.
+    width: usize,
+}
+
+impl Rebalancer {
+    pub(crate) fn new() -> Self {
+        Self { width: FIRST_WIDTH }
     }
-    spent
+
+    /// Evens out the table's valid coloring, and returns the effort.
+    pub(crate) fn run(
+        &mut self,
+        table: &mut MoveTable,
+        incumbent: &Incumbent,
+        effort: Effort,
+        rng: &mut Random,
+    ) -> Effort {
+        let mut spent = 0;
+        while spent < effort && !incumbent.is_done() {
+            let Some(colors) = choose_classes(table, self.width, rng) else { break };
+            let mut cover =
+                Cover::new(table, &colors, ATTEMPT_EFFORT.min(effort), incumbent.stop());
+            let is_listed = cover.list();
+            let is_found = is_listed && cover.search(rng);
+            spent += cover.spent + table.n as u64 * VERTEX_EFFORT;
+
+            if is_found {
+                for (&set, &color) in cover.chosen.iter().zip(&colors) {
+                    for at in members(set) {
+                        table.recolor(cover.vertices[at], color);
+                    }
+                }
+                incumbent.offer(table.coloring());
+            } else if cover.spent >= cover.effort || !is_listed {
+                self.width = (colors.len() - 1).max(2);
+            } else {
+                self.width = colors.len() + 1;
+            }
+        }
+        spent
+    }
 }
 
 /// A heavy class and a light one, and then others, the most even first.
@@ -57,6 +85,8 @@ fn choose_classes(table: &MoveTable, width: usize, rng: &mut Random) -> Option<V
     // A lone vertex above the median cannot be made lighter.
     colors.retain(|&color| weight(color) <= median || table.class(color).len() > 1);
     colors.shuffle(rng);
+
+    // Two classes whose weights differ by more than 1, the first off the median if possible.
     let partners =
         |a: usize| colors.iter().copied().filter(move |&b| weight(a).abs_diff(weight(b)) > 1);
     let mut uneven: Vec<_> =
@@ -64,9 +94,12 @@ fn choose_classes(table: &MoveTable, width: usize, rng: &mut Random) -> Option<V
     uneven.sort_by_key(|&color| weight(color) == median);
     let first = *uneven.first()?;
     let second = *partners(first).collect::<Vec<_>>().choose(rng)?;
-    let tolerance = rng.random_range(1..4);
+
+    let tolerance = rng.random_range(EVEN_ENOUGH);
     colors.retain(|&color| color != first && color != second);
     colors.sort_by_key(|&color| weight(color).abs_diff(median).max(tolerance));
+
+    // As many as a mask has room for.
     let mut size = 0;
     let fits = |&color: &usize| {
         size += table.class(color).len();
@@ -79,7 +112,10 @@ fn choose_classes(table: &MoveTable, width: usize, rng: &mut Random) -> Option<V
 
 fn members(mut set: Mask) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let at = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        if set == 0 {
+            return None;
+        }
+        let at = set.trailing_zeros() as usize;
         set &= set - 1;
         Some(at)
     })
@@ -94,36 +130,41 @@ struct Cover<'a> {
     level: Cost,
     /// How many classes of each of the two weights are still needed.
     needed: [usize; 2],
+    /// Each set, and whether it has the heavier of the two weights. A node of the search appends those that
+    /// are left to its child.
     sets: Vec<(Mask, bool)>,
     chosen: Vec<Mask>,
-    work: u64,
-    budget: u64,
+    spent: Effort,
+    effort: Effort,
     stop: &'a Stop,
 }
 
 impl<'a> Cover<'a> {
-    fn new(table: &MoveTable, colors: &[usize], budget: u64, stop: &'a Stop) -> Self {
-        let (_, all_weights) = table.instance.product();
+    fn new(table: &MoveTable, colors: &[usize], effort: Effort, stop: &'a Stop) -> Self {
+        let (_, all_weights) = table.kernel.product();
         let mut vertices: Vec<_> =
             colors.iter().flat_map(|&color| table.class(color)).copied().collect();
         vertices.sort_by_key(|&v| -all_weights[v]);
         let weights: Vec<_> = vertices.iter().map(|&v| all_weights[v]).collect();
+
         let compatible = |&v: &usize| {
-            let open = vertices.iter().enumerate().filter(|&(_, &u)| !table.instance.is_edge(u, v));
+            let open = vertices.iter().enumerate().filter(|&(_, &u)| !table.kernel.is_edge(u, v));
             open.fold(0, |mask: Mask, (at, _)| mask | 1 << at)
         };
-        let (total, count) = (weights.iter().sum::<Cost>(), colors.len() as Cost);
+
+        let total: Cost = weights.iter().sum();
+        let count = colors.len() as Cost;
         let heavier = (total % count) as usize;
         Self {
             compatible: vertices.iter().map(compatible).collect(),
-            work: vertices.len().pow(2) as u64,
+            spent: vertices.len().pow(2) as u64,
             vertices,
             weights,
             level: total / count,
             needed: [colors.len() - heavier, heavier],
             sets: Vec::new(),
             chosen: Vec::new(),
-            budget,
+            effort,
             stop,
         }
     }
@@ -137,16 +178,20 @@ impl<'a> Cover<'a> {
         self.extend(0, 0, self.everything())
     }
 
+    /// Lists the sets that add some of the candidates to `set`, which has this weight.
     fn extend(&mut self, set: Mask, weight: Cost, candidates: Mask) -> bool {
         let most = self.level + Cost::from(self.needed[1] > 0);
         let mut within_reach: Cost = members(candidates).map(|at| self.weights[at]).sum();
-        self.work += 1 + u64::from(candidates.count_ones()) / 4;
+        self.spent += 1 + u64::from(candidates.count_ones()) / LOOKS_PER_MOVE;
+
         for at in members(candidates) {
             if weight + within_reach < self.level {
                 break;
             }
             within_reach -= self.weights[at];
-            let (set, weight) = (set | 1 << at, weight + self.weights[at]);
+
+            let set = set | 1 << at;
+            let weight = weight + self.weights[at];
             if (self.level..=most).contains(&weight) {
                 self.sets.push((set, weight > self.level));
             }
@@ -155,7 +200,7 @@ impl<'a> Cover<'a> {
                 return false;
             }
         }
-        self.work < self.budget && self.sets.len() < MAX_SETS
+        self.spent < self.effort && self.sets.len() < MAX_SETS
     }
 
     fn search(&mut self, rng: &mut Random) -> bool {
@@ -168,40 +213,47 @@ impl<'a> Cover<'a> {
         if left == 0 {
             return true;
         }
+
         let end = self.sets.len();
         let mut counts = [0u32; Mask::BITS as usize];
         for &(set, _) in &self.sets[from..] {
-            members(set).for_each(|at| counts[at] += 1);
+            for at in members(set) {
+                counts[at] += 1;
+            }
         }
-        self.work += 8 + (end - from) as u64;
+        self.spent += NODE_EFFORT + (end - from) as u64;
+
         let scarce = members(left).min_by_key(|&at| counts[at]).unwrap_or(0);
         if counts[scarce] == 0
-            || self.work >= self.budget
-            || end - from > 100 && self.stop.is_raised()
+            || self.spent >= self.effort
+            || end - from > SETS_TO_POLL && self.stop.is_raised()
         {
             return false;
         }
+
         // Sets of scarce vertices go first: they leave the most freedom for the rest.
         let mut options: Vec<_> =
             self.sets[from..].iter().copied().filter(|set| set.0 >> scarce & 1 == 1).collect();
         options.sort_by_cached_key(|&(set, _)| members(set).map(|at| counts[at]).sum::<u32>());
+
         for (set, heavier) in options {
             self.needed[usize::from(heavier)] -= 1;
             self.chosen.push(set);
             for at in from..end {
-                let other = self.sets[at];
-                if other.0 & set == 0 && self.needed[usize::from(other.1)] > 0 {
-                    self.sets.push(other);
+                let (other, is_heavier) = self.sets[at];
+                if other & set == 0 && self.needed[usize::from(is_heavier)] > 0 {
+                    self.sets.push((other, is_heavier));
                 }
             }
-            self.work += (end - from) as u64 / 4;
+            self.spent += (end - from) as u64 / LOOKS_PER_MOVE;
             if self.cover(left & !set, end) {
                 return true;
             }
+
             self.sets.truncate(end);
             self.chosen.pop();
             self.needed[usize::from(heavier)] += 1;
-            if self.work >= self.budget {
+            if self.spent >= self.effort {
                 break;
             }
         }

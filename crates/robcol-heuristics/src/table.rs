@@ -1,13 +1,18 @@
 //! The move table: for each vertex and color, what the vertex would pay there and who blocks it.
 //! Evaluating a move or a swap takes constant time; making one touches only related vertices.
 
-use robcol_core::{ClassLimit, Coloring, Cost, Instance, Stop};
+use robcol_core::search::Kernel;
+use robcol_core::{ClassLimit, Coloring, Cost, Stop};
 
 /// The color of a vertex that has none.
 pub(crate) const UNCOLORED: usize = usize::MAX;
 
 /// Up to this many vertices, listed penalties are also kept in a matrix (8 MB at most).
 const DENSE_VERTICES: usize = 1024;
+/// Where the related pairs are more than this fraction of n², a move touches much of a class's slots.
+const MANY_RELATED_FRACTION: usize = 8;
+/// Where they are less than this fraction, a kernel counts as sparse.
+const SPARSE_FRACTION: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Slot {
@@ -19,9 +24,16 @@ pub(crate) struct Slot {
     pub(crate) blocker: u32,
 }
 
+/// What a move adds.
+#[derive(Clone, Copy)]
+pub(crate) struct Change {
+    pub(crate) rigidity: Cost,
+    pub(crate) conflicts: i64,
+}
+
 /// A coloring that may have conflicts and uncolored vertices.
 pub(crate) struct MoveTable<'a> {
-    pub(crate) instance: &'a Instance,
+    pub(crate) kernel: &'a Kernel,
     pub(crate) n: usize,
     pub(crate) k: usize,
     factor: Cost,
@@ -29,16 +41,19 @@ pub(crate) struct MoveTable<'a> {
     limit: Option<ClassLimit<'a>>,
     /// What each class has left of the capacity, if there is one. An overfull class has less than 0.
     rooms: Vec<i64>,
+    /// Every pair's penalty, or nothing if the kernel is large or lists none.
     dense: Vec<Cost>,
     /// The fields of each [`Slot`]. Zeros in a tuple come from the system only as they are used, where a
     /// struct would have to be written at once, for seconds if the table is large.
     slots: Vec<(Cost, u32, u32)>,
     /// How far apart the slots of successive vertices, and of successive colors, are.
-    strides: (usize, usize),
+    vertex_stride: usize,
+    color_stride: usize,
     /// The vertices recolored since [`MoveTable::copy_changes`], or `n` of them if there were more.
     recolored: Vec<usize>,
     colors: Vec<usize>,
     classes: Vec<Vec<usize>>,
+    /// Where each vertex stands in its class.
     positions: Vec<usize>,
     class_weights: Vec<Cost>,
     rigidity: Cost,
@@ -47,26 +62,34 @@ pub(crate) struct MoveTable<'a> {
 
 impl<'a> MoveTable<'a> {
     /// A table with every vertex uncolored.
-    pub(crate) fn new(instance: &'a Instance) -> Self {
-        let (n, k) = (instance.vertex_count(), instance.usable_colors());
-        let (factor, weights) = instance.product();
+    pub(crate) fn new(kernel: &'a Kernel) -> Self {
+        let n = kernel.vertex_count();
+        let k = kernel.usable_colors();
+        let (factor, weights) = kernel.product();
+
         let mut dense = Vec::new();
-        if n <= DENSE_VERTICES && instance.has_listed_penalties() {
+        if n <= DENSE_VERTICES && kernel.has_listed_penalties() {
             for v in 0..n {
-                dense.extend((0..n).map(|u| instance.unlisted_penalty(u, v)));
-                instance.listed(v).for_each(|(u, penalty)| dense[v * n + u] = penalty);
+                dense.extend((0..n).map(|u| kernel.unlisted_penalty(u, v)));
+                for (u, penalty) in kernel.listed(v) {
+                    dense[v * n + u] = penalty;
+                }
             }
         }
+
         // Making a move walks along a class, and choosing one along a vertex: the longer walk
         // should be the one through adjacent memory.
-        let related = 2 * (instance.edge_count() + instance.listed_count());
-        let limit = instance.class_limit();
+        let related = kernel.edge_count() + kernel.listed_count();
+        let is_by_class = MANY_RELATED_FRACTION * related > n * n;
+
+        let limit = kernel.class_limit();
         Self {
             limit,
             rooms: limit.map_or(Vec::new(), |limit| vec![limit.capacity as i64; k]),
-            strides: if 4 * related > n * n { (1, n) } else { (k, 1) },
+            vertex_stride: if is_by_class { 1 } else { k },
+            color_stride: if is_by_class { n } else { 1 },
             recolored: Vec::new(),
-            instance,
+            kernel,
             n,
             k,
             factor,
@@ -90,8 +113,8 @@ impl<'a> MoveTable<'a> {
     }
 
     /// A table with these colors, unless `stop` rises first.
-    pub(crate) fn loaded(instance: &'a Instance, colors: &[usize], stop: &Stop) -> Option<Self> {
-        let mut table = Self::new(instance);
+    pub(crate) fn loaded(kernel: &'a Kernel, colors: &[usize], stop: &Stop) -> Option<Self> {
+        let mut table = Self::new(kernel);
         for (v, &color) in stop.during(colors).enumerate() {
             table.recolor(v, color);
         }
@@ -100,7 +123,7 @@ impl<'a> MoveTable<'a> {
 
     /// Whether there are many vertices, and each has to do with few others.
     pub(crate) fn is_large_and_sparse(&self) -> bool {
-        let is_sparse = 16 * self.instance.related_count() < self.n * self.n;
+        let is_sparse = SPARSE_FRACTION * self.kernel.related_count() < self.n * self.n;
         self.n > DENSE_VERTICES && is_sparse && self.factor == 0 && self.limit.is_none()
     }
 
@@ -113,7 +136,9 @@ impl<'a> MoveTable<'a> {
         if self.recolored.len() == self.n {
             copy.copy_from_slice(&self.colors);
         } else {
-            self.recolored.iter().for_each(|&v| copy[v] = self.colors[v]);
+            for &v in &self.recolored {
+                copy[v] = self.colors[v];
+            }
         }
         self.recolored.clear();
     }
@@ -142,7 +167,8 @@ impl<'a> MoveTable<'a> {
 
     #[inline]
     pub(crate) fn slot(&self, v: usize, color: usize) -> Slot {
-        let (listed, blockers, blocker) = self.slots[v * self.strides.0 + color * self.strides.1];
+        let (listed, blockers, blocker) =
+            self.slots[v * self.vertex_stride + color * self.color_stride];
         Slot { listed, blockers, blocker }
     }
 
@@ -162,7 +188,7 @@ impl<'a> MoveTable<'a> {
     #[inline(always)]
     pub(crate) fn pair(&self, u: usize, v: usize) -> Cost {
         if self.dense.is_empty() {
-            self.instance
+            self.kernel
                 .listed_penalty(u, v)
                 .unwrap_or(self.factor * self.weights[u] * self.weights[v])
         } else {
@@ -171,7 +197,7 @@ impl<'a> MoveTable<'a> {
     }
 
     /// An upper limit on [`MoveTable::pair`] for vertices of different colors. In a large sparse
-    /// instance this is at hand, and mostly spares a slow search of the lists.
+    /// kernel this is at hand, and mostly spares a slow search of the lists.
     #[inline]
     pub(crate) fn pair_at_most(&self, u: usize, v: usize) -> Cost {
         if self.dense.is_empty() && self.factor == 0 {
@@ -212,11 +238,14 @@ impl<'a> MoveTable<'a> {
         open.map(move |color| (self.price(v, color), color))
     }
 
-    /// The change in rigidity and in conflicts if `v` took another color.
+    /// What changes if `v` took another color.
     #[inline]
-    pub(crate) fn move_change(&self, v: usize, color: usize) -> (Cost, i64) {
+    pub(crate) fn move_change(&self, v: usize, color: usize) -> Change {
         let blockers = |color| i64::from(self.slot(v, color).blockers);
-        (self.price(v, color) - self.paid(v), blockers(color) - blockers(self.colors[v]))
+        Change {
+            rigidity: self.price(v, color) - self.paid(v),
+            conflicts: blockers(color) - blockers(self.colors[v]),
+        }
     }
 
     /// The change in rigidity if two vertices of different colors traded them.
@@ -248,7 +277,7 @@ impl<'a> MoveTable<'a> {
 
     /// The number of table entries that recoloring `v` touches.
     pub(crate) fn reach(&self, v: usize) -> u64 {
-        (self.instance.neighbors(v).len() + self.instance.listed(v).len()) as u64
+        (self.kernel.neighbors(v).len() + self.kernel.listed(v).len()) as u64
     }
 
     /// Gives `v` a color, or [`UNCOLORED`].
@@ -257,6 +286,7 @@ impl<'a> MoveTable<'a> {
         if old == color {
             return;
         }
+
         if old != UNCOLORED {
             self.rigidity -= self.paid(v);
             self.classes[old].swap_remove(self.positions[v]);
@@ -265,18 +295,21 @@ impl<'a> MoveTable<'a> {
             }
             self.account(v, old, -1);
         }
+
         if color != UNCOLORED {
             self.rigidity += self.price(v, color);
             self.positions[v] = self.classes[color].len();
             self.classes[color].push(v);
             self.account(v, color, 1);
         }
+
         self.colors[v] = color;
         if self.recolored.len() < self.n {
             self.recolored.push(v);
         }
     }
 
+    /// Adds `v` to the class's totals and to the slots of related vertices (sign 1), or takes it out (sign −1).
     #[inline]
     fn account(&mut self, v: usize, color: usize, sign: i32) {
         self.conflicts += i64::from(sign) * i64::from(self.slot(v, color).blockers);
@@ -284,16 +317,18 @@ impl<'a> MoveTable<'a> {
         if let Some(limit) = self.limit {
             self.rooms[color] -= i64::from(sign) * limit.sizes[v] as i64;
         }
-        for u in self.instance.neighbors(v) {
+
+        for u in self.kernel.neighbors(v) {
             let (_, blockers, blocker) =
-                &mut self.slots[u * self.strides.0 + color * self.strides.1];
+                &mut self.slots[u * self.vertex_stride + color * self.color_stride];
             *blockers = blockers.wrapping_add_signed(sign);
             *blocker ^= v as u32;
         }
+
         let scale = self.factor * self.weights[v];
-        for (u, penalty) in self.instance.listed(v) {
+        for (u, penalty) in self.kernel.listed(v) {
             let unlisted = if scale == 0 { 0 } else { scale * self.weights[u] };
-            let (listed, ..) = &mut self.slots[u * self.strides.0 + color * self.strides.1];
+            let (listed, ..) = &mut self.slots[u * self.vertex_stride + color * self.color_stride];
             *listed += Cost::from(sign) * (penalty - unlisted);
         }
     }
@@ -309,31 +344,34 @@ mod tests {
     fn predicted_changes_match_a_count_from_scratch() {
         let mut rng = robcol_testing::rng(1);
         for instance in robcol_testing::small_instances(200, 12) {
-            let mut table = MoveTable::new(&instance);
-            let (n, k) = (table.n, table.k);
-            (0..n).for_each(|v| table.recolor(v, v % k));
+            let kernel = Kernel::relaxation_of(&instance);
+            let mut table = MoveTable::new(&kernel);
+            table.load(&Vec::from_iter((0..table.n).map(|v| v % table.k)));
+
             for _ in 0..50 {
-                let (u, v) = (rng.random_range(0..n), rng.random_range(0..n));
-                let (color, before) = (table.colors[u], table.rigidity());
+                let [u, v] = [(); 2].map(|()| rng.random_range(0..table.n));
+                let color = table.colors[u];
                 if color == table.colors[v] {
                     continue;
-                } else if rng.random() {
-                    let expected = before + table.swap_change(u, v);
-                    table.swap(u, v);
-                    assert_eq!(table.rigidity(), expected);
-                } else {
-                    let ((change, added), conflicts) =
-                        (table.move_change(v, color), table.conflicts());
-                    table.recolor(v, color);
-                    assert_eq!(
-                        (table.rigidity(), table.conflicts()),
-                        (before + change, conflicts + added)
-                    );
                 }
-                let inside = instance.edges().filter(|&(a, b)| table.colors[a] == table.colors[b]);
+
+                let before = table.rigidity();
+                if rng.random() {
+                    let change = table.swap_change(u, v);
+                    table.swap(u, v);
+                    assert_eq!(table.rigidity(), before + change);
+                } else {
+                    let change = table.move_change(v, color);
+                    let conflicts = table.conflicts();
+                    table.recolor(v, color);
+                    assert_eq!(table.rigidity(), before + change.rigidity);
+                    assert_eq!(table.conflicts(), conflicts + change.conflicts);
+                }
+
+                let inside = kernel.edges().filter(|&(a, b)| table.colors[a] == table.colors[b]);
                 assert_eq!(table.conflicts(), inside.clone().count() as i64);
-                let on_edges: Cost = inside.map(|(a, b)| instance.unlisted_penalty(a, b)).sum();
-                let paid: Cost = table.classes.iter().map(|class| instance.class_cost(class)).sum();
+                let on_edges: Cost = inside.map(|(a, b)| kernel.unlisted_penalty(a, b)).sum();
+                let paid: Cost = table.classes.iter().map(|class| kernel.class_cost(class)).sum();
                 assert_eq!(table.rigidity(), paid + on_edges);
             }
         }

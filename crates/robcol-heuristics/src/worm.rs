@@ -10,10 +10,12 @@
 //! and is faster than keeping a move table, which soon outgrows the processor's cache.
 
 use rand::Rng;
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::{Effort, Kernel};
 
 use crate::Random;
-use crate::table::{MoveTable, UNCOLORED};
+use crate::draws::{exponential, next_state};
+use crate::table::MoveTable;
 
 /// The number of precomputed draws from the Gumbel distribution.
 const DRAWS: usize = 1024;
@@ -23,6 +25,10 @@ const FEE_RISE: f64 = 0.1;
 const STEPS_PER_COLORING: f64 = 12.0;
 /// Each step considers lifting this many more vertices, since one alone is often stuck.
 const LIFTS: usize = 2;
+/// A step takes this much effort, and 1 more for each two classes or members that it considers.
+const STEP_EFFORT: Effort = 2;
+/// Reading this many entries of a vertex's lists is one unit of effort.
+const ENTRIES_PER_MOVE: u64 = 12;
 
 pub(crate) struct Worm {
     /// A floating vertex has the color k.
@@ -59,23 +65,53 @@ struct Standing {
     blocker: u32,
 }
 
-/// What a vertex takes of a class's room.
-fn size(instance: &Instance, v: usize) -> i64 {
-    instance.class_limit().map_or(0, |limit| limit.sizes[v] as i64)
+/// Where the vertex in hand goes.
+#[derive(Clone, Copy)]
+struct Placement {
+    color: usize,
+    /// The member that has to float in its stead.
+    pushed: Option<usize>,
 }
 
-/// A clique of vertices without penalties, such as the anchors of an instance with rules. They differ in
+/// The random choices of one step.
+struct Dice {
+    state: u64,
+    temperature: f64,
+}
+
+impl Dice {
+    #[inline(always)]
+    fn below(&mut self, limit: usize) -> usize {
+        self.state = next_state(self.state);
+        (((self.state >> 32) * limit as u64) >> 32) as usize
+    }
+
+    /// The least of some costs, each less such noise, is a draw from their Boltzmann distribution.
+    #[inline(always)]
+    fn noise(&mut self, gumbel: &[f64; DRAWS]) -> f64 {
+        self.temperature * gumbel[self.below(DRAWS)]
+    }
+}
+
+/// What a vertex takes of a class's room.
+fn size(kernel: &Kernel, v: usize) -> i64 {
+    kernel.class_limit().map_or(0, |limit| limit.sizes[v] as i64)
+}
+
+/// A clique of vertices without penalties, such as the anchors of a kernel with rules. They differ in
 /// every coloring, so they can keep their colors. Afloat, one would lift all the rules for its color.
 fn pinned(table: &MoveTable) -> Vec<bool> {
-    let (instance, (factor, weights)) = (table.instance, table.instance.product());
+    let kernel = table.kernel;
+    let (factor, weights) = kernel.product();
+    let pays_nothing = |&v: &usize| factor * weights[v] == 0 && kernel.listed(v).len() == 0;
+
     let mut clique = Vec::new();
-    for v in
-        (0..table.n).rev().filter(|&v| factor * weights[v] == 0 && instance.listed(v).len() == 0)
-    {
-        if clique.iter().all(|&u| instance.is_edge(u, v)) {
+    for v in (0..table.n).rev().filter(pays_nothing) {
+        if clique.iter().all(|&u| kernel.is_edge(u, v)) {
             clique.push(v);
         }
     }
+
     let mut is_pinned = vec![false; table.n];
     for v in clique {
         is_pinned[v] = true;
@@ -85,15 +121,17 @@ fn pinned(table: &MoveTable) -> Vec<bool> {
 
 impl Worm {
     pub(crate) fn new(table: &MoveTable) -> Self {
+        // A fee starts at what a mean vertex pays.
         let fees = vec![2.0 * table.rigidity() as f64 / table.n as f64; table.n];
-        let gumbel =
-            Box::new(std::array::from_fn(|at| -(-((at as f64 + 0.5) / DRAWS as f64).ln()).ln()));
-        let capacity = table.instance.class_limit().map_or(0, |limit| limit.capacity as i64);
+        let gumbel = Box::new(std::array::from_fn(|at| -exponential(at, DRAWS).ln()));
+
+        let capacity = table.kernel.class_limit().map_or(0, |limit| limit.capacity as i64);
         let class = |color| {
             let members = table.class(color).to_vec();
-            let load: i64 = members.iter().map(|&v| size(table.instance, v)).sum();
+            let load: i64 = members.iter().map(|&v| size(table.kernel, v)).sum();
             Class { members, weight: table.class_weight(color), room: capacity - load }
         };
+
         Self {
             colors: table.colors().to_vec(),
             rigidity: table.rigidity(),
@@ -122,95 +160,129 @@ impl Worm {
         for &u in &class.members {
             self.paid[u] -= table.pair(v, u);
         }
-        class.weight -= table.instance.product().1[v];
-        class.room += size(table.instance, v);
+
+        class.weight -= table.kernel.product().1[v];
+        class.room += size(table.kernel, v);
         self.rigidity -= self.paid[v];
         self.floating.push(v);
     }
 
     /// Colors the vertex in hand.
-    fn settle(&mut self, instance: &Instance, v: usize, color: usize) {
+    fn settle(&mut self, kernel: &Kernel, v: usize, color: usize) {
         let class = &mut self.classes[color];
         self.paid[v] = 0;
         for &u in &class.members {
-            let penalty = self.excesses[u] + instance.unlisted_penalty(u, v);
+            let penalty = self.excesses[u] + kernel.unlisted_penalty(u, v);
             self.paid[u] += penalty;
             self.paid[v] += penalty;
         }
+
         class.members.push(v);
-        class.weight += instance.product().1[v];
-        class.room -= size(instance, v);
+        class.weight += kernel.product().1[v];
+        class.room -= size(kernel, v);
         self.rigidity += self.paid[v];
         self.colors[v] = color;
     }
 
-    fn take_in_hand(&mut self, instance: &Instance, v: usize) {
-        let (colors, standings, excesses) =
-            (&self.colors[..], &mut self.standings[..], &mut self.excesses[..]);
+    /// Works out the vertex's standings and excesses.
+    fn take_in_hand(&mut self, kernel: &Kernel, v: usize) {
+        let colors = &self.colors[..];
+        let standings = &mut self.standings[..];
+        let excesses = &mut self.excesses[..];
         standings.fill(Standing::default());
         excesses.fill(0);
-        for u in instance.neighbors(v) {
+
+        for u in kernel.neighbors(v) {
             let standing = &mut standings[colors[u]];
             standing.blockers += 1;
             standing.blocker = u as u32;
         }
-        let (factor, weights) = instance.product();
+
+        let (factor, weights) = kernel.product();
         let scale = factor * weights[v];
-        for (u, penalty) in instance.listed(v) {
+        for (u, penalty) in kernel.listed(v) {
             let excess = if scale == 0 { penalty } else { penalty - scale * weights[u] };
             excesses[u] = excess;
             standings[colors[u]].excess += excess;
         }
     }
 
-    /// One step of a heat bath: the least of the options' costs less Gumbel noise is a draw from
-    /// their Boltzmann distribution. Returns the work done. Only the table's penalties are read.
-    pub(crate) fn step(&mut self, table: &MoveTable, temperature: f64, rng: &mut Random) -> u64 {
-        let mut state = rng.next_u64();
-        let mut draw = |limit: usize| {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-            (((state >> 32) * limit as u64) >> 32) as usize
-        };
-        let mut work = 2 + table.k as u64 / 2;
+    /// One step of a heat bath. Returns the effort. Only the table's penalties are read.
+    pub(crate) fn step(&mut self, table: &MoveTable, temperature: f64, rng: &mut Random) -> Effort {
+        let mut dice = Dice { state: rng.next_u64(), temperature };
+        let mut spent = STEP_EFFORT + table.k as u64 / 2;
         if self.is_complete() {
             self.discount += temperature * FEE_RISE * STEPS_PER_COLORING / table.n as f64;
         }
-        for _ in 0..if self.is_complete() { table.k } else { LIFTS } {
-            let u = draw(table.n);
-            if self.colors[u] < table.k
-                && !self.is_pinned[u]
-                && self.fees[u] - self.discount - self.paid[u] as f64
-                    <= temperature * self.gumbel[draw(DRAWS)]
+
+        if let Some(u) = self.choose_lift(table, &mut dice) {
+            self.lift(table, u);
+            spent += table.reach(u) / ENTRIES_PER_MOVE;
+        }
+
+        let at = dice.below(self.floating.len());
+        let Some(&v) = self.floating.get(at) else { return spent };
+        self.take_in_hand(table.kernel, v);
+        self.fees[v] += temperature * FEE_RISE;
+        let Some(placement) = self.choose_placement(table.kernel, v, &mut dice, &mut spent) else {
+            return spent;
+        };
+
+        self.floating.swap_remove(at);
+        if let Some(u) = placement.pushed {
+            self.lift(table, u);
+            spent += table.reach(u) / ENTRIES_PER_MOVE;
+        }
+        self.settle(table.kernel, v, placement.color);
+        spent + table.reach(v) / ENTRIES_PER_MOVE
+    }
+
+    /// The first of a few random vertices that would rather pay its fee than its penalties.
+    #[inline(always)]
+    fn choose_lift(&self, table: &MoveTable, dice: &mut Dice) -> Option<usize> {
+        let tries = if self.is_complete() { table.k } else { LIFTS };
+        for _ in 0..tries {
+            let u = dice.below(table.n);
+            let may_float = self.colors[u] < table.k && !self.is_pinned[u];
+            if may_float
+                && self.fees[u] - self.discount - self.paid[u] as f64 <= dice.noise(&self.gumbel)
             {
-                self.lift(table, u);
-                work += table.reach(u) / 12;
-                break;
+                return Some(u);
             }
         }
-        let at = draw(self.floating.len());
-        let Some(&v) = self.floating.get(at) else { return work };
-        let instance = table.instance;
-        self.take_in_hand(instance, v);
-        self.fees[v] += temperature * FEE_RISE;
-        let mut best = (
-            self.fees[v] - self.discount - temperature * self.gumbel[draw(DRAWS)],
-            UNCOLORED,
-            None,
-        );
+        None
+    }
+
+    /// Where the vertex in hand goes, unless it floats on.
+    #[inline(always)]
+    fn choose_placement(
+        &self,
+        kernel: &Kernel,
+        v: usize,
+        dice: &mut Dice,
+        spent: &mut Effort,
+    ) -> Option<Placement> {
+        let mut best = None;
+        let mut least = self.fees[v] - self.discount - dice.noise(&self.gumbel);
         let mut consider = |cost: f64, color: usize, pushed: Option<usize>| {
-            let cost = cost - temperature * self.gumbel[draw(DRAWS)];
-            if cost < best.0 {
-                best = (cost, color, pushed);
+            let cost = cost - dice.noise(&self.gumbel);
+            if cost < least {
+                least = cost;
+                best = Some(Placement { color, pushed });
             }
         };
-        let (factor, weights) = instance.product();
-        let (scale, own_size) = (factor * weights[v], size(instance, v));
-        let is_limited = instance.class_limit().is_some();
+
+        let (factor, weights) = kernel.product();
+        let scale = factor * weights[v];
+        let own_size = size(kernel, v);
+        let is_limited = kernel.class_limit().is_some();
         for (color, (class, standing)) in self.classes.iter().zip(&self.standings).enumerate() {
             if standing.blockers > 1 {
                 continue;
             }
             let price = standing.excess + scale * class.weight;
+
+            // A neighbor in the class has to go. Without one, any member may, or none.
             let blocker = [standing.blocker as usize];
             let mut pushable = &blocker[..];
             if standing.blockers == 0 {
@@ -218,26 +290,17 @@ impl Worm {
                     consider(price as f64, color, None);
                 }
                 pushable = &class.members;
-                work += class.members.len() as u64 / 2;
+                *spent += class.members.len() as u64 / 2;
             }
+
             for &u in pushable {
-                if !self.is_pinned[u] && (!is_limited || own_size <= class.room + size(instance, u))
-                {
+                let makes_room = !is_limited || own_size <= class.room + size(kernel, u);
+                if makes_room && !self.is_pinned[u] {
                     let change = price - self.excesses[u] - scale * weights[u] - self.paid[u];
                     consider(change as f64 + self.fees[u] - self.discount, color, Some(u));
                 }
             }
         }
-        let (_, color, pushed) = best;
-        if color != UNCOLORED {
-            self.floating.swap_remove(at);
-            if let Some(u) = pushed {
-                self.lift(table, u);
-                work += table.reach(u) / 12;
-            }
-            self.settle(instance, v, color);
-            work += table.reach(v) / 12;
-        }
-        work
+        best
     }
 }

@@ -8,6 +8,7 @@ use robcol::formats::{
     Spelling,
 };
 use robcol::{Method, Settings, machine};
+use robcol_heuristics::{Field, Parameter};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -129,29 +130,18 @@ fn set_parameter(settings: &mut Settings, name: &str, value: &Value) -> PyResult
     fn read<T: DeserializeOwned>(name: &str, value: &Value) -> PyResult<T> {
         T::deserialize(value).map_err(|error| bad_input(format!("{name}: {error}")))
     }
-    let is_second = |words: [&'static str; 2]| {
-        named(name, &read::<String>(name, value)?, &[(words[0], false), (words[1], true)])
+    let Some(parameter) = Parameter::named(name) else {
+        return Err(pyo3::exceptions::PyTypeError::new_err(format!("there is no keyword {name}")));
     };
+
     let parameters = &mut settings.parameters;
-    match name {
-        "preset" => parameters.published = is_second(["tuned", "published"])?,
-        "decoder" => parameters.first_fit = is_second(["cheapest", "first-fit"])?,
-        "restarts" => parameters.restarts = read(name, value)?,
-        "iterations" => parameters.iterations = read(name, value)?,
-        "conflict_weight" => parameters.conflict_weight = read(name, value)?,
-        "cooling" => parameters.cooling = read(name, value)?,
-        "growth" => parameters.growth = read(name, value)?,
-        "tenure" => parameters.tenure = read(name, value)?,
-        "population" => parameters.population = read(name, value)?,
-        "reference_set" => parameters.reference_set = read(name, value)?,
-        "path_steps" => parameters.path_steps = read(name, value)?,
-        "crossover" => parameters.crossover = read(name, value)?,
-        "mutation" => parameters.mutation = read(name, value)?,
-        "discrepancies" => parameters.discrepancies = read(name, value)?,
-        _ => {
-            return Err(pyo3::exceptions::PyTypeError::new_err(format!(
-                "there is no keyword {name}"
-            )));
+    match parameter.field {
+        Field::Count(field) => *field(parameters) = read(name, value)?,
+        Field::Size(field) => *field(parameters) = read(name, value)?,
+        Field::Real(field) => *field(parameters) = read(name, value)?,
+        Field::Choice([first, second], field) => {
+            let word: String = read(name, value)?;
+            *field(parameters) = named(name, &word, &[(first, false), (second, true)])?;
         }
     }
     Ok(())

@@ -9,13 +9,17 @@ use robcol_exact::{
 };
 use robcol_model::{Formulation, LpBound, MipSettings, Model, ModelError};
 
+use crate::prepared::Prepared;
 use crate::search::has_room_for_model;
-use crate::view::View;
 use crate::watch::Watcher;
 use crate::{Error, Settings, solve};
 
 /// The search for the best coloring gets at most this long.
 const SEARCH_TIME: Duration = Duration::from_secs(3);
+/// Values are rounded to this many places past the unit,
+const EXTRA_PLACES: i32 = 4;
+/// which floats have room for up to this many units.
+const FINE_BELOW: f64 = 1e11;
 const OVER_MEMORY: &str = "the model needs more memory than the limit";
 
 /// A lower bound that can be computed on its own.
@@ -174,6 +178,7 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         exact_best_rigidity: best.exact_rigidity(),
         bounds,
     };
+
     // Preparing rules for the bounds can take a second, and there is no time left to use them.
     if stop.is_raised() && !instance.rules().is_empty() {
         return Ok(report_of(
@@ -181,9 +186,10 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         ));
     }
 
-    let instance = &*instance.rounded();
-    let view = View::new(instance)?;
-    let cause = view.simple_cause().map(|cause| cause.text);
+    let prepared = Prepared::new(instance)?;
+    let instance = &prepared.instance;
+    let cause = prepared.simple_cause().map(|cause| cause.text);
+
     // The compact models are the slowest, so they go last and get the time that the others leave.
     let mut order: Vec<_> = settings.bounds.iter().copied().enumerate().collect();
     order.sort_by_cached_key(|&(_, bound)| match bound {
@@ -192,91 +198,108 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         }
         _ => 0,
     });
+
     let mut reports = Vec::new();
     for (done, &(at, bound)) in order.iter().enumerate() {
         let limits = settings.share(&stop, order.len() - done);
         let watcher = Watcher::new(&limits);
         let limits = Settings { stop: watcher.stop.clone(), ..limits };
-        let coloring = best.coloring.as_ref();
-        let report = watcher.run(|| {
-            compute(&view, cause.as_deref(), bound, coloring, settings.root_cuts, &limits)
-        })?;
+        let best = best.coloring.as_ref();
+        let computation = Computation { prepared: &prepared, best, limits: &limits };
+        let report = match &cause {
+            Some(cause) => computation.report(bound, Ok(Computed::Unavailable(cause.clone()))),
+            None => watcher.run(|| computation.run(bound, settings.root_cuts))?,
+        };
         reports.push((at, report));
     }
     reports.sort_by_key(|&(at, _)| at);
     Ok(report_of(reports.into_iter().map(|(_, report)| report).collect()))
 }
 
-/// With a `cause` for which there is no coloring, there is no value.
-fn compute(
-    view: &View,
-    cause: Option<&str>,
-    bound: Bound,
-    best: Option<&Coloring>,
-    root_cuts: bool,
-    limits: &Settings,
-) -> BoundReport {
-    let stop = &limits.stop;
-    let started = Instant::now();
-    let (mut size, mut model) = (None, None);
-    let (instance, plain) = (view.whole, view.instance());
-    let of_whole = |computed| match computed {
-        Computed::Complete(value) => Computed::Complete(value + view.cost(0) as f64),
-        Computed::CutShort(value) => Computed::CutShort(value + view.cost(0) as f64),
-        unavailable => unavailable,
-    };
-    let computed = match bound {
-        _ if let Some(cause) = cause => Ok(Computed::Unavailable(cause.into())),
-        Bound::Balance => {
-            Ok(of_whole(Computed::unless_stopped(balance_bound(plain, stop) as f64, stop)))
-        }
-        Bound::Semidefinite => Ok(of_whole(semidefinite_bound(plain, stop))),
-        Bound::SemidefiniteCuts => Ok(of_whole(semidefinite_cuts_bound(plain, stop))),
-        Bound::Subgraphs => Ok(of_whole(subgraph_bound(plain, stop))),
-        Bound::Relaxation(Formulation::SetPartitioning) => {
-            let best = best.map(|best| view.lowered(best));
-            set_partitioning_bound(plain, best.as_ref(), stop).map(|(computed, generated)| {
-                size = generated;
-                of_whole(computed)
-            })
-        }
-        Bound::Relaxation(_) if stop.is_raised() => Err(ModelError::Stopped),
-        Bound::Relaxation(formulation)
-            if has_room_for_model(instance, formulation, limits) == Ok(false) =>
-        {
+/// What one bound is computed from.
+struct Computation<'a> {
+    prepared: &'a Prepared,
+    best: Option<&'a Coloring>,
+    limits: &'a Settings,
+}
+
+impl Computation<'_> {
+    fn run(&self, bound: Bound, root_cuts: bool) -> BoundReport {
+        let started = Instant::now();
+        let kernel = self.prepared.kernel();
+        let stop = &self.limits.stop;
+
+        let mut size = None;
+        let of_kernel = match bound {
+            Bound::Balance => {
+                Ok(Computed::unless_stopped(balance_bound(kernel, stop) as f64, stop))
+            }
+            Bound::Semidefinite => Ok(semidefinite_bound(kernel, stop)),
+            Bound::SemidefiniteCuts => Ok(semidefinite_cuts_bound(kernel, stop)),
+            Bound::Subgraphs => Ok(subgraph_bound(kernel, stop)),
+            Bound::Relaxation(Formulation::SetPartitioning) => {
+                let best = self.best.map(|best| self.prepared.mapping.down(best));
+                set_partitioning_bound(kernel, best.as_ref(), stop).map(|(computed, generated)| {
+                    size = generated;
+                    computed
+                })
+            }
+            Bound::Relaxation(formulation) => return self.run_model(formulation, root_cuts),
+        };
+
+        let paid = self.prepared.mapping.paid() as f64;
+        let report = self.report(bound, of_kernel.map(|computed| computed.plus(paid)));
+        BoundReport { size, seconds: started.elapsed().as_secs_f64(), ..report }
+    }
+
+    /// The bound of a compact model, which has rows of its own for the rules.
+    fn run_model(&self, formulation: Formulation, root_cuts: bool) -> BoundReport {
+        let started = Instant::now();
+        let instance = &self.prepared.instance;
+        let stop = &self.limits.stop;
+
+        let mut model = None;
+        let computed = if stop.is_raised() {
+            Err(ModelError::Stopped)
+        } else if has_room_for_model(instance, formulation, self.limits) == Ok(false) {
             Ok(Computed::Unavailable(OVER_MEMORY.into()))
+        } else {
+            let built = formulation.build(instance, stop);
+            built.and_then(|built| relaxation(model.insert(built), self.best.is_some(), stop))
+        };
+        let mut report = self.report(Bound::Relaxation(formulation), computed);
+        report.seconds = started.elapsed().as_secs_f64();
+        report.size = model.as_ref().map(Model::size);
+
+        if root_cuts
+            && let Some(model) = &model
+            && let Some(cut) = after_root_cuts(instance, model, self.best, stop)
+        {
+            report.after_root_cuts = report.value.map(|value| cut.max(value));
+            report.cut_short |= stop.is_raised();
         }
-        Bound::Relaxation(formulation) => formulation.build(instance, stop).and_then(|built| {
-            size = Some(built.size());
-            relaxation(model.insert(built), best.is_some(), stop)
-        }),
-    };
-    let seconds = started.elapsed().as_secs_f64();
-    let (value, cut_short, reason) = match computed {
-        Ok(Computed::Complete(value)) => (Some(value), false, None),
-        Ok(Computed::CutShort(value)) => (Some(value), true, None),
-        Ok(Computed::Unavailable(reason)) => (None, false, Some(reason)),
-        Err(ModelError::Stopped) if stop.reason() == Some(StopReason::MemoryLimit) => {
-            (None, true, Some(OVER_MEMORY.into()))
+        report
+    }
+
+    /// With no size and no time.
+    fn report(&self, bound: Bound, computed: Result<Computed, ModelError>) -> BoundReport {
+        let is_over_memory = self.limits.stop.reason() == Some(StopReason::MemoryLimit);
+        let (value, cut_short, reason) = match computed {
+            Ok(Computed::Complete(value)) => (Some(value), false, None),
+            Ok(Computed::CutShort(value)) => (Some(value), true, None),
+            Ok(Computed::Unavailable(reason)) => (None, false, Some(reason)),
+            Err(ModelError::Stopped) if is_over_memory => (None, true, Some(OVER_MEMORY.into())),
+            Err(error) => (None, error == ModelError::Stopped, Some(error.to_string())),
+        };
+
+        let is_semidefinite = matches!(bound, Bound::Semidefinite | Bound::SemidefiniteCuts);
+        BoundReport {
+            value: value.map(|value| in_user_units(&self.prepared.instance, value)),
+            reason,
+            cut_short,
+            omits_capacity: is_semidefinite && self.prepared.kernel().class_limit().is_some(),
+            ..BoundReport::not_begun(bound)
         }
-        Err(error) => (None, error == ModelError::Stopped, Some(error.to_string())),
-    };
-    let value = value.map(|value| in_user_units(instance, value));
-    let cut = match &model {
-        Some(model) if root_cuts => after_root_cuts(instance, model, best, stop),
-        _ => None,
-    };
-    let after_root_cuts = cut.zip(value).map(|(cut, value)| cut.max(value));
-    BoundReport {
-        bound,
-        value,
-        reason,
-        cut_short: cut_short || cut.is_some() && stop.is_raised(),
-        omits_capacity: plain.class_limit().is_some()
-            && matches!(bound, Bound::Semidefinite | Bound::SemidefiniteCuts),
-        size,
-        after_root_cuts,
-        seconds,
     }
 }
 
@@ -310,11 +333,12 @@ fn after_root_cuts(
     Some(instance.unit().to_f64(incumbent.bound()))
 }
 
-/// Rounds to four places past the unit. Rigidities are whole units, so that cannot pass one; where
+/// Rounds to a few places past the unit. Rigidities are whole units, so that cannot pass one; where
 /// floats are too coarse for it, the value is lowered instead.
 fn in_user_units(instance: &Instance, units: f64) -> f64 {
-    if units < 1e11 {
-        instance.unit().decimal((units * 1e4).round() as Cost).shifted(-4).to_f64()
+    if units < FINE_BELOW {
+        let fine = (units * 10f64.powi(EXTRA_PLACES)).round() as Cost;
+        instance.unit().decimal(fine).shifted(-EXTRA_PLACES).to_f64()
     } else {
         instance.unit().to_f64((units * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost)
     }

@@ -6,14 +6,17 @@ use petgraph::algo::ford_fulkerson;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use robcol_check::{Part, Rule};
-use robcol_core::{Instance, Plain};
+use robcol_core::ClassLimit;
+use robcol_exact::NO_COLORING;
+
+use crate::prepared::Prepared;
 
 /// A message names this many vertices or colors at most.
 const MAX_NAMED: usize = 8;
 /// A flow through a larger network takes too long for a first look.
 const MAX_ARCS: usize = 20_000;
 /// So does one whose arcs times its demands are more than this: each demand takes a search of the network.
-const MAX_FLOW_WORK: usize = 20_000_000;
+const MAX_FLOW_STEPS: usize = 20_000_000;
 
 pub(crate) struct Cause {
     pub(crate) text: String,
@@ -21,23 +24,27 @@ pub(crate) struct Cause {
     pub(crate) parts: Vec<Part>,
 }
 
-/// An instance with rules, and its plain form.
-#[derive(Clone, Copy)]
-pub(crate) struct Causes<'a> {
-    pub(crate) given: &'a Instance,
-    pub(crate) plain: &'a Plain,
+impl Cause {
+    fn new(text: String, vertices: Vec<usize>, rule: Rule) -> Self {
+        Self { text, parts: vec![Part { vertices, bound: NO_COLORING, rule }] }
+    }
 }
 
-impl Causes<'_> {
+impl Prepared {
     /// A cause that takes no search to find. If there is none, each vertex of the plain form fits in a class.
-    pub(crate) fn find(self) -> Option<Cause> {
+    pub(crate) fn simple_cause(&self) -> Option<Cause> {
+        if self.instance.rules().is_empty() {
+            return None;
+        }
         self.clash().or_else(|| self.homeless_group()).or_else(|| self.too_little_room())
     }
 
-    fn clash(self) -> Option<Cause> {
-        let (u, v) = self.plain.clash?;
-        let group = self.plain.groups.iter().find(|members| members.contains(&u))?;
-        let (all, ends) = (self.vertices(group), self.vertices(&[u, v]));
+    /// An edge within a group.
+    fn clash(&self) -> Option<Cause> {
+        let (u, v) = self.mapping.clash(&self.instance)?;
+        let group = self.mapping.groups().iter().find(|members| members.contains(&u))?;
+        let all = self.vertices(group);
+        let ends = self.vertices(&[u, v]);
         let text = match group.len() {
             2 => format!("{all} must be together, but they clash"),
             _ => format!("{all} must be together, but {ends} clash"),
@@ -46,108 +53,124 @@ impl Causes<'_> {
     }
 
     /// A group that no color can take even alone.
-    fn homeless_group(self) -> Option<Cause> {
-        let (rules, anchors) = (self.given.rules(), self.plain.anchors());
-        let limit = self.plain.instance.class_limit();
+    fn homeless_group(&self) -> Option<Cause> {
+        let anchors = self.mapping.anchors();
+        let limit = self.kernel().class_limit();
         let is_too_large = |group: usize| limit.is_some_and(|own| own.sizes[group] > own.capacity);
         let is_barred = |group: usize| {
             !anchors.is_empty() && self.barring_anchors(group).count() == anchors.len()
         };
         let group = (0..anchors.start).find(|&group| is_too_large(group) || is_barred(group))?;
-        let part = match is_too_large(group) {
-            true => Part { vertices: vec![group], bound: 1, rule: Rule::Overfull },
-            false => Part {
-                vertices: [group].into_iter().chain(anchors).collect(),
-                bound: 1,
-                rule: Rule::Clique,
-            },
-        };
-        let members = &self.plain.groups[group];
-        let (names, load) = (self.vertices(members), rules.load(members));
-        let colors = 0..if rules.tells_colors_apart() { self.given.colors() } else { 1 };
+
+        let text = self.why_homeless(&self.mapping.groups()[group]);
+        Some(if is_too_large(group) {
+            Cause::new(text, vec![group], Rule::Overfull)
+        } else {
+            Cause::new(text, [group].into_iter().chain(anchors).collect(), Rule::Clique)
+        })
+    }
+
+    fn why_homeless(&self, members: &[usize]) -> String {
+        let rules = self.instance.rules();
+        let names = self.vertices(members);
+        let load = rules.load(members);
+
+        let colors = 0..if rules.tells_colors_apart() { self.instance.colors() } else { 1 };
         let allowed = colors.filter(|&color| members.iter().all(|&v| rules.allows(v, color)));
-        let text = match (allowed.filter_map(|color| rules.capacity_of(color)).max(), members.len())
-        {
+        let most = allowed.filter_map(|color| rules.capacity_of(color)).max();
+        match (most, members.len()) {
             (None, 1) => format!("none of the k colors is allowed for {names}"),
             (None, _) => format!("{names} must be together, but no color is allowed for them all"),
-            (Some(most), 1) => {
-                format!(
-                    "{names} has size {load}, but no color that it may have holds more than {most}"
-                )
-            }
+            (Some(most), 1) => format!(
+                "{names} has size {load}, but no color that it may have holds more than {most}"
+            ),
             (Some(most), _) => format!(
                 "{names} must be together, and have size {load} in all, but no color that they may have holds more than {most}"
             ),
-        };
-        Some(Cause { text, parts: vec![part] })
+        }
     }
 
     /// Groups that are together larger than the colors that they may have.
-    fn too_little_room(self) -> Option<Cause> {
-        let (rules, k) = (self.given.rules(), self.given.colors());
-        let limit = self.plain.instance.class_limit()?;
-        let all: Vec<_> = (0..self.plain.instance.vertex_count()).collect();
-        let anchors = self.plain.anchors();
-        let overfull = |vertices| vec![Part { vertices, bound: 1, rule: Rule::Overfull }];
-        if limit.load(&all) > limit.capacity.saturating_mul(k as u64) {
-            let needed = limit.load(&all[..anchors.start]);
-            let room = limit.capacity * k as u64 - limit.load(&all[anchors]);
-            let colors = if k == 1 { "one color holds".into() } else { format!("{k} colors hold") };
-            let text = format!("the sizes add up to {needed}, but the {colors} only {room}");
-            return Some(Cause { text, parts: overfull(all) });
+    fn too_little_room(&self) -> Option<Cause> {
+        let limit = self.kernel().class_limit()?;
+        self.too_little_room_in_all(limit).or_else(|| self.too_little_room_in_some(limit))
+    }
+
+    fn too_little_room_in_all(&self, limit: ClassLimit) -> Option<Cause> {
+        let k = self.instance.colors();
+        let all: Vec<_> = (0..self.kernel().vertex_count()).collect();
+        if limit.load(&all) <= limit.capacity.saturating_mul(k as u64) {
+            return None;
         }
+
+        let anchors = self.mapping.anchors();
+        let needed = limit.load(&all[..anchors.start]);
+        let room = limit.capacity * k as u64 - limit.load(&all[anchors]);
+        let colors = if k == 1 { "one color holds".into() } else { format!("{k} colors hold") };
+        let text = format!("the sizes add up to {needed}, but the {colors} only {room}");
+        Some(Cause::new(text, all, Rule::Overfull))
+    }
+
+    fn too_little_room_in_some(&self, limit: ClassLimit) -> Option<Cause> {
+        let anchors = self.mapping.anchors();
         if anchors.is_empty() {
             return None;
         }
-        let rooms: Vec<_> =
-            anchors.clone().map(|anchor| limit.capacity - limit.sizes[anchor]).collect();
+
+        // Groups by the colors that they may have. One that may go anywhere is only part of the total, which fits.
         let mut kinds = BTreeMap::<Vec<usize>, Vec<usize>>::new();
-        // One that may go anywhere is only part of the total, which fits.
-        for group in
-            (0..anchors.start).filter(|&group| self.barring_anchors(group).next().is_some())
-        {
-            kinds.entry(self.open_colors(group)).or_default().push(group);
+        for group in 0..anchors.start {
+            if self.barring_anchors(group).next().is_some() {
+                kinds.entry(self.open_colors(group)).or_default().push(group);
+            }
         }
         let demands: Vec<_> =
             kinds.iter().map(|(colors, own)| (&colors[..], limit.load(own))).collect();
+        let rooms: Vec<_> =
+            anchors.clone().map(|anchor| limit.capacity - limit.sizes[anchor]).collect();
         let colors = crowded_colors(&demands, &rooms)?;
-        let is_inside = |own: &Vec<usize>| own.iter().all(|color| colors.contains(color));
-        let mut groups: Vec<_> = kinds
-            .iter()
-            .filter(|kind| is_inside(kind.0))
-            .flat_map(|kind| kind.1)
-            .copied()
-            .collect();
+
+        let mut groups = Vec::new();
+        for (open, own) in &kinds {
+            if open.iter().all(|color| colors.contains(color)) {
+                groups.extend_from_slice(own);
+            }
+        }
         groups.sort_unstable();
+
         let members: Vec<_> =
-            groups.iter().flat_map(|&group| &self.plain.groups[group]).copied().collect();
+            groups.iter().flat_map(|&group| &self.mapping.groups()[group]).copied().collect();
         let text = format!(
             "{} have size {} in all, but can go only to {}, with room for {}",
             self.vertices(&members),
-            rules.load(&members),
+            self.instance.rules().load(&members),
             self.colors(&colors),
             colors.iter().map(|&color| rooms[color]).sum::<u64>(),
         );
         groups.extend(anchors);
-        Some(Cause { text, parts: overfull(groups) })
+        Some(Cause::new(text, groups, Rule::Overfull))
     }
 
     /// A clique of more than k vertices of the plain form, in words.
-    pub(crate) fn of_clique(self, clique: &[usize]) -> String {
-        let anchors = self.plain.anchors();
+    pub(crate) fn clique_in_words(&self, clique: &[usize]) -> String {
+        let anchors = self.mapping.anchors();
         let group = |&group: &usize| {
-            let members = self.plain.groups.get(group)?;
-            let first = self.given.label(members[0]);
+            let members = self.mapping.groups()[..anchors.start].get(group)?;
+            let first = self.instance.label(members[0]);
             Some(match &members[1..] {
                 [] => first.into_owned(),
                 others => format!("{first} (together with {})", self.vertices(others)),
             })
         };
         let groups = in_words(clique.iter().filter_map(group).collect());
+
         let left: Vec<_> =
             (0..anchors.len()).filter(|at| !clique.contains(&(anchors.start + at))).collect();
         if left.len() == anchors.len() {
-            format!("no two of {groups} can share a color, and k is only {}", self.given.colors())
+            format!(
+                "no two of {groups} can share a color, and k is only {}",
+                self.instance.colors()
+            )
         } else {
             format!(
                 "no two of {groups} can share a color, but between them they have only {}",
@@ -157,9 +180,9 @@ impl Causes<'_> {
     }
 
     /// The colors whose anchors have no edge to the group.
-    fn open_colors(self, group: usize) -> Vec<usize> {
+    fn open_colors(&self, group: usize) -> Vec<usize> {
         let mut barred = self.barring_anchors(group).peekable();
-        let anchors = self.plain.anchors().enumerate();
+        let anchors = self.mapping.anchors().enumerate();
         anchors
             .filter(|(_, anchor)| barred.next_if_eq(anchor).is_none())
             .map(|(color, _)| color)
@@ -167,17 +190,17 @@ impl Causes<'_> {
     }
 
     /// The anchors that have an edge to the group, in order.
-    fn barring_anchors(self, group: usize) -> impl Iterator<Item = usize> {
-        let first = self.plain.anchors().start;
-        self.plain.instance.neighbors(group).skip_while(move |&other| other < first)
+    fn barring_anchors(&self, group: usize) -> impl Iterator<Item = usize> {
+        let first = self.mapping.anchors().start;
+        self.kernel().neighbors(group).skip_while(move |&other| other < first)
     }
 
-    fn vertices(self, vertices: &[usize]) -> String {
-        in_words(vertices.iter().map(|&v| self.given.label(v).into_owned()).collect())
+    fn vertices(&self, vertices: &[usize]) -> String {
+        in_words(vertices.iter().map(|&v| self.instance.label(v).into_owned()).collect())
     }
 
-    fn colors(self, colors: &[usize]) -> String {
-        let rules = self.given.rules();
+    fn colors(&self, colors: &[usize]) -> String {
+        let rules = self.instance.rules();
         let labels =
             in_words(colors.iter().map(|&color| rules.color_label(color).into_owned()).collect());
         match (rules.color_names.is_empty(), colors.len()) {
@@ -204,13 +227,16 @@ fn in_words(mut names: Vec<String>) -> String {
 /// a load. If a greatest flow leaves one unmet, they are the colors that it could still be shifted to.
 fn crowded_colors(demands: &[(&[usize], u64)], rooms: &[u64]) -> Option<Vec<usize>> {
     let arcs: usize = demands.iter().map(|(colors, _)| colors.len()).sum();
-    if arcs > MAX_ARCS || arcs * demands.len() > MAX_FLOW_WORK {
+    if arcs > MAX_ARCS || arcs * demands.len() > MAX_FLOW_STEPS {
         return None;
     }
+
+    // From a source to each demand, on to its colors, and from each color to a sink.
     let total: u64 = demands.iter().map(|&(_, load)| load).sum();
     let mut network = DiGraph::<(), u64>::new();
     let colors: Vec<_> = rooms.iter().map(|_| network.add_node(())).collect();
-    let (source, sink) = (network.add_node(()), network.add_node(()));
+    let source = network.add_node(());
+    let sink = network.add_node(());
     for (&color, &room) in colors.iter().zip(rooms) {
         network.add_edge(color, sink, room);
     }
@@ -221,10 +247,13 @@ fn crowded_colors(demands: &[(&[usize], u64)], rooms: &[u64]) -> Option<Vec<usiz
             network.add_edge(demand, colors[color], total + 1);
         }
     }
+
     let (met, flows) = ford_fulkerson(&network, source, sink);
     if met == total {
         return None;
     }
+
+    // The source's side of a least cut.
     let mut is_reached = vec![false; network.node_count()];
     let mut pending = vec![source];
     while let Some(node) = pending.pop() {

@@ -30,12 +30,15 @@ pub fn cluster(
     let start = settings.start.clone().filter(fits);
     let mut coloring = start.unwrap_or_else(|| Coloring::new(vec![0; n]));
     let settings = settings.limits().with_clock_started();
+
     let thresholds = distances.thresholds();
     let position = |coloring: &Coloring| {
         let diameter = distances.diameter(coloring.colors());
         thresholds.partition_point(|&threshold| threshold < diameter)
     };
-    let (mut low, mut high) = (0, position(&coloring));
+
+    let mut low = 0;
+    let mut high = position(&coloring);
     while low < high {
         let middle = (low + high) / 2;
         let outcome =

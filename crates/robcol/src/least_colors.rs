@@ -2,10 +2,12 @@
 //! tried from above, since every coloring that is found is progress, and only the last one needs a proof.
 
 use robcol_check::{Part, Rule, TooFew};
+use robcol_core::search::Kernel;
 use robcol_core::{Coloring, Instance, Status, Stop};
+use robcol_exact::NO_COLORING;
 use robcol_heuristics::greedy_clique;
 
-use crate::view::View;
+use crate::prepared::Prepared;
 use crate::{Error, Settings, certify, solve};
 
 /// Why k cannot vary.
@@ -38,23 +40,25 @@ pub fn least_colors(
     if instance.rules().tells_colors_apart() {
         return Err(Error::Input(format!("{COLORS_ARE_FIXED}, so there is no least k to find")));
     }
+
     let given = instance.without_penalties().with_colors(instance.vertex_count());
-    let view = View::new(&given)?;
-    if let Some(cause) = view.simple_cause() {
+    let prepared = Prepared::new(&given)?;
+    if let Some(cause) = prepared.simple_cause() {
         return Err(Error::Input(format!("no k has a coloring, since {}", cause.text)));
     }
     if let Some(start) = &settings.start {
         given.rigidity(start).map_err(Error::Start)?;
     }
+
     let whole = settings.stop.after(settings.time_limit);
-    let mut least = first_range(&view, settings.start.as_ref(), with_proof, &whole);
+    let mut least = first_range(&prepared, settings.start.as_ref(), with_proof, &whole);
     let from_above = whole.after(whole.remaining().map(|left| left / 3 * 2));
     for (stop, is_from_above) in [(from_above, true), (whole, false)] {
         let settings = Settings { stop, time_limit: None, ..settings.limits() };
         while least.lower < least.upper && !settings.stop.is_raised() {
             progress(&least);
             let colors = if is_from_above { least.upper - 1 } else { least.lower };
-            if !least.narrow(&view, colors, &settings, with_proof)? {
+            if !least.narrow(&prepared, colors, &settings, with_proof)? {
                 break;
             }
         }
@@ -71,12 +75,12 @@ impl LeastColors {
     /// Tells whether this number of colors was settled, either way.
     fn narrow(
         &mut self,
-        view: &View,
+        prepared: &Prepared,
         colors: usize,
         settings: &Settings,
         with_proof: bool,
     ) -> Result<bool, Error> {
-        let graph = &view.instance().clone().with_colors(colors);
+        let graph = &prepared.instance.clone().with_colors(colors);
         let (outcome, parts) = if with_proof {
             certify(graph, settings, |_| {}).map(|(outcome, proof)| (outcome, Some(proof.parts)))?
         } else {
@@ -85,8 +89,8 @@ impl LeastColors {
         match outcome.coloring {
             Some(coloring) => {
                 // Class by class, greed needs no more colors, and often fewer.
-                let order = coloring.classes().into_iter().rev().flatten();
-                self.coloring = view.lifted(greedy_coloring(graph, order));
+                let order = prepared.mapping.down(&coloring).classes().into_iter().rev().flatten();
+                self.coloring = prepared.mapping.up(&greedy_coloring(prepared.kernel(), order));
                 self.upper = self.coloring.class_count();
             }
             None if outcome.status == Status::Infeasible => {
@@ -101,42 +105,44 @@ impl LeastColors {
 
 /// A greedy clique, and a greedy coloring or the start.
 fn first_range(
-    view: &View,
+    prepared: &Prepared,
     start: Option<&Coloring>,
     with_proof: bool,
     stop: &Stop,
 ) -> LeastColors {
-    let graph = view.instance();
-    let mut coloring = view.lifted(greedy_coloring(graph, by_degree(graph)));
+    let graph = prepared.kernel();
+    let mut coloring = prepared.mapping.up(&greedy_coloring(graph, by_degree(graph)));
     if let Some(start) = start.filter(|start| start.class_count() <= coloring.class_count()) {
         coloring = start.clone();
     }
+
     let vertices = greedy_clique(graph, stop);
     let lower = vertices.len();
-    let parts = vec![Part { vertices, bound: 1, rule: Rule::Clique }];
+    let parts = vec![Part { vertices, bound: NO_COLORING, rule: Rule::Clique }];
     let too_few = (with_proof && lower > 1).then_some(TooFew { colors: lower - 1, parts });
     LeastColors { lower, upper: coloring.class_count(), coloring, too_few }
 }
 
-fn by_degree(graph: &Instance) -> Vec<usize> {
+fn by_degree(graph: &Kernel) -> Vec<usize> {
     let mut vertices: Vec<_> = (0..graph.vertex_count()).collect();
     vertices.sort_by_key(|&v| std::cmp::Reverse(graph.neighbors(v).len()));
     vertices
 }
 
 /// Gives each vertex in turn the first color that no neighbor has, and that has room.
-fn greedy_coloring(graph: &Instance, order: impl IntoIterator<Item = usize>) -> Coloring {
+fn greedy_coloring(graph: &Kernel, order: impl IntoIterator<Item = usize>) -> Coloring {
     let n = graph.vertex_count();
     // Color n stands for none yet.
     let mut colors = vec![n; n];
     let mut blocked_for = vec![n; n + 1];
     let mut loads = vec![0; n + 1];
     let limit = graph.class_limit();
+
     for v in order {
         for u in graph.neighbors(v) {
             blocked_for[colors[u]] = v;
         }
-        let size = graph.rules().size(v);
+        let size = limit.map_or(0, |limit| limit.sizes[v]);
         let is_full =
             |color: usize| limit.is_some_and(|limit| loads[color] + size > limit.capacity);
         colors[v] = (0..n).take_while(|&color| blocked_for[color] == v || is_full(color)).count();

@@ -44,6 +44,7 @@ mod least_colors;
 pub mod machine;
 mod paid_pairs;
 pub mod parts;
+mod prepared;
 mod problem;
 mod search;
 mod settings;
@@ -53,7 +54,7 @@ mod source;
 mod sweep;
 mod ties;
 mod verify;
-mod view;
+
 mod watch;
 
 pub use bounds::{Bound, BoundReport, BoundSettings, BoundsReport, bounds};

@@ -4,6 +4,9 @@ use std::cmp::Reverse;
 
 use robcol_core::{Coloring, Decimal, Instance};
 
+/// Pairs are sorted and cut back once they are this many times the limit.
+const SORTING_SLACK: usize = 4;
+
 /// Two vertices of one color, and what that costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -52,18 +55,22 @@ pub fn paid_pairs(instance: &Instance, coloring: &Coloring, limit: usize) -> Pai
         class.sort_by_key(|&v| Reverse(weights[v]));
         let weighty = class.iter().filter(|&&v| !factor.is_zero() && weights[v] > 0).count();
         paid.count += weighty * weighty.saturating_sub(1) / 2;
+
         for (at, &u) in class.iter().enumerate() {
             let listed = instance.exact_listed(u);
             let is_unlisted = |v: &&usize| listed.binary_search_by_key(*v, |own| own.0).is_err();
             for &v in class[..at.min(weighty)].iter().filter(is_unlisted).take(limit) {
                 paid.push(u, v, instance.exact_unlisted_penalty(u, v));
             }
+
+            // A listed pair takes the place of the product that was counted for it.
             for &(v, penalty) in listed.iter().filter(|&&(v, _)| v < u && colors[v] == colors[u]) {
                 paid.count += usize::from(!penalty.is_zero());
                 paid.count -= usize::from(!instance.exact_unlisted_penalty(u, v).is_zero());
                 paid.push(u, v, penalty);
             }
-            if paid.pairs.len() / 4 > limit {
+
+            if paid.pairs.len() / SORTING_SLACK > limit {
                 paid.keep_most_expensive(limit);
             }
         }

@@ -3,8 +3,8 @@
 use robcol_core::{Coloring, ColoringError, Decimal, Instance, Outcome};
 use robcol_formats::Distances;
 
+use crate::prepared::Prepared;
 use crate::ties;
-use crate::view::View;
 use crate::{Clustering, Error, LeastColors, Origin, Settings, Snapshot, Solution, solve};
 
 /// An instance that is ready to solve, and how it came about.
@@ -91,7 +91,7 @@ impl Problem {
 
     /// Why its rules leave no coloring, in words, if that takes no search to see.
     pub fn cause_of_no_coloring(&self) -> Result<Option<String>, Error> {
-        Ok(View::new(&self.instance)?.simple_cause().map(|cause| cause.text))
+        Ok(Prepared::new(&self.instance)?.simple_cause().map(|cause| cause.text))
     }
 
     /// Solves it, from any coloring that the search for k or the threshold found. If `certify` is set,
@@ -110,6 +110,7 @@ impl Problem {
             solution.outcome =
                 ties::settle(solution.outcome, &self.instance, distances, &settings)?;
         }
+
         solution.outcome.seconds += self.search_seconds;
         if let (Some(certificate), Some(least)) = (&mut solution.certificate, &self.least_colors) {
             certificate.too_few.clone_from(&least.too_few);

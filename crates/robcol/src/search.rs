@@ -2,16 +2,15 @@
 
 use std::time::Instant;
 
-use robcol_check::{Certificate, Claim};
-use robcol_core::{
-    Coloring, Cost, Incumbent, Instance, Outcome, Progress, Status, Stop, StopReason,
-};
-use robcol_exact::{Options, Reduction, Search, Selection, balance_bound};
+use robcol_check::Claim;
+use robcol_core::search::{Effort, Incumbent, Kernel};
+use robcol_core::{Coloring, Cost, Instance, Outcome, Progress, Status, Stop, StopReason};
+use robcol_exact::{Budget, Options, Reduction, Search, Selection, balance_bound};
 use robcol_heuristics::{Heuristic, LocalSearch};
 use robcol_model::{Formulation, MipRun, MipSettings, ModelError};
 
 use crate::cause::Cause;
-use crate::view::View;
+use crate::prepared::Prepared;
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings, Snapshot, Solution};
 
@@ -20,8 +19,7 @@ const BYTES_PER_NONZERO: u64 = 300;
 /// HiGHS is slow beside annealing, so its warm start gets this many times the quick effort.
 const MODEL_WARM_START: u64 = 8;
 
-/// What the searches of one solve share. Each is on the instance, or on a form of it whose bounds
-/// hold for it.
+/// What the searches of one solve share. Each is on the instance as it was [prepared](Prepared) in some way.
 pub(crate) struct Searcher<'a> {
     given: &'a Instance,
     settings: &'a Settings,
@@ -31,6 +29,13 @@ pub(crate) struct Searcher<'a> {
     started: Instant,
     /// In the unit of the given instance.
     pub(crate) history: Vec<Progress>,
+}
+
+/// How a running search stands, in the costs and colorings of the prepared instance.
+struct Standing<'a> {
+    rigidity: &'a dyn Fn() -> Option<Cost>,
+    bound: &'a dyn Fn() -> Cost,
+    coloring: &'a dyn Fn() -> Option<Coloring>,
 }
 
 impl<'a> Searcher<'a> {
@@ -55,24 +60,26 @@ impl<'a> Searcher<'a> {
 
     pub(crate) fn search(
         &mut self,
-        instance: &Instance,
+        prepared: &Prepared,
         start: Option<&Coloring>,
     ) -> Result<Solution, Error> {
-        let view = &View::new(instance)?;
-        if let Some(Cause { text, parts }) = view.simple_cause() {
-            let mut outcome = checked_outcome(instance, start.cloned(), None, false)?;
+        if let Some(Cause { text, parts }) = prepared.simple_cause() {
+            let mut outcome =
+                checked_outcome(&prepared.instance, start.cloned(), Claim::Infeasible)?;
             outcome.bound_from.push("rules");
             outcome.cause = Some(text);
-            let certificate =
-                self.certify.then(|| Certificate::new(instance, Claim::Infeasible, parts));
+            let certificate = self.certify.then(|| prepared.certificate(Claim::Infeasible, parts));
             return Ok(Solution { outcome, certificate });
         }
+
         let outcome = match self.settings.method {
-            Method::Auto => return self.exact(view, start, Selection::All),
-            Method::BranchAndPrice => return self.exact(view, start, Selection::BranchAndPrice),
-            Method::Semidefinite => return self.exact(view, start, Selection::Semidefinite),
-            Method::Model(formulation) => self.model(view, start, formulation)?,
-            Method::Heuristic(heuristic) => self.heuristic(view, start, heuristic)?,
+            Method::Auto => return self.exact(prepared, start, Selection::All),
+            Method::BranchAndPrice => {
+                return self.exact(prepared, start, Selection::BranchAndPrice);
+            }
+            Method::Semidefinite => return self.exact(prepared, start, Selection::Semidefinite),
+            Method::Model(formulation) => self.model(prepared, start, formulation)?,
+            Method::Heuristic(heuristic) => self.heuristic(prepared, start, heuristic)?,
         };
         Ok(Solution { outcome, certificate: None })
     }
@@ -80,28 +87,31 @@ impl<'a> Searcher<'a> {
     /// What a short anneal finds.
     pub(crate) fn quick_coloring(
         &mut self,
-        instance: &Instance,
+        prepared: &Prepared,
     ) -> Result<Option<Coloring>, Error> {
-        let view = View::new(instance)?;
-        if view.simple_cause().is_some() || !self.has_room_to_anneal(view.instance()) {
+        if prepared.simple_cause().is_some() || !self.has_room_to_anneal(prepared.kernel()) {
             return Ok(None);
         }
-        Ok(self.anneal(&view, 1)?.0)
+        Ok(self.anneal(prepared, 1)?.0)
     }
 
     /// What `length` times the quick effort finds, and the moves.
-    fn anneal(&mut self, view: &View, length: u64) -> Result<(Option<Coloring>, u64), Error> {
-        let incumbent = self.incumbent(view, None);
+    fn anneal(
+        &mut self,
+        prepared: &Prepared,
+        length: u64,
+    ) -> Result<(Option<Coloring>, Effort), Error> {
+        let incumbent = self.incumbent(prepared, None);
         let mut search = LocalSearch::new(self.settings.seed);
-        let effort = length * LocalSearch::quick_effort(view.instance());
+        let effort = length * LocalSearch::quick_effort(prepared.kernel());
         let moves =
-            self.watch_incumbent(view, &incumbent, || search.improve(&incumbent, effort))?;
-        Ok((incumbent.coloring().map(|found| view.lifted(found)), moves))
+            self.watch_incumbent(prepared, &incumbent, || search.improve(&incumbent, effort))?;
+        Ok((prepared.coloring(&incumbent), moves))
     }
 
     fn exact(
         &mut self,
-        view: &View,
+        prepared: &Prepared,
         start: Option<&Coloring>,
         selection: Selection,
     ) -> Result<Solution, Error> {
@@ -109,64 +119,83 @@ impl<'a> Searcher<'a> {
         let mut options = Options::default();
         options.threads = settings.thread_count();
         options.seed = settings.seed;
-        options.memory = settings.memory_limit;
+        options.budget = Budget::new(settings.memory_limit);
         options.heuristics = settings.warm_start;
         options.selection = selection;
         options.certify = self.certify;
+
+        let mapping = &prepared.mapping;
         let stop = self.stop().clone();
-        let reduction = Reduction::new(view.instance(), &stop);
-        let lowered = start.map(|start| view.lowered(start));
+        let reduction = Reduction::new(prepared.kernel(), &stop);
+        let lowered = start.map(|start| mapping.down(start));
         let search = Search::new(&reduction, lowered.as_ref(), settings.gap, &stop);
-        let report = self.watch(
-            view,
-            || search.run(&options),
-            || (search.rigidity(), search.bound()),
-            || search.coloring(),
-        )??;
-        let bound = (!report.infeasible).then(|| view.cost(search.bound()));
-        let coloring = search.coloring().map(|found| view.lifted(found));
-        let mut outcome = checked_outcome(view.whole, coloring, bound, report.out_of_memory)?;
-        let started = start.and_then(|start| view.whole.rigidity(start).ok());
-        let annealed = report.warm_start.filter(|_| settings.warm_start);
-        outcome.warm_start = started.or(annealed.map(|cost| view.cost(cost)));
-        outcome.bound_from = report.bound_from;
-        match view.causes() {
-            Some(causes) => outcome.cause = report.clique.map(|clique| causes.of_clique(&clique)),
-            None => outcome.clique = report.clique,
+        let standing = Standing {
+            rigidity: &|| search.rigidity().map(|cost| mapping.cost_up(cost)),
+            bound: &|| mapping.cost_up(search.bound()),
+            coloring: &|| search.coloring().map(|found| mapping.up(&found)),
+        };
+        let report = self.watch(prepared, &standing, || search.run(&options))??;
+
+        let claim = prepared.claim(report.claim);
+        let mut outcome = checked_outcome(&prepared.instance, (standing.coloring)(), claim)?;
+        if report.out_of_memory {
+            outcome.stopped = StopReason::MemoryLimit;
         }
-        outcome.root_bound = Some(view.cost(report.root_bound));
+
+        outcome.warm_start = start.and_then(|start| prepared.instance.rigidity(start).ok());
+        if outcome.warm_start.is_none() && settings.warm_start {
+            outcome.warm_start = report.warm_start.map(|cost| mapping.cost_up(cost));
+        }
+        // With rules, a clique's vertices are not the user's own.
+        if prepared.instance.rules().is_empty() {
+            outcome.clique = report.clique;
+        } else {
+            outcome.cause = report.clique.map(|clique| prepared.clique_in_words(&clique));
+        }
+        outcome.bound_from = report.bound_from;
+        outcome.root_bound = Some(mapping.cost_up(report.root_bound));
         outcome.nodes = report.nodes;
         outcome.moves = report.moves;
         outcome.model = report.model;
         outcome.work = report.work;
         outcome.threads = options.threads;
-        let claim = bound.map_or(Claim::Infeasible, Claim::LowerBound);
-        let certificate =
-            report.certificate.map(|own| Certificate::new(view.whole, claim, own.parts));
+
+        let certificate = self.certify.then(|| prepared.certificate(claim, report.parts));
         Ok(Solution { outcome, certificate })
     }
 
     fn model(
         &mut self,
-        view: &View,
+        prepared: &Prepared,
         start: Option<&Coloring>,
         formulation: Formulation,
     ) -> Result<Outcome, Error> {
-        let (settings, instance) = (self.settings, view.whole);
+        let settings = self.settings;
+        let instance = &prepared.instance;
         let out_of_memory = !has_room_for_model(instance, formulation, settings)?;
         let (start, moves) = match start {
-            None if settings.warm_start => self.anneal(view, MODEL_WARM_START)?,
+            None if settings.warm_start => self.anneal(prepared, MODEL_WARM_START)?,
             given => (given.cloned(), 0),
         };
-        let view = &View::unchanged(instance);
-        let incumbent = self.incumbent(view, start.as_ref());
+
+        // A model has rows for the rules, so it takes the instance and not its kernel.
+        let incumbent = robcol_core::Incumbent::new(instance, self.stop().clone(), settings.gap);
+        if let Some(start) = start {
+            incumbent.offer(start);
+        }
         let warm_start = incumbent.rigidity();
+
         let mut mip = MipSettings::default();
         mip.threads = settings.thread_count();
         mip.seed = settings.seed;
         mip.gap = settings.gap;
+        let standing = Standing {
+            rigidity: &|| incumbent.rigidity(),
+            bound: &|| incumbent.bound(),
+            coloring: &|| incumbent.coloring(),
+        };
         let mut size = None;
-        let run = self.watch_incumbent(view, &incumbent, || {
+        let run = self.watch(prepared, &standing, || {
             if out_of_memory {
                 return Ok(MipRun::default());
             }
@@ -178,10 +207,14 @@ impl<'a> Searcher<'a> {
             Err(ModelError::Stopped) => MipRun::default(),
             other => other?,
         };
-        let bound = (!run.infeasible).then(|| incumbent.bound());
-        let out_of_memory = out_of_memory || run.out_of_memory;
-        let mut outcome = checked_outcome(instance, incumbent.coloring(), bound, out_of_memory)?;
-        if bound != Some(0) {
+
+        let claim =
+            if run.infeasible { Claim::Infeasible } else { Claim::LowerBound(incumbent.bound()) };
+        let mut outcome = checked_outcome(instance, incumbent.coloring(), claim)?;
+        if out_of_memory || run.out_of_memory {
+            outcome.stopped = StopReason::MemoryLimit;
+        }
+        if claim != Claim::LowerBound(0) {
             outcome.bound_from.push("highs");
         }
         outcome.warm_start = warm_start;
@@ -195,67 +228,69 @@ impl<'a> Searcher<'a> {
 
     fn heuristic(
         &mut self,
-        view: &View,
+        prepared: &Prepared,
         start: Option<&Coloring>,
         heuristic: Heuristic,
     ) -> Result<Outcome, Error> {
-        let (settings, instance) = (self.settings, view.instance());
-        let incumbent = self.incumbent(view, start);
-        let out_of_memory = !self.has_room_to_anneal(instance);
-        let moves = self.watch_incumbent(view, &incumbent, || {
-            incumbent.raise_bound(balance_bound(instance, incumbent.stop()));
+        let settings = self.settings;
+        let kernel = prepared.kernel();
+        let incumbent = self.incumbent(prepared, start);
+        let out_of_memory = !self.has_room_to_anneal(kernel);
+        let moves = self.watch_incumbent(prepared, &incumbent, || {
+            incumbent.raise_bound(balance_bound(kernel, incumbent.stop()));
             if out_of_memory {
                 return 0;
             }
             robcol_heuristics::run(heuristic, &settings.parameters, &incumbent, settings.seed)
         })?;
-        let bound = incumbent.bound();
-        let coloring = incumbent.coloring().map(|found| view.lifted(found));
+
+        let claim = prepared.claim(Claim::LowerBound(incumbent.bound()));
         let mut outcome =
-            checked_outcome(view.whole, coloring, Some(view.cost(bound)), out_of_memory)?;
-        if bound > 0 {
+            checked_outcome(&prepared.instance, prepared.coloring(&incumbent), claim)?;
+        if out_of_memory {
+            outcome.stopped = StopReason::MemoryLimit;
+        }
+        if incumbent.bound() > 0 {
             outcome.bound_from.push("balance");
         }
         outcome.moves = moves;
         Ok(outcome)
     }
 
-    fn has_room_to_anneal(&self, instance: &Instance) -> bool {
-        2 * LocalSearch::memory(instance) <= self.settings.memory_limit
+    fn has_room_to_anneal(&self, kernel: &Kernel) -> bool {
+        Budget::new(self.settings.memory_limit).tables_that_fit(LocalSearch::memory(kernel)) > 0
     }
 
-    fn incumbent<'b>(&self, view: &'b View, start: Option<&Coloring>) -> Incumbent<'b> {
-        let incumbent = Incumbent::new(view.instance(), self.stop().clone(), self.settings.gap);
-        if let Some(start) = start {
-            incumbent.offer(view.lowered(start));
-        }
-        incumbent
+    fn incumbent<'b>(&self, prepared: &'b Prepared, start: Option<&Coloring>) -> Incumbent<'b> {
+        prepared.incumbent(start, self.stop().clone(), self.settings.gap)
     }
 
     fn watch_incumbent<T: Send>(
         &mut self,
-        view: &View,
+        prepared: &Prepared,
         incumbent: &Incumbent,
         work: impl FnOnce() -> T + Send,
     ) -> Result<T, Error> {
-        let bounds = || (incumbent.rigidity(), incumbent.bound());
-        self.watch(view, work, bounds, || incumbent.coloring())
+        let standing = Standing {
+            rigidity: &|| incumbent.rigidity().map(|cost| prepared.mapping.cost_up(cost)),
+            bound: &|| prepared.mapping.cost_up(incumbent.bound()),
+            coloring: &|| prepared.coloring(incumbent),
+        };
+        self.watch(prepared, &standing, work)
     }
 
-    /// Runs `work`, and meanwhile reports what `bounds` and `coloring` say about the view.
+    /// Runs `work`, and meanwhile reports how it stands.
     fn watch<T: Send>(
         &mut self,
-        view: &View,
+        prepared: &Prepared,
+        standing: &Standing,
         work: impl FnOnce() -> T + Send,
-        bounds: impl Fn() -> (Option<Cost>, Cost),
-        coloring: impl Fn() -> Option<Coloring>,
     ) -> Result<T, Error> {
-        let searched = view.whole;
-        let coloring = || coloring().map(|found| view.lifted(found));
+        let searched = &prepared.instance;
         let in_given_unit = |cost| self.given.unit().floor(searched.unit().decimal(cost));
         self.watcher.watch(work, || {
-            let (rigidity, bound) = bounds();
-            let (rigidity, bound) = (rigidity.map(|cost| view.cost(cost)), view.cost(bound));
+            let rigidity = (standing.rigidity)();
+            let bound = (standing.bound)();
             let progress = Progress {
                 seconds: self.started.elapsed().as_secs_f64(),
                 rigidity: rigidity.map(in_given_unit),
@@ -265,12 +300,13 @@ impl<'a> Searcher<'a> {
             if self.history.last().map(values) != Some(values(&progress)) {
                 self.history.push(progress);
             }
+
             (self.callback)(&Snapshot {
                 progress,
                 instance: self.given,
                 searched,
                 lower_bound: searched.unit().decimal(bound),
-                coloring: &coloring,
+                coloring: standing.coloring,
                 settings: self.settings,
                 watcher: &self.watcher,
             });
@@ -288,23 +324,22 @@ pub(crate) fn has_room_for_model(
     Ok(formulation.check_size(instance)? * BYTES_PER_NONZERO <= settings.memory_limit as u64)
 }
 
-/// Rescores the coloring, and refuses to contradict itself. No `bound` means that there is no coloring.
+/// Rescores the coloring, and refuses to contradict itself.
 pub(crate) fn checked_outcome(
     instance: &Instance,
     coloring: Option<Coloring>,
-    bound: Option<Cost>,
-    out_of_memory: bool,
+    claim: Claim,
 ) -> Result<Outcome, Error> {
-    let mut outcome =
-        Outcome::new(instance, coloring, bound.unwrap_or(0)).map_err(Error::internal)?;
-    if outcome.rigidity.is_some_and(|rigidity| bound.is_none_or(|bound| rigidity < bound)) {
+    let bound = match claim {
+        Claim::LowerBound(bound) => bound,
+        Claim::Infeasible => 0,
+    };
+    let mut outcome = Outcome::new(instance, coloring, bound).map_err(Error::internal)?;
+    if outcome.rigidity.is_some_and(|rigidity| claim > Claim::LowerBound(rigidity)) {
         return Err(Error::internal("a proof contradicts a valid coloring"));
     }
-    if bound.is_none() {
+    if claim == Claim::Infeasible {
         outcome.status = Status::Infeasible;
-    }
-    if out_of_memory {
-        outcome.stopped = StopReason::MemoryLimit;
     }
     Ok(outcome)
 }

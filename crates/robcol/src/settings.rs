@@ -3,15 +3,13 @@
 use std::time::Duration;
 
 use robcol_core::{Capacity, Coloring, Rules, Stop};
-use robcol_heuristics::{Heuristic, Parameters};
+use robcol_heuristics::{Heuristic, Parameter, Parameters};
 use robcol_model::Formulation;
 
 use crate::{Error, machine};
 
 /// More threads than this help nothing, and each has tables of its own.
 const MAX_THREADS: usize = 256;
-/// The most colorings that a heuristic may be asked to hold at once.
-const MAX_POPULATION: usize = 1_000_000;
 
 /// How to solve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -136,28 +134,16 @@ impl Settings {
     /// Whether the method reads the [parameter](Parameters) of this name, where `preset` stands for
     /// `published` and `decoder` for `first_fit`. An experiment should not be given one that it ignores.
     pub fn uses_parameter(&self, name: &str) -> bool {
-        use Heuristic::{Anneal, Genetic, Grasp, PartialEnumeration, Scatter, Tabu};
         let Method::Heuristic(heuristic) = self.method else { return false };
-        let is_published = heuristic == Anneal && self.parameters.published;
-        match name {
-            "preset" => heuristic == Anneal,
-            "restarts" => heuristic != PartialEnumeration,
-            "iterations" => !is_published && !matches!(heuristic, Grasp | Scatter),
-            "conflict_weight" => is_published || matches!(heuristic, Tabu | Grasp | Scatter),
-            "cooling" | "growth" => is_published,
-            "tenure" => heuristic == Tabu,
-            "population" => matches!(heuristic, Grasp | Scatter | Genetic),
-            "reference_set" | "path_steps" => heuristic == Scatter,
-            "decoder" | "crossover" | "mutation" => heuristic == Genetic,
-            "discrepancies" => heuristic == PartialEnumeration,
-            _ => false,
-        }
+        Parameter::named(name).is_some_and(|own| own.is_read_by(heuristic, &self.parameters))
     }
 
     /// Whether the method can keep to the rules. The papers' heuristics know no capacity.
     pub(crate) fn can_honor(&self, rules: &Rules) -> Result<(), Error> {
+        if rules.capacity == Capacity::Unlimited {
+            return Ok(());
+        }
         let name = match self.method {
-            _ if rules.capacity == Capacity::Unlimited => return Ok(()),
             Method::Heuristic(Heuristic::Anneal) if self.parameters.published => {
                 "the published annealing"
             }
@@ -185,38 +171,15 @@ impl Settings {
 
     /// Whether every setting is in its range. Each solve checks that itself.
     pub fn validate(&self) -> Result<(), Error> {
-        let p = &self.parameters;
-        let is_fraction = |value: f64| (0.0..=1.0).contains(&value);
-        let is_size =
-            |size: Option<usize>| size.is_none_or(|size| (1..=MAX_POPULATION).contains(&size));
-        let rules = [
-            (is_fraction(self.gap), "the gap must be from 0 to 1"),
-            (self.threads != Some(0), "there must be at least one thread"),
-            (p.restarts != Some(0), "there must be at least one run"),
-            (
-                p.conflict_weight.is_none_or(|mu| mu > 0.0 && mu.is_finite()),
-                "the conflict weight must be positive",
-            ),
-            (
-                p.cooling.is_none_or(|factor| factor > 0.0 && factor < 1.0),
-                "the cooling must be between 0 and 1",
-            ),
-            (
-                p.growth.is_none_or(|factor| (1.0..=10.0).contains(&factor)),
-                "the growth must be from 1 to 10",
-            ),
-            (
-                p.crossover.is_none_or(is_fraction) && p.mutation.is_none_or(is_fraction),
-                "a probability must be from 0 to 1",
-            ),
-            (
-                is_size(p.population) && is_size(p.reference_set) && is_size(p.path_steps),
-                "a population, a reference set and a path must have from 1 to 1000000 members",
-            ),
-        ];
-        rules
-            .into_iter()
-            .find(|(holds, _)| !holds)
-            .map_or(Ok(()), |(_, rule)| Err(Error::Setting(rule)))
+        if !(0.0..=1.0).contains(&self.gap) {
+            return Err(Error::Setting("the gap must be from 0 to 1"));
+        }
+        if self.threads == Some(0) {
+            return Err(Error::Setting("there must be at least one thread"));
+        }
+        for parameter in Parameter::ALL {
+            parameter.check(&self.parameters).map_err(Error::Setting)?;
+        }
+        Ok(())
     }
 }

@@ -4,11 +4,10 @@
 //! are lost, the search is on the instance with its penalties capped just above the rigidity of a known
 //! coloring. That has the same optimum, and a finer unit.
 
-use std::borrow::Cow;
-
 use robcol_check::Certificate;
 use robcol_core::{Coloring, Cost, Instance, Outcome, Progress, Status, StopReason};
 
+use crate::prepared::Prepared;
 use crate::search::Searcher;
 use crate::{Error, Settings, Snapshot};
 
@@ -75,12 +74,14 @@ pub(crate) fn run(
     if let Some(start) = &settings.start {
         instance.rigidity(start).map_err(Error::Start)?;
     }
+
     let mut searcher = Searcher::new(instance, settings, certify, progress);
     let mut solution = if instance.is_rounded() {
         search_rounded(instance, settings, &mut searcher)?
     } else {
-        searcher.search(instance, settings.start.as_ref())?
+        searcher.search(&Prepared::new(instance)?, settings.start.as_ref())?
     };
+
     let outcome = &mut solution.outcome;
     outcome.stopped = match outcome.status {
         Status::Optimal | Status::Infeasible => StopReason::Proved,
@@ -103,55 +104,44 @@ fn is_within_gap(outcome: &Outcome, settings: &Settings) -> bool {
     outcome.gap().is_some_and(|gap| gap <= settings.gap)
 }
 
-/// The instance as it is searched.
-struct Form<'a> {
-    instance: Cow<'a, Instance>,
-    cap_exponent: Option<i32>,
+/// The instance capped above the coloring's rigidity, if its unit is then finer than it is as `prepared`.
+fn finer(given: &Instance, prepared: &Prepared, coloring: Option<&Coloring>) -> Option<Prepared> {
+    let rigidity = given.exact_rigidity(coloring?).ok().filter(|value| !value.is_zero())?;
+    let capped = Prepared::capped(given, Some(rigidity.magnitude() + 1)).ok()?;
+    let is_finer = capped.instance.unit().exponent() < prepared.instance.unit().exponent();
+    is_finer.then_some(capped)
 }
 
-impl Form<'_> {
-    /// The form that is capped above the coloring's rigidity, if its unit is finer.
-    fn finer(&self, given: &Instance, coloring: Option<&Coloring>) -> Option<Self> {
-        let rigidity = given.exact_rigidity(coloring?).ok().filter(|value| !value.is_zero())?;
-        let exponent = rigidity.magnitude() + 1;
-        let capped = given.capped(exponent).ok()?;
-        (capped.unit().exponent() < self.instance.unit().exponent()).then(|| Self {
-            instance: Cow::Owned(capped.rounded().into_owned()),
-            cap_exponent: Some(exponent),
-        })
-    }
-}
-
+/// Searches again for as long as a finer unit could close what rounding has left open.
 fn search_rounded(
     instance: &Instance,
     settings: &Settings,
     searcher: &mut Searcher,
 ) -> Result<Solution, Error> {
-    let mut form = Form { instance: instance.rounded(), cap_exponent: None };
+    let mut prepared = Prepared::new(instance)?;
     let mut start = settings.start.clone();
     if has_mostly_coarse_costs(instance) {
         if start.is_none() && settings.warm_start {
-            start = searcher.quick_coloring(&form.instance)?;
+            start = searcher.quick_coloring(&prepared)?;
         }
-        form = form.finer(instance, start.as_ref()).unwrap_or(form);
+        prepared = finer(instance, &prepared, start.as_ref()).unwrap_or(prepared);
     }
+
     loop {
-        let Solution { outcome, mut certificate } =
-            searcher.search(&form.instance, start.as_ref())?;
+        let Solution { outcome, certificate } = searcher.search(&prepared, start.as_ref())?;
         let is_coarse = outcome.rigidity.is_some_and(|cost| cost < FINE_ENOUGH);
         let is_closed = outcome.status == Status::Optimal || is_within_gap(&outcome, settings);
         let mut outcome = outcome.restated_for(instance).map_err(Error::internal)?;
         keep_better(&mut outcome, start, instance)?;
-        if let Some(certificate) = &mut certificate {
-            certificate.cap_exponent = form.cap_exponent;
-        }
+
         let is_open = outcome.status == Status::Feasible && !is_within_gap(&outcome, settings);
         let can_gain = is_open && (is_coarse || is_closed) && !searcher.stop().is_raised();
-        match can_gain.then(|| form.finer(instance, outcome.coloring.as_ref())).flatten() {
-            Some(finer) => form = finer,
-            None => return Ok(Solution { outcome, certificate }),
+        if can_gain && let Some(next) = finer(instance, &prepared, outcome.coloring.as_ref()) {
+            prepared = next;
+            start = outcome.coloring;
+        } else {
+            return Ok(Solution { outcome, certificate });
         }
-        start = outcome.coloring;
     }
 }
 
@@ -171,7 +161,8 @@ fn keep_better(
 
 /// Whether rounding has taken much from most penalties, as when a few others are huge.
 fn has_mostly_coarse_costs(instance: &Instance) -> bool {
-    let (mut coarse, mut fine) = (0usize, 0usize);
+    let mut coarse = 0usize;
+    let mut fine = 0usize;
     let is_coarse = |penalty| instance.unit().floor(penalty) < FINE_ENOUGH;
     for v in 0..instance.vertex_count() {
         for (_, penalty) in instance.exact_listed(v) {

@@ -13,7 +13,7 @@ use robcol_formats::{
 };
 
 use crate::least_colors::COLORS_ARE_FIXED;
-use crate::view::View;
+use crate::prepared::Prepared;
 use crate::{Error, LeastColors, Problem, Settings, Threshold, cluster, least_colors};
 
 /// A choice of k.
@@ -102,6 +102,7 @@ impl Source {
             }
             None => {}
         }
+
         let loaded = formats::read(file, path.as_ref(), &options)?;
         let mut source = match loaded.content {
             Content::Instance(instance) => Self::from(instance),
@@ -128,6 +129,7 @@ impl Source {
             spelling: options.spelling,
             result_options,
         };
+
         match colors {
             Some(colors) => source.with_colors(colors),
             None => Ok(source),
@@ -274,12 +276,13 @@ impl Source {
             // Rules that no k can meet are left to the solve, which says why.
             Data::Instance(instance)
                 if self.colors == Some(Colors::Least)
-                    && View::new(&instance)?.simple_cause().is_none() =>
+                    && Prepared::new(&instance)?.simple_cause().is_none() =>
             {
                 let started = Instant::now();
                 let mut settings = settings.with_clock_started();
                 settings.time_limit = settings.stop.remaining().map(|left| left / 4 * 3);
                 let least = least_colors(&instance, &settings, with_proof, progress)?;
+
                 let mut problem = Problem::new(instance.with_colors(least.upper), self.origin);
                 problem.least_colors = Some(least);
                 problem.search_seconds = started.elapsed().as_secs_f64();
@@ -293,6 +296,7 @@ impl Source {
                     None => cluster(&distances, colors, settings)?.into(),
                 };
                 let instance = distances.instance(threshold.value, colors)?;
+
                 let mut problem = Problem::new(instance, self.origin);
                 problem.threshold = Some(threshold);
                 problem.distances = Some(distances);

@@ -71,16 +71,20 @@ pub fn sweep(
     mut progress: impl FnMut(SweepProgress),
 ) -> Result<Sweep, Error> {
     settings.validate()?;
-    let (first, last) = (*colors.start(), *colors.end());
+    let first = *colors.start();
+    let last = *colors.end();
     if first == 0 || first > last {
         return Err(Error::Setting("a sweep goes upward, from at least 1 color"));
-    } else if last - first >= MAX_ROWS {
+    }
+    if last - first >= MAX_ROWS {
         return Err(Error::Setting("a sweep may have at most 10000 values of k"));
-    } else if source.rules().is_some_and(Rules::tells_colors_apart) {
+    }
+    if source.rules().is_some_and(Rules::tells_colors_apart) {
         return Err(Error::Input(format!(
             "{COLORS_ARE_FIXED}, so a sweep cannot vary k; it takes sizes, groups and one capacity for all colors"
         )));
     }
+
     let mut settings = Settings { start: None, ..settings.with_clock_started() };
     let whole = settings.stop.clone();
     let mut rows = Vec::<SweepRow>::new();
@@ -90,6 +94,7 @@ pub fn sweep(
             rows.push(SweepRow::unsearched(k, rows.last(), reason));
             continue;
         }
+
         settings.stop = whole.after(whole.remaining().map(|left| left / (last - k + 1) as u32));
         let row = match solve_row(source, k, &settings, &mut progress) {
             Ok((row, coloring)) => {
@@ -102,6 +107,8 @@ pub fn sweep(
             }
             Err(error) => return Err(error),
         };
+
+        // If k is too few, so are all before it.
         if row.status == Status::Infeasible {
             for fewer in &mut rows {
                 fewer.status = Status::Infeasible;
@@ -124,6 +131,7 @@ fn solve_row(
     let problem = source.clone().with_colors(Colors::Number(colors))?.problem(settings)?;
     let observe = |snapshot: &Snapshot| progress(SweepProgress::Solving(colors, snapshot));
     let outcome = problem.solve(settings, false, observe)?.outcome;
+
     let threshold = problem.threshold.as_ref();
     let row = SweepRow {
         colors,

@@ -7,11 +7,11 @@
 
 use std::time::{Duration, Instant};
 
-use robcol_core::{Coloring, Decimal, Incumbent, Instance, InstanceBuilder, Outcome, Rules, Stop};
+use robcol_core::{Coloring, Decimal, Instance, InstanceBuilder, Outcome, Rules, Stop};
 use robcol_formats::Distances;
 use robcol_heuristics::LocalSearch;
 
-use crate::view::View;
+use crate::prepared::Prepared;
 use crate::{Error, Settings};
 
 /// The greatest distance within a cluster costs this much, and the others their share of it.
@@ -31,23 +31,25 @@ pub(crate) fn settle(
     let started = Instant::now();
     let n = instance.vertex_count();
     let has_free_pairs = instance.related_count() < n * (n - 1) / 2;
-    let Some(coloring) = outcome.coloring.take_if(|_| has_free_pairs) else { return Ok(outcome) };
+    if !has_free_pairs {
+        return Ok(outcome);
+    }
+    let Some(coloring) = outcome.coloring.take() else { return Ok(outcome) };
 
     let by_distance = tie_breaker(instance, &coloring, distances)?;
-    let view = View::new(&by_distance)?;
+    let prepared = Prepared::new(&by_distance)?;
     let stop = if settings.stop.is_raised() {
         Stop::new().after(Some(LAST_MOMENT))
     } else {
         settings.stop.clone()
     };
-    let incumbent = Incumbent::new(view.instance(), stop, 0.0);
-    incumbent.offer(view.lowered(&coloring));
+    let incumbent = prepared.incumbent(Some(&coloring), stop, 0.0);
     let mut search = LocalSearch::new(settings.seed);
     for _ in 0..RUNS {
-        outcome.moves += search.improve(&incumbent, LocalSearch::quick_effort(view.instance()));
+        outcome.moves += search.improve(&incumbent, LocalSearch::quick_effort(prepared.kernel()));
     }
 
-    outcome.coloring = Some(incumbent.coloring().map_or(coloring, |found| view.lifted(found)));
+    outcome.coloring = prepared.coloring(&incumbent).or(Some(coloring));
     outcome.seconds += started.elapsed().as_secs_f64();
     outcome.restated_for(instance).map_err(Error::internal)
 }

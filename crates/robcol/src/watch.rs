@@ -53,6 +53,7 @@ impl Watcher {
         mut look: impl FnMut(),
     ) -> Result<T, Error> {
         std::thread::scope(|scope| {
+            // The channel closes when the work ends, even by a panic.
             let (alive, ended) = mpsc::channel::<()>();
             let work = move || {
                 let _alive = alive;
@@ -62,6 +63,7 @@ impl Watcher {
                 .stack_size(STACK_BYTES)
                 .spawn_scoped(scope, work)
                 .map_err(|error| Error::Internal(format!("no thread could be started: {error}")))?;
+
             let _guard = HaltOnPanic(self);
             let mut pause = FIRST_PAUSE;
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {

@@ -3,6 +3,7 @@
 use rand::RngExt;
 use robcol::formats::Gnp;
 use robcol::{Certificate, Claim, Instance, InstanceBuilder, Part, Rule, Settings, Step, Stop};
+use robcol_core::search::Kernel;
 use robcol_exact::{Computed, semidefinite_bound, set_partitioning_bound};
 use robcol_testing::{Penalties, random_instance, rng};
 
@@ -22,8 +23,13 @@ fn column_generation_from_a_pool_ends_at_the_same_lp_value_as_without_one() {
     assert_eq!(proved, Ok(Claim::LowerBound(outcome.lower_bound)));
     assert!(outcome.work.iter().any(|work| work.method == "diving" && work.rigidity_gain > 0));
     // There is a pool only where there is a coloring to guess the duals from.
-    let [with, without] = [outcome.coloring.as_ref(), None]
-        .map(|start| value(set_partitioning_bound(&instance, start, &Stop::new()).unwrap().0));
+    let [with, without] = [outcome.coloring.as_ref(), None].map(|start| {
+        value(
+            set_partitioning_bound(&Kernel::relaxation_of(&instance), start, &Stop::new())
+                .unwrap()
+                .0,
+        )
+    });
     assert!((with - without).abs() < 1e-6 * with, "{with} and {without}");
 }
 
@@ -87,8 +93,9 @@ fn copies(count: usize, colors: usize) -> Instance {
 #[test]
 fn the_low_rank_bound_of_many_copies_is_that_many_times_the_full_bound_of_one() {
     for colors in [2, 3, 5] {
-        let [one, many] =
-            [1, 27].map(|count| value(semidefinite_bound(&copies(count, colors), &Stop::new())));
+        let [one, many] = [1, 27].map(|count| {
+            value(semidefinite_bound(&Kernel::relaxation_of(&copies(count, colors)), &Stop::new()))
+        });
         let ratio = many / (27.0 * one);
         assert!((0.995..1.001).contains(&ratio), "k = {colors}: {ratio}");
     }

@@ -1,7 +1,7 @@
 //! The forms of clause that hold for any coloring, once its colors are numbered in
 //! the order in which they first occur along the proof's `order`.
 
-use robcol_core::Instance;
+use robcol_core::search::Kernel;
 
 use super::variables::Meaning::{self, AtLeast, Color, Together};
 use super::variables::Variables;
@@ -9,7 +9,7 @@ use crate::verdict::{Verdict, ensure, refusal};
 use crate::{Clauses, Counter};
 
 pub(super) struct Axioms<'a> {
-    instance: &'a Instance,
+    kernel: &'a Kernel,
     proof: &'a Clauses,
     variables: &'a Variables,
     /// Each vertex's position in the order.
@@ -18,16 +18,16 @@ pub(super) struct Axioms<'a> {
 
 impl<'a> Axioms<'a> {
     pub(super) fn new(
-        instance: &'a Instance,
+        kernel: &'a Kernel,
         proof: &'a Clauses,
         variables: &'a Variables,
     ) -> Verdict<Self> {
-        let mut positions = vec![None; instance.vertex_count()];
+        let mut positions = vec![None; kernel.vertex_count()];
         for (position, &v) in proof.order.iter().enumerate() {
             let is_new = positions.get_mut(v).is_some_and(|own| own.replace(position).is_none());
             ensure(is_new, || "its order has a vertex twice, or out of range".into())?;
         }
-        Ok(Self { instance, proof, variables, positions })
+        Ok(Self { kernel, proof, variables, positions })
     }
 
     /// A clause says: if all its negated variables are true, so is one of the others.
@@ -35,17 +35,21 @@ impl<'a> Axioms<'a> {
         let premises: Vec<_> =
             clause.iter().filter(|&&literal| literal < 0).map(|l| l.saturating_neg()).collect();
         let conclusions: Vec<_> = clause.iter().copied().filter(|&literal| literal >= 0).collect();
+
         let holds = match (&self.meanings(&premises)?[..], &self.meanings(&conclusions)?[..]) {
+            // A vertex has one of the colors.
             (&[], colors @ &[Color(v, _), ..]) => {
-                colors.iter().copied().eq((0..self.instance.usable_colors()).map(|c| Color(v, c)))
+                colors.iter().copied().eq((0..self.kernel.usable_colors()).map(|c| Color(v, c)))
             }
+            // It has no two, and the ends of an edge share none.
             (&[Color(u, c), Color(v, d)], &[]) => {
                 if u == v {
                     c != d
                 } else {
-                    c == d && self.instance.is_edge(u, v)
+                    c == d && self.kernel.is_edge(u, v)
                 }
             }
+            // Two vertices of one color are together.
             (&[Color(u, c), Color(v, d)], &[Together(a, b)]) => {
                 c == d && (u.min(v), u.max(v)) == (a, b)
             }
@@ -77,6 +81,8 @@ impl<'a> Axioms<'a> {
     /// Whether the premises are about separate members of the counter's, and count enough of them.
     fn adds_up(&self, premises: &[i32], counter: Counter) -> bool {
         let members = &self.proof.cores[counter.core].members;
+
+        // Each premise stands for a range of the members, and says how many in it are true.
         let share = |&premise: &i32| match self.variables.meaning(premise)? {
             AtLeast(own) if own.core == counter.core => Some((own.from, own.to, own.least)),
             _ => {
@@ -87,8 +93,10 @@ impl<'a> Axioms<'a> {
         let Some(mut shares) = premises.iter().map(share).collect::<Option<Vec<_>>>() else {
             return false;
         };
+
         shares.sort_unstable();
-        let (mut end, mut total) = (counter.from, 0usize);
+        let mut end = counter.from;
+        let mut total = 0usize;
         for (from, to, least) in shares {
             if from < end {
                 return false;

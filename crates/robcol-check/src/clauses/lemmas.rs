@@ -6,10 +6,10 @@ use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located, refusal};
 use crate::{Clauses, Lemma};
 
-/// The lemmas are checked in at most this many runs, each by one thread.
-const RUNS: usize = 64;
-/// A run has at least this many lemmas.
-const SHORTEST_RUN: usize = 1_000;
+/// The lemmas are checked in at most this many batches, each by one thread.
+const BATCHES: usize = 64;
+/// A batch has at least this many lemmas, since each makes a table of all variables.
+const SMALLEST_BATCH: usize = 1_000;
 
 /// The axioms are numbered from 0, and the lemmas after them.
 pub(super) fn clause(proof: &Clauses, number: usize) -> Option<&[i32]> {
@@ -20,12 +20,13 @@ pub(super) fn clause(proof: &Clauses, number: usize) -> Option<&[i32]> {
 }
 
 pub(super) fn check(proof: &Clauses, variables: usize, run: &Run) -> Verdict {
-    let length = proof.lemmas.len().div_ceil(RUNS).max(SHORTEST_RUN);
-    run.all(proof.lemmas.len().div_ceil(length), |at| {
+    let batch_size = proof.lemmas.len().div_ceil(BATCHES).max(SMALLEST_BATCH);
+    run.all(proof.lemmas.len().div_ceil(batch_size), |at| {
         let _table = run.reserve(exact(variables) * 2i64)?;
         let mut falsified = Falsified { table: vec![[false; 2]; variables], literals: Vec::new() };
-        let lemmas = proof.lemmas.iter().enumerate().skip(at.saturating_mul(length));
-        for (index, lemma) in lemmas.take(length) {
+
+        let lemmas = proof.lemmas.iter().enumerate().skip(at.saturating_mul(batch_size));
+        for (index, lemma) in lemmas.take(batch_size) {
             run.poll()?;
             let number = proof.axioms.len().saturating_add(index);
             located(replay(proof, number, lemma, &mut falsified), "lemma", index)?;
@@ -40,10 +41,15 @@ fn replay(proof: &Clauses, number: usize, lemma: &Lemma, falsified: &mut Falsifi
     for &literal in literals {
         falsified.insert(literal)?;
     }
+
     for &hint in hints {
-        let earlier = clause(proof, hint as usize).filter(|_| (hint as usize) < number);
+        let earlier = match clause(proof, hint as usize) {
+            Some(earlier) if (hint as usize) < number => earlier,
+            _ => return Err(refusal("a hint is not an earlier clause")),
+        };
+
         let mut open = None;
-        for &literal in earlier.ok_or_else(|| refusal("a hint is not an earlier clause"))? {
+        for &literal in earlier {
             if !*falsified.entry(literal)? {
                 ensure(open.is_none_or(|other| other == literal), || {
                     format!("clause {hint} forces nothing")
@@ -51,6 +57,7 @@ fn replay(proof: &Clauses, number: usize, lemma: &Lemma, falsified: &mut Falsifi
                 open = Some(literal);
             }
         }
+
         match open {
             Some(forced) => falsified.insert(forced.saturating_neg())?,
             None => return Ok(()),

@@ -6,7 +6,8 @@ mod axioms;
 mod lemmas;
 mod variables;
 
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::Kernel;
 
 use self::axioms::Axioms;
 use self::variables::{Meaning, Variables};
@@ -14,9 +15,11 @@ use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located, refusal};
 use crate::{Clauses, Core};
 
-pub(crate) fn check(instance: &Instance, bound: Cost, proof: &Clauses, run: &Run) -> Verdict {
-    let variables = Variables::new(instance, proof)?;
-    let mut account = Account::new(instance, &variables, proof);
+pub(crate) fn check(kernel: &Kernel, bound: Cost, proof: &Clauses, run: &Run) -> Verdict {
+    let variables = Variables::new(kernel, proof)?;
+
+    // The cores must add up to the bound.
+    let mut account = Account::new(kernel, &variables, proof);
     for (index, core) in proof.cores.iter().enumerate() {
         run.poll()?;
         located(account.pay(index, core, proof, &variables), "core", index)?;
@@ -25,7 +28,9 @@ pub(crate) fn check(instance: &Instance, bound: Cost, proof: &Clauses, run: &Run
     ensure(is_refuted || account.paid >= bound, || {
         format!("it proves {} units, not {bound}", account.paid)
     })?;
-    let axioms = Axioms::new(instance, proof, &variables)?;
+
+    // And their clauses must hold.
+    let axioms = Axioms::new(kernel, proof, &variables)?;
     for (index, axiom) in proof.axioms.iter().enumerate() {
         run.poll()?;
         located(axioms.check(axiom), "axiom", index)?;
@@ -43,12 +48,12 @@ struct Account {
 }
 
 impl Account {
-    fn new(instance: &Instance, variables: &Variables, proof: &Clauses) -> Self {
+    fn new(kernel: &Kernel, variables: &Variables, proof: &Clauses) -> Self {
         let mut surpluses = vec![Vec::new(); proof.cores.len()];
         let mut weights = Vec::new();
         for (at, meaning) in variables.declared().iter().enumerate() {
             weights.push(match *meaning {
-                Meaning::Together(u, v) => instance.penalty(u, v),
+                Meaning::Together(u, v) => kernel.penalty(u, v),
                 _ => 0,
             });
             if let Meaning::AtLeast(counter) = meaning
@@ -70,6 +75,7 @@ impl Account {
             "its clause has a literal that is not a member".into()
         })?;
         ensure(core.weight > 0, || "its weight is not positive".into())?;
+
         for &member in &core.members {
             let weight = all.place(member).map(|at| &mut self.weights[at]);
             let weight = weight.filter(|weight| **weight >= core.weight);

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use robcol_core::Instance;
+use robcol_core::search::Kernel;
 
 use crate::exact::exact;
 use crate::verdict::{Verdict, ensure, located, refusal};
@@ -25,10 +25,12 @@ pub(super) struct Variables {
 }
 
 impl Variables {
-    pub(super) fn new(instance: &Instance, proof: &Clauses) -> Verdict<Self> {
-        let (n, colors) = (instance.vertex_count(), instance.usable_colors());
+    pub(super) fn new(kernel: &Kernel, proof: &Clauses) -> Verdict<Self> {
+        let n = kernel.vertex_count();
+        let colors = kernel.usable_colors();
         let count = (exact(n) * colors + proof.variables.len()).get()?;
         ensure(count <= i32::MAX.into(), || "it has too many variables".into())?;
+
         let mut seen = HashSet::new();
         let mut declared = Vec::new();
         for (index, variable) in proof.variables.iter().enumerate() {

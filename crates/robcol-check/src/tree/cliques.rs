@@ -7,13 +7,23 @@ use crate::exact::{Exact, exact};
 use crate::limits::Run;
 use crate::verdict::Verdict;
 
+/// Either bound is valid. Chains are the faster once this many pairs in five are free.
+const FREE_FIFTHS_FOR_CHAINS: usize = 2;
+
 /// A price and a group.
 type Candidate = (i128, usize);
 
 /// A candidate, and the least that any set of it and the candidates before it can add.
 type Ranked = (Candidate, i128);
 
-struct Search<'a> {
+/// Candidates in a row, each with the least that a set which ends there adds.
+#[derive(Default)]
+struct Chain {
+    least: i128,
+    members: Vec<Candidate>,
+}
+
+struct CoverSearch<'a> {
     groups: &'a Groups<'a>,
     only_saving: bool,
     /// No two groups that can share a class pay less than this.
@@ -28,12 +38,13 @@ pub(super) fn search(groups: &Groups, wanted: Wanted, found: Found, run: &Run) -
     let pairs = (0..groups.members.len()).flat_map(|g| (0..g).map(move |h| (g, h)));
     let penalties = pairs.filter_map(|(g, h)| groups.between(g, h));
     let least_between = penalties.clone().min().unwrap_or(0);
-    let (free, all) =
-        (penalties.clone().filter(|&penalty| penalty == 0).count(), penalties.count());
-    // Either bound is valid. This one is the faster once about two pairs in five are free.
-    let uses_chains = free < all && free.saturating_mul(5) >= all.saturating_mul(2);
+    let free = penalties.clone().filter(|&penalty| penalty == 0).count();
+    let all = penalties.count();
+    let uses_chains =
+        free < all && free.saturating_mul(5) >= all.saturating_mul(FREE_FIFTHS_FOR_CHAINS);
+
     let only_saving = wanted.only_saving;
-    let search = Search { groups, only_saving, least_between, uses_chains, found, run };
+    let search = CoverSearch { groups, only_saving, least_between, uses_chains, found, run };
     let ranked =
         search.rank(groups.prices.iter().copied().zip(0..).collect(), exact(wanted.most))?;
     run.all(ranked.len(), |last| {
@@ -42,7 +53,7 @@ pub(super) fn search(groups: &Groups, wanted: Wanted, found: Found, run: &Run) -
     })
 }
 
-impl Search<'_> {
+impl CoverSearch<'_> {
     /// Visits the sets that add the last candidate to `chosen`, and any of the others.
     fn take_last(
         &self,
@@ -55,11 +66,14 @@ impl Search<'_> {
         if (exact(cost) + least_added).get()? > *most {
             return Ok(());
         }
+
         let cost = (exact(cost) + price).get()?;
         chosen.push(g);
         if cost <= *most {
             *most = (self.found)(chosen, cost)?;
         }
+
+        // The others that can join it, at their new prices.
         let mut rest = Vec::new();
         let room = self.groups.room(chosen.iter().copied());
         for &((price, h), _) in others.iter().filter(|((_, h), _)| self.groups.loads[*h] <= room) {
@@ -67,6 +81,7 @@ impl Search<'_> {
                 rest.push(((exact(price) + penalty).get()?, h));
             }
         }
+
         let ranked = self.rank(rest, exact(*most) - cost)?;
         for last in (0..ranked.len()).rev() {
             self.take_last(&ranked[..=last], chosen, cost, most)?;
@@ -83,6 +98,8 @@ impl Search<'_> {
         if candidates.is_empty() || (room - savings).get()? < 0 {
             return Ok(Vec::new());
         }
+
+        // Only the candidates that save enter the bound. The others follow, as far as they are affordable.
         self.run.poll()?;
         candidates.sort_unstable();
         let (saving, others) = candidates.split_at(candidates.partition_point(|c| c.0 < 0));
@@ -95,37 +112,52 @@ impl Search<'_> {
         Ok(ranked)
     }
 
-    /// Counts only what each member of a set pays to the member before it in its chain. A chain
-    /// holds, for each candidate, the least that a set ending there adds.
+    /// Counts only what each member of a set pays to the member before it in its chain.
     fn by_chains(&self, saving: &[Candidate]) -> Verdict<Vec<Ranked>> {
-        let mut chains: Vec<(i128, Vec<Candidate>)> = Vec::new();
-        let (mut ranked, mut total) = (Vec::with_capacity(saving.len()), 0);
+        let mut chains: Vec<Chain> = Vec::new();
+        let mut ranked = Vec::with_capacity(saving.len());
+        let mut total = 0;
+
         for &(price, g) in saving.iter().rev() {
-            // Values are negative and penalties are not, so these sums and differences are exact.
-            let (mut chosen, mut before, mut counted) = (chains.len(), 0, 0);
-            for (at, (least, members)) in chains.iter().enumerate() {
-                let sums = members.iter().rev().filter_map(|&(value, h)| {
-                    self.groups.between(g, h).map(|penalty| value.saturating_add(penalty))
-                });
-                let is_better = |sum: i128| least.saturating_sub(sum.min(0)) < counted;
-                if is_better(0) && sums.clone().all(is_better) {
-                    before = sums.fold(0, i128::min);
-                    (chosen, counted) = (at, least.saturating_sub(before));
-                }
-            }
+            let (chosen, before) = self.best_chain(&chains, g);
             if chosen == chains.len() {
-                chains.push((0, Vec::new()));
+                chains.push(Chain::default());
             }
+
             let value = (exact(before) + price).get()?;
-            let (least, members) = &mut chains[chosen];
-            members.push((value, g));
-            total = (exact(total) + value.min(*least) - *least).get()?;
-            *least = value.min(*least);
+            let chain = &mut chains[chosen];
+            chain.members.push((value, g));
+            let least = value.min(chain.least);
+            total = (exact(total) + least - chain.least).get()?;
+            chain.least = least;
             ranked.push(((price, g), total));
         }
         Ok(ranked)
     }
 
+    /// The chain whose least value the group would lower the least, or else a new one; and the least that
+    /// a set in that chain adds before the group.
+    fn best_chain(&self, chains: &[Chain], g: usize) -> (usize, i128) {
+        let mut chosen = chains.len();
+        let mut before = 0;
+        let mut counted = 0;
+
+        // Values are negative and penalties are not, so these sums and differences are exact.
+        for (at, chain) in chains.iter().enumerate() {
+            let sums = chain.members.iter().rev().filter_map(|&(value, h)| {
+                self.groups.between(g, h).map(|penalty| value.saturating_add(penalty))
+            });
+            let is_better = |sum: i128| chain.least.saturating_sub(sum.min(0)) < counted;
+            if is_better(0) && sums.clone().all(is_better) {
+                chosen = at;
+                before = sums.fold(0, i128::min);
+                counted = chain.least.saturating_sub(before);
+            }
+        }
+        (chosen, before)
+    }
+
+    /// Counts the best price of each clique, since a set has at most one of its members.
     fn by_cliques(&self, saving: &[Candidate]) -> Verdict<Vec<Ranked>> {
         let mut cliques: Vec<Vec<Candidate>> = Vec::new();
         for &(price, g) in saving {
@@ -135,6 +167,7 @@ impl Search<'_> {
                 None => cliques.push(vec![(price, g)]),
             }
         }
+
         let mut ranked = Vec::with_capacity(saving.len());
         let mut least = 0;
         for (earlier, clique) in cliques.iter().enumerate() {

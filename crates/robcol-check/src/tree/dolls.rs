@@ -36,7 +36,7 @@ const POLL_NODES: u32 = 1_024;
 type Lanes = [i32; LANES];
 
 /// Groups are numbered here by their rank in the table's order.
-pub(super) struct Search {
+pub(super) struct TableSearch {
     /// The group at each rank.
     groups: Vec<usize>,
     /// `earlier[a][b]` is the penalty with a rank b < a.
@@ -50,9 +50,9 @@ pub(super) struct Search {
     most: i32,
 }
 
-/// One question to a [`Search`].
+/// One question to a [`TableSearch`].
 struct Query<'a> {
-    search: &'a Search,
+    search: &'a TableSearch,
     most: i32,
     only_saving: bool,
     max_size: usize,
@@ -71,7 +71,7 @@ struct Path {
     nodes: u32,
 }
 
-impl Search {
+impl TableSearch {
     /// `places` has each group's latest place in the table. Where groups can share a class,
     /// `penalty` is at least that of the vertices at their places.
     pub(super) fn new(
@@ -82,17 +82,22 @@ impl Search {
         let count = places.len();
         let mut groups: Vec<_> = (0..count).collect();
         groups.sort_by_key(|&group| places[group]);
+
         let capped = |penalty: i128| penalty.min(MAX_VALUE.into()) as i32;
         let mut earlier = Vec::new();
         for (rank, &g) in groups.iter().enumerate() {
             let row = groups[..rank].iter().map(|&h| Ok(penalty(g, h)?.map_or(EDGE, capped)));
             earlier.push(row.collect::<Verdict<Vec<_>>>()?);
         }
-        let (mut later, mut slopes) = (Vec::new(), Vec::new());
+
+        // The same penalties and the table's slopes, laid out for 16 ranks at a time.
+        let mut later = Vec::new();
+        let mut slopes = Vec::new();
         for first in (0..count).step_by(LANES) {
             let rank = |lane: usize| (first + lane).min(count - 1);
             let column = |b: usize| from_fn(|lane| *earlier[rank(lane)].get(b).unwrap_or(&EDGE));
             later.push((0..count).map(column).collect());
+
             let mut levels = vec![([MAX_VALUE; LANES], [MAX_VALUE; LANES]); count + PASS];
             for t in (0..count).rev() {
                 let (next, after_next) = levels[t + 1];
@@ -113,6 +118,7 @@ impl Search {
         if most > MAX_THRESHOLD.into() || prices.iter().any(|&price| price < (-MAX_VALUE).into()) {
             return Ok(None);
         }
+
         let latest = |members: &Vec<usize>| members.iter().map(|&v| table.places[v]).max();
         let places = groups.members.iter().filter_map(latest).collect();
         let mut search =
@@ -139,6 +145,7 @@ impl Search {
             }
             Ok(())
         };
+
         let Wanted { only_saving, .. } = wanted;
         let max_size = self.groups.len();
         let limited = Some(groups).filter(|groups| groups.capacity > 0);
@@ -180,14 +187,17 @@ impl Query<'_> {
         if path.nodes.is_multiple_of(POLL_NODES) {
             self.run.poll()?;
         }
+
         let cost = cost + prices[rank];
         path.chosen.push(rank);
         if cost <= self.most {
             (self.found)(&path.chosen)?;
         }
+
         if path.chosen.len() < self.max_size {
             let mut raised = path.spare_prices.pop().unwrap_or_default();
             raise(&mut raised, prices, &self.search.earlier[rank]);
+            // A group that no longer fits is as good as adjacent.
             if let Some(groups) = self.limited {
                 let room = groups.room(path.chosen.iter().map(|&rank| self.search.groups[rank]));
                 for (price, &group) in raised.iter_mut().zip(&self.search.groups) {
@@ -221,6 +231,7 @@ impl Query<'_> {
                 }
             }
         }
+
         if shared.is_empty() {
             return Ok(());
         }
@@ -256,12 +267,16 @@ fn hopeful_children<'a>(
     if allowed == 0 {
         return 0;
     }
+
+    // The prices that the saving groups would have after each child.
     candidates.resize(MAX_VERTICES, [0; LANES]);
     let mut count = 0;
     for (&price, penalties) in prices.iter().zip(&query.search.later[chunk]) {
         candidates[count] = from_fn(|lane| penalties[lane] + price);
         count += usize::from(price < 0);
     }
+
+    // Add the lowest prices and the table's slopes, and keep the least sum on the way.
     let mut sum: Lanes = from_fn(|lane| cost + own[lane]);
     let mut best = sum;
     let levels = &query.search.slopes[chunk][..more.min(count)];
@@ -278,10 +293,13 @@ fn hopeful_children<'a>(
             }
             *candidate = sinking;
         }
+
         for (price, (slope, _)) in lowest.iter().zip(slopes) {
             sum = from_fn(|lane| sum[lane] + price[lane] + slope[lane]);
             best = from_fn(|lane| best[lane].min(sum[lane]));
         }
+
+        // Further passes matter only to a child that is not yet hopeful, and whose sum can still fall.
         let later_slope = slopes[slopes.len() - 1].1;
         let can_fall = bits(from_fn(|lane| lowest[PASS - 1][lane] + later_slope[lane] < 0));
         if allowed & can_fall & bits(from_fn(|lane| best[lane] > query.most)) == 0 {

@@ -61,15 +61,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a> Duals<'a> {
     fn groups(&self) -> Verdict<Groups<'a>> {
-        let Tree { instance, scale, outline, run, .. } = self.tree;
-        Groups::new(instance, &outline.decisions(self.step), &self.values, *scale, run)
+        let Tree { kernel, scale, outline, run, .. } = self.tree;
+        Groups::new(kernel, &outline.decisions(self.step), &self.values, *scale, run)
     }
 
     /// Searches with the tree's table where it has one that suits these duals.
     fn search(&self, groups: &Groups, wanted: Wanted, found: Found) -> Verdict {
         let run = self.tree.run;
         if let Some(table) = &self.tree.table
-            && let Some(search) = dolls::Search::at_node(table, groups, wanted)?
+            && let Some(search) = dolls::TableSearch::at_node(table, groups, wanted)?
         {
             return search.through(groups, wanted, found, run);
         }
@@ -91,6 +91,8 @@ impl<'a> Family<'a> {
     pub(super) fn obeying(&self, decision: Decision, run: &'a Run) -> Verdict<Self> {
         run.poll()?;
         let Self::Listed { store, members, .. } = self else { return Ok(Self::Open) };
+
+        // A set breaks the decision if it has this many of the two vertices.
         let banned = if decision.together { 1 } else { 2 };
         let obeys = |&set: &usize| {
             store.vertices(set).filter(|&w| w == decision.u || w == decision.v).count() != banned
@@ -104,6 +106,7 @@ impl<'a> Family<'a> {
             let lower = |least: i128, &set| Ok(store.reduced_cost(set, duals)?.min(least));
             return members.iter().try_fold(0, lower);
         }
+
         let least = Mutex::new(0);
         let found = |_: &[usize], cost: i128| {
             let mut least = lock(&least);
@@ -120,6 +123,7 @@ impl<'a> Family<'a> {
         if matches!(self, Self::Listed { .. }) {
             return Ok(self.least(duals)? <= most);
         }
+
         let exists = AtomicBool::new(false);
         let found = |_: &[usize], _| {
             exists.store(true, Relaxed);
@@ -136,6 +140,7 @@ impl<'a> Family<'a> {
             ensure(cost >= least, || "a set is below its least reduced cost".into())?;
             Verdict::Ok(cost <= most)
         };
+
         if let Self::Listed { store, members, .. } = self {
             let mut kept = Vec::new();
             for &set in members {
@@ -145,6 +150,7 @@ impl<'a> Family<'a> {
             }
             return Self::listed(store, kept, run);
         }
+
         let groups = duals.groups()?;
         let memory = run.reserve(exact(0i64))?;
         let store = Mutex::new(Store { vertices: Vec::new(), sets: Vec::new(), memory });
@@ -159,6 +165,7 @@ impl<'a> Family<'a> {
             }
             Ok(reach)
         };
+
         duals.search(&groups, Wanted::every(reach), &found)?;
         let store = Arc::new(store.into_inner().unwrap_or_else(PoisonError::into_inner));
         Self::listed(&store, (0..store.sets.len()).collect(), run)

@@ -1,11 +1,18 @@
 //! What a search for stable sets works on. Vertices decided together form a group, and sets grow a
 //! group at a time. A group's *price* is what it would add to a set's reduced cost.
 
-use robcol_core::{Decision, Instance};
+use robcol_core::Decision;
+use robcol_core::search::Kernel;
 
 use crate::exact::{Exact, exact};
 use crate::limits::{Reserved, Run};
 use crate::verdict::Verdict;
+
+/// What a pair takes in the table of penalties, and as much again and more in a search that goes as deep
+/// as it can.
+const PAIR_BYTES: i64 = 48;
+/// Stands for the penalty of two groups that cannot share a class.
+const APART: i128 = -1;
 
 /// Called with each set of groups that a search finds, and its reduced cost. It answers with the
 /// highest reduced cost that it still wants, which a search may ignore.
@@ -45,55 +52,51 @@ pub(super) struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     pub(super) fn new(
-        instance: &Instance,
+        kernel: &Kernel,
         decisions: &[Decision],
         duals: &[i128],
         scale: Exact,
         run: &'a Run,
     ) -> Verdict<Self> {
-        let n = instance.vertex_count();
-        // A search that goes as deep as it can keeps as much again, and more.
-        let _memory = run.reserve(exact(n) * n * 48i64)?;
+        let n = kernel.vertex_count();
+        let _memory = run.reserve(exact(n) * n * PAIR_BYTES)?;
         let apart = decisions.iter().filter(|d| !d.together).map(|d| (d.u, d.v));
-        let edges = instance.edges().chain(apart);
+        let edges = kernel.edges().chain(apart);
+
+        // Leave out the groups that have an edge inside, or do not fit.
         let mut members = Decision::groups(n, decisions);
-        let numbered = |members: &[Vec<usize>]| {
-            let mut group_of = vec![None; n];
-            for (group, vertices) in members.iter().enumerate() {
-                for &v in vertices {
-                    group_of[v] = Some(group);
-                }
-            }
-            group_of
-        };
-        let group_of = numbered(&members);
+        let group_of = numbered(&members, n);
         for (u, v) in edges.clone() {
-            if let Some(group) = group_of[u].filter(|_| group_of[u] == group_of[v]) {
+            if let Some(group) = group_of[u]
+                && group_of[u] == group_of[v]
+            {
                 members[group].clear();
             }
         }
-        let limit = instance.class_limit();
+        let limit = kernel.class_limit();
         let load = |vertices: &Vec<usize>| limit.map_or(0, |limit| limit.load(vertices));
         let capacity = limit.map_or(0, |limit| limit.capacity);
         members.retain(|vertices| !vertices.is_empty() && load(vertices) <= capacity);
         let loads = members.iter().map(load).collect();
-        let group_of = numbered(&members);
+
+        let group_of = numbered(&members, n);
         let mut between = vec![vec![0; members.len()]; members.len()];
         let mut prices = Vec::new();
         for (g, vertices) in members.iter().enumerate() {
             run.poll()?;
-            for (u, penalty) in vertices.iter().flat_map(|&v| instance.penalized(v)) {
+            for (u, penalty) in vertices.iter().flat_map(|&v| kernel.penalized(v)) {
                 if let Some(h) = group_of[u] {
                     between[g][h] = (scale * penalty + between[g][h]).get()?;
                 }
             }
             let earned = Exact::sum(vertices.iter().map(|&v| duals[v].into()));
-            prices.push((scale * instance.class_cost(vertices) - earned).get()?);
+            prices.push((scale * kernel.class_cost(vertices) - earned).get()?);
         }
+
         for (u, v) in edges {
             if let (Some(g), Some(h)) = (group_of[u], group_of[v]) {
-                between[g][h] = -1;
-                between[h][g] = -1;
+                between[g][h] = APART;
+                between[h][g] = APART;
             }
         }
         Ok(Self { members, prices, between, loads, capacity, _memory })
@@ -117,4 +120,15 @@ impl<'a> Groups<'a> {
         });
         Exact::sum(added).get()
     }
+}
+
+/// For each of `n` vertices, the position of its group if it has one.
+fn numbered(groups: &[Vec<usize>], n: usize) -> Vec<Option<usize>> {
+    let mut group_of = vec![None; n];
+    for (group, vertices) in groups.iter().enumerate() {
+        for &v in vertices {
+            group_of[v] = Some(group);
+        }
+    }
+    group_of
 }

@@ -14,7 +14,8 @@ mod table;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use robcol_core::{Cost, Decision, Instance};
+use robcol_core::search::Kernel;
+use robcol_core::{Cost, Decision};
 
 use self::family::{Duals, Family};
 use self::table::Table;
@@ -28,7 +29,7 @@ use crate::verdict::{Verdict, both, ensure, located, refusal};
 const MAX_VERTICES: usize = 4_000;
 
 struct Tree<'a> {
-    instance: &'a Instance,
+    kernel: &'a Kernel,
     bound: Cost,
     /// Duals are multiplied by this, and costs by `scale`, so that both are whole.
     dual_scale: Exact,
@@ -41,32 +42,35 @@ struct Tree<'a> {
 }
 
 pub(crate) fn check(
-    instance: &Instance,
+    kernel: &Kernel,
     bound: Cost,
     exponent: i32,
     steps: &[Step],
     run: &Run,
 ) -> Verdict {
-    let n = instance.vertex_count();
+    let n = kernel.vertex_count();
     ensure(n <= MAX_VERTICES, || format!("a tree may have at most {MAX_VERTICES} vertices"))?;
     for (index, step) in steps.iter().enumerate() {
         located(check_form(step, index, n), "step", index)?;
     }
+
     let effects = steps.iter().map(|step| match *step {
         Step::Branch(u, v) => Effect::Split(u, v),
         Step::Close(_) => Effect::Close,
         Step::Fix(_) | Step::List { .. } | Step::Table { .. } => Effect::Keep,
     });
     let outline = Outline::new(effects, "step", n)?;
+
     let table = match steps.first() {
         Some(Step::Table { exponent: own, order, rows }) => {
-            Some(located(Table::checked(instance, *own, exponent, order, rows, run), "step", 0)?)
+            Some(located(Table::checked(kernel, *own, exponent, order, rows, run), "step", 0)?)
         }
         _ => None,
     };
+
     let (dual_scale, scale) = power_of_two(exponent);
     let verdict = Mutex::new(Ok(()));
-    let tree = Tree { instance, bound, dual_scale, scale, steps, outline, table, run, verdict };
+    let tree = Tree { kernel, bound, dual_scale, scale, steps, outline, table, run, verdict };
     rayon::scope(|scope| tree.start(scope, 0, Arc::new(Family::Open), None));
     tree.verdict.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
@@ -114,6 +118,7 @@ impl<'a> Tree<'a> {
         if let Some(decision) = decision {
             family = Arc::new(family.obeying(decision, self.run)?);
         }
+
         for (index, step) in self.steps.iter().enumerate().skip(first) {
             self.run.poll()?;
             let narrowed = match *step {
@@ -126,12 +131,8 @@ impl<'a> Tree<'a> {
                 Step::Branch(u, v) => {
                     let apart = Decision { u, v, together: false };
                     let together = Decision { u, v, together: true };
-                    self.start(
-                        scope,
-                        self.outline.second_child(index),
-                        family.clone(),
-                        Some(apart),
-                    );
+                    let second = self.outline.second_child(index);
+                    self.start(scope, second, family.clone(), Some(apart));
                     self.start(scope, index.saturating_add(1), family, Some(together));
                     return Ok(());
                 }
@@ -155,7 +156,7 @@ impl<'a> Tree<'a> {
     /// Σπ + k·m > B − 1 fails just if m is at most room / k. One such set is enough to refuse.
     fn close(&'a self, family: &Family, step: usize, duals: &[i64]) -> Verdict {
         let duals = self.duals(step, duals)?;
-        let refuting = self.room(&duals).floor_div(self.instance.usable_colors()).get()?;
+        let refuting = self.room(&duals).floor_div(self.kernel.usable_colors()).get()?;
         let holds = refuting < 0 && !family.has_set_up_to(refuting, &duals)?;
         ensure(holds, || format!("its duals do not prove {} units", self.bound))
     }
@@ -172,7 +173,7 @@ impl<'a> Tree<'a> {
             Some(least) => (self.dual_scale * least).get()?,
             None => family.least(&duals)?,
         };
-        let others = (exact(self.instance.usable_colors()) - 1i64) * least;
+        let others = (exact(self.kernel.usable_colors()) - 1i64) * least;
         family.between(least, (self.room(&duals) - others).get()?, &duals)
     }
 }

@@ -4,9 +4,9 @@
 //! is not above the one in the row before, and a search with the last vertex finds nothing cheaper.
 //! That search uses only earlier rows, so all entries can be checked at once.
 
-use robcol_core::Instance;
+use robcol_core::search::Kernel;
 
-use super::dolls::{MAX_VALUE, MAX_VERTICES, Search};
+use super::dolls::{MAX_VALUE, MAX_VERTICES, TableSearch};
 use crate::exact::{Exact, exact, power_of_two};
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, refusal};
@@ -25,35 +25,40 @@ pub(super) struct Table {
 
 impl Table {
     pub(super) fn checked(
-        instance: &Instance,
+        kernel: &Kernel,
         exponent: i32,
         tree_exponent: i32,
         order: &[usize],
         rows: &[Vec<i64>],
         run: &Run,
     ) -> Verdict<Self> {
-        let n = instance.vertex_count();
+        let n = kernel.vertex_count();
         ensure(n <= MAX_VERTICES, || format!("a table may have at most {MAX_VERTICES} vertices"))?;
         ensure(exponent >= tree_exponent, || "its exponent is below the tree's".into())?;
+
         let mut places: Vec<_> = (0..order.len()).collect();
         places.sort_by_key(|&place| order[place]);
         let is_order = places.iter().map(|&place| order[place]).eq(0..n);
         ensure(is_order && rows.len() == n, || "it needs every vertex once, with a row".into())?;
         check_rows_fall(rows)?;
+
         let (numerator, denominator) = power_of_two(exponent);
         let unit = (numerator * power_of_two(tree_exponent).1).floor_div(denominator).get()?;
         let earlier = [&[][..]].into_iter().chain(rows.iter().map(Vec::as_slice));
         let slopes = earlier.map(|row| slopes(row, n)).collect::<Verdict<_>>()?;
         let table = Self { unit, places, slopes };
+
+        // The search for each entry works in the table's own order and unit.
         let penalty = |a: usize, b: usize| {
-            let (u, v) = (order[a], order[b]);
-            if !can_share_a_class(instance, u, v) {
+            let [u, v] = [a, b].map(|place| order[place]);
+            if !can_share_a_class(kernel, u, v) {
                 return Ok(None);
             }
-            let scaled = (denominator * instance.penalty(u, v)).floor_div(numerator).get()?;
+            let scaled = (denominator * kernel.penalty(u, v)).floor_div(numerator).get()?;
             Ok(Some(scaled))
         };
-        let search = Search::new(&table, (0..n).collect(), penalty)?;
+        let search = TableSearch::new(&table, (0..n).collect(), penalty)?;
+
         let mut entries = Vec::new();
         for (last, row) in rows.iter().enumerate() {
             entries.extend(row.iter().zip(FIRST_SIZE..).map(|(&entry, size)| (last, size, entry)));
@@ -67,9 +72,9 @@ impl Table {
 }
 
 /// No set in a tree has two vertices that exceed the capacity together, so the table need not cover them.
-fn can_share_a_class(instance: &Instance, u: usize, v: usize) -> bool {
-    let fits = instance.class_limit().is_none_or(|limit| limit.load(&[u, v]) <= limit.capacity);
-    fits && !instance.is_edge(u, v)
+fn can_share_a_class(kernel: &Kernel, u: usize, v: usize) -> bool {
+    let fits = kernel.class_limit().is_none_or(|limit| limit.load(&[u, v]) <= limit.capacity);
+    fits && !kernel.is_edge(u, v)
 }
 
 /// Row i, from 0, has at most i entries. Each is in range, and is not above that of the row before,

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use robcol::{Decimal, Problem, Snapshot, Solution};
 use robcol_report::{Report, ResultFormat, work};
 
-use crate::arguments::{HeuristicFlags, SearchFlags};
+use crate::arguments::SearchFlags;
 use crate::exit::Exit;
+use crate::heuristic_flags::HeuristicFlags;
 use crate::input::{ColoringFlags, InputFlags, about};
 use crate::interrupt;
 use crate::limits::LimitFlags;

@@ -21,3 +21,7 @@ pub use crate::rounding::{CAP_EXPONENTS, with_whole_costs};
 
 /// Where the searches on one kernel meet.
 pub type Incumbent<'a> = crate::Incumbent<'a, Kernel>;
+
+/// The budget of a search, in units of about one evaluated annealing move: some 25 ns. It is counted
+/// and never timed, so that one thread and one seed give one result.
+pub type Effort = u64;

@@ -1,95 +1,79 @@
-//! Simulated annealing, with an independent run on each thread.
+//! Simulated annealing. It also gives the first coloring.
 
-use robcol_core::Instance;
+use robcol_core::search::{Effort, Kernel};
 use robcol_heuristics::{LocalSearch, first_fit};
 use robcol_model::ModelError;
 
-use super::{Findings, Method, Question, Request, Setting, State, Turn, restart_effort};
-use crate::workers::{Job, Padded, run_all};
-
-pub(super) const NAME: &str = "annealing";
+use super::runs::{Runs, Tables};
+use super::{Method, MethodReport, Request, Setup, State, Turn, restart_effort};
 
 /// Up to this many vertices the best coloring is found early, and the proof is the hard part.
 const EASY_VERTICES: f64 = 100.0;
-/// The guess at that size, and the most that it rises to.
-const GUESS: (f64, f64) = (0.03, 0.5);
+/// The prior at that size. It rises with the square of the size,
+const EASY_PRIOR: f64 = 0.03;
+/// up to this.
+const MAX_PRIOR: f64 = 0.5;
 /// The opening turn gives this fraction of its effort to a valid coloring. There may be none, and
 /// then other methods should soon have their turns.
 const VALID_FRACTION: u64 = 16;
 
 struct Annealing {
-    /// One for each thread whose table fits in memory.
-    searches: Vec<Padded<LocalSearch>>,
-    guess: f64,
-    quick_effort: u64,
+    runs: Runs<LocalSearch>,
+    quick_effort: Effort,
     /// The efforts of the turns so far, for one thread.
-    lengths: u64,
-    moves: u64,
+    granted: Effort,
 }
 
-pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let (instance, options) = (setting.instance, setting.options);
-    if !options.heuristics || setting.question == Question::Colorable {
-        return None;
-    }
-    let seeds = options.seeds(LocalSearch::memory(instance));
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let kernel = setup.kernel;
+    let tables = Tables::ForTurn(LocalSearch::memory(kernel));
+    let mut runs = Runs::new(setup, tables, LocalSearch::new, LocalSearch::improve);
+
     // Without listed penalties the bound comes at once, and the coloring is the hard part.
-    let guess = if !instance.has_listed_penalties() {
-        1.0
-    } else {
-        (GUESS.0 * (instance.vertex_count() as f64 / EASY_VERTICES).powi(2)).clamp(GUESS.0, GUESS.1)
-    };
-    Some(Box::new(Annealing {
-        searches: seeds.map(|seed| Padded(LocalSearch::new(seed))).collect(),
-        guess,
-        quick_effort: LocalSearch::quick_effort(instance),
-        lengths: 0,
-        moves: 0,
-    }))
+    if kernel.has_listed_penalties() {
+        let size = kernel.vertex_count() as f64 / EASY_VERTICES;
+        runs.prior = (EASY_PRIOR * size.powi(2)).clamp(EASY_PRIOR, MAX_PRIOR);
+    }
+
+    let quick_effort = LocalSearch::quick_effort(kernel);
+    runs.least_effort = quick_effort;
+    Some(Box::new(Annealing { runs, quick_effort, granted: 0 }))
 }
 
 impl Method for Annealing {
     fn state(&self) -> State {
         // The opening turn gives a first coloring even where no table fits.
-        if self.searches.is_empty() && self.lengths > 0 {
-            return State::OutOfMemory;
+        match self.runs.state() {
+            State::OutOfMemory if self.granted == 0 => State::Ready(Request {
+                prior: self.runs.prior,
+                least_effort: self.quick_effort,
+                threads: 1,
+            }),
+            state => state,
         }
-        State::Ready(Request {
-            guess: self.guess,
-            least_effort: restart_effort(self.lengths, self.quick_effort),
-            threads: self.searches.len().max(1),
-        })
     }
 
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
-        let length = turn.effort / turn.threads as u64;
-        if self.lengths == 0 && incumbent.rigidity().is_none() {
-            incumbent.offer(first_fit(incumbent.instance()));
+        if self.granted == 0 && incumbent.rigidity().is_none() {
+            incumbent.offer(first_fit(incumbent.kernel()));
         }
-        if let Some(Padded(search)) = self.searches.first_mut()
-            && incumbent.rigidity().is_none()
+        self.granted += turn.effort_per_thread();
+        self.runs.least_effort = restart_effort(self.granted, self.quick_effort);
+
+        if incumbent.rigidity().is_none()
+            && let Some(search) = self.runs.first()
         {
-            let moves = search.reach_valid(incumbent, length / VALID_FRACTION);
-            self.moves += moves;
+            let spent = search.reach_valid(incumbent, turn.effort_per_thread() / VALID_FRACTION);
+            self.runs.moves += spent;
             if incumbent.rigidity().is_none() {
-                self.lengths += length;
-                return Ok(moves);
+                return Ok(spent);
             }
         }
-        let mut moves = vec![0; turn.threads];
-        let runs = self.searches.iter_mut().zip(&mut moves);
-        let jobs = runs.map(|(Padded(search), moves)| {
-            Box::new(move || *moves = search.improve(incumbent, length)) as Job
-        });
-        run_all(jobs.collect(), turn.threads);
-        let moves: u64 = moves.iter().sum();
-        self.lengths += length;
-        self.moves += moves;
-        Ok(moves.max(turn.effort))
+        Ok(self.runs.work(turn)?.max(turn.effort))
     }
 
-    fn finish(self: Box<Self>, _: &Instance) -> Findings {
-        Findings { moves: self.moves, ..Findings::default() }
+    fn finish(self: Box<Self>, kernel: &Kernel) -> MethodReport {
+        Box::new(self.runs).finish(kernel)
     }
 }

@@ -1,5 +1,5 @@
-//! The methods, and what the scheduler knows of them. To add one, write its file and list it in
-//! [`ALL`].
+//! The methods, and what the scheduler knows of them. To add one, write its file and give it a row in
+//! `list.rs`.
 
 mod annealing;
 pub(crate) mod balance;
@@ -9,47 +9,27 @@ mod elimination;
 mod enumeration;
 mod evolution;
 mod first_coloring;
+mod list;
 mod low_rank;
 mod neighborhoods;
 mod propagation;
+mod runs;
 mod sat;
 pub(crate) mod semidefinite;
 pub(crate) mod subgraphs;
 #[cfg(test)]
 mod tests;
 
-use robcol_core::{Cost, Incumbent, Instance, ModelSize};
+use robcol_core::search::{Effort, Incumbent, Kernel};
+use robcol_core::{Cost, ModelSize};
 use robcol_model::ModelError;
 
-use self::branch_and_price::diving;
+pub(crate) use self::list::{ALL, Listing, Role};
 use crate::Options;
-use crate::proof::Proof;
+use crate::proof::{NO_COLORING, Proof};
 
-/// Every method. Where two are equally due, or prove the same bound, the earlier one wins.
-pub(crate) const ALL: &[Listing] = &[
-    Listing { name: balance::NAME, role: Role::Bounds, opens: true, start: balance::start },
-    Listing { name: annealing::NAME, role: Role::Colorings, opens: true, start: annealing::start },
-    Listing { name: clique::NAME, role: Role::Bounds, opens: true, start: clique::start },
-    Listing::of(first_coloring::CROSSOVER, Role::Colorings, first_coloring::start_crossover),
-    Listing::of(first_coloring::EJECTION, Role::Colorings, first_coloring::start_ejection),
-    Listing::of(first_coloring::PACKING, Role::Colorings, first_coloring::start_packing),
-    Listing::of(branch_and_price::NAME, Role::Bounds, branch_and_price::start),
-    Listing::of(semidefinite::NAME, Role::Bounds, semidefinite::start),
-    Listing::of(low_rank::NAME, Role::Bounds, low_rank::start),
-    Listing::of(elimination::NAME, Role::Bounds, elimination::start),
-    Listing::of(enumeration::NAME, Role::Bounds, enumeration::start),
-    Listing::of(sat::NAME, Role::Bounds, sat::start),
-    Listing::of(subgraphs::NAME, Role::Bounds, subgraphs::start),
-    Listing::of(evolution::NAME, Role::Colorings, evolution::start),
-    Listing::of(propagation::NAME, Role::Colorings, propagation::start),
-    Listing::of(diving::NAME, Role::Colorings, diving::start),
-    Listing::of(neighborhoods::NAME, Role::Colorings, neighborhoods::start),
-];
-
-/// A way to work on one block, a turn at a time.
-///
-/// The block may have a [class limit](Instance::class_limit). A bound that leaves it out is still valid,
-/// and the incumbent refuses a coloring that does not fit.
+/// A way to work on one block, a turn at a time. What takes much memory is borrowed from the
+/// [budget](crate::Budget).
 pub(crate) trait Method: Send {
     /// Whether it wants another turn, and of what kind.
     fn state(&self) -> State;
@@ -61,70 +41,48 @@ pub(crate) trait Method: Send {
 
     /// Works for about the turn's effort, and returns what it spent. Colorings and bounds go to the
     /// incumbent, and it keeps the proofs of its bounds.
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError>;
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError>;
 
     /// Hands in what it has.
-    fn finish(self: Box<Self>, instance: &Instance) -> Findings;
-}
-
-/// Makes a method, if it applies. This must be cheap: many blocks are settled in the opening turns.
-type Start = fn(&Setting) -> Option<Box<dyn Method>>;
-
-pub(crate) struct Listing {
-    /// Its name in results.
-    pub(crate) name: &'static str,
-    pub(crate) role: Role,
-    /// It has one turn before all others, which start from what it finds.
-    pub(crate) opens: bool,
-    pub(crate) start: Start,
-}
-
-impl Listing {
-    const fn of(name: &'static str, role: Role, start: Start) -> Self {
-        Self { name, role, opens: false, start }
-    }
-}
-
-/// The side from which a method closes the gap.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
-    Colorings,
-    Bounds,
+    fn finish(self: Box<Self>, kernel: &Kernel) -> MethodReport;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Question {
-    /// Is there any coloring? The instance has no penalties, and a bound of 1 says that there is none.
+    /// Is there any coloring? The kernel has no penalties, and the bound [`NO_COLORING`] says no.
     Colorable,
     /// What is the least rigidity? After the opening turns, the incumbent has a coloring.
     Least,
 }
 
-/// Works on a smaller instance, on one thread and within an effort. Returns the proof of the
-/// incumbent's bound, and the work. Without penalties, it proves 1 if there is no coloring.
-pub(crate) type Solver = fn(&Incumbent, &Options, u64) -> Result<(Proof, u64), ModelError>;
+/// A nested search: it works on a smaller kernel, on one thread and within an effort. It returns the proof
+/// of the incumbent's bound, and what it spent. Without penalties, that bound can be [`NO_COLORING`].
+pub(crate) type Solver = fn(&Incumbent, &Options, Effort) -> Result<(Proof, Effort), ModelError>;
 
 /// What a method starts from.
-pub(crate) struct Setting<'a> {
-    pub(crate) instance: &'a Instance,
+pub(crate) struct Setup<'a> {
+    pub(crate) kernel: &'a Kernel,
     pub(crate) question: Question,
     pub(crate) options: &'a Options,
-    /// There is none within such a smaller instance.
+    /// There is none within a nested search.
     pub(crate) solver: Option<Solver>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum State {
     Ready(Request),
     Finished,
+    /// This ends the search, unless another method has a better bound.
     OutOfMemory,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Request {
-    /// How well the instance's structure suits the method, from 0 to 1. This is its weight until its
+    /// How well the kernel's structure suits the method, from 0 to 1. This is its weight until its
     /// results say more.
-    pub(crate) guess: f64,
-    /// A shorter turn would be of no use.
-    pub(crate) least_effort: u64,
+    pub(crate) prior: f64,
+    /// For each thread. A shorter turn would be of no use.
+    pub(crate) least_effort: Effort,
     /// The most threads that the turn could keep busy.
     pub(crate) threads: usize,
 }
@@ -133,12 +91,19 @@ pub(crate) struct Request {
 pub(crate) struct Turn<'a> {
     pub(crate) incumbent: &'a Incumbent<'a>,
     /// For all its threads together.
-    pub(crate) effort: u64,
+    pub(crate) effort: Effort,
     pub(crate) threads: usize,
 }
 
+impl Turn<'_> {
+    fn effort_per_thread(&self) -> Effort {
+        self.effort / self.threads as u64
+    }
+}
+
+/// What a method hands in.
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct MethodReport {
     pub(crate) proof: Proof,
     /// Its bound before branching, if it branches.
     pub(crate) root_bound: Option<Cost>,
@@ -148,13 +113,19 @@ pub(crate) struct Findings {
     pub(crate) model: Option<ModelSize>,
 }
 
-/// What there is to prove. With no coloring the question is whether there is one.
-fn target(incumbent: &Incumbent) -> Cost {
-    incumbent.rigidity().map_or(1, |_| incumbent.target())
+impl MethodReport {
+    fn of_proof(proof: Proof) -> Self {
+        Self { proof, ..Self::default() }
+    }
 }
 
-/// The least effort of a method that starts afresh in each turn, and has `spent` so far. Turns that
-/// grow like this waste a constant share.
-fn restart_effort(spent: u64, first: u64) -> u64 {
+/// What there is to prove. With no coloring the question is whether there is one.
+fn target(incumbent: &Incumbent) -> Cost {
+    if incumbent.rigidity().is_some() { incumbent.target() } else { NO_COLORING }
+}
+
+/// The least effort of a method that starts afresh in each turn, and has `spent` so far. Turns that add
+/// three fifths each time waste a constant share.
+fn restart_effort(spent: Effort, first: Effort) -> Effort {
     (spent / 5 * 3).max(first)
 }

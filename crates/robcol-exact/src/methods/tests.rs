@@ -1,7 +1,7 @@
 //! Every listed method on its own, with no other to cover for it.
 
 use robcol_check::{Certificate, Claim, check};
-use robcol_core::{ClassLimit, Cost, Incumbent, Instance, Plain, Stop};
+use robcol_core::{ClassLimit, Cost, Instance, Plain, Stop};
 use robcol_heuristics::first_fit;
 use robcol_testing::forgery::Forgeries;
 use robcol_testing::rules::ruled_instances;
@@ -11,7 +11,7 @@ use super::*;
 use crate::block::solve_within;
 
 const TURNS: usize = 12;
-const TURN_EFFORT: u64 = 50_000;
+const TURN_EFFORT: Effort = 50_000;
 
 /// The bound, the best rigidity and the certificate after some turns, if the method applies.
 fn alone(
@@ -22,12 +22,15 @@ fn alone(
 ) -> Option<(Cost, Option<Cost>, Certificate)> {
     let options = Options { certify: true, threads, ..Options::default() };
     let solver = Some(solve_within as Solver);
-    let mut method = (listing.start)(&Setting { instance, question, options: &options, solver })?;
-    let incumbent = Incumbent::new(instance, Stop::new(), 0.0);
+    let kernel = &Kernel::relaxation_of(instance);
+    let mut method =
+        listing.start_if_it_applies(&Setup { kernel, question, options: &options, solver })?;
+    let incumbent = Incumbent::on(kernel, Stop::new(), 0.0);
     if question == Question::Least {
-        incumbent.offer(first_fit(instance));
+        incumbent.offer(first_fit(kernel));
         incumbent.rigidity()?;
     }
+
     for _ in 0..TURNS {
         let State::Ready(request) = method.state() else { break };
         if incumbent.is_done() || incumbent.bound() >= target(&incumbent) {
@@ -36,14 +39,15 @@ fn alone(
         let threads = threads.min(request.threads);
         let effort = if listing.role == Role::Bounds { TURN_EFFORT } else { TURN_EFFORT / 10 };
         // One that solves subproblems needs enough for those to start.
-        let solves_subproblems = listing.name == neighborhoods::NAME;
+        let solves_subproblems = listing.name == "neighborhoods";
         let effort = if solves_subproblems { 8 * TURN_EFFORT } else { effort };
         method.work(&Turn { incumbent: &incumbent, effort, threads }).unwrap();
         if solves_subproblems {
             break;
         }
     }
-    let proof = method.finish(instance).proof;
+
+    let proof = method.finish(kernel).proof;
     assert_eq!(proof.bound, incumbent.bound(), "{} keeps the proof of its bound", listing.name);
     let claim = Claim::LowerBound(proof.bound);
     let certificate = Certificate::new(instance, claim, proof.parts);
@@ -58,13 +62,8 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
         brute_force(&instance).filter(|&optimum| optimum > 0).map(|optimum| (instance, optimum))
     });
     let solved: Vec<_> = solved.collect();
-    let only_colorable = [
-        clique::NAME,
-        first_coloring::CROSSOVER,
-        first_coloring::EJECTION,
-        first_coloring::PACKING,
-    ];
-    for listing in ALL.iter().filter(|listing| !only_colorable.contains(&listing.name)) {
+
+    for listing in ALL.iter().filter(|listing| listing.question != Some(Question::Colorable)) {
         for threads in [1, 2] {
             let mut reached = 0;
             for (instance, optimum) in &solved {
@@ -80,7 +79,8 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
                     // It starts from first fit, and gets no credit for what that reaches.
                     Role::Colorings => {
                         rigidity == *optimum
-                            && instance.rigidity(&first_fit(instance)) != Ok(*optimum)
+                            && instance.rigidity(&first_fit(&Kernel::relaxation_of(instance)))
+                                != Ok(*optimum)
                     }
                 });
             }
@@ -109,7 +109,7 @@ fn every_method_that_is_asked_for_any_coloring_answers_as_brute_force_does() {
         }
         let answered = answers.iter().filter(|&&is_answered| is_answered).count();
         assert!(answers.is_empty() || answered >= 10, "{} answered {answered}", listing.name);
-        if listing.name == sat::NAME {
+        if listing.name == "sat" {
             assert_eq!(answered, graphs.len());
         }
         asked.extend(answers.first().map(|_| listing.name));
@@ -124,7 +124,8 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
     let plain = ruled_instances(400, 8).map(|instance| Plain::new(&instance).unwrap().instance);
     let mut bounded = 0;
     for instance in plain.filter(is_searchable) {
-        let (graph, optimum) = (instance.without_penalties(), brute_force(&instance));
+        let graph = instance.without_penalties();
+        let optimum = brute_force(&instance);
         for listing in ALL {
             if let Some((bound, ..)) = alone(listing, &graph, Question::Colorable, 1) {
                 assert!(bound == 0 || optimum.is_none(), "{} on {}", listing.name, graph.name());
@@ -142,8 +143,10 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
 /// On instances this small, other methods are faster, so the solver's own certificates have no clauses.
 #[test]
 fn no_forgery_of_a_proof_by_clauses_is_accepted() {
-    let listing = ALL.iter().find(|listing| listing.name == sat::NAME).unwrap();
-    let (mut rng, mut forgeries, mut with_counters) = (rng(3), Forgeries::default(), 0);
+    let listing = ALL.iter().find(|listing| listing.name == "sat").unwrap();
+    let mut rng = rng(3);
+    let mut forgeries = Forgeries::default();
+    let mut with_counters = 0;
     for seed in 0..90 {
         let (question, kind, density) = [
             (Question::Colorable, Penalties::Zero, 0.5),
@@ -164,8 +167,9 @@ fn no_forgery_of_a_proof_by_clauses_is_accepted() {
 
 #[test]
 fn no_forgery_of_a_factored_bound_is_accepted() {
-    let listing = ALL.iter().find(|listing| listing.name == low_rank::NAME).unwrap();
-    let (mut rng, mut forgeries) = (rng(4), Forgeries::default());
+    let listing = ALL.iter().find(|listing| listing.name == "low-rank").unwrap();
+    let mut rng = rng(4);
+    let mut forgeries = Forgeries::default();
     for seed in 0..60 {
         let kind = [Penalties::Sparse, Penalties::Uniform][seed as usize % 2];
         let instance = random_instance(8, 2 + seed as usize % 3 / 2, 0.1, kind, seed);

@@ -7,19 +7,22 @@
 
 use std::collections::BinaryHeap;
 
-use robcol_core::{Instance, Stop};
+use robcol_core::Stop;
+use robcol_core::search::Kernel;
 
 /// Most graphs are one group after a few rounds. What is not yet cut off then stays together.
 const ROUNDS: usize = 24;
 
 /// Pieces that have every vertex once, each in increasing order, and each related to those before
 /// it by fewer than k pairs.
-pub(super) fn pieces(instance: &Instance, stop: &Stop) -> Vec<Vec<usize>> {
-    let (n, k) = (instance.vertex_count(), instance.colors());
+pub(super) fn pieces(kernel: &Kernel, stop: &Stop) -> Vec<Vec<usize>> {
+    let n = kernel.vertex_count();
+    let k = kernel.colors();
     let mut groups = Groups {
         members: (0..n).map(|v| vec![v]).collect(),
-        ties: (0..n).map(|v| instance.related(v).map(|u| (u as u32, 1)).collect()).collect(),
+        ties: (0..n).map(|v| kernel.related(v).map(|u| (u as u32, 1)).collect()).collect(),
     };
+
     let mut pieces = Vec::new();
     for _ in (0..ROUNDS).take_while(|_| !stop.is_raised()) {
         pieces.extend(groups.cut_off(k));
@@ -28,6 +31,8 @@ pub(super) fn pieces(instance: &Instance, stop: &Stop) -> Vec<Vec<usize>> {
         }
         groups = groups.merged(k);
     }
+
+    // What was cut off last comes first.
     pieces.push(groups.members.concat());
     pieces.retain(|piece| !piece.is_empty());
     pieces.reverse();
@@ -50,11 +55,14 @@ impl Groups {
         all.filter(|&(other, _)| !self.members[other].is_empty())
     }
 
+    /// Takes out the groups that have fewer than k pairs to the rest, one after another.
     fn cut_off(&mut self, k: usize) -> Vec<Vec<usize>> {
         let count = self.members.len();
         let mut degrees: Vec<usize> =
             (0..count).map(|group| self.ties(group).map(|(_, pairs)| pairs).sum()).collect();
-        let (mut suspects, mut pieces) = (Vec::from_iter(0..count), Vec::new());
+
+        let mut suspects = Vec::from_iter(0..count);
+        let mut pieces = Vec::new();
         while let Some(group) = suspects.pop() {
             if degrees[group] < k && !self.members[group].is_empty() {
                 pieces.push(std::mem::take(&mut self.members[group]));
@@ -70,9 +78,11 @@ impl Groups {
     /// Runs of groups that are inseparable. Pairs beyond k do not count, which keeps the queue short.
     fn inseparable(&self, k: usize) -> Vec<Vec<usize>> {
         let count = self.members.len();
-        let (mut pairs_before, mut is_placed) = (vec![0; count], vec![false; count]);
+        let mut pairs_before = vec![0; count];
+        let mut is_placed = vec![false; count];
         let present = (0..count).filter(|&group| !self.members[group].is_empty());
         let mut queue: BinaryHeap<_> = present.map(|group| (0, group)).collect();
+
         let mut runs: Vec<Vec<usize>> = Vec::new();
         while let Some((pairs, group)) = queue.pop() {
             if std::mem::replace(&mut is_placed[group], true) {
@@ -82,6 +92,7 @@ impl Groups {
                 Some(run) if pairs == k => run.push(group),
                 _ => runs.push(vec![group]),
             }
+
             for (other, pairs) in self.ties(group) {
                 if !is_placed[other] && pairs_before[other] < k {
                     pairs_before[other] = k.min(pairs_before[other] + pairs);
@@ -92,6 +103,7 @@ impl Groups {
         runs
     }
 
+    /// Each inseparable run as one group.
     fn merged(&self, k: usize) -> Self {
         let runs = self.inseparable(k);
         let mut run_of = vec![0; self.members.len()];
@@ -100,22 +112,26 @@ impl Groups {
                 run_of[group] = at;
             }
         }
+
         let mut merged = Self { members: Vec::new(), ties: Vec::new() };
         let mut totals = vec![0; runs.len()];
         for (at, run) in runs.iter().enumerate() {
             let mut others = Vec::new();
             for (other, pairs) in run.iter().flat_map(|&group| self.ties(group)) {
                 let other = run_of[other];
-                if other != at {
-                    others.extend((totals[other] == 0).then_some(other));
-                    totals[other] += pairs as u32;
+                if other == at {
+                    continue;
                 }
+                if totals[other] == 0 {
+                    others.push(other);
+                }
+                totals[other] += pairs as u32;
             }
+
             let tie = |other: usize| (other as u32, std::mem::take(&mut totals[other]));
             merged.ties.push(others.into_iter().map(tie).collect());
-            merged
-                .members
-                .push(run.iter().flat_map(|&group| &self.members[group]).copied().collect());
+            let members = run.iter().flat_map(|&group| &self.members[group]);
+            merged.members.push(members.copied().collect());
         }
         merged
     }

@@ -2,12 +2,15 @@
 //! color that none of them has. A *dominated* one takes the color of a vertex that has an edge to
 //! everything that it is related to.
 
-use robcol_core::{Instance, Stop};
+use robcol_core::Stop;
+use robcol_core::search::{Kernel, Need};
 
-/// The search for dominated vertices looks at each pair this many times, and this often in all, at most.
-const LOOKS: (usize, usize) = (100, 20_000_000);
+/// The search for dominated vertices looks at each pair this many times at most,
+const LOOKS_PER_PAIR: usize = 100;
+/// and for no more than a few tenths of a second.
+const MAX_LOOKS: usize = 20_000_000;
 
-/// What is left of an instance, and how to color the rest.
+/// What is left of a kernel, and how to color the rest.
 #[derive(Debug)]
 pub(crate) struct Removal {
     /// Increasing.
@@ -26,29 +29,31 @@ enum Reason {
 
 impl Removal {
     /// Removes vertices until none can go. Once `stop` is raised it looks for no dominated ones.
-    pub(crate) fn new(instance: &Instance, stop: &Stop) -> Self {
+    pub(crate) fn new(kernel: &Kernel, stop: &Stop) -> Self {
         // A color that is free for a vertex may have no room for it.
-        if instance.class_limit().is_some() {
-            return Self::none(instance);
+        if !kernel.meets(Need::NoLimits) {
+            return Self::none(kernel);
         }
-        let n = instance.vertex_count();
+
+        let n = kernel.vertex_count();
         let mut remover = Remover {
-            instance,
-            degrees: (0..n).map(|v| instance.related(v).count()).collect(),
+            kernel,
+            degrees: (0..n).map(|v| kernel.related(v).count()).collect(),
             is_kept: vec![true; n],
             removed: Vec::new(),
-            looks_left: (LOOKS.0 * instance.related_count()).min(LOOKS.1),
+            looks_left: (LOOKS_PER_PAIR * kernel.related_count()).min(MAX_LOOKS),
         };
         remover.peel((0..n).collect());
         while remover.remove_dominated(stop) {}
+
         let kept = (0..n).filter(|&v| remover.is_kept[v]).collect();
-        Self { kept, removed: remover.removed, colors: instance.colors() }
+        Self { kept, removed: remover.removed, colors: kernel.colors() }
     }
 
     /// Removes nothing.
-    pub(super) fn none(instance: &Instance) -> Self {
-        let kept = (0..instance.vertex_count()).collect();
-        Self { kept, removed: Vec::new(), colors: instance.colors() }
+    pub(super) fn none(kernel: &Kernel) -> Self {
+        let kept = (0..kernel.vertex_count()).collect();
+        Self { kept, removed: Vec::new(), colors: kernel.colors() }
     }
 
     /// The colors of all vertices, from those of the kept ones.
@@ -57,6 +62,7 @@ impl Removal {
         for (&v, &color) in self.kept.iter().zip(kept_colors) {
             colors[v] = color;
         }
+
         let k = self.colors;
         for (turn, (v, reason)) in self.removed.iter().rev().enumerate() {
             colors[*v] = match reason {
@@ -75,7 +81,7 @@ impl Removal {
 }
 
 struct Remover<'a> {
-    instance: &'a Instance,
+    kernel: &'a Kernel,
     /// How many kept vertices each is related to.
     degrees: Vec<usize>,
     is_kept: Vec<bool>,
@@ -85,13 +91,13 @@ struct Remover<'a> {
 
 impl Remover<'_> {
     fn related(&self, v: usize) -> Vec<usize> {
-        self.instance.related(v).filter(|&u| self.is_kept[u]).collect()
+        self.kernel.related(v).filter(|&u| self.is_kept[u]).collect()
     }
 
     /// Removes those of the `suspects` that have few relations, and those that this leaves with few.
     fn peel(&mut self, mut suspects: Vec<usize>) {
         while let Some(v) = suspects.pop() {
-            if self.is_kept[v] && self.degrees[v] < self.instance.colors() {
+            if self.is_kept[v] && self.degrees[v] < self.kernel.colors() {
                 let related = self.related(v);
                 suspects.extend(&related);
                 self.detach(v, &related);
@@ -113,9 +119,11 @@ impl Remover<'_> {
         for v in 0..self.is_kept.len() {
             if self.looks_left == 0 || stop.is_raised() {
                 return false;
-            } else if !self.is_kept[v] {
+            }
+            if !self.is_kept[v] {
                 continue;
             }
+
             let mut related = self.related(v);
             if let Some(u) = self.dominator(v, &mut related) {
                 self.detach(v, &related);
@@ -126,19 +134,23 @@ impl Remover<'_> {
         self.removed.len() > before
     }
 
+    /// A kept vertex that has an edge to all that `v` is related to.
     fn dominator(&mut self, v: usize, related: &mut [usize]) -> Option<usize> {
-        let instance = self.instance;
-        let loneliest = *related.iter().min_by_key(|&&w| instance.neighbors(w).len())?;
-        let mut looks = related.len() + instance.neighbors(loneliest).len();
+        let kernel = self.kernel;
+        // It is a neighbor of each of those, so the shortest list of neighbors has all candidates.
+        let loneliest = *related.iter().min_by_key(|&&w| kernel.neighbors(w).len())?;
+        let mut looks = related.len() + kernel.neighbors(loneliest).len();
+
         let is_candidate =
             |&u: &usize| u != v && self.is_kept[u] && self.degrees[u] >= self.degrees[v];
-        let found = instance.neighbors(loneliest).filter(is_candidate).find(|&u| {
-            let missing = related.iter().position(|&w| !instance.is_edge(u, w));
+        let found = kernel.neighbors(loneliest).filter(is_candidate).find(|&u| {
+            let missing = related.iter().position(|&w| !kernel.is_edge(u, w));
             looks += missing.unwrap_or(related.len());
             // What one candidate lacks, the next is likely to lack too.
             related.swap(0, missing.unwrap_or(0));
             missing.is_none()
         });
+
         self.looks_left = self.looks_left.saturating_sub(looks);
         found
     }

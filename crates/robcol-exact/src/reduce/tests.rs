@@ -1,8 +1,8 @@
 //! Each reduction on instances that are made for it, against brute force.
 
 use rand::RngExt;
-use robcol_check::{Claim, check};
-use robcol_core::InstanceBuilder;
+use robcol_check::{Certificate, check};
+use robcol_core::{Cost, Instance, InstanceBuilder};
 use robcol_heuristics::first_fit;
 use robcol_testing::{Penalties, brute_force, random_instance, rng};
 
@@ -28,20 +28,23 @@ fn made(n: usize, k: usize, mut pair: impl FnMut(usize, usize) -> Pair) -> Insta
 }
 
 /// The search finds and certifies the optimum, and a start is never made worse.
-fn solved(instance: &Instance) -> Reduction<'_> {
+fn solved(instance: &Instance) -> Reduction {
     let stop = Stop::new();
-    let reduction = Reduction::new(instance, &stop);
-    let start = Some(first_fit(instance)).filter(|start| instance.rigidity(start).is_ok());
+    let kernel = Kernel::relaxation_of(instance);
+    let reduction = Reduction::new(&kernel, &stop);
+    let start = Some(first_fit(&kernel)).filter(|start| instance.rigidity(start).is_ok());
     let search = Search::new(&reduction, start.as_ref(), 0.0, &stop);
     if let Some(start) = &start {
         assert!(search.rigidity().unwrap() <= instance.rigidity(start).unwrap());
     }
+
     let report = search.run(&Options { certify: true, ..Options::default() }).unwrap();
     let optimum = brute_force(instance);
     let rigidity = search.coloring().map(|coloring| instance.rigidity(&coloring).unwrap());
     assert_eq!((rigidity, search.rigidity()), (optimum, optimum), "{instance:?}");
     let claim = optimum.map_or(Claim::Infeasible, Claim::LowerBound);
-    assert_eq!(check(instance, &report.certificate.unwrap(), &stop), Ok(claim), "{instance:?}");
+    let certificate = Certificate::new(instance, report.claim, report.parts);
+    assert_eq!(check(instance, &certificate, &stop), Ok(claim), "{instance:?}");
     reduction
 }
 
@@ -59,8 +62,11 @@ fn halves_that_share_a_vertex_are_solved_apart() {
 fn sides_with_fewer_than_k_pairs_between_them_are_solved_apart() {
     let mut split = 0;
     for seed in 0..300 {
-        let (mut rng, k) = (rng(seed), 2 + seed as usize % 3);
-        let (side, sides) = (k + 1, if k == 4 { 2 } else { 3 });
+        let mut rng = rng(seed);
+        let k = 2 + seed as usize % 3;
+        let side = k + 1;
+        let sides = if k == 4 { 2 } else { 3 };
+
         let mut crossing = 0;
         let instance = made(side * sides, k, |u, v| {
             let is_related = u / side == v / side || rng.random_bool(0.11);
@@ -85,7 +91,7 @@ fn a_vertex_goes_if_another_has_an_edge_to_all_that_it_is_related_to() {
         };
         let instance = made(11, 3, with_shadow);
         solved(&instance);
-        let kept = Removal::new(&instance, &Stop::new()).kept;
+        let kept = Removal::new(&Kernel::relaxation_of(&instance), &Stop::new()).kept;
         assert!(!kept.contains(&10) || !kept.contains(&0), "seed {seed}");
     }
 }
@@ -97,13 +103,14 @@ fn twins_become_one_vertex() {
         let mut rng = rng(seed);
         let kinds: Vec<_> = (0..11).map(|_| rng.random_range(0..6)).collect();
         let instance = made(11, base.colors(), |u, v| pair(&base, kinds[u], kinds[v]));
-        assert!(solved(&instance).blocks.iter().all(|block| block.vertices.len() <= 6));
+        assert!(solved(&instance).blocks.iter().all(|block| block.groups().len() <= 6));
     }
 }
 
 #[test]
 fn heavy_pairs_become_edges_just_if_they_can_all_be_avoided() {
-    let (mut hardened, mut paid) = (0, 0);
+    let mut hardened = 0;
+    let mut paid = 0;
     for seed in 0..200 {
         let kind = [Penalties::Uniform, Penalties::Unit][seed as usize % 2];
         let base = random_instance(10, 3, 0.35, kind, seed);

@@ -1,6 +1,7 @@
 //! Tabu search with partition crossover, on the edges alone.
 
-use robcol_core::{Coloring, Instance, Stop};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Coloring, Stop};
 
 use super::FirstColoring;
 use super::greedy::thrifty_colors;
@@ -18,14 +19,21 @@ impl Crossover {
 }
 
 impl FirstColoring for Crossover {
-    fn search(&mut self, instance: &Instance, effort: u64, stop: &Stop) -> (u64, Option<Coloring>) {
-        let founder = |rng: &mut _| thrifty_colors(instance, rng, stop);
+    fn search(
+        &mut self,
+        kernel: &Kernel,
+        effort: Effort,
+        stop: &Stop,
+    ) -> (Effort, Option<Coloring>) {
+        let founder = |rng: &mut _| thrifty_colors(kernel, rng, stop);
         let mut spent = 0;
         while spent < effort && !stop.is_raised() {
-            let (moves, record) =
-                self.0.evolve(instance, &Edges(instance), founder, effort - spent, stop);
-            spent += moves;
-            if let Some(colors) = record.filter(|_| self.0.is_perfect()) {
+            let (more, record) =
+                self.0.evolve(kernel, &Edges(kernel), founder, effort - spent, stop);
+            spent += more;
+            if let Some(colors) = record
+                && self.0.is_perfect()
+            {
                 return (spent, Some(Coloring::new(colors)));
             }
         }

@@ -7,7 +7,8 @@
 use std::collections::VecDeque;
 
 use rand::{Rng, SeedableRng};
-use robcol_core::{Coloring, Instance, Stop};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Coloring, Stop};
 
 use super::FirstColoring;
 use super::greedy::thrifty_colors;
@@ -17,12 +18,16 @@ use crate::{Random, greedy_clique};
 const EXPONENT: f32 = 1.2;
 /// Each color's weight is multiplied by a random factor within this much of 1.
 const NOISE: f32 = 0.25;
+/// What is added to each color's weight, so that the noise draws among the free colors too.
+const LEAST_WEIGHT: f32 = 0.01;
 /// The weight of the vertices of one large clique, which have to differ anyway, and so stay put.
 const PINNED: f32 = 1e20;
 /// Weights are forgotten once a vertex has been ejected this often, and then twice as often.
 const FIRST_PATIENCE: u32 = 2_000;
 /// A look at this many neighbors or colors is one move's effort.
 const LOOKS_PER_MOVE: usize = 12;
+/// The rest of a step takes this much.
+const STEP_EFFORT: Effort = 4;
 /// The stop signal is polled after this many steps.
 const POLL_STEPS: u32 = 64;
 
@@ -59,53 +64,63 @@ impl Ejection {
     }
 
     /// Starts from a greedy coloring, less one end of each conflict.
-    fn start(&mut self, instance: &Instance, stop: &Stop) {
-        let k = instance.usable_colors();
-        let colors = thrifty_colors(instance, &mut self.rng, stop);
+    fn start(&mut self, kernel: &Kernel, stop: &Stop) {
+        let k = kernel.usable_colors();
+        let colors = thrifty_colors(kernel, &mut self.rng, stop);
         self.vertices =
             colors.iter().map(|&color| Vertex { color: color as u32, weight: 1.0 }).collect();
-        for (u, v) in instance.edges() {
+
+        for (u, v) in kernel.edges() {
             if colors[u] == colors[v] && self.vertices[u].color == self.vertices[v].color {
                 self.vertices[v].color = k as u32;
             }
         }
         self.uncolored =
             (0..colors.len()).filter(|&v| self.vertices[v].color == k as u32).collect();
-        for v in greedy_clique(instance, stop) {
+
+        for v in greedy_clique(kernel, stop) {
             self.vertices[v].weight = PINNED;
         }
         self.ejections = vec![0; colors.len()];
         self.totals = vec![0.0; k + 1];
     }
 
-    /// Returns the effort.
-    fn place(&mut self, instance: &Instance, v: usize) -> u64 {
+    /// Colors the vertex, and ejects its neighbors of that color. Returns the effort.
+    fn place(&mut self, kernel: &Kernel, v: usize) -> Effort {
         let k = self.totals.len() - 1;
         self.totals.fill(0.0);
-        for u in instance.neighbors(v) {
+        for u in kernel.neighbors(v) {
             let Vertex { color, weight } = self.vertices[u];
             self.totals[color as usize] += weight;
         }
-        let (mut best, mut least) = (0, f32::INFINITY);
-        for (color, &total) in self.totals[..k].iter().enumerate() {
-            if total * (1.0 - NOISE) <= least {
-                let draw = self.rng.next_u32() as i32 as f32 / i32::MAX as f32;
-                // Free colors are drawn among too.
-                let noisy = (total + 0.01) * (1.0 + NOISE * draw);
-                if noisy < least {
-                    (best, least) = (color, noisy);
-                }
-            }
-        }
-        self.vertices[v].color = best as u32;
-        if self.totals[best] > 0.0 {
-            for u in instance.neighbors(v) {
-                if self.vertices[u].color == best as u32 {
+
+        let color = self.lightest_color(k);
+        self.vertices[v].color = color as u32;
+        if self.totals[color] > 0.0 {
+            for u in kernel.neighbors(v) {
+                if self.vertices[u].color == color as u32 {
                     self.eject(u, k);
                 }
             }
         }
-        4 + ((2 * instance.neighbors(v).len() + k) / LOOKS_PER_MOVE) as u64
+        STEP_EFFORT + ((2 * kernel.neighbors(v).len() + k) / LOOKS_PER_MOVE) as Effort
+    }
+
+    /// The color of the least total, after noise. Those that cannot win get no draw.
+    fn lightest_color(&mut self, k: usize) -> usize {
+        let mut lightest = 0;
+        let mut least = f32::INFINITY;
+        for (color, &total) in self.totals[..k].iter().enumerate() {
+            if total * (1.0 - NOISE) <= least {
+                let draw = self.rng.next_u32() as i32 as f32 / i32::MAX as f32;
+                let noisy = (total + LEAST_WEIGHT) * (1.0 + NOISE * draw);
+                if noisy < least {
+                    lightest = color;
+                    least = noisy;
+                }
+            }
+        }
+        lightest
     }
 
     fn eject(&mut self, v: usize, k: usize) {
@@ -114,6 +129,7 @@ impl Ejection {
         if self.vertices[v].weight == PINNED {
             return;
         }
+
         self.ejections[v] += 1;
         self.vertices[v].weight = 1.0 + (self.ejections[v] as f32).powf(EXPONENT);
         if self.ejections[v] > self.patience {
@@ -127,20 +143,25 @@ impl Ejection {
 }
 
 impl FirstColoring for Ejection {
-    fn search(&mut self, instance: &Instance, effort: u64, stop: &Stop) -> (u64, Option<Coloring>) {
+    fn search(
+        &mut self,
+        kernel: &Kernel,
+        effort: Effort,
+        stop: &Stop,
+    ) -> (Effort, Option<Coloring>) {
         let mut spent = 0;
         if self.vertices.is_empty() {
-            self.start(instance, stop);
-            spent +=
-                (instance.vertex_count() * instance.usable_colors() + instance.edge_count()) as u64;
+            self.start(kernel, stop);
+            spent += (kernel.vertex_count() * kernel.usable_colors() + kernel.edge_count()) as u64;
         }
+
         while spent < effort && !stop.is_raised() {
             for _ in 0..POLL_STEPS {
                 let Some(v) = self.uncolored.pop_front() else {
                     let colors = self.vertices.iter().map(|vertex| vertex.color as usize);
                     return (spent, Some(Coloring::new(colors)));
                 };
-                spent += self.place(instance, v);
+                spent += self.place(kernel, v);
             }
         }
         (spent, None)

@@ -9,16 +9,22 @@ mod packing;
 
 pub use crossover::Crossover;
 pub use ejection::Ejection;
-pub(crate) use greedy::dsatur;
 pub use greedy::first_fit;
+pub(crate) use greedy::{Preference, dsatur};
 pub use packing::Packing;
-use robcol_core::{Coloring, Instance, Stop};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Coloring, Stop};
 
 /// A search for a valid coloring that can be paused. It does not look at penalties.
 pub trait FirstColoring: Send + std::fmt::Debug {
-    /// Searches on for about `effort` moves, on the same instance as before. Returns the moves
-    /// evaluated, and the coloring if it has found one.
-    fn search(&mut self, instance: &Instance, effort: u64, stop: &Stop) -> (u64, Option<Coloring>);
+    /// Searches on for about this much effort, on the same kernel as before. Returns what it spent, and
+    /// the coloring if it has found one.
+    fn search(
+        &mut self,
+        kernel: &Kernel,
+        effort: Effort,
+        stop: &Stop,
+    ) -> (Effort, Option<Coloring>);
 }
 
 #[cfg(test)]
@@ -29,7 +35,7 @@ mod tests {
     use super::*;
 
     /// A random graph that has a hidden coloring with k colors, which greed does not find.
-    fn planted(n: usize, k: usize, seed: u64) -> Instance {
+    fn planted(n: usize, k: usize, seed: u64) -> Kernel {
         let mut rng = robcol_testing::rng(seed);
         let hidden: Vec<_> = (0..n).map(|_| rng.random_range(0..k)).collect();
         let mut builder = InstanceBuilder::new(n).unwrap();
@@ -38,19 +44,18 @@ mod tests {
                 builder.edge(u, v).unwrap();
             }
         }
-        builder.build(k).unwrap().0
+        Kernel::relaxation_of(&builder.build(k).unwrap().0)
     }
 
     #[test]
     fn both_searches_find_a_hidden_coloring_over_many_short_turns() {
         for seed in 0..5 {
-            let instance = planted(120, 8, seed);
+            let kernel = planted(120, 8, seed);
             let searches: [Box<dyn FirstColoring>; 2] =
                 [Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))];
             for mut search in searches {
-                let found =
-                    (0..5_000).find_map(|_| search.search(&instance, 2_000, &Stop::new()).1);
-                assert_eq!(instance.rigidity(&found.unwrap()).ok(), Some(0));
+                let found = (0..5_000).find_map(|_| search.search(&kernel, 2_000, &Stop::new()).1);
+                assert_eq!(kernel.rigidity(&found.unwrap()), Some(0));
             }
         }
     }

@@ -4,10 +4,11 @@
 //! trouble elsewhere. Half of the effort goes to [`Leveling`], for better starts.
 
 use rand::{RngExt, SeedableRng};
-use robcol_core::{ClassLimit, Coloring, Instance, Stop};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{ClassLimit, Coloring, Stop};
 
 use super::leveling::Leveling;
-use super::{FirstColoring, dsatur};
+use super::{FirstColoring, Preference, dsatur};
 use crate::Random;
 use crate::table::MoveTable;
 
@@ -19,6 +20,8 @@ const RISES_PER_HALVING: usize = 30;
 const OVERFULL: f64 = 0.3;
 /// A look at this many vertices or neighbors is one move's effort.
 const LOOKS_PER_MOVE: usize = 4;
+/// The rest of a step takes this much.
+const STEP_EFFORT: Effort = 4;
 
 /// The search.
 #[derive(Debug)]
@@ -49,60 +52,79 @@ struct State {
     rises: usize,
 }
 
+/// A new color for the vertex in hand.
+#[derive(Clone, Copy)]
+struct Change {
+    cost: f64,
+    color: usize,
+    /// The vertex that takes its old color, if it is a swap.
+    partner: Option<usize>,
+}
+
 impl Packing {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
         Self { rng: Random::seed_from_u64(seed), leveling: None, state: None }
     }
 
-    /// Starts from a greedy coloring in the first turn, and later from each more even one. Returns the moves.
-    fn renew(&mut self, instance: &Instance, limit: ClassLimit, effort: u64, stop: &Stop) -> u64 {
+    /// Starts from a greedy coloring in the first turn, and later from each more even one. Returns the effort.
+    fn renew(&mut self, kernel: &Kernel, limit: ClassLimit, effort: Effort, stop: &Stop) -> Effort {
         if self.state.is_none() {
-            let graph = instance.without_penalties();
+            let graph = kernel.without_penalties();
             let mut table = MoveTable::new(&graph);
-            dsatur(&mut table, false, &mut self.rng, stop);
-            self.state = (!stop.is_raised()).then(|| State::new(instance, limit, table.colors()));
+            dsatur(&mut table, Preference::Cheapest, &mut self.rng, stop);
+            self.state = (!stop.is_raised()).then(|| State::new(kernel, limit, table.colors()));
             return 0;
         }
+
         if self.leveling.is_none() {
-            self.leveling = Leveling::new(instance, limit, self.rng.random());
+            self.leveling = Leveling::new(kernel, limit, self.rng.random());
         }
         let Some(leveling) = &mut self.leveling else { return 0 };
-        let (moves, even) = leveling.advance(effort, stop);
+        let (spent, even) = leveling.advance(effort, stop);
         if let Some(even) = even {
-            self.state = Some(State::new(instance, limit, even.colors()));
+            self.state = Some(State::new(kernel, limit, even.colors()));
         }
-        moves
+        spent
     }
 }
 
 impl FirstColoring for Packing {
-    fn search(&mut self, instance: &Instance, effort: u64, stop: &Stop) -> (u64, Option<Coloring>) {
-        let Some(limit) = instance.class_limit() else { return (effort, None) };
-        let mut spent = self.renew(instance, limit, effort / 2, stop);
+    fn search(
+        &mut self,
+        kernel: &Kernel,
+        effort: Effort,
+        stop: &Stop,
+    ) -> (Effort, Option<Coloring>) {
+        let Some(limit) = kernel.class_limit() else { return (effort, None) };
+        let mut spent = self.renew(kernel, limit, effort / 2, stop);
         let Some(state) = &mut self.state else { return (spent, None) };
+
         let end = spent + effort.div_ceil(2);
         while spent < end && !stop.is_raised() {
             let Some(v) = state.troubled_vertex(&mut self.rng) else {
                 return (spent + 1, Some(Coloring::new(state.colors.iter().copied())));
             };
             state.step(v, &mut self.rng);
-            spent += ((state.colors.len() + 2 * state.edges[v].len()) / LOOKS_PER_MOVE + 4) as u64;
+            let looks = state.colors.len() + 2 * state.edges[v].len();
+            spent += (looks / LOOKS_PER_MOVE) as Effort + STEP_EFFORT;
         }
         (spent, None)
     }
 }
 
 impl State {
-    fn new(instance: &Instance, limit: ClassLimit, colors: &[usize]) -> Self {
-        let (n, k) = (instance.vertex_count(), instance.usable_colors());
+    fn new(kernel: &Kernel, limit: ClassLimit, colors: &[usize]) -> Self {
+        let n = kernel.vertex_count();
+        let k = kernel.usable_colors();
         let sizes: Vec<_> = limit.sizes.iter().map(|&size| size as i64).collect();
+
         let mut state = Self {
             k,
             colors: colors.to_vec(),
             mean_size: (sizes.iter().sum::<i64>() as f64 / n as f64).max(1.0),
             sizes,
-            edges: (0..n).map(|v| instance.neighbors(v).map(|u| (u as u32, 1)).collect()).collect(),
+            edges: (0..n).map(|v| kernel.neighbors(v).map(|u| (u as u32, 1)).collect()).collect(),
             against: vec![0; n * k],
             excesses: vec![-(limit.capacity as i64); k],
             counts: vec![0; k],
@@ -112,6 +134,7 @@ impl State {
             steps: 0,
             rises: 0,
         };
+
         for v in 0..n {
             state.account(v, 1);
         }
@@ -156,49 +179,60 @@ impl State {
 
     fn step(&mut self, v: usize, rng: &mut Random) {
         self.steps += 1;
-        let from = self.colors[v];
         let best = if self.free_from[v] <= self.steps { self.best_change(v, rng) } else { None };
-        if best.is_none_or(|(change, ..)| change >= 0.0) {
+        if best.is_none_or(|change| change.cost >= 0.0) {
             self.raise_weights(v);
         }
-        let Some((_, color, partner)) = best.filter(|&(change, ..)| change <= 0.0) else { return };
-        for (u, color) in [(v, color)].into_iter().chain(partner.map(|u| (u, from))) {
-            self.account(u, -1);
-            self.colors[u] = color;
-            self.account(u, 1);
-            self.free_from[u] = self.steps + rng.random_range(TENURE);
+
+        let Some(change) = best.filter(|change| change.cost <= 0.0) else { return };
+        let from = self.colors[v];
+        self.recolor(v, change.color, rng);
+        if let Some(partner) = change.partner {
+            self.recolor(partner, from, rng);
         }
     }
 
-    /// The change in cost, the new color of `v`, and the vertex that it swaps with. Ties go to a random one.
-    fn best_change(&mut self, v: usize, rng: &mut Random) -> Option<(f64, usize, Option<usize>)> {
+    fn recolor(&mut self, v: usize, color: usize, rng: &mut Random) {
+        self.account(v, -1);
+        self.colors[v] = color;
+        self.account(v, 1);
+        self.free_from[v] = self.steps + rng.random_range(TENURE);
+    }
+
+    /// The best move or swap of `v`. Ties go to a random one.
+    fn best_change(&mut self, v: usize, rng: &mut Random) -> Option<Change> {
         for &(u, weight) in &self.edges[v] {
             self.row[u as usize] = weight;
         }
+
         let from = self.colors[v];
-        let (mut best, mut ties) = (None, 0u32);
+        let mut best = None;
         let mut least = f64::INFINITY;
+        let mut ties = 0u32;
         let mut consider = |edges: i64, color: usize, moved: i64, partner: Option<usize>| {
-            let change =
+            let cost =
                 edges as f64 + self.load_change(from, -moved) + self.load_change(color, moved);
-            if change <= least {
-                ties = if change < least { 1 } else { ties + 1 };
-                least = change;
+            if cost <= least {
+                ties = if cost < least { 1 } else { ties + 1 };
+                least = cost;
                 if rng.random_range(0..ties) == 0 {
-                    best = Some((change, color, partner));
+                    best = Some(Change { cost, color, partner });
                 }
             }
         };
+
         for color in (0..self.k).filter(|&color| color != from) {
             consider(self.edge_change(v, color), color, self.sizes[v], None);
         }
         for (u, &color) in self.colors.iter().enumerate() {
             if color != from && self.free_from[u] <= self.steps {
+                // An edge between the two is counted by both, and stays between their classes.
                 let edges = self.edge_change(v, color) + self.edge_change(u, from)
                     - 2 * i64::from(self.row[u]);
                 consider(edges, color, self.sizes[v] - self.sizes[u], Some(u));
             }
         }
+
         for &(u, _) in &self.edges[v] {
             self.row[u as usize] = 0;
         }
@@ -211,6 +245,8 @@ impl State {
             // Any member may be the one to leave, so the weight rises by 1 once all have had a try.
             self.class_weights[color] += 1.0 / self.counts[color] as f64;
         }
+
+        // An edge within the class gets heavier, in the lists of both its ends.
         for at in 0..self.edges[v].len() {
             let u = self.edges[v][at].0 as usize;
             if self.colors[u] == color {
@@ -221,6 +257,7 @@ impl State {
                 }
             }
         }
+
         self.rises += 1;
         if self.rises.is_multiple_of(RISES_PER_HALVING * self.colors.len()) {
             self.halve_weights();
@@ -248,9 +285,13 @@ mod tests {
     use super::*;
 
     /// A graph with a hidden coloring that fills every class to the last unit.
-    fn planted(seed: u64) -> Instance {
-        let (k, capacity, mut rng) = (8, 100, robcol_testing::rng(seed));
-        let (mut hidden, mut rules) = (Vec::new(), Rules::default());
+    fn planted(seed: u64) -> Kernel {
+        let k = 8;
+        let capacity = 100;
+        let mut rng = robcol_testing::rng(seed);
+
+        let mut hidden = Vec::new();
+        let mut rules = Rules::default();
         for color in 0..k {
             let mut room = capacity;
             while room > 0 {
@@ -261,21 +302,23 @@ mod tests {
             }
         }
         rules.capacity = Capacity::All(capacity);
+
         let mut builder = InstanceBuilder::new(hidden.len()).unwrap();
         for (u, v) in (0..hidden.len()).flat_map(|v| (0..v).map(move |u| (u, v))) {
             if hidden[u] != hidden[v] && rng.random_bool(0.25) {
                 builder.edge(u, v).unwrap();
             }
         }
-        builder.build(k).unwrap().0.with_rules(rules).unwrap()
+        Kernel::relaxation_of(&builder.build(k).unwrap().0.with_rules(rules).unwrap())
     }
 
     #[test]
     fn it_fills_every_class_to_the_last_unit_over_many_short_turns() {
         for seed in 0..5 {
-            let (instance, mut search) = (planted(seed), Packing::new(seed));
-            let found = (0..20_000).find_map(|_| search.search(&instance, 2_000, &Stop::new()).1);
-            assert_eq!(instance.rigidity(&found.unwrap()), Ok(0));
+            let kernel = planted(seed);
+            let mut search = Packing::new(seed);
+            let found = (0..20_000).find_map(|_| search.search(&kernel, 2_000, &Stop::new()).1);
+            assert_eq!(kernel.rigidity(&found.unwrap()), Some(0));
         }
     }
 }

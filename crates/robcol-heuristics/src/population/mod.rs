@@ -7,7 +7,8 @@ mod tabu;
 mod ties;
 
 use rand::{RngExt, SeedableRng};
-use robcol_core::{Instance, Stop};
+use robcol_core::Stop;
+use robcol_core::search::{Effort, Kernel};
 
 use self::tabu::Tabu;
 pub(crate) use self::ties::{Edges, Penalties, Ties};
@@ -23,6 +24,8 @@ const CYCLE: u32 = 10;
 const ALIKE: usize = 50;
 /// The stop signal is polled after this many steps.
 const POLL_STEPS: u32 = 64;
+/// Filling this many entries of a new child's tables is one unit of effort.
+const ENTRIES_PER_MOVE: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Population {
@@ -61,25 +64,28 @@ impl Population {
         self.record == 0
     }
 
-    /// Goes on for about `effort` moves, or until a child sets a record, whose colors it then returns
-    /// with the moves. `founder` makes the first parent, whenever the search starts anew.
+    /// Goes on for about this much effort, or until a child sets a record, whose colors it then returns
+    /// with what it spent. `founder` makes the first parent, whenever the search starts anew.
     pub(crate) fn evolve(
         &mut self,
-        instance: &Instance,
+        kernel: &Kernel,
         ties: &impl Ties,
         founder: impl Fn(&mut Random) -> Vec<usize>,
-        effort: u64,
+        effort: Effort,
         stop: &Stop,
-    ) -> (u64, Option<Vec<usize>>) {
-        let (n, k) = (instance.vertex_count(), instance.usable_colors());
+    ) -> (Effort, Option<Vec<usize>>) {
+        let n = kernel.vertex_count();
+        let k = kernel.usable_colors();
         self.steps = self.steps.max(STEPS_PER_VERTEX * n as u32);
+
         let mut spent = 0;
         while spent < effort && !stop.is_raised() {
             let mut child = self.tabu.take().unwrap_or_else(|| {
                 let tie_count: usize = (0..n).map(|v| ties.of(v).len()).sum();
-                spent += ((n * k + tie_count / 2) / 8 + n) as u64;
+                spent += ((n * k + tie_count / 2) / ENTRIES_PER_MOVE + n) as Effort;
                 Tabu::new(ties, k, self.next_child(n, k, &founder))
             });
+
             for _ in 0..POLL_STEPS {
                 if child.fewest > 0 {
                     spent += child.step(ties, &mut self.rng);
@@ -89,6 +95,8 @@ impl Population {
                 self.tabu = Some(child);
                 continue;
             }
+
+            // The child is grown up.
             child.remember();
             let record = (child.fewest < self.record).then(|| child.best.clone());
             self.record = self.record.min(child.fewest);
@@ -106,9 +114,11 @@ impl Population {
         k: usize,
         founder: impl Fn(&mut Random) -> Vec<usize>,
     ) -> Vec<usize> {
-        match (&self.parents[..], self.children.len()) {
-            ([first, second], 0) | ([second, first], _) => cross([first, second], k, &mut self.rng),
-            ([], 0) => founder(&mut self.rng),
+        let is_first_child = self.children.is_empty();
+        match &self.parents[..] {
+            [first, second] if is_first_child => cross([first, second], k, &mut self.rng),
+            [first, second] => cross([second, first], k, &mut self.rng),
+            _ if is_first_child => founder(&mut self.rng),
             _ => random_colors(n, k, &mut self.rng),
         }
     }
@@ -121,6 +131,7 @@ impl Population {
         if self.children.len() < 2 {
             return;
         }
+
         self.parents = std::mem::take(&mut self.children);
         self.generation += 1;
         if self.generation.is_multiple_of(CYCLE) {
@@ -150,9 +161,12 @@ fn cross(parents: [&[usize]; 2], k: usize, rng: &mut Random) -> Vec<usize> {
         }
     }
     let mut sizes = classes.each_ref().map(|all| all.iter().map(Vec::len).collect::<Vec<_>>());
+
     let mut child = vec![None; parents[0].len()];
     for color in 0..k {
-        let (parent, first) = (color % 2, rng.random_range(0..k));
+        let parent = color % 2;
+        // Starting at a random class breaks ties.
+        let first = rng.random_range(0..k);
         let largest = (first..k).chain(0..first).max_by_key(|&class| sizes[parent][class]);
         for &v in &classes[parent][largest.unwrap_or(0)] {
             if child[v].is_none() {
@@ -162,6 +176,7 @@ fn cross(parents: [&[usize]; 2], k: usize, rng: &mut Random) -> Vec<usize> {
             }
         }
     }
+
     child.into_iter().map(|color| color.unwrap_or_else(|| rng.random_range(0..k))).collect()
 }
 

@@ -4,6 +4,8 @@
 use multiversion::multiversion;
 use rand::RngExt;
 
+use robcol_core::search::Effort;
+
 use super::Ties;
 use crate::Random;
 
@@ -12,6 +14,8 @@ const RANDOM_TENURE: u32 = 10;
 /// A look at this many colors of a vertex, or at this many neighbors, is one move's effort.
 const COLORS_PER_MOVE: usize = 40;
 const NEIGHBORS_PER_MOVE: usize = 12;
+/// The rest of a step takes this much.
+const STEP_EFFORT: usize = 2;
 
 #[derive(Debug)]
 pub(super) struct Tabu {
@@ -43,6 +47,7 @@ impl Tabu {
                 blockers[v * k + colors[u]] += weight;
             }
         }
+
         let own = |v: usize| blockers[v * k + colors[v]];
         let conflicts = (0..n).map(own).sum::<i32>() / 2;
         let conflicted: Vec<_> = (0..n).filter(|&v| own(v) > 0).collect();
@@ -50,6 +55,7 @@ impl Tabu {
         for (place, &v) in conflicted.iter().enumerate() {
             places[v] = place;
         }
+
         Self {
             k,
             best: colors.clone(),
@@ -66,14 +72,15 @@ impl Tabu {
     }
 
     /// Makes the best move that is allowed, and returns the effort.
-    pub(super) fn step<T: Ties>(&mut self, ties: &T, rng: &mut Random) -> u64 {
+    pub(super) fn step<T: Ties>(&mut self, ties: &T, rng: &mut Random) -> Effort {
         self.steps += 1;
         let change = find_best_moves(self);
         let mut effort =
-            2 + self.conflicted.len() * (self.k + COLORS_PER_MOVE / 2) / COLORS_PER_MOVE;
+            STEP_EFFORT + self.conflicted.len() * (self.k + COLORS_PER_MOVE / 2) / COLORS_PER_MOVE;
         if self.best_moves.is_empty() {
             return effort as u64;
         }
+
         let (v, color) = self.best_moves[rng.random_range(0..self.best_moves.len())];
         // The best coloring is copied only when the search is about to leave it.
         if change > 0 {
@@ -82,6 +89,7 @@ impl Tabu {
         let tenure = rng.random_range(0..RANDOM_TENURE)
             + self.conflicted.len() as u32 * T::TENURE_PER_TEN / 10;
         self.tabu_until[v * self.k + self.colors[v]] = self.steps + tenure;
+
         self.recolor(ties, v, color);
         self.conflicts += change;
         self.fewest = self.fewest.min(self.conflicts);
@@ -97,7 +105,9 @@ impl Tabu {
     }
 
     fn recolor(&mut self, ties: &impl Ties, v: usize, color: usize) {
-        let (k, old) = (self.k, std::mem::replace(&mut self.colors[v], color));
+        let k = self.k;
+        let old = std::mem::replace(&mut self.colors[v], color);
+
         for (u, weight) in ties.of(v) {
             let row = &mut self.blockers[u * k..][..k];
             row[old] -= weight;
@@ -109,11 +119,13 @@ impl Tabu {
                 self.conflicted.push(u);
             }
         }
+
         if self.blockers[v * k + color] == 0 {
             self.resolve(v);
         }
     }
 
+    /// Takes the vertex off the list of those in conflict.
     fn resolve(&mut self, v: usize) {
         let place = self.places[v];
         self.conflicted.swap_remove(place);
@@ -127,19 +139,25 @@ impl Tabu {
 /// gives fewer conflicts than ever.
 #[multiversion(targets("x86_64+avx2"))]
 fn find_best_moves(tabu: &mut Tabu) -> i32 {
-    let (k, step) = (tabu.k, tabu.steps);
+    let k = tabu.k;
+    let step = tabu.steps;
     let mut best_change = i32::MAX / 2;
     tabu.best_moves.clear();
+
     for &v in &tabu.conflicted {
-        let (row, until) = (&tabu.blockers[v * k..][..k], &tabu.tabu_until[v * k..][..k]);
+        let row = &tabu.blockers[v * k..][..k];
+        let until = &tabu.tabu_until[v * k..][..k];
         let own = tabu.colors[v];
         let record = row[own] + tabu.fewest - tabu.conflicts;
+
+        // There is no branch in this, so that it runs on all colors at once.
         let value = |(color, (&blockers, &until)): (u32, (&i32, &u32))| {
             let is_allowed = (color != own as u32) & ((until < step) | (blockers < record));
             if is_allowed { blockers } else { i32::MAX }
         };
         let values = (0..k as u32).zip(row.iter().zip(until)).map(value);
         let least = values.clone().fold(i32::MAX, i32::min);
+
         if least - row[own] < best_change {
             best_change = least - row[own];
             tabu.best_moves.clear();

@@ -1,6 +1,7 @@
 //! What tabu search minimizes: the total weight of the *ties* that lie within a class.
 
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::Kernel;
 
 /// Weights are scaled down until they add up to no more than this, so that no sum overflows.
 const MAX_TOTAL: f64 = (1 << 28) as f64;
@@ -14,7 +15,7 @@ pub(crate) trait Ties {
 }
 
 /// The edges, each of weight 1.
-pub(crate) struct Edges<'a>(pub(crate) &'a Instance);
+pub(crate) struct Edges<'a>(pub(crate) &'a Kernel);
 
 impl Ties for Edges<'_> {
     // Galinier and Hao's value.
@@ -30,17 +31,19 @@ impl Ties for Edges<'_> {
 pub(crate) struct Penalties(Vec<Vec<(u32, i32)>>);
 
 impl Penalties {
-    pub(crate) fn new(instance: &Instance) -> Self {
-        let n = instance.vertex_count();
-        let loads: Vec<Cost> = (0..n).map(|v| instance.listed(v).map(|(_, p)| p).sum()).collect();
+    pub(crate) fn new(kernel: &Kernel) -> Self {
+        let n = kernel.vertex_count();
+        let loads: Vec<Cost> = (0..n).map(|v| kernel.listed(v).map(|(_, p)| p).sum()).collect();
         // Some class holds at most a k-th of a vertex's penalties.
         let heaviest = loads.iter().copied().max().unwrap_or(0) as f64;
-        let edge = 1.0 + 2.0 * heaviest / instance.usable_colors() as f64;
+        let edge = 1.0 + 2.0 * heaviest / kernel.usable_colors() as f64;
+        // All ties together are scaled to fit.
         let penalties: f64 = loads.iter().map(|&load| load as f64 / 2.0).sum();
-        let scale = (MAX_TOTAL / (penalties + edge * instance.edge_count() as f64)).min(1.0);
+        let scale = (MAX_TOTAL / (penalties + edge * kernel.edge_count() as f64)).min(1.0);
+
         let ties_of = |v| {
-            let edges = instance.neighbors(v).map(|u| (u, edge));
-            let penalized = instance.listed(v).map(|(u, penalty)| (u, penalty as f64));
+            let edges = kernel.neighbors(v).map(|u| (u, edge));
+            let penalized = kernel.listed(v).map(|(u, penalty)| (u, penalty as f64));
             let scaled = edges.chain(penalized).map(|(u, tie)| (u as u32, (tie * scale) as i32));
             scaled.filter(|&(_, weight)| weight > 0).collect()
         };

@@ -15,6 +15,14 @@ const MAX_REPULSION: f32 = 0.98;
 const SAFE_PRODUCT: usize = 12;
 const LEAST_BELIEF: f32 = 1e-9;
 
+/// The search for the critical temperature starts at this share of a typical weight. A graph that is too
+/// sparse to have one keeps that.
+const LOWEST_TEMPERATURE: f32 = 0.4;
+/// It then rises by each of these factors in turn, for as long as it stays below.
+const TEMPERATURE_STEPS: [f32; 3] = [4.0, 1.4, 1.04];
+/// First messages fall short of 1 by up to 255 times this, which breaks the symmetry of the colors.
+const FIRST_NOISE: f32 = 2e-5;
+
 type Lanes = [f32; RUNS];
 
 #[derive(Debug)]
@@ -38,7 +46,8 @@ fn repulsion(weight: f32, temperature: f32) -> f32 {
 
 impl Messages {
     pub(super) fn new(ties: &Penalties, n: usize, colors: usize) -> Self {
-        let (mut pairs_of, mut weights) = (vec![Vec::new(); n], Vec::new());
+        let mut pairs_of = vec![Vec::new(); n];
+        let mut weights = Vec::new();
         for v in 0..n {
             for (u, weight) in ties.of(v).filter(|&(u, _)| u > v) {
                 pairs_of[v].push(weights.len() as u32);
@@ -46,6 +55,7 @@ impl Messages {
                 weights.push(weight as f32);
             }
         }
+
         Self {
             colors,
             pairs_of,
@@ -72,9 +82,9 @@ impl Messages {
             };
             2.0 * self.weights.iter().map(passed).sum::<f64>() / self.pairs_of.len() as f64
         };
-        // A graph that is too sparse to have one gets the lowest.
-        let mut temperature = 0.4 * self.typical_weight();
-        for factor in [4.0, 1.4, 1.04] {
+
+        let mut temperature = LOWEST_TEMPERATURE * self.typical_weight();
+        for factor in TEMPERATURE_STEPS {
             while growth(temperature * factor) > 1.0 {
                 temperature *= factor;
             }
@@ -88,7 +98,7 @@ impl Messages {
             self.weights.iter().map(|&weight| repulsion(weight, temperature)).collect();
         self.fields.fill([1.0; RUNS]);
         for message in &mut self.messages {
-            *message = rng.random::<[u8; RUNS]>().map(|draw| 1.0 - f32::from(draw) * 2e-5);
+            *message = rng.random::<[u8; RUNS]>().map(|draw| 1.0 - f32::from(draw) * FIRST_NOISE);
         }
         self.beliefs.fill([1.0; RUNS]);
     }
@@ -119,12 +129,16 @@ fn each(a: Lanes, b: Lanes, apply: impl Fn(f32, f32) -> f32) -> Lanes {
 /// Within a percent, for a positive base. A float's bits are nearly its logarithm, and a parabola mends the rest.
 #[inline(always)]
 fn power(base: f32, exponent: f32) -> f32 {
+    // What the lowest bit of the exponent counts, and the height of the parabola.
     const ONE: f32 = (1 << 23) as f32;
+    const BOW: f32 = 0.345;
     let bow = |bits: i32| {
         let fraction = (bits & 0x7F_FFFF) as f32 / ONE;
-        0.345 * ONE * fraction * (1.0 - fraction)
+        BOW * ONE * fraction * (1.0 - fraction)
     };
-    let (bits, one) = (base.to_bits() as i32, 1f32.to_bits() as i32);
+
+    let one = 1f32.to_bits() as i32;
+    let bits = base.to_bits() as i32;
     let logarithm = (bits.wrapping_sub(one) as f32 + bow(bits)) * exponent;
     let bits = one.wrapping_add(logarithm as i32);
     f32::from_bits(bits.wrapping_sub(bow(bits) as i32) as u32)
@@ -158,7 +172,9 @@ fn sweep_with(state: &mut Messages, reinforcement: f32, room: &mut [Lanes]) {
     let k = room.len() / 2;
     let (beliefs, without) = room.split_at_mut(k);
     let vertices = state.beliefs.chunks_mut(k).zip(state.fields.chunks(k)).zip(&state.pairs_of);
+
     for ((stored, fields), pairs) in vertices {
+        // The belief is the field, times the reinforcement, times all messages.
         beliefs.copy_from_slice(stored);
         for (belief, &field) in beliefs.iter_mut().zip(&fields[..k]) {
             *belief = each(*belief, field, |belief, field| field * power(belief, reinforcement));
@@ -174,6 +190,8 @@ fn sweep_with(state: &mut Messages, reinforcement: f32, room: &mut [Lanes]) {
             normalize(beliefs);
         }
         stored.copy_from_slice(beliefs);
+
+        // Each related vertex hears the belief without its own message.
         for &pair in pairs {
             let messages = &mut state.messages[pair as usize * k..][..k];
             let mut total = [0.0; RUNS];

@@ -8,9 +8,19 @@ use super::{Parameters, Walk};
 /// Below this only moves that change nothing are accepted, and those never run out.
 const FROZEN: f64 = 1e-4;
 
+/// The incumbent is looked at once in this many moves.
+const POLL_MOVES: u64 = 1024;
+
+// The paper's values.
+const CONFLICT_WEIGHT: f64 = 3.0;
+const COOLING: f64 = 0.95;
+const GROWTH: f64 = 1.05;
+
 pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
-    walk.conflict_weight = parameters.conflict_weight.unwrap_or(3.0);
-    let (n, k) = (walk.table.n, walk.table.k);
+    walk.conflict_weight = parameters.conflict_weight.unwrap_or(CONFLICT_WEIGHT);
+    let n = walk.table.n;
+    let k = walk.table.k;
+
     for v in walk.stop().during(0..n) {
         walk.table.recolor(v, walk.rng.random_range(0..k));
     }
@@ -18,14 +28,17 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
         return;
     }
     walk.offer();
-    let (mut temperature, mut length) = ((n as f64).sqrt(), n as f64);
+
+    let mut temperature = (n as f64).sqrt();
+    let mut length = n as f64;
     while k > 1 && temperature > FROZEN {
         let mut accepted = false;
         for _ in 0..length as u64 {
             walk.moves += 1;
-            if walk.moves.is_multiple_of(1024) && walk.incumbent.is_done() {
+            if walk.moves.is_multiple_of(POLL_MOVES) && walk.incumbent.is_done() {
                 return;
             }
+
             let (v, color) = walk.random_move();
             let change = walk.weigh(walk.table.move_change(v, color));
             if change <= 0.0 || walk.rng.random::<f64>() < (-change / temperature).exp() {
@@ -34,10 +47,11 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
                 accepted = true;
             }
         }
+
         if !accepted {
             return;
         }
-        temperature *= parameters.cooling.unwrap_or(0.95);
-        length *= parameters.growth.unwrap_or(1.05);
+        temperature *= parameters.cooling.unwrap_or(COOLING);
+        length *= parameters.growth.unwrap_or(GROWTH);
     }
 }

@@ -7,9 +7,13 @@ use rand::seq::SliceRandom;
 use super::{Parameters, Walk};
 use crate::table::UNCOLORED;
 
+// The paper's values.
+const CONFLICT_WEIGHT: f64 = 20.0;
+const COLORINGS: usize = 100;
+
 pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
-    walk.conflict_weight = parameters.conflict_weight.unwrap_or(20.0);
-    for _ in 0..parameters.population.unwrap_or(100) {
+    walk.conflict_weight = parameters.conflict_weight.unwrap_or(CONFLICT_WEIGHT);
+    for _ in 0..parameters.population.unwrap_or(COLORINGS) {
         if walk.incumbent.is_done() {
             return;
         }
@@ -24,8 +28,11 @@ fn shuffled(walk: &mut Walk, count: usize) -> Vec<usize> {
     order
 }
 
+/// Colors anew. A vertex with no open color takes any.
 pub(super) fn construct(walk: &mut Walk) {
-    let (n, k) = (walk.table.n, walk.table.k);
+    let n = walk.table.n;
+    let k = walk.table.k;
+
     walk.table.load(&vec![UNCOLORED; n]);
     for v in walk.stop().during(shuffled(walk, n)) {
         let open: Vec<_> = walk.table.open_colors(v).map(|(_, color)| color).collect();
@@ -35,12 +42,16 @@ pub(super) fn construct(walk: &mut Walk) {
         };
         walk.table.recolor(v, color);
     }
+
     walk.moves += (n * k) as u64;
     walk.offer();
 }
 
+/// Makes improving moves, in random order, until none is left.
 pub(super) fn descend(walk: &mut Walk) {
-    let (n, k) = (walk.table.n, walk.table.k);
+    let n = walk.table.n;
+    let k = walk.table.k;
+
     let mut improved = true;
     while improved && !walk.incumbent.is_done() {
         improved = false;
@@ -56,6 +67,7 @@ pub(super) fn descend(walk: &mut Walk) {
                 }
             }
         }
+
         walk.moves += (n * k) as u64;
         walk.offer();
     }

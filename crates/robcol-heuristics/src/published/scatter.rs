@@ -10,6 +10,12 @@ use robcol_core::{Coloring, Cost};
 
 use super::{Parameters, Walk, grasp};
 
+// The paper's values.
+const CONFLICT_WEIGHT: f64 = 1.0;
+const FIRST_POOL: usize = 100;
+const REFERENCE_SET: usize = 10;
+const PATH_STEPS: usize = 5;
+
 #[derive(Clone)]
 struct Member {
     /// Colors are named in order of first use, so renamings of one coloring are equal.
@@ -19,16 +25,18 @@ struct Member {
 }
 
 pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
-    walk.conflict_weight = parameters.conflict_weight.unwrap_or(1.0);
-    let size = parameters.reference_set.unwrap_or(10);
+    walk.conflict_weight = parameters.conflict_weight.unwrap_or(CONFLICT_WEIGHT);
+    let size = parameters.reference_set.unwrap_or(REFERENCE_SET);
+
     let mut pool = Vec::new();
-    for _ in 0..parameters.population.unwrap_or(100) {
+    for _ in 0..parameters.population.unwrap_or(FIRST_POOL) {
         if walk.incumbent.is_done() {
             return;
         }
         grasp::construct(walk);
         pool.push(improved(walk));
     }
+
     let mut reference: Vec<Member> = Vec::new();
     while !walk.incumbent.is_done() {
         let next = select(reference.iter().cloned().chain(pool).collect(), size);
@@ -37,7 +45,8 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
             return;
         }
         reference = next;
-        pool = combine(walk, &reference, parameters.path_steps.unwrap_or(5));
+        pool = relink_pairs(walk, &reference, parameters.path_steps.unwrap_or(PATH_STEPS));
+        pool.extend(mix_trios(walk, &reference));
     }
 }
 
@@ -60,6 +69,7 @@ fn select(mut pool: Vec<Member>, size: usize) -> Vec<Member> {
             }
         }
     };
+
     pool.sort_by_key(|member| member.rigidity);
     take(&pool, &|conflicts| conflicts == 0, size.div_ceil(2));
     take(&pool, &|conflicts| conflicts == 1 || conflicts == 2, size / 2);
@@ -68,36 +78,53 @@ fn select(mut pool: Vec<Member>, size: usize) -> Vec<Member> {
     chosen
 }
 
-fn combine(walk: &mut Walk, reference: &[Member], steps: usize) -> Vec<Member> {
+/// The improved colorings at some steps of a random path between each two members.
+fn relink_pairs(walk: &mut Walk, reference: &[Member], steps: usize) -> Vec<Member> {
     let n = walk.table.n;
-    let (mut pool, steps) = (Vec::new(), steps.min(n));
+    let steps = steps.min(n);
     let mut order: Vec<_> = (0..n).collect();
+    let mut pool = Vec::new();
+
     for (at, first) in reference.iter().enumerate() {
         for second in &reference[..at] {
-            let (mut colors, guide) =
-                (first.coloring.colors().to_vec(), renamed(&second.coloring, &first.coloring));
+            let mut colors = first.coloring.colors().to_vec();
+            let guide = renamed(&second.coloring, &first.coloring);
             order.shuffle(&mut walk.rng);
+
             for stretch in order.chunks(n.div_ceil(steps + 1)).take(steps) {
                 if walk.incumbent.is_done() {
                     return pool;
                 }
-                stretch.iter().for_each(|&v| colors[v] = guide[v]);
+                for &v in stretch {
+                    colors[v] = guide[v];
+                }
                 walk.table.load(&colors);
                 pool.push(improved(walk));
             }
         }
     }
-    // Every three of the two best valid and the two best diverse members, a third from each.
+    pool
+}
+
+/// Every three of the two best valid and the two best diverse members, with a third from each, improved.
+fn mix_trios(walk: &mut Walk, reference: &[Member]) -> Vec<Member> {
     let diverse = reference.len().div_ceil(2);
-    if let [Some(a), Some(b), Some(c), Some(d)] =
+    let [Some(a), Some(b), Some(c), Some(d)] =
         [0, 1, diverse, diverse + 1].map(|at| reference.get(at))
-    {
-        for trio in [[a, b, c], [a, b, d], [a, c, d], [b, c, d]] {
-            let parents = trio.map(|member| renamed(&member.coloring, &trio[0].coloring));
-            let colors: Vec<_> = (0..n).map(|v| parents[walk.rng.random_range(0..3)][v]).collect();
-            walk.table.load(&colors);
-            pool.push(improved(walk));
+    else {
+        return Vec::new();
+    };
+
+    let mut pool = Vec::new();
+    for trio in [[a, b, c], [a, b, d], [a, c, d], [b, c, d]] {
+        if walk.incumbent.is_done() {
+            break;
         }
+        let parents = trio.map(|member| renamed(&member.coloring, &trio[0].coloring));
+        let colors: Vec<_> =
+            (0..walk.table.n).map(|v| parents[walk.rng.random_range(0..3)][v]).collect();
+        walk.table.load(&colors);
+        pool.push(improved(walk));
     }
     pool
 }
@@ -108,13 +135,18 @@ fn renamed(coloring: &Coloring, model: &Coloring) -> Vec<usize> {
     pairs.sort_unstable();
     let mut overlaps: Vec<_> = pairs.chunk_by(|a, b| a == b).collect();
     overlaps.sort_by_key(|overlap| std::cmp::Reverse(overlap.len()));
+
     let count = coloring.class_count().max(model.class_count());
-    let (mut names, mut taken) = (vec![None; count], vec![false; count]);
+    let mut names = vec![None; count];
+    let mut taken = vec![false; count];
     for (&own, &theirs) in overlaps.iter().map(|overlap| overlap[0]) {
         if names[own].is_none() && !taken[theirs] {
-            (names[own], taken[theirs]) = (Some(theirs), true);
+            names[own] = Some(theirs);
+            taken[theirs] = true;
         }
     }
+
+    // The other colors get the names that are left.
     let mut free = (0..count).filter(|&color| !taken[color]);
     let names: Vec<_> = names.into_iter().filter_map(|name| name.or_else(|| free.next())).collect();
     coloring.colors().iter().map(|&color| names[color]).collect()

@@ -2,22 +2,23 @@
 //! each of its proofs goes through the checker. A proof holds wherever it came from, so answers of any
 //! split of the instance can be mixed.
 
-use std::borrow::Cow;
-
-use robcol_check::{Case, Certificate, Claim, Part, Rule};
+use robcol_check::{Case, Claim, Part, Rule};
 use robcol_core::{Coloring, Cost, Instance, Status, StopReason};
+use robcol_exact::NO_COLORING;
 
-use super::ground::{Ground, form};
 use super::messages::{Answer, Choice, Job, Proof};
+use super::shared::SharedInstance;
 use crate::search::checked_outcome;
 use crate::{Error, Settings, Solution};
+
+/// An answer's time counts as no more than this, so that a damaged one cannot make the sum infinite.
+const MAX_SECONDS: f64 = 1e12;
 
 /// Collects the answers to the jobs of one proof.
 #[derive(Debug)]
 pub struct Join<'a> {
     given: &'a Instance,
-    form: Cow<'a, Instance>,
-    whole: Job,
+    shared: SharedInstance,
     settings: Settings,
     coloring: Option<Coloring>,
     /// What a bound must reach to show that the coloring is optimal.
@@ -40,12 +41,10 @@ impl<'a> Join<'a> {
     /// `whole` is any job of the proof. The settings limit the checks.
     pub fn new(instance: &'a Instance, whole: &Job, settings: &Settings) -> Result<Self, Error> {
         settings.validate()?;
-        let form = form(instance, whole.subject.cap_exponent)?;
-        Ground::of(&form, whole)?;
+
         Ok(Self {
             given: instance,
-            form,
-            whole: whole.clone(),
+            shared: SharedInstance::of_job(instance, whole)?,
             settings: settings.with_clock_started(),
             coloring: None,
             target: Cost::MAX,
@@ -57,51 +56,55 @@ impl<'a> Join<'a> {
 
     /// Takes what holds of an answer, and tells whether that is all of it. One of another instance is an error.
     pub fn add(&mut self, answer: Answer) -> Result<bool, Error> {
-        let ground = Ground::of(&self.form, &self.whole)?;
-        ground.accept(answer.version, &answer.subject)?;
-        let best = ground.incumbent();
+        let shared = &self.shared;
+        shared.accept(answer.version, &answer.subject)?;
+
+        let best = shared.incumbent();
         let coloring = answer.coloring();
-        let mut is_sound = coloring.as_ref().is_none_or(|own| self.form.rigidity(own).is_ok());
-        ground.offer(&best, self.coloring.take());
-        ground.offer(&best, coloring);
-        self.coloring = ground.coloring(&best);
+        let mut is_sound =
+            coloring.as_ref().is_none_or(|own| shared.prepared.instance.rigidity(own).is_ok());
+        shared.offer(&best, self.coloring.take());
+        shared.offer(&best, coloring);
+        self.coloring = shared.coloring(&best);
         self.target = best.target();
+
         for proof in answer.proofs {
-            match ground.checked(proof, &self.settings)? {
+            match shared.checked(proof, &self.settings)? {
                 Some(proof) => self.proofs.push(proof),
                 None => is_sound = false,
             }
         }
-        self.seconds += answer.seconds.clamp(0.0, 1e12);
+        self.seconds += answer.seconds.clamp(0.0, MAX_SECONDS);
         self.nodes = self.nodes.saturating_add(answer.nodes);
         Ok(is_sound)
     }
 
     /// Whether the answers so far show that no case of the job has a better coloring.
     pub fn closes(&self, job: &Job) -> bool {
-        job.cases.iter().all(|case| self.best_way(case).0 >= self.target)
+        job.cases.iter().all(|case| self.best_way(case).0 >= Claim::LowerBound(self.target))
     }
 
-    fn best_way(&self, case: &[Choice]) -> (Cost, Way) {
+    fn best_way(&self, case: &[Choice]) -> (Claim, Way) {
         let within = (0..self.proofs.len()).filter(|&at| self.proofs[at].case.starts_with(case));
         self.best_among(within.collect(), case.len())
     }
 
     /// The proofs all begin with the same `depth` decisions.
-    fn best_among(&self, mut proofs: Vec<usize>, depth: usize) -> (Cost, Way) {
+    fn best_among(&self, mut proofs: Vec<usize>, depth: usize) -> (Claim, Way) {
         let next = |&at: &usize| self.proofs[at].case.get(depth).copied();
         let pair = |at: &usize| next(at).map(|(u, v, _)| (u, v));
         proofs.sort_by_key(next);
-        let mut best = (0, Way::Nothing);
+
+        let mut best = (Claim::LowerBound(0), Way::Nothing);
         for same in proofs.chunk_by(|a, b| pair(a) == pair(b)) {
             let way = match pair(&same[0]) {
                 None => {
                     let at = same
                         .iter()
                         .copied()
-                        .max_by_key(|&at| self.proofs[at].bound())
+                        .max_by_key(|&at| self.proofs[at].claim)
                         .unwrap_or(same[0]);
-                    (self.proofs[at].bound(), Way::Own(at))
+                    (self.proofs[at].claim, Way::Own(at))
                 }
                 Some((u, v)) => {
                     let [together, apart] = [true, false].map(|side| {
@@ -121,23 +124,31 @@ impl<'a> Join<'a> {
     /// The best coloring, the bound that the answers prove together, and its certificate. The time is that
     /// of all answers added up.
     pub fn solution(mut self) -> Result<Solution, Error> {
-        let (bound, way) = self.best_way(&[]);
-        let ground = Ground::of(&self.form, &self.whole)?;
-        let proved = (bound < Cost::MAX).then(|| ground.view.cost(bound));
+        let (of_kernel, way) = self.best_way(&[]);
+        let prepared = &self.shared.prepared;
         let parts = match way {
             Way::Nothing => Vec::new(),
             // A case lists every penalty, and a proof can depend on which are listed.
-            Way::Own(at) if self.form.product().0 > 0 => std::mem::take(&mut self.proofs[at].parts),
+            Way::Own(at) if prepared.kernel().has_unlisted_penalties() => {
+                std::mem::take(&mut self.proofs[at].parts)
+            }
             Way::Own(_) | Way::Split(..) => {
-                let vertices = (0..ground.view.instance().vertex_count()).collect();
-                let rule = Rule::Cases { cases: into_cases(way, &mut self.proofs) };
-                vec![Part { vertices, bound: if proved.is_some() { bound } else { 1 }, rule }]
+                let vertices = (0..prepared.kernel().vertex_count()).collect();
+                let bound = match of_kernel {
+                    Claim::LowerBound(bound) => bound,
+                    Claim::Infeasible => NO_COLORING,
+                };
+                vec![Part {
+                    vertices,
+                    bound,
+                    rule: Rule::Cases { cases: into_cases(way, &mut self.proofs) },
+                }]
             }
         };
-        let claim = proved.map_or(Claim::Infeasible, Claim::LowerBound);
-        let mut certificate = Certificate::new(&self.form, claim, parts);
-        certificate.cap_exponent = self.whole.subject.cap_exponent;
-        let mut outcome = checked_outcome(&self.form, self.coloring, proved, false)?;
+        let claim = prepared.claim(of_kernel);
+        let certificate = prepared.certificate(claim, parts);
+
+        let mut outcome = checked_outcome(&prepared.instance, self.coloring, claim)?;
         if self.given.is_rounded() || certificate.cap_exponent.is_some() {
             outcome = outcome.restated_for(self.given).map_err(Error::internal)?;
         }
@@ -146,7 +157,9 @@ impl<'a> Join<'a> {
             Status::Feasible | Status::Unknown => StopReason::Running,
         };
         outcome.method = "join";
-        outcome.bound_from.extend((bound > 0).then_some("parts"));
+        if of_kernel > Claim::LowerBound(0) {
+            outcome.bound_from.push("parts");
+        }
         outcome.seconds = self.seconds;
         outcome.nodes = self.nodes;
         Ok(Solution { outcome, certificate: Some(certificate) })
@@ -155,7 +168,8 @@ impl<'a> Join<'a> {
 
 /// The tree in depth-first order. It takes the parts out of the proofs that it uses.
 fn into_cases(way: Way, proofs: &mut [Proof]) -> Vec<Case> {
-    let (mut cases, mut pending) = (Vec::new(), vec![way]);
+    let mut cases = Vec::new();
+    let mut pending = vec![way];
     while let Some(way) = pending.pop() {
         cases.push(match way {
             Way::Nothing => Case::Bounded(Vec::new()),

@@ -3,7 +3,8 @@
 use std::io::{self, BufWriter, Write};
 
 use robcol_check::{Claim, Part};
-use robcol_core::{Coloring, Cost, Decision, Incumbent};
+use robcol_core::search::Incumbent;
+use robcol_core::{Coloring, Decision};
 use serde::{Deserialize, Serialize};
 
 /// The newest format version of jobs and answers.
@@ -60,16 +61,6 @@ pub(super) struct Proof {
     pub(super) parts: Vec<Part>,
 }
 
-impl Proof {
-    /// `Cost::MAX` if the case has no coloring.
-    pub(super) fn bound(&self) -> Cost {
-        match self.claim {
-            Claim::LowerBound(bound) => bound.min(Cost::MAX - 1),
-            Claim::Infeasible => Cost::MAX,
-        }
-    }
-}
-
 impl Job {
     /// Whether both have the same cases of the same instance.
     pub fn has_cases_of(&self, other: &Self) -> bool {
@@ -110,7 +101,9 @@ impl Answer {
 
     /// Whether it shows that the case has nothing better than `best`.
     pub(super) fn closes(&self, case: &[Choice], best: &Incumbent) -> bool {
-        self.proofs.iter().any(|proof| proof.case == case && proof.bound() >= best.target())
+        self.proofs
+            .iter()
+            .any(|proof| proof.case == case && proof.claim >= Claim::LowerBound(best.target()))
     }
 
     /// Whether it is about the job's instance, as that was split.

@@ -9,7 +9,8 @@
 //! use robcol::parts::{self, Join};
 //! use robcol::{Settings, Status, formats::Gnp};
 //!
-//! let (instance, settings) = (Gnp::new(20, 7).generate()?, Settings::default());
+//! let instance = Gnp::new(20, 7).generate()?;
+//! let settings = Settings::default();
 //! let plan = parts::split(&instance, 4, &settings)?;
 //! let mut join = Join::new(&instance, &plan.whole, &settings)?;
 //! for job in &plan.jobs {
@@ -19,11 +20,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod ground;
 mod join;
 mod messages;
 mod pieces;
-mod sketch;
+mod pilot;
+mod shared;
 mod split;
 mod work;
 

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use robcol_core::Stop;
 
-use super::ground::{Ground, MAX_DECISIONS};
 use super::messages::Choice;
-use super::sketch::{Sketch, disjoint_pairs, plain_pair};
+use super::pilot::{PilotTree, disjoint_pairs, plain_pair};
+use super::shared::{MAX_DECISIONS, SharedInstance};
 
 /// Pieces are divided until none is heavier than this many mean jobs,
 const HEAVIEST: f64 = 1.2;
@@ -20,9 +20,9 @@ const GRACE: Duration = Duration::from_millis(200);
 /// A case, as far as it has been divided.
 pub(super) struct Piece<'a> {
     case: Vec<Choice>,
-    /// Its share of the work, by a guess.
+    /// Its share of the work, by an estimate.
     weight: f64,
-    sketch: Sketch<'a>,
+    pilot: PilotTree<'a>,
 }
 
 /// Where a piece is cut in two.
@@ -31,11 +31,11 @@ struct Cut<'a> {
     /// The share of the weight that goes to the side which has the pair together.
     share: f64,
     /// Those of that side, and of the other.
-    sketches: [Sketch<'a>; 2],
+    pilots: [PilotTree<'a>; 2],
 }
 
 pub(super) struct Cutter<'a> {
-    ground: &'a Ground<'a>,
+    shared: &'a SharedInstance,
     /// Once both have risen, there is no time to look at each piece's own instance.
     stop: &'a Stop,
     grace: Stop,
@@ -44,25 +44,25 @@ pub(super) struct Cutter<'a> {
 }
 
 impl<'a> Piece<'a> {
-    pub(super) fn new(case: Vec<Choice>, sketch: Sketch<'a>) -> Self {
-        Self { case, weight: sketch.weight(), sketch }
+    pub(super) fn new(case: Vec<Choice>, pilot: PilotTree<'a>) -> Self {
+        Self { case, weight: pilot.weight(), pilot }
     }
 
     fn sides(&self, cut: Cut<'a>) -> [Self; 2] {
         let (u, v) = cut.pair;
-        let side = |together, sketch, share: f64| Self {
+        let side = |together, pilot, share: f64| Self {
             case: [&self.case[..], &[(u, v, together)]].concat(),
             weight: self.weight * share,
-            sketch,
+            pilot,
         };
-        [side(true, cut.sketches[0], cut.share), side(false, cut.sketches[1], 1.0 - cut.share)]
+        [side(true, cut.pilots[0], cut.share), side(false, cut.pilots[1], 1.0 - cut.share)]
     }
 }
 
 impl<'a> Cutter<'a> {
-    pub(super) fn new(ground: &'a Ground<'a>, stop: &'a Stop) -> Self {
-        let quick_pairs = disjoint_pairs(ground.view.instance(), MAX_DECISIONS);
-        Self { ground, stop, grace: Stop::new().after(Some(GRACE)), quick_pairs }
+    pub(super) fn new(shared: &'a SharedInstance, stop: &'a Stop) -> Self {
+        let quick_pairs = disjoint_pairs(shared.prepared.kernel(), MAX_DECISIONS);
+        Self { shared, stop, grace: Stop::new().after(Some(GRACE)), quick_pairs }
     }
 
     /// The cases of at most `count` jobs.
@@ -99,19 +99,20 @@ impl<'a> Cutter<'a> {
             return None;
         }
 
-        if let Some((pair, sketches)) = piece.sketch.branch() {
-            let [together, apart] = sketches.map(Sketch::weight);
-            return Some(Cut { pair, share: together / (together + apart), sketches });
+        if let Some((pair, pilots)) = piece.pilot.branch() {
+            let [together, apart] = pilots.map(PilotTree::weight);
+            return Some(Cut { pair, share: together / (together + apart), pilots });
         }
 
-        let sketches = [Sketch(&[]); 2];
+        let pilots = [PilotTree(&[]); 2];
         if self.stop.is_raised() && self.grace.is_raised() {
-            return Some(Cut { pair: self.undecided_pair(&piece.case)?, share: 0.5, sketches });
+            return Some(Cut { pair: self.undecided_pair(&piece.case)?, share: 0.5, pilots });
         }
 
-        let (instance, groups, _) = self.ground.decided(&piece.case)?;
-        let ((u, v), share) = plain_pair(&instance)?;
-        Some(Cut { pair: (groups[u][0], groups[v][0]), share, sketches })
+        let mapping = self.shared.mapping_to(&piece.case)?;
+        let ((u, v), share) = plain_pair(mapping.kernel())?;
+        let groups = mapping.groups();
+        Some(Cut { pair: (groups[u][0], groups[v][0]), share, pilots })
     }
 
     /// A quick pair that the case says nothing about, or at least has not branched on.

@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use robcol_core::search::{CAP_EXPONENTS, with_whole_costs};
 use robcol_core::{Instance, Stop};
 
-use super::ground::{Ground, form, options};
 use super::messages::{Answer, Job, VERSION};
 use super::pieces::{Cutter, Piece};
-use super::sketch::{Sketch, largest_tree};
+use super::pilot::{PilotTree, largest_tree};
+use super::shared::{SharedInstance, options};
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings};
 
@@ -23,7 +24,9 @@ const HEURISTICS_FACTOR: f64 = 4.0;
 /// Choosing the cap gets this long even where no time is left, since the jobs cannot change it.
 const LEAST_TIME: Duration = Duration::from_millis(200);
 /// A cap that is above every penalty.
-const IDLE_CAP_EXPONENT: i32 = 300;
+const IDLE_CAP_EXPONENT: i32 = *CAP_EXPONENTS.end();
+/// Choosing the cap gets this fraction of the search's time.
+const CAP_TIME_FRACTION: u32 = 4;
 
 /// A proof, or one job of it, in parts.
 #[derive(Clone, Debug)]
@@ -61,7 +64,7 @@ pub fn split_copy(
     if copy.is_rounded() {
         // Only a solve knows whether its penalties should be capped.
         let mut short = Settings { start: search.start.take(), ..search.limits() };
-        short.time_limit = search.stop.remaining().map(|left| left / 4);
+        short.time_limit = search.stop.remaining().map(|left| left / CAP_TIME_FRACTION);
         if short.time_limit < Some(LEAST_TIME) {
             short.stop = Stop::new();
             short.time_limit = Some(LEAST_TIME);
@@ -72,17 +75,16 @@ pub fn split_copy(
     }
     let cap_exponent = cap_that_suits_both(original, copy, cap_exponent)?;
 
-    let form = form(copy, cap_exponent)?;
-    let ground = Ground::new(&form, cap_exponent)?;
+    let shared = SharedInstance::new(copy, cap_exponent)?;
     let whole = Job {
         version: VERSION,
-        subject: ground.subject.clone(),
+        subject: shared.subject.clone(),
         method: Method::Auto.name().into(),
         cases: vec![Vec::new()],
         coloring: None,
     };
     let known = whole.news(None);
-    divide(&ground, whole, known, count, &search, &settings.stop)
+    divide(&shared, whole, known, count, &search, &settings.stop)
 }
 
 /// A cap under which both have the same costs. A file leaves out the pairs that cost just the default,
@@ -93,10 +95,8 @@ fn cap_that_suits_both(
     wanted: Option<i32>,
 ) -> Result<Option<i32>, Error> {
     for cap_exponent in [wanted, wanted.or(Some(IDLE_CAP_EXPONENT))] {
-        let (Ok(first), Ok(second)) = (form(original, cap_exponent), form(copy, cap_exponent))
-        else {
-            continue;
-        };
+        let Ok(first) = with_whole_costs(original, cap_exponent) else { continue };
+        let Ok(second) = with_whole_costs(copy, cap_exponent) else { continue };
         // A file lists products pair by pair, and those are rounded in another way.
         let rounds_alike = !original.is_rounded() || first.product() == second.product();
         if first.unit() == second.unit() && rounds_alike {
@@ -121,14 +121,14 @@ pub fn split_again(
     if let Some(start) = &settings.start {
         instance.rigidity(start).map_err(Error::Start)?;
     }
-    let form = form(instance, job.subject.cap_exponent)?;
-    let ground = Ground::of(&form, job)?;
-    let best = ground.incumbent();
-    ground.offer(&best, settings.start.clone());
+    let shared = SharedInstance::of_job(instance, job)?;
+    let best = shared.incumbent();
+    shared.offer(&best, settings.start.clone());
+
     let settings = settings.with_clock_started();
-    let known = ground.resume(job, earlier, &best, &settings)?;
-    let search = Settings { start: ground.coloring(&best), ..with_deadline(&settings, count)? };
-    divide(&ground, job.clone(), known, count, &search, &settings.stop)
+    let known = shared.resume(job, earlier, &best, &settings)?;
+    let search = Settings { start: shared.coloring(&best), ..with_deadline(&settings, count)? };
+    divide(&shared, job.clone(), known, count, &search, &settings.stop)
 }
 
 /// The settings of the search, which always has a time limit. The clock of `settings` has started.
@@ -144,49 +144,58 @@ fn with_deadline(settings: &Settings, count: usize) -> Result<Settings, Error> {
 
 /// `settings` are those of the search, and `deadline` is the caller's own.
 fn divide(
-    ground: &Ground,
+    shared: &SharedInstance,
     whole: Job,
     known: Answer,
     count: usize,
     settings: &Settings,
     deadline: &Stop,
 ) -> Result<Plan, Error> {
-    if !ground.has_room_for_cases(settings.memory_limit) {
+    if !shared.has_room_for_cases(settings.memory_limit) {
         let reason =
             "a part lists every penalty, and this instance has too many for the memory limit";
         return Err(Error::Input(reason.into()));
     }
-    let (best, started) = (ground.incumbent(), Instant::now());
-    ground.offer(&best, settings.start.clone());
+
+    let started = Instant::now();
+    let best = shared.incumbent();
+    shared.offer(&best, settings.start.clone());
     let open: Vec<_> = whole.cases.iter().filter(|case| !known.closes(case, &best)).collect();
     if open.is_empty() {
         return Err(Error::Input("it is finished, so there is nothing to split".into()));
     }
+
+    // Each open case gets a short search, for its pilot tree.
     let options = options(settings, HEURISTICS_FACTOR);
-    let (mut start, mut trees, mut method) = (whole.news(None), Vec::new(), Method::Auto);
+    let mut start = whole.news(None);
+    let mut trees = Vec::new();
+    let mut method = Method::Auto;
     for (at, case) in open.iter().enumerate() {
         let time_limit = settings.stop.remaining().map(|left| left / (open.len() - at) as u32);
         let watcher = Watcher::new(&Settings { time_limit, ..settings.clone() });
-        let searched = ground.search(case, &best, (&options, &watcher), &mut || {})?;
-        let groups = ground.decided(case).map(|(_, groups, _)| groups).unwrap_or_default();
-        let names: Vec<_> = groups.iter().map(|group| group[0]).collect();
+        let searched = shared.search(case, &best, &options, &watcher, &mut || {})?;
+        let names =
+            shared.mapping_to(case).map(|mapping| mapping.representatives()).unwrap_or_default();
         let tree = largest_tree(&searched.proof.parts, &names);
+
         // Without a tree, the best bound so far says little about what will end the proof.
         let leaders = [Method::BranchAndPrice, Method::Semidefinite];
-        let is_leader = |own: &Method| tree.len() > 1 && searched.report.bound_from == [own.name()];
+        let is_leader = |own: &Method| tree.len() > 1 && searched.bound_from == [own.name()];
         method = leaders.into_iter().find(is_leader).unwrap_or(method);
+
         trees.push(tree);
-        start.nodes += searched.report.nodes;
+        start.nodes += searched.nodes;
         start.proofs.push(searched.proof);
     }
 
     let pieces =
-        open.iter().zip(&trees).map(|(case, tree)| Piece::new(case.to_vec(), Sketch(tree)));
-    let cases_of_jobs = Cutter::new(ground, deadline).jobs(pieces.collect(), count);
+        open.iter().zip(&trees).map(|(case, tree)| Piece::new(case.to_vec(), PilotTree(tree)));
+    let cases_of_jobs = Cutter::new(shared, deadline).jobs(pieces.collect(), count);
 
     start.proofs.extend(known.proofs);
     start.is_finished = whole.cases.iter().all(|case| start.closes(case, &best));
-    start.coloring = ground.coloring(&best).map(|own| own.colors().to_vec());
+    start.coloring = shared.coloring(&best).map(|own| own.colors().to_vec());
+
     let job = |cases| Job {
         method: method.name().into(),
         cases,

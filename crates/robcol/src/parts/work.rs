@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use robcol_core::{Coloring, Incumbent, Instance};
+use robcol_core::search::Incumbent;
+use robcol_core::{Coloring, Instance};
 use robcol_exact::Selection;
 
-use super::ground::{Ground, form, options};
 use super::messages::{Answer, Job};
+use super::shared::{SharedInstance, options};
 use crate::watch::Watcher;
 use crate::{Error, Method, Settings};
 
@@ -39,54 +40,65 @@ pub fn work(
     exchange: &mut dyn Exchange,
 ) -> Result<Answer, Error> {
     settings.validate()?;
-    let (settings, started) = (settings.with_clock_started(), Instant::now());
-    let form = form(instance, job.subject.cap_exponent)?;
-    let ground = Ground::of(&form, job)?;
-    let best = ground.incumbent();
-    let mut answer = ground.resume(job, earlier, &best, &settings)?;
+    let settings = settings.with_clock_started();
+    let started = Instant::now();
+    let shared = SharedInstance::of_job(instance, job)?;
+    let best = shared.incumbent();
+    let mut answer = shared.resume(job, earlier, &best, &settings)?;
+
     let mut options = options(&settings, HEURISTICS_FACTOR);
     if job.method == Method::BranchAndPrice.name() {
         options.selection = Selection::BranchAndPrice;
     } else if job.method == Method::Semidefinite.name() {
         options.selection = Selection::Semidefinite;
     }
-    let (watcher, seconds_before, mut told) =
-        (Watcher::new(&settings), answer.seconds, best.rigidity());
+
+    // A coloring is passed on only if it is this job's own, and still the best.
+    let mut told = best.rigidity();
     let mut keep_in_touch = |exchange: &mut dyn Exchange| {
         let own = best.rigidity();
-        ground.offer(&best, exchange.ask());
-        if let Some(coloring) =
-            (own != told && own == best.rigidity()).then(|| ground.coloring(&best)).flatten()
+        shared.offer(&best, exchange.ask());
+        if own != told
+            && own == best.rigidity()
+            && let Some(coloring) = shared.coloring(&best)
         {
             exchange.tell(&coloring);
         }
         told = best.rigidity();
     };
+
+    let watcher = Watcher::new(&settings);
+    let seconds_before = answer.seconds;
     for (at, case) in job.cases.iter().enumerate() {
         keep_in_touch(exchange);
         if answer.closes(case, &best) || watcher.stop.is_raised() {
             continue;
         }
         let searched =
-            ground.search(case, &best, (&options, &watcher), &mut || keep_in_touch(exchange))?;
-        answer.nodes += searched.report.nodes;
-        answer.proofs.retain(|old| old.case != *case || old.bound() > searched.proof.bound());
+            shared.search(case, &best, &options, &watcher, &mut || keep_in_touch(exchange))?;
+        answer.nodes += searched.nodes;
+
+        // Of two proofs for the case, the stronger stays.
+
+        answer.proofs.retain(|old| old.case != *case || old.claim > searched.proof.claim);
         if answer.proofs.iter().all(|old| old.case != *case) {
             answer.proofs.push(searched.proof);
         }
-        answer.coloring = ground.coloring(&best).map(|coloring| coloring.colors().to_vec());
+
+        answer.coloring = shared.coloring(&best).map(|coloring| coloring.colors().to_vec());
         answer.seconds = seconds_before + started.elapsed().as_secs_f64();
         if at + 1 < job.cases.len() {
             exchange.save(&answer);
         }
     }
+
     keep_in_touch(exchange);
-    answer.coloring = ground.coloring(&best).map(|coloring| coloring.colors().to_vec());
+    answer.coloring = shared.coloring(&best).map(|coloring| coloring.colors().to_vec());
     answer.is_finished = job.cases.iter().all(|case| answer.closes(case, &best));
     Ok(answer)
 }
 
-impl Ground<'_> {
+impl SharedInstance {
     /// What holds of an earlier answer. Its coloring and the job's go to `best`.
     pub(super) fn resume(
         &self,

@@ -77,6 +77,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
     let stated = evidence.result.as_ref().ok();
     let certificate = evidence.certificate.as_ref().and_then(|read| read.as_ref().ok());
     let clusters = source.number_of_clusters();
+
     let mut problems = Vec::new();
     let (instance, threshold) = match (source.data, certificate) {
         (Data::Instance(instance), Some(proof)) if source.colors == Some(Colors::Least) => {
@@ -90,6 +91,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
             (distances.instance(value, colors)?, Some(value))
         }
     };
+
     let coloring = stated.and_then(|stated| stated.coloring.as_ref());
     let rigidity = coloring.and_then(|coloring| instance.exact_rigidity(coloring).ok());
     let proved = match &evidence.certificate {
@@ -110,6 +112,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
             }
         }
     };
+
     let lower_bound = proved.and_then(Certificate::exact_lower_bound);
     let mut findings = Findings {
         status: match (proved.map(|proof| proof.claim), rigidity) {
@@ -128,6 +131,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
         origin: source.origin,
         coloring_reading: stated.and_then(|stated| stated.reading.clone()),
     };
+
     let wrong = match &evidence.result {
         Ok(stated) => wrong_in(stated, &instance, &findings, evidence.certificate.is_some()),
         Err(problem) => vec![problem.clone()],

@@ -59,7 +59,8 @@ fn needed_colors(stated: &StatedResult, findings: &Findings) -> Option<String> {
 }
 
 fn status(stated: &StatedResult, findings: &Findings) -> Option<String> {
-    let (claimed, shown) = (stated.status.as_deref()?, findings.status.name());
+    let claimed = stated.status.as_deref()?;
+    let shown = findings.status.name();
     let can_be_judged = match claimed {
         "infeasible" => findings.certificate_checked || findings.rigidity.is_some(),
         "optimal" => findings.certificate_checked,

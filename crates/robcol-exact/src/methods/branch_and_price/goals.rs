@@ -4,7 +4,8 @@
 use std::sync::Mutex;
 
 use robcol_check::Step;
-use robcol_core::{Cost, Incumbent, ModelSize};
+use robcol_core::search::{Effort, Incumbent};
+use robcol_core::{Cost, ModelSize};
 use robcol_model::ModelError;
 
 use super::branching::Pseudocosts;
@@ -14,40 +15,65 @@ use super::pricing::{Allowance, Sweep};
 use super::scale::Scale;
 use super::tree::Tree;
 use crate::Options;
+use crate::budget::Loan;
 use crate::methods::{Turn, target};
 
 /// The first goal is this far above the root's bound.
 const FIRST_GAP: f64 = 0.005;
-/// Each tree should take about this many times the work of the one before.
+/// Each tree should take about this many times the effort of the one before.
 const GROWTH: f64 = 4.0;
 /// Where a sweep takes more than this, one list is made to serve several goals.
-const EXPENSIVE_SWEEP: u64 = 1_000_000;
+const EXPENSIVE_SWEEP: Effort = 1_000_000;
 /// Such a list reaches this many times as far above the root's bound as the goal does.
 const LOOKAHEAD: Cost = 3;
-/// A node's column generation is put back after this fraction of all the work so far.
+/// A node's column generation is put back after this fraction of all the effort so far.
 const NODE_FRACTION: u64 = 4;
 
-/// A bound, and the steps that prove it.
-type Proved = (Cost, Vec<Step>);
+/// A goal is above the last by between these shares of what that was above the root's bound.
+const SHORTEST_STEP: f64 = 0.04;
+const LONGEST_STEP: f64 = 0.5;
+/// A tree counts as at least this many times as large as the one before, so that the rate is positive.
+const LEAST_GROWTH: f64 = 1.01;
+/// Within this many steps of the target, that is the goal. A last small step would repeat nearly all the effort.
+const LAST_STEP: f64 = 1.6;
+
+pub(super) struct Proved {
+    pub(super) bound: Cost,
+    pub(super) steps: Vec<Step>,
+}
+
+/// The root's sets of low reduced cost.
+struct List {
+    sweep: Sweep,
+    /// The reduced cost that they were asked for up to.
+    asked: i64,
+}
+
+/// A tree that found nothing.
+#[derive(Clone, Copy)]
+struct Exhausted {
+    goal: Cost,
+    spent: Effort,
+}
 
 pub(super) struct Goals {
     pub(super) scale: Scale,
     root: Master,
-    /// The root's sets of low reduced cost, and the threshold that they were asked for up to.
-    list: Option<(Sweep, i64)>,
+    list: Option<List>,
     tree: Option<Tree>,
     workers: Vec<Worker>,
     pseudocosts: Mutex<Pseudocosts>,
-    /// The goal and the work of each tree that found nothing.
-    exhausted: Vec<(Cost, u64)>,
+    exhausted: Vec<Exhausted>,
+    /// For the tree in hand, or the proof of the last one.
+    loan: Loan,
     pub(super) nodes: u64,
-    work: u64,
+    spent: Effort,
     /// The certificate of the tree in hand has outgrown the memory allowed.
     pub(super) out_of_memory: bool,
 }
 
 impl Goals {
-    pub(super) fn new(root: Master, scale: Scale) -> Self {
+    pub(super) fn new(root: Master, scale: Scale, loan: Loan) -> Self {
         Self {
             scale,
             root,
@@ -56,8 +82,9 @@ impl Goals {
             workers: vec![Worker::default()],
             pseudocosts: Mutex::default(),
             exhausted: Vec::new(),
+            loan,
             nodes: 1,
-            work: 0,
+            spent: 0,
             out_of_memory: false,
         }
     }
@@ -85,30 +112,35 @@ impl Goals {
         self.root.converged || self.root.is_sweeping()
     }
 
-    /// Works on the stage in hand. Returns the work, and what was proved.
+    /// Works on the stage in hand. Returns what it spent, and what was proved.
     pub(super) fn advance(
         &mut self,
         turn: &Turn,
         options: &Options,
-    ) -> Result<(u64, Option<Proved>), ModelError> {
-        let (incumbent, before) = (turn.incumbent, self.work);
+    ) -> Result<(Effort, Option<Proved>), ModelError> {
+        let incumbent = turn.incumbent;
+        let before = self.spent;
         let allowance =
             Allowance { effort: turn.effort, threads: turn.threads, stop: incumbent.stop() };
+
         let mut proved = None;
         if !self.root.converged {
             let bound = self.root.bound();
-            self.work += self.root.generate(self.scale.threshold(target(incumbent)), allowance)?;
+            self.spent += self.root.generate(self.scale.threshold(target(incumbent)), allowance)?;
             if self.root.bound() > bound {
-                let close = Step::Close(self.root.priced().duals);
-                proved = Some((self.scale.proved(self.root.bound()), vec![close]));
+                let steps = vec![Step::Close(self.root.priced().duals)];
+                proved = Some(Proved { bound: self.scale.proved(self.root.bound()), steps });
             }
         } else if self.tree.is_some() || self.complete_list(incumbent, allowance, options) {
             proved = self.search(turn, options)?;
         }
-        if let Some((_, steps)) = proved.as_mut().filter(|_| options.certify) {
-            steps.splice(..0, self.root.exact.step(self.scale));
+
+        if options.certify
+            && let Some(proved) = &mut proved
+        {
+            proved.steps.splice(..0, self.root.exact.step(self.scale));
         }
-        Ok((self.work - before + 1, proved))
+        Ok((self.spent - before + 1, proved))
     }
 
     /// Works on the list for the next goal, and tells whether there was nothing left to do.
@@ -120,18 +152,22 @@ impl Goals {
     ) -> bool {
         let goal = self.next_goal(incumbent);
         let needed = self.admitted(goal);
+
         // A list that fell short of what it was asked for is as long as a list may be.
-        let serves = |(sweep, asked): &(Sweep, i64)| *asked >= needed || sweep.reach() < *asked;
+        let serves = |list: &List| list.asked >= needed || list.sweep.reach() < list.asked;
         if !self.list.as_ref().is_some_and(serves) {
             let root = self.scale.proved(self.root.bound());
-            let lookahead = if self.root.sweep_work() > EXPENSIVE_SWEEP { LOOKAHEAD } else { 1 };
+            let lookahead = if self.root.sweep_effort() > EXPENSIVE_SWEEP { LOOKAHEAD } else { 1 };
             let asked = self.admitted(target(incumbent).min(root + (goal - root) * lookahead));
-            self.list = Some((self.root.listing((needed, asked), options.list_limit), asked));
+            let sweep = self.root.listing(needed, asked, options.list_limit);
+            self.list = Some(List { sweep, asked });
         }
-        let Some((sweep, _)) = self.list.as_mut().filter(|(sweep, _)| !sweep.is_complete()) else {
+
+        let Some(List { sweep, .. }) = &mut self.list else { return true };
+        if sweep.is_complete() {
             return true;
-        };
-        self.work += self.root.advance(sweep, allowance);
+        }
+        self.spent += self.root.advance(sweep, allowance);
         false
     }
 
@@ -150,45 +186,52 @@ impl Goals {
             exact: &self.root.exact,
             goal,
             list_limit: options.list_limit,
-            effort: turn.effort.max(self.work / NODE_FRACTION),
+            effort: turn.effort.max(self.spent / NODE_FRACTION),
             certify: options.certify,
         };
-        let (nodes, work) = self.tree.as_ref().map_or((0, 0), |tree| (tree.nodes, tree.work));
+
+        // What the tree had before this turn is already counted.
+        let counted_nodes = self.tree.as_ref().map_or(0, |tree| tree.nodes);
+        let counted_effort = self.tree.as_ref().map_or(0, |tree| tree.spent);
         let mut tree = self.tree.take().unwrap_or_else(|| {
-            let list = self.list.as_ref().map(|(sweep, _)| sweep);
+            let list = self.list.as_ref().map(|list| &list.sweep);
             let root = self.workers[0].after_pricing(&self.root, list, Vec::new(), &context);
             Tree::new(root, &mut self.workers[0], &context)
         });
+
         self.workers.resize_with(turn.threads.max(self.workers.len()), Worker::default);
-        let memory = options.memory / 3;
-        tree.search(&mut self.workers[..turn.threads], &context, turn.effort, memory)?;
-        self.nodes += tree.nodes - nodes;
-        self.work += tree.work - work;
+        let room = self.loan.room();
+        tree.search(&mut self.workers[..turn.threads], &context, turn.effort, room)?;
+        self.loan.record(tree.bytes());
+        self.nodes += tree.nodes - counted_nodes;
+        self.spent += tree.spent - counted_effort;
+
         if !tree.is_exhausted() || self.scale.is_stale(target(incumbent)) {
-            self.out_of_memory = tree.recorded_bytes > memory;
+            self.out_of_memory = tree.has_outgrown(room);
             self.tree = Some(tree);
             return Ok(None);
         }
-        self.exhausted.push((goal, tree.work));
-        Ok(Some((context.target(), tree.into_steps())))
+        self.exhausted.push(Exhausted { goal, spent: tree.spent });
+        Ok(Some(Proved { bound: context.target(), steps: tree.into_steps() }))
     }
 
-    /// Work grows about exponentially with the goal, at a rate that the last two trees show.
+    /// Effort grows about exponentially with the goal, at a rate that the last two trees show.
     fn next_goal(&self, incumbent: &Incumbent) -> Cost {
         let root = self.scale.proved(self.root.bound());
-        let bound = self.exhausted.last().map_or(root, |&(goal, _)| goal);
+        let bound = self.exhausted.last().map_or(root, |tree| tree.goal);
         let target = target(incumbent);
-        let gap = (bound - root) as f64;
+
         let step = match self.exhausted[..] {
-            [.., (earlier, earlier_work), (later, later_work)] => {
-                let rate = (later_work as f64 / (earlier_work + 1) as f64).max(1.01).ln()
-                    / (later - earlier) as f64;
-                (GROWTH.ln() / rate).min(0.5 * gap).max(0.04 * gap)
+            [.., earlier, later] => {
+                let growth = (later.spent as f64 / (earlier.spent + 1) as f64).max(LEAST_GROWTH);
+                let rate = growth.ln() / (later.goal - earlier.goal) as f64;
+                let gap = (bound - root) as f64;
+                (GROWTH.ln() / rate).min(LONGEST_STEP * gap).max(SHORTEST_STEP * gap)
             }
             _ => FIRST_GAP * root.max(target / 2) as f64,
         };
-        // A last small step would repeat nearly all the work.
-        if (target - bound) as f64 <= 1.6 * step {
+
+        if (target - bound) as f64 <= LAST_STEP * step {
             target
         } else {
             target.min(bound + (step as Cost).max(1))

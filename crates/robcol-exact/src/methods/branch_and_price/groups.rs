@@ -1,13 +1,16 @@
 //! The problem at a node. Vertices decided together act as one group, and a decision to keep two
 //! apart acts as an edge, so pricing is the same problem at every node.
 
-use petgraph::unionfind::UnionFind;
-use robcol_core::{Instance, VertexSet};
+use robcol_core::search::Kernel;
+use robcol_core::{ClassLimit, VertexSet};
 
 use super::scale::Scale;
 
 /// A vertex or a group. There are at most [`super::MAX_VERTICES`].
 pub(super) type Index = u16;
+
+/// The cost of a set saturates here, far above any target and well within 63 bits.
+const MAX_SET_COST: i64 = 1 << 61;
 
 /// Ryan and Foster's branching: two vertices are in one class, or they are not.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,11 @@ pub(super) struct Decision {
 }
 
 impl Decision {
+    fn widened(self) -> robcol_core::Decision {
+        robcol_core::Decision { u: self.u.into(), v: self.v.into(), together: self.together }
+    }
+
+    /// Whether a set of vertices can be a class.
     #[inline]
     pub(super) fn allows(self, set: &[Index]) -> bool {
         let present = set.iter().filter(|&&w| w == self.u || w == self.v).count();
@@ -30,6 +38,7 @@ pub(super) struct Groups {
     pub(super) group_of: Vec<Index>,
     /// The working cost within each group.
     pub(super) inner: Vec<i64>,
+    /// That between each two, row by row.
     between: Vec<i64>,
     /// No two groups that can share a class cost less than this.
     pub(super) least_between: i64,
@@ -43,67 +52,88 @@ pub(super) struct Groups {
 }
 
 impl Groups {
-    pub(super) fn new(instance: &Instance, scale: Scale, decisions: &[Decision]) -> Self {
-        let n = instance.vertex_count();
-        let mut joined = UnionFind::<Index>::new(n);
-        for decision in decisions.iter().filter(|decision| decision.together) {
-            joined.union(decision.u, decision.v);
+    pub(super) fn new(kernel: &Kernel, scale: Scale, decisions: &[Decision]) -> Self {
+        let decisions: Vec<_> = decisions.iter().map(|decision| decision.widened()).collect();
+        let members = robcol_core::Decision::groups(kernel.vertex_count(), &decisions);
+        let mut groups = Self::without_costs(&members, kernel.vertex_count());
+        groups.add_penalties(kernel, scale);
+
+        let apart = decisions.iter().filter(|decision| !decision.together);
+        for (u, v) in kernel.edges().chain(apart.map(|decision| (decision.u, decision.v))) {
+            groups.add_conflict(groups.group_of[u].into(), groups.group_of[v].into(), scale);
         }
-        let (mut members, mut numbers) = (Vec::<Vec<Index>>::new(), vec![None; n]);
-        let mut group_of = Vec::new();
-        for (root, v) in joined.into_labeling().into_iter().zip(0..) {
-            let group = *numbers[root as usize].get_or_insert(members.len());
-            members.resize(members.len().max(group + 1), Vec::new());
-            members[group].push(v);
-            group_of.push(group as Index);
+        if let Some(limit) = kernel.class_limit() {
+            groups.add_limit(limit, scale);
         }
-        let count = members.len();
-        let (mut inner, mut between) = (vec![0; count], vec![0; count * count]);
-        for v in 0..n {
-            for (u, penalty) in instance.penalized(v) {
-                let (g, h) = (group_of[v] as usize, group_of[u] as usize);
-                let total =
-                    if g == h && u < v { &mut inner[g] } else { &mut between[g * count + h] };
-                *total = scale.prohibitive().min(*total + scale.working(penalty));
-            }
-        }
-        let mut conflicts = vec![VertexSet::of(count, []); count];
-        let apart = decisions.iter().filter(|d| !d.together).map(|d| (d.u as usize, d.v as usize));
-        let (mut loads, mut capacity) = (vec![0; count], 0);
-        let mut too_large = Vec::new();
-        if let Some(limit) = instance.class_limit() {
-            capacity = limit.capacity;
-            for (&group, size) in group_of.iter().zip(limit.sizes) {
-                loads[group as usize] += size;
-            }
-            let pairs = (0..count).flat_map(|g| (0..g).map(move |h| (g, h)));
-            too_large.extend(pairs.filter(|&(g, h)| loads[g] + loads[h] > capacity));
-        }
-        let of_groups = |(u, v): (usize, usize)| (group_of[u] as usize, group_of[v] as usize);
-        for (g, h) in instance.edges().chain(apart).map(of_groups).chain(too_large) {
-            for (g, h) in [(g, h), (h, g)] {
-                conflicts[g].insert(h);
-                between[g * count + h] = scale.prohibitive();
-            }
-        }
-        let mut groups = Self {
-            members,
-            group_of,
-            inner,
-            between,
-            least_between: 0,
-            typical_between: 0,
-            conflicts,
-            loads,
-            capacity,
-        };
+
         let mut costs: Vec<_> = groups.compatible_pairs().map(|(g, h)| groups.row(g)[h]).collect();
-        groups.least_between = costs.iter().copied().min().unwrap_or(0);
-        if !costs.is_empty() {
+        if let Some(&least) = costs.iter().min() {
             let middle = costs.len() / 2;
+            groups.least_between = least;
             groups.typical_between = *costs.select_nth_unstable(middle).1;
         }
         groups
+    }
+
+    fn without_costs(members: &[Vec<usize>], vertex_count: usize) -> Self {
+        let mut group_of = vec![0; vertex_count];
+        for (vertices, group) in members.iter().zip(0..) {
+            for &v in vertices {
+                group_of[v] = group;
+            }
+        }
+
+        let count = members.len();
+        Self {
+            members: members.iter().map(|vertices| narrowed(vertices)).collect(),
+            group_of,
+            inner: vec![0; count],
+            between: vec![0; count * count],
+            least_between: 0,
+            typical_between: 0,
+            conflicts: vec![VertexSet::of(count, []); count],
+            loads: vec![0; count],
+            capacity: 0,
+        }
+    }
+
+    fn add_penalties(&mut self, kernel: &Kernel, scale: Scale) {
+        let count = self.count();
+        for v in 0..kernel.vertex_count() {
+            let g = usize::from(self.group_of[v]);
+            for (u, penalty) in kernel.penalized(v) {
+                let h = usize::from(self.group_of[u]);
+                let total = if g == h && u < v {
+                    &mut self.inner[g]
+                } else {
+                    &mut self.between[g * count + h]
+                };
+                *total = scale.prohibitive().min(*total + scale.working(penalty));
+            }
+        }
+    }
+
+    fn add_conflict(&mut self, g: usize, h: usize, scale: Scale) {
+        let count = self.count();
+        for (g, h) in [(g, h), (h, g)] {
+            self.conflicts[g].insert(h);
+            self.between[g * count + h] = scale.prohibitive();
+        }
+    }
+
+    fn add_limit(&mut self, limit: ClassLimit, scale: Scale) {
+        self.capacity = limit.capacity;
+        for (&group, size) in self.group_of.iter().zip(limit.sizes) {
+            self.loads[usize::from(group)] += size;
+        }
+
+        for g in 0..self.count() {
+            for h in 0..g {
+                if self.loads[g] + self.loads[h] > self.capacity {
+                    self.add_conflict(g, h, scale);
+                }
+            }
+        }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -122,13 +152,13 @@ impl Groups {
             .filter(|&(g, h)| !self.conflicts[g].contains(h))
     }
 
-    /// The working cost of a set of groups. It saturates far above any target.
+    /// The working cost of a set of groups.
     pub(super) fn cost(&self, set: &[Index]) -> i64 {
         let added = |(at, &g): (usize, &Index)| {
             let row = self.row(g as usize);
             self.inner[g as usize] + set[..at].iter().map(|&h| row[h as usize]).sum::<i64>()
         };
-        set.iter().enumerate().map(added).fold(0, |sum, cost| (sum + cost).min(1 << 61))
+        set.iter().enumerate().map(added).fold(0, |sum, cost| (sum + cost).min(MAX_SET_COST))
     }
 
     pub(super) fn reduced_cost(&self, set: &[Index], duals: &[i64]) -> i64 {
@@ -159,10 +189,13 @@ impl Groups {
     /// Duals of groups as duals of vertices: a group's first vertex takes it all.
     pub(super) fn vertex_duals(&self, duals: &[i64]) -> Vec<i64> {
         let mut spread = vec![0; self.group_of.len()];
-        self.members
-            .iter()
-            .zip(duals)
-            .for_each(|(members, &dual)| spread[members[0] as usize] = dual);
+        for (members, &dual) in self.members.iter().zip(duals) {
+            spread[usize::from(members[0])] = dual;
+        }
         spread
     }
+}
+
+pub(super) fn narrowed(vertices: &[usize]) -> Vec<Index> {
+    vertices.iter().map(|&v| v as Index).collect()
 }

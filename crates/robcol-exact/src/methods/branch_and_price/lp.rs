@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use robcol_core::search::Effort;
 use robcol_core::{ModelSize, Stop};
 use robcol_model::{ColumnLp, ModelError};
 
@@ -12,6 +13,15 @@ use super::scale::Scale;
 const SETS_KEPT: usize = 24;
 /// The prohibitive cost, as HiGHS sees it. Its absolute tolerances are then far below a grain.
 const LP_PROHIBITIVE: f64 = 1e7;
+/// A set is new to the LP if k of its kind would save this share of a grain.
+const IMPROVING: f64 = 1e-4;
+/// Sets leave only after the objective has fallen by this share of a grain, or they could come and go forever.
+const PROGRESS: f64 = 0.0625;
+/// A solution uses the sets whose values are above this.
+pub(super) const USED: f64 = 1e-6;
+/// What a call of HiGHS takes besides its pivots: a fixed effort, and as much as this many more pivots.
+const CALL_EFFORT: Effort = 5_000;
+const CALL_PIVOTS: u64 = 10;
 
 /// Values are in working units.
 pub(super) struct Lp {
@@ -37,10 +47,12 @@ impl Lp {
         scale: Scale,
         stop: &Stop,
     ) -> Result<Self, ModelError> {
+        // Each group is covered once, and the last row counts the colors.
         let mut rows = vec![(1.0, 1.0); count];
         rows.push((f64::NEG_INFINITY, colors as f64));
         let mut highs = ColumnLp::new(&rows, stop)?;
         highs.add_columns((0..count).map(|group| (LP_PROHIBITIVE, [group])))?;
+
         Ok(Self {
             highs,
             colors,
@@ -85,6 +97,7 @@ impl Lp {
                 self.sets.push(set.into());
             }
         }
+
         let factor = self.per_working_unit();
         self.highs.add_columns(self.sets[old..].iter().map(|set| {
             let rows = set.iter().map(|&group| group as usize).chain([groups.count()]);
@@ -93,14 +106,16 @@ impl Lp {
         Ok(self.sets.len() > old)
     }
 
-    /// Solves the LP, and returns the work. `None` if HiGHS was stopped or failed.
-    pub(super) fn solve(&mut self, groups: &Groups) -> Result<Option<u64>, ModelError> {
+    /// Solves the LP, and returns what it spent. `None` if HiGHS was stopped or failed.
+    pub(super) fn solve(&mut self, groups: &Groups) -> Result<Option<Effort>, ModelError> {
         let Some(solution) = self.highs.solve() else { return Ok(None) };
+        // As measured, a pivot's time goes with the rows far more than with the columns.
         let pivot = (8 * self.count() + self.sets.len() / 4) as u64;
+
         self.values = solution.values[self.count()..].to_vec();
         self.duals = solution.row_duals.iter().map(|dual| dual / self.per_working_unit()).collect();
         self.purge(groups)?;
-        Ok(Some(5_000 + (solution.iterations + 10) * pivot))
+        Ok(Some(CALL_EFFORT + (solution.iterations + CALL_PIVOTS) * pivot))
     }
 
     fn reduced_cost(&self, groups: &Groups, set: &[Index]) -> f64 {
@@ -110,33 +125,37 @@ impl Lp {
 
     /// The set in increasing order, if it is new and would lower the objective.
     pub(super) fn improving(&self, groups: &Groups, set: &[Index]) -> Option<Vec<Index>> {
-        let tolerance = self.scale.grain() * 1e-4 / self.colors as f64;
+        let tolerance = self.scale.grain() * IMPROVING / self.colors as f64;
         if self.reduced_cost(groups, set) >= -tolerance {
             return None;
         }
         let mut set = set.to_vec();
         set.sort_unstable();
-        Some(set).filter(|set| !self.known.contains(set.as_slice()))
+        if self.known.contains(set.as_slice()) { None } else { Some(set) }
     }
 
+    /// Drops about half the sets, once they are too many.
     fn purge(&mut self, groups: &Groups) -> Result<(), ModelError> {
         let count = self.count();
-        let has_fallen = self.objective() <= self.purged_at - self.scale.grain() / 16.0;
+        let has_fallen = self.objective() <= self.purged_at - PROGRESS * self.scale.grain();
         if self.sets.len() <= SETS_KEPT * count || !has_fallen {
             return Ok(());
         }
         self.purged_at = self.objective();
+
         let costs: Vec<_> = self.sets.iter().map(|set| self.reduced_cost(groups, set)).collect();
-        let highest = costs
-            .clone()
-            .select_nth_unstable_by(SETS_KEPT * count / 2, f64::total_cmp)
-            .1
-            .max(self.scale.grain());
-        let keep = |at: usize| costs[at] <= highest;
-        self.highs.retain_columns(|column| column < count || keep(column - count))?;
-        let all = std::mem::take(&mut self.sets).into_iter().zip(std::mem::take(&mut self.values));
-        (self.sets, self.values) =
-            all.enumerate().filter(|&(at, _)| keep(at)).map(|(_, kept)| kept).unzip();
+        let middle = *costs.clone().select_nth_unstable_by(SETS_KEPT * count / 2, f64::total_cmp).1;
+        let highest = middle.max(self.scale.grain());
+        self.highs.retain_columns(|column| column < count || costs[column - count] <= highest)?;
+
+        let sets = std::mem::take(&mut self.sets);
+        let values = std::mem::take(&mut self.values);
+        for ((set, value), cost) in sets.into_iter().zip(values).zip(costs) {
+            if cost <= highest {
+                self.sets.push(set);
+                self.values.push(value);
+            }
+        }
         self.known = self.sets.iter().cloned().collect();
         Ok(())
     }
@@ -144,6 +163,6 @@ impl Lp {
     /// The sets that the last solution uses, and how much.
     pub(super) fn solution(&self) -> impl Iterator<Item = (&[Index], f64)> + Clone {
         let sets = self.sets.iter().map(|set| &**set);
-        sets.zip(self.values.iter().copied()).filter(|&(_, value)| value > 1e-6)
+        sets.zip(self.values.iter().copied()).filter(|&(_, value)| value > USED)
     }
 }

@@ -6,13 +6,14 @@
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_core::search::Effort;
 use robcol_core::{ModelSize, Stop};
 use robcol_model::ModelError;
 
 use super::groups::{Groups, Index};
 use super::lp::Lp;
 use super::pool::{Ladder, Pool};
-use super::pricing::{Allowance, Exact, Moves, Sweep, greedy, tabu};
+use super::pricing::{Allowance, ExactPricer, Moves, NO_SET_BELOW, Pricing, Sweep, greedy, tabu};
 use super::scale::{Priced, Scale};
 
 /// Pricing uses the *center*, which keeps this share of its previous value and takes the rest from
@@ -31,10 +32,21 @@ const THOROUGH: usize = 8;
 const NEGLIGIBLE: f64 = 0.02;
 /// The LP starts with this many of a pool's sets for each group.
 const SETS_FROM_POOL: usize = 6;
+/// A round that has less than one set for this many groups goes on looking.
+const GROUPS_PER_SET: usize = 4;
+/// An early sweep may always take as long as this many LP solves.
+const SOLVES_PER_SWEEP: u64 = 4;
+
+/// A sweep that has to end before the next round.
+struct Pending {
+    sweep: Sweep,
+    /// It has the LP's own duals, and not a center on the way to them.
+    at_lp_duals: bool,
+}
 
 pub(super) struct Master {
     pub(super) groups: Groups,
-    pub(super) exact: Exact,
+    pub(super) exact: ExactPricer,
     colors: usize,
     lp: Lp,
     /// It goes first, if there is one.
@@ -42,13 +54,12 @@ pub(super) struct Master {
     center: Vec<f64>,
     /// The duals of the best bound so far.
     best: Priced,
-    /// The sweep that has to end before the next round, and whether it has the LP's own duals.
-    pending: Option<(Sweep, bool)>,
+    pending: Option<Pending>,
     /// What the next sweep is expected to take.
-    sweep_work: u64,
-    /// The work so far, and the part of it in sweeps that were not yet needed.
-    work: u64,
-    early_work: u64,
+    sweep_effort: Effort,
+    /// The effort so far, and the part of it in sweeps that were not yet needed.
+    spent: Effort,
+    spent_early: Effort,
     rng: Xoshiro256PlusPlus,
     /// The share of the gap that the bound may fall short of the LP's value by.
     negligible: f64,
@@ -79,6 +90,7 @@ impl Round {
         let mut found = std::mem::take(&mut self.improving);
         found.sort_unstable();
         found.dedup();
+
         let mut uses = vec![0; self.duals.len()];
         found.retain(|(_, set)| {
             let used: usize = set.iter().map(|&g| uses[g as usize]).sum();
@@ -94,24 +106,26 @@ impl Round {
 
 impl Master {
     /// Starts from the single groups and these sets of vertices, which obey the node's decisions.
-    /// `guess` holds a rough dual for each vertex.
+    /// `estimate` holds a rough dual for each vertex.
     pub(super) fn new<'a>(
         groups: Groups,
-        exact: Exact,
+        exact: ExactPricer,
         colors: usize,
         scale: Scale,
         sets: impl Iterator<Item = &'a [Index]>,
-        guess: &[i64],
+        estimate: &[i64],
         stop: &Stop,
     ) -> Result<Self, ModelError> {
         let count = groups.count();
         let mut lp = Lp::new(count, colors, scale, stop)?;
+
         let to_groups = |set: &[Index]| set.iter().map(|&v| groups.group_of[v as usize]).collect();
         lp.add(&groups, (0..count as Index).map(|group| vec![group]).chain(sets.map(to_groups)))?;
-        let guessed =
-            |members: &Vec<Index>| members.iter().map(|&v| guess[v as usize] as f64).sum();
+
+        let estimated =
+            |members: &Vec<Index>| members.iter().map(|&v| estimate[v as usize] as f64).sum();
         Ok(Self {
-            center: groups.members.iter().map(guessed).collect(),
+            center: groups.members.iter().map(estimated).collect(),
             groups,
             exact,
             colors,
@@ -119,9 +133,9 @@ impl Master {
             ladder: None,
             best: Priced { duals: vec![0; count], least: 0 },
             pending: None,
-            sweep_work: 0,
-            work: 0,
-            early_work: 0,
+            sweep_effort: 0,
+            spent: 0,
+            spent_early: 0,
             rng: Xoshiro256PlusPlus::seed_from_u64(0),
             negligible: NEGLIGIBLE,
             converged: false,
@@ -129,8 +143,8 @@ impl Master {
     }
 
     /// Makes a root begin with a pool.
-    pub(super) fn begin_with_pool(&mut self, guess: &[i64]) {
-        self.ladder = Some(Ladder::new(Pool::new(&self.groups, guess, self.colors)));
+    pub(super) fn begin_with_pool(&mut self, estimate: &[i64]) {
+        self.ladder = Some(Ladder::new(Pool::new(&self.groups, estimate, self.colors)));
     }
 
     pub(super) fn is_on_pool(&self) -> bool {
@@ -150,44 +164,41 @@ impl Master {
         self.best.safe_bound(self.colors)
     }
 
-    /// Whether the work in hand is a sweep, which all threads can share.
+    /// Whether the effort in hand is a sweep, which all threads can share.
     pub(super) fn is_sweeping(&self) -> bool {
         self.pending.is_some() || self.is_on_pool()
     }
 
     /// Generates columns until the LP is solved, the bound is above `threshold`, or the allowance
-    /// is spent. Returns the work done.
+    /// is spent. Returns what it spent.
     pub(super) fn generate(
         &mut self,
         threshold: i128,
         allowance: Allowance,
-    ) -> Result<u64, ModelError> {
-        let before = self.work;
+    ) -> Result<Effort, ModelError> {
+        let before = self.spent;
         while !self.converged && self.bound() <= threshold && !allowance.stop.is_raised() {
-            let effort = allowance.effort.saturating_sub(self.work - before);
+            let effort = allowance.effort.saturating_sub(self.spent - before);
             if effort == 0 {
                 break;
             }
+
+            let allowance = Allowance { effort, ..allowance };
             if let Some(ladder) = self.ladder.take() {
                 // Each rung's bound is handed on at once.
-                self.continue_pool(ladder, Allowance { effort, ..allowance })?;
+                self.continue_pool(ladder, allowance)?;
                 break;
-            } else if let Some((sweep, at_lp_duals)) = self.pending.take() {
-                self.continue_sweep(
-                    sweep,
-                    at_lp_duals,
-                    threshold,
-                    Allowance { effort, ..allowance },
-                )?;
-            } else if let Some(lp_work) = self.lp.solve(&self.groups)? {
-                self.work += lp_work;
-                self.price(threshold, lp_work, allowance.stop)?;
+            } else if let Some(pending) = self.pending.take() {
+                self.continue_sweep(pending, threshold, allowance)?;
+            } else if let Some(lp_effort) = self.lp.solve(&self.groups)? {
+                self.spent += lp_effort;
+                self.price(threshold, lp_effort, allowance.stop)?;
             } else {
                 // The bound so far holds, and branching will do what the LP could not.
                 self.converged = !allowance.stop.is_raised();
             }
         }
-        Ok(self.work - before)
+        Ok(self.spent - before)
     }
 
     fn continue_pool(
@@ -195,9 +206,10 @@ impl Master {
         mut ladder: Ladder,
         allowance: Allowance,
     ) -> Result<(), ModelError> {
-        let (work, priced) = ladder.advance(&mut self.exact, &self.groups, allowance);
-        self.work += work;
-        if let Some(priced) = priced.filter(|priced| priced.safe_bound(self.colors) > self.bound())
+        let (spent, priced) = ladder.advance(&mut self.exact, &self.groups, allowance);
+        self.spent += spent;
+        if let Some(priced) = priced
+            && priced.safe_bound(self.colors) > self.bound()
         {
             self.best = priced;
         }
@@ -205,6 +217,7 @@ impl Master {
             self.ladder = Some(ladder);
             return Ok(());
         }
+
         let Pool { prices, columns, .. } = ladder.pool;
         let lowest = prices.lowest(&columns, SETS_FROM_POOL * self.groups.count());
         self.lp.add(&self.groups, lowest.iter().map(|column| column.members.to_vec()))?;
@@ -213,7 +226,7 @@ impl Master {
     }
 
     /// Adds sets to the LP, or starts the sweep that is needed, or finds that it has converged.
-    fn price(&mut self, threshold: i128, lp_work: u64, stop: &Stop) -> Result<(), ModelError> {
+    fn price(&mut self, threshold: i128, lp_effort: Effort, stop: &Stop) -> Result<(), ModelError> {
         let largest = self.lp.solution().map(|(set, _)| set.len()).max().unwrap_or(0);
         let mut was_swept = false;
         for (attempt, smoothing) in SMOOTHING.into_iter().enumerate() {
@@ -222,16 +235,21 @@ impl Master {
             if was_swept && !at_lp_duals {
                 continue;
             }
+
+            // The cheap ways first.
             let mut round = self.move_center(smoothing);
-            let (duals, wanted) = (round.duals.clone(), round.wanted);
+            let duals = round.duals.clone();
+            let pricing = Pricing { groups: &self.groups, duals: &duals, wanted: round.wanted };
             let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-            self.work += greedy(&self.groups, &duals, wanted, stop, note);
+            self.spent += greedy(pricing, stop, note);
             if attempt == 0 || was_swept {
-                was_swept = self.try_early_sweep(&mut round, lp_work, stop);
+                was_swept = self.try_early_sweep(&mut round, lp_effort, stop);
             }
-            if !was_swept && round.improving.len() < self.groups.count() / 4 {
+            if !was_swept && round.improving.len() < self.groups.count() / GROUPS_PER_SET {
                 self.walk(&mut round, 1, stop);
             }
+
+            // Only if a thorough walk finds nothing is it time for the sweep.
             let is_due = !was_swept && (at_lp_duals || self.is_enough(&round, threshold));
             if is_due && round.improving.is_empty() {
                 self.walk(&mut round, THOROUGH, stop);
@@ -241,10 +259,12 @@ impl Master {
             }
             if is_due && (at_lp_duals || self.is_enough(&round, threshold)) {
                 self.exact.expect_size(largest);
-                self.pending = Some((self.needed_sweep(round, threshold), at_lp_duals));
+                let sweep = self.needed_sweep(round, threshold);
+                self.pending = Some(Pending { sweep, at_lp_duals });
                 return Ok(());
             }
         }
+
         self.exact.expect_size(largest);
         self.converged = true;
         Ok(())
@@ -260,19 +280,22 @@ impl Master {
         Round { duals, wanted, least: wanted, improving: Vec::new() }
     }
 
-    /// Sweeps if that is cheap beside the LP or beside the work so far, and tells whether it ended.
-    fn try_early_sweep(&mut self, round: &mut Round, lp_work: u64, stop: &Stop) -> bool {
-        let effort = (self.work / EARLY_SWEEPS).saturating_sub(self.early_work).max(4 * lp_work);
-        if self.sweep_work > effort / 2 {
+    /// Sweeps if that is cheap beside the LP or beside the effort so far, and tells whether it ended.
+    fn try_early_sweep(&mut self, round: &mut Round, lp_effort: Effort, stop: &Stop) -> bool {
+        let saved_up = (self.spent / EARLY_SWEEPS).saturating_sub(self.spent_early);
+        let effort = saved_up.max(SOLVES_PER_SWEEP * lp_effort);
+        if self.sweep_effort > effort / 2 {
             return false;
         }
+
         let variety = 2 * SETS_PER_ROUND * self.groups.count();
         let mut sweep =
             Sweep::for_least(&self.exact, &self.groups, round.duals.clone(), round.wanted, variety);
-        let work = self.advance(&mut sweep, Allowance { effort, threads: 1, stop });
-        self.work += work;
-        self.early_work += work;
-        self.sweep_work = if sweep.is_complete() { sweep.work } else { work };
+        let spent = self.advance(&mut sweep, Allowance { effort, threads: 1, stop });
+        self.spent += spent;
+        self.spent_early += spent;
+        self.sweep_effort = if sweep.is_complete() { sweep.spent } else { spent };
+
         for (cost, set) in sweep.sets() {
             round.note(&self.lp, &self.groups, set, *cost);
         }
@@ -285,25 +308,21 @@ impl Master {
     fn walk(&mut self, round: &mut Round, length: usize, stop: &Stop) {
         let count = self.groups.count();
         let moves = length * MOVES_PER_MEMBER * (count / self.colors + 2);
+        let duals = round.duals.clone();
+        let pricing = Pricing { groups: &self.groups, duals: &duals, wanted: round.wanted };
+        let used = self.lp.solution().map(|(set, _)| set);
+
         let singles: Vec<_> = (0..count as Index).collect();
-        let starts = singles.chunks(1).chain(self.lp.solution().map(|(set, _)| set));
-        let starts = starts.take_while(|_| !stop.is_raised());
-        let (duals, wanted) = (round.duals.clone(), round.wanted);
+        let starts = singles.chunks(1).chain(used.clone());
         let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-        self.work +=
-            tabu(&self.groups, &duals, wanted, (starts, Moves::Flips(moves)), &mut self.rng, note);
-        if round.improving.len() < count / 4 {
-            let starts = self.lp.solution().map(|(set, _)| set).take_while(|_| !stop.is_raised());
+        self.spent += tabu(pricing, starts, Moves::Flips(moves), &mut self.rng, stop, note);
+
+        if round.improving.len() < count / GROUPS_PER_SET {
             let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-            self.work += tabu(
-                &self.groups,
-                &duals,
-                wanted,
-                (starts, Moves::Exchanges(moves)),
-                &mut self.rng,
-                note,
-            );
+            self.spent += tabu(pricing, used, Moves::Exchanges(moves), &mut self.rng, stop, note);
         }
+
+        // A sweep comes next, and is faster the lower it starts.
         if round.improving.is_empty() {
             let known = self.lp.sets.iter().map(|set| self.groups.reduced_cost(set, &duals));
             round.least = known.fold(round.least, i64::min);
@@ -326,7 +345,7 @@ impl Master {
     fn needed_sweep(&self, round: Round, threshold: i128) -> Sweep {
         let total: i128 = round.duals.iter().map(|&dual| i128::from(dual)).sum();
         let closing = (threshold - total).div_euclid(self.colors as i128) + 1;
-        let wanted = closing.clamp(i128::from(i64::MIN / 4), round.least.into()) as i64;
+        let wanted = closing.clamp(NO_SET_BELOW.into(), round.least.into()) as i64;
         Sweep::for_least(
             &self.exact,
             &self.groups,
@@ -338,18 +357,19 @@ impl Master {
 
     fn continue_sweep(
         &mut self,
-        mut sweep: Sweep,
-        at_lp_duals: bool,
+        mut pending: Pending,
         threshold: i128,
         allowance: Allowance,
     ) -> Result<(), ModelError> {
-        self.work += self.advance(&mut sweep, allowance);
-        if !sweep.is_complete() {
-            self.pending = Some((sweep, at_lp_duals));
+        self.spent += self.advance(&mut pending.sweep, allowance);
+        if !pending.sweep.is_complete() {
+            self.pending = Some(pending);
             return Ok(());
         }
+
+        let Pending { sweep, at_lp_duals } = pending;
         self.record(&sweep);
-        self.sweep_work = sweep.work;
+        self.sweep_effort = sweep.spent;
         let added = self.lp.add(&self.groups, sweep.sets().iter().map(|(_, set)| set.to_vec()))?;
         self.converged = self.is_final(self.bound(), threshold) || at_lp_duals && !added;
         Ok(())
@@ -384,17 +404,17 @@ impl Master {
     }
 
     /// A sweep that lists sets under the best duals; see [`Sweep::for_list`].
-    pub(super) fn listing(&self, range: (i64, i64), limit: usize) -> Sweep {
-        Sweep::for_list(&self.exact, &self.groups, self.best.duals.clone(), range, limit)
+    pub(super) fn listing(&self, floor: i64, most: i64, limit: usize) -> Sweep {
+        Sweep::for_list(&self.exact, &self.groups, self.best.duals.clone(), floor, most, limit)
     }
 
-    /// Works on one of this node's sweeps, and returns the work.
-    pub(super) fn advance(&mut self, sweep: &mut Sweep, allowance: Allowance) -> u64 {
+    /// Works on one of this node's sweeps, and returns what it spent.
+    pub(super) fn advance(&mut self, sweep: &mut Sweep, allowance: Allowance) -> Effort {
         sweep.advance(&mut self.exact, &self.groups, allowance)
     }
 
     /// What the last sweep for the least reduced cost took.
-    pub(super) fn sweep_work(&self) -> u64 {
-        self.sweep_work
+    pub(super) fn sweep_effort(&self) -> Effort {
+        self.sweep_effort
     }
 }

@@ -21,77 +21,82 @@ mod simplex;
 mod tree;
 
 use robcol_check::Rule;
-use robcol_core::{Coloring, Cost, Incumbent, Instance, ModelSize, Stop};
+use robcol_core::search::{Effort, Incumbent, Kernel};
+use robcol_core::{Coloring, Cost, ModelSize, Stop};
 use robcol_model::ModelError;
 
-use self::goals::Goals;
-use self::groups::{Groups, Index};
+use self::goals::{Goals, Proved};
+use self::groups::{Groups, narrowed};
 use self::master::Master;
-use self::pricing::{Allowance, Exact};
+use self::pricing::{Allowance, ExactPricer};
 use self::scale::Scale;
-use super::{Findings, Method, Question, Request, Setting, State, Turn, target};
+use super::{Method, MethodReport, Question, Request, Setup, State, Turn, target};
 use crate::proof::Proof;
-use crate::{Computed, Options, Selection};
+use crate::{Computed, Options};
 
-pub(super) const NAME: &str = "branch-and-price";
 /// Pricing and the simplex keep n² numbers.
 pub(super) const MAX_VERTICES: usize = 2_000;
 
 /// With up to 2 to this power stable sets of a class's size, a sweep takes seconds at most.
 const SWEEPABLE_BITS: f64 = 46.0;
-/// The first guess halves with every so many bits beyond that.
+/// The prior halves with every so many bits beyond that.
 const BITS_PER_HALVING: f64 = 3.0;
+/// The prior where all penalties follow one rule, so that sets tie in great numbers.
+const PRIOR_WITH_TIES: f64 = 0.3;
+/// The root's LP solves take about n³ over this.
+const CUBE_PER_EFFORT: u64 = 4;
 /// From this many vertices on, a pool is faster than the simplex.
 const POOL_VERTICES: usize = 250;
 /// The first rounds on a pool take about this much effort for each pair of vertices.
-const POOL_EFFORT: u64 = 20;
+const POOL_EFFORT: Effort = 20;
 
 struct BranchAndPrice {
     options: Options,
-    guess: f64,
-    /// One LP solve cannot be paused, so a large instance waits until it can afford some.
-    lp_effort: u64,
-    first_effort: u64,
+    prior: f64,
+    /// One LP solve cannot be paused, so a large kernel waits until it can afford some.
+    lp_effort: Effort,
+    first_effort: Effort,
     has_pool: bool,
     /// Made in the first turn, and again once the incumbent needs a finer scale.
     goals: Option<Goals>,
-    findings: Findings,
+    report: MethodReport,
 }
 
-pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let instance = setting.instance;
-    let n = instance.vertex_count();
-    if n > MAX_VERTICES || setting.options.selection == Selection::Semidefinite {
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let kernel = setup.kernel;
+    let n = kernel.vertex_count();
+    if n > MAX_VERTICES {
         return None;
     }
-    let beyond = (stable_set_bits(instance) - SWEEPABLE_BITS).max(0.0);
-    let suits = if instance.has_listed_penalties() { 1.0 } else { 0.3 };
-    let lp_effort = n.pow(3) as u64 / 4;
-    let has_pool = setting.question == Question::Least && suits_pool(instance, POOL_VERTICES);
+
+    let beyond = (stable_set_bits(kernel) - SWEEPABLE_BITS).max(0.0);
+    let suits = if kernel.has_listed_penalties() { 1.0 } else { PRIOR_WITH_TIES };
+    let lp_effort = n.pow(3) as u64 / CUBE_PER_EFFORT;
+    let has_pool = setup.question == Question::Least && n >= POOL_VERTICES && suits_pool(kernel);
     Some(Box::new(BranchAndPrice {
-        options: setting.options.clone(),
-        guess: suits * (-beyond / BITS_PER_HALVING).exp2(),
+        options: setup.options.clone(),
+        prior: suits * (-beyond / BITS_PER_HALVING).exp2(),
         lp_effort,
         first_effort: if has_pool { POOL_EFFORT * n.pow(2) as u64 } else { lp_effort },
         has_pool,
         goals: None,
-        findings: Findings::default(),
+        report: MethodReport::default(),
     }))
 }
 
-/// Where many pairs are free, or all follow one rule, sets tie in great numbers, and low duals make
+/// Whether two in three pairs are listed. Where many are free, or all follow one rule, sets tie in great numbers, and low duals make
 /// sweeps no cheaper.
-fn suits_pool(instance: &Instance, least_vertices: usize) -> bool {
-    let n = instance.vertex_count();
-    let non_edges = n * n.saturating_sub(1) / 2 - instance.edge_count();
-    n >= least_vertices && 3 * instance.listed_count() >= 2 * non_edges
+fn suits_pool(kernel: &Kernel) -> bool {
+    let n = kernel.vertex_count();
+    let non_edges = n * n.saturating_sub(1) / 2 - kernel.edge_count();
+    3 * kernel.listed_count() >= 2 * non_edges
 }
 
 /// log₂ of the number of stable sets of the mean class size, in a random graph of this density.
-fn stable_set_bits(instance: &Instance) -> f64 {
-    let n = instance.vertex_count() as f64;
-    let density = instance.edge_count() as f64 / (n * n / 2.0);
-    let size = instance.vertex_count().div_ceil(instance.usable_colors());
+fn stable_set_bits(kernel: &Kernel) -> f64 {
+    let n = kernel.vertex_count() as f64;
+    let density = kernel.edge_count() as f64 / (n * n / 2.0);
+    let size = kernel.vertex_count().div_ceil(kernel.usable_colors());
     let member = |i: f64| ((n - i) / (i + 1.0)).log2() + i * (1.0 - density).log2();
     // Classes are larger than chance has them where the graph has structure.
     (0..size).map(|i| member(i as f64).max(0.0)).sum()
@@ -103,6 +108,7 @@ impl Method for BranchAndPrice {
         if goals.is_some_and(|goals| goals.out_of_memory) {
             return State::OutOfMemory;
         }
+
         let awaits_lp = |goals: &Goals| !goals.is_on_pool() && goals.root_bound().is_none();
         let least_effort = match goals {
             None => self.first_effort,
@@ -110,7 +116,7 @@ impl Method for BranchAndPrice {
             Some(_) => 0,
         };
         State::Ready(Request {
-            guess: self.guess,
+            prior: self.prior,
             least_effort,
             threads: if goals.is_some_and(Goals::is_parallel) { usize::MAX } else { 1 },
         })
@@ -119,35 +125,40 @@ impl Method for BranchAndPrice {
     fn bound(&self) -> Option<Cost> {
         let is_telling =
             |goals: &Goals| goals.root_bound().is_some() || self.has_pool && !goals.is_on_pool();
-        self.goals.as_ref().is_some_and(is_telling).then_some(self.findings.proof.bound)
+        self.goals.as_ref().is_some_and(is_telling).then_some(self.report.proof.bound)
     }
 
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
         let mut spent = 0;
         while spent < turn.effort && !incumbent.is_done() && incumbent.bound() < target(incumbent) {
             if let Some(stale) = self.goals.take_if(|goals| goals.scale.is_stale(target(incumbent)))
             {
-                self.findings.nodes += stale.nodes;
+                self.report.nodes += stale.nodes;
             }
+
             let goals = match &mut self.goals {
                 Some(goals) => goals,
                 none => {
-                    let scale = Scale::new(target(incumbent), incumbent.instance().vertex_count());
-                    none.insert(Goals::new(root_master(incumbent, scale, self.has_pool)?, scale))
+                    let scale = Scale::new(target(incumbent), incumbent.kernel().vertex_count());
+                    let root = root_master(incumbent, scale, self.has_pool)?;
+                    none.insert(Goals::new(root, scale, self.options.budget.lend_for_keeping()))
                 }
             };
+
             let was_on_pool = goals.is_on_pool();
-            let (work, proved) =
+            let (more, proved) =
                 goals.advance(&Turn { effort: turn.effort - spent, ..*turn }, &self.options)?;
-            spent += work;
-            if let Some((bound, steps)) =
-                proved.filter(|&(bound, _)| bound > self.findings.proof.bound)
+            spent += more;
+            if let Some(Proved { bound, steps }) = proved
+                && bound > self.report.proof.bound
             {
                 let rule = Rule::Tree { exponent: goals.scale.exponent, steps };
-                self.findings.proof = Proof::new(incumbent.instance(), bound, rule);
+                self.report.proof = Proof::new(incumbent.kernel(), bound, rule);
                 incumbent.raise_bound(bound);
             }
+
+            // After the pool come LP solves, which need a longer turn.
             if goals.out_of_memory || was_on_pool && !goals.is_on_pool() {
                 break;
             }
@@ -155,45 +166,45 @@ impl Method for BranchAndPrice {
         Ok(spent)
     }
 
-    fn finish(self: Box<Self>, _: &Instance) -> Findings {
-        let mut findings = self.findings;
+    fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
+        let mut report = self.report;
         if let Some(goals) = self.goals {
-            findings.nodes += goals.nodes;
-            findings.pricing_nodes = goals.pricing_nodes();
-            findings.root_bound = goals.root_bound();
-            findings.model = Some(goals.root_size());
+            report.nodes += goals.nodes;
+            report.pricing_nodes = goals.pricing_nodes();
+            report.root_bound = goals.root_bound();
+            report.model = Some(goals.root_size());
         }
-        findings
+        report
     }
 }
 
 /// A class's cost is about quadratic in its size, so a dual is about what its vertex pays.
-fn guessed_duals(incumbent: &Incumbent, classes: &[Vec<usize>], scale: Scale) -> Vec<i64> {
-    let instance = incumbent.instance();
-    let mean = scale.working(target(incumbent)) / instance.vertex_count() as i64;
-    let mut guess = vec![mean; instance.vertex_count()];
+fn estimated_duals(incumbent: &Incumbent, classes: &[Vec<usize>], scale: Scale) -> Vec<i64> {
+    let kernel = incumbent.kernel();
+    let mean = scale.working(target(incumbent)) / kernel.vertex_count() as i64;
+    let mut estimate = vec![mean; kernel.vertex_count()];
     for class in classes {
         for &v in class {
-            guess[v] += scale.working(class.iter().map(|&u| instance.penalty(u, v)).sum()) / 2;
+            estimate[v] += scale.working(class.iter().map(|&u| kernel.penalty(u, v)).sum()) / 2;
         }
     }
-    guess
+    estimate
 }
 
 /// Column generation at the root, started from the incumbent's classes.
 fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Master, ModelError> {
-    let instance = incumbent.instance();
+    let kernel = incumbent.kernel();
     let classes = incumbent.coloring().map(|coloring| coloring.classes()).unwrap_or_default();
-    let guess = guessed_duals(incumbent, &classes, scale);
-    let sets: Vec<Vec<_>> =
-        classes.iter().map(|class| class.iter().map(|&v| v as Index).collect()).collect();
-    let groups = Groups::new(instance, scale, &[]);
-    let exact = Exact::at_root(instance, &groups, scale);
+    let estimate = estimated_duals(incumbent, &classes, scale);
+    let sets: Vec<_> = classes.iter().map(|class| narrowed(class)).collect();
+
+    let groups = Groups::new(kernel, scale, &[]);
+    let exact = ExactPricer::at_root(kernel, &groups, scale);
     let sets = sets.iter().map(Vec::as_slice);
-    let colors = instance.usable_colors();
-    let mut master = Master::new(groups, exact, colors, scale, sets, &guess, incumbent.stop())?;
+    let colors = kernel.usable_colors();
+    let mut master = Master::new(groups, exact, colors, scale, sets, &estimate, incumbent.stop())?;
     if has_pool {
-        master.begin_with_pool(&guess);
+        master.begin_with_pool(&estimate);
     }
     Ok(master)
 }
@@ -201,29 +212,32 @@ fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Ma
 /// The LP bound of the set-partitioning model, by column generation, and the size of the LP at the
 /// end. The classes of `start` are its first columns.
 pub fn set_partitioning_bound(
-    instance: &Instance,
+    kernel: &Kernel,
     start: Option<&Coloring>,
     stop: &Stop,
 ) -> Result<(Computed, Option<ModelSize>), ModelError> {
-    let n = instance.vertex_count();
+    let n = kernel.vertex_count();
     if n > MAX_VERTICES {
         let reason = format!("it is limited to {MAX_VERTICES} vertices");
         return Ok((Computed::Unavailable(reason), None));
     }
-    let incumbent = Incumbent::new(instance, stop.clone(), 0.0);
+
+    let incumbent = Incumbent::on(kernel, stop.clone(), 0.0);
     if let Some(start) = start {
         incumbent.offer(start.clone());
     }
     let most =
-        incumbent.rigidity().unwrap_or_else(|| instance.class_cost(&(0..n).collect::<Vec<_>>()));
+        incumbent.rigidity().unwrap_or_else(|| kernel.class_cost(&(0..n).collect::<Vec<_>>()));
+
     let scale = Scale::finest(most);
-    let has_pool = incumbent.rigidity().is_some() && suits_pool(instance, POOL_VERTICES);
+    let has_pool = incumbent.rigidity().is_some() && n >= POOL_VERTICES && suits_pool(kernel);
     let mut master = root_master(&incumbent, scale, has_pool)?;
     master.neglect_nothing();
     let threshold = scale.threshold(most + 1);
     while !master.converged && master.bound() <= threshold && !stop.is_raised() {
-        master.generate(threshold, Allowance { effort: u64::MAX, threads: 1, stop })?;
+        master.generate(threshold, Allowance { effort: Effort::MAX, threads: 1, stop })?;
     }
+
     let computed = if scale.proved(master.bound()) > most {
         Computed::Unavailable("the LP has no solution, so k colors are too few".into())
     } else {

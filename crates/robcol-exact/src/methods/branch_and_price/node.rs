@@ -4,13 +4,14 @@
 use std::sync::{Arc, Mutex};
 
 use robcol_check::Step;
-use robcol_core::{Coloring, Cost, Incumbent};
+use robcol_core::search::{Effort, Incumbent};
+use robcol_core::{Coloring, Cost};
 use robcol_model::ModelError;
 
-use super::branching::{Brancher, Pair, Pseudocosts, fractional_pairs};
+use super::branching::{Brancher, Choice, Pair, Pseudocosts, fractional_pairs};
 use super::groups::{Decision, Groups, Index};
 use super::master::Master;
-use super::pricing::{Allowance, Exact, Sweep};
+use super::pricing::{Allowance, ExactPricer, Sweep};
 use super::scale::{Priced, Scale};
 use super::sets::{PADDED, SetList};
 use super::simplex::{Basis, Ending, Scratch};
@@ -19,21 +20,36 @@ use super::simplex::{Basis, Ending, Scratch};
 const WORTH_FIXING: usize = 16;
 /// The stop signal is polled after this many pivots.
 const PIVOT_BATCH: usize = 50;
+/// A solve gets this many batches, and one more for each vertex.
+const FIRST_BATCHES: usize = 20;
+/// The simplex goes this share of a grain past the threshold, so that rounded duals still close the node.
+const OVERSHOOT: f64 = 0.1;
+/// A node that prices branches on the pair nearest to this share. One that the LP nearly joins moves both sides.
+const BEST_SHARE: f64 = 0.6;
+/// What a listed node takes besides its pivots and sets.
+const NODE_EFFORT: Effort = 200;
+/// About what a set of vertices takes in a vector of its own.
+const BYTES_PER_SET: usize = 64;
 
 #[derive(Clone)]
 pub(super) enum Node {
     Pricing { decisions: Vec<Decision>, inherited: Arc<Inherited> },
-    Listed { parent: Arc<(SetList, Basis)>, decision: Option<Decision> },
+    Listed { parent: Arc<Listed>, decision: Option<Decision> },
+}
+
+/// An LP over all the sets that a node can still use.
+#[derive(Clone)]
+pub(super) struct Listed {
+    sets: SetList,
+    basis: Basis,
 }
 
 impl Node {
     /// About the memory that it holds on to.
     pub(super) fn bytes(&self) -> usize {
         match self {
-            Self::Pricing { inherited, .. } => 64 * inherited.sets.len(),
-            Self::Listed { parent, .. } => {
-                8 * parent.0.len() + 2 * parent.0.nonzeros() + parent.1.bytes()
-            }
+            Self::Pricing { inherited, .. } => BYTES_PER_SET * inherited.sets.len(),
+            Self::Listed { parent, .. } => parent.sets.bytes() + parent.basis.bytes(),
         }
     }
 }
@@ -46,8 +62,11 @@ pub(super) struct Inherited {
 
 pub(super) enum Next {
     Closed,
-    /// The children: together, and apart. The flag says whether to search `together` first.
-    Branch(Pair, [Node; 2], bool),
+    Branch {
+        choice: Choice,
+        together: Node,
+        apart: Node,
+    },
     /// The node goes on as this one.
     Continue(Node),
 }
@@ -59,12 +78,12 @@ pub(super) struct Context<'a> {
     pub(super) pseudocosts: &'a Mutex<Pseudocosts>,
     pub(super) scale: Scale,
     /// The root's exact search.
-    pub(super) exact: &'a Exact,
+    pub(super) exact: &'a ExactPricer,
     /// The tree looks for colorings below this, or below the incumbent's target if that is lower.
     pub(super) goal: Cost,
     pub(super) list_limit: usize,
     /// The most that one pricing search may take before the node is put back.
-    pub(super) effort: u64,
+    pub(super) effort: Effort,
     pub(super) certify: bool,
 }
 
@@ -83,14 +102,16 @@ impl Context<'_> {
     }
 
     fn colors(&self) -> usize {
-        self.incumbent.instance().usable_colors()
+        self.incumbent.kernel().usable_colors()
     }
 
     /// Offers the classes as a coloring, if they cover every vertex.
     fn offer<C: IntoIterator<Item = Index>>(&self, classes: impl Iterator<Item = C>) -> bool {
-        let mut colors = vec![None; self.incumbent.instance().vertex_count()];
+        let mut colors = vec![None; self.incumbent.kernel().vertex_count()];
         for (color, class) in classes.enumerate() {
-            class.into_iter().for_each(|v| colors[v as usize] = Some(color));
+            for v in class {
+                colors[usize::from(v)] = Some(color);
+            }
         }
         self.incumbent.offer(Coloring::new(colors.into_iter().flatten()))
     }
@@ -108,12 +129,14 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub(super) fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.scratch.work)
+    pub(super) fn take_spent(&mut self) -> Effort {
+        std::mem::take(&mut self.scratch.spent)
     }
 
     fn record(&mut self, context: &Context, step: fn(Vec<i64>) -> Step, duals: &[i64]) {
-        self.steps.extend(context.certify.then(|| step(duals.to_vec())));
+        if context.certify {
+            self.steps.push(step(duals.to_vec()));
+        }
     }
 
     /// With `thrifty`, children do not keep their parent's basis, and `together` is searched first.
@@ -125,39 +148,9 @@ impl Worker {
         thrifty: bool,
     ) -> Result<Next, ModelError> {
         match node {
-            Node::Pricing { decisions, inherited } => {
-                let (instance, stop) = (context.incumbent.instance(), context.incumbent.stop());
-                let groups = Groups::new(instance, context.scale, &decisions);
-                let sets = inherited
-                    .sets
-                    .iter()
-                    .map(Vec::as_slice)
-                    .filter(|set| decisions.last().is_none_or(|last| last.allows(set)));
-                let exact = context.exact.below(&groups);
-                let mut master = Master::new(
-                    groups,
-                    exact,
-                    context.colors(),
-                    context.scale,
-                    sets,
-                    &inherited.duals,
-                    stop,
-                )?;
-                let allowance = Allowance { effort: context.effort, threads: 1, stop };
-                self.scratch.work += instance.vertex_count().pow(2) as u64;
-                self.scratch.work += master.generate(context.threshold(), allowance)?;
-                self.pricing_nodes += 1;
-                let mut list = None;
-                if master.converged && master.bound() <= context.threshold() {
-                    let most = master.admitted(context.threshold());
-                    let mut sweep = master.listing((most, most), context.list_limit);
-                    self.scratch.work += master.advance(&mut sweep, allowance);
-                    list = Some(sweep);
-                }
-                Ok(self.after_pricing(&master, list.as_ref(), decisions, context))
-            }
+            Node::Pricing { decisions, inherited } => self.generate(decisions, &inherited, context),
             Node::Listed { parent, decision } => {
-                let (mut sets, mut basis) = Arc::unwrap_or_clone(parent);
+                let Listed { mut sets, mut basis } = Arc::unwrap_or_clone(parent);
                 if let Some(decision) = decision {
                     let keep: Vec<_> = sets.iter().map(|set| decision.allows(set)).collect();
                     sets.retain(&keep);
@@ -166,6 +159,40 @@ impl Worker {
                 Ok(self.listed(sets, basis, context, thrifty))
             }
         }
+    }
+
+    /// Column generation at a node, and then a try at listing its sets.
+    fn generate(
+        &mut self,
+        decisions: Vec<Decision>,
+        inherited: &Inherited,
+        context: &Context,
+    ) -> Result<Next, ModelError> {
+        let kernel = context.incumbent.kernel();
+        let stop = context.incumbent.stop();
+        let groups = Groups::new(kernel, context.scale, &decisions);
+        let exact = context.exact.below(&groups);
+
+        // The parent's sets obey all decisions but the last.
+        let obeys = |set: &&[Index]| decisions.last().is_none_or(|last| last.allows(set));
+        let sets = inherited.sets.iter().map(Vec::as_slice).filter(obeys);
+        let colors = context.colors();
+        let mut master =
+            Master::new(groups, exact, colors, context.scale, sets, &inherited.duals, stop)?;
+
+        let allowance = Allowance { effort: context.effort, threads: 1, stop };
+        self.scratch.spent += kernel.vertex_count().pow(2) as u64;
+        self.scratch.spent += master.generate(context.threshold(), allowance)?;
+        self.pricing_nodes += 1;
+
+        let mut list = None;
+        if master.converged && master.bound() <= context.threshold() {
+            let most = master.admitted(context.threshold());
+            let mut sweep = master.listing(most, most, context.list_limit);
+            self.scratch.spent += master.advance(&mut sweep, allowance);
+            list = Some(sweep);
+        }
+        Ok(self.after_pricing(&master, list.as_ref(), decisions, context))
     }
 
     /// Closes, lists or branches, once column generation has done what it can. `list` is a sweep
@@ -177,39 +204,39 @@ impl Worker {
         decisions: Vec<Decision>,
         context: &Context,
     ) -> Next {
-        let (groups, priced) = (&master.groups, master.priced());
-        context.offer(
-            master
-                .solution()
-                .filter(|&(_, value)| value > 0.5)
-                .map(|(set, _)| groups.vertices(set)),
-        );
+        let groups = &master.groups;
+        let mostly_used = master.solution().filter(|&(_, value)| value > 0.5);
+        context.offer(mostly_used.map(|(set, _)| groups.vertices(set)));
+
+        let priced = master.priced();
         let threshold = context.threshold();
         if master.bound() > threshold {
             self.record(context, Step::Close, &priced.duals);
             return Next::Closed;
         }
+
         let inherited = || Arc::new(Inherited { sets: master.sets(), duals: priced.duals.clone() });
         if !master.converged {
             return Next::Continue(Node::Pricing { decisions, inherited: inherited() });
         }
+
         let most = master.admitted(threshold);
         if let Some(list) = list.filter(|list| list.is_complete() && list.reach() >= most) {
             let admitted = list.sets().iter().filter(|(cost, _)| *cost <= most);
             let sets = SetList::new(groups, admitted.map(|(_, set)| &**set));
-            self.scratch.work += sets.nonzeros() as u64;
+            self.scratch.spent += sets.nonzeros() as u64;
             if context.certify {
                 self.steps.push(Step::List { duals: priced.duals.clone(), least: priced.least });
             }
             let basis = Basis::new(&priced.duals, context.colors(), context.scale.grain());
-            return Next::Continue(Node::Listed {
-                parent: Arc::new((sets, basis)),
-                decision: None,
-            });
+            let parent = Arc::new(Listed { sets, basis });
+            return Next::Continue(Node::Listed { parent, decision: None });
         }
-        // A pair that the LP nearly joins moves both sides; failing that, any open pair will do.
+
+        // If the solution has no fractional pair, any open one will do.
         let fractional = fractional_pairs(master.solution()).into_iter();
-        let best = fractional.min_by(|a, b| (a.1 - 0.6).abs().total_cmp(&(b.1 - 0.6).abs()));
+        let distance = |share: f64| (share - BEST_SHARE).abs();
+        let best = fractional.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
         let pair = best
             .map(|((g, h), _)| (g as usize, h as usize))
             .or_else(|| groups.compatible_pairs().next());
@@ -217,14 +244,17 @@ impl Worker {
         let Some((u, v)) = pair.map(|(g, h)| (groups.members[g][0], groups.members[h][0])) else {
             return Next::Continue(Node::Pricing { decisions, inherited });
         };
+
         let child = |together| {
             let decisions =
                 decisions.iter().copied().chain([Decision { u, v, together }]).collect();
             Node::Pricing { decisions, inherited: inherited.clone() }
         };
-        Next::Branch((u, v), [true, false].map(child), true)
+        let choice = Choice { pair: (u, v), together_first: true };
+        Next::Branch { choice, together: child(true), apart: child(false) }
     }
 
+    /// Solves a node's LP over its list, and then closes it or branches.
     fn listed(
         &mut self,
         mut sets: SetList,
@@ -232,20 +262,24 @@ impl Worker {
         context: &Context,
         thrifty: bool,
     ) -> Next {
-        let cutoff = |threshold: i128| threshold as f64 + 0.1 * context.scale.grain();
+        let cutoff = |threshold: i128| threshold as f64 + OVERSHOOT * context.scale.grain();
         if self.solve(&sets, &mut basis, cutoff(context.threshold()), context) == Ending::Optimal {
             let used = basis.solution(&sets).filter(|&(set, _)| !set.is_empty());
             if used.clone().all(|(_, value)| value > 0.5) {
                 context.offer(used.map(|(set, _)| set.iter().copied()));
             }
         }
-        let (threshold, colors) = (context.threshold(), context.colors());
+
+        let threshold = context.threshold();
+        let colors = context.colors();
         let (priced, reduced) = price(&sets, basis.vertex_duals());
-        self.scratch.work += 200 + sets.nonzeros() as u64 / 2;
+        self.scratch.spent += NODE_EFFORT + sets.nonzeros() as u64 / 2;
         if priced.safe_bound(colors) > threshold {
             self.record(context, Step::Close, &priced.duals);
             return Next::Closed;
         }
+
+        // Reduced-cost fixing.
         let admitted = priced.admitted(colors, threshold);
         let keep: Vec<_> = reduced.iter().map(|&cost| cost <= admitted).collect();
         if keep.iter().filter(|&&keep| !keep).count() * WORTH_FIXING > keep.len() {
@@ -253,6 +287,7 @@ impl Worker {
             sets.retain(&keep);
             basis.retain(&keep);
         }
+
         let chosen = self.brancher.choose(
             &sets,
             &basis,
@@ -260,21 +295,23 @@ impl Worker {
             context.pseudocosts,
             &mut self.scratch,
         );
-        let Some(((u, v), together_first)) =
-            chosen.or_else(|| any_split(&sets).map(|pair| (pair, true)))
-        else {
+        let any = || any_split(&sets).map(|pair| Choice { pair, together_first: true });
+        let Some(mut choice) = chosen.or_else(any) else {
             return self.close_disjoint(&sets, context);
         };
+
         if thrifty {
             basis.forget();
+            choice.together_first = true;
         }
         sets.shrink();
-        let parent = Arc::new((sets, basis));
+        let parent = Arc::new(Listed { sets, basis });
+        let (u, v) = choice.pair;
         let child = |together| Node::Listed {
             parent: parent.clone(),
             decision: Some(Decision { u, v, together }),
         };
-        Next::Branch((u, v), [true, false].map(child), together_first || thrifty)
+        Next::Branch { choice, together: child(true), apart: child(false) }
     }
 
     fn solve(
@@ -285,25 +322,34 @@ impl Worker {
         context: &Context,
     ) -> Ending {
         basis.refresh(sets, &mut self.scratch);
-        let batches = 20 + basis.vertex_duals().len();
-        let mut endings = (0..batches)
-            .take_while(|_| !context.incumbent.stop().is_raised())
-            .map(|_| basis.optimize(sets, cutoff, PIVOT_BATCH, &mut self.scratch));
-        endings.find(|&ending| ending != Ending::Unfinished).unwrap_or(Ending::Unfinished)
+        for _ in 0..FIRST_BATCHES + basis.vertex_duals().len() {
+            if context.incumbent.stop().is_raised() {
+                break;
+            }
+            let ending = basis.optimize(sets, cutoff, PIVOT_BATCH, &mut self.scratch);
+            if ending != Ending::Unfinished {
+                return ending;
+            }
+        }
+        Ending::Unfinished
     }
 
     /// Disjoint sets make at most one coloring, and exact duals can be written down for it. So the
     /// search ends even where floating point cannot close a node.
     fn close_disjoint(&mut self, sets: &SetList, context: &Context) -> Next {
-        let instance = context.incumbent.instance();
-        let mut duals = vec![context.scale.prohibitive(); instance.vertex_count()];
+        let kernel = context.incumbent.kernel();
+        let mut duals = vec![context.scale.prohibitive(); kernel.vertex_count()];
         let is_coloring = sets.nonzeros() == duals.len() && sets.len() - 1 <= context.colors();
         context.offer(sets.iter().map(|set| set.iter().copied()));
+
+        // A vertex that no set covers keeps the prohibitive dual.
         for set in sets.iter().skip(1) {
             let class: Vec<_> = set.iter().map(|&v| v as usize).collect();
-            class.iter().for_each(|&v| duals[v] = 0);
+            for &v in &class {
+                duals[v] = 0;
+            }
             if is_coloring {
-                duals[class[0]] = context.scale.working(instance.class_cost(&class));
+                duals[class[0]] = context.scale.working(kernel.class_cost(&class));
             } else if sets.len() - 1 > context.colors() {
                 duals[class[0]] = context.scale.prohibitive();
             }
@@ -316,11 +362,16 @@ impl Worker {
 /// Rounds the duals, and computes every listed set's reduced cost exactly.
 fn price(sets: &SetList, duals: &[f64]) -> (Priced, Vec<i64>) {
     let duals: Vec<_> = duals.iter().map(|&dual| Scale::round(dual)).collect();
-    let (mut padded, mut reduced) = ([0; PADDED], vec![0; sets.len()]);
+    let mut padded = [0; PADDED];
     padded[..duals.len()].copy_from_slice(&duals);
+
+    let mut reduced = vec![0; sets.len()];
     sets.sum(&padded, 0, &mut reduced);
-    reduced.iter_mut().zip(&sets.costs).for_each(|(earned, cost)| *earned = cost - *earned);
-    (Priced { duals, least: reduced.iter().copied().fold(0, i64::min) }, reduced)
+    for (earned, cost) in reduced.iter_mut().zip(&sets.costs) {
+        *earned = cost - *earned;
+    }
+    let least = reduced.iter().copied().fold(0, i64::min);
+    (Priced { duals, least }, reduced)
 }
 
 /// A pair that one listed set has whole and another has half of, unless all sets are disjoint.

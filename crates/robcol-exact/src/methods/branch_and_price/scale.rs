@@ -15,6 +15,16 @@ const REFERENCE_BITS: i32 = 44;
 const MAX_DUAL: f64 = (1u64 << 50) as f64;
 /// A scale is renewed once the best rigidity has fallen by this factor.
 const STALE_FACTOR: Cost = 8;
+/// Rounding all duals together loses no more than 2 to minus this power of a unit.
+const SPARE_BITS: i32 = 8;
+/// The finest scale is that of a kernel with this many vertices.
+const FINEST_VERTICES: usize = 1 << 20;
+/// The prohibitive cost is this many times the reference.
+const PROHIBITIVE_FACTOR: i64 = 16;
+/// A fifth of the relative gap that `optimal` allows with rounded costs.
+const RELATIVE_GRAIN: f64 = 2e-10;
+/// No set's reduced cost is further from 0.
+const MAX_REDUCED_COST: i128 = 1 << 62;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
@@ -27,13 +37,14 @@ pub(super) struct Scale {
 impl Scale {
     pub(super) fn new(reference: Cost, vertices: usize) -> Self {
         let reference = reference.max(1);
-        let fine_enough = -(vertices.ilog2() as i32 + 8);
-        Self { exponent: fine_enough.max(reference.ilog2() as i32 + 1 - REFERENCE_BITS), reference }
+        let fine_enough = -(vertices.ilog2() as i32 + SPARE_BITS);
+        let fits = reference.ilog2() as i32 + 1 - REFERENCE_BITS;
+        Self { exponent: fine_enough.max(fits), reference }
     }
 
     /// The finest scale, for a bound that is reported to a fraction of a unit.
     pub(super) fn finest(reference: Cost) -> Self {
-        Self::new(reference, 1 << 20)
+        Self::new(reference, FINEST_VERTICES)
     }
 
     pub(super) fn is_stale(self, target: Cost) -> bool {
@@ -50,7 +61,7 @@ impl Scale {
 
     /// Far above any target: the cost of leaving a vertex uncovered, and the most that a pair costs.
     pub(super) fn prohibitive(self) -> i64 {
-        16 * self.working_reference()
+        PROHIBITIVE_FACTOR * self.working_reference()
     }
 
     pub(super) fn working(self, cost: Cost) -> i64 {
@@ -70,7 +81,7 @@ impl Scale {
     /// The smallest difference that matters, in working units: one unit, or with huge costs a part
     /// of the gap that `optimal` allows.
     pub(super) fn grain(self) -> f64 {
-        (self.reference as f64 * 2e-10).max(1.0) * f64::from(-self.exponent).exp2()
+        (self.reference as f64 * RELATIVE_GRAIN).max(1.0) * f64::from(-self.exponent).exp2()
     }
 
     pub(super) fn round(dual: f64) -> i64 {
@@ -94,6 +105,6 @@ impl Priced {
 
     /// The highest reduced cost of a class in a coloring that is not above `threshold`.
     pub(super) fn admitted(&self, colors: usize, threshold: i128) -> i64 {
-        (threshold - self.safe_bound(colors - 1)).clamp(-(1 << 62), 1 << 62) as i64
+        (threshold - self.safe_bound(colors - 1)).clamp(-MAX_REDUCED_COST, MAX_REDUCED_COST) as i64
     }
 }

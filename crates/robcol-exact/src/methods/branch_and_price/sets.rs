@@ -36,13 +36,19 @@ impl SetList {
         self.vertices.len()
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.costs[..]) + size_of_val(&self.vertices[..])
+    }
+
     pub(super) fn get(&self, at: usize) -> &[Index] {
-        let (mut first, mut offset) = (1, 0);
+        let mut first = 1;
+        let mut offset = 0;
         for &(size, count) in &self.runs {
             if (first..first + count).contains(&at) {
                 return &self.vertices[offset + (at - first) * size..][..size];
             }
-            (first, offset) = (first + count, offset + size * count);
+            first += count;
+            offset += size * count;
         }
         &[]
     }
@@ -79,6 +85,7 @@ impl SetList {
                 *sum = set.iter().fold(base, |sum, &v| sum + values[v as usize % PADDED]);
             }
         }
+
         sums[0] = base;
         let mut first = 1;
         for (size, sets) in self.packed() {
@@ -104,17 +111,26 @@ impl SetList {
 
     /// Keeps the sets for which `keep` is true, and the empty one.
     pub(super) fn retain(&mut self, keep: &[bool]) {
-        let (mut read, mut written, mut at, mut kept) = (0, 0, 1, 1);
+        // Positions among the vertices, and among the sets.
+        let mut read = 0;
+        let mut written = 0;
+        let mut at = 1;
+        let mut kept = 1;
+
         for (size, count) in &mut self.runs {
             for _ in 0..std::mem::take(count) {
                 if keep[at] {
                     self.vertices.copy_within(read..read + *size, written);
                     self.costs[kept] = self.costs[at];
-                    (written, kept, *count) = (written + *size, kept + 1, *count + 1);
+                    written += *size;
+                    kept += 1;
+                    *count += 1;
                 }
-                (read, at) = (read + *size, at + 1);
+                read += *size;
+                at += 1;
             }
         }
+
         self.vertices.truncate(written);
         self.costs.truncate(kept);
     }

@@ -8,18 +8,32 @@
 //! A basic variable without a set (an artificial one, or a set that was dropped) must reach 0.
 
 use multiversion::multiversion;
+use robcol_core::search::Effort;
 
 use super::groups::Index;
+use super::lp::USED;
 use super::sets::{PADDED, SetList};
 
+/// A value that is further than this from its range must leave the basis.
 const INFEASIBLE: f64 = 1e-7;
+/// A smaller entry may be nothing but rounding error.
 const SMALLEST_PIVOT: f64 = 1e-7;
+/// A pivot below this magnifies errors as [`SMALL_PIVOT_ROUNDS`] ordinary ones for each row would.
+const SMALL_PIVOT: f64 = 1e-5;
+const SMALL_PIVOT_ROUNDS: usize = 10;
+/// An entry of a column below this is 0.
+const ZERO: f64 = 1e-11;
+/// The ratio test lets a reduced cost fall below 0 by this share of the perturbation.
+const HARRIS_SLACK: f64 = 1.0 / 64.0;
 /// Rows are padded to whole vectors of this many numbers.
 const LANES: usize = 8;
+/// The ratio test looks at this many sets at once.
+const CHUNK: usize = 4 * LANES;
 /// The inverse is rebuilt after this many pivots for each row, before errors add up.
 const PIVOTS_PER_ROW: usize = 40;
 /// Costs are perturbed by up to this share of a grain over all k classes, against stalling.
 const PERTURBATION: f64 = 0.02;
+/// In the basis: an artificial variable, or a set that was dropped.
 const NO_SET: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,16 +61,16 @@ pub(super) struct Basis {
     pivots: usize,
 }
 
-/// Buffers that outlive a solve, and its count of work.
+/// Buffers that outlive a solve, and its count of effort.
 pub(super) struct Scratch {
     row: Box<[f64; PADDED]>,
     alphas: Vec<f64>,
-    pub(super) work: u64,
+    pub(super) spent: Effort,
 }
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { row: Box::new([0.0; PADDED]), alphas: Vec::new(), work: 0 }
+        Self { row: Box::new([0.0; PADDED]), alphas: Vec::new(), spent: 0 }
     }
 }
 
@@ -69,7 +83,9 @@ impl Basis {
 
     /// Becomes a copy of `other`, reusing its own buffers.
     pub(super) fn assign(&mut self, other: &Self) {
-        (self.colors, self.tolerance, self.pivots) = (other.colors, other.tolerance, other.pivots);
+        self.colors = other.colors;
+        self.tolerance = other.tolerance;
+        self.pivots = other.pivots;
         self.inverse.clone_from(&other.inverse);
         self.basic.clone_from(&other.basic);
         self.values.clone_from(&other.values);
@@ -96,12 +112,12 @@ impl Basis {
             .basic
             .iter()
             .zip(&self.values)
-            .filter(|&(&set, &value)| set != NO_SET && value > 1e-6);
+            .filter(|&(&set, &value)| set != NO_SET && value > USED);
         used.map(|(&set, &value)| (sets.get(set as usize), value))
     }
 
     pub(super) fn bytes(&self) -> usize {
-        8 * (self.inverse.len() + self.reduced.capacity())
+        size_of::<f64>() * (self.inverse.len() + self.reduced.capacity())
     }
 
     /// Frees the inverse. The next solve rebuilds it from the duals.
@@ -111,7 +127,8 @@ impl Basis {
 
     /// Follows [`SetList::retain`].
     pub(super) fn retain(&mut self, keep: &[bool]) {
-        let (mut positions, mut kept) = (Vec::with_capacity(keep.len()), 0);
+        let mut positions = Vec::with_capacity(keep.len());
+        let mut kept = 0;
         for (at, &keep) in keep.iter().enumerate().take(self.reduced.len()) {
             let keep = keep || at == 0;
             positions.push(if keep { kept as u32 } else { NO_SET });
@@ -119,9 +136,10 @@ impl Basis {
             kept += usize::from(keep);
         }
         self.reduced.truncate(kept);
-        self.basic
-            .iter_mut()
-            .for_each(|set| *set = positions.get(*set as usize).copied().unwrap_or(NO_SET));
+
+        for set in &mut self.basic {
+            *set = positions.get(*set as usize).copied().unwrap_or(NO_SET);
+        }
     }
 
     /// Keeps the `banned` sets out of the solution, without changing the list.
@@ -129,10 +147,11 @@ impl Basis {
         for (at, reduced) in self.reduced.iter_mut().enumerate() {
             *reduced = if banned(at) { f64::INFINITY } else { *reduced };
         }
-        self.basic
-            .iter_mut()
-            .filter(|set| **set != NO_SET && banned(**set as usize))
-            .for_each(|set| *set = NO_SET);
+        for set in &mut self.basic {
+            if *set != NO_SET && banned(*set as usize) {
+                *set = NO_SET;
+            }
+        }
     }
 
     /// Starts again from the artificial basis, which is dual feasible for any duals.
@@ -141,12 +160,19 @@ impl Basis {
         if !self.inverse.is_empty() && self.pivots < PIVOTS_PER_ROW * rows {
             return;
         }
+
         let stride = rows.next_multiple_of(LANES);
         self.inverse = vec![0.0; rows * stride];
-        self.inverse.iter_mut().step_by(stride + 1).for_each(|diagonal| *diagonal = 1.0);
-        (self.basic, self.norms, self.values, self.pivots) =
-            (vec![NO_SET; rows], vec![1.0; rows], vec![1.0; rows], 0);
+        for diagonal in self.inverse.iter_mut().step_by(stride + 1) {
+            *diagonal = 1.0;
+        }
+        self.basic = vec![NO_SET; rows];
+        self.norms = vec![1.0; rows];
+        self.pivots = 0;
+        self.values = vec![1.0; rows];
         self.values[rows - 1] = self.colors as f64;
+
+        // Reduced costs under the vertices' duals, each perturbed by a hash of its position.
         scratch.row[..rows].copy_from_slice(&self.duals);
         self.reduced.resize(sets.len(), 0.0);
         sets.sum(&scratch.row, 0.0, &mut self.reduced);
@@ -157,9 +183,13 @@ impl Basis {
                 .wrapping_mul(0xBF58_476D_1CE4_E5B9);
             *reduced = cost as f64 - *reduced + self.tolerance * scattered as f64 / u64::MAX as f64;
         }
+
+        // The dual of the colors takes up the least of them, so that none is negative.
         let least = self.reduced.iter().copied().fold(f64::INFINITY, f64::min);
         self.duals[rows - 1] = least;
-        self.reduced.iter_mut().for_each(|reduced| *reduced -= least);
+        for reduced in &mut self.reduced {
+            *reduced -= least;
+        }
     }
 
     /// Pivots until the solution is feasible or the objective reaches `cutoff`.
@@ -176,14 +206,16 @@ impl Basis {
     /// The row whose variable is furthest from feasible, by steepest edge.
     #[inline(always)]
     fn leaving_row(&self) -> Option<usize> {
-        let (mut best, mut best_score) = (None, 0.0);
+        let mut best = None;
+        let mut best_score = 0.0;
         for (row, ((&value, &set), &norm)) in
             self.values.iter().zip(&self.basic).zip(&self.norms).enumerate()
         {
             let violation = if set == NO_SET { value.abs() } else { -value };
             let squared = if violation > INFEASIBLE { violation * violation } else { 0.0 };
             if squared > best_score * norm {
-                (best, best_score) = (Some(row), squared / norm);
+                best = Some(row);
+                best_score = squared / norm;
             }
         }
         best
@@ -192,32 +224,34 @@ impl Basis {
     /// Harris's ratio test: the largest pivot among those that nearly limit the step.
     #[inline(always)]
     fn entering_set(&self, alphas: &[f64]) -> Option<usize> {
-        let slack = self.tolerance / 64.0;
-        let (mut longest, mut best) = (f64::MAX, None::<usize>);
-        for (chunk, (alphas_here, reduced)) in
-            alphas.chunks(4 * LANES).zip(self.reduced.chunks(4 * LANES)).enumerate()
+        let slack = HARRIS_SLACK * self.tolerance;
+        let limits = |alpha: f64, reduced: f64, longest: f64| {
+            (alpha > SMALLEST_PIVOT) & (reduced <= longest * alpha) & (reduced < f64::MAX)
+        };
+
+        let mut longest = f64::MAX;
+        let mut best = None::<usize>;
+        for (chunk, (own, reduced)) in
+            alphas.chunks(CHUNK).zip(self.reduced.chunks(CHUNK)).enumerate()
         {
-            let limits = |alpha: f64, reduced: f64, longest: f64| {
-                (alpha > SMALLEST_PIVOT) & (reduced <= longest * alpha) & (reduced < f64::MAX)
-            };
             // Most chunks hold no candidate, and this first look vectorizes.
-            if alphas_here
-                .iter()
-                .zip(reduced)
-                .map(|(&alpha, &reduced)| u64::from(limits(alpha, reduced, longest)))
-                .sum::<u64>()
-                == 0
-            {
+            let sets = own.iter().zip(reduced);
+            let candidates =
+                sets.clone().map(|(&alpha, &reduced)| u64::from(limits(alpha, reduced, longest)));
+            if candidates.sum::<u64>() == 0 {
                 continue;
             }
-            for (at, (&alpha, &reduced)) in alphas_here.iter().zip(reduced).enumerate() {
-                if limits(alpha, reduced, longest) {
-                    longest = longest.min((reduced.max(0.0) + slack) / alpha);
-                    if best.is_none_or(|best| {
-                        alpha > alphas[best] || !limits(alphas[best], self.reduced[best], longest)
-                    }) {
-                        best = Some(chunk * 4 * LANES + at);
-                    }
+
+            for (at, (&alpha, &reduced)) in sets.enumerate() {
+                if !limits(alpha, reduced, longest) {
+                    continue;
+                }
+                longest = longest.min((reduced.max(0.0) + slack) / alpha);
+                let beats = |best: usize| {
+                    alpha > alphas[best] || !limits(alphas[best], self.reduced[best], longest)
+                };
+                if best.is_none_or(beats) {
+                    best = Some(chunk * CHUNK + at);
                 }
             }
         }
@@ -228,10 +262,11 @@ impl Basis {
     /// by the pivot. Returns the rows that changed.
     #[inline(always)]
     fn exchange(&mut self, leaving: usize, set: &[Index], scaled: &[f64], amount: f64) -> usize {
-        let (last, mut changed) = (self.duals.len() - 1, 0);
+        let last = self.duals.len() - 1;
+        let mut changed = 0;
         for (at, row) in self.inverse.chunks_exact_mut(scaled.len()).enumerate() {
             let entry = set.iter().fold(row[last], |sum, &v| sum + row[v as usize]);
-            if entry.abs() < 1e-11 {
+            if entry.abs() < ZERO {
                 continue;
             }
             // Taking off all but one scaled row leaves the leaving row as just that.
@@ -277,40 +312,55 @@ fn optimize(
     let stride = rows.next_multiple_of(LANES);
     let mut objective = basis.objective();
     scratch.alphas.resize(sets.len(), 0.0);
+
     for _ in 0..pivots {
         let Some(leaving) = basis.leaving_row() else { return Ending::Optimal };
-        let (sign, violation) = (basis.values[leaving].signum(), basis.values[leaving].abs());
+        let sign = basis.values[leaving].signum();
+        let violation = basis.values[leaving].abs();
+
+        // The pivot row: each set's entry is its alpha.
+
         for (signed, entry) in
             scratch.row.iter_mut().zip(&basis.inverse[leaving * stride..][..stride])
         {
             *signed = sign * entry;
         }
         sets.sum(&scratch.row, scratch.row[rows - 1], &mut scratch.alphas);
+
+        // The duals move along it until a set enters, or the objective reaches the cutoff.
         let entering = basis.entering_set(&scratch.alphas);
         let ratio =
             entering.map_or(f64::INFINITY, |set| basis.reduced[set].max(0.0) / scratch.alphas[set]);
         let enough = ((cutoff - objective) / violation).max(0.0);
         let step = ratio.min(enough);
         objective += step * violation;
-        basis
-            .duals
-            .iter_mut()
-            .zip(scratch.row.iter())
-            .for_each(|(dual, entry)| *dual += step * entry);
-        basis
-            .reduced
-            .iter_mut()
-            .zip(&scratch.alphas)
-            .for_each(|(reduced, alpha)| *reduced -= step * alpha);
-        let Some(entering) = entering.filter(|_| ratio < enough) else { return Ending::Cutoff };
+        for (dual, entry) in basis.duals.iter_mut().zip(scratch.row.iter()) {
+            *dual += step * entry;
+        }
+        for (reduced, alpha) in basis.reduced.iter_mut().zip(&scratch.alphas) {
+            *reduced -= step * alpha;
+        }
+        let entering = match entering {
+            Some(set) if ratio < enough => set,
+            _ => return Ending::Cutoff,
+        };
+
         let pivot = scratch.alphas[entering];
-        scratch.row[..stride].iter_mut().for_each(|entry| *entry /= pivot);
-        let changed =
-            basis.exchange(leaving, sets.get(entering), &scratch.row[..stride], violation / pivot);
-        (basis.basic[leaving], basis.reduced[entering]) = (entering as u32, 0.0);
-        // A small pivot magnifies errors as many ordinary ones would.
-        basis.pivots += if pivot < 1e-5 { 10 * rows } else { 1 };
-        scratch.work += (10 + rows / 3 + changed * stride / 80 + sets.nonzeros() / 25) as u64;
+        let scaled = &mut scratch.row[..stride];
+        for entry in scaled.iter_mut() {
+            *entry /= pivot;
+        }
+        let changed = basis.exchange(leaving, sets.get(entering), scaled, violation / pivot);
+        basis.basic[leaving] = entering as u32;
+        basis.reduced[entering] = 0.0;
+        basis.pivots += if pivot < SMALL_PIVOT { SMALL_PIVOT_ROUNDS * rows } else { 1 };
+        scratch.spent += pivot_effort(rows, changed * stride, sets.nonzeros());
     }
     Ending::Unfinished
+}
+
+/// Fitted to measured times: for the rows, the entries of the inverse that changed, and those of the sets.
+#[inline(always)]
+fn pivot_effort(rows: usize, changed: usize, nonzeros: usize) -> Effort {
+    (10 + rows / 3 + changed / 80 + nonzeros / 25) as Effort
 }

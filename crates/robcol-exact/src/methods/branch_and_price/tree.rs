@@ -3,13 +3,19 @@
 
 use robcol_check::Step;
 use robcol_core::Cost;
+use robcol_core::search::Effort;
 use robcol_model::ModelError;
 
+use super::branching::Choice;
 use super::node::{Context, Next, Node, Worker};
 use crate::workers::share;
 
 /// Once the open nodes take this much, the search economizes.
 const OPEN_BYTES: usize = 256 << 20;
+/// They may take this fraction of the tree's room, and the records of a certificate the rest.
+const OPEN_FRACTION: usize = 3;
+/// What a step takes besides its duals.
+const STEP_BYTES: usize = 160;
 
 /// The steps of one node, and where those of its children are.
 #[derive(Default)]
@@ -24,9 +30,9 @@ pub(super) struct Tree {
     /// Each with the index of its record. The last is next.
     open: Vec<(Node, usize)>,
     records: Vec<Record>,
-    pub(super) recorded_bytes: usize,
+    recorded_bytes: usize,
     pub(super) nodes: u64,
-    pub(super) work: u64,
+    pub(super) spent: Effort,
     failure: Option<ModelError>,
 }
 
@@ -43,16 +49,31 @@ impl Tree {
         self.open.is_empty()
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.recorded_bytes + self.open_bytes()
+    }
+
+    fn open_bytes(&self) -> usize {
+        self.open.iter().map(|(node, _)| node.bytes()).sum()
+    }
+
+    /// Whether the records take more than their share of `room` bytes.
+    pub(super) fn has_outgrown(&self, room: usize) -> bool {
+        self.recorded_bytes > room - room / OPEN_FRACTION
+    }
+
+    /// Takes in what has become of the node of this record.
     fn take_in(&mut self, next: Next, record: usize, worker: &mut Worker, context: &Context) {
-        self.work += worker.take_work();
-        self.recorded_bytes +=
-            worker.steps.len() * (8 * context.incumbent.instance().vertex_count() + 160);
+        self.spent += worker.take_spent();
+        let dual_bytes = size_of::<i64>() * context.incumbent.kernel().vertex_count();
+        self.recorded_bytes += worker.steps.len() * (dual_bytes + STEP_BYTES);
         self.records[record].steps.append(&mut worker.steps);
         self.nodes += u64::from(!matches!(next, Next::Continue(_)));
+
         match next {
             Next::Closed => {}
             Next::Continue(node) => self.open.push((node, record)),
-            Next::Branch((u, v), [together, apart], together_first) => {
+            Next::Branch { choice: Choice { pair: (u, v), together_first }, together, apart } => {
                 let mut records = [0, 0];
                 if context.certify {
                     records = [self.records.len(), self.records.len() + 1];
@@ -60,7 +81,9 @@ impl Tree {
                     self.records[record].children = Some(records[0]);
                     self.records.extend([Record::default(), Record::default()]);
                 }
-                let (together, apart) = ((together, records[0]), (apart, records[1]));
+
+                let together = (together, records[0]);
+                let apart = (apart, records[1]);
                 self.open.extend(if together_first {
                     [apart, together]
                 } else {
@@ -71,24 +94,25 @@ impl Tree {
     }
 
     /// Searches on, with one thread for each worker, until `effort` more is spent or the records
-    /// take `memory` bytes.
+    /// have outgrown `room` bytes.
     pub(super) fn search(
         &mut self,
         workers: &mut [Worker],
         context: &Context,
-        effort: u64,
-        memory: usize,
+        effort: Effort,
+        room: usize,
     ) -> Result<(), ModelError> {
-        let end = self.work.saturating_add(effort);
+        let end = self.spent.saturating_add(effort);
         let take = |tree: &mut Self| {
-            let spent = tree.work >= end || tree.recorded_bytes > memory;
-            if spent || tree.failure.is_some() || context.is_over() {
+            let is_used_up = tree.spent >= end || tree.has_outgrown(room);
+            if is_used_up || tree.failure.is_some() || context.is_over() {
                 return None;
             }
             let (node, record) = tree.open.pop()?;
-            let held: usize = tree.open.iter().map(|(node, _)| node.bytes()).sum();
-            Some((node, record, held > memory.min(OPEN_BYTES)))
+            let thrifty = tree.open_bytes() > (room / OPEN_FRACTION).min(OPEN_BYTES);
+            Some((node, record, thrifty))
         };
+
         share(
             self,
             workers,
@@ -104,11 +128,13 @@ impl Tree {
 
     /// The steps in the certificate's order: depth first, `together` before `apart`.
     pub(super) fn into_steps(mut self) -> Vec<Step> {
-        let (mut steps, mut pending) = (Vec::new(), vec![0]);
+        let mut steps = Vec::new();
+        let mut pending = vec![0];
         while let Some(at) = pending.pop() {
             steps.append(&mut self.records[at].steps);
-            pending
-                .extend(self.records[at].children.into_iter().flat_map(|first| [first + 1, first]));
+            if let Some(together) = self.records[at].children {
+                pending.extend([together + 1, together]);
+            }
         }
         steps
     }

@@ -9,36 +9,40 @@ mod tables;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_check::Rule;
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::{Effort, Kernel};
 use robcol_model::ModelError;
 
 use self::order::Plan;
 use self::partitions::{MAX_SCOPE, Partitions};
 use self::tables::Tables;
-use super::{Findings, Method, Request, Setting, State, Turn, target};
-use crate::Selection;
+use super::{Method, MethodReport, Request, Setup, State, Turn, target};
+use crate::budget::Loan;
 use crate::proof::Proof;
 
-pub(super) const NAME: &str = "elimination";
-
-/// The tables may take this fraction of the memory, and never more than these bytes.
-const MEMORY_FRACTION: usize = 4;
+/// The tables may take this fraction of the memory that is free,
+const MEMORY_FRACTION: usize = 2;
+/// and never more than this.
 const MAX_BYTES: usize = 600 << 20;
-/// Orders are drawn until the best one's work is at most this many times that of drawing them.
-const WORK_PER_PLANNING: u64 = 20;
-/// No more orders are drawn than this, or than the second number while none fits.
-const ATTEMPTS: (u32, u32) = (200, 12);
-/// The guess before there is an order, where a vertex is tied to few others and where to many.
-const GUESS: (f64, f64) = (0.3, 0.02);
+/// Orders are drawn until the best one's effort is at most this many times that of drawing them.
+const EFFORT_PER_PLANNING: u64 = 20;
+/// No more orders are drawn than this,
+const MAX_ATTEMPTS: u32 = 200;
+/// or than this while none fits.
+const MAX_FAILED_ATTEMPTS: u32 = 12;
+/// The prior before there is an order, where a vertex is tied to few others and where to many.
+const SPARSE_PRIOR: f64 = 0.3;
+const DENSE_PRIOR: f64 = 0.02;
 /// Few is up to this many, on average.
 const FEW_TIES: usize = 14;
 
 struct Elimination {
     partitions: Partitions,
     rng: Xoshiro256PlusPlus,
-    guess: f64,
-    max_entries: u64,
-    planning_work: u64,
+    prior: f64,
+    /// For the tables.
+    loan: Loan,
+    spent_on_planning: Effort,
     attempts: u32,
     stage: Stage,
 }
@@ -50,21 +54,21 @@ enum Stage {
     Done(Proof),
 }
 
-pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let (instance, options) = (setting.instance, setting.options);
-    let n = instance.vertex_count();
-    let ties = 2 * instance.related_count();
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let Setup { kernel, options, .. } = setup;
+    let n = kernel.vertex_count();
+    let ties = 2 * kernel.related_count();
     // With more ties than this, every order has a scope that is too large.
-    if options.selection != Selection::All || ties > 2 * MAX_SCOPE * n {
+    if ties > 2 * MAX_SCOPE * n {
         return None;
     }
-    let bytes = (options.memory / MEMORY_FRACTION).min(MAX_BYTES);
+
     Some(Box::new(Elimination {
-        partitions: Partitions::new(instance.usable_colors()),
+        partitions: Partitions::new(kernel.usable_colors()),
         rng: Xoshiro256PlusPlus::seed_from_u64(options.seed),
-        guess: if ties <= FEW_TIES * n { GUESS.0 } else { GUESS.1 },
-        max_entries: (bytes / size_of::<Cost>()) as u64,
-        planning_work: 0,
+        prior: if ties <= FEW_TIES * n { SPARSE_PRIOR } else { DENSE_PRIOR },
+        loan: options.budget.lend_for_keeping(),
+        spent_on_planning: 0,
         attempts: 0,
         stage: Stage::Planning(None),
     }))
@@ -72,20 +76,21 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
 
 impl Method for Elimination {
     fn state(&self) -> State {
-        let (guess, threads) = match &self.stage {
-            Stage::Planning(None) => (self.guess, 1),
+        let (prior, threads) = match &self.stage {
+            Stage::Planning(None) => (self.prior, 1),
             Stage::Planning(Some(_)) => (1.0, 1),
             Stage::Filling(_) => (1.0, usize::MAX),
             Stage::Done(_) => return State::Finished,
         };
-        State::Ready(Request { guess, least_effort: 0, threads })
+        State::Ready(Request { prior, least_effort: 0, threads })
     }
 
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
-        let instance = incumbent.instance();
+        let kernel = incumbent.kernel();
         let Stage::Filling(tables) = &mut self.stage else { return Ok(self.plan(turn)) };
-        let work = tables.fill(&self.partitions, turn);
+
+        let spent = tables.fill(&self.partitions, turn);
         if tables.is_complete() {
             let bound = match tables.solution(&self.partitions) {
                 Some((rigidity, coloring)) => {
@@ -95,38 +100,45 @@ impl Method for Elimination {
                 None => target(incumbent),
             };
             let rule = Rule::Elimination { order: tables.order() };
-            self.stage = Stage::Done(Proof::new(instance, bound, rule));
+            self.stage = Stage::Done(Proof::new(kernel, bound, rule));
+            self.loan.record(0);
             incumbent.raise_bound(bound);
         }
-        Ok(work)
+        Ok(spent)
     }
 
-    fn finish(self: Box<Self>, _: &Instance) -> Findings {
+    fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
         match self.stage {
-            Stage::Done(proof) if proof.bound > 0 => Findings { proof, ..Findings::default() },
-            _ => Findings::default(),
+            Stage::Done(proof) if proof.bound > 0 => MethodReport::of_proof(proof),
+            _ => MethodReport::default(),
         }
     }
 }
 
 impl Elimination {
-    /// Draws one more order, and goes on to the tables once more would not pay. Returns the work.
-    fn plan(&mut self, turn: &Turn) -> u64 {
+    /// Draws one more order, and goes on to the tables once more would not pay. Returns what it spent.
+    fn plan(&mut self, turn: &Turn) -> Effort {
         let Stage::Planning(best) = &mut self.stage else { return 0 };
-        let (instance, stop) = (turn.incumbent.instance(), turn.incumbent.stop());
-        let (plan, work) =
-            Plan::draw(instance, &self.partitions, self.max_entries, &mut self.rng, stop);
-        self.planning_work += work;
+        let kernel = turn.incumbent.kernel();
+        let stop = turn.incumbent.stop();
+
+        let bytes = (self.loan.room() / MEMORY_FRACTION).min(MAX_BYTES);
+        let max_entries = (bytes / size_of::<Cost>()) as u64;
+        let (plan, spent) = Plan::draw(kernel, &self.partitions, max_entries, &mut self.rng, stop);
+        self.spent_on_planning += spent;
         self.attempts += 1;
-        *best = best.take().into_iter().chain(plan).min_by_key(Plan::work);
+        *best = best.take().into_iter().chain(plan).min_by_key(Plan::effort);
+
         let is_good = |plan: &mut Plan| {
-            plan.work() <= WORK_PER_PLANNING * self.planning_work || self.attempts >= ATTEMPTS.0
+            plan.effort() <= EFFORT_PER_PLANNING * self.spent_on_planning
+                || self.attempts >= MAX_ATTEMPTS
         };
         if let Some(plan) = best.take_if(is_good) {
-            self.stage = Stage::Filling(Tables::new(instance, plan));
-        } else if best.is_none() && self.attempts >= ATTEMPTS.1 {
+            self.loan.record(plan.bytes());
+            self.stage = Stage::Filling(Tables::new(kernel, plan));
+        } else if best.is_none() && self.attempts >= MAX_FAILED_ATTEMPTS {
             self.stage = Stage::Done(Proof::default());
         }
-        work
+        spent
     }
 }

@@ -38,8 +38,10 @@ impl Partitions {
         self.completions[more][used] as usize
     }
 
+    /// The partition of this number.
     pub(super) fn labels(&self, size: usize, mut number: usize) -> Labels {
-        let (mut labels, mut used) = ([0; MAX_SCOPE + 1], 0);
+        let mut labels = [0; MAX_SCOPE + 1];
+        let mut used = 0;
         for (place, label) in labels[..size].iter_mut().enumerate() {
             let stride = self.stride(size - 1 - place, used);
             let own = number.checked_div(stride).map_or(used, |own| own.min(used));

@@ -3,17 +3,22 @@
 //! A scope is ordered from its last vertex to go to its first. A table is handed to that first one,
 //! so the entries for that vertex's colors lie side by side.
 
-use robcol_core::{Coloring, Cost, Instance};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Coloring, Cost};
 
 use super::order::{ENTRY_EFFORT, Plan};
 use super::partitions::{Labels, MAX_SCOPE, Partitions};
 use crate::methods::Turn;
-use crate::workers::{Job, run_all};
+use crate::workers::in_parallel;
 
 /// The cost of a coloring that is not valid. Sums saturate here, and no valid one comes near it.
 const INVALID: Cost = Cost::MAX;
 /// A thread fills this many entries at a time.
 const PIECE: usize = 4_096;
+/// The stop signal is polled after this many pieces for each thread.
+const PIECES_PER_POLL: usize = 64;
+/// What it takes to start on a table.
+const TABLE_EFFORT: Effort = 10;
 
 /// The cost for each label that the vertex could take.
 type Costs = [Cost; MAX_SCOPE + 1];
@@ -37,20 +42,23 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn new(instance: &Instance, plan: Plan) -> Self {
-        let mut turns = vec![0; instance.vertex_count()];
+    pub(super) fn new(kernel: &Kernel, plan: Plan) -> Self {
+        let mut turns = vec![0; kernel.vertex_count()];
         for (turn, (v, _)) in plan.steps.iter().enumerate() {
             turns[*v] = turn;
         }
+
         let step = |(vertex, mut scope): (usize, Vec<usize>)| {
             scope.sort_by_key(|&u| std::cmp::Reverse(turns[u]));
             let cost =
-                |u| if instance.is_edge(u, vertex) { INVALID } else { instance.penalty(u, vertex) };
+                |u| if kernel.is_edge(u, vertex) { INVALID } else { kernel.penalty(u, vertex) };
             let pairs =
                 scope.iter().map(|&u| cost(u)).enumerate().filter(|&(_, cost)| cost > 0).collect();
             Step { vertex, scope, pairs, handed: Vec::new() }
         };
         let mut steps: Vec<_> = plan.steps.into_iter().map(step).collect();
+
+        // Each table goes to the first of its scope to go.
         for earlier in 0..steps.len() {
             if let Some((&first, rest)) = steps[earlier].scope.split_last() {
                 let scope = &steps[turns[first]].scope;
@@ -70,32 +78,34 @@ impl Tables {
         self.steps.iter().map(|step| step.vertex).collect()
     }
 
-    /// Fills entries for one turn, and returns the work.
-    pub(super) fn fill(&mut self, partitions: &Partitions, turn: &Turn) -> u64 {
-        let mut work = 0;
-        while work < turn.effort && !turn.incumbent.is_done() {
+    /// Fills entries for one turn, and returns what it spent.
+    pub(super) fn fill(&mut self, partitions: &Partitions, turn: &Turn) -> Effort {
+        let mut spent = 0;
+        while spent < turn.effort && !turn.incumbent.is_done() {
             let Some(step) = self.steps.get(self.complete.len()) else { break };
             let size = partitions.count(step.scope.len()) as usize;
             let each = ENTRY_EFFORT + step.handed.len() as u64 / 2;
-            let affordable =
-                ((turn.effort - work) / each).min(64 * (PIECE * turn.threads) as u64) as usize;
-            let (first, mut table) = (self.partial.len(), std::mem::take(&mut self.partial));
+            let until_poll = PIECES_PER_POLL * PIECE * turn.threads;
+            let affordable = ((turn.effort - spent) / each).min(until_poll as u64) as usize;
+
+            let mut table = std::mem::take(&mut self.partial);
+            let first = table.len();
             table.reserve_exact(size - first);
             table.resize(size.min(first + affordable + 1), 0);
-            work += 10 + each * (table.len() - first) as u64;
-            let complete = &self.complete;
+            spent += TABLE_EFFORT + each * (table.len() - first) as u64;
+
             let pieces = table[first..].chunks_mut(PIECE).zip((first..).step_by(PIECE));
-            let jobs = pieces.map(|(entries, from)| {
-                Box::new(move || step.fill(entries, from, complete, partitions)) as Job
+            in_parallel(pieces, turn.threads, |(entries, from)| {
+                step.fill(entries, from, &self.complete, partitions);
             });
-            run_all(jobs.collect(), turn.threads);
+
             if table.len() == size {
                 self.complete.push(table);
             } else {
                 self.partial = table;
             }
         }
-        work
+        spent
     }
 
     /// Once complete: the least rigidity and a coloring with it, if there is any coloring.
@@ -105,15 +115,21 @@ impl Tables {
         if rigidity == INVALID {
             return None;
         }
+
+        // From the last vertex to go to the first, each takes its best color.
         let mut colors = vec![0; self.steps.len()];
         for step in self.steps.iter().rev() {
             // The color of each label.
-            let (mut in_use, mut labels) = (Vec::new(), [0; MAX_SCOPE + 1]);
+            let mut in_use = Vec::new();
+            let mut labels = [0; MAX_SCOPE + 1];
             for (label, &u) in labels.iter_mut().zip(&step.scope) {
                 let known = in_use.iter().position(|&color| color == colors[u]);
                 *label = known.unwrap_or(in_use.len()) as u8;
-                in_use.extend(known.is_none().then_some(colors[u]));
+                if known.is_none() {
+                    in_use.push(colors[u]);
+                }
             }
+
             let mut costs = [0; MAX_SCOPE + 1];
             let choices = step.costs(&labels, &self.complete, partitions, &mut costs);
             let best = (0..choices).min_by_key(|&label| costs[label])?;
@@ -157,19 +173,24 @@ impl Step {
         let used = labels[..self.scope.len()].iter().max().map_or(0, |&last| usize::from(last) + 1);
         let costs = &mut costs[..partitions.colors.min(used + 1)];
         costs.fill(0);
+
         for &(place, cost) in &self.pairs {
             let total = &mut costs[usize::from(labels[place])];
             *total = total.saturating_add(cost);
         }
+
         for (earlier, places) in &self.handed {
             // Within the smaller scope, classes first occur in another order.
-            let (mut renamed, mut seen, mut number) = ([UNSEEN; MAX_SCOPE + 1], 0, 0);
+            let mut renamed = [UNSEEN; MAX_SCOPE + 1];
+            let mut seen = 0;
+            let mut number = 0;
             for (at, &place) in places.iter().enumerate() {
                 let own = &mut renamed[usize::from(labels[place])];
                 *own = seen.min(*own);
                 number += usize::from(*own) * partitions.stride(places.len() - at, seen.into());
                 seen += u8::from(*own == seen);
             }
+
             let entries = &tables[*earlier][number..];
             for (total, own) in costs.iter_mut().zip(renamed) {
                 *total = total.saturating_add(entries[usize::from(own.min(seen))]);

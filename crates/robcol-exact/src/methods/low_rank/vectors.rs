@@ -8,6 +8,7 @@
 use multiversion::multiversion;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_core::search::Effort;
 
 use super::matrix::{Matrix, Pattern};
 
@@ -20,12 +21,27 @@ const INERTIA: f32 = 0.25;
 /// Steps go this much further than to the best direction, which converges several times faster.
 const OVERSHOOT: f32 = 0.7;
 
+/// A weight starts at no more than this many typical penalties. One far above the rest acts as an edge does,
+/// and would drown the others.
+const HEAVY: f32 = 4.0;
+/// A diagonal entry is at least this share of its row's weights, and at least the second number.
+const LEAST_DIAGONAL_SHARE: f64 = 1e-3;
+const LEAST_DIAGONAL: f64 = 1e-9;
+
 type Vector = [f32; RANK];
+
+/// A pair's weight and the most that this may be, in typical penalties.
+#[derive(Clone, Copy)]
+struct Weight {
+    value: f32,
+    most: f32,
+}
 
 pub(super) struct Vectors {
     vectors: Vec<Vector>,
-    /// For each pair, its weight and the most that this may be, in typical penalties.
-    weights: Vec<(f32, f32)>,
+    /// One for each pair.
+    weights: Vec<Weight>,
+    /// The penalty that two in three are below.
     typical: f64,
     colors: usize,
     /// With two colors and no edges, X is never out of range.
@@ -54,25 +70,24 @@ impl Vectors {
         let has_edges = penalties.len() < pattern.penalties.len();
         penalties.sort_unstable();
         let typical = penalties.get(penalties.len() * 2 / 3).map_or(1.0, |&p| p.max(1) as f64);
+
         let weight = |penalty: &Option<_>| {
             let most = penalty.map_or(f32::INFINITY, |penalty| (penalty as f64 / typical) as f32);
-            // A penalty far above the rest acts as an edge does, and would drown the others.
-            (most.min(4.0), most)
+            Weight { value: most.min(HEAVY), most }
         };
         let random =
             |_| unit(std::array::from_fn(|_| rng.random_range(-1.0..1.0))).unwrap_or([0.0; RANK]);
+        let has_heavy = penalties.last() > Some(&(HEAVY as i64 * typical as i64));
         Self {
             vectors: (0..pattern.rows.len()).map(random).collect(),
             weights: pattern.penalties.iter().map(weight).collect(),
             typical,
             colors,
-            has_constraints: colors > 2
-                || has_edges
-                || penalties.last() > Some(&(4 * typical as i64)),
+            has_constraints: colors > 2 || has_edges || has_heavy,
         }
     }
 
-    pub(super) fn sweep_effort(pattern: &Pattern) -> u64 {
+    pub(super) fn sweep_effort(pattern: &Pattern) -> Effort {
         (pattern.penalties.len() + 2 * pattern.rows.len()) as u64
     }
 
@@ -84,15 +99,19 @@ impl Vectors {
     pub(super) fn dual(&self, pattern: &Pattern) -> Matrix {
         let pull = |(row, own): (&Vec<(u32, u32)>, &Vector)| {
             let terms = row.iter().map(|&(u, pair)| {
-                (f64::from(self.weights[pair as usize].0), dot(own, &self.vectors[u as usize]))
+                (f64::from(self.weights[pair as usize].value), dot(own, &self.vectors[u as usize]))
             });
             let along: f64 = terms.clone().map(|(weight, inner)| -weight * f64::from(inner)).sum();
             let total: f64 = terms.map(|(weight, _)| weight.abs()).sum();
-            along.max(1e-3 * total).max(1e-9) * self.typical
+            along.max(LEAST_DIAGONAL_SHARE * total).max(LEAST_DIAGONAL) * self.typical
         };
         Matrix {
             diagonal: pattern.rows.iter().zip(&self.vectors).map(pull).collect(),
-            entries: self.weights.iter().map(|weight| f64::from(weight.0) * self.typical).collect(),
+            entries: self
+                .weights
+                .iter()
+                .map(|weight| f64::from(weight.value) * self.typical)
+                .collect(),
         }
     }
 }
@@ -102,10 +121,11 @@ fn sweep(state: &mut Vectors, pattern: &Pattern) {
     let even = 1.0 / state.colors as f32;
     for (v, row) in pattern.rows.iter().enumerate() {
         let own = state.vectors[v];
-        let (mut pull, mut moving) = ([0.0; RANK], 0.0);
+        let mut pull = [0.0; RANK];
+        let mut moving = 0.0;
         for &(u, pair) in row {
-            let (other, (stored, most)) =
-                (&state.vectors[u as usize], &mut state.weights[pair as usize]);
+            let other = &state.vectors[u as usize];
+            let Weight { value: stored, most } = &mut state.weights[pair as usize];
             let mut weight = *stored;
             if state.has_constraints {
                 let change = STIFFNESS * (even + (1.0 - even) * dot(&own, other));
@@ -118,6 +138,7 @@ fn sweep(state: &mut Vectors, pattern: &Pattern) {
             }
             pull = std::array::from_fn(|at| pull[at] - weight * other[at]);
         }
+
         let held = INERTIA * STIFFNESS * moving;
         let Some(best) = unit(std::array::from_fn(|at| pull[at] + held * own[at])) else {
             continue;

@@ -8,6 +8,7 @@
 use std::collections::BTreeMap;
 
 use robcol_check::{Clauses, Core, Counter, Variable};
+use robcol_core::search::Effort;
 use robcol_core::{Coloring, Cost};
 
 use super::encoding::Encoding;
@@ -69,15 +70,21 @@ impl Cores {
         cores
     }
 
-    pub(super) fn work(&self) -> u64 {
-        self.encoding.solver.work()
+    pub(super) fn spent(&self) -> Effort {
+        self.encoding.solver.spent()
+    }
+
+    pub(super) fn trace_bytes(&mut self) -> usize {
+        self.encoding.solver.trace().map_or(0, |trace| trace.bytes())
     }
 
     /// Asks the solver one question, with about this effort at most.
-    pub(super) fn advance(&mut self, effort: u64) -> Progress {
+    pub(super) fn advance(&mut self, effort: Effort) -> Progress {
         if self.is_optimal || self.encoding.solver.has_failed() {
             return Progress::Ended;
         }
+
+        // Either a core is being shrunk, or a new one is looked for.
         let (assumed, conflicts): (Vec<_>, _) = match &mut self.shrinking {
             Some(Shrinking { members, untried, .. }) => {
                 let Some(left_out) = untried.pop() else { return self.pay() };
@@ -90,6 +97,7 @@ impl Cores {
                 (costly.map(|(variable, _)| -variable).collect(), conflicts)
             }
         };
+
         match self.encoding.solver.solve(&assumed, conflicts) {
             Answer::Refuted(assumed) => self.take_core(assumed.iter().map(|l| -l).collect()),
             Answer::Satisfied if self.shrinking.is_none() => {
@@ -107,6 +115,7 @@ impl Cores {
             self.refutation = clause;
             return Progress::NoColoring;
         }
+
         members.sort_unstable();
         let mut untried =
             self.shrinking.take().map_or_else(|| members.clone(), |core| core.untried);
@@ -129,6 +138,7 @@ impl Cores {
                 self.waiting.push(Counter { least: counter.least + 1, ..counter });
             }
         }
+
         self.waiting.push(Counter { core: self.cores.len(), from: 0, to: members.len(), least: 2 });
         self.cores.push(Core { members, clause: clause.unwrap_or(0) as usize, weight });
         self.bound += weight;
@@ -165,6 +175,7 @@ impl Cores {
         for (core, &clause) in self.cores.iter_mut().zip(&trimmed.conclusions) {
             core.clause = clause;
         }
+
         Clauses {
             order: self.encoding.order,
             variables: self.encoding.variables,

@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use robcol_check::{Counter, Variable};
-use robcol_core::{Coloring, Cost, Instance, Stop};
+use robcol_core::search::Kernel;
+use robcol_core::{Coloring, Cost, Stop};
 use robcol_heuristics::greedy_clique;
 
 use super::solver::Solver;
@@ -30,20 +31,20 @@ pub(super) struct Encoding {
 
 impl Encoding {
     /// Once `stop` is raised it leaves clauses out, and is then of no use.
-    pub(super) fn new(instance: &Instance, solver: Solver, stop: &Stop) -> Self {
-        let mut clique = greedy_clique(instance, stop);
-        clique.truncate(instance.usable_colors() + 1);
+    pub(super) fn new(kernel: &Kernel, solver: Solver, stop: &Stop) -> Self {
+        let mut clique = greedy_clique(kernel, stop);
+        clique.truncate(kernel.usable_colors() + 1);
         let mut encoding = Self {
             solver,
-            order: tightest_order(instance, &clique),
+            order: tightest_order(kernel, &clique),
             variables: Vec::new(),
             penalties: Vec::new(),
             counters: HashMap::new(),
-            vertices: instance.vertex_count(),
-            colors: instance.usable_colors(),
+            vertices: kernel.vertex_count(),
+            colors: kernel.usable_colors(),
         };
         encoding.number_colors(clique.len());
-        encoding.add_graph(instance, &clique, stop);
+        encoding.add_graph(kernel, &clique, stop);
         encoding
     }
 
@@ -56,6 +57,7 @@ impl Encoding {
         (self.vertices * self.colors + self.variables.len()) as i32
     }
 
+    /// A vertex of the order has a color only if an earlier one has the color before it.
     fn number_colors(&mut self, clique: usize) {
         for (position, v) in self.order.clone().into_iter().enumerate() {
             // The clique has the lowest colors anyway.
@@ -64,21 +66,26 @@ impl Encoding {
                 let mut clause: Vec<_> = earlier.map(|&u| self.color(u, color - 1)).collect();
                 clause.push(-self.color(v, color));
                 self.solver.add(clause);
+
                 // A vertex with two colors could make one occur too early.
-                for lower in (0..color).filter(|_| position >= color && color + 1 < self.colors) {
-                    self.solver.add([-self.color(v, lower), -self.color(v, color)]);
+                if position >= color && color + 1 < self.colors {
+                    for lower in 0..color {
+                        self.solver.add([-self.color(v, lower), -self.color(v, color)]);
+                    }
                 }
             }
         }
     }
 
-    fn add_graph(&mut self, instance: &Instance, clique: &[usize], stop: &Stop) {
-        let (n, k) = (self.vertices, self.colors);
+    fn add_graph(&mut self, kernel: &Kernel, clique: &[usize], stop: &Stop) {
+        let n = self.vertices;
+        let k = self.colors;
+
         // A clause on a color that the clique rules out would be thrown away.
         let mut is_open = vec![true; n * k];
         for (color, &v) in clique.iter().enumerate().take(k) {
             is_open[v * k..][..k].fill(false);
-            for u in instance.neighbors(v) {
+            for u in kernel.neighbors(v) {
                 self.solver.add([-self.color(u, color), -self.color(v, color)]);
                 is_open[u * k + color] = false;
             }
@@ -86,18 +93,20 @@ impl Encoding {
         for (color, &v) in clique.iter().enumerate().take(k) {
             is_open[v * k + color] = true;
         }
+
         for v in (0..n).take_while(|_| !stop.is_raised()) {
             self.solver.add(self.color(v, 0)..=self.color(v, k - 1));
             let shared = |u: usize| {
                 let is_open = &is_open;
                 (0..k).filter(move |color| is_open[u * k + color] && is_open[v * k + color])
             };
-            for u in instance.neighbors(v).take_while(|&u| u < v) {
+
+            for u in kernel.neighbors(v).take_while(|&u| u < v) {
                 for color in shared(u) {
                     self.solver.add([-self.color(u, color), -self.color(v, color)]);
                 }
             }
-            for (u, penalty) in instance.penalized(v).into_iter().take_while(|&(u, _)| u < v) {
+            for (u, penalty) in kernel.penalized(v).into_iter().take_while(|&(u, _)| u < v) {
                 let together = self.declare(Variable::Together(u, v));
                 self.penalties.push((together, penalty));
                 for color in shared(u) {
@@ -113,11 +122,14 @@ impl Encoding {
         let Counter { from, to, least, .. } = counter;
         if to - from == 1 {
             return members[from];
-        } else if let Some(&known) = self.counters.get(&counter) {
+        }
+        if let Some(&known) = self.counters.get(&counter) {
             return known;
         }
         let own = self.declare(Variable::AtLeast(counter));
         self.counters.insert(counter, own);
+
+        // One clause for each way to split `least` between the halves.
         let middle = from.midpoint(to);
         for left in least.saturating_sub(to - middle)..=least.min(middle - from) {
             let halves = [
@@ -144,18 +156,19 @@ impl Encoding {
 }
 
 /// The clique, and then each time the vertex that is related to most of those before it.
-fn tightest_order(instance: &Instance, clique: &[usize]) -> Vec<usize> {
-    let n = instance.vertex_count();
-    let degrees: Vec<_> = (0..n).map(|v| instance.related(v).count()).collect();
+fn tightest_order(kernel: &Kernel, clique: &[usize]) -> Vec<usize> {
+    let n = kernel.vertex_count();
+    let degrees: Vec<_> = (0..n).map(|v| kernel.related(v).count()).collect();
     let mut ties = vec![Some(0usize); n];
     let mut order = Vec::new();
+
     while order.len() < n.min(clique.len() + ORDER_LENGTH) {
         let tightest = || (0..n).max_by_key(|&v| (ties[v], degrees[v], Reverse(v)));
         let given = clique.get(order.len()).copied();
         let Some(v) = given.or_else(tightest) else { break };
         order.push(v);
         ties[v] = None;
-        for u in instance.related(v) {
+        for u in kernel.related(v) {
             ties[u] = ties[u].map(|count| count + 1);
         }
     }

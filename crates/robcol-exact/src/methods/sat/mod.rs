@@ -9,30 +9,33 @@ mod solver;
 mod trace;
 
 use robcol_check::Rule;
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::{Effort, Incumbent, Kernel};
 use robcol_model::ModelError;
 
 use self::cores::{Cores, Progress};
 use self::encoding::Encoding;
 use self::solver::{CLAUSE_EFFORT, Solver};
-use super::{Findings, Method, Question, Request, Setting, State, Turn, target};
+use super::{Method, MethodReport, Question, Request, Setup, State, Turn, target};
+use crate::Options;
+use crate::budget::Loan;
 use crate::proof::Proof;
-use crate::{Options, Selection};
-
-pub(super) const NAME: &str = "sat";
 
 /// What a clause takes in CaDiCaL and in the trace, with the copies that simplification makes.
 const CLAUSE_BYTES: usize = 200;
-/// The clauses may take this fraction of the memory, and the trace of a proof the second one.
-const MEMORY_FRACTIONS: (usize, usize) = (4, 12);
+/// The clauses may take this fraction of the memory that is free,
+const CLAUSES_FRACTION: usize = 2;
+/// and the trace of a proof this one.
+const TRACE_FRACTION: usize = 6;
 /// With more clauses, CaDiCaL spends seconds at a time in steps that cannot be stopped.
 const MAX_CLAUSES: usize = 5_000_000;
-/// The guess halves at this many clauses.
+/// The prior halves at this many clauses.
 const MANY_CLAUSES: f64 = 1e6;
-/// Cores are small and easy with up to this many colors, and each further color halves the guess.
+/// Cores are small and easy with up to this many colors, and each further color halves the prior.
 const FEW_COLORS: usize = 4;
-/// The guess for cores, where a vertex is related to few others and where to many.
-const CORES_GUESS: (f64, f64) = (0.3, 0.02);
+/// The prior for cores, where a vertex is related to few others and where to many.
+const SPARSE_PRIOR: f64 = 0.3;
+const DENSE_PRIOR: f64 = 0.02;
 /// Few is up to this many for each color, on average.
 const FEW_TIES: usize = 6;
 /// Each call of CaDiCaL starts its schedules afresh, so a turn adds this fraction of all before it.
@@ -40,35 +43,39 @@ const TURN_FRACTION: u64 = 4;
 
 struct Sat {
     options: Options,
-    guess: f64,
-    first_effort: u64,
-    spent: u64,
+    prior: f64,
+    clauses: usize,
+    loan: Loan,
+    spent: Effort,
     /// Made in the first turn.
     cores: Option<Cores>,
     bound: Cost,
     is_finished: bool,
 }
 
-pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let (instance, options) = (setting.instance, setting.options);
-    let (n, k, ties) =
-        (instance.vertex_count(), instance.usable_colors(), instance.related_count());
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let kernel = setup.kernel;
+    let n = kernel.vertex_count();
+    let k = kernel.usable_colors();
+    let ties = kernel.related_count();
     let clauses = ties.saturating_mul(k);
-    let most = (options.memory / MEMORY_FRACTIONS.0 / CLAUSE_BYTES).min(MAX_CLAUSES);
-    if options.selection != Selection::All || clauses > most {
+    let loan = setup.options.budget.lend_for_keeping();
+    if clauses > MAX_CLAUSES || !has_room(&loan, clauses) {
         return None;
     }
-    let suits = match setting.question {
+
+    let suits = match setup.question {
         Question::Colorable => 1.0,
         Question::Least => {
-            let guess = if 2 * ties <= FEW_TIES * k * n { CORES_GUESS.0 } else { CORES_GUESS.1 };
-            guess * 0.5f64.powf(k.saturating_sub(FEW_COLORS) as f64)
+            let prior = if 2 * ties <= FEW_TIES * k * n { SPARSE_PRIOR } else { DENSE_PRIOR };
+            prior * 0.5f64.powf(k.saturating_sub(FEW_COLORS) as f64)
         }
     };
     Some(Box::new(Sat {
-        options: options.clone(),
-        guess: suits / (1.0 + clauses as f64 / MANY_CLAUSES),
-        first_effort: 2 * CLAUSE_EFFORT * clauses as u64,
+        options: setup.options.clone(),
+        prior: suits / (1.0 + clauses as f64 / MANY_CLAUSES),
+        clauses,
+        loan,
         spent: 0,
         cores: None,
         bound: 0,
@@ -76,34 +83,49 @@ pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
     }))
 }
 
+fn has_room(loan: &Loan, clauses: usize) -> bool {
+    clauses * CLAUSE_BYTES <= loan.room() / CLAUSES_FRACTION
+}
+
+impl Sat {
+    /// `None` if other methods have taken the memory by now.
+    fn encode(&mut self, incumbent: &Incumbent) -> Option<Cores> {
+        if !has_room(&self.loan, self.clauses) {
+            return None;
+        }
+        let trace_bytes = self.options.certify.then(|| self.loan.room() / TRACE_FRACTION);
+        self.loan.record(self.clauses * CLAUSE_BYTES);
+
+        let solver = Solver::new(self.options.seed, trace_bytes, incumbent.stop());
+        Some(Cores::new(Encoding::new(incumbent.kernel(), solver, incumbent.stop())))
+    }
+}
+
 impl Method for Sat {
     fn state(&self) -> State {
         if self.is_finished {
             return State::Finished;
         }
-        let least_effort = self.first_effort.max(self.spent / TURN_FRACTION);
-        State::Ready(Request { guess: self.guess, least_effort, threads: 1 })
+        // The first turn must leave as much for the search as the clauses take.
+        let first_effort = 2 * CLAUSE_EFFORT * self.clauses as u64;
+        let least_effort = first_effort.max(self.spent / TURN_FRACTION);
+        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
     }
 
     fn bound(&self) -> Option<Cost> {
         (self.bound > 0).then_some(self.bound)
     }
 
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
-        let cores = match &mut self.cores {
-            Some(cores) => cores,
-            none => {
-                let trace_bytes = self.options.memory / MEMORY_FRACTIONS.1;
-                let trace_bytes = self.options.certify.then_some(trace_bytes);
-                let solver = Solver::new(self.options.seed, trace_bytes, incumbent.stop());
-                let encoding = Encoding::new(incumbent.instance(), solver, incumbent.stop());
-                none.insert(Cores::new(encoding))
-            }
+        let Some(mut cores) = self.cores.take().or_else(|| self.encode(incumbent)) else {
+            self.is_finished = true;
+            return Ok(0);
         };
+
         let end = self.spent.saturating_add(turn.effort);
-        while cores.work() < end && !self.is_finished && !incumbent.is_done() {
-            match cores.advance(end - cores.work()) {
+        while cores.spent() < end && !self.is_finished && !incumbent.is_done() {
+            match cores.advance(end - cores.spent()) {
                 Progress::Unanswered => {}
                 Progress::Coloring(coloring) => drop(incumbent.offer(coloring)),
                 Progress::Bound(bound) => self.bound = bound,
@@ -115,16 +137,24 @@ impl Method for Sat {
             }
             incumbent.raise_bound(self.bound);
         }
-        let before = std::mem::replace(&mut self.spent, cores.work());
+
+        let before = std::mem::replace(&mut self.spent, cores.spent());
         if self.is_finished && self.bound == 0 {
-            self.cores = None;
+            self.loan.record(0);
+        } else {
+            self.loan.record(self.clauses * CLAUSE_BYTES + cores.trace_bytes());
+            self.cores = Some(cores);
         }
         Ok(self.spent - before)
     }
 
-    fn finish(self: Box<Self>, instance: &Instance) -> Findings {
-        let Some(cores) = self.cores.filter(|_| self.bound > 0) else { return Findings::default() };
-        let rule = Rule::Clauses(Box::new(cores.into_proof()));
-        Findings { proof: Proof::new(instance, self.bound, rule), ..Findings::default() }
+    fn finish(self: Box<Self>, kernel: &Kernel) -> MethodReport {
+        match self.cores {
+            Some(cores) if self.bound > 0 => {
+                let rule = Rule::Clauses(Box::new(cores.into_proof()));
+                MethodReport::of_proof(Proof::new(kernel, self.bound, rule))
+            }
+            _ => MethodReport::default(),
+        }
     }
 }

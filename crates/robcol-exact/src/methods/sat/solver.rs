@@ -1,6 +1,7 @@
-//! CaDiCaL, with literals as signed numbers, its work counted as effort, and its proof traced.
+//! CaDiCaL, with literals as signed numbers, its effort counted as effort, and its proof traced.
 
 use robcol_core::Stop;
+use robcol_core::search::Effort;
 use rustsat::solvers::{
     ControlSignal, LimitConflicts, Solve, SolveIncremental, SolverResult, Terminate,
 };
@@ -10,16 +11,22 @@ use rustsat_cadical::{CaDiCaL, ProofTracerHandle, Statistic};
 use super::trace::Trace;
 
 /// The effort of adding a clause, and of simplifying with it later.
-pub(super) const CLAUSE_EFFORT: u64 = 16;
+pub(super) const CLAUSE_EFFORT: Effort = 16;
 /// The effort of starting CaDiCaL, and of each call.
-const START_EFFORT: u64 = 20_000;
-const CALL_EFFORT: u64 = 400;
+const START_EFFORT: Effort = 20_000;
+const CALL_EFFORT: Effort = 400;
 /// Each call also looks at this many clauses for one unit of effort.
 const CLAUSES_PER_EFFORT: u64 = 8;
 /// CaDiCaL counts the cache lines that its search touches. This many are one unit of effort.
 const TICKS_PER_EFFORT: u64 = 1;
 /// What a conflict costs beside its ticks.
-const CONFLICT_EFFORT: u64 = 150;
+const CONFLICT_EFFORT: Effort = 150;
+/// A call may always have this many conflicts,
+const LEAST_CONFLICTS: u64 = 10;
+/// and no more than this many above twice those so far.
+const FIRST_CONFLICTS: u64 = 1_000;
+/// CaDiCaL's options and limits are 32-bit numbers, and stay below this.
+const MAX_OPTION: u64 = 1 << 30;
 
 pub(super) enum Answer {
     Satisfied,
@@ -34,7 +41,7 @@ pub(super) struct Solver {
     cadical: CaDiCaL<'static, 'static>,
     tracer: Option<Tracer>,
     clauses: u64,
-    calls_work: u64,
+    spent_on_calls: Effort,
     /// CaDiCaL has reported an error, or the trace is full. Nothing more is asked of it.
     has_failed: bool,
 }
@@ -56,29 +63,30 @@ impl Solver {
         let mut cadical = CaDiCaL::default();
         // Lucky phases would be tried at every call. New variables would need more than RUP lemmas.
         let options =
-            [("seed", (seed % (1 << 30)) as i32), ("lucky", 0), ("factor", 0), ("profile", 0)];
+            [("seed", (seed % MAX_OPTION) as i32), ("lucky", 0), ("factor", 0), ("profile", 0)];
         for (name, value) in options {
             // A build without an option does not have what it turns off.
             let _ = cadical.set_option(name, value);
         }
+
         let tracer =
             trace_bytes.map(|bytes| Tracer(cadical.connect_proof_tracer(Trace::new(bytes), true)));
         let stop = stop.clone();
         cadical.attach_terminator(move || {
             if stop.is_raised() { ControlSignal::Terminate } else { ControlSignal::Continue }
         });
-        Self { cadical, tracer, clauses: 0, calls_work: START_EFFORT, has_failed: false }
+        Self { cadical, tracer, clauses: 0, spent_on_calls: START_EFFORT, has_failed: false }
     }
 
     pub(super) fn has_failed(&self) -> bool {
         self.has_failed
     }
 
-    pub(super) fn work(&self) -> u64 {
-        self.calls_work + CLAUSE_EFFORT * self.clauses + self.search_work()
+    pub(super) fn spent(&self) -> Effort {
+        self.spent_on_calls + CLAUSE_EFFORT * self.clauses + self.spent_on_search()
     }
 
-    fn search_work(&self) -> u64 {
+    fn spent_on_search(&self) -> Effort {
         self.cadical.get_statistic(Statistic::Ticks) / TICKS_PER_EFFORT
             + CONFLICT_EFFORT * self.conflicts()
     }
@@ -95,24 +103,24 @@ impl Solver {
 
     /// About the conflicts that take this effort. Later ones are dearer than the first, so they are
     /// never many more than there have been.
-    pub(super) fn affordable_conflicts(&self, effort: u64) -> u64 {
-        let each = self.search_work() / (self.conflicts() + 1) + CONFLICT_EFFORT;
-        (effort / each + 10).min(2 * self.conflicts() + 1_000)
+    pub(super) fn affordable_conflicts(&self, effort: Effort) -> u64 {
+        let each = self.spent_on_search() / (self.conflicts() + 1) + CONFLICT_EFFORT;
+        (effort / each + LEAST_CONFLICTS).min(2 * self.conflicts() + FIRST_CONFLICTS)
     }
 
     pub(super) fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
-        self.calls_work +=
+        self.spent_on_calls +=
             CALL_EFFORT + self.clauses / CLAUSES_PER_EFFORT + assumptions.len() as u64;
         let answer = if self.has_failed { None } else { self.try_solve(assumptions, conflicts) };
         let is_full = self.trace().is_some_and(|trace| trace.is_full());
         self.has_failed |= answer.is_none() || is_full;
         // A full trace may lack the end of the proof.
-        answer.filter(|_| !is_full).unwrap_or(Answer::Unknown)
+        if is_full { Answer::Unknown } else { answer.unwrap_or(Answer::Unknown) }
     }
 
     fn try_solve(&mut self, assumptions: &[i32], conflicts: u64) -> Option<Answer> {
         let assumptions: Vec<_> = assumptions.iter().copied().map(literal).collect();
-        self.cadical.limit_conflicts(Some(conflicts.min(1 << 30) as u32)).ok()?;
+        self.cadical.limit_conflicts(Some(conflicts.min(MAX_OPTION) as u32)).ok()?;
         Some(match self.cadical.solve_assumps(&assumptions).ok()? {
             SolverResult::Sat => Answer::Satisfied,
             SolverResult::Interrupted => Answer::Unknown,

@@ -46,8 +46,12 @@ impl Trace {
 
     /// Once it is full, it takes no more clauses.
     pub(super) fn is_full(&self) -> bool {
+        self.bytes() > self.max_bytes
+    }
+
+    pub(super) fn bytes(&self) -> usize {
         let numbers = self.literals.len() + self.hints.len() + self.positions.len();
-        4 * numbers + size_of::<Span>() * self.clauses.len() > self.max_bytes
+        size_of::<u32>() * numbers + size_of::<Span>() * self.clauses.len()
     }
 
     /// The position of the clause behind the last refutation.
@@ -59,13 +63,18 @@ impl Trace {
         if self.is_full() || self.is_refuted {
             return;
         }
+
         let position = self.clauses.len() as u32;
         let positions = &mut self.positions;
         let known = |hint: &ClauseId| positions.get(hint.0 as usize).copied().unwrap_or(ABSENT);
         self.hints.extend(hints.unwrap_or_default().iter().map(known));
         self.literals.extend(clause.iter().map(|literal| literal.to_ipasir()));
-        let (literals, is_axiom) = (self.literals.len(), hints.is_none());
-        self.clauses.push(Span { literals, hints: self.hints.len(), is_axiom });
+        self.clauses.push(Span {
+            literals: self.literals.len(),
+            hints: self.hints.len(),
+            is_axiom: hints.is_none(),
+        });
+
         positions.resize(positions.len().max(id.0 as usize + 1), ABSENT);
         positions[id.0 as usize] = position;
         if clause.is_empty() {
@@ -81,6 +90,7 @@ impl Trace {
     }
 
     pub(super) fn trimmed(&self, conclusions: &[u32]) -> Trimmed {
+        // Hints point backward, so one pass from the end marks all that is needed.
         let mut is_needed = vec![false; self.clauses.len()];
         for &conclusion in conclusions {
             is_needed[conclusion as usize] = true;
@@ -92,6 +102,8 @@ impl Trace {
                 }
             }
         }
+
+        // Axioms are numbered first, and then lemmas.
         let needed = || (0..self.clauses.len()).filter(|&position| is_needed[position]);
         let mut numbers = vec![ABSENT; self.clauses.len()];
         let mut trimmed = Trimmed::default();

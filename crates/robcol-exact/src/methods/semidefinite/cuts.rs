@@ -5,6 +5,8 @@
 //!
 //! With entries −1, 0 and 1 these are the triangle, clique, pentagonal and heptagonal inequalities.
 
+use robcol_core::search::Effort;
+
 use std::collections::HashSet;
 
 use multiversion::multiversion;
@@ -21,6 +23,14 @@ const ENTRY_LIMIT: usize = 17;
 const PASSES: usize = 4;
 /// Local search starts this many times for each cut that is asked for.
 const TRIALS_PER_CUT: usize = 3;
+/// Smaller cuts are the triangles, which are all looked at.
+const LEAST_ENTRIES: usize = 4;
+/// Looking for triangles takes n³ over this.
+const TRIPLES_PER_EFFORT: u64 = 150;
+/// What a trial takes, and each look in it, besides one unit for every so many vertices.
+const TRIAL_EFFORT: Effort = 30;
+const LOOK_EFFORT: Effort = 2;
+const VERTICES_PER_EFFORT: u64 = 30;
 
 /// The vertices where b is not 0, in increasing order, each with its entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -61,7 +71,8 @@ impl Cut {
 
 fn least_squared_sums(sum: i64, colors: usize) -> i64 {
     let k = colors as i64;
-    let (t, r) = (sum.div_euclid(k), sum.rem_euclid(k));
+    let t = sum.div_euclid(k);
+    let r = sum.rem_euclid(k);
     r * (t + 1) * (t + 1) + (k - r) * t * t
 }
 
@@ -80,7 +91,8 @@ impl Shares {
 
     /// How far these shares are on the wrong side of the cut.
     fn distance(&self, cut: &Cut) -> f32 {
-        let (mut total, mut norm) = (0.0, 0.0);
+        let mut total = 0.0;
+        let mut norm = 0.0;
         for (u, v, product) in cut.pairs() {
             total += product as f32 * self.row(v)[u];
             norm += (product * product) as f32;
@@ -88,36 +100,40 @@ impl Shares {
         (cut.least(self.colors) as f32 - total) / f32::sqrt(norm.max(1.0))
     }
 
-    /// Up to `count` violated cuts that are not among `present`, and the work of finding them.
+    /// Up to `count` violated cuts that are not among `present`, and the effort of finding them.
     pub(super) fn violated_cuts(
         &self,
         present: &[&Cut],
         count: usize,
         rng: &mut Xoshiro256PlusPlus,
-    ) -> (Vec<Cut>, u64) {
+    ) -> (Vec<Cut>, Effort) {
         // With one color every cut holds with equality.
         if self.colors == 1 {
             return (Vec::new(), 1);
         }
+
         let mut found = self.violated_triangles(count);
-        let mut work = self.n.pow(3) as u64 / 150;
+        let mut spent = self.n.pow(3) as u64 / TRIPLES_PER_EFFORT;
+
+        // Every other trial varies a cut that is in use.
+        let look_effort = self.n as u64 / VERTICES_PER_EFFORT + LOOK_EFFORT;
         for trial in 0..TRIALS_PER_CUT * count {
-            let mut entries = match present.len() {
-                1.. if trial % 2 == 0 => {
-                    self.variation(present[rng.random_range(0..present.len())], rng)
-                }
-                _ => self.random_signs(rng),
+            let mut entries = if !present.is_empty() && trial % 2 == 0 {
+                self.variation(present[rng.random_range(0..present.len())], rng)
+            } else {
+                self.random_signs(rng)
             };
             if entries.len() < self.n.min(ENTRY_LIMIT + 1) {
-                work += 30 + improve(self, &mut entries) * (self.n as u64 / 30 + 2);
+                spent += TRIAL_EFFORT + improve(self, &mut entries) * look_effort;
                 found.push(Cut::new(entries));
             }
         }
+
         let mut known: HashSet<_> = present.iter().copied().collect();
         let mut ranked: Vec<_> = found.iter().map(|cut| (self.distance(cut), cut)).collect();
         ranked.retain(|&(distance, cut)| distance > LEAST_DISTANCE && known.insert(cut));
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        (ranked.into_iter().take(count).map(|(_, cut)| cut.clone()).collect(), work)
+        (ranked.into_iter().take(count).map(|(_, cut)| cut.clone()).collect(), spent)
     }
 
     /// The most violated cuts with three entries: for each pair, its best third vertex.
@@ -135,6 +151,7 @@ impl Shares {
                 }
             }
         }
+
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         found.into_iter().take(count).map(|(_, entries)| Cut::new(entries.into())).collect()
     }
@@ -143,7 +160,7 @@ impl Shares {
     fn random_signs(&self, rng: &mut Xoshiro256PlusPlus) -> Vec<(u16, i16)> {
         let most = (self.colors + 1).clamp(MAX_ENTRIES, ENTRY_LIMIT);
         loop {
-            let size = rng.random_range(4..=most);
+            let size = rng.random_range(LEAST_ENTRIES..=most);
             let negative = rng.random_range(0..=size / 2);
             if !(size - 2 * negative).is_multiple_of(self.colors) {
                 let sign = |at| if at < negative { -1 } else { 1 };
@@ -158,7 +175,8 @@ impl Shares {
     fn variation(&self, cut: &Cut, rng: &mut Xoshiro256PlusPlus) -> Vec<(u16, i16)> {
         let mut entries = cut.0.to_vec();
         let mut random_vertex = || rng.random_range(0..self.n) as u16;
-        let (u, v) = (random_vertex(), random_vertex());
+        let u = random_vertex();
+        let v = random_vertex();
         if rng.random() {
             entries.splice(..0, [(u, 1), (v, if rng.random() { 1 } else { -1 })]);
         } else {
@@ -198,6 +216,7 @@ fn improve(shares: &Shares, entries: &mut [(u16, i16)]) -> u64 {
     for &entry in entries.iter() {
         add(&mut sums, &mut taken, entry, 1);
     }
+
     let mut unchanged = 0;
     for look in 0..PASSES * entries.len() {
         let entry = &mut entries[look % entries.len()];
@@ -209,6 +228,7 @@ fn improve(shares: &Shares, entries: &mut [(u16, i16)]) -> u64 {
             .enumerate()
             .map(|(v, (sum, &taken))| if taken > 0 { i32::MAX } else { key(sign * sum, v) });
         let best = keys.min().map_or(entry.0, |lowest| vertex_of(lowest) as u16);
+
         unchanged = if best == entry.0 { unchanged + 1 } else { 0 };
         entry.0 = best;
         add(&mut sums, &mut taken, *entry, 1);

@@ -8,17 +8,17 @@ mod tree;
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use robcol_core::{Cost, Instance, Stop};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Cost, Stop};
 use robcol_model::ModelError;
 
 use self::node::ROUND_STEPS;
 use self::relaxation::{Iterate, Relaxation};
 use self::rounding::exact_bound;
 use self::tree::Tree;
-use super::{Findings, Method, Question, Request, Setting, State, Turn, low_rank};
-use crate::{Computed, Selection};
+use super::{Method, MethodReport, Request, Setup, State, Turn, low_rank};
+use crate::Computed;
 
-pub(super) const NAME: &str = "semidefinite";
 /// One step takes n³ operations and cannot be interrupted, so larger sizes would stop late.
 pub(super) const MAX_VERTICES: usize = 800;
 
@@ -30,97 +30,110 @@ const LARGE_CLASS: f64 = 20.0;
 const MANY_VERTICES: usize = 200;
 /// A bound on its own ends after this many rounds. Later ones add under a tenth of a percent.
 const MAX_ROUNDS: usize = 400;
-/// With cuts, it also ends once this many rounds have added less than this share.
-const STALL: (usize, f64) = (20, 5e-5);
+/// With cuts, it also ends once this many rounds
+const STALL_ROUNDS: usize = 20;
+/// have added less than this share.
+const STALL_RISE: f64 = 5e-5;
+/// The prior is this much lower where all penalties follow one rule, which the balance bound suits better.
+const PRIOR_WITH_TIES: f64 = 0.1;
+/// A kernel is sparse if it has less than n² over this many related pairs.
+const SPARSE_FRACTION: usize = 8;
 
 struct BranchAndCut {
     tree: Tree,
-    guess: f64,
-    round_effort: u64,
-    work: u64,
+    prior: f64,
+    round_effort: Effort,
+    spent: Effort,
     bound: Cost,
 }
 
-pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let instance = setting.instance;
-    let (n, k) = (instance.vertex_count(), instance.usable_colors());
-    let is_selected = setting.options.selection != Selection::BranchAndPrice;
-    if n > MAX_VERTICES || !is_selected || setting.question == Question::Colorable {
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let kernel = setup.kernel;
+    let n = kernel.vertex_count();
+    let k = kernel.usable_colors();
+    if n > MAX_VERTICES {
         return None;
     }
+
     let few_colors = (2.0 / k as f64).powi(2);
     let class_size = n as f64 / k as f64 / LARGE_CLASS;
     let large_classes =
         if n > MANY_VERTICES { class_size.powi(2) } else { class_size.powi(3) / 2.0 };
-    let suits = if instance.has_listed_penalties() { 1.0 } else { 0.1 };
-    // On a large sparse instance the low-rank bound is nearly as good, long before the first cut.
-    let is_sparse = low_rank::applies(instance) && 8 * instance.related_count() < n * n;
+    let suits = if kernel.has_listed_penalties() { 1.0 } else { PRIOR_WITH_TIES };
+
+    // On a large sparse kernel the low-rank bound is nearly as good, long before the first cut.
+    let is_sparse = low_rank::applies(kernel) && SPARSE_FRACTION * kernel.related_count() < n * n;
     let in_time = if is_sparse { (MANY_VERTICES as f64 / n as f64).min(1.0).powi(2) } else { 1.0 };
+
     Some(Box::new(BranchAndCut {
-        tree: Tree::new(setting.options),
-        guess: suits * in_time * few_colors.max(large_classes).min(1.0),
+        tree: Tree::new(setup.options),
+        prior: suits * in_time * few_colors.max(large_classes).min(1.0),
         round_effort: ROUND_STEPS as u64 * Relaxation::step_effort(n),
-        work: 0,
+        spent: 0,
         bound: 0,
     }))
 }
 
 impl Method for BranchAndCut {
     fn state(&self) -> State {
-        match self.tree.open_nodes() {
-            0 => State::Finished,
-            _ if self.tree.is_out_of_memory() => State::OutOfMemory,
-            _ => State::Ready(Request {
-                guess: self.guess,
-                least_effort: self.round_effort,
-                threads: if self.tree.nodes() > 1 { usize::MAX } else { 1 },
-            }),
+        if self.tree.open_nodes() == 0 {
+            return State::Finished;
         }
+        if self.tree.is_out_of_memory() {
+            return State::OutOfMemory;
+        }
+        let threads = if self.tree.nodes() > 1 { usize::MAX } else { 1 };
+        State::Ready(Request { prior: self.prior, least_effort: self.round_effort, threads })
     }
 
     fn bound(&self) -> Option<Cost> {
-        (self.work >= TELLING_ROUNDS * self.round_effort).then_some(self.bound)
+        (self.spent >= TELLING_ROUNDS * self.round_effort).then_some(self.bound)
     }
 
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
-        let work = self.tree.search(turn);
-        self.work += work;
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
+        let spent = self.tree.search(turn);
+        self.spent += spent;
         self.bound = self.tree.bound().min(turn.incumbent.target()).max(self.bound);
         turn.incumbent.raise_bound(self.bound);
-        Ok(work)
+        Ok(spent)
     }
 
-    fn finish(self: Box<Self>, instance: &Instance) -> Findings {
-        Findings {
-            nodes: if self.work > 0 { self.tree.nodes() as u64 } else { 0 },
+    fn finish(self: Box<Self>, kernel: &Kernel) -> MethodReport {
+        MethodReport {
+            nodes: if self.spent > 0 { self.tree.nodes() as u64 } else { 0 },
             root_bound: Some(self.tree.root_bound()),
-            proof: self.tree.into_proof(instance, self.bound),
-            ..Findings::default()
+            proof: self.tree.into_proof(kernel, self.bound),
+            ..MethodReport::default()
         }
     }
 }
 
 /// The bound of the semidefinite relaxation.
-pub fn semidefinite_bound(instance: &Instance, stop: &Stop) -> Computed {
-    relaxation_bound(instance, false, stop)
+pub fn semidefinite_bound(kernel: &Kernel, stop: &Stop) -> Computed {
+    relaxation_bound(kernel, false, stop)
 }
 
 /// The bound of the semidefinite relaxation, with the cuts that can be found.
-pub fn semidefinite_cuts_bound(instance: &Instance, stop: &Stop) -> Computed {
-    relaxation_bound(instance, true, stop)
+pub fn semidefinite_cuts_bound(kernel: &Kernel, stop: &Stop) -> Computed {
+    relaxation_bound(kernel, true, stop)
 }
 
-fn relaxation_bound(instance: &Instance, with_cuts: bool, stop: &Stop) -> Computed {
-    if instance.vertex_count() > MAX_VERTICES && !with_cuts && low_rank::applies(instance) {
-        return low_rank::bound(instance, stop);
-    } else if instance.vertex_count() > MAX_VERTICES {
+fn relaxation_bound(kernel: &Kernel, with_cuts: bool, stop: &Stop) -> Computed {
+    if kernel.vertex_count() > MAX_VERTICES {
+        if !with_cuts && low_rank::applies(kernel) {
+            return low_rank::bound(kernel, stop);
+        }
         return Computed::Unavailable(format!("it is limited to {MAX_VERTICES} vertices"));
     }
-    let start = Iterate::cold(instance, Cost::MAX);
-    let mut relaxation = Relaxation::new(instance.clone(), start, Cost::MAX);
+
+    let start = Iterate::cold(kernel, Cost::MAX);
+    let mut relaxation = Relaxation::new(kernel.clone(), start, Cost::MAX);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut best = 0;
-    for has_cuts in [false, true].into_iter().filter(|&has_cuts| with_cuts || !has_cuts) {
+
+    // Cuts come only once the plain relaxation is roughly solved.
+    let phases: &[bool] = if with_cuts { &[false, true] } else { &[false] };
+    for &has_cuts in phases {
         let mut values = vec![f64::MIN];
         for round in 0..MAX_ROUNDS {
             if has_cuts {
@@ -129,15 +142,15 @@ fn relaxation_bound(instance: &Instance, with_cuts: bool, stop: &Stop) -> Comput
             if relaxation.advance(ROUND_STEPS, stop) == 0 || stop.is_raised() {
                 break;
             }
-            let Some(exact) = exact_bound(instance, &relaxation.dual(), Cost::MAX) else { break };
+
+            let Some(exact) = exact_bound(kernel, &relaxation.dual(), Cost::MAX) else { break };
             best = exact.bound.max(best);
             let value = exact.value.max(values[round]);
             values.push(value);
-            let (rounds, share) = STALL;
-            if with_cuts
-                && round >= rounds
-                && value - values[round + 1 - rounds] <= share * value.abs()
-            {
+
+            let has_stalled = round >= STALL_ROUNDS
+                && value - values[round + 1 - STALL_ROUNDS] <= STALL_RISE * value.abs();
+            if with_cuts && has_stalled {
                 break;
             }
         }

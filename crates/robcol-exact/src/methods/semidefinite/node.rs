@@ -1,4 +1,4 @@
-//! One node of branch-and-cut: an ordinary instance, made by merging some pairs and joining others
+//! One node of branch-and-cut: an ordinary kernel, made by merging some pairs and joining others
 //! by edges. It is worked on in rounds of some ADMM steps and a renewal of the cuts.
 
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_check::Rule;
-use robcol_core::{Coloring, Cost, Decision, Incumbent, Instance};
+use robcol_core::search::{Effort, Incumbent, Mapping};
+use robcol_core::{Coloring, Cost, Decision};
 use robcol_heuristics::branching_order;
 
 use super::cuts::Shares;
@@ -17,18 +18,26 @@ use super::rounding::{colors, exact_bound};
 pub(super) const ROUND_STEPS: usize = 10;
 /// The root's first rounds have no cuts: its solution is still far from any optimum.
 const PLAIN_ROUNDS: usize = 2;
-/// The bound's rise is measured over this many rounds, at the root and below it.
-const WINDOW: [usize; 2] = [6, 2];
-/// A node branches once this many more rounds at that rise would not close it. The root is more
-/// patient, since every node starts from its cuts.
-const PATIENCE: [f64; 2] = [60.0, 6.0];
+/// The root is patient, since every node starts from its cuts.
+const ROOT_PATIENCE: Patience = Patience { window: 6, rounds: 60.0 };
+const PATIENCE: Patience = Patience { window: 2, rounds: 6.0 };
+/// Making a node's kernel takes this much for each pair of vertices.
+const PAIR_EFFORT: Effort = 3;
 /// The share at which a pair is best to branch on. Joining a pair by an edge moves the bound less
 /// than merging it does, so it is above a half.
 const UNSURE: f32 = 0.6;
 /// A node of up to this many vertices, at least this deep, first gets this effort of backtracking.
 const ENUMERABLE: usize = 24;
 const ENUMERATION_DEPTH: usize = 3;
-const ENUMERATION_EFFORT: u64 = 40_000;
+const ENUMERATION_EFFORT: Effort = 40_000;
+
+/// When a node branches.
+struct Patience {
+    /// The bound's rise is measured over this many rounds.
+    window: usize,
+    /// It branches once this many more at that rise would not close it.
+    rounds: f64,
+}
 
 /// A node that has not been started.
 pub(super) struct Waiting {
@@ -39,8 +48,8 @@ pub(super) struct Waiting {
 
 pub(super) struct Started {
     decisions: Vec<Decision>,
-    groups: Vec<Vec<usize>>,
-    paid: Cost,
+    /// From the tree's kernel to the node's.
+    mapping: Mapping,
     relaxation: Relaxation,
     /// The best value after each round.
     values: Vec<f64>,
@@ -69,15 +78,21 @@ pub(super) enum Next {
 pub(super) struct Round {
     pub(super) evidence: Evidence,
     pub(super) next: Next,
-    pub(super) work: u64,
+    pub(super) spent: Effort,
 }
 
 impl Evidence {
-    fn new(instance: &Instance, paid: Cost, bound: Cost, rule: Rule) -> Self {
-        let vertices = (0..instance.vertex_count()).collect();
+    /// A bound on the node's own kernel.
+    fn new(mapping: &Mapping, bound: Cost, rule: Rule) -> Self {
+        let vertices = (0..mapping.kernel().vertex_count()).collect();
         // A bound of 0 needs no rule, and may stand for a value below 0.
         let part = (bound > 0).then_some(robcol_check::Part { vertices, bound, rule });
-        Self { bound: paid + bound.max(0), part }
+        Self { bound: mapping.cost_up(bound.max(0)), part }
+    }
+
+    /// What the node's groups pay, which takes no rule.
+    fn of_groups(mapping: &Mapping) -> Self {
+        Self { bound: mapping.paid(), part: None }
     }
 }
 
@@ -104,107 +119,99 @@ impl Node {
 
 impl Waiting {
     fn start(self, incumbent: &Incumbent, seed: u64) -> Round {
-        let work = 3 * incumbent.instance().vertex_count().pow(2) as u64;
-        let closed = |evidence| Round { evidence, next: Next::Closed, work };
-        let Some(decided) = incumbent.instance().decided(&self.decisions) else {
+        let spent = PAIR_EFFORT * incumbent.kernel().vertex_count().pow(2) as u64;
+        let closed = |evidence| Round { evidence, next: Next::Closed, spent };
+        let Some(mapping) = Mapping::of_decisions(incumbent.kernel(), &self.decisions) else {
             return closed(Evidence { bound: Cost::MAX, part: None });
         };
-        let (instance, paid) = (decided.instance, decided.paid);
-        let n = instance.vertex_count();
-        if instance.class_limit().is_some_and(|limit| !limit.holds_each()) {
-            return closed(Evidence::new(&instance, paid, incumbent.target(), Rule::Overfull));
+
+        // Some nodes need no relaxation.
+        let kernel = mapping.kernel();
+        let n = kernel.vertex_count();
+        if kernel.class_limit().is_some_and(|limit| !limit.holds_each()) {
+            return closed(Evidence::new(&mapping, incumbent.target(), Rule::Overfull));
         }
-        if n <= instance.colors() {
-            offer(incumbent, &decided.groups, 0..n);
-            return closed(Evidence { bound: paid, part: None });
+        if n <= kernel.colors() {
+            incumbent.offer(mapping.up(&Coloring::new(0..n)));
+            return closed(Evidence::of_groups(&mapping));
         }
-        if instance.edge_count() == n * (n - 1) / 2 {
-            return closed(Evidence::new(&instance, paid, incumbent.target(), Rule::Clique));
+        if kernel.edge_count() == n * (n - 1) / 2 {
+            return closed(Evidence::new(&mapping, incumbent.target(), Rule::Clique));
         }
         if n <= ENUMERABLE
             && self.decisions.len() >= ENUMERATION_DEPTH
-            && let Some(evidence) = enumerate(incumbent, &instance, &decided.groups, paid)
+            && let Some(evidence) = enumerate(incumbent, &mapping)
         {
-            return Round { evidence, next: Next::Closed, work: work + ENUMERATION_EFFORT };
+            return Round { evidence, next: Next::Closed, spent: spent + ENUMERATION_EFFORT };
         }
+
         let iterate = match (self.parent, self.decisions.last()) {
             (Some((parent, (u, v))), Some(last)) if last.together => parent.merged(u, v),
             (Some((parent, _)), _) => Arc::unwrap_or_clone(parent),
-            (None, _) => Iterate::cold(&instance, incumbent.target()),
+            (None, _) => Iterate::cold(kernel, incumbent.target()),
         };
         let started = Started {
             decisions: self.decisions,
-            groups: decided.groups,
-            paid,
-            relaxation: Relaxation::new(instance, iterate, incumbent.target()),
+            relaxation: Relaxation::new(kernel.clone(), iterate, incumbent.target()),
+            mapping,
             values: Vec::new(),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
         };
         let round = Box::new(started).round(incumbent);
-        Round { work: work + round.work, ..round }
+        Round { spent: spent + round.spent, ..round }
     }
 }
 
 /// Closes a node by backtracking, if that is quick. The relaxation is too rough for a node that holds
 /// an optimum with many digits, and would have to be split down to single colorings.
-fn enumerate(
-    incumbent: &Incumbent,
-    instance: &Instance,
-    groups: &[Vec<usize>],
-    paid: Cost,
-) -> Option<Evidence> {
-    let own = Incumbent::new(instance, incumbent.stop().clone(), 0.0);
+fn enumerate(incumbent: &Incumbent, mapping: &Mapping) -> Option<Evidence> {
+    let own = incumbent.nested(mapping.kernel());
     loop {
         let target = incumbent.target();
-        if let Some(order) = branching_order(&own, target - paid, ENUMERATION_EFFORT) {
-            return Some(Evidence::new(instance, paid, target - paid, Rule::Enumeration { order }));
+        let bound = target - mapping.paid();
+        if let Some(order) = branching_order(&own, bound, ENUMERATION_EFFORT) {
+            return Some(Evidence::new(mapping, bound, Rule::Enumeration { order }));
         }
-        offer(incumbent, groups, own.coloring()?.colors().iter().copied());
+
+        // It ran out of effort, or found a better coloring, which is worth another try.
+        incumbent.offer(mapping.up(&own.coloring()?));
         if incumbent.target() >= target {
             return None;
         }
     }
 }
 
-/// Offers the coloring that gives each group its color.
-fn offer(incumbent: &Incumbent, groups: &[Vec<usize>], colors: impl IntoIterator<Item = usize>) {
-    let mut coloring = vec![0; incumbent.instance().vertex_count()];
-    for (group, color) in groups.iter().zip(colors) {
-        for &v in group {
-            coloring[v] = color;
-        }
-    }
-    incumbent.offer(Coloring::new(coloring));
-}
-
 impl Started {
     fn round(mut self: Box<Self>, incumbent: &Incumbent) -> Round {
         let stop = incumbent.stop();
         let is_root = self.decisions.is_empty();
-        let mut work = 0;
+        let mut spent = 0;
         if self.values.len() >= if is_root { PLAIN_ROUNDS } else { 1 } {
-            work += self.relaxation.renew_cuts(&mut self.rng);
+            spent += self.relaxation.renew_cuts(&mut self.rng);
         }
-        work += self.relaxation.advance(ROUND_STEPS, stop);
-        let mut evidence = Evidence { bound: self.paid, part: None };
+        spent += self.relaxation.advance(ROUND_STEPS, stop);
+
+        let mut evidence = Evidence::of_groups(&self.mapping);
         // Rounding takes as long as a step, which a stopped run does not have.
         if stop.is_raised() {
-            return Round { evidence, next: Next::Continue(Node::Started(self)), work };
+            return Round { evidence, next: Next::Continue(Node::Started(self)), spent };
         }
-        let instance = &self.relaxation.instance;
-        work += Relaxation::step_effort(instance.vertex_count());
+
+        let kernel = &self.relaxation.kernel;
+        spent += Relaxation::step_effort(kernel.vertex_count());
         let mut best = self.values.last().copied().unwrap_or(f64::MIN);
-        if let Some(exact) =
-            exact_bound(instance, &self.relaxation.dual(), incumbent.target() - self.paid)
-        {
+        let target = incumbent.target() - self.mapping.paid();
+        if let Some(exact) = exact_bound(kernel, &self.relaxation.dual(), target) {
             best = best.max(exact.value);
-            evidence = Evidence::new(instance, self.paid, exact.bound, exact.rule);
+            evidence = Evidence::new(&self.mapping, exact.bound, exact.rule);
         }
         self.values.push(best);
+
         let shares = self.relaxation.shares();
-        if let Some(colors) = colors(instance, &shares, &mut self.rng) {
-            offer(incumbent, &self.groups, colors);
+        if let Some(colors) = colors(kernel, &shares, &mut self.rng) {
+            incumbent.offer(self.mapping.up(&Coloring::new(colors)));
         }
+
         let next = if evidence.bound >= incumbent.target() {
             Next::Closed
         } else if self.has_stalled(incumbent.target()) {
@@ -212,38 +219,41 @@ impl Started {
         } else {
             Next::Continue(Node::Started(self))
         };
-        Round { evidence, next, work }
+        Round { evidence, next, spent }
     }
 
     fn has_stalled(&self, target: Cost) -> bool {
-        let level = usize::from(!self.decisions.is_empty());
-        let (window, patience) = (WINDOW[level], PATIENCE[level]);
+        let Patience { window, rounds } =
+            if self.decisions.is_empty() { ROOT_PATIENCE } else { PATIENCE };
         let Some(earlier) = self.values.len().checked_sub(window + 1) else { return false };
         let latest = self.values[self.values.len() - 1];
         let rise = (latest - self.values[earlier]) / window as f64;
-        rise * patience <= ((target - 1 - self.paid) as f64 - latest).max(0.0)
+        rise * rounds <= ((target - 1 - self.mapping.paid()) as f64 - latest).max(0.0)
     }
 
     /// Branches on a pair that the relaxation is unsure of. Large groups move the bound most, and so
     /// do vertices whose other pairs are nearly decided.
     fn branch(self, shares: &Shares) -> Next {
-        let instance = &self.relaxation.instance;
-        let pairs = (0..shares.n).flat_map(|v| (0..v).map(move |u| (u, v)));
+        let kernel = &self.relaxation.kernel;
+        let groups = self.mapping.groups();
         let even = 1.0 / shares.colors as f32;
         let reach = |v: usize| {
             let decided: f32 = shares.row(v).iter().map(|share| (share - even).powi(2)).sum();
-            decided * self.groups[v].len() as f32
+            decided * groups[v].len() as f32
         };
         let reach: Vec<_> = (0..shares.n).map(reach).collect();
         let score = |&(u, v): &(usize, usize)| {
             let share = shares.row(v)[u];
             (share / UNSURE).min((1.0 - share) / (1.0 - UNSURE)) * reach[u] * reach[v]
         };
-        let open = pairs.filter(|&(u, v)| !instance.is_edge(u, v));
+
+        let pairs = (0..shares.n).flat_map(|v| (0..v).map(move |u| (u, v)));
+        let open = pairs.filter(|&(u, v)| !kernel.is_edge(u, v));
         let (u, v) = open
             .max_by(|a, b| score(a).total_cmp(&score(b)))
             .expect("a node whose graph is complete is closed at its start");
-        let pair = (self.groups[u][0], self.groups[v][0]);
+
+        let pair = (groups[u][0], groups[v][0]);
         let iterate = Arc::new(self.relaxation.into_iterate());
         let child = |together| {
             let mut decisions = self.decisions.clone();

@@ -7,7 +7,8 @@
 
 use faer::{Mat, Side};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use robcol_core::{Cost, Instance, Stop};
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Cost, Stop};
 
 use super::cuts::{Cut, Shares};
 
@@ -23,6 +24,13 @@ const OVERSHOOT: f64 = 1.6;
 const CUT_PASSES: usize = 2;
 /// A round adds up to this many cuts for each vertex.
 const NEW_CUTS: usize = 8;
+/// Once one residual is this many times the other, the step changes by the second factor.
+const IMBALANCE: f64 = 2.0;
+const STEP_FACTOR: f64 = 1.5;
+/// About what a cut takes in memory.
+const CUT_BYTES: usize = 72;
+/// A step gets through this many terms of cuts in one unit of effort.
+const TERMS_PER_EFFORT: u64 = 4;
 
 /// What one relaxation hands to another that starts from it.
 #[derive(Clone)]
@@ -39,7 +47,7 @@ pub(super) struct Iterate {
 }
 
 pub(super) struct Relaxation {
-    pub(super) instance: Instance,
+    pub(super) kernel: Kernel,
     iterate: Iterate,
     /// These three are indexed by pair: u·n + v for u < v.
     penalties: Vec<f64>,
@@ -71,10 +79,10 @@ pub(super) struct Dual<'a> {
 
 impl Iterate {
     /// `ceiling` is as in [`Relaxation::new`].
-    pub(super) fn cold(instance: &Instance, ceiling: Cost) -> Self {
-        let n = instance.vertex_count();
+    pub(super) fn cold(kernel: &Kernel, ceiling: Cost) -> Self {
+        let n = kernel.vertex_count();
         let penalties = (0..n)
-            .flat_map(|v| instance.penalized(v))
+            .flat_map(|v| kernel.penalized(v))
             .map(|(_, penalty)| penalty.min(ceiling.max(1)) as f64);
         let (total, count) =
             penalties.fold((0.0, 0.0), |(total, count), p| (total + p, count + 1.0));
@@ -88,7 +96,7 @@ impl Iterate {
         }
     }
 
-    /// The start for the instance in which `v` is merged into an earlier vertex `u`.
+    /// The start for the kernel in which `v` is merged into an earlier vertex `u`.
     pub(super) fn merged(&self, u: usize, v: usize) -> Self {
         let n = self.primal.nrows() - 1;
         let old = |w: usize| w + usize::from(w >= v);
@@ -97,6 +105,7 @@ impl Iterate {
             sources(a).flat_map(|a| sources(b).map(move |b| matrix[(a, b)])).sum()
         };
         let half = |w: usize| if w == u { 0.5 } else { 1.0 };
+
         let renamed = |&(w, entry): &(u16, i16)| match usize::from(w) {
             w if w == v => (u as u16, entry),
             w => ((w - usize::from(w > v)) as u16, entry),
@@ -105,6 +114,7 @@ impl Iterate {
             .cuts
             .iter()
             .map(|(cut, weight)| (Cut::new(cut.0.iter().map(renamed).collect()), *weight));
+
         Self {
             primal: Mat::from_fn(n, n, |a, b| sum(&self.primal, a, b) * half(a) * half(b)),
             multiplier: Mat::from_fn(n, n, |a, b| sum(&self.multiplier, a, b)),
@@ -114,23 +124,24 @@ impl Iterate {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        2 * size_of::<f64>() * self.primal.nrows().pow(2) + 72 * self.cuts.len()
+        2 * size_of::<f64>() * self.primal.nrows().pow(2) + CUT_BYTES * self.cuts.len()
     }
 }
 
 impl Relaxation {
     /// Penalties count as no more than `ceiling`: one that is above the target is as good as an edge,
     /// and would drown the others.
-    pub(super) fn new(instance: Instance, iterate: Iterate, ceiling: Cost) -> Self {
-        let n = instance.vertex_count();
-        let rows = (0..n).flat_map(|v| instance.penalty_row(v));
+    pub(super) fn new(kernel: Kernel, iterate: Iterate, ceiling: Cost) -> Self {
+        let n = kernel.vertex_count();
+        let rows = (0..n).flat_map(|v| kernel.penalty_row(v));
         let penalties = rows.map(|penalty| penalty.min(ceiling) as f64 / iterate.scale).collect();
         let mut ceilings = vec![1.0; n * n];
-        for (u, v) in instance.edges() {
+        for (u, v) in kernel.edges() {
             ceilings[u * n + v] = 0.0;
         }
+
         let mut relaxation = Self {
-            instance,
+            kernel,
             iterate,
             penalties,
             ceilings,
@@ -146,7 +157,8 @@ impl Relaxation {
     }
 
     fn write_rows(&mut self) {
-        let (n, k) = (self.instance.vertex_count(), self.instance.usable_colors());
+        let n = self.kernel.vertex_count();
+        let k = self.kernel.usable_colors();
         self.rows.clear();
         self.terms.clear();
         for (cut, _) in &self.iterate.cuts {
@@ -163,32 +175,35 @@ impl Relaxation {
         }
     }
 
-    /// The effort of one step without cuts.
-    pub(super) fn step_effort(n: usize) -> u64 {
+    /// The effort of one step without cuts, fitted to measured times.
+    pub(super) fn step_effort(n: usize) -> Effort {
         (n.pow(3) / 100 + 5 * n * n + 100) as u64
     }
 
-    /// Takes up to `steps` steps, and returns the work.
-    pub(super) fn advance(&mut self, steps: usize, stop: &Stop) -> u64 {
-        let each = Self::step_effort(self.instance.vertex_count()) + self.terms.len() as u64 / 4;
-        let mut work = 0;
+    /// Takes up to `steps` steps, and returns what it spent.
+    pub(super) fn advance(&mut self, steps: usize, stop: &Stop) -> Effort {
+        let each = Self::step_effort(self.kernel.vertex_count())
+            + self.terms.len() as u64 / TERMS_PER_EFFORT;
+        let mut spent = 0;
         for _ in 0..steps {
             if self.converged || stop.is_raised() {
                 break;
             }
             self.step();
-            work += each;
+            spent += each;
         }
-        work
+        spent
     }
 
     fn step(&mut self) {
-        let n = self.instance.vertex_count();
+        let n = self.kernel.vertex_count();
         let linear = self.project_on_constraints();
         let Iterate { primal, multiplier, step, .. } = &mut self.iterate;
         let sum = Mat::from_fn(n, n, |u, v| {
             OVERSHOOT * linear[(u, v)] + (1.0 - OVERSHOOT) * primal[(u, v)] + multiplier[(u, v)]
         });
+
+        // Projecting on the cone takes off the part with negative eigenvalues, which becomes the multiplier.
         let eigen = sum.self_adjoint_eigen(Side::Lower).ok();
         let Some(eigen) = eigen.filter(|eigen| eigen.S().column_vector().is_all_finite()) else {
             self.converged = true;
@@ -199,22 +214,28 @@ impl Relaxation {
         self.roots = Mat::from_fn(n, negative, |v, at| eigen.U()[(v, at)] * (-values[at]).sqrt());
         *multiplier = -(&self.roots * self.roots.transpose());
         let previous = std::mem::replace(primal, sum - &*multiplier);
+
         self.steps += 1;
         if self.steps.is_multiple_of(REVIEW_STEPS) {
-            let residuals =
-                ((&linear - &*primal).norm_l2(), *step * (&*primal - &previous).norm_l2());
-            self.rebalance(residuals);
+            let primal_residual = (&linear - &*primal).norm_l2();
+            let dual_residual = *step * (&*primal - &previous).norm_l2();
+            self.rebalance(primal_residual, dual_residual);
         }
     }
 
     /// The nearest X − J/k that meets the linear constraints, after a step along the penalties.
     fn project_on_constraints(&mut self) -> Mat<f64> {
-        let n = self.instance.vertex_count();
-        let share = 1.0 / self.instance.usable_colors() as f64;
+        let n = self.kernel.vertex_count();
+        let share = 1.0 / self.kernel.usable_colors() as f64;
         let Iterate { primal, multiplier, cuts, step, .. } = &mut self.iterate;
-        let (shifted, ceilings) = (&mut self.shifted, &self.ceilings);
+        let shifted = &mut self.shifted;
+        let ceilings = &self.ceilings;
+
+        // The point to project, with the cuts' multipliers as the last step left them.
+
         for u in 0..n {
-            let (primal, multiplier) = (primal.col_as_slice(u), multiplier.col_as_slice(u));
+            let primal = primal.col_as_slice(u);
+            let multiplier = multiplier.col_as_slice(u);
             for v in u + 1..n {
                 shifted[u * n + v] =
                     primal[v] + share - multiplier[v] - self.penalties[u * n + v] / *step;
@@ -225,6 +246,8 @@ impl Relaxation {
                 shifted[pair as usize] += weight * coefficient;
             }
         }
+
+        // Each cut in turn gets the multiplier that just meets it.
         for _ in 0..CUT_PASSES {
             for (row, (_, weight)) in self.rows.iter().zip(cuts.iter_mut()) {
                 let terms = &self.terms[row.terms.clone()];
@@ -241,6 +264,7 @@ impl Relaxation {
                 }
             }
         }
+
         Mat::from_fn(n, n, |u, v| {
             let pair = u.min(v) * n + u.max(v);
             (if u == v { 1.0 } else { shifted[pair].clamp(0.0, 1.0) * ceilings[pair] }) - share
@@ -248,16 +272,19 @@ impl Relaxation {
     }
 
     /// Keeps the two residuals within a factor of each other, as Boyd et al. advise.
-    fn rebalance(&mut self, (primal, dual): (f64, f64)) {
+    fn rebalance(&mut self, primal: f64, dual: f64) {
         self.converged = primal.max(dual) < TOLERANCE * self.roots.nrows() as f64;
+
         let primal = primal * PRIMAL_WEIGHT;
-        let change: f64 = if primal > 2.0 * dual {
-            1.5
-        } else if dual > 2.0 * primal {
-            1.0 / 1.5
+        let change: f64 = if primal > IMBALANCE * dual {
+            STEP_FACTOR
+        } else if dual > IMBALANCE * primal {
+            1.0 / STEP_FACTOR
         } else {
             return;
         };
+
+        // All that is scaled by the step follows it.
         self.iterate.step *= change;
         self.iterate.multiplier *= faer::Scale(1.0 / change);
         self.roots *= faer::Scale(1.0 / change.sqrt());
@@ -267,22 +294,23 @@ impl Relaxation {
     }
 
     pub(super) fn shares(&self) -> Shares {
-        let (n, colors) = (self.instance.vertex_count(), self.instance.usable_colors());
+        let n = self.kernel.vertex_count();
+        let colors = self.kernel.usable_colors();
         let share =
             |at: usize| (self.iterate.primal[(at % n, at / n)] + 1.0 / colors as f64) as f32;
         Shares { n, colors, values: (0..n * n).map(|at| share(at).clamp(0.0, 1.0)).collect() }
     }
 
-    /// Drops the idle cuts and adds violated ones. Returns the work.
-    pub(super) fn renew_cuts(&mut self, rng: &mut Xoshiro256PlusPlus) -> u64 {
+    /// Drops the idle cuts and adds violated ones. Returns what it spent.
+    pub(super) fn renew_cuts(&mut self, rng: &mut Xoshiro256PlusPlus) -> Effort {
         self.iterate.cuts.retain(|&(_, weight)| weight > 0.0);
         let present: Vec<_> = self.iterate.cuts.iter().map(|(cut, _)| cut).collect();
-        let count = NEW_CUTS * self.instance.vertex_count();
-        let (new, work) = self.shares().violated_cuts(&present, count, rng);
+        let count = NEW_CUTS * self.kernel.vertex_count();
+        let (new, spent) = self.shares().violated_cuts(&present, count, rng);
         self.converged &= new.is_empty();
         self.iterate.cuts.extend(new.into_iter().map(|cut| (cut, 0.0)));
         self.write_rows();
-        work + self.terms.len() as u64
+        spent + self.terms.len() as u64
     }
 
     pub(super) fn dual(&self) -> Dual<'_> {

@@ -9,15 +9,17 @@
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_check::Rule;
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::Kernel;
 
 use super::cuts::Shares;
 use super::relaxation::Dual;
-use crate::proof::rounded_up;
+use crate::proof::{power_of_two, rounded_up};
 
-/// The largest rounded coordinate is about 2 to the first power, which keeps certificates short. Where the
-/// loss by that rounding may be all that keeps a bound from its target, it is 2 to the second.
-const COORDINATE_BITS: (f64, f64) = (24.0, 30.0);
+/// The largest rounded coordinate is about 2 to this power, which keeps certificates short.
+const COORDINATE_BITS: f64 = 24.0;
+/// It has these bits where the loss by that rounding may be all that keeps a bound from its target.
+const FINE_COORDINATE_BITS: f64 = 30.0;
 /// The loss is below this share of a bound.
 const ROUNDING_LOSS: f64 = 1e-5;
 /// Vectors are scaled by no higher or lower power of two, so that all sums fit in 128 bits.
@@ -31,14 +33,18 @@ pub(super) struct ExactBound {
 }
 
 /// The bound that a dual solution proves, unless its numbers have gone wrong.
-pub(super) fn exact_bound(instance: &Instance, dual: &Dual, target: Cost) -> Option<ExactBound> {
-    let rough = rounded_to(instance, dual, COORDINATE_BITS.0)?;
+pub(super) fn exact_bound(kernel: &Kernel, dual: &Dual, target: Cost) -> Option<ExactBound> {
+    let rough = rounded_to(kernel, dual, COORDINATE_BITS)?;
     let is_near = rough.bound < target && rough.value * (1.0 + ROUNDING_LOSS) >= target as f64;
-    is_near.then(|| rounded_to(instance, dual, COORDINATE_BITS.1)).flatten().or(Some(rough))
+    if is_near && let Some(fine) = rounded_to(kernel, dual, FINE_COORDINATE_BITS) {
+        return Some(fine);
+    }
+    Some(rough)
 }
 
-fn rounded_to(instance: &Instance, dual: &Dual, bits: f64) -> Option<ExactBound> {
-    let (n, k) = (instance.vertex_count(), instance.usable_colors());
+fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
+    let n = kernel.vertex_count();
+    let k = kernel.usable_colors();
     let largest = dual.cuts.iter().map(|cut| cut.1.sqrt()).fold(dual.vectors.norm_max(), f64::max);
     let shift = (bits - largest.log2()).floor().min(MAX_SHIFT);
     if !largest.is_finite() || shift < -MAX_SHIFT {
@@ -47,6 +53,8 @@ fn rounded_to(instance: &Instance, dual: &Dual, bits: f64) -> Option<ExactBound>
     let factor = shift.exp2();
     let row = |v| dual.vectors.row(v).iter().map(|x| (x * factor).round() as i64).collect();
     let vectors: Vec<Vec<i64>> = (0..n).map(row).collect();
+
+    // Multipliers are scaled as inner products are.
     let mut shifts = vec![0i128; n * n];
     let mut from_cuts = 0;
     let mut cuts = Vec::new();
@@ -59,24 +67,29 @@ fn rounded_to(instance: &Instance, dual: &Dual, bits: f64) -> Option<ExactBound>
         let entries = cut.0.iter().map(|&(v, entry)| (v.into(), entry.into())).collect();
         cuts.push(robcol_check::Cut { multiplier, entries });
     }
+
+    // The three sums of the module's formula.
     let exponent = -2 * shift as i32;
-    let (numerator, denominator) = (1i128 << exponent.max(0), 1i128 << (-exponent).max(0));
+    let (numerator, denominator) = power_of_two(exponent);
     let inner = |u: usize, v: usize| {
         vectors[u].iter().zip(&vectors[v]).map(|(a, b)| i128::from(a * b)).sum::<i128>()
     };
-    let (mut squares, mut pairs, mut shortfall) = (0, 0, 0);
+    let mut squares = 0;
+    let mut pairs = 0;
+    let mut shortfall = 0;
     for v in 0..n {
         squares += inner(v, v);
-        for (u, &penalty) in instance.penalty_row(v).iter().enumerate().take(v) {
+        for (u, &penalty) in kernel.penalty_row(v).iter().enumerate().take(v) {
             let product = inner(u, v);
             pairs += product;
             let unpaid =
                 numerator * (product + shifts[v * n + u]) - denominator * i128::from(penalty);
-            if unpaid > 0 && !instance.is_edge(u, v) {
+            if unpaid > 0 && !kernel.is_edge(u, v) {
                 shortfall += unpaid;
             }
         }
     }
+
     let k = k as i128;
     let total =
         numerator * (squares + 2 * pairs + k * (2 * from_cuts - squares)) - 2 * k * shortfall;
@@ -96,7 +109,7 @@ fn rounded_to(instance: &Instance, dual: &Dual, bits: f64) -> Option<ExactBound>
 /// Gives each vertex, in a random order, the color whose class it shares most with. `None` if a
 /// vertex is left with no color.
 pub(super) fn colors(
-    instance: &Instance,
+    kernel: &Kernel,
     shares: &Shares,
     rng: &mut Xoshiro256PlusPlus,
 ) -> Option<Vec<usize>> {
@@ -104,17 +117,20 @@ pub(super) fn colors(
     order.shuffle(rng);
     let mut colors = vec![None; shares.n];
     let mut classes: Vec<Vec<usize>> = vec![Vec::new(); shares.colors];
+
     for v in order {
         let mean = |class: &Vec<usize>| {
             class.iter().map(|&u| shares.row(v)[u]).sum::<f32>() / class.len().max(1) as f32
         };
         let mut affinities: Vec<_> = classes.iter().map(mean).collect();
+        // A new class gets what the vertex shares with no other.
         if let Some(unused) = classes.iter().position(Vec::is_empty) {
             affinities[unused] = 1.0 - affinities.iter().sum::<f32>();
         }
-        for color in instance.neighbors(v).filter_map(|u| colors[u]) {
+        for color in kernel.neighbors(v).filter_map(|u| colors[u]) {
             affinities[color] = f32::NEG_INFINITY;
         }
+
         let open = (0..shares.colors).filter(|&color| affinities[color].is_finite());
         let color = open.max_by(|&a, &b| affinities[a].total_cmp(&affinities[b]))?;
         classes[color].push(v);

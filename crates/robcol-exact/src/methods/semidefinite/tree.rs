@@ -4,16 +4,22 @@
 use std::collections::BTreeMap;
 
 use robcol_check::{Node as ProofNode, Part, Rule};
-use robcol_core::{Cost, Instance};
+use robcol_core::Cost;
+use robcol_core::search::{Effort, Kernel};
 
 use super::node::{Evidence, Next, Node, Round};
 use crate::Options;
+use crate::budget::Loan;
 use crate::methods::Turn;
 use crate::proof::Proof;
 use crate::workers::share;
 
 /// Once the waiting nodes take this much, the search goes depth first, which adds hardly any.
 const WAITING_BYTES: usize = 200 << 20;
+/// They may take this fraction of the tree's room, and the records the rest.
+const WAITING_FRACTION: usize = 3;
+/// What a vector or a cut takes besides its entries.
+const LIST_BYTES: usize = 48;
 
 /// What is known of a node. Its index is the node's name.
 #[derive(Default)]
@@ -35,10 +41,14 @@ pub(super) struct Tree {
     urgent: Vec<(usize, Node)>,
     waiting_bytes: usize,
     recorded_bytes: usize,
-    work: u64,
+    spent: Effort,
     /// The least bound of a closed node.
     closed_bound: Cost,
-    options: Options,
+    seed: u64,
+    certify: bool,
+    loan: Loan,
+    /// The bytes that it could have had at the start of the last turn.
+    room: usize,
 }
 
 impl Tree {
@@ -49,9 +59,12 @@ impl Tree {
             urgent: vec![(0, Node::root())],
             waiting_bytes: 0,
             recorded_bytes: 0,
-            work: 0,
+            spent: 0,
             closed_bound: Cost::MAX,
-            options: options.clone(),
+            seed: options.seed,
+            certify: options.certify,
+            loan: options.budget.lend_for_keeping(),
+            room: usize::MAX,
         }
     }
 
@@ -73,15 +86,23 @@ impl Tree {
         urgent.chain(waiting).fold(self.closed_bound, Cost::min)
     }
 
-    pub(super) fn is_out_of_memory(&self) -> bool {
-        self.recorded_bytes + self.records.len() * size_of::<Record>() > self.options.memory / 3
+    fn record_bytes(&self) -> usize {
+        self.recorded_bytes + self.records.len() * size_of::<Record>()
     }
 
-    /// Works for a turn, and returns the work.
-    pub(super) fn search(&mut self, turn: &Turn) -> u64 {
-        let (incumbent, before, seed) = (turn.incumbent, self.work, self.options.seed);
+    pub(super) fn is_out_of_memory(&self) -> bool {
+        self.record_bytes() > self.room - self.room / WAITING_FRACTION
+    }
+
+    /// Works for a turn, and returns what it spent.
+    pub(super) fn search(&mut self, turn: &Turn) -> Effort {
+        let incumbent = turn.incumbent;
+        let before = self.spent;
+        let seed = self.seed;
+        self.room = self.loan.room();
+
         let take = |tree: &mut Self| {
-            let is_over = tree.work - before >= turn.effort || tree.is_out_of_memory();
+            let is_over = tree.spent - before >= turn.effort || tree.is_out_of_memory();
             if is_over || incumbent.is_done() { None } else { tree.take(incumbent.target()) }
         };
         share(
@@ -91,9 +112,12 @@ impl Tree {
             |(), (at, node)| (at, node.round(incumbent, seed ^ at as u64)),
             |tree, (), (at, round)| tree.put(at, round),
         );
-        self.work - before
+
+        self.loan.record(self.record_bytes() + self.waiting_bytes);
+        self.spent - before
     }
 
+    /// The next node that is not yet closed by its bound.
     fn take(&mut self, target: Cost) -> Option<(usize, Node)> {
         loop {
             let (at, node) = self.urgent.pop().or_else(|| {
@@ -108,10 +132,11 @@ impl Tree {
         }
     }
 
-    fn put(&mut self, at: usize, Round { evidence, next, work }: Round) {
-        self.work += work;
+    fn put(&mut self, at: usize, Round { evidence, next, spent }: Round) {
+        self.spent += spent;
         self.record(at, evidence);
         let bound = self.records[at].bound;
+
         match next {
             Next::Closed => self.closed_bound = self.closed_bound.min(bound),
             Next::Continue(node) => self.urgent.push((at, node)),
@@ -120,7 +145,7 @@ impl Tree {
                 for child in children {
                     let index = self.records.len();
                     self.records.push(Record { bound, parent: at, ..Record::default() });
-                    if self.waiting_bytes > WAITING_BYTES.min(self.options.memory / 6) {
+                    if self.waiting_bytes > WAITING_BYTES.min(self.room / WAITING_FRACTION) {
                         self.urgent.push((index, child));
                     } else {
                         self.waiting_bytes += child.bytes();
@@ -135,11 +160,12 @@ impl Tree {
         if evidence.bound <= self.records[at].evidence.bound {
             return;
         }
-        if !self.options.certify {
+        if !self.certify {
             evidence.part = None;
         }
         self.records[at].bound = self.records[at].bound.max(evidence.bound);
         self.replace_evidence(at, evidence);
+
         let parent = self.records[at].parent;
         if let Some((_, first)) = self.records[parent].split {
             let children = self.records[first..first + 2].iter().map(|child| child.evidence.bound);
@@ -156,27 +182,27 @@ impl Tree {
 
     /// The proof of `bound`, which is at most [`Tree::bound`]: the tree down to the first nodes that
     /// reach it on their own.
-    pub(super) fn into_proof(mut self, instance: &Instance, bound: Cost) -> Proof {
+    pub(super) fn into_proof(mut self, kernel: &Kernel, bound: Cost) -> Proof {
         let mut nodes = Vec::new();
         let mut pending = vec![0];
         while let Some(at) = pending.pop() {
             let record = &mut self.records[at];
-            match record.split.filter(|_| record.evidence.bound < bound) {
-                Some(((u, v), first)) => {
+            match record.split {
+                Some(((u, v), first)) if record.evidence.bound < bound => {
                     nodes.push(ProofNode::Split(u, v));
                     pending.extend([first + 1, first]);
                 }
-                None => {
-                    nodes.push(ProofNode::Leaf(record.evidence.part.take().into_iter().collect()))
-                }
+                _ => nodes.push(ProofNode::Leaf(record.evidence.part.take().into_iter().collect())),
             }
         }
+
+        // A root that reaches the bound needs no tree around it.
         match &mut nodes[..] {
             [ProofNode::Leaf(parts)] => {
                 let parts = parts.drain(..).map(|part| Part { bound, ..part }).collect();
                 Proof { bound, parts }
             }
-            _ => Proof::new(instance, bound, Rule::Branching { nodes }),
+            _ => Proof::new(kernel, bound, Rule::Branching { nodes }),
         }
     }
 }
@@ -188,6 +214,7 @@ fn bytes(evidence: &Evidence) -> usize {
         Some(Rule::Enumeration { order }) => return size_of_val(&order[..]),
         _ => return 0,
     };
-    let of_vectors: usize = vectors.iter().map(|vector| 48 + 8 * vector.len()).sum();
-    of_vectors + cuts.iter().map(|cut| 48 + 16 * cut.entries.len()).sum::<usize>()
+    let of_vectors: usize =
+        vectors.iter().map(|vector| LIST_BYTES + size_of_val(&vector[..])).sum();
+    of_vectors + cuts.iter().map(|cut| LIST_BYTES + size_of_val(&cut.entries[..])).sum::<usize>()
 }

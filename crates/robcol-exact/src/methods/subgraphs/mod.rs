@@ -1,120 +1,129 @@
 //! A bound for large sparse graphs. A coloring of the whole colors every induced subgraph, so the
 //! bounds of subgraphs add up as long as no penalized pair lies in two of them. This grows dense
-//! subgraphs greedily, and bounds each with the methods for small instances.
+//! subgraphs greedily, and bounds each with the methods for small kernels.
 
 mod grower;
-mod mosaic;
 mod obstruction;
+mod stitching;
 
-use robcol_core::{Cost, Incumbent, Instance, Stop};
+use robcol_core::Cost;
+use robcol_core::search::{Effort, Incumbent, Kernel, Mapping};
 use robcol_heuristics::LocalSearch;
 use robcol_model::ModelError;
 
 use self::grower::Grower;
-use self::mosaic::Mosaic;
 use self::obstruction::Obstruction;
-use super::{Findings, Method, Question, Request, Setting, Solver, State, Turn, restart_effort};
+use self::stitching::Stitching;
+use super::{Method, MethodReport, Question, Request, Setup, Solver, State, Turn, restart_effort};
+use crate::Options;
 use crate::proof::Proof;
 use crate::reduce::Removal;
-use crate::{Options, Selection};
-
-pub(super) const NAME: &str = "subgraphs";
 
 /// The sizes of subgraph that are tried, in multiples of k. Small ones are solved exactly; large
 /// ones catch more of the cost, but only the semidefinite bound reaches them.
 const SIZES: [f64; 8] = [1.3, 2.0, 3.0, 4.0, 6.0, 9.0, 14.0, 22.0];
 /// Beyond this, a subgraph is no easier than the whole.
 const MAX_VERTICES: usize = 250;
-/// One subgraph gets at most this fraction of a packing's effort.
-const PARTS: u64 = 6;
+/// One subgraph gets at most this fraction of the effort for all.
+const SUBGRAPH_FRACTION: u64 = 6;
 /// From this many vertices, the methods that work on the whole are slow.
 const LARGE_VERTICES: f64 = 300.0;
+/// The prior falls with the share of the pairs that are free, but on a large graph only to this.
+const LEAST_FREE_SHARE: f64 = 0.1;
 /// The bound says little about the method until it has had this many turns.
 const TELLING_TURNS: usize = 6;
 
-pub(crate) struct Packing {
+pub(crate) struct SubgraphBound {
     solver: Solver,
     options: Options,
     /// Whether it also looks for colorings of the whole.
     has_heuristics: bool,
-    guess: f64,
-    first_effort: u64,
-    spent: u64,
+    prior: f64,
+    first_effort: Effort,
+    spent: Effort,
     turns: usize,
     best: Proof,
     /// The index of the size that gave the best bound.
     best_size: usize,
 }
 
-pub(super) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let instance = setting.instance;
-    let applies = setting.options.selection == Selection::All
-        && instance.vertex_count() > 2 * instance.usable_colors();
-    let solver = setting.solver.filter(|_| applies)?;
-    match setting.question {
-        Question::Colorable => Some(Box::new(Obstruction::new(instance, setting.options, solver))),
-        Question::Least if instance.has_listed_penalties() => {
-            Some(Box::new(Packing::new(instance, setting.options, solver)))
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let kernel = setup.kernel;
+    let solver = setup.solver?;
+    // A subgraph needs more than k vertices, and should be far smaller than the whole.
+    if kernel.vertex_count() <= 2 * kernel.usable_colors() {
+        return None;
+    }
+
+    match setup.question {
+        Question::Colorable => Some(Box::new(Obstruction::new(kernel, setup.options, solver))),
+        Question::Least if kernel.has_listed_penalties() => {
+            Some(Box::new(SubgraphBound::new(kernel, setup.options, solver)))
         }
         Question::Least => None,
     }
 }
 
-impl Method for Packing {
+impl Method for SubgraphBound {
     fn state(&self) -> State {
         let least_effort = restart_effort(self.spent, self.first_effort);
-        State::Ready(Request { guess: self.guess, least_effort, threads: 1 })
+        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
     }
 
     fn bound(&self) -> Option<Cost> {
         (self.turns >= TELLING_TURNS).then_some(self.best.bound)
     }
 
-    /// Packs subgraphs of the best size so far, and of another.
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
-        let (instance, stop) = (turn.incumbent.instance(), turn.incumbent.stop());
-        let neighbor = match self.turns % 3 {
+    /// Bounds subgraphs of the best size so far, and of another.
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
+        let incumbent = turn.incumbent;
+        let k = incumbent.kernel().usable_colors();
+        // The other size is in turn one larger, two larger, and one smaller.
+        let other_size = match self.turns % 3 {
             2 => self.best_size.saturating_sub(1),
-            step => self.best_size + 1 + step,
+            step => (self.best_size + 1 + step).min(SIZES.len() - 1),
         };
+
         let mut spent = turn.effort;
-        for index in [self.best_size, neighbor.min(SIZES.len() - 1)] {
-            let k = instance.usable_colors();
+        for index in [self.best_size, other_size] {
             let size = ((SIZES[index] * k as f64) as usize).min(MAX_VERTICES).max(k + 2);
-            let (proof, mosaic) = self.pack(instance, size, turn.effort / 2, stop)?;
+            let (proof, stitching) = self.add_up(incumbent, size, turn.effort / 2)?;
             if (proof.bound, index) > (self.best.bound, self.best_size) {
                 self.best = proof;
                 self.best_size = index;
             }
-            turn.incumbent.raise_bound(self.best.bound);
+            incumbent.raise_bound(self.best.bound);
+
             if self.has_heuristics {
-                let effort = turn.effort / 2 / PARTS;
-                spent += mosaic.complete(turn.incumbent, self.solver, &self.options, effort)?;
+                let effort = turn.effort / 2 / SUBGRAPH_FRACTION;
+                spent += stitching.complete(incumbent, self.solver, &self.options, effort)?;
             }
         }
+
         self.turns += 1;
         self.spent += turn.effort;
         Ok(spent)
     }
 
-    fn finish(self: Box<Self>, _: &Instance) -> Findings {
-        Findings { proof: self.best, ..Findings::default() }
+    fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
+        MethodReport::of_proof(self.best)
     }
 }
 
-impl Packing {
-    pub(crate) fn new(instance: &Instance, options: &Options, solver: Solver) -> Self {
-        let n = instance.vertex_count();
-        let listed = 2 * instance.listed_count();
+impl SubgraphBound {
+    pub(crate) fn new(kernel: &Kernel, options: &Options, solver: Solver) -> Self {
+        let n = kernel.vertex_count();
+        let related = kernel.listed_count() + kernel.edge_count();
         // Subgraphs catch the cost of a sparse graph, and little of a dense one's.
-        let free = 1.0 - (listed + 2 * instance.edge_count()) as f64 / (n * n) as f64;
+        let free = 1.0 - (2 * related) as f64 / (n * n) as f64;
         let size = (n as f64 / LARGE_VERTICES).min(1.0);
+
         Self {
             solver,
             options: Options { threads: 1, heuristics: true, ..options.clone() },
             has_heuristics: options.heuristics,
-            guess: size * free.max(0.1 * size),
-            first_effort: LocalSearch::quick_effort(instance),
+            prior: size * free.max(LEAST_FREE_SHARE * size),
+            first_effort: LocalSearch::quick_effort(kernel),
             spent: 0,
             turns: 0,
             best: Proof::default(),
@@ -122,46 +131,51 @@ impl Packing {
         }
     }
 
-    fn pack(
+    /// The sum of the bounds of subgraphs of up to this size, and their colorings.
+    fn add_up(
         &self,
-        instance: &Instance,
+        whole: &Incumbent,
         size: usize,
-        effort: u64,
-        stop: &Stop,
-    ) -> Result<(Proof, Mosaic), ModelError> {
-        let n = instance.vertex_count();
+        effort: Effort,
+    ) -> Result<(Proof, Stitching), ModelError> {
+        let kernel = whole.kernel();
+        let stop = whole.stop();
         let mut total = Proof::default();
-        let mut mosaic = Mosaic::new(n);
-        let mut grower = Grower::new(instance, stop);
+        let mut stitching = Stitching::new(kernel.vertex_count());
+        let mut grower = Grower::new(kernel, stop);
+        let mut is_visited = vec![false; kernel.vertex_count()];
         let mut spent = 0;
-        let mut visited = vec![false; n];
+
         for seed in grower.seeds() {
             if spent >= effort || stop.is_raised() {
                 break;
-            } else if visited[seed] {
+            }
+            if is_visited[seed] {
                 continue;
             }
-            let grown = grower.grow(seed, size, &mut spent);
-            let around = instance.induced(&grown);
-            let core = Removal::new(&around, stop).kept;
-            let vertices: Vec<_> = core.iter().map(|&at| grown[at]).collect();
-            if vertices.is_empty() {
+
+            // Vertices that find a free color anyway would only claim pairs.
+            let grown = Mapping::of_subgraph(kernel, &grower.grow(seed, size, &mut spent));
+            let kept = Removal::new(grown.kernel(), stop).kept;
+            if kept.is_empty() {
                 continue;
             }
+            let subgraph = grown.then(Mapping::of_subgraph(grown.kernel(), &kept));
+            let vertices = subgraph.representatives();
             for &v in &vertices {
-                visited[v] = true;
+                is_visited[v] = true;
             }
-            let part = instance.induced(&vertices);
-            let incumbent = Incumbent::new(&part, stop.clone(), 0.0);
-            let (proof, work) = (self.solver)(&incumbent, &self.options, effort / PARTS)?;
-            spent += work;
+
+            let local = whole.nested(subgraph.kernel());
+            let (proof, more) = (self.solver)(&local, &self.options, effort / SUBGRAPH_FRACTION)?;
+            spent += more;
             if proof.bound > 0 {
                 total.bound += proof.bound;
-                total.parts.extend(proof.lifted(&vertices));
+                total.parts.extend(proof.up(&subgraph).parts);
                 grower.claim(&vertices);
-                mosaic.add(&vertices, &incumbent);
+                stitching.add(&vertices, &local);
             }
         }
-        Ok((total, mosaic))
+        Ok((total, stitching))
     }
 }

@@ -8,6 +8,7 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_core::search::Effort;
 
 use super::super::groups::Index;
 use super::super::pool::{Column, Prices};
@@ -18,6 +19,13 @@ const FEE: f64 = 12.0;
 const DAMPING: f64 = 0.5;
 /// Weights are cut off at e to this power, either way.
 const HIGHEST_POWER: f64 = 40.0;
+/// Odds and the activity stay within this factor of 1, and claims below the next, so that products are finite.
+const MAX_ODDS: f64 = 1e30;
+const MAX_CLAIM: f64 = 1e9;
+/// The activity follows this power of the error in the sets' mean size.
+const STEERING: i32 = 3;
+/// What it takes to weigh a set.
+const SET_EFFORT: Effort = 4;
 /// Updating this many claims takes about as long as one annealing move.
 const CLAIMS_PER_MOVE: u64 = 3;
 
@@ -30,9 +38,10 @@ pub(super) struct Beliefs {
     /// A factor on every weight, which is steered so that the sets have the right mean size.
     activity: f64,
     pub(super) is_taken: Vec<bool>,
+    /// The numbers of vertices and of colors that are left.
     pub(super) vertices: usize,
     pub(super) colors: usize,
-    pub(super) work: u64,
+    pub(super) spent: Effort,
 }
 
 #[derive(Clone, Copy)]
@@ -47,20 +56,23 @@ impl Beliefs {
     pub(super) fn new(
         mut columns: Vec<&Column>,
         prices: &Prices,
-        (temperature, noise): (f64, f64),
+        temperature: f64,
+        noise: f64,
         rng: &mut Xoshiro256PlusPlus,
     ) -> Self {
         columns.shuffle(rng);
-        let (mut sets, mut claims) = (Vec::new(), Vec::new());
+        let mut sets = Vec::new();
+        let mut claims = Vec::new();
         for column in columns {
             let power = noise * rng.random::<f64>() - prices.height(column) / temperature;
             let weight = power.clamp(-HIGHEST_POWER, HIGHEST_POWER).exp();
             sets.push(Set { size: column.members.len(), weight, belief: 0.0 });
             claims.extend(column.members.iter().map(|&v| (v, weight)));
         }
+
         let vertices = prices.duals.len();
         Self {
-            work: 4 * sets.len() as u64,
+            spent: SET_EFFORT * sets.len() as u64,
             sets,
             claims,
             totals: vec![0.0; vertices],
@@ -82,31 +94,37 @@ impl Beliefs {
         for &(v, claim) in &self.claims {
             self.totals[usize::from(v)] += claim;
         }
-        let (mut classes, mut covered) = (0.0, 0.0);
+
+        // The expected numbers of classes, and of vertices in them.
+        let mut classes = 0.0;
+        let mut covered = 0.0;
         let mut rest = &mut self.claims[..];
         for set in &mut self.sets {
             let own;
             (own, rest) = rest.split_at_mut(set.size);
+
             let others = |total: f64, claim: f64| (total - claim).max(left_out);
             let resistance: f64 =
                 own.iter().map(|&(v, claim)| others(self.totals[usize::from(v)], claim)).product();
-            let odds = (set.weight * self.activity / resistance).min(1e30);
+            let odds = (set.weight * self.activity / resistance).min(MAX_ODDS);
             set.belief = odds / (1.0 + odds);
             classes += set.belief;
             covered += set.belief * set.size as f64;
+
             for (v, claim) in own {
                 let total = &mut self.totals[usize::from(*v)];
-                let fresh = (odds * others(*total, *claim)).min(1e9);
+                let fresh = (odds * others(*total, *claim)).min(MAX_CLAIM);
                 let change = (1.0 - DAMPING) * (fresh - *claim);
                 *total += change;
                 *claim += change;
             }
         }
+
         if classes > 0.0 {
             let ratio = covered / classes * self.colors as f64 / self.vertices as f64;
-            self.activity = (self.activity * ratio.powi(3)).clamp(1e-30, 1e30);
+            self.activity = (self.activity * ratio.powi(STEERING)).clamp(1.0 / MAX_ODDS, MAX_ODDS);
         }
-        self.work += 1 + self.claims.len() as u64 / CLAIMS_PER_MOVE;
+        self.spent += 1 + self.claims.len() as u64 / CLAIMS_PER_MOVE;
     }
 
     /// Makes the likeliest set a class, and drops those that meet it.
@@ -115,12 +133,19 @@ impl Beliefs {
             self.sets.iter().enumerate().max_by(|a, b| a.1.belief.total_cmp(&b.1.belief))?;
         let first: usize = self.sets[..at].iter().map(|set| set.size).sum();
         let class: Vec<_> = self.claims[first..][..best.size].iter().map(|claim| claim.0).collect();
+
         for &v in &class {
             self.is_taken[usize::from(v)] = true;
         }
         self.vertices -= class.len();
         self.colors -= 1;
-        let (mut read, mut written) = (0, 0);
+        self.drop_taken();
+        Some(class)
+    }
+
+    fn drop_taken(&mut self) {
+        let mut read = 0;
+        let mut written = 0;
         self.sets.retain(|set| {
             let own = read..read + set.size;
             read = own.end;
@@ -132,7 +157,6 @@ impl Beliefs {
             is_free
         });
         self.claims.truncate(written);
-        self.work += self.sets.len() as u64 / 2;
-        Some(class)
+        self.spent += self.sets.len() as u64 / 2;
     }
 }

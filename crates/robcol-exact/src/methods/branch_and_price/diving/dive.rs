@@ -2,7 +2,8 @@
 
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use robcol_core::{Coloring, Cost, Incumbent};
+use robcol_core::search::{Effort, Incumbent};
+use robcol_core::{Coloring, Cost};
 use robcol_model::ModelError;
 
 use super::super::groups::{Groups, Index};
@@ -11,8 +12,8 @@ use super::super::pricing::Allowance;
 use super::super::scale::Scale;
 use super::COLDEST;
 use super::beliefs::Beliefs;
+use crate::Options;
 use crate::methods::Solver;
-use crate::{Options, Selection};
 
 /// Beliefs are about this many of the pool's sets for each vertex.
 const SETS_PER_VERTEX: usize = 30;
@@ -26,22 +27,32 @@ const TEMPERATURE: std::ops::Range<f64> = 0.09..0.16;
 const NOISE: f64 = 0.3;
 /// The share of the best coloring's classes that a dive keeps. Below 0 it keeps none.
 const KEPT: std::ops::Range<f64> = -0.1..0.9;
-/// The passes before the first class is fixed, and before each later one.
-const PASSES: (usize, usize) = (100, 8);
+/// The passes before the first class is fixed,
+const FIRST_PASSES: usize = 100;
+/// and before each later one.
+const LATER_PASSES: usize = 8;
 /// Beliefs are brought up to date after fixing one in this many of the classes left.
 const BATCH: usize = 60;
 /// The effort of the exact step.
-const ENDING_EFFORT: u64 = 3_000_000;
+const ENDING_EFFORT: Effort = 3_000_000;
 /// The number of classes that the first dive leaves to it.
 const FIRST_ENDING: usize = 10;
+/// That number changes by 1, and by this fraction of itself.
+const ENDING_FRACTION: usize = 16;
+/// Setting up a dive takes this much for each vertex.
+const VERTEX_EFFORT: usize = 10;
+/// A pool that starts small is low once it has fallen by this factor.
+const LOW_FACTOR: f64 = 3.0;
 
 /// One thread's dives.
 pub(super) struct Diver {
     solver: Solver,
+    /// Those of the exact step.
+    options: Options,
     rng: Xoshiro256PlusPlus,
     /// The number of classes left to the exact step. It grows while that ends within its effort.
     ending: usize,
-    pub(super) work: u64,
+    pub(super) spent: Effort,
 }
 
 /// What is still to be colored.
@@ -56,7 +67,8 @@ impl Rest {
     /// What `classes` classes, which have the taken vertices, leave of a pool.
     fn new(
         vertices: &[usize],
-        (prices, columns): (&Prices, &[Column]),
+        prices: &Prices,
+        columns: &[Column],
         is_taken: &[bool],
         classes: usize,
     ) -> Self {
@@ -65,6 +77,7 @@ impl Rest {
         for (&at, place) in kept.iter().zip(0..) {
             places[at] = Some(place);
         }
+
         let is_free = |column: &&Column| column.members.iter().all(|&v| !is_taken[usize::from(v)]);
         let renumbered = |column: &Column| Column {
             members: column.members.iter().filter_map(|&v| places[usize::from(v)]).collect(),
@@ -80,8 +93,8 @@ impl Rest {
 }
 
 impl Diver {
-    pub(super) fn new(solver: Solver, rng: Xoshiro256PlusPlus) -> Self {
-        Self { solver, rng, ending: FIRST_ENDING, work: 0 }
+    pub(super) fn new(solver: Solver, options: Options, rng: Xoshiro256PlusPlus) -> Self {
+        Self { solver, options, rng, ending: FIRST_ENDING, spent: 0 }
     }
 
     /// Keeps some classes of the best coloring, or none, and colors the rest anew.
@@ -91,15 +104,16 @@ impl Diver {
         root: &Pool,
         scale: Scale,
     ) -> Result<(), ModelError> {
-        let n = incumbent.instance().vertex_count();
+        let n = incumbent.kernel().vertex_count();
         let mut classes = self.kept_classes(incumbent, root, scale);
         let mut is_taken = vec![false; n];
         for &v in classes.iter().flatten() {
             is_taken[v] = true;
         }
         let all: Vec<_> = (0..n).collect();
-        let mut rest = Rest::new(&all, (&root.prices, &root.columns), &is_taken, classes.len());
-        self.work += (root.columns.len() + 10 * n) as u64;
+        let mut rest = Rest::new(&all, &root.prices, &root.columns, &is_taken, classes.len());
+        self.spent += (root.columns.len() + VERTEX_EFFORT * n) as u64;
+
         let share = self.rng.random_range(TEMPERATURE);
         let ending = self.ending.min(root.prices.colors / 2).max(2);
         while rest.prices.colors > ending && rest.vertices.len() > rest.prices.colors {
@@ -110,7 +124,7 @@ impl Diver {
                 return Ok(());
             }
             let temperature = share * root.prices.reach;
-            rest = self.fix_some(incumbent, &rest, (temperature, ending), &mut classes);
+            rest = self.fix_some(incumbent, &rest, temperature, ending, &mut classes);
         }
         self.end(incumbent, &rest, classes)
     }
@@ -122,30 +136,35 @@ impl Diver {
         root: &Pool,
         scale: Scale,
     ) -> Vec<Vec<usize>> {
-        let Some(coloring) = incumbent.coloring().filter(|_| self.work > 0) else {
+        // The first dive starts from nothing.
+        if self.spent == 0 {
             return Vec::new();
-        };
+        }
+        let Some(coloring) = incumbent.coloring() else { return Vec::new() };
+
         let mut ranked = Vec::new();
         for class in coloring.classes() {
-            let cost = scale.working(incumbent.instance().class_cost(&class));
+            let cost = scale.working(incumbent.kernel().class_cost(&class));
             let column = Column { members: class.iter().map(|&v| v as Index).collect(), cost };
             let height = root.prices.height(&column) / root.prices.reach;
             ranked.push((height + self.rng.random::<f64>(), class));
         }
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+
         let most = ranked.len().saturating_sub(self.ending) as f64;
         let count = (most * self.rng.random_range(KEPT)).max(0.0) as usize;
         ranked.into_iter().take(count).map(|(_, class)| class).collect()
     }
 
     fn refill(&mut self, incumbent: &Incumbent, rest: &mut Rest, scale: Scale) {
-        let part = incumbent.instance().induced(&rest.vertices);
-        let groups = Groups::new(&part, scale, &[]);
+        let subgraph = incumbent.kernel().induced(&rest.vertices);
+        let groups = Groups::new(&subgraph, scale, &[]);
         let mut pool = Pool::near(&groups, rest.prices.clone());
-        let allowance = Allowance { effort: u64::MAX, threads: 1, stop: incumbent.stop() };
-        self.work += rest.vertices.len().pow(2) as u64;
+        let allowance = Allowance { effort: Effort::MAX, threads: 1, stop: incumbent.stop() };
+        self.spent += rest.vertices.len().pow(2) as u64;
+
         while pool.centered == 0 && pool.rounds < REFILLS && !incumbent.is_done() {
-            self.work += pool.fill(&groups, allowance) + pool.cool(COLDEST, allowance);
+            self.spent += pool.fill(&groups, allowance) + pool.cool(COLDEST, allowance);
         }
         rest.prices = pool.prices;
         rest.columns = pool.columns;
@@ -156,32 +175,38 @@ impl Diver {
         &mut self,
         incumbent: &Incumbent,
         rest: &Rest,
-        (temperature, ending): (f64, usize),
+        temperature: f64,
+        ending: usize,
         classes: &mut Vec<Vec<usize>>,
     ) -> Rest {
         let lowest = rest.prices.lowest(&rest.columns, SETS_PER_VERTEX * rest.vertices.len());
-        let fewest = (FEW_SETS as f64).min(lowest.len() as f64 / rest.vertices.len() as f64 / 3.0);
-        let mut beliefs = Beliefs::new(lowest, &rest.prices, (temperature, NOISE), &mut self.rng);
-        let mut passes = PASSES.0;
+        let per_vertex = lowest.len() as f64 / rest.vertices.len() as f64;
+        let fewest = (FEW_SETS as f64).min(per_vertex / LOW_FACTOR);
+        let mut beliefs = Beliefs::new(lowest, &rest.prices, temperature, NOISE, &mut self.rng);
+
+        let mut passes = FIRST_PASSES;
         loop {
             for _ in 0..passes {
                 beliefs.pass();
             }
-            passes = PASSES.1;
-            for _ in 0..(beliefs.colors / BATCH).min(beliefs.colors - ending).max(1) {
-                let class = beliefs.take_likeliest().into_iter();
-                classes.extend(class.map(|class| {
-                    class.iter().map(|&v| rest.vertices[usize::from(v)]).collect::<Vec<_>>()
-                }));
+            passes = LATER_PASSES;
+
+            let batch = (beliefs.colors / BATCH).min(beliefs.colors - ending).max(1);
+            for _ in 0..batch {
+                if let Some(class) = beliefs.take_likeliest() {
+                    classes.push(class.iter().map(|&v| rest.vertices[usize::from(v)]).collect());
+                }
             }
+
             let is_low = beliefs.sets_left() as f64 <= fewest * beliefs.vertices as f64;
             if is_low || beliefs.colors <= ending || incumbent.is_done() {
                 break;
             }
         }
-        self.work += beliefs.work + rest.columns.len() as u64;
+
+        self.spent += beliefs.spent + rest.columns.len() as u64;
         let fixed = rest.prices.colors - beliefs.colors;
-        Rest::new(&rest.vertices, (&rest.prices, &rest.columns), &beliefs.is_taken, fixed)
+        Rest::new(&rest.vertices, &rest.prices, &rest.columns, &beliefs.is_taken, fixed)
     }
 
     /// Solves the rest exactly, as far as it could still give a better coloring.
@@ -191,26 +216,29 @@ impl Diver {
         rest: &Rest,
         classes: Vec<Vec<usize>>,
     ) -> Result<(), ModelError> {
-        let instance = incumbent.instance();
-        let mut colors = vec![0; instance.vertex_count()];
+        let kernel = incumbent.kernel();
+        let mut colors = vec![0; kernel.vertex_count()];
         for (color, class) in classes.iter().enumerate() {
             for &v in class {
                 colors[v] = color;
             }
         }
+
         if !rest.vertices.is_empty() {
-            let paid: Cost = classes.iter().map(|class| instance.class_cost(class)).sum();
-            let part = instance.induced(&rest.vertices).with_colors(rest.prices.colors);
-            let local = Incumbent::new(&part, incumbent.stop().clone(), 0.0);
+            let paid: Cost = classes.iter().map(|class| kernel.class_cost(class)).sum();
+            let subgraph = kernel.induced(&rest.vertices).with_colors(rest.prices.colors);
+            let local = Incumbent::on(&subgraph, incumbent.stop().clone(), 0.0);
             local.lower_ceiling(incumbent.rigidity().unwrap_or(Cost::MAX) - paid);
-            let options = Options { selection: Selection::BranchAndPrice, ..Options::default() };
-            let (_, work) = (self.solver)(&local, &options, ENDING_EFFORT)?;
-            self.work += work;
-            if work >= ENDING_EFFORT {
-                self.ending = (self.ending - 1 - self.ending / 16).max(2);
-            } else if work < ENDING_EFFORT / 2 {
-                self.ending = rest.prices.colors + 1 + self.ending / 16;
+            let (_, spent) = (self.solver)(&local, &self.options, ENDING_EFFORT)?;
+            self.spent += spent;
+
+            let change = 1 + self.ending / ENDING_FRACTION;
+            if spent >= ENDING_EFFORT {
+                self.ending = (self.ending - change).max(2);
+            } else if spent < ENDING_EFFORT / 2 {
+                self.ending = rest.prices.colors + change;
             }
+
             let Some(coloring) = local.coloring() else { return Ok(()) };
             for (&v, color) in rest.vertices.iter().zip(coloring.colors()) {
                 colors[v] = classes.len() + color;

@@ -6,7 +6,7 @@ mod dive;
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use robcol_core::Instance;
+use robcol_core::search::{Effort, Kernel};
 use robcol_model::ModelError;
 
 use self::dive::Diver;
@@ -14,32 +14,36 @@ use super::groups::Groups;
 use super::pool::Pool;
 use super::pricing::Allowance;
 use super::scale::Scale;
-use super::{MAX_VERTICES, POOL_EFFORT, guessed_duals, stable_set_bits, suits_pool};
-use crate::Selection;
-use crate::methods::{Findings, Method, Question, Request, Setting, State, Turn};
-use crate::workers::{Job, Padded, run_all};
+use super::{MAX_VERTICES, POOL_EFFORT, estimated_duals, stable_set_bits, suits_pool};
 
-pub(in crate::methods) const NAME: &str = "diving";
+use crate::methods::{Method, MethodReport, Request, Setup, State, Turn};
+use crate::workers::{Padded, in_parallel};
 
 /// Dives need only rough duals: the last temperature of their pools, as a share of the reach.
 const COLDEST: f64 = 0.04;
-/// Dives begin after this many centered rounds, or this many in all.
-const ROUNDS: (usize, usize) = (3, 12);
+/// Dives begin after this many centered rounds,
+const CENTERED_ROUNDS: usize = 3;
+/// or this many in all.
+const MAX_ROUNDS: usize = 12;
 /// With fewer colors, the exact step would be the whole dive.
 const LEAST_COLORS: usize = 4;
 /// From this many vertices on, no proof is near, and dives have their full weight.
 const MANY_VERTICES: f64 = 400.0;
 /// With up to 2 to this power stable sets of a class's size, a pool is filled in seconds.
 const POOL_BITS: f64 = 34.0;
+/// The prior halves with every so many bits beyond that.
+const BITS_PER_HALVING: f64 = 2.0;
+/// Seeds are rotated by this, so that dives do not draw the annealer's numbers.
+const SEED_ROTATION: u32 = 17;
 /// A turn is worth starting from this effort on.
-const DIVE_EFFORT: u64 = 4_000_000;
+const DIVE_EFFORT: Effort = 4_000_000;
 
 struct Diving {
     /// One for each thread.
     divers: Vec<Padded<Diver>>,
     stage: Stage,
-    guess: f64,
-    first_effort: u64,
+    prior: f64,
+    first_effort: Effort,
 }
 
 enum Stage {
@@ -48,23 +52,24 @@ enum Stage {
     Diving(Pool, Scale),
 }
 
-pub(in crate::methods) fn start(setting: &Setting) -> Option<Box<dyn Method>> {
-    let (instance, options, solver) = (setting.instance, setting.options, setting.solver?);
-    let n = instance.vertex_count();
-    let is_selected = options.heuristics && options.selection != Selection::Semidefinite;
-    let applies = n <= MAX_VERTICES && instance.usable_colors() >= LEAST_COLORS;
-    if !is_selected || setting.question != Question::Least || !applies || !suits_pool(instance, 0) {
+pub(in crate::methods) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let solver = setup.solver?;
+    let kernel = setup.kernel;
+    let n = kernel.vertex_count();
+    if n > MAX_VERTICES || kernel.usable_colors() < LEAST_COLORS || !suits_pool(kernel) {
         return None;
     }
-    let diver = |thread: u64| {
-        let seed = options.seed.wrapping_add(thread << 40).rotate_left(17);
-        Padded(Diver::new(solver, Xoshiro256PlusPlus::seed_from_u64(seed)))
+
+    let diver = |seed: u64| {
+        let rng = Xoshiro256PlusPlus::seed_from_u64(seed.rotate_left(SEED_ROTATION));
+        Padded(Diver::new(solver, setup.options.for_small_kernel(), rng))
     };
-    let beyond = (stable_set_bits(instance) - POOL_BITS).max(0.0);
+    let beyond = (stable_set_bits(kernel) - POOL_BITS).max(0.0);
+    let for_size = (n as f64 / MANY_VERTICES).powi(2).min(1.0);
     Some(Box::new(Diving {
-        divers: (0..options.threads as u64).map(diver).collect(),
+        divers: setup.options.seeds().map(diver).collect(),
         stage: Stage::Unstarted,
-        guess: (n as f64 / MANY_VERTICES).powi(2).min(1.0) * (-beyond / 2.0).exp2(),
+        prior: for_size * (-beyond / BITS_PER_HALVING).exp2(),
         first_effort: DIVE_EFFORT.max(POOL_EFFORT * n.pow(2) as u64),
     }))
 }
@@ -76,10 +81,10 @@ impl Method for Diving {
             Stage::Filling(..) => 0,
             Stage::Diving(..) => 2 * self.first_effort,
         };
-        State::Ready(Request { guess: self.guess, least_effort, threads: self.divers.len() })
+        State::Ready(Request { prior: self.prior, least_effort, threads: self.divers.len() })
     }
 
-    fn work(&mut self, turn: &Turn) -> Result<u64, ModelError> {
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
         let mut spent = 0;
         while spent < turn.effort && !incumbent.is_done() {
@@ -101,26 +106,27 @@ impl Method for Diving {
         Ok(spent)
     }
 
-    fn finish(self: Box<Self>, _: &Instance) -> Findings {
-        Findings::default()
+    fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
+        MethodReport::default()
     }
 }
 
 impl Stage {
     fn first(turn: &Turn) -> Self {
-        let (incumbent, instance) = (turn.incumbent, turn.incumbent.instance());
-        let scale = Scale::new(incumbent.target(), instance.vertex_count());
+        let incumbent = turn.incumbent;
+        let kernel = incumbent.kernel();
+        let scale = Scale::new(incumbent.target(), kernel.vertex_count());
         let classes = incumbent.coloring().map(|coloring| coloring.classes()).unwrap_or_default();
-        let guess = guessed_duals(incumbent, &classes, scale);
-        let groups = Box::new(Groups::new(instance, scale, &[]));
-        let pool = Pool::new(&groups, &guess, instance.usable_colors());
+        let estimate = estimated_duals(incumbent, &classes, scale);
+        let groups = Box::new(Groups::new(kernel, scale, &[]));
+        let pool = Pool::new(&groups, &estimate, kernel.usable_colors());
         Self::Filling(groups, pool, scale)
     }
 
     fn next(self) -> Self {
         match self {
             Self::Filling(_, pool, scale)
-                if pool.centered >= ROUNDS.0 || pool.rounds >= ROUNDS.1 =>
+                if pool.centered >= CENTERED_ROUNDS || pool.rounds >= MAX_ROUNDS =>
             {
                 Self::Diving(pool, scale)
             }
@@ -129,25 +135,21 @@ impl Stage {
     }
 }
 
-/// Dives side by side for the turn's effort, and returns the work.
+/// Dives side by side for the turn's effort, and returns what it spent.
 fn dive(
     divers: &mut [Padded<Diver>],
     turn: &Turn,
     pool: &Pool,
     scale: Scale,
-) -> Result<u64, ModelError> {
-    let (incumbent, length) = (turn.incumbent, turn.effort.div_ceil(turn.threads as u64));
-    let mut results = vec![Ok(0); divers.len()];
-    let jobs = divers.iter_mut().zip(&mut results).map(|(Padded(diver), result)| {
-        let mut run = move || {
-            let before = diver.work;
-            while diver.work - before < length && !incumbent.is_done() {
-                diver.dive(incumbent, pool, scale)?;
-            }
-            Ok(diver.work - before)
-        };
-        Box::new(move || *result = run()) as Job
+) -> Result<Effort, ModelError> {
+    let incumbent = turn.incumbent;
+    let effort = turn.effort.div_ceil(turn.threads as u64);
+    let spent = in_parallel(divers, turn.threads, |Padded(diver)| {
+        let before = diver.spent;
+        while diver.spent - before < effort && !incumbent.is_done() {
+            diver.dive(incumbent, pool, scale)?;
+        }
+        Ok(diver.spent - before)
     });
-    run_all(jobs.collect(), turn.threads);
-    results.into_iter().sum()
+    spent.into_iter().sum()
 }

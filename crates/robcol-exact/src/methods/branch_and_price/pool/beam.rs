@@ -2,14 +2,17 @@
 //! lowest of each size. Every group gets its own, however wrong its dual is.
 
 use multiversion::multiversion;
+use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
 use super::super::pricing::Allowance;
-use crate::workers::{Job, run_all};
+use crate::workers::in_parallel;
 
 /// Each group gets this many sets.
 pub(super) const SETS_PER_GROUP: usize = 64;
-/// The beam is this many sets wider for each member that a class has beyond four, up to a limit.
+/// Up to this many members a class, the beam is as wide as that.
+const SMALL_CLASS: f64 = 4.0;
+/// It is this many sets wider for each further member, up to a limit.
 const WIDTH_PER_MEMBER: f64 = 32.0;
 const MAX_WIDTH: usize = 192;
 /// The keys of 2 to this power sets are remembered. A set that is forgotten may be in the beam twice.
@@ -18,6 +21,9 @@ const SEEN_BITS: u32 = 12;
 const BLOCK: usize = 16;
 /// Adding and comparing this many prices takes about as long as one annealing move.
 const PRICES_PER_MOVE: usize = 64;
+/// What it takes to extend a set, besides its prices, and to look at one child.
+const SET_EFFORT: usize = 8;
+const CHILD_EFFORT: Effort = 2;
 
 /// The sets of one group, by increasing reduced cost.
 pub(super) type Found = Vec<(f32, Vec<Index>)>;
@@ -44,43 +50,47 @@ struct Child {
 
 impl Beam {
     pub(super) fn new(groups: &Groups, colors: usize) -> Self {
-        let (count, padded) = (groups.count(), groups.count().next_multiple_of(BLOCK));
+        let count = groups.count();
+        let padded = count.next_multiple_of(BLOCK);
         let mut rows = vec![f32::INFINITY; count * padded];
         for (g, h) in groups.compatible_pairs() {
             rows[g * padded + h] = groups.row(g)[h] as f32;
             rows[h * padded + g] = groups.row(g)[h] as f32;
         }
+
         let size = count as f64 / colors as f64;
-        let width = SETS_PER_GROUP + (WIDTH_PER_MEMBER * (size - 4.0).max(0.0)) as usize;
-        Self { rows, padded, width: width.min(MAX_WIDTH), largest: 3 * size as usize + 4 }
+        let width = SETS_PER_GROUP + (WIDTH_PER_MEMBER * (size - SMALL_CLASS).max(0.0)) as usize;
+        // Far above the mean size, and yet a limit where growing never stops paying.
+        let largest = 3 * size as usize + 4;
+        Self { rows, padded, width: width.min(MAX_WIDTH), largest }
     }
 
-    /// The sets of every group, and the work.
+    /// The sets of every group, and the effort.
     pub(super) fn search(
         &self,
         groups: &Groups,
         duals: &[f64],
         allowance: Allowance,
-    ) -> (Vec<Found>, u64) {
+    ) -> (Vec<Found>, Effort) {
         let price = |(&inner, dual): (&i64, &f64)| (inner as f64 - dual) as f32;
         let mut prices: Vec<_> = groups.inner.iter().zip(duals).map(price).collect();
         prices.resize(self.padded, f32::INFINITY);
-        let mut results = vec![(Found::new(), 0); groups.count()];
-        let share = groups.count().div_ceil(allowance.threads);
-        let jobs = results.chunks_mut(share).zip((0..).step_by(share)).map(|(results, first)| {
-            let prices = &prices;
-            Box::new(move || {
-                let mut levels = [0, 1].map(|_| vec![0.0; self.width * self.padded]);
-                for (result, start) in results.iter_mut().zip(first..) {
-                    if !allowance.stop.is_raised() {
-                        *result = grow(self, groups, prices, start, &mut levels);
-                    }
+
+        let mut found = vec![Found::new(); groups.count()];
+        let per_thread = groups.count().div_ceil(allowance.threads);
+        let chunks = found.chunks_mut(per_thread).zip((0..).step_by(per_thread));
+        let spent = in_parallel(chunks, allowance.threads, |(chunk, first)| {
+            let mut levels = [0, 1].map(|_| vec![0.0; self.width * self.padded]);
+            let mut spent = 0;
+            for (found, start) in chunk.iter_mut().zip(first..) {
+                if allowance.stop.is_raised() {
+                    break;
                 }
-            }) as Job
+                spent += grow(self, groups, &prices, start, &mut levels, found);
+            }
+            spent
         });
-        run_all(jobs.collect(), allowance.threads);
-        let work = results.iter().map(|result| result.1).sum();
-        (results.into_iter().map(|result| result.0).collect(), work)
+        (found, spent.into_iter().sum())
     }
 }
 
@@ -94,12 +104,13 @@ fn keep_lowest(children: &mut Vec<Child>, count: usize) -> f32 {
     to_beat
 }
 
+/// A hash of one member. A set's key is the sum of its members'.
 fn key(member: usize) -> u64 {
     let spread = (member as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     (spread ^ spread >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
 }
 
-/// `levels` has room for the prices of the sets of two sizes.
+/// Fills `found` with the sets around `start`, and returns what it spent. `levels` has room for the prices of the sets of two sizes.
 #[multiversion(targets("x86_64+avx2"))]
 fn grow(
     beam: &Beam,
@@ -107,14 +118,16 @@ fn grow(
     prices: &[f32],
     start: usize,
     levels: &mut [Vec<f32>; 2],
-) -> (Found, u64) {
+    found: &mut Found,
+) -> Effort {
     let padded = beam.padded;
     let [parents_prices, own_prices] = levels;
     parents_prices[..padded].copy_from_slice(prices);
     let mut parents = vec![Vec::new()];
     let mut level = vec![Child { cost: prices[start], key: 0, parent: 0, member: start }];
-    let (mut found, mut work) = (Found::new(), 0);
+    let mut spent = 0;
     let mut seen = vec![0; 1 << SEEN_BITS];
+
     for _ in 0..beam.largest {
         let with_member =
             |child: &Child| [&parents[child.parent], &[child.member as Index][..]].concat();
@@ -124,20 +137,25 @@ fn grow(
         found.extend(lower.take(SETS_PER_GROUP).map(|(child, set)| (child.cost, set.clone())));
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         found.truncate(SETS_PER_GROUP);
+
         // Once growing has stopped paying, larger sets are only worse.
         if level.first().is_none_or(|best| best.cost >= worst) {
             break;
         }
-        let (mut children, mut to_beat) = (Vec::new(), f32::INFINITY);
+
+        let mut children = Vec::new();
+        let mut to_beat = f32::INFINITY;
         for (parent, (state, own)) in level.iter().zip(own_prices.chunks_mut(padded)).enumerate() {
             let before = &parents_prices[state.parent * padded..][..padded];
             let row = &beam.rows[state.member * padded..][..padded];
             for ((price, before), penalty) in own.iter_mut().zip(before).zip(row) {
                 *price = before + penalty;
             }
+
             let room = groups.room(&sets[parent]).unwrap_or(0);
             for (block, first) in own.as_chunks::<BLOCK>().0.iter().zip((0..).step_by(BLOCK)) {
                 let dearest = to_beat - state.cost;
+                // Most blocks hold no child, and this first look vectorizes.
                 if !block.iter().fold(false, |any, &price| any | (price < dearest)) {
                     continue;
                 }
@@ -148,18 +166,20 @@ fn grow(
                     if std::mem::replace(slot, key) != key && groups.loads[member] <= room {
                         children.push(Child { cost: state.cost + price, key, parent, member });
                     }
-                    work += 2;
+                    spent += CHILD_EFFORT;
                 }
                 if children.len() >= 2 * beam.width {
                     to_beat = to_beat.min(keep_lowest(&mut children, beam.width));
                 }
             }
-            work += (8 + padded / PRICES_PER_MOVE) as u64;
+            spent += (SET_EFFORT + padded / PRICES_PER_MOVE) as u64;
         }
+
         keep_lowest(&mut children, beam.width);
         children.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
         std::mem::swap(parents_prices, own_prices);
-        (parents, level) = (sets, children);
+        parents = sets;
+        level = children;
     }
-    (found, work)
+    spent
 }

@@ -1,4 +1,4 @@
-//! Column generation without a simplex, for large instances.
+//! Column generation without a simplex, for large kernels.
 //!
 //! In each round, beam search fills a *pool* with the lowest sets. Scaling then finds better duals for the
 //! pool, within a box around the old ones, since the pool says nothing about duals far away. All of this is
@@ -7,6 +7,8 @@
 mod beam;
 mod ladder;
 mod scaling;
+
+use robcol_core::search::Effort;
 
 use self::beam::{Beam, SETS_PER_GROUP};
 pub(super) use self::ladder::Ladder;
@@ -24,6 +26,16 @@ const HOTTEST: f64 = 0.125;
 const COOLING: f64 = 0.7;
 /// The passes at each temperature.
 const PASSES: usize = 60;
+/// After a centered round, cooling starts this many times colder.
+const CENTERED_COOLING: f64 = 4.0;
+/// It starts hot enough that no set is more than this many temperatures below the others.
+const DEEPEST: f64 = 8.0;
+/// The first duals are this many times the estimate. From above, the beam finds large sets too.
+const OVERESTIMATE: f64 = 1.5;
+/// The reach is at least this share of a mean dual. Where penalties have few values, a group's sets may all tie.
+const LEAST_REACH: f64 = 0.125;
+/// What it takes to rank, sort and keep a set.
+const SET_EFFORT: Effort = 16;
 
 /// A stable set of groups, and its working cost.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,9 +90,9 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// Starts from a rough guess of the duals.
-    pub(super) fn new(groups: &Groups, guess: &[i64], colors: usize) -> Self {
-        let duals = guess.iter().map(|&dual| 1.5 * dual as f64).collect();
+    /// Starts from a rough estimate of the duals.
+    pub(super) fn new(groups: &Groups, estimate: &[i64], colors: usize) -> Self {
+        let duals = estimate.iter().map(|&dual| OVERESTIMATE * dual as f64).collect();
         let prices = Prices { colors, duals, color_dual: 0.0, reach: 0.0 };
         Self { growth: FIRST_GROWTH, ..Self::near(groups, prices) }
     }
@@ -92,24 +104,26 @@ impl Pool {
         Self { beam, prices, columns: Vec::new(), growth, centered: 0, rounds: 0 }
     }
 
-    /// Adds the lowest sets under the present duals, and drops old ones that are high. Returns the work.
-    pub(super) fn fill(&mut self, groups: &Groups, allowance: Allowance) -> u64 {
-        let (found, work) = self.beam.search(groups, &self.prices.duals, allowance);
+    /// Adds the lowest sets under the present duals, and drops old ones that are high. Returns what it spent.
+    pub(super) fn fill(&mut self, groups: &Groups, allowance: Allowance) -> Effort {
+        let (found, spent) = self.beam.search(groups, &self.prices.duals, allowance);
         let kept = self.prices.lowest(&self.columns, SETS_PER_GROUP * groups.count() / 2);
         self.columns = kept.into_iter().cloned().collect();
         self.add(groups, found.iter().flatten().map(|(_, set)| set.as_slice()));
+
+        // Over all groups, of a value of their lowest and highest set.
         let median = |value: fn(f32, f32) -> f32| {
             let ends = found.iter().filter_map(|sets| Some(value(sets.first()?.0, sets.last()?.0)));
             let mut values: Vec<_> = ends.collect();
             values.sort_by(f32::total_cmp);
             f64::from(values.get(values.len() / 2).copied().unwrap_or(0.0))
         };
-        // Where penalties have few values, a group's sets may all tie.
-        self.prices.reach = median(|low, high| high - low).max(self.prices.mean_dual() / 8.0);
+        let least_reach = LEAST_REACH * self.prices.mean_dual();
+        self.prices.reach = median(|low, high| high - low).max(least_reach);
         if self.centered == 0 {
             self.prices.color_dual = median(|low, _| low).min(0.0);
         }
-        work + 16 * self.columns.len() as u64
+        spent + SET_EFFORT * self.columns.len() as u64
     }
 
     fn add<'a>(&mut self, groups: &Groups, sets: impl Iterator<Item = &'a [Index]>) {
@@ -127,39 +141,46 @@ impl Pool {
         self.columns.iter().map(|column| self.prices.height(column)).fold(0.0, f64::min)
     }
 
-    /// Moves the duals, at temperatures that fall to `coldest` times the reach. Returns the work.
-    pub(super) fn cool(&mut self, coldest: f64, allowance: Allowance) -> u64 {
+    /// Moves the duals, at temperatures that fall to `coldest` times the reach. Returns what it spent.
+    pub(super) fn cool(&mut self, coldest: f64, allowance: Allowance) -> Effort {
         let shortfall = -self.least_height();
         let prices = &mut self.prices;
-        let (mean, count) = (prices.mean_dual(), prices.duals.len() as f64);
+        let mean = prices.mean_dual();
         let range = |&dual: &f64| {
             let width = (self.growth * (dual.abs() + mean) / 2.0).max(BOX * prices.reach);
             (dual - width, dual + width)
         };
         let ranges: Vec<_> = prices.duals.iter().map(range).collect();
+
         let coldest = coldest * prices.reach;
-        let first = HOTTEST * prices.reach / if self.centered > 0 { 4.0 } else { 1.0 };
-        let mut temperature = first.max(shortfall / 8.0).max(coldest);
-        let mut work = 0;
+        let first = HOTTEST * prices.reach / if self.centered > 0 { CENTERED_COOLING } else { 1.0 };
+        let mut temperature = first.max(shortfall / DEEPEST).max(coldest);
+        let mut spent = 0;
         self.rounds += 1;
+        let many = CONFINED * ranges.len() as f64;
+
         while !allowance.stop.is_raised() {
-            work += scaling::scale(&self.columns, prices, &ranges, (temperature, PASSES));
+            spent += scaling::scale(&self.columns, prices, &ranges, temperature, PASSES);
+
             let pairs = prices.duals.iter().zip(&ranges);
             let at_top = pairs.clone().filter(|(dual, range)| **dual >= range.1).count() as f64;
             let at_bottom = pairs.filter(|(dual, range)| **dual <= range.0).count() as f64;
-            if at_top + at_bottom > CONFINED * count {
-                if (at_top - at_bottom).abs() < CONFINED * count {
+            if at_top + at_bottom > many {
+                // Duals that press both ways are near the optimum on the whole.
+
+                if (at_top - at_bottom).abs() < many {
                     self.growth /= 2.0;
                 }
                 self.centered = 0;
                 break;
-            } else if temperature <= coldest {
+            }
+            if temperature <= coldest {
                 self.growth /= 2.0;
                 self.centered += 1;
                 break;
             }
             temperature = (temperature * COOLING).max(coldest);
         }
-        work
+        spent
     }
 }

@@ -2,6 +2,8 @@
 //! exp(−reduced cost / T), and the best duals are those under which every group is covered once.
 //! Sinkhorn's scaling finds them: each dual in turn is set so that its own row holds.
 
+use robcol_core::search::Effort;
+
 use super::{Column, Prices};
 
 /// Sets this many temperatures above the LP's own have no value to speak of.
@@ -12,16 +14,21 @@ const LONGEST_STEP: f64 = 4.0;
 const HIGHEST_POWER: f64 = 100.0;
 /// Scaling this many entries takes about as long as one annealing move.
 const ENTRIES_PER_MOVE: u64 = 8;
+/// In a pass, a set counts as this many more entries, and a row, with its logarithm, as this many.
+const ENTRIES_PER_SET: usize = 2;
+const ENTRIES_PER_ROW: usize = 12;
 
-/// Makes `passes` passes over the rows, and keeps each dual within its `range`. Returns the work.
+/// Makes `passes` passes over the rows, and keeps each dual within its `range`. Returns what it spent.
 pub(super) fn scale(
     columns: &[Column],
     prices: &mut Prices,
     ranges: &[(f64, f64)],
-    (temperature, passes): (f64, usize),
-) -> u64 {
+    temperature: f64,
+    passes: usize,
+) -> Effort {
     let mut rows = vec![Vec::new(); ranges.len()];
-    let (mut values, mut sizes) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut sizes = Vec::new();
     for column in columns {
         let height = prices.height(column) / temperature;
         if height < NEGLIGIBLE {
@@ -32,6 +39,7 @@ pub(super) fn scale(
             sizes.push(column.members.len());
         }
     }
+
     for _ in 0..passes {
         scale_sizes(&mut values, &sizes, prices, ranges, temperature);
         for ((row, dual), range) in rows.iter().zip(&mut prices.duals).zip(ranges) {
@@ -45,7 +53,9 @@ pub(super) fn scale(
             }
         }
     }
-    let entries = sizes.iter().sum::<usize>() + 2 * values.len() + 12 * rows.len();
+
+    let entries =
+        sizes.iter().sum::<usize>() + ENTRIES_PER_SET * values.len() + ENTRIES_PER_ROW * rows.len();
     (passes * entries) as u64 / ENTRIES_PER_MOVE + columns.len() as u64
 }
 
@@ -62,6 +72,8 @@ fn scale_sizes(
     for (value, &size) in values.iter().zip(sizes) {
         by_size[size] += value;
     }
+
+    // One step of Newton's method for the shift, in temperatures, that makes the mean excess 0.
     let mean_size = ranges.len() as f64 / prices.colors as f64;
     let moment = |shift: f64, power: i32| -> f64 {
         let term = |(size, total): (usize, &f64)| {
@@ -71,12 +83,17 @@ fn scale_sizes(
         by_size.iter().enumerate().map(term).sum()
     };
     let newton = -moment(0.0, 1) / moment(0.0, 2).max(f64::MIN_POSITIVE);
-    let mut room = (0.0, 0.0);
-    for (dual, range) in prices.duals.iter().zip(ranges) {
-        room = (room.0 + range.0 - dual, room.1 + range.1 - dual);
+
+    // The duals must stay within their ranges on average.
+    let mut downward = 0.0;
+    let mut upward = 0.0;
+    for (dual, &(lowest, highest)) in prices.duals.iter().zip(ranges) {
+        downward = downward + lowest - dual;
+        upward = upward + highest - dual;
     }
     let in_temperatures = |total: f64| total / ranges.len() as f64 / temperature;
-    let shift = newton.clamp(-1.0, 1.0).max(in_temperatures(room.0)).min(in_temperatures(room.1));
+    let shift = newton.clamp(-1.0, 1.0).max(in_temperatures(downward)).min(in_temperatures(upward));
+
     let count = (prices.colors as f64 / moment(shift, 0)).ln().clamp(-LONGEST_STEP, LONGEST_STEP);
     // Fewer than k sets are allowed, so the dual of the colors is not positive.
     let color_step = (count - shift * mean_size).min(-prices.color_dual / temperature);
@@ -84,6 +101,7 @@ fn scale_sizes(
     for dual in &mut prices.duals {
         *dual += temperature * shift;
     }
+
     let factors: Vec<_> =
         (0..by_size.len()).map(|size| (color_step + shift * size as f64).exp()).collect();
     for (value, &size) in values.iter_mut().zip(sizes) {

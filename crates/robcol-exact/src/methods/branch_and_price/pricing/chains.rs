@@ -26,7 +26,8 @@ struct Chain {
 
 /// Whether some pairs cost something, and enough of them nothing.
 pub(super) fn suit(groups: &Groups) -> bool {
-    let (mut free, mut all) = (0, 0);
+    let mut free = 0;
+    let mut all = 0;
     for (g, h) in groups.compatible_pairs() {
         free += usize::from(groups.row(g)[h] == 0);
         all += 1;
@@ -46,19 +47,24 @@ impl Chains {
     /// Adds a group, whose penalties are `row`, where it raises the bound least. Returns that rise.
     pub(super) fn add(&mut self, group: usize, saving: i64, row: &[i64]) -> i64 {
         // What a chain has already counted of the group's saving is its cover.
-        let (mut chosen, mut cover) = (self.used, 0);
+        let mut chosen = self.used;
+        let mut cover = 0;
         for (at, chain) in self.chains[..self.used].iter().enumerate() {
             let carried = || chain.members.iter().rev().map(|&(other, saved)| saved - row[other]);
             if chain.best > cover && carried().all(|carried| chain.best - carried > cover) {
-                (chosen, cover) = (at, chain.best - carried().fold(0, i64::max));
+                chosen = at;
+                cover = chain.best - carried().fold(0, i64::max);
             }
         }
+
+        // A new chain reuses an old one's memory.
         if chosen == self.used {
             self.used += 1;
             self.chains.resize_with(self.chains.len().max(self.used), Chain::default);
             self.chains[chosen].members.clear();
             self.chains[chosen].best = 0;
         }
+
         let chain = &mut self.chains[chosen];
         chain.members.push((group, saving + chain.best - cover));
         let rise = (saving - cover).max(0);

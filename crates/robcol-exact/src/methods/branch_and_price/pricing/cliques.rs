@@ -5,9 +5,19 @@
 use std::ops::Range;
 
 use robcol_core::VertexSet;
+use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
+use super::Pricing;
 use super::chains::Chains;
+
+/// What it takes to start on a branch, to rank a candidate, and to add a member.
+const BRANCH_EFFORT: Effort = 10;
+const RANK_EFFORT: Effort = 3;
+const MEMBER_EFFORT: Effort = 2;
+/// Pricing this many candidates, or trying this many chains, takes one unit of effort.
+const CANDIDATES_PER_EFFORT: u64 = 3;
+const CHAINS_PER_EFFORT: u64 = 4;
 
 #[derive(Clone, Copy)]
 pub(in super::super) enum Cover {
@@ -36,7 +46,7 @@ struct Candidate {
     clique: Index,
 }
 
-struct Search<'a> {
+struct CoverSearch<'a> {
     groups: &'a Groups,
     cover: Cover,
     found: &'a mut dyn FnMut(&[Index], i64) -> i64,
@@ -44,8 +54,8 @@ struct Search<'a> {
     most: i64,
     /// A set of least reduced cost needs no candidate that saves nothing.
     only_saving: bool,
-    effort: u64,
-    work: u64,
+    effort: Effort,
+    spent: Effort,
     chosen: Vec<Index>,
     /// The candidates of every level, one level after another.
     candidates: Vec<Candidate>,
@@ -57,14 +67,14 @@ struct Search<'a> {
     left: Vec<Branch>,
 }
 
-/// Calls `found` on the branch's sets with a reduced cost up to `most`, and takes its answer as the
-/// new `most`. Returns the work, and what is left of the branch once `effort` is spent.
+/// Calls `found` on the branch's sets whose reduced cost is wanted, and takes its answer as the
+/// new limit. Returns what it spent, and what is left of the branch once `effort` is spent.
 pub(super) fn search(
-    (groups, cover): (&Groups, Cover),
-    duals: &[i64],
+    Pricing { groups, duals, wanted }: Pricing,
+    cover: Cover,
     Branch { chosen, open }: Branch,
-    (most, only_saving): (i64, bool),
-    effort: u64,
+    only_saving: bool,
+    effort: Effort,
     found: &mut dyn FnMut(&[Index], i64) -> i64,
 ) -> (u64, Vec<Branch>) {
     let candidate = |&group: &Index| {
@@ -74,15 +84,16 @@ pub(super) fn search(
     };
     let candidates = open.iter().map(candidate).filter(|c| c.price < 0 || !only_saving).collect();
     let cost = groups.reduced_cost(&chosen, duals);
-    let mut search = Search {
+
+    let mut search = CoverSearch {
         groups,
         cover,
         found,
-        most,
+        most: wanted,
         only_saving,
         // Ranking the first candidates must leave effort for at least one of them.
-        effort: effort + 3 * open.len() as u64,
-        work: 0,
+        effort: effort + RANK_EFFORT * open.len() as u64,
+        spent: 0,
         chosen,
         candidates,
         cliques: Vec::new(),
@@ -90,30 +101,35 @@ pub(super) fn search(
         chains: Chains::default(),
         left: Vec::new(),
     };
+
     search.branch(0, cost);
     search.left.reverse();
-    (search.work + 10, search.left)
+    (search.spent + BRANCH_EFFORT, search.left)
 }
 
-impl Search<'_> {
+impl CoverSearch<'_> {
     /// Extends the chosen set, of reduced cost `cost`, with the candidates from `from` on.
     fn branch(&mut self, from: usize, cost: i64) {
         self.rank(from, self.most - cost);
         while let Some(&next) = self.candidates[from..].last()
             && cost + next.outlook <= self.most
         {
-            if self.work > self.effort {
+            if self.spent > self.effort {
                 let open =
                     self.candidates[from..].iter().map(|candidate| candidate.group).collect();
                 self.left.push(Branch { chosen: self.chosen.clone(), open });
                 break;
             }
+
             self.candidates.pop();
-            let (end, cost) = (self.candidates.len(), cost + next.price);
+            let end = self.candidates.len();
+            let cost = cost + next.price;
             self.chosen.push(next.group);
             if cost <= self.most {
                 self.most = (self.found)(&self.chosen, cost);
             }
+
+            // The next level has the earlier candidates that can still join, at their new prices.
             let row = self.groups.row(next.group as usize);
             let conflicts = &self.groups.conflicts[next.group as usize];
             let dearest = if self.only_saving { -1 } else { self.most - cost - next.outlook };
@@ -130,7 +146,8 @@ impl Search<'_> {
                     self.candidates.push(candidate);
                 }
             }
-            self.work += 2 + (end - from) as u64 / 3;
+            self.spent += MEMBER_EFFORT + (end - from) as u64 / CANDIDATES_PER_EFFORT;
+
             if self.candidates.len() > end && cost + savings <= self.most {
                 self.branch(end, cost);
             }
@@ -146,11 +163,13 @@ impl Search<'_> {
         let level = &mut self.candidates[from..];
         level.sort_unstable_by_key(|candidate| (candidate.price, candidate.group));
         let saving = level.partition_point(|candidate| candidate.price < 0);
-        self.work += 3 * level.len() as u64;
+        self.spent += RANK_EFFORT * level.len() as u64;
+
         let total = match self.cover {
             Cover::Cliques => self.cover_with_cliques(from..from + saving),
             Cover::Chains => self.cover_with_chains(from..from + saving),
         };
+
         let others = &mut self.candidates[from + saving..];
         let affordable = others.partition_point(|candidate| candidate.price + total <= room);
         for candidate in others {
@@ -170,7 +189,7 @@ impl Search<'_> {
             let group = usize::from(candidate.group);
             total -= self.chains.add(group, -candidate.price, self.groups.row(group));
             candidate.outlook = total;
-            self.work += self.chains.len() as u64 / 4;
+            self.spent += self.chains.len() as u64 / CHAINS_PER_EFFORT;
         }
         total
     }
@@ -181,10 +200,12 @@ impl Search<'_> {
         self.outlooks.clear();
         let mut total = 0;
         for candidate in level.iter_mut() {
-            let (group, used) = (candidate.group as usize, self.outlooks.len());
+            let group = usize::from(candidate.group);
+            let used = self.outlooks.len();
             let conflicts = &self.groups.conflicts[group];
             let clique =
                 self.cliques[..used].iter().position(|open| open.contains(group)).unwrap_or(used);
+
             if clique < used {
                 self.cliques[clique].intersect(conflicts);
             } else {
@@ -196,8 +217,10 @@ impl Search<'_> {
                 total += (candidate.price + used as i64 * self.groups.least_between).min(0);
                 self.outlooks.push(total);
             }
-            (candidate.clique, candidate.outlook) = (clique as Index, self.outlooks[clique]);
+            candidate.clique = clique as Index;
+            candidate.outlook = self.outlooks[clique];
         }
+
         level
             .sort_unstable_by_key(|candidate| (candidate.clique, candidate.price, candidate.group));
         total

@@ -11,6 +11,7 @@
 use std::array::from_fn;
 
 use multiversion::multiversion;
+use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
 
@@ -29,6 +30,12 @@ const ABOVE: i32 = 1 << 30;
 const LANES: usize = 16;
 /// One pass over the candidates finds this many of the lowest prices.
 const PASS: usize = 4;
+/// What it takes to start on a branch.
+const BRANCH_EFFORT: Effort = 20;
+/// A level takes this many vector steps besides one for each rank, and a pass this many besides one for each candidate.
+const LEVEL_STEPS: usize = 24;
+const PASS_STEPS: usize = 8;
+const STEPS_PER_EFFORT: u64 = 14;
 
 type Lanes = [i32; LANES];
 
@@ -89,7 +96,8 @@ impl Dolls {
         let stride = order.len() + 2 * LANES;
         let mut penalties = vec![ABOVE; order.len() * stride];
         for (a, &g) in order.iter().enumerate() {
-            let (row, conflicts) = (groups.row(g.into()), &groups.conflicts[usize::from(g)]);
+            let row = groups.row(g.into());
+            let conflicts = &groups.conflicts[usize::from(g)];
             for (b, &h) in order.iter().enumerate() {
                 let penalty = if g == h || conflicts.contains(h.into()) {
                     EDGE
@@ -99,6 +107,7 @@ impl Dolls {
                 penalties[a * stride + b + LANES] = if a > b { penalty | ABOVE } else { penalty };
             }
         }
+
         let slopes = vec![0; (order.len() + PASS + 1) * stride];
         Self { order, shift, stride, penalties, least_slopes: slopes.clone(), slopes }
     }
@@ -116,12 +125,15 @@ impl Dolls {
 
     /// Each rank's rounded price, unless one of them or the threshold `most` is out of range.
     pub(super) fn prices(&self, groups: &Groups, duals: &[i64], most: i64) -> Option<Vec<i32>> {
+        if most >> self.shift > MAX_THRESHOLD {
+            return None;
+        }
         let price = |&group: &Index| {
             let price =
                 (groups.inner[usize::from(group)] - duals[usize::from(group)]) >> self.shift;
             (price >= (-MAX_VALUE).into()).then_some(price.min(MAX_VALUE.into()) as i32)
         };
-        (most >> self.shift <= MAX_THRESHOLD).then(|| self.order.iter().map(price).collect())?
+        self.order.iter().map(price).collect()
     }
 
     /// A threshold in rounded units.
@@ -130,14 +142,14 @@ impl Dolls {
     }
 
     /// Calls `found` on the wanted sets of ranks, with their rounded costs, and takes its answer as
-    /// the new threshold. Returns the work, and what is left of the branch once `effort` is spent.
+    /// the new threshold. Returns what it spent, and what is left of the branch once `effort` is spent.
     pub(super) fn search(
         &self,
         query: Query,
         branch: Branch,
-        effort: u64,
+        effort: Effort,
         found: &mut dyn FnMut(&[Index], i32) -> i32,
-    ) -> (u64, Vec<Branch>) {
+    ) -> (Effort, Vec<Branch>) {
         search(self, query, branch, effort, found)
     }
 
@@ -146,7 +158,8 @@ impl Dolls {
     fn raise(&self, prices: &[i32], rank: usize, raised: &mut [i32]) {
         let row = &self.penalties[rank * self.stride..];
         for at in (LANES..rank + LANES).step_by(LANES) {
-            let (prices, penalties) = (lanes(prices, at), lanes(row, at));
+            let prices = lanes(prices, at);
+            let penalties = lanes(row, at);
             let sum: Lanes = from_fn(|l| (prices[l] + (penalties[l] & !ABOVE)).min(EDGE));
             raised[at..at + LANES].copy_from_slice(&sum);
         }
@@ -161,7 +174,7 @@ impl Dolls {
         from_fn(|l| (entries[l] & !FIRST_LANE[l]) | (table[at + 1] & FIRST_LANE[l]))
     }
 
-    /// A bit for each lane in which a set might be wanted, and the work. Lane l adds the rank
+    /// A bit for each lane in which a set might be wanted, and the effort. Lane l adds the rank
     /// `limit` − 16 + l, and then up to `more` − 1 lower ones.
     #[inline(always)]
     fn hopeful_lanes(
@@ -179,6 +192,8 @@ impl Dolls {
         if allowed == 0 || more == 0 {
             return (0, 1);
         }
+
+        // What each lower rank that saves something would save, in each lane.
         let counted: Lanes = from_fn(|l| ABOVE | !FIRST_LANE[l]);
         let mut count = 0;
         for (rank, &price) in prices[LANES..LANES + limit - 1].iter().enumerate() {
@@ -186,10 +201,12 @@ impl Dolls {
             candidates[count].0 = from_fn(|l| (penalties[l] & counted[l]) + price.min(0));
             count += usize::from(price < 0);
         }
+
+        // Add the lowest prices in turn, each with the table's slope, and keep the best total.
         let room: Lanes = from_fn(|l| more as i32 + !FIRST_LANE[l]);
         let mut sum: Lanes = from_fn(|l| cost + own[l]);
         let mut best = sum;
-        let mut steps = 24 + limit;
+        let mut steps = LEVEL_STEPS + limit;
         for first in (0..more.min(count)).step_by(PASS) {
             // Each candidate sinks through the lowest so far, and what it displaces is left for the
             // next pass. The first ones displace only zeros.
@@ -203,13 +220,15 @@ impl Dolls {
                 }
                 *candidate = sinking;
             }
-            steps += 8 + count - first;
+            steps += PASS_STEPS + count - first;
+
             for (t, price) in (first..).zip(&lowest) {
                 let slope = self.level(&self.slopes, t, limit);
                 sum = from_fn(|l| sum[l] + price[l] + slope[l]);
                 best =
                     from_fn(|l| if (t as i32) < room[l] { best[l].min(sum[l]) } else { best[l] });
             }
+
             let slope = self.level(&self.least_slopes, first + PASS, limit);
             // A lane is undecided if it is above the threshold, and can still fall.
             let undecided =
@@ -218,7 +237,7 @@ impl Dolls {
                 break;
             }
         }
-        (allowed & !negative(from_fn(|l| query.most - best[l])), steps as u64 / 14)
+        (allowed & !negative(from_fn(|l| query.most - best[l])), steps as u64 / STEPS_PER_EFFORT)
     }
 }
 
@@ -227,7 +246,7 @@ fn search<'a>(
     dolls: &Dolls,
     mut query: Query<'a>,
     Branch { mut chosen, limit }: Branch,
-    effort: u64,
+    effort: Effort,
     found: &mut dyn FnMut(&[Index], i32) -> i32,
 ) -> (u64, Vec<Branch>) {
     let stride = dolls.stride;
@@ -241,28 +260,33 @@ fn search<'a>(
         dolls.raise(current, rank.into(), next);
         block_too_large(&query, &chosen[..=depth], next);
     }
+
     let mut candidates = vec![Aligned([0; LANES]); limit];
     let mut path: Vec<Level> = Vec::new();
     let mut level = Level { cost, limit, hopeful: 0 };
-    let mut work = 20;
+    let mut spent = BRANCH_EFFORT;
     let base = chosen.len();
     loop {
         let more = query.max_size - chosen.len();
         let current = &prices[chosen.len() * stride..];
         let (hopeful, steps) = dolls.hopeful_lanes(&query, current, &level, more, &mut candidates);
         level.hopeful = hopeful;
-        work += steps;
+        spent += steps;
+
+        // Back up to a level that has a hopeful lane, and take its highest.
         while level.hopeful == 0 {
-            let Some(parent) = path.pop() else { return (work, Vec::new()) };
+            let Some(parent) = path.pop() else { return (spent, Vec::new()) };
             level = parent;
             chosen.pop();
         }
         let lane = level.hopeful.ilog2() as usize;
         level.hopeful ^= 1 << lane;
         if lane == 0 {
+            // None of these children: on to the next lower ones.
             level.limit -= LANES - 1;
             continue;
         }
+
         let rank = level.limit + lane - LANES;
         if prices.len() < (chosen.len() + 2) * stride {
             prices.resize(prices.len() + stride, EDGE);
@@ -276,7 +300,8 @@ fn search<'a>(
             query.most = found(&chosen, cost);
         }
         path.push(std::mem::replace(&mut level, Level { cost, limit: rank, hopeful: 0 }));
-        if work > effort {
+
+        if spent > effort {
             // Each level has still to try the ranks below the one that it chose.
             let unfinished = path.iter().zip(base..).filter(|(level, _)| level.hopeful != 0);
             let mut left: Vec<_> = unfinished
@@ -286,7 +311,7 @@ fn search<'a>(
                 })
                 .collect();
             left.push(Branch { chosen, limit: rank });
-            return (work, left);
+            return (spent, left);
         }
     }
 }

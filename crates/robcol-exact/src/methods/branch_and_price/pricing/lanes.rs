@@ -1,12 +1,14 @@
-//! The search for the least reduced cost on large instances whose duals are worth only a few penalties. A set's candidates
+//! The search for the least reduced cost on large kernels whose duals are worth only a few penalties. A set's candidates
 //! are then soon few, so it bounds a branch by the plain sum of their savings. All prices are one row of
 //! 16-bit *lanes*, and adding a group adds its row of penalties: a few vector instructions.
 //!
 //! Prices and penalties are rounded down, so no set is missed. Those found are scored again exactly.
 
 use multiversion::multiversion;
+use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
+use super::Pricing;
 
 /// It suits while the mean saving is at most this many typical penalties.
 const PENALTIES_PER_SAVING: f64 = 5.0;
@@ -16,6 +18,12 @@ const SAVING_BITS: u32 = 12;
 const BLOCK: usize = 16;
 /// Adding this many blocks takes about as long as one annealing move.
 const BLOCKS_PER_MOVE: u64 = 8;
+/// Besides its row, a step takes as long as this many blocks.
+const STEP_BLOCKS: u64 = 16;
+/// Looking through this many lanes takes as long as one.
+const LANES_PER_SCAN: u64 = 4;
+/// What it takes to start on a branch.
+const BRANCH_EFFORT: Effort = 20;
 
 pub(super) struct Lanes {
     /// The groups, by increasing price.
@@ -44,6 +52,7 @@ impl Lanes {
         if mean > PENALTIES_PER_SAVING * groups.typical_between as f64 {
             return None;
         }
+
         let shift = (savings.max()?.max(1).ilog2() + 1).saturating_sub(SAVING_BITS);
         let rounded = |value: i64| (value >> shift).min(i16::MAX.into()) as i16;
         let mut order: Vec<_> = (0..count as Index).collect();
@@ -51,9 +60,11 @@ impl Lanes {
         let width = count.next_multiple_of(BLOCK);
         let mut prices: Vec<_> = order.iter().map(|&g| rounded(price(g.into()))).collect();
         prices.resize(width, i16::MAX);
+
         let mut rows = vec![i16::MAX; count * width];
         for (lane, (row, &g)) in rows.chunks_mut(width).zip(&order).enumerate() {
-            let (penalties, conflicts) = (groups.row(g.into()), &groups.conflicts[usize::from(g)]);
+            let penalties = groups.row(g.into());
+            let conflicts = &groups.conflicts[usize::from(g)];
             for (entry, &h) in row.iter_mut().zip(&order).skip(lane + 1) {
                 if !conflicts.contains(h.into()) {
                     *entry = rounded(penalties[usize::from(h)]);
@@ -63,20 +74,20 @@ impl Lanes {
         Some(Self { order, prices, rows, shift })
     }
 
-    /// Calls `found` on the branch's sets that may be up to `most`, and takes its answer as the new `most`.
-    /// Returns the work, and what is left of the branch once `effort` is spent.
+    /// Calls `found` on the branch's sets that may be wanted, and takes its answer as the new limit.
+    /// Returns what it spent, and what is left of the branch once `effort` is spent.
     pub(super) fn search(
         &self,
-        groups: &Groups,
+        Pricing { groups, wanted, .. }: Pricing,
         branch: Branch,
-        (most, effort): (i64, u64),
+        effort: Effort,
         found: &mut dyn FnMut(&[Index]) -> i64,
     ) -> (u64, Vec<Branch>) {
-        let mut walk = Walk {
+        let mut search = LaneSearch {
             lanes: self,
             groups,
             found,
-            most: most >> self.shift,
+            most: wanted >> self.shift,
             set: branch.chosen.iter().map(|&lane| self.order[lane]).collect(),
             chosen: branch.chosen,
             levels: Vec::new(),
@@ -84,17 +95,20 @@ impl Lanes {
             allowed_blocks: effort.saturating_mul(BLOCKS_PER_MOVE),
             left: Vec::new(),
         };
-        let (mut prices, mut cost) = (self.prices.clone(), 0);
-        for &lane in &walk.chosen {
+
+        let mut prices = self.prices.clone();
+        let mut cost = 0;
+        for &lane in &search.chosen {
             cost += i64::from(prices[lane]);
             for (price, &penalty) in prices.iter_mut().zip(self.row(lane)) {
                 *price = price.saturating_add(penalty);
             }
         }
+
         let savings = prices[branch.from..].iter().map(|&price| i64::from(price.min(0))).sum();
-        extend(&mut walk, &prices, branch.from, cost, savings);
-        walk.left.reverse();
-        (walk.blocks / BLOCKS_PER_MOVE + 20, walk.left)
+        extend(&mut search, &prices, branch.from, cost, savings);
+        search.left.reverse();
+        (search.blocks / BLOCKS_PER_MOVE + BRANCH_EFFORT, search.left)
     }
 
     #[inline(always)]
@@ -103,7 +117,7 @@ impl Lanes {
     }
 }
 
-struct Walk<'a> {
+struct LaneSearch<'a> {
     lanes: &'a Lanes,
     groups: &'a Groups,
     found: &'a mut dyn FnMut(&[Index]) -> i64,
@@ -122,41 +136,50 @@ struct Walk<'a> {
 
 /// Extends the chosen set, of reduced cost `cost`. The lanes from `from` on can add no less than `savings`.
 #[multiversion(targets("x86_64+avx2"))]
-fn extend(walk: &mut Walk, prices: &[i16], from: usize, cost: i64, mut savings: i64) {
-    let lanes = walk.lanes;
-    let mut next = walk.levels.pop().unwrap_or_else(|| vec![0; prices.len()]);
-    let room = walk.groups.room(&walk.set).unwrap_or(0);
+fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut savings: i64) {
+    let lanes = search.lanes;
+    let mut next = search.levels.pop().unwrap_or_else(|| vec![0; prices.len()]);
+    let room = search.groups.room(&search.set).unwrap_or(0);
+
     for (lane, &price) in prices.iter().enumerate().skip(from) {
         if price >= 0 {
             continue;
-        } else if cost + savings > walk.most {
-            break;
-        } else if walk.blocks > walk.allowed_blocks {
-            walk.left.push(Branch { chosen: walk.chosen.clone(), from: lane });
+        }
+        if cost + savings > search.most {
             break;
         }
+        if search.blocks > search.allowed_blocks {
+            search.left.push(Branch { chosen: search.chosen.clone(), from: lane });
+            break;
+        }
+
+        // A first bound takes the later savings as they are.
         savings -= i64::from(price);
-        let (cost, group) = (cost + i64::from(price), lanes.order[lane]);
-        if cost + savings > walk.most || walk.groups.loads[usize::from(group)] > room {
+        let cost = cost + i64::from(price);
+        let group = lanes.order[lane];
+        if cost + savings > search.most || search.groups.loads[usize::from(group)] > room {
             continue;
         }
+
+        // A second takes them with this group's penalties.
         let first = lane / BLOCK * BLOCK;
         let later = add(&prices[first..], &lanes.row(lane)[first..], &mut next[first..]);
-        walk.blocks += 16 + ((prices.len() - first) / BLOCK) as u64;
-        if cost + later > walk.most {
+        search.blocks += STEP_BLOCKS + ((prices.len() - first) / BLOCK) as u64;
+        if cost + later > search.most {
             continue;
         }
-        walk.chosen.push(lane);
-        walk.set.push(group);
-        if cost <= walk.most {
-            walk.most = (walk.found)(&walk.set) >> lanes.shift;
+
+        search.chosen.push(lane);
+        search.set.push(group);
+        if cost <= search.most {
+            search.most = (search.found)(&search.set) >> lanes.shift;
         }
-        walk.blocks += 16 + (prices.len() - first) as u64 / 4;
-        extend(walk, &next, lane + 1, cost, later);
-        walk.chosen.pop();
-        walk.set.pop();
+        search.blocks += STEP_BLOCKS + (prices.len() - first) as u64 / LANES_PER_SCAN;
+        extend(search, &next, lane + 1, cost, later);
+        search.chosen.pop();
+        search.set.pop();
     }
-    walk.levels.push(next);
+    search.levels.push(next);
 }
 
 /// Writes the sums to `next`, and returns the total of the negative ones.

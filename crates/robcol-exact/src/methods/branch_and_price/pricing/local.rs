@@ -4,44 +4,58 @@ use multiversion::multiversion;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::Stop;
+use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
+use super::Pricing;
 
 /// A group that has moved stays for a random number of moves in this range.
 const TENURE: std::ops::Range<i64> = 2..9;
+/// The prices that greed, a flip and an exchange get through in one unit of effort.
+const GREEDY_PRICES: u64 = 3;
+const FLIP_PRICES: usize = 24;
+const EXCHANGE_PRICES: usize = 40;
+/// What a flip takes besides its prices.
+const FLIP_EFFORT: usize = 3;
+/// An exchange passes over the prices once for each member, and this many times more.
+const EXCHANGE_PASSES: usize = 4;
 
 /// From each group, adds the cheapest other while that saves. Calls `found` on each resulting set
-/// whose reduced cost is below `wanted`, and returns the work.
+/// whose reduced cost is below `wanted`, and returns what it spent.
 pub(in super::super) fn greedy(
-    groups: &Groups,
-    duals: &[i64],
-    wanted: i64,
+    Pricing { groups, duals, wanted }: Pricing,
     stop: &Stop,
     mut found: impl FnMut(&[Index], i64),
 ) -> u64 {
     let start: Vec<_> = (0..groups.count()).map(|g| (groups.inner[g] - duals[g], g)).collect();
-    let mut work = 0;
+    let mut spent = 0;
     for &first in start.iter().take_while(|_| !stop.is_raised()) {
         let mut open = start.clone();
-        let (mut set, mut cost, mut room) = (Vec::new(), 0, groups.capacity);
+        let mut set = Vec::new();
+        let mut cost = 0;
+        let mut room = groups.capacity;
+
         let mut next = Some(first);
         while let Some((price, g)) = next {
             set.push(g as Index);
             cost += price;
             room -= groups.loads[g];
-            work += open.len() as u64 / 3;
-            let (row, conflicts) = (groups.row(g), &groups.conflicts[g]);
+            spent += open.len() as u64 / GREEDY_PRICES;
+
+            let row = groups.row(g);
+            let conflicts = &groups.conflicts[g];
             open.retain_mut(|(price, h)| {
                 *price += row[*h];
                 *price < 0 && *h != g && !conflicts.contains(*h) && groups.loads[*h] <= room
             });
             next = open.iter().copied().min();
         }
+
         if cost < wanted {
             found(&set, cost);
         }
     }
-    work
+    spent
 }
 
 /// The moves of tabu search, and how many each walk makes.
@@ -55,29 +69,33 @@ pub(in super::super) enum Moves {
 }
 
 /// Walks from each start. Calls `found` on the best stable sets on the way whose reduced cost is
-/// below `wanted`, and returns the work.
+/// below `wanted`, and returns what it spent.
 pub(in super::super) fn tabu<'a>(
-    groups: &Groups,
-    duals: &[i64],
-    wanted: i64,
-    (starts, moves): (impl Iterator<Item = &'a [Index]>, Moves),
+    pricing: Pricing,
+    starts: impl Iterator<Item = &'a [Index]>,
+    moves: Moves,
     rng: &mut Xoshiro256PlusPlus,
+    stop: &Stop,
     mut found: impl FnMut(&[Index], i64),
-) -> u64 {
-    let mut work = 0;
+) -> Effort {
+    let mut spent = 0;
+    let count = pricing.groups.count();
     for start in starts {
-        work += match moves {
+        if stop.is_raised() {
+            break;
+        }
+        spent += match moves {
             Moves::Flips(moves) => {
-                walk(groups, duals, wanted, start, moves, rng, &mut found);
-                (moves + start.len()) * (groups.count() / 24 + 3)
+                flip_walk(pricing, start, moves, rng, &mut found);
+                (moves + start.len()) * (count / FLIP_PRICES + FLIP_EFFORT)
             }
             Moves::Exchanges(moves) => {
-                exchange_walk(groups, duals, wanted, start, moves, rng, &mut found);
-                moves * (start.len() + 4) * (groups.count() / 40 + 1)
+                exchange_walk(pricing, start, moves, rng, &mut found);
+                moves * (start.len() + EXCHANGE_PASSES) * (count / EXCHANGE_PRICES + 1)
             }
         } as u64;
     }
-    work
+    spent
 }
 
 /// What each group adds to an empty set, and what a walk pays for an edge. That is more than any
@@ -91,25 +109,30 @@ fn starting_prices(groups: &Groups, duals: &[i64]) -> (Vec<i64>, i64) {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn walk(
-    groups: &Groups,
-    duals: &[i64],
-    wanted: i64,
+fn flip_walk(
+    pricing: Pricing,
     start: &[Index],
     moves: usize,
     rng: &mut Xoshiro256PlusPlus,
     found: &mut dyn FnMut(&[Index], i64),
 ) {
+    let Pricing { groups, duals, wanted } = pricing;
     let count = groups.count();
     let (mut prices, edge) = starting_prices(groups, duals);
     // −1 for the groups in the set, and 0 for the others: `(x ^ sign) − sign` is then ∓x.
     let mut signs = vec![0i64; count];
     let mut free_from = vec![0; count];
     let mut changes = vec![0; count];
-    let (mut cost, mut best, mut was_falling) = (0, wanted, true);
+    let mut cost = 0;
+    let mut best = wanted;
+    let mut was_falling = true;
     let mut room = groups.capacity as i64;
+
+    // The first steps add the start's groups.
     for step in 0..start.len() + moves {
         let now = step as i64;
+
+        // What each flip would change, unless it is tabu or would not fit.
         let mut lowest = i64::MAX;
         for (((change, price), sign), free) in
             changes.iter_mut().zip(&prices).zip(&signs).zip(&free_from)
@@ -124,12 +147,14 @@ fn walk(
                 lowest = lowest.min(*change);
             }
         }
+
         let g = match start.get(step) {
             Some(&g) => usize::from(g),
             None if lowest == i64::MAX => continue,
             None => changes.iter().position(|&change| change == lowest).unwrap_or(0),
         };
         if step >= start.len() {
+            // Only a local minimum is worth handing in.
             if was_falling && lowest >= 0 && cost < best {
                 let set: Vec<_> =
                     (0..count as Index).filter(|&h| signs[usize::from(h)] < 0).collect();
@@ -141,6 +166,7 @@ fn walk(
             was_falling = lowest < 0;
             free_from[g] = now + rng.random_range(TENURE);
         }
+
         let sign = signs[g];
         cost += (prices[g] ^ sign) - sign;
         room -= (groups.loads[g] as i64 ^ sign) - sign;
@@ -155,9 +181,7 @@ fn walk(
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn exchange_walk(
-    groups: &Groups,
-    duals: &[i64],
-    wanted: i64,
+    pricing: Pricing,
     start: &[Index],
     moves: usize,
     rng: &mut Xoshiro256PlusPlus,
@@ -165,8 +189,11 @@ fn exchange_walk(
 ) {
     /// Above any true change, and far from overflow.
     const BARRED: i64 = i64::MAX / 4;
+
+    let Pricing { groups, duals, wanted } = pricing;
     let count = groups.count();
     let (mut prices, edge) = starting_prices(groups, duals);
+    // Adds a group for the sign 1, or drops it for −1. Returns the change in cost.
     let shift = |prices: &mut [i64], g: usize, sign: i64| {
         let own = prices[g];
         for (price, penalty) in prices.iter_mut().zip(groups.row(g)) {
@@ -175,12 +202,14 @@ fn exchange_walk(
         prices[g] = own;
         sign * own
     };
+
     let mut set = start.to_vec();
     let mut cost: i64 = set.iter().map(|&g| shift(&mut prices, g.into(), 1)).sum();
     let mut free_from = vec![0; count];
     let mut entering = vec![0; count];
     let nobody = vec![0; count];
     let mut best = wanted;
+
     for now in 0..moves as i64 {
         for ((entry, price), free) in entering.iter_mut().zip(&prices).zip(&free_from) {
             *entry = if *free <= now { *price } else { BARRED };
@@ -188,6 +217,8 @@ fn exchange_walk(
         for &g in &set {
             entering[usize::from(g)] = BARRED;
         }
+
+        // What each group would add, once `leaving` has left.
         let row = |leaving: Option<usize>| leaving.map_or(&nobody[..], |g| groups.row(g));
         let room = groups.room(&set).unwrap_or(0);
         let entries = |leaving: Option<usize>| {
@@ -199,6 +230,8 @@ fn exchange_walk(
                 },
             )
         };
+
+        // The best move: its change, who leaves, and what the one who joins adds. A member may just leave.
         let mut choice = (BARRED / 2, None, BARRED);
         let members = set.iter().map(|&g| usize::from(g)).filter(|&g| free_from[g] <= now);
         for leaving in members.map(Some).chain([None]) {
@@ -209,8 +242,12 @@ fn exchange_walk(
             choice = choice.min((lowest - leaving.map_or(0, |g| prices[g]), leaving, lowest));
         }
         let (_, leaving, lowest) = choice;
-        let joining =
-            entries(leaving).position(|entry| entry == lowest).filter(|_| lowest < BARRED / 2);
+        let joining = if lowest < BARRED / 2 {
+            entries(leaving).position(|entry| entry == lowest)
+        } else {
+            None
+        };
+
         if let Some(g) = leaving {
             set.retain(|&member| usize::from(member) != g);
             cost += shift(&mut prices, g, -1);
@@ -221,6 +258,7 @@ fn exchange_walk(
             cost += shift(&mut prices, g, 1);
             free_from[g] = now + TENURE.start;
         }
+
         if cost < best && !set.is_empty() && groups.can_be_class(&set) {
             best = cost;
             found(&set, groups.reduced_cost(&set, duals));

@@ -17,7 +17,8 @@ use std::sync::Arc;
 
 pub(super) use local::{Moves, greedy, tabu};
 use robcol_check::Step;
-use robcol_core::{Instance, Stop};
+use robcol_core::Stop;
+use robcol_core::search::{Effort, Kernel};
 pub(super) use sweep::Sweep;
 
 use self::cliques::Cover;
@@ -28,20 +29,32 @@ use super::scale::Scale;
 use crate::workers::share;
 
 /// A thread works this long on a branch, and then hands what is left of it back to all.
-const BRANCH_EFFORT: u64 = 30_000;
+const BRANCH_EFFORT: Effort = 30_000;
 /// The table gets one part of effort for this many that the sweeps get.
 const SWEEPS_PER_TABLE: u64 = 2;
+
+/// Below the reduced cost of any set, and far from overflow.
+pub(super) const NO_SET_BELOW: i64 = i64::MIN / 4;
+
+/// What a search for sets is asked.
+#[derive(Clone, Copy)]
+pub(super) struct Pricing<'a> {
+    pub(super) groups: &'a Groups,
+    pub(super) duals: &'a [i64],
+    /// The reduced cost that limits the sets of interest.
+    pub(super) wanted: i64,
+}
 
 /// What one call may use.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance<'a> {
-    pub(super) effort: u64,
+    pub(super) effort: Effort,
     pub(super) threads: usize,
     pub(super) stop: &'a Stop,
 }
 
 /// The exact search that one node uses.
-pub(super) enum Exact {
+pub(super) enum ExactPricer {
     Covering(Cover),
     /// The root makes the table, a piece at a time, as its sweeps show the need for it.
     Root {
@@ -54,18 +67,16 @@ pub(super) enum Exact {
     },
 }
 
-impl Exact {
+impl ExactPricer {
     /// `groups` are the single vertices.
-    pub(super) fn at_root(instance: &Instance, groups: &Groups, scale: Scale) -> Self {
+    pub(super) fn at_root(kernel: &Kernel, groups: &Groups, scale: Scale) -> Self {
         if chains::suit(groups) {
             return Self::Covering(Cover::Chains);
-        } else if groups.count() > dolls::MAX_GROUPS {
+        }
+        if groups.count() > dolls::MAX_GROUPS {
             return Self::Covering(Cover::Cliques);
         }
-        Self::Root {
-            table: Arc::new(Table::new(groups, instance.usable_colors(), scale)),
-            swept: 0,
-        }
+        Self::Root { table: Arc::new(Table::new(groups, kernel.usable_colors(), scale)), swept: 0 }
     }
 
     /// The search for a node below this one.
@@ -106,11 +117,11 @@ impl Exact {
         }
     }
 
-    /// Gives the table its share for `work` that a sweep has done. Returns the work.
-    fn improve_table(&mut self, work: u64, allowance: Allowance) -> u64 {
+    /// Gives the table its share for what a sweep has `spent`. Returns what the table spent.
+    fn improve_table(&mut self, spent: Effort, allowance: Allowance) -> u64 {
         let Self::Root { table, swept } = self else { return 0 };
-        *swept += work;
-        let effort = (*swept / SWEEPS_PER_TABLE).saturating_sub(table.work);
+        *swept += spent;
+        let effort = (*swept / SWEEPS_PER_TABLE).saturating_sub(table.spent);
         Arc::make_mut(table).extend(Allowance { effort, ..allowance })
     }
 
@@ -120,14 +131,16 @@ impl Exact {
     }
 }
 
-/// Searches the open branches until none is left or the allowance is spent, and returns the work.
-/// `search` takes a branch and an effort, and returns its work and the branches that it left.
+/// Searches the open branches until none is left or the allowance is spent, and returns what it spent.
+/// `search` takes a branch and an effort, and returns its effort and the branches that it left.
 fn drain<Branch: Send>(
     open: &mut Vec<Branch>,
     allowance: Allowance,
-    search: impl Fn(Branch, u64) -> (u64, Vec<Branch>) + Sync,
+    search: impl Fn(Branch, u64) -> (Effort, Vec<Branch>) + Sync,
 ) -> u64 {
+    // The branches, and what has been spent on them.
     let mut pool = (open, 0);
+
     // Most searches end before another thread could have started.
     for (threads, effort) in [(1, BRANCH_EFFORT), (allowance.threads, allowance.effort)] {
         if pool.0.is_empty() {
@@ -139,8 +152,8 @@ fn drain<Branch: Send>(
             &mut vec![(); threads],
             |(open, spent)| open.pop_if(|_| *spent < effort && !allowance.stop.is_raised()),
             |(), branch| search(branch, effort.min(BRANCH_EFFORT)),
-            |(open, spent), (), (work, left)| {
-                *spent += work;
+            |(open, spent), (), (more, left)| {
+                *spent += more;
                 open.extend(left);
             },
         );

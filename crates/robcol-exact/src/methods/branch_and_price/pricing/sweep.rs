@@ -3,16 +3,20 @@
 
 use std::sync::Mutex;
 
+use robcol_core::search::Effort;
+
 use super::super::groups::{Groups, Index};
 use super::dolls::{self, Query};
 use super::lanes::{self, Lanes};
-use super::{Allowance, Cover, Exact, cliques, drain};
+use super::{Allowance, Cover, ExactPricer, NO_SET_BELOW, Pricing, cliques, drain};
 use crate::workers::lock;
 
-/// The table is improved after at least this much of a sweep.
-const FIRST_PIECE: u64 = 2_000;
+/// The table is improved after at least this much of a sweep,
+const FIRST_PIECE: Effort = 2_000;
+/// and after this fraction of what the sweep has spent so far.
+const PIECE_FRACTION: u64 = 4;
 /// What it takes to score a set exactly, and to keep it.
-const FOUND_WORK: u64 = 12;
+const FOUND_EFFORT: Effort = 12;
 
 /// A reduced cost, and a set of groups.
 pub(in super::super) type PricedSet = (i64, Box<[Index]>);
@@ -21,7 +25,7 @@ pub(in super::super) struct Sweep {
     pub(in super::super) duals: Vec<i64>,
     harvest: Harvest,
     open: Open,
-    pub(in super::super) work: u64,
+    pub(in super::super) spent: Effort,
 }
 
 enum Open {
@@ -31,13 +35,13 @@ enum Open {
 }
 
 impl Open {
-    fn without_table(exact: &Exact, groups: &Groups, duals: &[i64], aim: Aim) -> Self {
-        let may_use_lanes =
-            matches!((exact, aim), (Exact::Covering(Cover::Cliques), Aim::Least { .. }));
-        match may_use_lanes.then(|| Lanes::new(groups, duals)).flatten() {
-            Some(lanes) => Self::Lanes { lanes, branches: vec![lanes::Branch::default()] },
-            None => Self::Cliques(vec![cliques::Branch::all(groups)]),
+    fn without_table(exact: &ExactPricer, groups: &Groups, duals: &[i64], aim: Aim) -> Self {
+        if let (ExactPricer::Covering(Cover::Cliques), Aim::Least { .. }) = (exact, aim)
+            && let Some(lanes) = Lanes::new(groups, duals)
+        {
+            return Self::Lanes { lanes, branches: vec![lanes::Branch::default()] };
         }
+        Self::Cliques(vec![cliques::Branch::all(groups)])
     }
 }
 
@@ -60,20 +64,24 @@ struct Harvest {
 }
 
 impl Harvest {
+    /// Keeps the set if it is wanted, and returns the new threshold.
     fn add(&mut self, set: &[Index], cost: i64) -> i64 {
         if cost > self.most {
             return self.most;
         }
         self.sets.push((cost, set.into()));
         self.least = self.least.min(cost);
+
         match self.aim {
             Aim::Least { variety } if self.sets.len().is_multiple_of(variety) => {
                 self.most = self.least - 1 + (self.most - self.least).max(0) / 2;
             }
             Aim::List { limit, floor } if self.sets.len() > limit + limit / 4 => {
-                self.most = self.sets.select_nth_unstable_by_key(limit, |set| set.0).1.0 - 1;
+                let (_, (first_dropped, _), _) =
+                    self.sets.select_nth_unstable_by_key(limit, |set| set.0);
+                self.most = *first_dropped - 1;
                 if self.most < floor {
-                    self.most = i64::MIN / 4;
+                    self.most = NO_SET_BELOW;
                 }
                 self.sets.retain(|set| set.0 <= self.most);
             }
@@ -87,7 +95,7 @@ impl Sweep {
     /// Finds the least reduced cost, or `wanted` if that is less, and up to about `variety` other
     /// sets below `wanted`.
     pub(in super::super) fn for_least(
-        exact: &Exact,
+        exact: &ExactPricer,
         groups: &Groups,
         duals: Vec<i64>,
         wanted: i64,
@@ -99,16 +107,17 @@ impl Sweep {
     /// Lists the sets with a reduced cost up to `most`, or the lowest `limit` or so if they are
     /// more. It gives up if those do not reach to `floor`.
     pub(in super::super) fn for_list(
-        exact: &Exact,
+        exact: &ExactPricer,
         groups: &Groups,
         duals: Vec<i64>,
-        (floor, most): (i64, i64),
+        floor: i64,
+        most: i64,
         limit: usize,
     ) -> Self {
         Self::new(exact, groups, duals, Aim::List { limit: limit.max(groups.count()), floor }, most)
     }
 
-    fn new(exact: &Exact, groups: &Groups, duals: Vec<i64>, aim: Aim, most: i64) -> Self {
+    fn new(exact: &ExactPricer, groups: &Groups, duals: Vec<i64>, aim: Aim, most: i64) -> Self {
         let open = match exact.dolls().and_then(|dolls| dolls.prices(groups, &duals, most)) {
             Some(prices) => {
                 let all = dolls::Branch { chosen: Vec::new(), limit: groups.count() };
@@ -117,7 +126,7 @@ impl Sweep {
             None => Open::without_table(exact, groups, &duals, aim),
         };
         let harvest = Harvest { aim, most, least: most + 1, sets: Vec::new() };
-        Self { duals, harvest, open, work: 0 }
+        Self { duals, harvest, open, spent: 0 }
     }
 
     pub(in super::super) fn is_complete(&self) -> bool {
@@ -142,28 +151,30 @@ impl Sweep {
         &self.harvest.sets
     }
 
-    /// Searches on, and returns the work, with that of the table.
+    /// Searches on, and returns what it spent, with that of the table.
     pub(in super::super) fn advance(
         &mut self,
-        exact: &mut Exact,
+        exact: &mut ExactPricer,
         groups: &Groups,
         allowance: Allowance,
-    ) -> u64 {
+    ) -> Effort {
         let mut spent = 0;
         while !self.is_complete() && spent < allowance.effort && !allowance.stop.is_raised() {
-            let effort =
-                (self.work / 4).max(FIRST_PIECE).min((allowance.effort - spent).div_ceil(2));
-            let work = self.search(exact, groups, Allowance { effort, ..allowance });
-            self.work += work;
-            spent += work + exact.improve_table(work, allowance);
+            let piece = (self.spent / PIECE_FRACTION).max(FIRST_PIECE);
+            let effort = piece.min((allowance.effort - spent).div_ceil(2));
+            let swept = self.search(exact, groups, Allowance { effort, ..allowance });
+            self.spent += swept;
+            spent += swept + exact.improve_table(swept, allowance);
         }
         spent
     }
 
-    fn search(&mut self, exact: &Exact, groups: &Groups, allowance: Allowance) -> u64 {
+    fn search(&mut self, exact: &ExactPricer, groups: &Groups, allowance: Allowance) -> u64 {
         let only_saving = matches!(self.harvest.aim, Aim::Least { .. });
         let harvest = Mutex::new(&mut self.harvest);
         let duals = &self.duals;
+        let pricing = || Pricing { groups, duals, wanted: lock(&harvest).most };
+
         match (&mut self.open, exact.dolls()) {
             (Open::Dolls { prices, branches }, Some(dolls)) => {
                 let by_rank = dolls.order.iter().map(|&g| groups.loads[usize::from(g)]);
@@ -173,44 +184,46 @@ impl Sweep {
                     let most = dolls.rounded(lock(&harvest).most);
                     let query =
                         Query { prices, most, only_saving, max_size: groups.count(), limit };
-                    let (mut set, mut visits) = (Vec::new(), 0);
-                    let (work, left) = dolls.search(query, branch, effort, &mut |ranks, _| {
+                    let mut set = Vec::new();
+                    let mut visits = 0;
+                    let (spent, left) = dolls.search(query, branch, effort, &mut |ranks, _| {
                         visits += 1;
                         set.clear();
                         set.extend(ranks.iter().map(|&rank| dolls.order[usize::from(rank)]));
                         let cost = groups.reduced_cost(&set, duals);
                         dolls.rounded(lock(&harvest).add(&set, cost))
                     });
-                    (work + FOUND_WORK * visits, left)
+                    (spent + FOUND_EFFORT * visits, left)
                 })
             }
+
             (Open::Cliques(branches), _) => drain(branches, allowance, |branch, effort| {
-                let most = lock(&harvest).most;
                 let mut visits = 0;
                 let mut found = |set: &[Index], cost| {
                     visits += 1;
                     lock(&harvest).add(set, cost)
                 };
-                let (work, left) = cliques::search(
-                    (groups, exact.cover()),
-                    duals,
+                let (spent, left) = cliques::search(
+                    pricing(),
+                    exact.cover(),
                     branch,
-                    (most, only_saving),
+                    only_saving,
                     effort,
                     &mut found,
                 );
-                (work + FOUND_WORK * visits, left)
+                (spent + FOUND_EFFORT * visits, left)
             }),
+
             (Open::Lanes { lanes, branches }, _) => drain(branches, allowance, |branch, effort| {
-                let most = lock(&harvest).most;
                 let mut visits = 0;
-                let (work, left) = lanes.search(groups, branch, (most, effort), &mut |set| {
+                let (spent, left) = lanes.search(pricing(), branch, effort, &mut |set| {
                     visits += 1;
                     let cost = groups.can_be_class(set).then(|| groups.reduced_cost(set, duals));
                     lock(&harvest).add(set, cost.unwrap_or(i64::MAX))
                 });
-                (work + FOUND_WORK * visits, left)
+                (spent + FOUND_EFFORT * visits, left)
             }),
+
             (Open::Dolls { .. }, None) => {
                 unreachable!("a sweep stays with the search that began it")
             }
@@ -222,6 +235,7 @@ impl Sweep {
 mod tests {
     use rand::RngExt;
     use robcol_core::Stop;
+    use robcol_core::search::Kernel;
 
     use super::super::super::groups::Decision;
     use super::super::super::scale::Scale;
@@ -244,7 +258,7 @@ mod tests {
     }
 
     /// Short turns, so that the sweep is paused many times.
-    fn finished(mut sweep: Sweep, exact: &mut Exact, groups: &Groups) -> Sweep {
+    fn finished(mut sweep: Sweep, exact: &mut ExactPricer, groups: &Groups) -> Sweep {
         while !sweep.is_complete() {
             sweep.advance(exact, groups, Allowance { effort: 60, threads: 1, stop: &Stop::new() });
         }
@@ -258,6 +272,7 @@ mod tests {
             robcol_testing::random_instance(36, 8, 0.4, robcol_testing::Penalties::Uniform, seed)
         });
         for instance in robcol_testing::small_instances(200, 11).chain(wide) {
+            let instance = Kernel::relaxation_of(&instance);
             let n = instance.vertex_count();
             let reference = instance.class_cost(&(0..n).collect::<Vec<_>>());
             let scale = Scale::new(reference, n);
@@ -266,15 +281,17 @@ mod tests {
             let merge =
                 pair.map(|(u, v)| Decision { u: u as Index, v: v as Index, together: true });
             let merged = Groups::new(&instance, scale, merge.as_slice());
-            let mut root = Exact::at_root(&instance, &singles, scale);
+
+            let mut root = ExactPricer::at_root(&instance, &singles, scale);
             root.improve_table(
                 rng.random_range(0..4_000),
                 Allowance { effort: 0, threads: 1, stop: &Stop::new() },
             );
             let below = root.below(&merged);
+
             for (mut exact, groups) in [
-                (Exact::Covering(Cover::Cliques), &merged),
-                (Exact::Covering(Cover::Chains), &merged),
+                (ExactPricer::Covering(Cover::Cliques), &merged),
+                (ExactPricer::Covering(Cover::Chains), &merged),
                 (below, &merged),
                 (root, &singles),
             ] {
@@ -282,14 +299,16 @@ mod tests {
                 let duals: Vec<_> =
                     (0..groups.count()).map(|_| rng.random_range(-size..6 * size)).collect();
                 let mut costs = by_trying_every_subset(groups, &duals);
+
                 let least = Sweep::for_least(&exact, groups, duals.clone(), 0, 3);
                 assert_eq!(finished(least, &mut exact, groups).least(), costs[0].min(0));
-                let range = (costs[0] - 1, costs[costs.len() / 2]);
-                let list = Sweep::for_list(&exact, groups, duals, range, 300);
+
+                let median = costs[costs.len() / 2];
+                let list = Sweep::for_list(&exact, groups, duals, costs[0] - 1, median, 300);
                 let list = finished(list, &mut exact, groups);
                 let mut listed: Vec<_> = list.sets().iter().map(|set| set.0).collect();
                 listed.sort_unstable();
-                assert!(list.reach() == range.1 || costs.len() > 300);
+                assert!(list.reach() == median || costs.len() > 300);
                 costs.retain(|&cost| cost <= list.reach());
                 assert_eq!(listed, costs);
             }

@@ -9,6 +9,7 @@
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use robcol_check::Step;
+use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
 use super::super::scale::Scale;
@@ -33,10 +34,18 @@ pub(in super::super) struct Table {
     shift: u32,
     /// Row i is for the ranks up to i.
     rows: Vec<Vec<i32>>,
-    /// For each size from [`FIRST_SIZE`]: the next row, and the work of the last entry.
-    columns: Vec<(usize, u64)>,
+    /// One for each size from [`FIRST_SIZE`].
+    columns: Vec<Column>,
     pending: Option<Entry>,
-    pub(super) work: u64,
+    pub(super) spent: Effort,
+}
+
+/// How far the entries of one size have come.
+#[derive(Clone, Copy)]
+struct Column {
+    next_row: usize,
+    /// What the last entry took.
+    last_effort: Effort,
 }
 
 /// An entry whose search is under way.
@@ -47,7 +56,7 @@ struct Entry {
     ceiling: i32,
     least: i32,
     open: Vec<Branch>,
-    work: u64,
+    spent: Effort,
 }
 
 impl Table {
@@ -57,7 +66,7 @@ impl Table {
         let shift = (scale.working_reference().max(1).ilog2() + 1).saturating_sub(TARGET_BITS);
         let dolls = Dolls::new(groups, order(groups), shift);
         let rows = vec![Vec::new(); n];
-        let mut table = Self { dolls, shift, rows, columns: Vec::new(), pending: None, work: 0 };
+        let mut table = Self { dolls, shift, rows, columns: Vec::new(), pending: None, spent: 0 };
         table.expect_size(n.div_ceil(colors));
         table
     }
@@ -68,7 +77,7 @@ impl Table {
 
     pub(super) fn expect_size(&mut self, size: usize) {
         for size in self.columns.len() + FIRST_SIZE..=size + EXTRA_SIZES {
-            self.columns.push((size - 1, 0));
+            self.columns.push(Column { next_row: size - 1, last_effort: 0 });
         }
     }
 
@@ -82,6 +91,7 @@ impl Table {
         let mut order: Vec<_> = (0..groups.count() as Index).collect();
         order.sort_by_key(|&group| places[usize::from(group)]);
         places.sort_unstable();
+
         let mut dolls = Dolls::new(groups, order, self.shift);
         for (rank, &place) in places.iter().enumerate().skip(1) {
             dolls.set_slopes(rank, &self.slopes(place - 1));
@@ -102,8 +112,8 @@ impl Table {
         slopes
     }
 
-    /// Computes more entries, and returns the work.
-    pub(super) fn extend(&mut self, allowance: Allowance) -> u64 {
+    /// Computes more entries, and returns what it spent.
+    pub(super) fn extend(&mut self, allowance: Allowance) -> Effort {
         let mut spent = 0;
         while spent < allowance.effort && !allowance.stop.is_raised() {
             let Some(mut entry) = self.pending.take().or_else(|| self.cheapest_entry()) else {
@@ -115,26 +125,30 @@ impl Table {
                 self.pending = Some(entry);
                 break;
             }
-            let row = self.columns[entry.column].0;
+
+            let row = self.columns[entry.column].next_row;
             self.rows[row].push(entry.least);
-            self.columns[entry.column] = (row + 1, entry.work);
+            self.columns[entry.column] = Column { next_row: row + 1, last_effort: entry.spent };
             self.dolls.set_slopes(row + 1, &self.slopes(row));
             spent += self.rows.len() as u64;
         }
-        self.work += spent;
+        self.spent += spent;
         spent
     }
 
     fn cheapest_entry(&self) -> Option<Entry> {
         // The last row would serve no search.
-        let is_ready = |&(column, &(row, _)): &(usize, &(usize, u64))| {
+        let is_ready = |&column: &usize| {
+            let row = self.columns[column].next_row;
             row + 1 < self.rows.len() && self.rows[row].len() == column
         };
-        let ready = self.columns.iter().enumerate().filter(is_ready);
-        let (column, &(row, _)) = ready.min_by_key(|(_, (_, work))| work)?;
+        let ready = (0..self.columns.len()).filter(is_ready);
+        let column = ready.min_by_key(|&column| self.columns[column].last_effort)?;
+
+        let row = self.columns[column].next_row;
         let ceiling = self.rows[row - 1].get(column).copied().unwrap_or(MAX_VALUE);
         let open = vec![Branch { chosen: vec![row as Index], limit: row }];
-        Some(Entry { column, ceiling, least: ceiling, open, work: 0 })
+        Some(Entry { column, ceiling, least: ceiling, open, spent: 0 })
     }
 
     /// With a price of −`ceiling` on every vertex, a set of the entry's size that costs less than
@@ -145,7 +159,8 @@ impl Table {
         let earned = entry.ceiling * size as i32;
         let least = AtomicI32::new(entry.least);
         let most = || least.load(Relaxed) - 1 - earned;
-        let work = drain(&mut entry.open, allowance, |branch, effort| {
+
+        let spent = drain(&mut entry.open, allowance, |branch, effort| {
             let query = Query {
                 prices: &prices,
                 most: most(),
@@ -158,9 +173,10 @@ impl Table {
                 most()
             })
         });
+
         entry.least = least.into_inner();
-        entry.work += work;
-        work
+        entry.spent += spent;
+        spent
     }
 
     pub(super) fn step(&self, scale: Scale) -> Step {
@@ -181,17 +197,24 @@ impl Table {
 /// weights, so the search must decide the heavy ones first.
 fn order(groups: &Groups) -> Vec<Index> {
     let n = groups.count();
-    let (mut total, mut pairs) = (0.0, 0.0);
+    let mut total = 0.0;
+    let mut pairs = 0.0;
     for (g, h) in groups.compatible_pairs() {
         total += groups.row(g)[h] as f64;
         pairs += 1.0;
     }
     let edge = EDGE_TIE * (total / f64::max(pairs, 1.0)).max(1.0);
-    let tie = |g: usize, h: usize| match groups.conflicts[g].contains(h) {
-        _ if g == h => 0.0,
-        true => edge,
-        false => (groups.row(g)[h] as f64).min(edge),
+    let tie = |g: usize, h: usize| {
+        if g == h {
+            0.0
+        } else if groups.conflicts[g].contains(h) {
+            edge
+        } else {
+            (groups.row(g)[h] as f64).min(edge)
+        }
     };
+
+    // Take out the vertex with the least ties to those that are left, again and again.
     let mut left: Vec<(f64, usize)> =
         (0..n).map(|g| ((0..n).map(|h| tie(g, h)).sum(), g)).collect();
     let mut order = Vec::new();
@@ -202,6 +225,7 @@ fn order(groups: &Groups) -> Vec<Index> {
             *ties -= tie(*g, loosest);
         }
     }
+
     if product_share(groups) < NEAR_PRODUCT {
         order.reverse();
     }
@@ -211,15 +235,19 @@ fn order(groups: &Groups) -> Vec<Index> {
 /// The share of the penalties' variance that products of the vertices' mean penalties explain.
 fn product_share(groups: &Groups) -> f64 {
     let penalties = || groups.compatible_pairs().map(|(g, h)| (g, h, groups.row(g)[h] as f64));
-    let mut sums = vec![(0.0, 0.0); groups.count()];
+    let mut sums = vec![0.0; groups.count()];
+    let mut counts = vec![0.0; groups.count()];
     for (g, h, penalty) in penalties() {
         for end in [g, h] {
-            sums[end] = (sums[end].0 + penalty, sums[end].1 + 1.0);
+            sums[end] += penalty;
+            counts[end] += 1.0;
         }
     }
+
     let mean = penalties().map(|pair| pair.2).sum::<f64>() / penalties().count() as f64;
-    let own = |g: usize| sums[g].0 / sums[g].1;
-    let (mut variance, mut unexplained) = (0.0, 0.0);
+    let own = |g: usize| sums[g] / counts[g];
+    let mut variance = 0.0;
+    let mut unexplained = 0.0;
     for (g, h, penalty) in penalties() {
         variance += (penalty - mean).powi(2);
         unexplained += (penalty - own(g) * own(h) / mean).powi(2);

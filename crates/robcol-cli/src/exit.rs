@@ -41,7 +41,7 @@ pub fn report(error: &anyhow::Error) -> Exit {
     let library = error.downcast_ref::<Error>();
     let needs_memory = library == Some(&Error::Check(CheckError::OutOfMemory));
     let advice = if needs_memory { ": raise --memory-limit" } else { "" };
-    crate::output::tell(format_args!("error: {error:#}{advice}"));
+    crate::streams::tell(format_args!("error: {error:#}{advice}"));
     match library {
         Some(error) if error.is_failure() => Exit::SolverFailed,
         Some(error) if error.is_at_limit() => Exit::Unknown,

@@ -11,8 +11,8 @@ use robcol::{Problem, Settings, Source};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::input::{about, in_file, open};
 use crate::output::Files;
+use crate::streams::{about, in_file, open};
 
 const INSTANCE: &str = "instance.json.gz";
 const CONTENTS: &str = "plan.json";
@@ -173,7 +173,8 @@ impl Folder {
 
     /// This folder, and those within it into which parts were split again, at any depth.
     pub fn with_inner(self) -> anyhow::Result<Vec<Self>> {
-        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        let mut found = Vec::new();
+        let mut pending = vec![self];
         while let Some(folder) = pending.pop() {
             let entries = fs::read_dir(&folder.0)
                 .with_context(|| format!("{}: cannot be read", folder.0.display()))?;
@@ -212,12 +213,14 @@ impl Folder {
     pub fn fill(&self, problem: &Problem, plan: Plan) -> anyhow::Result<()> {
         fs::create_dir_all(&self.0)
             .with_context(|| format!("{}: cannot be written", self.0.display()))?;
+
         let mut files = Files::reading::<&Path>([]);
         let file = files.destination(&self.0.join(INSTANCE))?;
         file.write(|out| write_problem(out, problem))?;
         write_answer(&self.start(), &plan.start)?;
-        let news: Answer = plan.whole.news(plan.start.coloring().as_ref());
-        write_answer(&self.best(), &news)?;
+        let best = plan.whole.news(plan.start.coloring().as_ref());
+        write_answer(&self.best(), &best)?;
+
         let digits = plan.jobs.len().to_string().len();
         let named =
             (1..).zip(plan.jobs).map(|(number, job)| (format!("part-{number:0digits$}"), job));
@@ -228,6 +231,7 @@ impl Folder {
             fs::write(&path, serde_json::to_vec(job)?)
                 .with_context(|| format!("{}: cannot be written", path.display()))?;
         }
+
         write_json(&self.0.join(CONTENTS), &contents)?;
         let lines: String = contents.parts.iter().map(|(name, _)| command(name) + "\n").collect();
         files.destination(&self.0.join(JOBS))?.write_text(&lines)

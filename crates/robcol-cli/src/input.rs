@@ -1,19 +1,18 @@
-//! Opening instances and colorings, with messages that name the file.
+//! The flags that say how instances and colorings are read.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
 use clap::Args;
 use robcol::formats::{
-    self, Column, Combine, DecimalMark, ErrorKind, Filter, Format, FormatError, Header,
-    ListSeparator, PenaltyRule, ReadOptions, StatedResult, StatedRules,
+    Column, Combine, DecimalMark, ErrorKind, Filter, Format, FormatError, Header, ListSeparator,
+    PenaltyRule, ReadOptions, StatedResult, StatedRules,
 };
 use robcol::{Coloring, Colors, Decimal, Error, Problem, Settings, Source};
 
 use crate::arguments::{colors, one_of};
-use crate::output::tell;
 use crate::spelling::FLAGS;
+use crate::streams::{about, in_file, is_standard_stream, open, shown, tell};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
@@ -100,7 +99,11 @@ impl ColoringFlags {
         Ok(stated)
     }
 
-    /// A valid coloring to start from.
+    /// A valid coloring to start from, if there is a file.
+    pub fn start(&self, path: Option<&Path>, source: &Source) -> anyhow::Result<Option<Coloring>> {
+        path.map(|path| self.read_start(path, source)).transpose()
+    }
+
     pub fn read_start(&self, path: &Path, source: &Source) -> anyhow::Result<Coloring> {
         let stated = self.read(path, source)?.map_err(|error| in_file(path, &error))?;
         let coloring = stated
@@ -111,42 +114,6 @@ impl ColoringFlags {
             source.outline()?.rigidity(&coloring).with_context(invalid)?;
         }
         Ok(coloring)
-    }
-}
-
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-pub fn shown(path: &Path) -> String {
-    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
-}
-
-pub fn open(path: &Path) -> anyhow::Result<Box<dyn Read>> {
-    if is_standard_stream(path) {
-        return Ok(Box::new(std::io::stdin()));
-    }
-    Ok(Box::new(
-        std::fs::File::open(path).with_context(|| format!("{}: cannot be read", shown(path)))?,
-    ))
-}
-
-pub fn in_file(path: &Path, error: &FormatError) -> anyhow::Error {
-    anyhow!("{}{} {error}", shown(path), if error.place.is_some() { "," } else { ":" })
-}
-
-pub fn read_text(path: &Path) -> anyhow::Result<String> {
-    let bytes = formats::read_bytes(open(path)?, formats::MAX_BYTES);
-    bytes
-        .and_then(|bytes| formats::decode(bytes, &mut Vec::new()))
-        .map_err(|error| in_file(path, &error))
-}
-
-/// The library's error about this file, with the file's name.
-pub fn about(path: &Path, error: Error) -> anyhow::Error {
-    match error {
-        Error::Format(error) => in_file(path, &error),
-        other => anyhow::Error::new(other).context(shown(path)),
     }
 }
 
@@ -195,9 +162,14 @@ impl FormatFlags {
         let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
         options.rules = self.stated_rules(path)?;
         let source = Source::read(open(path)?, hint, &options, colors).map_err(|error| {
-            let is_in_rules = matches!(&error, Error::Format(own) if own.kind == ErrorKind::Rules);
-            about(self.rules.as_deref().filter(|_| is_in_rules).unwrap_or(path), error)
+            match (&error, &self.rules) {
+                (Error::Format(own), Some(rules)) if own.kind == ErrorKind::Rules => {
+                    about(rules, error)
+                }
+                _ => about(path, error),
+            }
         })?;
+
         for warning in &source.origin.warnings {
             tell(format_args!("warning: {}: {warning}", shown(path)));
         }

@@ -11,7 +11,7 @@ use robcol::Stop;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::exit::Exit;
-use crate::output;
+use crate::{output, streams};
 
 /// How long a stopped command gets to reach work that heeds the signal.
 const GRACE: Duration = Duration::from_millis(700);
@@ -33,6 +33,8 @@ pub fn install(time_limit: Option<Duration>) -> anyhow::Result<Stop> {
         signal_hook::flag::register(signal, signalled.clone())?;
     }
     let stop = Stop::from(signalled.clone()).after(time_limit);
+
+    // A moment after the first signal, a second Ctrl-C may quit.
     std::thread::Builder::new().spawn(move || {
         while !signalled.load(Ordering::Relaxed) {
             std::thread::sleep(POLL);
@@ -40,6 +42,8 @@ pub fn install(time_limit: Option<Duration>) -> anyhow::Result<Stop> {
         std::thread::sleep(ECHO);
         may_quit.store(true, Ordering::Relaxed);
     })?;
+
+    // The watchdog.
     let watched = stop.clone();
     std::thread::Builder::new().spawn(move || {
         while !watched.is_raised() {
@@ -50,7 +54,7 @@ pub fn install(time_limit: Option<Duration>) -> anyhow::Result<Stop> {
             std::thread::sleep(POLL);
         }
         output::abandon();
-        output::tell("error: stopped before there was a result");
+        streams::tell("error: stopped before there was a result");
         std::process::exit(Exit::Unknown as i32);
     })?;
     Ok(stop)

@@ -4,7 +4,7 @@
 
 mod allocator;
 mod arguments;
-mod bench;
+
 mod commands;
 mod exit;
 mod folder;
@@ -15,6 +15,7 @@ mod limits;
 mod output;
 mod progress;
 mod spelling;
+mod streams;
 
 use std::ffi::OsString;
 
@@ -61,7 +62,7 @@ enum Command {
     Split(commands::Split),
     Part(commands::Part),
     Join(commands::Join),
-    Bench(bench::Bench),
+    Bench(commands::Bench),
     /// Print completions for a shell
     #[command(
         after_help = "Example:\n  robcol completions bash > ~/.local/share/bash-completion/completions/robcol"
@@ -87,13 +88,18 @@ fn command_line() -> clap::Command {
 
 /// One page: the overview, and then each command's options.
 fn man_page() -> std::io::Result<Vec<u8>> {
-    let (mut command, mut page) = (command_line().disable_help_subcommand(true), Vec::new());
+    let mut command = command_line().disable_help_subcommand(true);
+    let mut page = Vec::new();
     command.build();
     clap_mangen::Man::new(command.clone()).render(&mut page)?;
+
     for subcommand in command.get_subcommands() {
-        let (man, mut section) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
+        let man = clap_mangen::Man::new(subcommand.clone());
+        let mut section = Vec::new();
         man.render_synopsis_section(&mut section)?;
         man.render_options_section(&mut section)?;
+
+        // The command's synopsis gets its name as a heading, and its other sections go below that.
         let title = format!(".SH \"ROBCOL {}\"", subcommand.get_name().to_uppercase());
         page.extend(
             String::from_utf8_lossy(&section)
@@ -127,9 +133,9 @@ fn dispatch(
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut command_line(), "robcol", &mut script);
-            output::print(script).map(|()| Exit::Done)
+            streams::print(script).map(|()| Exit::Done)
         }
-        Command::Man => output::print(man_page()?).map(|()| Exit::Done),
+        Command::Man => streams::print(man_page()?).map(|()| Exit::Done),
     }
 }
 

@@ -1,7 +1,6 @@
 //! Writing without loss: paths are checked first, files are replaced whole or not at all, and an
 //! input is never overwritten.
 
-use std::fmt::Display;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -9,30 +8,15 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, bail, ensure};
 use flate2::{Compression, write::GzEncoder};
-use robcol_report::{Report, ResultFormat, printable};
+use robcol_report::{Report, ResultFormat};
 
-use crate::input::is_standard_stream;
+use crate::streams::{is_standard_stream, tell, to_standard_output};
+
+/// A fast level, since a certificate can be large and is written after the time limit.
+const GZIP_LEVEL: u32 = 2;
 
 /// The temporary file being written, for [`abandon`].
 static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
-
-/// Writes to standard output. A reader that has gone away is no error.
-pub fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
-    to_standard_output(|out| out.write_all(text.as_ref()))
-}
-
-fn to_standard_output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        other => other.context("standard output cannot be written"),
-    }
-}
-
-/// Writes a line to standard error, if anyone is there.
-pub fn tell(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", printable(&line.to_string()));
-}
 
 /// Writes every file and then prints, even if one of them fails. The first failure is returned.
 pub fn deliver<'a, T: Copy + 'a>(
@@ -53,9 +37,12 @@ pub fn deliver_report(
     files: &[(Destination, ResultFormat)],
     as_json: bool,
 ) -> anyhow::Result<()> {
-    let printed = |out: &mut dyn Write| match as_json {
-        true => report.write(out, ResultFormat::Json),
-        false => out.write_all(report.summary().as_bytes()),
+    let printed = |out: &mut dyn Write| {
+        if as_json {
+            report.write(out, ResultFormat::Json)
+        } else {
+            out.write_all(report.summary().as_bytes())
+        }
     };
 
     let mut replaced = Vec::new();
@@ -152,6 +139,7 @@ impl Files {
         if is_standard_stream(path) {
             return Ok(Destination { path: path.into(), target: path.into() });
         }
+
         let cannot = || format!("{}: cannot be written", path.display());
         let in_folder = || {
             let absolute = std::path::absolute(path)?;
@@ -160,9 +148,11 @@ impl Files {
         };
         let target = fs::canonicalize(path).or_else(|_| in_folder()).with_context(cannot)?;
         let destination = Destination { path: path.into(), target: target.clone() };
+
         if target.is_dir() {
             bail!("{}: it is a folder", cannot());
-        } else if !destination.is_device() {
+        }
+        if !destination.is_device() {
             ensure!(
                 !self.inputs.contains(&target),
                 "{}: it is an input, which is never overwritten",
@@ -227,9 +217,11 @@ impl Destination {
         if self.is_device() {
             return self.fill(&fs::OpenOptions::new().write(true).open(&self.target)?, write);
         }
+
         let temporary = self.temporary()?;
         *UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner) = Some(temporary.path().into());
         self.fill(temporary.as_file(), write)?;
+
         if let Ok(old) = fs::metadata(&self.target) {
             temporary.as_file().set_permissions(old.permissions())?;
         }
@@ -243,7 +235,7 @@ impl Destination {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
         if self.path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) {
-            let mut out = BufWriter::new(GzEncoder::new(file, Compression::new(2)));
+            let mut out = BufWriter::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL)));
             write(&mut out)?;
             out.into_inner()?.try_finish()
         } else {

@@ -7,14 +7,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 use robcol::{Decimal, LeastColors, Snapshot};
 use robcol_report::percent;
 
-use crate::output::tell;
+use crate::streams::tell;
 
 /// A run shorter than this shows nothing.
 pub const QUIET_SECONDS: f64 = 0.5;
 /// A log gets a line at most this often.
-const SECONDS_BETWEEN_NEWS: f64 = 1.0;
-/// With no news, it gets one this often.
-const SECONDS_WITHOUT_NEWS: f64 = 60.0;
+const SECONDS_BETWEEN_CHANGES: f64 = 1.0;
+/// With no change, it gets one this often.
+const SECONDS_WITHOUT_CHANGE: f64 = 60.0;
 
 pub struct Display {
     quiet: bool,
@@ -40,19 +40,24 @@ impl Display {
         if self.quiet || seconds < QUIET_SECONDS {
             return;
         }
-        let (rigidity, bound) = (snapshot.exact_rigidity(), snapshot.exact_lower_bound());
+
+        let rigidity = snapshot.exact_rigidity();
+        let bound = snapshot.exact_lower_bound();
         let (best, gap) = match rigidity {
             Some(rigidity) => (rigidity.to_string(), percent(rigidity.gap_to(bound))),
             None => ("none".into(), "-".into()),
         };
         let text = format!("{seconds:7.1} s   best {best}   bound {bound}   gap {gap}");
+
         if has_terminal() {
             self.line.get_or_insert_with(live_line).set_message(text);
             return;
         }
+
         let is_due = self.logged.is_none_or(|(when, values)| {
-            let is_news = values != (rigidity, bound);
-            seconds - when >= if is_news { SECONDS_BETWEEN_NEWS } else { SECONDS_WITHOUT_NEWS }
+            let has_changed = values != (rigidity, bound);
+            seconds - when
+                >= if has_changed { SECONDS_BETWEEN_CHANGES } else { SECONDS_WITHOUT_CHANGE }
         });
         if is_due {
             tell(text);
@@ -73,6 +78,8 @@ fn live_line() -> ProgressBar {
 
 impl Drop for Display {
     fn drop(&mut self) {
-        self.line.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(line) = &self.line {
+            line.finish_and_clear();
+        }
     }
 }

@@ -69,11 +69,13 @@ impl SmallNumbers {
             self.add_row(&digits, digit_limit);
 
             carried_in = Some(carry);
+
             for term in &mut terms {
                 term.coefficient = term.coefficient.div_euclid(BASE);
             }
             limit = limit.div_euclid(BASE);
         }
+
         terms.extend(carried_in);
         self.add_row(&terms, limit);
     }

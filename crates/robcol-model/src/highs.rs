@@ -26,6 +26,9 @@ const POLL: Duration = Duration::from_millis(10);
 const STACK_BYTES: usize = 32 << 20;
 /// `HighsModelStatus::kMemoryLimit`, for which the C interface has no name.
 const MODEL_STATUS_OUT_OF_MEMORY: HighsInt = 18;
+/// Values of the options `simplex_strategy` and `simplex_scale_strategy`.
+const PRIMAL_SIMPLEX: i32 = 4;
+const NO_SCALING: i32 = 0;
 
 /// The version of the HiGHS that is compiled in.
 pub fn highs_version() -> String {
@@ -94,9 +97,11 @@ unsafe extern "C" fn callback(
 ) {
     // SAFETY: `Highs` keeps the listener alive for as long as its model, and HiGHS passes
     // pointers that are null or valid during the call.
-    let (listener, out, input) =
-        unsafe { (&*listener.cast::<Listener>(), out.as_ref(), input.as_mut()) };
+    let listener = unsafe { &*listener.cast::<Listener>() };
+    // SAFETY: as above.
+    let (out, input) = unsafe { (out.as_ref(), input.as_mut()) };
     let Some(out) = out else { return };
+
     if kind == kHighsCallbackMipSolution {
         if !out.mip_solution.is_null() {
             // SAFETY: HiGHS gives the solution's length beside it.
@@ -107,6 +112,7 @@ unsafe extern "C" fn callback(
         }
         return;
     }
+
     if kind == kHighsCallbackMipInterrupt {
         listener.send(Event::Bound { bound: out.mip_dual_bound, nodes: out.mip_node_count as u64 });
     }
@@ -137,7 +143,9 @@ impl Highs {
     fn new(mut model: highs::Model, listener: Listener) -> Result<Self, ModelError> {
         model.make_quiet();
         let mut highs = Self { model, listener: Arc::new(listener) };
-        let (handle, listener) = (highs.model.as_mut_ptr(), Arc::as_ptr(&highs.listener));
+        let handle = highs.model.as_mut_ptr();
+        let listener = Arc::as_ptr(&highs.listener);
+
         // SAFETY: the handle is live, and the callback only reads the listener.
         checked(
             unsafe { Highs_setCallback(handle, Some(callback), listener.cast_mut().cast()) },
@@ -184,8 +192,8 @@ impl Highs {
     }
 
     fn solution(&mut self) -> LpSolution {
-        let (columns, rows) = (self.model.num_cols(), self.model.num_rows());
-        let (mut values, mut row_duals) = (vec![0.0; columns], vec![0.0; rows]);
+        let mut values = vec![0.0; self.model.num_cols()];
+        let mut row_duals = vec![0.0; self.model.num_rows()];
         let none = std::ptr::null_mut();
         // SAFETY: the buffers have the model's dimensions, and HiGHS skips those that are null.
         unsafe {
@@ -210,7 +218,9 @@ impl Highs {
 
     /// The last bound and solution of a MIP, which no callback reports.
     fn report_mip(&mut self) {
-        let (handle, mut bound, mut nodes) = (self.model.as_mut_ptr(), f64::NEG_INFINITY, 0);
+        let handle = self.model.as_mut_ptr();
+        let mut bound = f64::NEG_INFINITY;
+        let mut nodes = 0;
         // SAFETY: the handle is live, and the values stay as they are if HiGHS does not have them.
         unsafe {
             Highs_getDoubleInfoValue(handle, c"mip_dual_bound".as_ptr(), &raw mut bound);
@@ -238,6 +248,7 @@ impl Job {
         let spawned = thread.spawn(move || drop(sender.send(Event::Ended(self.solve(listener)))));
         spawned
             .map_err(|error| ModelError::Highs(format!("no thread could be started: {error}")))?;
+
         let mut stopped_at = None;
         loop {
             match events.recv_timeout(POLL) {
@@ -278,8 +289,11 @@ impl Job {
 
         let model =
             problem.try_into_inner().map_err(|error| ModelError::Highs(error.to_string()))?;
+
         let mut highs = Highs::new(model, listener)?;
-        self.settings.iter().try_for_each(|&(name, setting)| highs.set(name, setting))?;
+        for &(name, setting) in &self.settings {
+            highs.set(name, setting)?;
+        }
         if let Some(left) = highs.listener.stop.remaining() {
             highs.set("time_limit", Setting::Float(left.as_secs_f64()))?;
         }
@@ -294,6 +308,7 @@ impl Job {
             let taken = highs.model.try_set_solution(Some(start), None, None, None);
             taken.map_err(|_| ModelError::Highs("it refused the warm start".into()))?;
         }
+
         let verdict = highs.run()?;
         if !self.relaxed && verdict != Verdict::Infeasible {
             highs.report_mip();
@@ -326,12 +341,13 @@ impl ColumnLp {
         }
         let model = problem.try_optimise(highs::Sense::Minimise);
         let model = model.map_err(|_| ModelError::Highs("it refused the rows".into()))?;
+
         let mut highs = Highs::new(model, Listener { stop: stop.clone(), events: None })?;
         highs.set("presolve", Setting::Text("off"))?;
         highs.set("threads", Setting::Int(1))?;
         // New columns leave the basis primal feasible, so the primal simplex suits.
-        highs.set("simplex_strategy", Setting::Int(4))?;
-        highs.set("simplex_scale_strategy", Setting::Int(0))?;
+        highs.set("simplex_strategy", Setting::Int(PRIMAL_SIMPLEX))?;
+        highs.set("simplex_scale_strategy", Setting::Int(NO_SCALING))?;
         Ok(Self(highs))
     }
 
@@ -340,25 +356,28 @@ impl ColumnLp {
         &mut self,
         columns: impl IntoIterator<Item = (f64, R)>,
     ) -> Result<(), ModelError> {
-        let (mut costs, mut starts, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+        let mut costs = Vec::new();
+        let mut starts = Vec::new();
+        let mut rows = Vec::new();
         for (cost, own) in columns {
             costs.push(cost);
             starts.push(rows.len() as HighsInt);
             rows.extend(own.into_iter().map(|row| row as HighsInt));
         }
-        let (lower, upper) = (vec![0.0; costs.len()], vec![f64::INFINITY; costs.len()]);
-        let (count, nonzeros, ones) =
-            (costs.len() as HighsInt, rows.len() as HighsInt, vec![1.0; rows.len()]);
+
+        let lower = vec![0.0; costs.len()];
+        let upper = vec![f64::INFINITY; costs.len()];
+        let ones = vec![1.0; rows.len()];
         let handle = self.0.model.as_mut_ptr();
         // SAFETY: every buffer has the length that is passed for it. HiGHS checks the row indices.
         let status = unsafe {
             Highs_addCols(
                 handle,
-                count,
+                costs.len() as HighsInt,
                 costs.as_ptr(),
                 lower.as_ptr(),
                 upper.as_ptr(),
-                nonzeros,
+                rows.len() as HighsInt,
                 starts.as_ptr(),
                 rows.as_ptr(),
                 ones.as_ptr(),

@@ -13,6 +13,10 @@ const SCALED_COST: f64 = (1u64 << 20) as f64;
 const BOUND_MARGIN: f64 = 1e-4;
 /// HiGHS's default of 10⁻⁶ would let a variable hide a unit of a cost above a million.
 const FEASIBILITY: f64 = 1e-9;
+/// HiGHS gets this share of the gap, so that ours is met after the margin is taken off.
+const GAP_SHARE: f64 = 0.99;
+/// As for a solve.
+const MAX_THREADS: usize = 256;
 
 /// How HiGHS is to run.
 #[derive(Clone, Debug, Default)]
@@ -63,6 +67,7 @@ impl Model<'_> {
                     "it called a model with a known solution infeasible".into(),
                 ));
             }
+
             run.infeasible = verdict == Verdict::Infeasible;
             run.out_of_memory = verdict == Verdict::OutOfMemory;
             if verdict != Verdict::Optimal || incumbent.is_done() {
@@ -98,15 +103,19 @@ impl Model<'_> {
         let (costs, scale) =
             self.scaled_costs(incumbent.rigidity().map_or(Cost::MAX, |best| best + 1));
         let mut options = vec![
-            ("mip_rel_gap", Setting::Float(0.99 * settings.gap)),
+            ("mip_rel_gap", Setting::Float(GAP_SHARE * settings.gap)),
             ("mip_feasibility_tolerance", Setting::Float(FEASIBILITY)),
-            ("threads", Setting::Int(settings.threads.clamp(1, 256) as i32)),
+            ("threads", Setting::Int(settings.threads.clamp(1, MAX_THREADS) as i32)),
             ("random_seed", Setting::Int((settings.seed % i32::MAX as u64) as i32)),
         ];
-        options.extend(settings.root_only.then_some(("mip_max_nodes", Setting::Int(1))));
+        if settings.root_only {
+            options.push(("mip_max_nodes", Setting::Int(1)));
+        }
+
         let start = start.map(|coloring| self.encode(&coloring));
         let job =
             Job { program: self.program.clone(), costs, relaxed: false, start, settings: options };
+
         let ending = job.run(incumbent.stop(), |event| match event {
             Event::Solution(values) => {
                 if let Ok(coloring) = self.decode(&values) {

@@ -11,6 +11,11 @@ use robcol_core::{Coloring, Cost, Instance, ModelSize, Plain, Stop};
 
 use crate::{Formulation, ModelError};
 
+/// The stop signal is polled after this many rows.
+const ROWS_PER_POLL: usize = 256;
+/// Freeing more rows takes long enough to make a stop late, so another thread does it.
+const SLOW_TO_FREE: usize = 200_000;
+
 /// What a variable says. A class is *large* from a size that the formulation chooses.
 #[derive(Clone, Debug)]
 pub(crate) enum Meaning {
@@ -66,10 +71,11 @@ pub struct Model<'a> {
 
 /// A name that every file format accepts, with the indices counted from 1.
 fn name(prefix: &str, indices: &[usize]) -> String {
-    indices.iter().fold(prefix.to_owned(), |mut name, index| {
+    let mut name = prefix.to_owned();
+    for index in indices {
         let _ = write!(name, "_{}", index + 1);
-        name
-    })
+    }
+    name
 }
 
 impl Column {
@@ -119,7 +125,7 @@ impl Program {
         row: Constraint,
     ) -> Result<(), ModelError> {
         self.rows.push(row.set_name(name(family, indices)));
-        if self.rows.len().is_multiple_of(256) { self.poll() } else { Ok(()) }
+        if self.rows.len().is_multiple_of(ROWS_PER_POLL) { self.poll() } else { Ok(()) }
     }
 
     pub(crate) fn poll(&self) -> Result<(), ModelError> {
@@ -138,8 +144,7 @@ impl Program {
 
 impl Drop for Program {
     fn drop(&mut self) {
-        // Freeing millions of rows takes long enough to make a stop late.
-        if self.rows.len() > 200_000 {
+        if self.rows.len() > SLOW_TO_FREE {
             let rows = std::mem::take(&mut self.rows);
             let _ = std::thread::Builder::new().spawn(move || drop(rows));
         }
@@ -158,18 +163,24 @@ impl Model<'_> {
     pub(crate) fn encode(&self, coloring: &Coloring) -> Vec<f64> {
         let lowered = self.anchored.as_ref().map(|plain| plain.lowered(coloring));
         let coloring = lowered.as_ref().unwrap_or(coloring);
-        let (colors, classes) = (coloring.colors(), coloring.classes());
-        let (mut first, mut number) = (vec![None; classes.len()], vec![0; classes.len()]);
+        let colors = coloring.colors();
+        let classes = coloring.classes();
+
+        // Each class's first vertex along the order, and its number in the model.
+        let mut first = vec![None; classes.len()];
+        let mut number = vec![0; classes.len()];
         let mut used = 0;
         for &v in &self.order {
             if first[colors[v]].is_none() {
-                (first[colors[v]], number[colors[v]]) = (Some(v), used);
+                first[colors[v]] = Some(v);
+                number[colors[v]] = used;
                 used += 1;
             }
         }
         if self.instance.rules().tells_colors_apart() {
             number = (0..classes.len()).collect();
         }
+
         let represents = |r: usize, v: usize| first[colors[v]] == Some(r);
         let size = |v: usize| classes[colors[v]].len();
         let value = |column: &Column| match column.meaning {
@@ -201,10 +212,15 @@ impl Model<'_> {
         for (column, _) in set {
             match column.meaning {
                 Meaning::Color(v, color) | Meaning::Represents(color, v) => colors[v].push(color),
-                Meaning::Class(ref class) => class.iter().for_each(|&v| colors[v].push(class[0])),
+                Meaning::Class(ref class) => {
+                    for &v in class {
+                        colors[v].push(class[0]);
+                    }
+                }
                 _ => {}
             }
         }
+
         if let Some(v) = colors.iter().position(|own| own.len() != 1) {
             return Err(v);
         }

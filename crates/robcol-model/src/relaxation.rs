@@ -49,6 +49,7 @@ impl Model<'_> {
         let mut reduced: Vec<_> =
             program.columns.iter().map(|column| i128::from(column.cost) * PRECISION).collect();
         let mut bound = 0;
+
         for (row, dual) in program.rows.iter().zip(duals).filter(|(_, dual)| **dual != 0.0) {
             let (terms, limit) = program.terms(row);
             let widest = terms.iter().map(|term| term.1.abs()).fold(limit.abs().max(1), i64::max);
@@ -56,10 +57,11 @@ impl Model<'_> {
             let most = if row.is_equality() { range } else { 0.0 };
             let dual = (dual / scale * PRECISION as f64).round().clamp(-range, most) as i128;
             bound += dual * i128::from(limit);
-            terms
-                .into_iter()
-                .for_each(|(at, coefficient)| reduced[at] -= dual * i128::from(coefficient));
+            for (at, coefficient) in terms {
+                reduced[at] -= dual * i128::from(coefficient);
+            }
         }
+
         bound += reduced.into_iter().map(|cost| cost.min(0)).sum::<i128>();
         bound.max(0) as f64 / PRECISION as f64
     }

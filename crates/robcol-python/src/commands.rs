@@ -45,6 +45,7 @@ pub fn solve(
     if certify {
         settings.method.can_certify().map_err(raised)?;
     }
+
     wait(py, &settings.stop, tick, |reporter| {
         let problem =
             source.0.clone().problem_with_progress(&settings, certify, |_| {}).map_err(raised)?;
@@ -52,6 +53,7 @@ pub fn solve(
         let solution = problem
             .solve(&settings, certify, |snapshot| reporter.report(colors, snapshot))
             .map_err(raised)?;
+
         let mut certificate = None;
         if let Some(proof) = &solution.certificate {
             proof.write_json(certificate.insert(Vec::new()))?;
@@ -198,12 +200,14 @@ pub fn export(py: Python, source: &Source, keywords: &str, wanted: &str) -> PyRe
     let solver =
         |name: &String| choice("start_format", name, SolverFormat::ALL, SolverFormat::name);
     let solver = wanted.start_format.as_ref().map(solver).transpose()?;
+
     wait_for_whole(py, &settings.stop, || {
         let instance = settled(source, &settings)?.instance;
         let mut model = robcol::build_model(&instance, formulation, &settings).map_err(raised)?;
         if wanted.scale {
             model = model.scaled();
         }
+
         let size = model.size();
         let mut exported = Exported {
             model: Vec::new(),
@@ -242,6 +246,7 @@ pub fn import_solution(
         let model =
             robcol::build_model(&problem.instance, formulation, &settings).map_err(raised)?;
         let imported = model.import(&text).map_err(bad_input)?;
+
         let more = Map::from_iter([("claim".into(), robcol_report::claim(&imported))]);
         let mut outcome =
             Outcome::new(&problem.instance, Some(imported.coloring), 0).map_err(bad_input)?;

@@ -39,6 +39,7 @@ fn as_keywords(all: &[Advice]) -> String {
             (_, Some(value)) => keywords.push(format!("{name}={value:?}")),
         }
     }
+
     if !columns.is_empty() {
         let entry = |(role, headings): &(&str, Vec<&str>)| match headings[..] {
             [only] => format!("{role:?}: {}", Value::from(only)),
@@ -101,6 +102,7 @@ pub fn settings(json: &str) -> PyResult<Settings> {
     let duration = |seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
     settings.time_limit = given.time_limit.map(duration);
     settings.threads = given.threads;
+
     settings.memory_limit = match &given.memory_limit {
         None => machine::usual_memory_limit(),
         Some(size) => machine::parse_memory(size).ok_or_else(|| {
@@ -110,11 +112,13 @@ pub fn settings(json: &str) -> PyResult<Settings> {
     // What the caller's process holds already is not the solver's.
     settings.process_memory_limit =
         machine::memory_in_use().map(|held| held.saturating_add(settings.memory_limit));
+
     settings.method =
         optional("method", &given.method, Method::ALL, Method::name)?.unwrap_or_default();
     settings.gap = given.gap;
     settings.seed = given.seed;
     settings.warm_start = !given.no_warm_start;
+
     for (name, value) in &given.parameters {
         set_parameter(&mut settings, name, value)?;
     }
@@ -170,6 +174,7 @@ pub fn read_options(json: &str) -> PyResult<ReadOptions> {
     let mut options = ReadOptions::default();
     options.format = optional("from_", &given.from, Format::ALL, Format::name)?;
     options.penalty = optional("penalty", &given.penalty, PenaltyRule::ALL, PenaltyRule::name)?;
+
     for (role, heading) in given.column {
         let role = choice("a column's role", &role, Role::ALL, Role::name)?;
         options.columns.push(Column::new(role, heading));
@@ -177,6 +182,7 @@ pub fn read_options(json: &str) -> PyResult<ReadOptions> {
     for filter in given.filters {
         options.filters.push(filter.parse().map_err(|error| bad_input(format!("where: {error}")))?);
     }
+
     let header = given.header.map(|line| line.parse()).transpose();
     options.header = header.map_err(|error| bad_input(format!("header: {error}")))?;
     options.list = optional("list", &given.list, ListSeparator::ALL, ListSeparator::name)?;

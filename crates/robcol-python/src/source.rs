@@ -66,6 +66,7 @@ impl Parts {
         if self.edges_cost_one {
             builder.soften_edges().map_err(raised)?;
         }
+
         for entry @ &(u, v, _) in &self.penalties {
             builder.penalty(u, v, self.value("penalty", entry)?).map_err(raised)?;
         }
@@ -74,7 +75,8 @@ impl Parts {
                 chance @ ..1.0 => builder.penalty(*u, *v, formats::penalty_of_probability(chance)),
                 1.0 => builder.edge(*u, *v),
                 _ => {
-                    let (u, v) = (&self.names[*u], &self.names[*v]);
+                    let u = &self.names[*u];
+                    let v = &self.names[*v];
                     let cause =
                         format!("the probability of {u} and {v} is {text}, which is above 1");
                     return Err(bad_input(cause));

@@ -54,6 +54,7 @@ pub fn wait<T: Send>(
             let worker = std::thread::Builder::new()
                 .stack_size(STACK_BYTES)
                 .spawn_scoped(scope, move || work(&reporter))?;
+
             let mut interruption = None;
             while interruption.is_none() {
                 let update = match receiver.recv_timeout(TICK) {
@@ -67,11 +68,13 @@ pub fn wait<T: Send>(
                 }
                 stop.cancel();
             }
+
             let result =
                 worker.join().map_err(|_| SolverError::new_err("internal error: a panic"))?;
             PyResult::Ok((result, interruption))
         })
     })?;
+
     match (result, interruption) {
         (Ok(value), interruption) => Ok((value, interruption)),
         (Err(error), interruption) => Err(interruption.unwrap_or(error)),

@@ -53,6 +53,7 @@ impl Row {
             }
             keys
         };
+
         json!({
             "instance": self.instance,
             "vertices": self.vertices,
@@ -87,6 +88,7 @@ fn table(rows: &[Row], root_cuts: bool) -> Table {
     let mut table = Table::new(
         header.into_iter().chain(root_cuts.then_some("after root cuts")).chain(["note"]),
     );
+
     for (row, bound) in rows.iter().flat_map(|row| row.bounds.iter().map(move |bound| (row, bound)))
     {
         let cells = [

@@ -19,15 +19,19 @@ impl Digits {
 
 /// Titles and values.
 pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, String)> {
-    let (problem, outcome, instance) = (report.problem, report.outcome, report.instance());
-    let (n, m, k) = (instance.vertex_count(), instance.edge_count(), instance.colors());
+    let Report { problem, outcome, .. } = report;
+    let instance = report.instance();
+    let n = instance.vertex_count();
+    let m = instance.edge_count();
+    let k = instance.colors();
     let is_infeasible = outcome.status == Status::Infeasible;
+
     let facts = [
         ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", report.name()))),
         ("read as", problem.origin.reading.as_ref().map(ToString::to_string)),
         ("rules", rules(instance.rules())),
         ("status", Some(status(report))),
-        ("next", (is_infeasible && problem.threshold.is_none()).then(|| advice(report)).flatten()),
+        ("next", advice(report)),
         ("least k", problem.least_colors.as_ref().map(least_colors)),
         ("threshold", problem.threshold.as_ref().map(|own| threshold(own, digits))),
         ("rigidity", outcome.exact_rigidity().map(|value| digits.show(value).to_string())),
@@ -53,7 +57,9 @@ fn survival(report: &Report, chance: f64) -> String {
 }
 
 fn status(report: &Report) -> String {
-    let (outcome, k) = (report.outcome, report.instance().colors());
+    let outcome = report.outcome;
+    let k = report.instance().colors();
+
     let why = match (outcome.status, outcome.stopped) {
         (Status::Optimal, _) => return "optimal".into(),
         (Status::Infeasible, _) if let Some(cause) = &outcome.cause => cause.clone(),
@@ -108,6 +114,9 @@ fn rules(rules: &Rules) -> Option<String> {
 
 /// What to try where there is no coloring, unless the rules are at fault or fix k.
 fn advice(report: &Report) -> Option<String> {
+    if report.outcome.status != Status::Infeasible || report.problem.threshold.is_some() {
+        return None;
+    }
     let rules = report.instance().rules();
     let is_about_k = !report.outcome.bound_from.contains(&"rules") && !rules.tells_colors_apart();
     is_about_k.then(|| too_few_advice(report))

@@ -12,6 +12,8 @@ use crate::{origin, percent, pictures, printable};
 
 /// The summary and the JSON name this many of the most expensive same-colored pairs.
 const RISKIEST_SHOWN: usize = 10;
+/// The summary's values start in this column.
+const TITLE_WIDTH: usize = 13;
 /// A picture has this in its title just if it has a coloring.
 const BEFORE_RIGIDITY: &str = ", rigidity ";
 
@@ -93,23 +95,26 @@ impl<'a> Report<'a> {
     pub fn summary(&self) -> String {
         let mut text = String::new();
         for (title, value) in facts(self, Digits::All) {
-            let _ = writeln!(text, "{title:13}{}", printable(&value));
+            let _ = writeln!(text, "{title:TITLE_WIDTH$}{}", printable(&value));
         }
         if self.outcome.coloring.is_some() {
             text.push('\n');
         }
+
         let classes = self.classes();
         let titles: Vec<_> =
             (0..classes.len()).map(|color| printable(&self.title(color))).collect();
         let loads: Vec<_> =
             classes.iter().enumerate().map(|(color, class)| self.load(color, class)).collect();
-        let title_width = titles.iter().map(|title| title.chars().count() + 2).fold(13, usize::max);
+        let title_width =
+            titles.iter().map(|title| title.chars().count() + 2).fold(TITLE_WIDTH, usize::max);
         let load_width = loads.iter().flatten().map(String::len).max().unwrap_or(0);
         for ((class, title), load) in classes.iter().zip(titles).zip(loads) {
             let load = load.map(|load| format!("{load:>load_width$}  ")).unwrap_or_default();
             let line = format!("{title:title_width$}{load}{}", printable(&self.names(class)));
             let _ = writeln!(text, "{}", if class.is_empty() { line.trim_end() } else { &line });
         }
+
         let riskiest = self.riskiest();
         if !riskiest.is_empty() {
             text += "\nriskiest pairs\n";
@@ -135,7 +140,8 @@ impl<'a> Report<'a> {
     }
 
     fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (problem, instance) = (self.problem, self.instance());
+        let problem = self.problem;
+        let instance = self.instance();
         let mut more = self.more.clone();
         if let Some(chance) = problem.survival(self.outcome) {
             let pair = |(pair, probability): (PaidPair, f64)| {
@@ -148,6 +154,7 @@ impl<'a> Report<'a> {
             more.insert("survival".into(), chance.into());
             more.insert("riskiest_pairs".into(), self.riskiest().into_iter().map(pair).collect());
         }
+
         if let Some(least) = &problem.least_colors {
             let range =
                 json!({"lower": least.lower, "upper": least.upper, "proved": least.is_proved()});
@@ -157,6 +164,7 @@ impl<'a> Report<'a> {
             more.insert("threshold".into(), threshold.value.to_f64().into());
             more.insert("threshold_is_critical".into(), threshold.critical.into());
         }
+
         let peak = machine::peak_memory().map(|bytes| bytes >> 20);
         more.insert("peak_memory_mb".into(), peak.into());
         more.insert("versions".into(), versions());

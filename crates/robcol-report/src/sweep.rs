@@ -62,6 +62,7 @@ fn table(rows: &[SweepRow]) -> Table {
         "seconds",
         "note",
     ]);
+
     for row in rows {
         table.push([
             row.colors.to_string(),
@@ -90,11 +91,12 @@ pub fn plot(sweep: &Sweep) -> String {
     };
     let mut plot = Plot::new(&title, "colors (k)", "rigidity");
     plot.whole_x = true;
+
     if sweep.rows.iter().any(|row| row.threshold.is_some()) {
         plot.y_title = "threshold".into();
         plot.series.push(series("threshold", |row| row.threshold));
         let unsettled = series("not proved the least", |row| {
-            row.threshold.filter(|_| row.threshold_is_unsettled)
+            if row.threshold_is_unsettled { row.threshold } else { None }
         });
         plot.series.push(unsettled.unconnected());
     } else {

@@ -157,12 +157,14 @@ impl Table {
     fn aligned(&self) -> String {
         // One very long cell does not pad all the others.
         const WIDEST: usize = 200;
+
         let width = |at: usize| {
             let lengths = self.lines().map(|row| printable(&row[at]).chars().count());
             lengths.max().unwrap_or(0).min(WIDEST)
         };
         let widths: Vec<_> = (0..self.header.len()).map(width).collect();
         let is_numeric = self.alignments(true, false);
+
         let mut text = String::new();
         for row in self.lines() {
             let padded = |(at, cell): (usize, &String)| match (printable(cell), widths[at]) {

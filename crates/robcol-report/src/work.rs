@@ -20,6 +20,7 @@ pub fn table(outcome: &Outcome, unit: Unit) -> String {
         "bound raised by",
         "rigidity lowered by",
     ]);
+
     for work in &outcome.work {
         table.push([
             work.method.to_owned(),

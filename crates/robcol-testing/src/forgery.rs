@@ -23,17 +23,20 @@ impl Forgeries {
             let instance = if round < 2 { original.clone() } else { easier(original, rng) };
             let optimum = brute_force(&instance);
             let paid = Plain::new(&instance).unwrap().paid;
+
             for changes in [0, 1, 1, 1, 2, 2, 3, 4] {
                 let mut forged = certificate.clone();
                 // The header is made to fit, so that only the mathematics can refuse.
-                (forged["colors"], forged["unit_exponent"]) =
-                    (instance.colors().into(), instance.unit().exponent().into());
+                forged["colors"] = instance.colors().into();
+                forged["unit_exponent"] = instance.unit().exponent().into();
                 if let (Some(part), true) = (forged["parts"].get_mut(0), rng.random_bool(0.3)) {
                     part["bound"] = (part["bound"].as_i64().unwrap() + 1).into();
                 }
                 for _ in 0..changes {
                     mutate(&mut forged["parts"], rng);
                 }
+
+                // The claim is all that the parts would prove.
                 let total = forged["parts"]
                     .as_array()
                     .unwrap()
@@ -46,6 +49,7 @@ impl Forgeries {
                     Claim::Infeasible
                 };
                 forged["claim"] = serde_json::to_value(claim).unwrap();
+
                 let accepts = checked(&instance, &forged).is_ok();
                 assert!(!accepts || is_true(claim, optimum), "{forged} for {instance:?}");
                 self.accepted += usize::from(accepts);
@@ -81,7 +85,8 @@ fn mutate(value: &mut Value, rng: &mut impl RngExt) {
             *value = choices[rng.random_range(0..choices.len())].into();
         }
         Value::Array(items) if !items.is_empty() => {
-            let (at, other) = (rng.random_range(0..items.len()), rng.random_range(0..items.len()));
+            let at = rng.random_range(0..items.len());
+            let other = rng.random_range(0..items.len());
             match rng.random_range(0..12) {
                 0 => drop(items.remove(at)),
                 1 => items.insert(other, items[at].clone()),
@@ -102,8 +107,8 @@ fn mutate(value: &mut Value, rng: &mut impl RngExt) {
 /// looser rule.
 fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
     let n = instance.vertex_count();
-    let (mut builder, changed) =
-        (InstanceBuilder::new(n).unwrap(), (rng.random_range(0..n), rng.random_range(0..n)));
+    let mut builder = InstanceBuilder::new(n).unwrap();
+    let changed = (rng.random_range(0..n), rng.random_range(0..n));
     for (u, v) in (0..n).flat_map(|v| (0..v).map(move |u| (u, v))) {
         let touched = changed == (u, v) || changed == (v, u);
         let penalty = if touched {
@@ -111,11 +116,13 @@ fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
         } else {
             instance.penalty(u, v)
         };
-        match instance.is_edge(u, v) && !touched {
-            true => builder.edge(u, v).unwrap(),
-            false => builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap(),
+        if instance.is_edge(u, v) && !touched {
+            builder.edge(u, v).unwrap();
+        } else {
+            builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap();
         }
     }
+
     let mut rules = instance.rules().clone();
     let more = usize::from(changed.0 == changed.1 && rules.color_names.is_empty());
     if !rules.is_empty() {

@@ -15,10 +15,12 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
         let v = colors.len();
         if best.is_some_and(|best| cost >= best) {
             return;
-        } else if v == instance.vertex_count() {
+        }
+        if v == instance.vertex_count() {
             *best = Some(cost);
             return;
         }
+
         let used = colors.iter().max().map_or(0, |last| last + 1);
         // Without rules, unused colors are all alike.
         let choices = if instance.rules().is_empty() { used + 1 } else { usize::MAX };
@@ -32,6 +34,7 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
             colors.pop();
         }
     }
+
     let mut best = None;
     extend(instance, &mut Vec::new(), 0, &mut best);
     best
@@ -85,12 +88,14 @@ pub fn random_instance(n: usize, k: usize, density: f64, kind: Penalties, seed: 
         Penalties::Product => builder.product_penalty(&weights).unwrap(),
         _ => {}
     }
+
     for (u, v) in (0..n).flat_map(|v| (0..v).map(move |u| (u, v))) {
         if rng.random_bool(density) {
             builder.edge(u, v).unwrap();
             continue;
         }
-        let (digit, rarely) = (rng.random_range(0..10), rng.random_bool(0.3));
+        let digit = rng.random_range(0..10);
+        let rarely = rng.random_bool(0.3);
         let penalty = match kind {
             Penalties::Uniform => Decimal::new(rng.random_range(0..=10_000), -4),
             Penalties::ListedProduct => Decimal::new(u64::from(3 * weights[u] * weights[v]), -1),
@@ -142,7 +147,9 @@ pub fn damaged(bytes: &[u8], seed: u64) -> Vec<u8> {
         "\r",
         " ",
     ];
-    let (mut rng, mut bytes) = (rng(seed), bytes.to_vec());
+
+    let mut rng = rng(seed);
+    let mut bytes = bytes.to_vec();
     for _ in 0..rng.random_range(1..4) {
         let start = rng.random_range(0..=bytes.len());
         let end = bytes.len().min(start + rng.random_range(0..12));

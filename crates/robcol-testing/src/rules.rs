@@ -8,7 +8,8 @@ use crate::{ALL_PENALTIES, random_instance, rng};
 
 /// Whether the last of these first vertices breaks no edge or rule with the others.
 pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
-    let (rules, v) = (instance.rules(), colors.len() - 1);
+    let rules = instance.rules();
+    let v = colors.len() - 1;
     let mut class = (0..=v).filter(|&u| colors[u] == colors[v]);
     let load: u64 = class.clone().map(|u| *rules.sizes.get(u).unwrap_or(&1)).sum();
     let capacity = match &rules.capacity {
@@ -25,12 +26,16 @@ pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
 
 /// The instance with random rules. The seed's last four bits choose which kinds it has.
 pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
-    let (n, k, mut rng) = (instance.vertex_count(), instance.colors(), rng(seed ^ 0x5EA7));
+    let n = instance.vertex_count();
+    let k = instance.colors();
+    let mut rng = rng(seed ^ 0x5EA7);
     let mut rules = Rules::default();
+
     let largest = [1, 5, 9, 100_000_000][rng.random_range(0..4)];
     rules.sizes =
         (0..n).map(|_| rng.random_range(u64::from(!seed.is_multiple_of(7))..=largest)).collect();
     let mean = rules.sizes.iter().sum::<u64>() as f64 / k as f64;
+
     match seed % 4 {
         0 => rules.color_names = (0..k).map(|color| format!("slot {}", k - color)).collect(),
         1 | 2 => {
@@ -43,11 +48,14 @@ pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
             rules.capacity = Capacity::Each((0..k).map(&mut capacity).collect());
         }
     }
-    for _ in 0..if seed & 4 == 0 { 0 } else { rng.random_range(1..=n.div_ceil(2)) } {
+
+    let restricted = if seed & 4 == 0 { 0 } else { rng.random_range(1..=n.div_ceil(2)) };
+    for _ in 0..restricted {
         let count = rng.random_range(1..=k.min(2));
         rules.allowed.insert(rng.random_range(0..n), sample(&mut rng, k, count).into_vec());
     }
-    for _ in 0..if seed & 8 == 0 { 0 } else { rng.random_range(1..3) } {
+    let groups = if seed & 8 == 0 { 0 } else { rng.random_range(1..3) };
+    for _ in 0..groups {
         let count = rng.random_range(2..4).min(n);
         rules.together.push(sample(&mut rng, n, count).into_vec());
     }

@@ -10,10 +10,11 @@ use robcol_report::bounds::{Row, render};
 
 use crate::arguments::one_of;
 use crate::exit::Exit;
-use crate::input::{InputFlags, about, shown};
+use crate::input::InputFlags;
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Files, deliver, tell};
+use crate::output::{Files, deliver};
+use crate::streams::{about, shown, tell};
 
 /// The time for each instance, if there is no limit.
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
@@ -59,15 +60,18 @@ impl Bounds {
         let limits = self.limits.start()?;
         let outputs = Files::reading(self.instances.iter().chain(self.input.rules_file()))
             .destinations(&self.output, Style::EXTENSIONS)?;
+
         // Every file is read first, so that a bad one does not cost the work on the others.
         let problems = self.instances.iter().map(|path| self.problem(path, &limits));
         let problems = problems.collect::<anyhow::Result<Vec<_>>>()?;
         interrupt::take_over();
+
         let mut settings = BoundSettings::within(&limits);
         settings.root_cuts = self.root_cuts;
         if !self.only.is_empty() {
             settings.bounds = self.only;
         }
+
         let mut rows = Vec::new();
         for (done, Problem { instance, .. }) in problems.iter().enumerate() {
             if !self.quiet && problems.len() > 1 {
@@ -77,6 +81,7 @@ impl Bounds {
             settings.time_limit = Some(share.unwrap_or(DEFAULT_TIME));
             rows.push(Row::new(instance, robcol::bounds(instance, &settings)?));
         }
+
         let write = |out: &mut dyn Write, style| {
             out.write_all(render(&rows, self.root_cuts, style).as_bytes())
         };

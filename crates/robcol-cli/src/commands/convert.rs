@@ -7,9 +7,10 @@ use robcol::Instance;
 use robcol::formats::{self, InstanceFormat};
 
 use crate::exit::Exit;
-use crate::input::{InputFlags, is_standard_stream};
+use crate::input::InputFlags;
 use crate::limits::LimitFlags;
-use crate::output::{Destination, Files, by_extension, tell};
+use crate::output::{Destination, Files, by_extension};
+use crate::streams::{is_standard_stream, tell};
 
 /// Write an instance in another format
 #[derive(clap::Args)]

@@ -7,9 +7,10 @@ use robcol::{Formulation, Model, ModelFormat, SolverFormat};
 
 use crate::arguments::{formulation, one_of};
 use crate::exit::Exit;
-use crate::input::{InputFlags, about};
+use crate::input::InputFlags;
 use crate::limits::LimitFlags;
-use crate::output::{Files, by_extension, tell};
+use crate::output::{Files, by_extension};
+use crate::streams::{about, tell};
 
 /// Write a formulation as an LP or MPS file for another solver
 #[derive(clap::Args)]
@@ -53,11 +54,13 @@ impl Export {
         settings.seed = self.seed;
         let format =
             by_extension(&self.output, &[("lp", ModelFormat::Lp), ("mps", ModelFormat::Mps)])?;
+
         let mut files = Files::reading([&self.instance]);
         files.protect(self.input.rules_file());
         let file = files.destination(&self.output)?;
         let start_file =
             self.write_start.as_ref().map(|path| files.destination(path)).transpose()?;
+
         let instance = self.input.settled_problem(&self.instance, &settings)?.instance;
         let mut model = robcol::build_model(&instance, self.formulation, &settings)
             .map_err(|error| about(&self.instance, error))?;
@@ -66,6 +69,7 @@ impl Export {
         }
         file.write(|out| model.write(out, format, self.relax))?;
         self.describe(&model);
+
         if let Some(file) = start_file {
             let coloring = robcol::start_for_model(&instance, &settings)
                 .context("the model is written but no start")?;
@@ -75,7 +79,8 @@ impl Export {
     }
 
     fn describe(&self, model: &Model) {
-        let (name, size) = (self.output.display(), model.size());
+        let name = self.output.display();
+        let size = model.size();
         tell(format_args!(
             "{name}: {} variables, {} rows, {} nonzeros",
             size.variables, size.rows, size.nonzeros

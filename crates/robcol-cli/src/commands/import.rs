@@ -9,9 +9,10 @@ use robcol_report::{Report, ResultFormat, printable};
 
 use crate::arguments::formulation;
 use crate::exit::Exit;
-use crate::input::{InputFlags, about, read_text, shown};
+use crate::input::InputFlags;
 use crate::limits::LimitFlags;
-use crate::output::{Files, deliver_report, print, tell};
+use crate::output::{Files, deliver_report};
+use crate::streams::{about, print, read_text, shown, tell};
 
 /// Read another solver's solution back into a coloring, check it and rescore it
 #[derive(clap::Args)]
@@ -45,6 +46,7 @@ impl Import {
         let mut files = Files::reading([&self.instance, &self.solution]);
         files.protect(self.input.rules_file());
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
+
         let problem = self.input.settled_problem(&self.instance, &settings)?;
         let text = read_text(&self.solution)?;
         let model = robcol::build_model(&problem.instance, self.formulation, &settings)
@@ -59,6 +61,7 @@ impl Import {
                 return Ok(Exit::Wrong);
             }
         };
+
         let claim = robcol_report::claim(&imported);
         let mut outcome = Outcome::new(&problem.instance, Some(imported.coloring), 0)?;
         outcome.method = "import";
@@ -66,7 +69,10 @@ impl Import {
         let mut report = Report::new(&problem, &outcome);
         report.more.insert("claim".into(), claim);
         deliver_report(&report, &outputs, self.json)?;
-        if let Some(status) = imported.claimed_status.filter(|_| !self.json) {
+
+        if !self.json
+            && let Some(status) = imported.claimed_status
+        {
             print(format!(
                 "\n{} claims \"{}\"; robcol has checked only the coloring\n",
                 imported.format.name(),

@@ -11,10 +11,10 @@ use serde_json::json;
 
 use crate::exit::Exit;
 use crate::folder::{Contents, Folder, Stored, answer_path, command};
-use crate::input::about;
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Files, deliver_report, tell};
+use crate::output::{Files, deliver_report};
+use crate::streams::{about, tell};
 
 /// Check the answers of a split, and make one result and one certificate
 ///
@@ -69,12 +69,14 @@ impl Join {
         let mut entries = add_all(&mut join, &folders, &settings)?;
         let total = entries.len();
         entries.retain(|entry| !join.closes(entry.cases));
+
         interrupt::take_over();
         let Solution { outcome, certificate, .. } = join.solution()?;
 
         let mut report = Report::new(&problem, &outcome);
         report.more.insert("parts".into(), json!({"total": total, "unfinished": entries}));
         let delivered = deliver_report(&report, &outputs, self.json);
+
         tell_unfinished(&entries, total, outcome.stopped == StopReason::Proved);
         if entries.is_empty() && outcome.status == Status::Feasible {
             tell_to_split_again(top);
@@ -114,6 +116,7 @@ fn add_all<'a>(
         }
         add(&folder.start())?;
         add(&folder.best())?;
+
         for ((name, cases), state) in contents.parts.iter().zip(states) {
             if !folders[at + 1..].iter().any(|(inner, _)| inner.whole.has_cases_of(cases)) {
                 let folder = folder.0.display().to_string();

@@ -1,5 +1,6 @@
 //! One file for each command: its flags, and what it does.
 
+mod bench;
 mod bounds;
 mod convert;
 mod export;
@@ -12,6 +13,7 @@ mod split;
 mod sweep;
 mod verify;
 
+pub use bench::Bench;
 pub use bounds::Bounds;
 pub use convert::Convert;
 pub use export::Export;

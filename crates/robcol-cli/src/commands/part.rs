@@ -8,10 +8,10 @@ use robcol::{Coloring, Instance, Settings};
 
 use crate::exit::Exit;
 use crate::folder::{Folder, Stored, answer_path, read_answer, read_json, write_answer};
-use crate::input::about;
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Files, print, tell};
+use crate::output::Files;
+use crate::streams::{about, print, tell};
 
 /// The shared coloring is read this often. Many jobs may share one file system.
 const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
@@ -35,10 +35,12 @@ impl Part {
     pub fn run(self) -> anyhow::Result<Exit> {
         let mut settings = self.limits.start()?;
         settings.threads.get_or_insert(1);
-        let (folder, path) = (Folder::around(&self.part), answer_path(&self.part));
+        let folder = Folder::around(&self.part);
+        let path = answer_path(&self.part);
         let job: Job = read_json(&self.part, &settings)?;
         let instance = folder.problem()?.instance;
         Files::reading([&self.part]).destination(&path)?;
+
         // A damaged answer is replaced, and one of another instance is not.
         let earlier = Stored::read(&path, &settings)?.answer();
         anyhow::ensure!(
@@ -46,19 +48,21 @@ impl Part {
             "{}: it belongs to another instance; move it away",
             path.display()
         );
+
         interrupt::take_over();
-        let (best, answer) = (folder.best(), path.clone());
+
         let mut files = SharedFiles {
             instance: &instance,
             job: &job,
             settings: &settings,
-            best,
-            answer,
+            best: folder.best(),
+            answer: path.clone(),
             looked: None,
         };
         let answer = parts::work(&instance, &job, earlier, &settings, &mut files);
         let answer = answer.map_err(|error| about(&self.part, error))?;
         write_answer(&path, &answer)?;
+
         let state = if answer.is_finished() { "finished" } else { "stopped at a limit" };
         print(format!("{}: {state} after {:.1} s\n", self.part.display(), answer.seconds))?;
         Ok(if answer.is_finished() { Exit::Done } else { Exit::Unknown })

@@ -9,11 +9,12 @@ use robcol_report::{Report, ResultFormat, work};
 use crate::arguments::SearchFlags;
 use crate::exit::Exit;
 use crate::heuristic_flags::HeuristicFlags;
-use crate::input::{ColoringFlags, InputFlags, about};
+use crate::input::{ColoringFlags, InputFlags};
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Destination, Files, deliver_report, tell};
+use crate::output::{Destination, Files, deliver_report};
 use crate::progress::Display;
+use crate::streams::{about, tell};
 
 /// A result file is rewritten at most this often while the search runs.
 const CHECKPOINT_SECONDS: f64 = 0.5;
@@ -63,6 +64,7 @@ impl Solve {
         let mut settings = self.limits.start()?;
         self.search.apply(&mut settings);
         self.heuristics.apply(&mut settings)?;
+
         // The start may be an output: a result only ever replaces it with one at least as good.
         let mut files = Files::reading([&self.instance]);
         files.protect(self.input.rules_file());
@@ -74,12 +76,10 @@ impl Solve {
             certificate_file = Some(files.certificate_destination(path, self.json)?);
         }
         let certify = certificate_file.is_some();
+
         let source = self.input.read(&self.instance)?;
-        settings.start = self
-            .start
-            .as_deref()
-            .map(|path| self.coloring.read_start(path, &source))
-            .transpose()?;
+        settings.start = self.coloring.start(self.start.as_deref(), &source)?;
+
         interrupt::take_over();
 
         let mut display = Display::new(self.search.quiet);
@@ -100,6 +100,8 @@ impl Solve {
         if self.verbose {
             report.more.insert("work".into(), work::json(&outcome, problem.instance.unit()));
         }
+
+        // The certificate is written even if a result's file could not be.
         let delivered = deliver_report(&report, &outputs, self.json);
         if self.verbose {
             work::table(&outcome, problem.instance.unit()).lines().for_each(tell);
@@ -139,6 +141,7 @@ impl<'a> Checkpoints<'a> {
         if current == self.saved {
             return;
         }
+
         self.saved = current;
         self.next_seconds = seconds + CHECKPOINT_SECONDS;
         if let Err(error) = self.save(snapshot) {

@@ -9,10 +9,10 @@ use robcol::{Instance, Problem, Settings};
 use crate::arguments::positive;
 use crate::exit::{Exit, NoColoring};
 use crate::folder::{Folder, Stored, answer_path, as_stored, read_json};
-use crate::input::{ColoringFlags, InputFlags, about, shown};
+use crate::input::{ColoringFlags, InputFlags};
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::print;
+use crate::streams::{about, print, shown};
 
 /// Cut one proof into jobs for many machines
 ///
@@ -71,11 +71,8 @@ impl Split {
 
     fn split_instance(&self, mut settings: Settings) -> anyhow::Result<(Problem, Plan)> {
         let source = self.input.read(&self.instance)?;
-        settings.start = self
-            .start
-            .as_deref()
-            .map(|path| self.coloring.read_start(path, &source))
-            .transpose()?;
+        settings.start = self.coloring.start(self.start.as_deref(), &source)?;
+
         let about = |error| about(&self.instance, error);
         let problem = source.problem(&settings).and_then(Problem::settled).map_err(about)?;
         settings.start = problem.start(settings.start.as_ref());
@@ -84,6 +81,7 @@ impl Split {
             return Err(NoColoring(cause)).with_context(|| shown(&self.instance));
         }
         let stored = as_stored(&problem).with_context(|| shown(&self.instance))?;
+
         interrupt::take_over();
         let plan = parts::split_copy(&problem.instance, &stored.instance, self.parts, &settings);
         Ok((stored, plan.map_err(about)?))

@@ -12,8 +12,9 @@ use crate::exit::Exit;
 use crate::input::FormatFlags;
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Files, deliver, tell};
+use crate::output::{Files, deliver};
 use crate::progress::{Display, QUIET_SECONDS};
+use crate::streams::tell;
 
 /// Solve for each k in a range: what does one more color buy?
 #[derive(clap::Args)]
@@ -44,7 +45,8 @@ pub struct Sweep {
 
 fn range(text: &str) -> Result<RangeInclusive<usize>, String> {
     let (first, last) = text.split_once("..").ok_or("expected a range such as 3..8")?;
-    let (first, last) = (positive(first)?, positive(last.trim_start_matches('='))?);
+    let first = positive(first)?;
+    let last = positive(last.trim_start_matches('='))?;
     if first > last {
         return Err("the smaller end comes first".into());
     }
@@ -65,6 +67,7 @@ impl Sweep {
         let kinds: Vec<_> = tables.chain([("svg", Output::Plot)]).collect();
         let inputs = self.format.rules_file().into_iter().chain([&self.instance]);
         let outputs = Files::reading(inputs).destinations(&self.output, &kinds)?;
+
         let swept = self.solve_each(&settings)?;
         let write = |out: &mut dyn Write, output| match output {
             Output::Table(style) => out.write_all(sweep::render(&swept, style).as_bytes()),
@@ -72,6 +75,7 @@ impl Sweep {
         };
         let printed = Output::Table(if self.json { Style::Json } else { Style::Terminal });
         deliver(&outputs, write, |out| write(out, printed))?;
+
         if let Some((colors, error)) =
             swept.rows.iter().find_map(|row| Some((row.colors, row.error.clone()?)))
         {
@@ -84,6 +88,7 @@ impl Sweep {
         let last = Colors::Number(*self.colors.end());
         let source = self.format.read(&self.instance, Some(last))?;
         interrupt::take_over();
+
         let quiet = self.search.quiet;
         let mut display = Display::new(quiet);
         let observe = |progress: SweepProgress| match progress {

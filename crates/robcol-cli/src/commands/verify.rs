@@ -8,9 +8,9 @@ use robcol::{CheckError, Error, Evidence, Settings, Source};
 use robcol_report::findings;
 
 use crate::exit::Exit;
-use crate::input::{ColoringFlags, InputFlags, about, in_file, open, shown};
+use crate::input::{ColoringFlags, InputFlags};
 use crate::limits::LimitFlags;
-use crate::output::print;
+use crate::streams::{about, in_file, open, print, shown};
 
 /// Rescore a coloring from the instance alone, and check a certificate
 #[derive(clap::Args)]

@@ -122,6 +122,7 @@ impl Model<'_> {
         if self.scale != 0 {
             writeln!(out, "{mark} objective: the rigidity times 1e{}", self.scale)?;
         }
+
         for (name, number) in instance.names().unwrap_or_default().iter().zip(1..) {
             writeln!(out, "{mark} vertex {number}: \"{}\"", commented(name))?;
         }
@@ -137,15 +138,18 @@ impl Model<'_> {
     fn write_lp(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
         let program = &self.program;
         let columns = || program.columns.iter().zip(names);
+
         writeln!(out, "Minimize")?;
         wrapped(
             out,
             " rigidity:",
             columns().map(|(column, name)| format!("+ {} {name}", self.written(column.cost))),
         )?;
+
         writeln!(out, "Subject To")?;
         for row in &program.rows {
             let (mut terms, limit) = program.terms(row);
+            // The format has no empty row.
             if terms.is_empty() {
                 terms.push((0, 0));
             }
@@ -163,6 +167,7 @@ impl Model<'_> {
                 terms.iter().map(term).chain([end]),
             )?;
         }
+
         let is_binary = |(column, _): &(&Column, &String)| column.integer && !relaxed;
         if !columns().all(|column| is_binary(&column)) {
             writeln!(out, "Bounds")?;
@@ -182,36 +187,45 @@ impl Model<'_> {
         let program = &self.program;
         // Without the word FREE, CBC guesses at fixed columns line by line.
         writeln!(out, "NAME robcol FREE\nROWS\n N rigidity")?;
-        let (mut entries, mut limits) = (vec![Vec::new(); names.len()], Vec::new());
+        let mut entries = vec![Vec::new(); names.len()];
+        let mut limits = Vec::new();
         for row in &program.rows {
-            let (name, (terms, limit)) = (row.name().unwrap_or_default(), program.terms(row));
+            let name = row.name().unwrap_or_default();
             writeln!(out, " {} {name}", if row.is_equality() { 'E' } else { 'L' })?;
-            terms.into_iter().for_each(|(at, coefficient)| entries[at].push((name, coefficient)));
-            limits.extend((limit != 0).then_some((name, limit)));
+            let (terms, limit) = program.terms(row);
+            for (at, coefficient) in terms {
+                entries[at].push((name, coefficient));
+            }
+            if limit != 0 {
+                limits.push((name, limit));
+            }
         }
+
         writeln!(out, "COLUMNS")?;
         let mut among_integers = false;
         for ((column, name), entries) in program.columns.iter().zip(names).zip(entries) {
             if among_integers != (column.integer && !relaxed) {
                 among_integers = !among_integers;
-                writeln!(
-                    out,
-                    " MARKER 'MARKER' '{}'",
-                    if among_integers { "INTORG" } else { "INTEND" }
-                )?;
+                let marker = if among_integers { "INTORG" } else { "INTEND" };
+                writeln!(out, " MARKER 'MARKER' '{marker}'")?;
             }
             writeln!(out, " {name} rigidity {}", self.written(column.cost))?;
-            entries
-                .iter()
-                .try_for_each(|(row, coefficient)| writeln!(out, " {name} {row} {coefficient}"))?;
+            for (row, coefficient) in entries {
+                writeln!(out, " {name} {row} {coefficient}")?;
+            }
         }
         if among_integers {
             writeln!(out, " MARKER 'MARKER' 'INTEND'")?;
         }
+
         writeln!(out, "RHS")?;
-        limits.iter().try_for_each(|(row, limit)| writeln!(out, " RHS {row} {limit}"))?;
+        for (row, limit) in limits {
+            writeln!(out, " RHS {row} {limit}")?;
+        }
         writeln!(out, "BOUNDS")?;
-        names.iter().try_for_each(|name| writeln!(out, " UP BOUND {name} 1"))?;
+        for name in names {
+            writeln!(out, " UP BOUND {name} 1")?;
+        }
         writeln!(out, "ENDATA")
     }
 }

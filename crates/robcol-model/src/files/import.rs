@@ -10,6 +10,10 @@ use crate::Model;
 
 /// How far from 0 or 1 a binary variable may be: ten times what solvers allow by default.
 const INTEGRALITY: f64 = 1e-4;
+/// Solvers print an objective to about this many units.
+const PRINTED_ERROR: f64 = 1e-6;
+/// A status with one of these says that there is no solution.
+const UNSOLVED: [&str; 4] = ["infeasible", "undefined", "empty", "no integer"];
 /// A status with one of these beside `optimal` claims less: CPLEX's `integer optimal, tolerance`
 /// and CBC's `Optimal (within gap tolerance)` are stops at a gap.
 const SHORT_OF_OPTIMAL: [&str; 5] = ["non-optimal", "suboptimal", "tolerance", "gap", "relax"];
@@ -54,12 +58,11 @@ impl Model<'_> {
     pub fn import(&self, text: &str) -> Result<Imported, ImportError> {
         let listing = solutions::read(text)?;
         let status = listing.status.as_deref().unwrap_or("not given").to_lowercase();
-        let unsolved = ["infeasible", "undefined", "empty", "no integer"]
-            .iter()
-            .any(|word| status.contains(word));
+        let unsolved = UNSOLVED.iter().any(|word| status.contains(word));
         if unsolved || listing.values.is_empty() {
             return Err(ImportError::NoSolution(status));
         }
+
         let values = self.values(&listing)?;
         let coloring = self.decode(&values).map_err(|v| {
             ImportError::OtherModel(match v.checked_sub(self.instance.vertex_count()) {
@@ -71,14 +74,16 @@ impl Model<'_> {
             })
         })?;
         let rigidity = self.instance.unit().to_f64(self.instance.rigidity(&coloring)?);
+
         // An objective above the rigidity is possible, from a pair paid for needlessly.
-        if let Some(claimed) =
-            listing.objective.filter(|claimed| rigidity - claimed > 1e-6 + INTEGRALITY * rigidity)
+        if let Some(claimed) = listing.objective
+            && rigidity - claimed > PRINTED_ERROR + INTEGRALITY * rigidity
         {
             return Err(ImportError::OtherModel(format!(
                 "its objective is {claimed}, but its coloring has rigidity {rigidity}"
             )));
         }
+
         Ok(Imported {
             coloring,
             format: listing.format,
@@ -97,6 +102,7 @@ impl Model<'_> {
                 columns.len()
             )));
         }
+
         let positions: HashMap<_, _> =
             columns.iter().enumerate().map(|(at, column)| (column.name(), at)).collect();
         let rows: HashSet<_> = self.program.rows.iter().filter_map(|row| row.name()).collect();
@@ -113,6 +119,7 @@ impl Model<'_> {
             let at = at.ok_or_else(|| {
                 ImportError::OtherModel(format!("this model has no variable {name:?}"))
             })?;
+
             let binary = value.abs() <= INTEGRALITY || (value - 1.0).abs() <= INTEGRALITY;
             if columns[at].integer && !binary {
                 return Err(ImportError::Fractional { name: columns[at].name(), value: *value });

@@ -22,6 +22,9 @@ pub(super) struct Listing {
     pub(super) values: Vec<(Key, f64)>,
 }
 
+/// A message quotes this many characters of a line.
+const QUOTED: usize = 60;
+
 type Read = Result<Listing, ImportError>;
 
 /// A line that is not blank: its number, and its words.
@@ -32,7 +35,7 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn error(&self) -> ImportError {
-        let text: String = self.words.join(" ").chars().take(60).collect();
+        let text: String = self.words.join(" ").chars().take(QUOTED).collect();
         ImportError::Unreadable(format!(
             "line {}: expected a variable and its value, but found {text:?}",
             self.number
@@ -80,12 +83,14 @@ pub(super) fn read(text: &str) -> Read {
     if text.trim_start().starts_with('{') {
         return gurobi_json(text);
     }
+
     let lines = text
         .lines()
         .zip(1..)
         .map(|(line, number)| Line { number, words: line.split_whitespace().collect() });
     let lines: Vec<_> = lines.filter(|line| !line.words.is_empty()).collect();
     let first = lines.first().ok_or_else(|| ImportError::Unreadable("the file is empty".into()))?;
+
     match first.words[..] {
         ["Model", "status"] => highs(&lines),
         ["Columns"] => highs_pretty(&lines),
@@ -129,11 +134,10 @@ fn gurobi(lines: &[Line]) -> Read {
     let mut listing =
         Listing::new(SolverFormat::Gurobi, None, field(lines, &["#", "Objective", "value"]));
     for line in lines.iter().filter(|line| !line.words[0].starts_with('#')) {
-        listing.values.push(if line.words.len() == 2 {
-            line.named(0, 1)?
-        } else {
-            Err(line.error())?
-        });
+        if line.words.len() != 2 {
+            return Err(line.error());
+        }
+        listing.values.push(line.named(0, 1)?);
     }
     Ok(listing)
 }
@@ -142,10 +146,13 @@ fn gurobi(lines: &[Line]) -> Read {
 fn gurobi_json(text: &str) -> Read {
     // Smaller gaps are the noise in Gurobi's own bound.
     const NO_GAP: f64 = 1e-9;
+
     let unreadable =
         |cause: &str| ImportError::Unreadable(format!("not a Gurobi solution: {cause}"));
     let root: Value = serde_json::from_str(text).map_err(|error| unreadable(&error.to_string()))?;
     let number = |value: &Value| value.as_f64().or_else(|| value.as_str()?.parse().ok());
+
+    // The codes are those of Gurobi's attribute Status.
     let info = &root["SolutionInfo"];
     let code = number(&info["Status"]).ok_or_else(|| unreadable("it has no SolutionInfo"))?;
     let status = match (code as u32, number(&info["MIPGap"])) {
@@ -156,6 +163,7 @@ fn gurobi_json(text: &str) -> Read {
         (11, _) => "interrupted".into(),
         (other, _) => format!("status {other}"),
     };
+
     let mut listing = Listing::new(SolverFormat::Gurobi, Some(status), None);
     listing.objective = number(&info["ObjVal"]);
     for variable in root["Vars"].as_array().into_iter().flatten() {
@@ -247,6 +255,7 @@ fn cplex(text: &str) -> Read {
             .attribute(name)
             .map(String::from)
     };
+
     let mut listing =
         Listing::new(SolverFormat::Cplex, header("solutionStatusString"), header("objectiveValue"));
     for variable in solution.descendants().filter(|node| node.has_tag_name("variable")) {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use robcol_core::Coloring;
+use robcol_core::{Coloring, Decimal};
 
 use super::SolverFormat;
 use crate::Model;
@@ -18,8 +18,41 @@ impl Model<'_> {
         let rigidity = self.instance.rigidity(coloring);
         let rigidity =
             rigidity.map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
-        let (objective, values) = (self.written(rigidity), self.encode(coloring));
-        let (rows, count) = (&self.program.rows, values.len());
+        let values = self.encode(coloring);
+        self.write_start_head(&mut out, &values, self.written(rigidity), format)?;
+
+        for (at, (column, value)) in self.program.columns.iter().zip(&values).enumerate() {
+            let name = column.name();
+            match format {
+                SolverFormat::Cbc => writeln!(out, "{at} {name} {value}")?,
+                SolverFormat::Cplex => {
+                    writeln!(out, "<variable name=\"{name}\" index=\"{at}\" value=\"{value}\"/>")?
+                }
+                SolverFormat::Glpk => writeln!(out, "j {} {value}", at + 1)?,
+                _ => writeln!(out, "{name} {value}")?,
+            }
+        }
+
+        match format {
+            SolverFormat::Cplex => {
+                writeln!(out, "</variables>\n</CPLEXSolution>\n</CPLEXSolutions>")
+            }
+            SolverFormat::Glpk => writeln!(out, "e o f"),
+            _ => Ok(()),
+        }
+    }
+
+    /// All that comes before the variables.
+    fn write_start_head(
+        &self,
+        out: &mut dyn Write,
+        values: &[f64],
+        objective: Decimal,
+        format: SolverFormat,
+    ) -> io::Result<()> {
+        let rows = &self.program.rows;
+        let count = values.len();
+
         match format {
             SolverFormat::Cbc => {
                 writeln!(out, "Stopped on iterations - objective value {objective}")
@@ -31,14 +64,13 @@ impl Model<'_> {
             ),
             SolverFormat::Glpk => {
                 writeln!(out, "s mip {} {count} f {objective}", rows.len())?;
-                rows.iter().zip(1..).try_for_each(|(row, number)| {
-                    let terms = self.program.terms(row).0.into_iter();
-                    writeln!(
-                        out,
-                        "i {number} {}",
-                        terms.fold(0.0, |sum, (at, a)| sum + values[at] * a as f64)
-                    )
-                })
+                for (row, number) in rows.iter().zip(1..) {
+                    let (terms, _) = self.program.terms(row);
+                    let activity =
+                        terms.iter().fold(0.0, |sum, &(at, a)| sum + values[at] * a as f64);
+                    writeln!(out, "i {number} {activity}")?;
+                }
+                Ok(())
             }
             SolverFormat::Gurobi => writeln!(out, "# Objective value = {objective}"),
             SolverFormat::Highs => writeln!(
@@ -46,24 +78,6 @@ impl Model<'_> {
                 "Model status\nUnknown\n\n# Primal solution values\nFeasible\nObjective {objective}\n# Columns {count}"
             ),
             SolverFormat::Scip => writeln!(out, "objective value: {objective}"),
-        }?;
-        for (at, (column, value)) in self.program.columns.iter().zip(&values).enumerate() {
-            let name = column.name();
-            match format {
-                SolverFormat::Cbc => writeln!(out, "{at} {name} {value}"),
-                SolverFormat::Cplex => {
-                    writeln!(out, "<variable name=\"{name}\" index=\"{at}\" value=\"{value}\"/>")
-                }
-                SolverFormat::Glpk => writeln!(out, "j {} {value}", at + 1),
-                _ => writeln!(out, "{name} {value}"),
-            }?;
-        }
-        match format {
-            SolverFormat::Cplex => {
-                writeln!(out, "</variables>\n</CPLEXSolution>\n</CPLEXSolutions>")
-            }
-            SolverFormat::Glpk => writeln!(out, "e o f"),
-            _ => Ok(()),
         }
     }
 }

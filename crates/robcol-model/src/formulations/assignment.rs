@@ -17,7 +17,8 @@ struct Assignment<'a> {
 }
 
 pub(super) fn nonzeros(instance: &Instance) -> u64 {
-    let (n, m) = (instance.vertex_count() as u64, instance.edge_count() as u64);
+    let n = instance.vertex_count() as u64;
+    let m = instance.edge_count() as u64;
     let rules = instance.rules();
     let of_rules = rules.sizes.len() + 2 * joined_pairs(instance).len() + rules.allowed.len();
     color_count(instance) as u64 * (n + 2 * m + 3 * (n * (n - 1) / 2 - m) + of_rules as u64)
@@ -44,13 +45,16 @@ pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
     let (order, clique) = cliques::clique_first_order(instance);
     let clique = clique.min(instance.usable_colors());
     let mut rank = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(at, &v)| rank[v] = at);
+    for (at, &v) in order.iter().enumerate() {
+        rank[v] = at;
+    }
     let allowed = |v: usize, color: usize| {
         if instance.rules().tells_colors_apart() {
             return instance.rules().allows(v, color);
         }
         color <= rank[v] && (color >= clique || !instance.is_edge(v, order[color]))
     };
+
     let model = Assignment::new(instance, program, allowed)?;
     model.one_color_each(program)?;
     model.cliques_differ(program)?;
@@ -75,6 +79,7 @@ impl<'a> Assignment<'a> {
                     .collect(),
             );
         }
+
         let mut y = BTreeMap::new();
         for (u, v) in non_edges(instance) {
             program.poll()?;
@@ -94,10 +99,10 @@ impl<'a> Assignment<'a> {
 
     /// Σ_c x(v, c) = 1
     fn one_color_each(&self, program: &mut Program) -> Added {
-        let mut vertices = self.x.iter().enumerate();
-        vertices.try_for_each(|(v, x)| {
-            program.row("assign", &[v], x.iter().flatten().sum::<Expression>().eq(1))
-        })
+        for (v, x) in self.x.iter().enumerate() {
+            program.row("assign", &[v], x.iter().flatten().sum::<Expression>().eq(1))?;
+        }
+        Ok(())
     }
 
     /// x(u, c) + x(v, c) ≤ 1 for an edge
@@ -132,7 +137,8 @@ impl<'a> Assignment<'a> {
     /// Σ_{c not allowed} x(v, c) = 0; x(u, c) = x(v, c) for two that go together; and
     /// Σ_v size(v)·x(v, c) ≤ capacity(c)
     fn rules_hold(&self, program: &mut Program) -> Added {
-        let (rules, colors) = (self.instance.rules(), 0..color_count(self.instance));
+        let rules = self.instance.rules();
+        let colors = 0..color_count(self.instance);
         for &v in rules.allowed.keys() {
             let barred = colors.clone().filter(|&c| !rules.allows(v, c));
             let barred: Vec<_> = barred.filter_map(|c| self.x[v][c]).collect();
@@ -140,12 +146,14 @@ impl<'a> Assignment<'a> {
                 program.row("allowed", &[v], barred.iter().sum::<Expression>().eq(0))?;
             }
         }
+
         let x = |v: usize, c: usize| self.x[v][c].into_iter().sum::<Expression>();
         for [u, v] in joined_pairs(self.instance) {
             for c in colors.clone().filter(|&c| self.x[u][c].or(self.x[v][c]).is_some()) {
                 program.row("together", &[u, v, c], x(u, c).eq(x(v, c)))?;
             }
         }
+
         let total: u64 = rules.sizes.iter().sum();
         for c in colors {
             if let Some(capacity) = rules.capacity_of(c).filter(|&capacity| capacity < total) {

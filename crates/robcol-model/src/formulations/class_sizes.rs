@@ -13,6 +13,9 @@ use robcol_core::{Instance, VertexSet};
 use super::{Added, cliques, non_edges};
 use crate::model::{Meaning, Program};
 
+/// Triples get variables only where classes average under this many vertices: else few are triples.
+const FEW_MEMBERS: usize = 5;
+
 struct ClassSizes<'a> {
     instance: &'a Instance,
     adjacency: Vec<VertexSet>,
@@ -25,9 +28,9 @@ struct ClassSizes<'a> {
     q: Vec<BTreeMap<usize, Variable>>,
 }
 
-/// Triples get variables only where classes average under five vertices: else few are triples.
+/// The least size of a class that has no variable of its own.
 fn large_size(instance: &Instance) -> usize {
-    if instance.vertex_count() < 5 * instance.usable_colors() { 4 } else { 3 }
+    if instance.vertex_count() < FEW_MEMBERS * instance.usable_colors() { 4 } else { 3 }
 }
 
 /// An upper estimate: every family has at most a few nonzeros for each path of two non-edges.
@@ -56,8 +59,10 @@ pub(super) fn add(
 
 impl<'a> ClassSizes<'a> {
     fn new(instance: &'a Instance, program: &mut Program) -> Self {
-        let (n, large, adjacency) =
-            (instance.vertex_count(), large_size(instance), instance.adjacency());
+        let n = instance.vertex_count();
+        let large = large_size(instance);
+        let adjacency = instance.adjacency();
+
         let mut small: Vec<_> = (0..n).map(|v| vec![v]).collect();
         let mut q = vec![BTreeMap::new(); n];
         for (u, v) in non_edges(instance) {
@@ -71,6 +76,7 @@ impl<'a> ClassSizes<'a> {
             q[u].insert(v, variable);
             q[v].insert(u, variable);
         }
+
         let with_variable = |class: Vec<usize>| {
             let variable = program.continuous(Meaning::Class(class.as_slice().into()));
             (class, variable)
@@ -91,20 +97,30 @@ impl<'a> ClassSizes<'a> {
             non_edges(self.instance).map(|(u, v)| ((u, v), self.q[u][&v].into())).collect();
         for (class, s) in &self.s {
             for (at, &v) in class.iter().enumerate() {
-                class[..at].iter().for_each(|&u| *sums.entry((u, v)).or_default() += *s);
+                for &u in &class[..at] {
+                    *sums.entry((u, v)).or_default() += *s;
+                }
             }
         }
-        sums.into_iter()
-            .try_for_each(|((u, v), sum)| program.row("within", &[u, v], sum.eq(together(u, v))))
+
+        for ((u, v), sum) in sums {
+            program.row("within", &[u, v], sum.eq(together(u, v)))?;
+        }
+        Ok(())
     }
 
     /// b(v) + Σ_{S ∋ v} s(S) = 1
     fn one_class_each(&self, program: &mut Program) -> Added {
         let mut sums: Vec<Expression> = self.b.iter().map(|&b| b.into()).collect();
         for (class, s) in &self.s {
-            class.iter().for_each(|&v| sums[v] += *s);
+            for &v in class {
+                sums[v] += *s;
+            }
         }
-        sums.into_iter().enumerate().try_for_each(|(v, sum)| program.row("class", &[v], sum.eq(1)))
+        for (v, sum) in sums.into_iter().enumerate() {
+            program.row("class", &[v], sum.eq(1))?;
+        }
+        Ok(())
     }
 
     /// Σ s(S) + Σ f(v) ≤ k
@@ -122,6 +138,7 @@ impl<'a> ClassSizes<'a> {
             &[v],
             ((self.large - 1) as f64 * self.b[v]).leq(classmates.clone()),
         )?;
+
         let mean = self.b.len().div_ceil(self.instance.usable_colors());
         for j in self.large..=(2 * mean).min(self.q[v].len() + 1).max(self.large) {
             let chord = (2 * j) as f64 * self.b[v] - classmates.clone();

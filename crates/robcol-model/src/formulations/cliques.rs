@@ -24,6 +24,7 @@ pub(super) fn clique_first_order(instance: &Instance) -> (Vec<usize>, usize) {
         clique
     };
     let clique = order.iter().take(SEEDS).map(grow).max_by_key(Vec::len).unwrap_or_default();
+
     let members = VertexSet::of(order.len(), clique.iter().copied());
     order.sort_by_key(|&v| !members.contains(v));
     (order, clique.len())
@@ -38,7 +39,10 @@ pub(super) fn edge_cover(
     let n = adjacency.len();
     let within = VertexSet::of(n, vertices.iter().copied());
     let mut uncovered = adjacency.to_vec();
-    uncovered.iter_mut().for_each(|set| set.intersect(&within));
+    for set in &mut uncovered {
+        set.intersect(&within);
+    }
+
     let mut cliques = Vec::new();
     for &seed in vertices {
         if adjacency[seed].common(&within) == 0 {
@@ -46,7 +50,9 @@ pub(super) fn edge_cover(
         }
         while uncovered[seed].first().is_some() {
             program.poll()?;
-            let (mut members, mut candidates) = (VertexSet::of(n, []), within.clone());
+            // Each next member covers the most new edges, and then leaves the most candidates.
+            let mut members = VertexSet::of(n, []);
+            let mut candidates = within.clone();
             let mut next = Some(seed);
             while let Some(v) = next {
                 members.insert(v);
@@ -55,7 +61,10 @@ pub(super) fn edge_cover(
                     (uncovered[u].common(&members), adjacency[u].common(&candidates))
                 });
             }
-            members.iter().for_each(|v| uncovered[v].subtract(&members));
+
+            for v in members.iter() {
+                uncovered[v].subtract(&members);
+            }
             cliques.push(members.iter().collect());
         }
     }

@@ -75,9 +75,10 @@ impl Formulation {
     /// The instance with a vertex for each color, where it has rules and the model has no colors of its own.
     fn anchored(self, instance: &Instance) -> Result<Option<Plain>, ModelError> {
         let has_colors = matches!(self, Self::Assignment | Self::AssignmentStrong);
-        Ok((!has_colors && !instance.rules().is_empty())
-            .then(|| Plain::unmerged(instance))
-            .transpose()?)
+        if has_colors || instance.rules().is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Plain::unmerged(instance)?))
     }
 
     /// The model's nonzeros, counted or estimated without building it, unless they are too many.
@@ -102,6 +103,7 @@ impl Formulation {
         let anchored = self.anchored(instance)?;
         let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
         self.check_modeled(modeled)?;
+
         let mut program = Program::new(stop);
         let anchors = anchored.as_ref().map_or(0..0, Plain::anchors);
         let order = match self {
@@ -183,6 +185,7 @@ mod tests {
                             row.name()
                         );
                     }
+
                     let costs = model.program.columns.iter().zip(&values);
                     assert_eq!(
                         Ok(costs.map(|(c, &x)| c.cost * x as i64).sum()),

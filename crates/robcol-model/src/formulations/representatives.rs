@@ -42,6 +42,7 @@ pub(super) fn nonzeros(instance: &Instance, order: &[usize]) -> u64 {
         };
         return order.iter().enumerate().map(|entry| of_representative(count(entry), 0)).sum();
     }
+
     let adjacency = instance.adjacency();
     let exact = |later: &Vec<usize>| {
         let set = robcol_core::VertexSet::of(n, later.iter().copied());
@@ -95,12 +96,14 @@ impl<'a> Representatives<'a> {
         if !anchors.is_empty() {
             followers[..anchors.start].fill(Vec::new());
         }
+
         let mut x = BTreeMap::new();
         for (r, later) in followers.iter().enumerate() {
             for &v in [r].iter().chain(later) {
                 x.insert((r, v), program.binary(Meaning::Represents(r, v), instance.penalty(r, v)));
             }
         }
+
         let y =
             |(u, v)| ((u, v), program.binary(Meaning::Represented(u, v), instance.penalty(u, v)));
         Self { instance, followers, x, y: non_edges(instance).map(y).collect() }
@@ -125,8 +128,13 @@ impl<'a> Representatives<'a> {
     /// Σ_r x(r, v) = 1
     fn one_representative_each(&self, program: &mut Program) -> Added {
         let mut sums = vec![Expression::default(); self.followers.len()];
-        self.x.iter().for_each(|(&(_, v), &x)| sums[v] += x);
-        sums.into_iter().enumerate().try_for_each(|(v, sum)| program.row("assign", &[v], sum.eq(1)))
+        for (&(_, v), &x) in &self.x {
+            sums[v] += x;
+        }
+        for (v, sum) in sums.into_iter().enumerate() {
+            program.row("assign", &[v], sum.eq(1))?;
+        }
+        Ok(())
     }
 
     /// Σ_r x(r, r) ≤ k
@@ -137,16 +145,18 @@ impl<'a> Representatives<'a> {
 
     /// x(r, v) ≤ x(r, r)
     fn representatives_lead(&self, program: &mut Program) -> Added {
-        let mut others = self.x.iter().filter(|((r, v), _)| r != v);
-        others.try_for_each(|(&(r, v), &x)| {
-            program.row("lead", &[r, v], (x - self.x[&(r, r)]).leq(0))
-        })
+        for (&(r, v), &x) in self.x.iter().filter(|((r, v), _)| r != v) {
+            program.row("lead", &[r, v], (x - self.x[&(r, r)]).leq(0))?;
+        }
+        Ok(())
     }
 
     /// x(r, u) + x(r, v) ≤ x(r, r) for an edge
     fn edges_differ(&self, program: &mut Program) -> Added {
-        self.triples(true)
-            .try_for_each(|(indices, both)| program.row("differ", &indices, both.leq(0)))
+        for (indices, both) in self.triples(true) {
+            program.row("differ", &indices, both.leq(0))?;
+        }
+        Ok(())
     }
 
     /// Σ_{v ∈ K} x(r, v) ≤ x(r, r) for cliques K that cover the followers of r and their edges
@@ -173,6 +183,7 @@ impl<'a> Representatives<'a> {
                 }
             }
         }
+
         let Some(limit) = self.instance.class_limit() else { return Ok(()) };
         for (r, later) in self.followers.iter().enumerate() {
             let load: Expression =
@@ -184,8 +195,9 @@ impl<'a> Representatives<'a> {
 
     /// x(r, u) + x(r, v) − x(r, r) ≤ y(u, v)
     fn shared_classes_are_paid(&self, program: &mut Program) -> Added {
-        self.triples(false).try_for_each(|([r, u, v], both)| {
-            program.row("pair", &[r, u, v], both.leq(self.y[&(u, v)]))
-        })
+        for ([r, u, v], both) in self.triples(false) {
+            program.row("pair", &[r, u, v], both.leq(self.y[&(u, v)]))?;
+        }
+        Ok(())
     }
 }

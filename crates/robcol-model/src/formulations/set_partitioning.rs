@@ -15,6 +15,8 @@ const MAX_SETS: usize = 1_000_000;
 
 pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut Program) -> Built {
     let order = file_order(instance);
+
+    // The sets are counted first, so that a model that is too large takes no memory.
     let mut count = 0;
     visit(instance, &mut Vec::new(), &order, &mut |set| {
         count += 1;
@@ -22,6 +24,7 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
         let known = count.max((1 << set.len()) - 1);
         if known > MAX_SETS { Err(ModelError::TooManySets(known)) } else { program.poll() }
     })?;
+
     let mut covers = vec![Expression::default(); order.len()];
     let mut classes = Expression::default();
     let joined = joined_pairs(instance);
@@ -34,7 +37,9 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
             return program.poll();
         }
         let s = program.binary(Meaning::Class(set.into()), instance.class_cost(set));
-        set.iter().for_each(|&v| covers[v] += s);
+        for &v in set {
+            covers[v] += s;
+        }
         classes += s;
         program.poll()
     })?;
@@ -42,6 +47,7 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
         // No file format has a model without variables. This one's rows still have no solution.
         program.binary(Meaning::Class([0].into()), 0);
     }
+
     for (v, cover) in covers.into_iter().enumerate() {
         program.row("cover", &[v], cover.eq(1))?;
     }

@@ -21,6 +21,7 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let instance = report.instance();
     let paid = report.paid_pairs(MAX_LINES);
     let with_edges = instance.edge_count() <= MAX_LINES;
+
     let mut title = format!("{}: {}", report.name(), report.headline());
     if !with_edges {
         title += &format!("; the {} edges are left out", instance.edge_count());
@@ -34,6 +35,7 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         "graph coloring {{\n  label={};\n  layout=fdp;\n  node [style=filled, fillcolor=white];",
         quoted(&title)
     )?;
+
     for v in 0..instance.vertex_count() {
         writeln!(out, "  v{} [label={}];", v + 1, quoted(&instance.label(v)))?;
     }
@@ -48,8 +50,11 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             fill(at)
         )?;
     }
-    for (u, v) in instance.edges().filter(|_| with_edges) {
-        writeln!(out, "  v{} -- v{} [color=gray60];", u + 1, v + 1)?;
+
+    if with_edges {
+        for (u, v) in instance.edges() {
+            writeln!(out, "  v{} -- v{} [color=gray60];", u + 1, v + 1)?;
+        }
     }
     for pair in paid.pairs {
         writeln!(

@@ -29,8 +29,15 @@ fn shortened(text: &str, most: usize) -> String {
 
 /// A light fill for a class. Successive classes are far apart in hue.
 fn fill(class: usize) -> String {
-    let hue = class as f64 * 0.381_966 + 0.58;
+    /// The golden angle, as a share of the circle, and a first hue that is blue.
+    const HUE_STEP: f64 = 0.381_966;
+    const FIRST_HUE: f64 = 0.58;
+    /// Each channel swings this far around this value, which keeps black text legible.
+    const SWING: f64 = 30.0;
+    const LIGHTNESS: f64 = 222.0;
+
+    let hue = class as f64 * HUE_STEP + FIRST_HUE;
     let channel =
-        |offset: f64| (222.0 + 30.0 * ((hue - offset) * std::f64::consts::TAU).cos()) as u8;
+        |offset: f64| (LIGHTNESS + SWING * ((hue - offset) * std::f64::consts::TAU).cos()) as u8;
     format!("#{:02x}{:02x}{:02x}", channel(0.0), channel(1.0 / 3.0), channel(2.0 / 3.0))
 }

@@ -27,6 +27,7 @@ fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     };
     let cell =
         |(text, title): (&String, &&str)| format!("<td{}>{}</td>", class(title), escaped(text));
+
     let head: String = header
         .iter()
         .map(|title| format!("<th scope=\"col\"{}>{title}</th>", class(title)))
@@ -49,12 +50,15 @@ fn members(report: &Report) -> String {
 fn pairs(report: &Report) -> String {
     let instance = report.instance();
     let PaidPairs { pairs, count: paid, .. } = report.paid_pairs(PAIRS_SHOWN);
-    let Some(coloring) = report.outcome.coloring.as_ref().filter(|_| paid > 0) else {
-        return "<p>No pair is paid for.</p>\n".into();
+    let coloring = match &report.outcome.coloring {
+        Some(coloring) if paid > 0 => coloring,
+        _ => return "<p>No pair is paid for.</p>\n".into(),
     };
+
     let header = ["Vertex", "With", "Color", "Penalty", "Probability"];
     let rows = pairs.iter().map(|pair| {
-        let (u, v) = (instance.label(pair.u), instance.label(pair.v));
+        let u = instance.label(pair.u);
+        let v = instance.label(pair.v);
         let color = instance.rules().color_label(coloring.colors()[pair.u]);
         [u.into(), v.into(), color.into(), readable(pair.penalty).to_string()]
             .into_iter()
@@ -69,7 +73,8 @@ fn pairs(report: &Report) -> String {
 }
 
 fn history(report: &Report) -> String {
-    let (unit, history) = (report.instance().unit(), &report.outcome.history);
+    let unit = report.instance().unit();
+    let history = &report.outcome.history;
     let series = |label: &str, value: fn(&Progress) -> Option<robcol::Cost>| {
         Series::new(
             label,
@@ -78,6 +83,7 @@ fn history(report: &Report) -> String {
                 .filter_map(|progress| Some((progress.seconds, unit.to_f64(value(progress)?)))),
         )
     };
+
     let mut plot = Plot::new("", "seconds", "rigidity");
     plot.series = vec![
         series("best coloring", |progress| progress.rigidity),

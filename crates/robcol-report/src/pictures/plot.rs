@@ -5,7 +5,9 @@ use plotters::prelude::*;
 use super::shortened;
 use crate::printable;
 
-const SIZE: (u32, u32) = (900, 460);
+/// In pixels.
+const WIDTH: u32 = 900;
+const HEIGHT: u32 = 460;
 const LEGEND_WIDTH: u32 = 230;
 /// Okabe and Ito's colors, which stay distinct under color blindness.
 const COLORS: [RGBColor; 7] = [
@@ -32,6 +34,12 @@ const MARKERS: [&[(i32, i32)]; 8] = [
 const MAX_MARKERS: usize = 25;
 /// An axis spans at least this share of its values, so that labels of seven digits differ.
 const NARROWEST: f64 = 2e-5;
+/// An axis reaches this share of its span beyond the points, or where they all agree, this share of their value.
+const MARGIN: f64 = 0.04;
+const FLAT_MARGIN: f64 = 0.1;
+/// The characters of a series' label and of a title that there is room for.
+const MAX_LABEL: usize = 26;
+const MAX_TITLE: usize = 70;
 
 /// One line of a plot.
 pub struct Series {
@@ -44,7 +52,7 @@ impl Series {
     /// Points that are not finite are left out.
     pub fn new(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
-        Self { label: shortened(&printable(label), 26), points, connected: true }
+        Self { label: shortened(&printable(label), MAX_LABEL), points, connected: true }
     }
 
     /// The same points, as markers alone.
@@ -76,6 +84,8 @@ fn label(value: f64, logarithm: bool, whole: bool) -> String {
     if (logarithm || whole) && (value - value.round()).abs() > 1e-6 {
         return String::new();
     }
+
+    // Seven digits hide the noise of floats.
     let value: f64 = format!("{:.6e}", if logarithm { 10f64.powf(value.round()) } else { value })
         .parse()
         .unwrap_or(value);
@@ -90,7 +100,7 @@ impl Plot {
     /// A plot without lines.
     pub fn new(title: &str, x_title: &str, y_title: &str) -> Self {
         Self {
-            title: shortened(&printable(title), 70),
+            title: shortened(&printable(title), MAX_TITLE),
             x_title: x_title.into(),
             y_title: y_title.into(),
             ..Self::default()
@@ -107,24 +117,23 @@ impl Plot {
 
     fn range(&self, coordinate: fn(&(f64, f64)) -> f64) -> std::ops::Range<f64> {
         let values = self.series.iter().flat_map(|series| &series.points).map(coordinate);
-        let (low, high) = (
-            values.clone().reduce(f64::min).unwrap_or(0.0),
-            values.reduce(f64::max).unwrap_or(1.0),
-        );
+        let low = values.clone().reduce(f64::min).unwrap_or(0.0);
+        let high = values.reduce(f64::max).unwrap_or(1.0);
         let margin = if high - low > NARROWEST * high.abs() {
-            0.04 * (high - low)
+            MARGIN * (high - low)
         } else if high == 0.0 {
             1.0
         } else {
-            0.1 * high.abs()
+            FLAT_MARGIN * high.abs()
         };
         low - margin..high + margin
     }
 
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let whole = SVGBackend::with_string(svg, SIZE).into_drawing_area();
+        let whole = SVGBackend::with_string(svg, (WIDTH, HEIGHT)).into_drawing_area();
         whole.fill(&WHITE)?;
-        let (area, legend) = whole.split_horizontally(SIZE.0 - LEGEND_WIDTH);
+        let (area, legend) = whole.split_horizontally(WIDTH - LEGEND_WIDTH);
+
         let mut chart = ChartBuilder::on(&area)
             .caption(&self.title, ("sans-serif", 20))
             .margin(14)
@@ -142,19 +151,23 @@ impl Plot {
             .x_desc(&self.x_title)
             .y_desc(&self.y_title)
             .draw()?;
+
         let drawn = self.series.iter().enumerate().filter(|(_, series)| !series.points.is_empty());
         for (row, (at, series)) in drawn.enumerate() {
-            let (style, marker) =
-                (COLORS[at % COLORS.len()].stroke_width(2), MARKERS[at % MARKERS.len()]);
-            let corners = series
-                .points
-                .array_windows()
-                .flat_map(|&[a, b]| [a, if self.stepped { (b.0, a.1) } else { b }, b]);
-            chart.draw_series(LineSeries::new(corners.filter(|_| series.connected), style))?;
+            let style = COLORS[at % COLORS.len()].stroke_width(2);
+            let marker = MARKERS[at % MARKERS.len()];
+            if series.connected {
+                let steps = series.points.array_windows();
+                let corners =
+                    steps.flat_map(|&[a, b]| [a, if self.stepped { (b.0, a.1) } else { b }, b]);
+                chart.draw_series(LineSeries::new(corners, style))?;
+            }
+
             let marked = series.points.iter().rev().step_by(series.points.len() / MAX_MARKERS + 1);
             chart.draw_series(
                 marked.map(|&point| EmptyElement::at(point) + PathElement::new(marker, style)),
             )?;
+
             let text = Text::new(series.label.clone(), (16, -7), ("sans-serif", 16));
             legend.draw(
                 &(EmptyElement::at((12, 60 + 24 * row as i32))

@@ -6,10 +6,13 @@ use std::time::{Duration, Instant};
 
 use robcol::Stop;
 
-use super::family::Family;
+use crate::process_group::ProcessGroup;
 
-/// A short run is timed this finely; a long one is looked at less often.
-const POLL: (Duration, Duration) = (Duration::from_micros(100), Duration::from_millis(20));
+/// The pause between looks at a run is this fraction of its time so far, so that it is timed to half a percent,
+const PAUSE_FRACTION: u32 = 200;
+/// within these limits.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
+const LONGEST_PAUSE: Duration = Duration::from_millis(20);
 
 pub struct Finished {
     /// `None` if it was killed.
@@ -23,32 +26,32 @@ pub struct Finished {
 /// Runs the command until it ends, `patience` has passed, or `stop` rises.
 pub fn run(command: &mut Command, patience: Duration, stop: &Stop) -> std::io::Result<Finished> {
     // Files and not pipes, so that a child can neither block on its output nor hold us by it.
-    let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let family = Family::of(command)?;
+    let output = tempfile::tempfile()?;
+    let errors = tempfile::tempfile()?;
+    let group = ProcessGroup::of(command)?;
     let started = Instant::now();
     let mut child = command
         .stdin(Stdio::null())
         .stdout(output.try_clone()?)
         .stderr(errors.try_clone()?)
         .spawn()?;
+
     let mut overdue = false;
     let status = loop {
         if let Some(status) = child.try_wait()? {
             break status;
-        } else if stop.is_raised() || started.elapsed() > patience {
+        }
+        if stop.is_raised() || started.elapsed() > patience {
             overdue = true;
-            family.kill(&mut child)?;
+            group.kill(&mut child)?;
             break child.wait()?;
         }
-        std::thread::sleep((started.elapsed() / 200).clamp(POLL.0, POLL.1));
+        std::thread::sleep(
+            (started.elapsed() / PAUSE_FRACTION).clamp(SHORTEST_PAUSE, LONGEST_PAUSE),
+        );
     };
     let seconds = started.elapsed().as_secs_f64();
-    let text = |mut file: std::fs::File| {
-        let mut bytes = Vec::new();
-        file.rewind()
-            .and_then(|()| file.read_to_end(&mut bytes))
-            .map(|_| String::from_utf8_lossy(&bytes).into_owned())
-    };
+
     let errors = text(errors)?;
     let last = errors
         .lines()
@@ -61,4 +64,11 @@ pub fn run(command: &mut Command, patience: Duration, stop: &Stop) -> std::io::R
         format!("{status}: {last}")
     };
     Ok(Finished { code: status.code(), output: text(output)?, complaint, seconds })
+}
+
+fn text(mut file: std::fs::File) -> std::io::Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }

@@ -2,19 +2,20 @@
 
 use std::collections::HashMap;
 use std::fs::{File, OpenOptions};
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, anyhow, ensure};
 use robcol_report::cell;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::suite::Run;
-use crate::output::Destination;
+use crate::Error;
+use crate::suite::Run;
 
 pub const VERSION: u64 = 1;
 
+/// What became of one run.
+#[expect(missing_docs, reason = "docs/benchmarks.md describes the keys")]
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Record {
@@ -72,17 +73,20 @@ pub struct NamedBound {
 }
 
 impl Record {
-    pub fn is_proved(&self) -> bool {
+    pub(crate) fn is_proved(&self) -> bool {
         ["optimal", "infeasible"].contains(&self.status.as_str())
     }
 
     /// Whether the run only made moves: no tree, and no proof asked for.
-    pub fn is_heuristic(&self) -> bool {
+    pub(crate) fn is_heuristic(&self) -> bool {
         self.nodes == Some(0) && self.certificate.is_none()
     }
 
-    pub fn gap(&self) -> Option<f64> {
-        let rigidity = self.rigidity.filter(|_| self.bounds.is_empty())?;
+    pub(crate) fn gap(&self) -> Option<f64> {
+        if !self.bounds.is_empty() {
+            return None;
+        }
+        let rigidity = self.rigidity?;
         Some(if self.is_proved() || rigidity == 0.0 {
             0.0
         } else {
@@ -90,6 +94,7 @@ impl Record {
         })
     }
 
+    /// One line, for progress.
     pub fn headline(&self) -> String {
         let detail = self.error.clone().unwrap_or_else(|| {
             format!("{} (bound {})", cell(self.rigidity), cell(self.lower_bound))
@@ -110,22 +115,22 @@ pub struct Records {
 
 /// The records, and the length of the text that holds them. A last line that an interruption cut
 /// off is no record.
-fn parse(bytes: &[u8], path: &Path) -> anyhow::Result<(Vec<Record>, usize)> {
-    let (mut records, mut length) = (Vec::new(), 0);
+fn parse(bytes: &[u8], path: &Path) -> Result<(Vec<Record>, usize), Error> {
+    let mut records = Vec::new();
+    let mut length = 0;
     for (line, number) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..) {
-        let place = || format!("{}, line {number}", path.display());
-        match serde_json::from_slice::<Record>(line) {
-            _ if line.trim_ascii().is_empty() => {}
-            Err(error) if error.is_eof() && !line.ends_with(b"\n") => break,
-            record => {
-                let record = record.with_context(|| format!("{}: not a record", place()))?;
-                ensure!(
-                    record.version <= VERSION,
-                    "{}: the record is from a newer robcol",
-                    place()
-                );
-                ensure!(!record.id.is_empty(), "{}: not a record", place());
-                records.push(record);
+        let refused = |cause: &str| {
+            Err(Error::AtLine { path: path.into(), line: number, cause: cause.into() })
+        };
+        if !line.trim_ascii().is_empty() {
+            match serde_json::from_slice::<Record>(line) {
+                Err(error) if error.is_eof() && !line.ends_with(b"\n") => break,
+                Err(error) => return refused(&format!("not a record: {error}")),
+                Ok(record) if record.version > VERSION => {
+                    return refused("the record is from a newer robcol");
+                }
+                Ok(record) if record.id.is_empty() => return refused("not a record"),
+                Ok(record) => records.push(record),
             }
         }
         length += line.len();
@@ -134,40 +139,41 @@ fn parse(bytes: &[u8], path: &Path) -> anyhow::Result<(Vec<Record>, usize)> {
 }
 
 impl Records {
-    pub fn open(path: &Path) -> anyhow::Result<Self> {
-        let cannot = || format!("{}: cannot be written", path.display());
+    /// Opens or makes the file, and drops a last line that was cut off.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let unwritable = |error| Error::Unwritable(path.into(), error);
         let mut file = OpenOptions::new()
             .read(true)
             .append(true)
             .create(true)
             .open(path)
-            .with_context(cannot)?;
+            .map_err(unwritable)?;
         // Some cluster file systems have no locks, which is no reason to stop.
         if let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
-            return Err(anyhow!(
-                "{}: another bench is using it; give each shard its own --records",
-                path.display()
-            ));
+            return Err(Error::InUse(path.into()));
         }
+
         let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).with_context(cannot)?;
+        file.read_to_end(&mut bytes).map_err(unwritable)?;
         let (all, length) = parse(&bytes, path)?;
-        file.set_len(length as u64).with_context(cannot)?;
+
+        file.set_len(length as u64).map_err(unwritable)?;
         if bytes[..length].last().is_some_and(|&last| last != b'\n') {
-            writeln!(file).with_context(cannot)?;
+            writeln!(file).map_err(unwritable)?;
         }
         Ok(Self { file, path: path.into(), all })
     }
 
+    /// In the file's order.
     pub fn all(&self) -> &[Record] {
         &self.all
     }
 
-    pub fn append(&mut self, record: Record) -> anyhow::Result<()> {
-        let line = serde_json::to_string(&record)? + "\n";
-        let written = self.file.write_all(line.as_bytes()).and_then(|()| self.file.sync_data());
+    /// Adds a record, and waits until it is on the disk.
+    pub fn append(&mut self, record: Record) -> Result<(), Error> {
+        let written = write_line(&mut self.file, &record).and_then(|()| self.file.sync_data());
         self.all.push(record);
-        written.with_context(|| format!("{}: cannot be written", self.path.display()))
+        written.map_err(|error| Error::Unwritable(self.path.clone(), error))
     }
 
     /// The runs that have a record, in their order, each with it.
@@ -176,28 +182,34 @@ impl Records {
         runs.iter().filter_map(|run| Some((run, *by_id.get(&run.id)?))).collect()
     }
 
-    /// Adds the files' records and rewrites all in the runs' order, each once. Records of runs that
-    /// the suite no longer has go last.
-    pub fn merge(
-        &mut self,
-        files: &[PathBuf],
-        runs: &[Run],
-        destination: &Destination,
-    ) -> anyhow::Result<()> {
+    /// Adds the files' records, and puts all in the runs' order, each once. Records of runs that the suite no
+    /// longer has go last. The file is left for the caller to replace by [`Records::write`].
+    pub fn merge(&mut self, files: &[PathBuf], runs: &[Run]) -> Result<(), Error> {
         for path in files {
-            let bytes = std::fs::read(path)
-                .with_context(|| format!("{}: cannot be read", path.display()))?;
+            let bytes =
+                std::fs::read(path).map_err(|error| Error::Unreadable(path.clone(), error))?;
             self.all.extend(parse(&bytes, path)?.0);
         }
+
         let positions: HashMap<_, _> = runs.iter().map(|run| &run.id).zip(0..).collect();
         self.all.sort_by_cached_key(|record| {
             (positions.get(&record.id).copied().unwrap_or(usize::MAX), record.id.clone())
         });
         self.all.dedup_by(|a, b| a.id == b.id);
-        destination.write(|out| {
-            self.all
-                .iter()
-                .try_for_each(|record| writeln!(out, "{}", serde_json::to_string(record)?))
-        })
+        Ok(())
     }
+
+    /// Writes them all.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        for record in &self.all {
+            write_line(out, record)?;
+        }
+        Ok(())
+    }
+}
+
+/// In one write, so that an interruption leaves at most the last line cut off.
+fn write_line(out: &mut dyn Write, record: &Record) -> io::Result<()> {
+    let line = serde_json::to_string(record)? + "\n";
+    out.write_all(line.as_bytes())
 }

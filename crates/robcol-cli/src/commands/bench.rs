@@ -1,28 +1,19 @@
 //! `robcol bench`: runs a suite, one process and one record for each run, and reports on it.
 
-mod contradictions;
-mod family;
-mod process;
-mod records;
-mod report;
-mod run;
-mod suite;
-
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use robcol_bench::{Record, Records, Run, Runner};
 use robcol_report::Style;
 
-use self::records::{Record, Records};
-use self::run::Runner;
-use self::suite::{Run, Suite};
 use crate::arguments::positive;
 use crate::exit::Exit;
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Files, print, tell};
+use crate::output::Files;
+use crate::streams::{print, read_text, tell};
 
 /// Run a suite of experiments, or merge and report on its records
 #[derive(clap::Args)]
@@ -61,7 +52,8 @@ pub struct Bench {
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     let (index, count) = text.split_once('/').ok_or("expected a shard such as 3/8")?;
-    let (index, count) = (positive(index)?, positive(count)?);
+    let index = positive(index)?;
+    let count = positive(count)?;
     if index <= count { Ok((index, count)) } else { Err("shards count from 1 to N") }
 }
 
@@ -75,21 +67,25 @@ impl Bench {
             threads: settings.threads,
             memory_limit: self.limits.memory_limit,
         };
-        let all_runs = Suite::read(&self.suite)?;
+
+        let all_runs = robcol_bench::runs_of_suite(&read_text(&self.suite)?, &self.suite)?;
         let inputs: HashSet<_> = all_runs.iter().flat_map(Run::input_files).collect();
         let mut files = Files::reading(inputs.into_iter().chain([self.suite.as_path()]));
         let (index, count) = self.shard.unwrap_or((1, 1));
         let runs: Vec<_> = all_runs.into_iter().skip(index - 1).step_by(count).collect();
+
         let extension = self.shard.map_or("jsonl".into(), |_| format!("{index}-of-{count}.jsonl"));
         let path = self.records.clone().unwrap_or_else(|| self.suite.with_extension(extension));
         let destination = files.destination(&path)?;
         if let Some(folder) = &self.report {
             make_folder(folder)?;
         }
+
         let mut records = Records::open(&path)?;
         if let Some(others) = &self.merge {
             interrupt::take_over();
-            records.merge(others, &runs, &destination)?;
+            records.merge(others, &runs)?;
+            destination.write(|out| records.write(out))?;
             files.protect(others);
         } else if !self.perform_pending(&runs, &runner, &mut records)? {
             tell("interrupted: the same command will go on from here");
@@ -108,7 +104,10 @@ impl Bench {
     ) -> anyhow::Result<bool> {
         let done: HashSet<_> = records.all().iter().map(|record| record.id.clone()).collect();
         let pending: Vec<_> = runs.iter().filter(|run| !done.contains(&run.id)).collect();
-        pending.iter().try_for_each(|run| run.check_instance())?;
+        for run in &pending {
+            run.check_instance()?;
+        }
+
         interrupt::take_over();
         for (run, number) in pending.iter().zip(runs.len() - pending.len() + 1..) {
             let Some(record) = run.perform(runner)? else { return Ok(false) };
@@ -121,26 +120,45 @@ impl Bench {
     }
 
     fn report(&self, runs: &[Run], records: &Records, files: Files) -> anyhow::Result<()> {
-        let marked = contradictions::marked(&records.of(runs));
+        let marked = robcol_bench::marked(&records.of(runs));
         for Record { case, method, seed, note, .. } in &marked {
             if let Some(note) = note {
                 tell(format_args!("warning: {case} {method} seed {seed}: {note}"));
             }
         }
-        let current: Vec<_> = marked.iter().collect();
+
+        // The summary is printed even if a file cannot be written.
         let written = match &self.report {
-            Some(folder) => report::write(&current, folder, &self.tables, files),
+            Some(folder) => self.write_report(&marked, folder, files),
             None => Ok(()),
         };
-        print(report::summary(&current).render(Style::Terminal)).and(written)?;
-        let recorded: HashSet<_> = current.iter().map(|record| &record.id).collect();
+        print(robcol_bench::summary(&marked).render(Style::Terminal)).and(written)?;
+
+        let recorded: HashSet<_> = marked.iter().map(|record| &record.id).collect();
         if let Some(missing) = runs.iter().find(|run| !recorded.contains(&run.id)) {
             bail!(
                 "{} of {} runs have no record yet, the first being {}",
-                runs.len() - current.len(),
+                runs.len() - marked.len(),
                 runs.len(),
                 missing.id
             );
+        }
+        Ok(())
+    }
+
+    /// Nothing is written if a name is that of an input in `files`.
+    fn write_report(
+        &self,
+        records: &[Record],
+        folder: &Path,
+        mut files: Files,
+    ) -> anyhow::Result<()> {
+        let mut checked = Vec::new();
+        for (name, text) in robcol_bench::report_files(records, &self.tables) {
+            checked.push((files.destination(&folder.join(name))?, text));
+        }
+        for (file, text) in checked {
+            file.write_text(&text)?;
         }
         Ok(())
     }

@@ -3,8 +3,8 @@
 
 use std::collections::HashMap;
 
-use super::records::Record;
-use super::suite::Run;
+use crate::records::Record;
+use crate::suite::Run;
 
 /// `optimal` tolerates a gap of this share.
 const OPTIMAL_TOLERANCE: f64 = 1e-8;
@@ -24,6 +24,7 @@ pub fn marked(recorded: &[(&Run, &Record)]) -> Vec<Record> {
             }
         }
     }
+
     let mark = |&(run, record): &(&Run, &Record)| {
         let mut record = Record { case: run.case.name.clone(), ..record.clone() };
         if let Some(&(rigidity, method)) = best.get(&*run.case.key)

@@ -7,12 +7,12 @@ use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};
 
 /// All its processes are killed when it is dropped.
-pub struct Family {
+pub struct ProcessGroup {
     guard: Option<Child>,
 }
 
-impl Family {
-    /// The family that `command` will start in.
+impl ProcessGroup {
+    /// The group that `command` will start in.
     #[cfg(unix)]
     pub fn of(command: &mut Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
@@ -44,7 +44,7 @@ impl Family {
     }
 }
 
-impl Drop for Family {
+impl Drop for ProcessGroup {
     fn drop(&mut self) {
         if let Some(guard) = &mut self.guard {
             // Waiting closes the pipe first.
@@ -67,6 +67,7 @@ fn descendants(root: u32) -> Vec<u32> {
         .flatten()
         .filter_map(with_parent)
         .collect();
+
     let mut found = vec![root];
     let mut next = 0;
     while let Some(&parent) = found.get(next) {

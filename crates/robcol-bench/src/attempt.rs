@@ -5,19 +5,22 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow, ensure};
 use robcol::{Stop, machine};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::process::{self, Finished};
-use super::records::{Checked, Record, VERSION};
-use super::suite::{Origin, Run, expanded, flag};
+use crate::cases::{Origin, expanded, flag};
+use crate::process::{self, Finished};
+use crate::records::{Checked, Record, VERSION};
+use crate::{Error, Run};
 
 /// A process is killed once it has taken twice its time limit and this much more.
 const EXTRA_TIME: Duration = Duration::from_secs(30);
 /// The time for a step that has no limit of its own, such as checking a certificate.
 const STEP_TIME: Duration = Duration::from_secs(3_600);
+
+/// Why a run has failed, for its record.
+type Attempted<T> = Result<T, Box<dyn std::error::Error>>;
 
 fn field<T: DeserializeOwned>(value: &Value, key: &str) -> Option<T> {
     T::deserialize(value.get(key)?).ok()
@@ -27,6 +30,7 @@ fn field<T: DeserializeOwned>(value: &Value, key: &str) -> Option<T> {
 pub struct Runner {
     /// The words that start `robcol`.
     pub program: Vec<OsString>,
+    /// It kills the run in hand.
     pub stop: Stop,
     /// For the families that name none.
     pub threads: Option<usize>,
@@ -45,7 +49,7 @@ struct Attempt<'a> {
 }
 
 impl Run {
-    pub fn instance_file(&self) -> Option<&Path> {
+    fn instance_file(&self) -> Option<&Path> {
         match &self.case.origin {
             Origin::File(path) => Some(path),
             Origin::Generated(_) => None,
@@ -58,19 +62,19 @@ impl Run {
         self.instance_file().into_iter().chain(rules.map(Path::new))
     }
 
-    pub fn check_instance(&self) -> anyhow::Result<()> {
-        let Some(path) = self.instance_file() else { return Ok(()) };
+    /// Whether its instance is there, which is better known before the first run than in the middle.
+    pub fn check_instance(&self) -> Result<(), Error> {
+        let Some(path) = self.instance_file().filter(|path| !path.is_file()) else { return Ok(()) };
         let hint = if path.to_string_lossy().contains('$') {
             "; is that environment variable set?"
         } else {
             ""
         };
-        ensure!(path.is_file(), "{}: there is no such instance{hint}", path.display());
-        Ok(())
+        Err(Error::NoInstance { path: path.into(), hint })
     }
 
     /// The run's record, which says `failed` if anything went wrong; `None` if it was interrupted.
-    pub fn perform(&self, runner: &Runner) -> anyhow::Result<Option<Record>> {
+    pub fn perform(&self, runner: &Runner) -> Result<Option<Record>, Error> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let record = Record {
             version: VERSION,
@@ -89,59 +93,61 @@ impl Run {
             }),
             ..Record::default()
         };
-        let mut attempt = Attempt {
-            run: self,
-            runner,
-            scratch: tempfile::tempdir()?,
-            instance: Vec::new(),
-            record,
-        };
-        let ended = attempt.prepare().and_then(|()| match &self.solver {
-            solver if solver.bounds => attempt.bounds(),
-            solver if solver.command.is_empty() => attempt.solve(),
-            _ => attempt.peer(),
-        });
-        if let Err(error) = ended {
+
+        let scratch =
+            tempfile::tempdir().map_err(|error| Error::Unwritable(std::env::temp_dir(), error))?;
+        let mut attempt = Attempt { run: self, runner, scratch, instance: Vec::new(), record };
+        if let Err(error) = attempt.carry_out() {
             attempt.record.status = "failed".into();
-            attempt.record.error = Some(format!("{error:#}"));
+            attempt.record.error = Some(error.to_string());
         }
         Ok((!runner.stop.is_raised()).then_some(attempt.record))
     }
 }
 
 impl Attempt<'_> {
+    fn carry_out(&mut self) -> Attempted<()> {
+        self.prepare()?;
+        if self.run.solver.bounds {
+            self.bounds()
+        } else if self.run.solver.command.is_empty() {
+            self.solve()
+        } else {
+            self.peer()
+        }
+    }
+
     fn scratch(&self, name: &str) -> String {
         self.scratch.path().join(name).to_string_lossy().into()
     }
 
-    fn robcol(&self, patience: Duration, arguments: &[&[String]]) -> anyhow::Result<Finished> {
-        let (program, own_words) =
-            self.runner.program.split_first().context("no program to run")?;
+    fn robcol(&self, patience: Duration, arguments: &[&[String]]) -> Attempted<Finished> {
+        let (program, own_words) = self.runner.program.split_first().ok_or("no program to run")?;
         let mut command = Command::new(program);
         command.args(own_words).args(arguments.concat());
         Ok(process::run(&mut command, patience, &self.runner.stop)?)
     }
 
     /// A step around the run itself: `robcol COMMAND INSTANCE MORE...`, which must succeed.
-    fn step(&self, command: &str, more: &[&str]) -> anyhow::Result<Finished> {
+    fn step(&self, command: &str, more: &[&str]) -> Attempted<Finished> {
         let more: Vec<_> = more.iter().map(|&word| word.into()).collect();
         let finished = self.robcol(STEP_TIME, &[&[command.into()], &self.instance, &more])?;
-        let problems = serde_json::from_str(&finished.output)
-            .ok()
-            .and_then(|findings| field::<Vec<String>>(&findings, "problems"));
-        ensure!(
-            finished.code == Some(0),
-            "{command}: {}",
-            problems.map_or(finished.complaint, |problems| problems.join("; "))
-        );
-        Ok(finished)
+        if finished.code == Some(0) {
+            return Ok(finished);
+        }
+
+        let findings = serde_json::from_str(&finished.output).ok();
+        let problems = findings.and_then(|findings| field::<Vec<String>>(&findings, "problems"));
+        let cause = problems.map_or(finished.complaint, |problems| problems.join("; "));
+        Err(format!("{command}: {cause}").into())
     }
 
     fn patience(&self) -> Duration {
         Duration::from_secs_f64(2.0 * self.run.time_limit) + EXTRA_TIME
     }
 
-    fn prepare(&mut self) -> anyhow::Result<()> {
+    /// Makes the instance's file, if the case is generated or renumbered.
+    fn prepare(&mut self) -> Attempted<()> {
         let case = &self.run.case;
         let file = match &case.origin {
             Origin::File(path) => path.to_string_lossy().into(),
@@ -152,6 +158,7 @@ impl Attempt<'_> {
             }
         };
         self.instance = [&[file], &case.flags[..]].concat();
+
         if let Some(seed) = case.renumber {
             self.step(
                 "convert",
@@ -163,7 +170,7 @@ impl Attempt<'_> {
     }
 
     /// Runs robcol's `command` under the run's limit, and returns its JSON and its text.
-    fn timed(&mut self, command: &str, flags: Vec<String>) -> anyhow::Result<(Value, String)> {
+    fn timed(&mut self, command: &str, flags: Vec<String>) -> Attempted<(Value, String)> {
         let head = [command, "--json", "--quiet"].map(String::from);
         let own = &self.run.solver.arguments;
         let memory = self.runner.memory_limit.map(|bytes| format!("{}k", bytes.div_ceil(1024)));
@@ -175,14 +182,12 @@ impl Attempt<'_> {
         // A method's own arguments come first, and no flag may be given twice.
         let is_own = |name: &String| own.iter().any(|word| word.split('=').next() == Some(name));
         limits.retain(|words| !words.first().is_some_and(is_own));
+
         let finished =
             self.robcol(self.patience(), &[&head, &self.instance, &limits.concat(), &flags, own])?;
         self.record.seconds = finished.seconds;
-        Ok((
-            serde_json::from_str(&finished.output)
-                .map_err(|_| anyhow!("{}", finished.complaint))?,
-            finished.output,
-        ))
+        let result = serde_json::from_str(&finished.output).map_err(|_| finished.complaint)?;
+        Ok((result, finished.output))
     }
 
     fn take(&mut self, result: &Value) {
@@ -199,11 +204,12 @@ impl Attempt<'_> {
         record.bound_from = field(result, "bound_from").unwrap_or_default();
     }
 
-    fn solve(&mut self) -> anyhow::Result<()> {
+    fn solve(&mut self) -> Attempted<()> {
         let proof = self.run.solver.certificate.then(|| self.scratch("proof.json.gz"));
         let flags = [flag("--seed", Some(self.run.seed)), flag("--certificate", proof.as_ref())];
         let (result, text) = self.timed("solve", flags.concat())?;
         self.take(&result);
+
         if let Some(proof) = proof {
             std::fs::write(self.scratch("result.json"), text)?;
             let bytes = std::fs::metadata(&proof)?.len();
@@ -216,7 +222,7 @@ impl Attempt<'_> {
         Ok(())
     }
 
-    fn bounds(&mut self) -> anyhow::Result<()> {
+    fn bounds(&mut self) -> Attempted<()> {
         let row = self.timed("bounds", Vec::new())?.0[0].take();
         self.take(&row);
         self.record.status = "computed".into();
@@ -227,7 +233,7 @@ impl Attempt<'_> {
 
     /// The peer writes `{solution}`, and may end its output with a line of JSON that has its
     /// status, lower bound, memory and version. Its coloring is rescored; its bound is its claim.
-    fn peer(&mut self) -> anyhow::Result<()> {
+    fn peer(&mut self) -> Attempted<()> {
         let solver = &self.run.solver;
         // Gurobi and others choose the format by the extension.
         let solution = self.scratch(if solver.formulation.is_some() {
@@ -237,7 +243,10 @@ impl Attempt<'_> {
         });
         let finished = self.run_peer(&self.input_for_peer()?, &solution)?;
         self.record.seconds = finished.seconds;
-        ensure!(finished.code == Some(0), "{}", finished.complaint);
+        if finished.code != Some(0) {
+            return Err(finished.complaint.into());
+        }
+
         let last_line = finished.output.lines().next_back();
         let claim = last_line.and_then(|line| serde_json::from_str(line).ok());
         let mut claim = claim.filter(Value::is_object).unwrap_or(json!({}));
@@ -245,6 +254,8 @@ impl Attempt<'_> {
         if !is_written && claim["status"].is_null() {
             self.record.note = Some("it wrote neither {solution} nor a status".into());
         }
+
+        // Its word counts only as far as its coloring bears it out.
         let rescored = if is_written { self.rescore(&solution)? } else { Value::Null };
         claim["rigidity"] = rescored["rigidity"].clone();
         let status = match (claim["rigidity"].is_null(), claim["status"].as_str()) {
@@ -254,6 +265,7 @@ impl Attempt<'_> {
             (false, None) if rescored["claim"]["optimal"] == true => "optimal",
             (false, _) => "feasible",
         };
+
         claim["status"] = status.into();
         self.take(&claim);
         self.record.versions[&self.run.method] = claim["version"].take();
@@ -261,7 +273,7 @@ impl Attempt<'_> {
     }
 
     /// Writes the model, or else the instance as JSON, and returns its path.
-    fn input_for_peer(&self) -> anyhow::Result<String> {
+    fn input_for_peer(&self) -> Attempted<String> {
         let solver = &self.run.solver;
         let Some(formulation) = &solver.formulation else {
             let path = self.scratch("instance.json");
@@ -271,7 +283,7 @@ impl Attempt<'_> {
         self.step("export", &["--formulation", formulation, "-o", &path]).map(|_| path)
     }
 
-    fn run_peer(&self, input: &str, solution: &str) -> anyhow::Result<Finished> {
+    fn run_peer(&self, input: &str, solution: &str) -> Attempted<Finished> {
         let run = self.run;
         let values = [
             ("{model}", input.to_owned()),
@@ -285,16 +297,17 @@ impl Attempt<'_> {
             values.iter().fold(expanded(word), |word, (name, value)| word.replace(name, value))
         };
         let words: Vec<_> = run.solver.command.iter().map(filled).collect();
+
         let name = &words[0];
         let program = if name.contains('/') { run.folder.join(name) } else { PathBuf::from(name) };
         let mut command = Command::new(program);
         command.args(&words[1..]).current_dir(&run.folder);
-        process::run(&mut command, self.patience(), &self.runner.stop)
-            .with_context(|| format!("{name} cannot be run"))
+        let finished = process::run(&mut command, self.patience(), &self.runner.stop);
+        Ok(finished.map_err(|error| format!("{name} cannot be run: {error}"))?)
     }
 
     /// What `import` or `verify` says of a peer's solution, and null if the file holds none.
-    fn rescore(&self, solution: &str) -> anyhow::Result<Value> {
+    fn rescore(&self, solution: &str) -> Attempted<Value> {
         let finished = match &self.run.solver.formulation {
             Some(name) => self.step("import", &[solution, "--formulation", name, "--json"]),
             None => self.step("verify", &[solution, "--json"]),

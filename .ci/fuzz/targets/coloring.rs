@@ -1,4 +1,5 @@
-//! The readers of colorings, for vertices with numbers and with names. What they accept colors every vertex.
+//! The readers of colorings, for vertices with numbers and with names. What they accept colors
+//! every vertex.
 
 #![no_main]
 
@@ -18,7 +19,11 @@ static INSTANCES: LazyLock<[Instance; 3]> = LazyLock::new(|| {
     let mut rules = Rules::default();
     rules.color_names = ["Mon", "Tue", "Wed", "Mon am"].map(String::from).into();
     let with_palette = named.clone().with_rules(rules).unwrap();
-    [InstanceBuilder::new(6).unwrap().build(4).unwrap().0, named, with_palette]
+    [
+        InstanceBuilder::new(6).unwrap().build(4).unwrap().0,
+        named,
+        with_palette,
+    ]
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -30,16 +35,22 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         (Role::Vertex, "1+2"),
         (Role::Color, "2.."),
     ];
-    options
-        .columns
-        .extend(stated.get(bytes.len() % 17).map(|&(role, text)| Column::new(role, text)));
+    options.columns.extend(
+        stated
+            .get(bytes.len() % 17)
+            .map(|&(role, text)| Column::new(role, text)),
+    );
     if bytes.len().is_multiple_of(13) {
         options.filters.extend("Slot!=1".parse::<Filter>());
     }
 
     for instance in INSTANCES.iter() {
         if let Ok(stated) = robcol_formats::read_result_with(bytes, instance, &options) {
-            assert!(stated.coloring.is_none_or(|coloring| coloring.colors().len() == 6));
+            assert!(
+                stated
+                    .coloring
+                    .is_none_or(|coloring| coloring.colors().len() == 6)
+            );
         }
     }
 });

@@ -1,4 +1,5 @@
-//! The readers of rules. What they accept must have a plain form, and survive being written and read.
+//! The readers of rules. What they accept must have a plain form, and survive being written and
+//! read.
 
 #![no_main]
 
@@ -9,13 +10,21 @@ use robcol_formats::{Content, InstanceFormat, ReadOptions, StatedRules};
 
 static SMALL: LazyLock<Instance> = LazyLock::new(|| {
     let names = ["ALG", "BIO", "CHE", "1", "2", "a, b"].map(String::from);
-    InstanceBuilder::with_names(names.into()).unwrap().build(4).unwrap().0
+    InstanceBuilder::with_names(names.into())
+        .unwrap()
+        .build(4)
+        .unwrap()
+        .0
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(rules) = StatedRules::read(bytes) else { return };
+    let Ok(rules) = StatedRules::read(bytes) else {
+        return;
+    };
     let instance = SMALL.clone().with_colors(rules.color_count().unwrap_or(4));
-    let Ok((ruled, _)) = rules.add_to(instance, None) else { return };
+    let Ok((ruled, _)) = rules.add_to(instance, None) else {
+        return;
+    };
     Plain::new(&ruled).unwrap();
 
     let mut written = Vec::new();

@@ -1,4 +1,5 @@
-//! The workbook reader. The input is a sheet's XML, since a changed archive would fail its checksum.
+//! The workbook reader. The input is a sheet's XML, since a changed archive would fail its
+//! checksum.
 
 #![no_main]
 
@@ -14,11 +15,14 @@ const STYLES: &str =
     r#"<styleSheet><cellXfs><xf/><xf numFmtId="9"/><xf numFmtId="14"/></cellXfs></styleSheet>"#;
 
 libfuzzer_sys::fuzz_target!(|sheet: &[u8]| {
-    // calamine lets an overlong address overflow, which our own pass over the sheet then refuses. Only
-    // the fuzzer's overflow checks make a panic of that.
+    // calamine lets an overlong address overflow, which our own pass over the sheet then refuses.
+    // Only the fuzzer's overflow checks make a panic of that.
     let words = || sheet.split(|&byte| byte == b'"' || byte == b'\'');
     let is_address = |before: &[u8]| before.contains(&b'r') && before.contains(&b'=');
-    if words().zip(words().skip(1)).any(|(before, word)| is_address(before) && word.len() > 6) {
+    if words()
+        .zip(words().skip(1))
+        .any(|(before, word)| is_address(before) && word.len() > 6)
+    {
         return;
     }
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));

@@ -1,4 +1,5 @@
-//! One run: make its instance, run its method in a process of its own, and rescore what a peer says.
+//! One run: make its instance, run its method in a process of its own, and rescore what a peer
+//! says.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -58,19 +59,30 @@ impl Run {
 
     /// The files that it reads, which no output may replace.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
-        let rules = self.case.flags.iter().skip_while(|flag| *flag != "--rules").nth(1);
+        let rules = self
+            .case
+            .flags
+            .iter()
+            .skip_while(|flag| *flag != "--rules")
+            .nth(1);
         self.instance_file().into_iter().chain(rules.map(Path::new))
     }
 
-    /// Whether its instance is there, which is better known before the first run than in the middle.
+    /// Whether its instance is there, which is better known before the first run than in the
+    /// middle.
     pub fn check_instance(&self) -> Result<(), Error> {
-        let Some(path) = self.instance_file().filter(|path| !path.is_file()) else { return Ok(()) };
+        let Some(path) = self.instance_file().filter(|path| !path.is_file()) else {
+            return Ok(());
+        };
         let hint = if path.to_string_lossy().contains('$') {
             "; is that environment variable set?"
         } else {
             ""
         };
-        Err(Error::NoInstance { path: path.into(), hint })
+        Err(Error::NoInstance {
+            path: path.into(),
+            hint,
+        })
     }
 
     /// The run's record, which says `failed` if anything went wrong; `None` if it was interrupted.
@@ -96,7 +108,13 @@ impl Run {
 
         let scratch =
             tempfile::tempdir().map_err(|error| Error::Unwritable(std::env::temp_dir(), error))?;
-        let mut attempt = Attempt { run: self, runner, scratch, instance: Vec::new(), record };
+        let mut attempt = Attempt {
+            run: self,
+            runner,
+            scratch,
+            instance: Vec::new(),
+            record,
+        };
         if let Err(error) = attempt.carry_out() {
             attempt.record.status = "failed".into();
             attempt.record.error = Some(error.to_string());
@@ -122,7 +140,11 @@ impl Attempt<'_> {
     }
 
     fn robcol(&self, patience: Duration, arguments: &[&[String]]) -> Attempted<Finished> {
-        let (program, own_words) = self.runner.program.split_first().ok_or("no program to run")?;
+        let (program, own_words) = self
+            .runner
+            .program
+            .split_first()
+            .ok_or("no program to run")?;
         let mut command = Command::new(program);
         command.args(own_words).args(arguments.concat());
         Ok(process::run(&mut command, patience, &self.runner.stop)?)
@@ -162,7 +184,12 @@ impl Attempt<'_> {
         if let Some(seed) = case.renumber {
             self.step(
                 "convert",
-                &["--renumber", &seed.to_string(), "-o", &self.scratch("renumbered.json")],
+                &[
+                    "--renumber",
+                    &seed.to_string(),
+                    "-o",
+                    &self.scratch("renumbered.json"),
+                ],
             )?;
             self.instance = vec![self.scratch("renumbered.json")];
         }
@@ -173,7 +200,10 @@ impl Attempt<'_> {
     fn timed(&mut self, command: &str, flags: Vec<String>) -> Attempted<(Value, String)> {
         let head = [command, "--json", "--quiet"].map(String::from);
         let own = &self.run.solver.arguments;
-        let memory = self.runner.memory_limit.map(|bytes| format!("{}k", bytes.div_ceil(1024)));
+        let memory = self
+            .runner
+            .memory_limit
+            .map(|bytes| format!("{}k", bytes.div_ceil(1024)));
         let mut limits = vec![
             flag("--time-limit", Some(self.run.time_limit)),
             flag("--threads", self.run.threads.or(self.runner.threads)),
@@ -183,8 +213,10 @@ impl Attempt<'_> {
         let is_own = |name: &String| own.iter().any(|word| word.split('=').next() == Some(name));
         limits.retain(|words| !words.first().is_some_and(is_own));
 
-        let finished =
-            self.robcol(self.patience(), &[&head, &self.instance, &limits.concat(), &flags, own])?;
+        let finished = self.robcol(
+            self.patience(),
+            &[&head, &self.instance, &limits.concat(), &flags, own],
+        )?;
         self.record.seconds = finished.seconds;
         let result = serde_json::from_str(&finished.output).map_err(|_| finished.complaint)?;
         Ok((result, finished.output))
@@ -205,19 +237,42 @@ impl Attempt<'_> {
     }
 
     fn solve(&mut self) -> Attempted<()> {
-        let proof = self.run.solver.certificate.then(|| self.scratch("proof.json.gz"));
-        let flags = [flag("--seed", Some(self.run.seed)), flag("--certificate", proof.as_ref())];
+        let proof = self
+            .run
+            .solver
+            .certificate
+            .then(|| self.scratch("proof.json.gz"));
+        let flags = [
+            flag("--seed", Some(self.run.seed)),
+            flag("--certificate", proof.as_ref()),
+        ];
         let (result, text) = self.timed("solve", flags.concat())?;
         self.take(&result);
 
         if let Some(proof) = proof {
             std::fs::write(self.scratch("result.json"), text)?;
             let bytes = std::fs::metadata(&proof)?.len();
-            self.record.certificate = Some(Checked { checked: false, bytes, seconds: 0.0 });
+            self.record.certificate = Some(Checked {
+                checked: false,
+                bytes,
+                seconds: 0.0,
+            });
             let seconds = self
-                .step("verify", &[&self.scratch("result.json"), "--certificate", &proof, "--json"])?
+                .step(
+                    "verify",
+                    &[
+                        &self.scratch("result.json"),
+                        "--certificate",
+                        &proof,
+                        "--json",
+                    ],
+                )?
                 .seconds;
-            self.record.certificate = Some(Checked { checked: true, bytes, seconds });
+            self.record.certificate = Some(Checked {
+                checked: true,
+                bytes,
+                seconds,
+            });
         }
         Ok(())
     }
@@ -256,7 +311,11 @@ impl Attempt<'_> {
         }
 
         // Its word counts only as far as its coloring bears it out.
-        let rescored = if is_written { self.rescore(&solution)? } else { Value::Null };
+        let rescored = if is_written {
+            self.rescore(&solution)?
+        } else {
+            Value::Null
+        };
         claim["rigidity"] = rescored["rigidity"].clone();
         let status = match (claim["rigidity"].is_null(), claim["status"].as_str()) {
             (true, Some("infeasible")) => "infeasible",
@@ -279,8 +338,12 @@ impl Attempt<'_> {
             let path = self.scratch("instance.json");
             return self.step("convert", &["-o", &path]).map(|_| path);
         };
-        let path = self.scratch(&format!("model.{}", solver.format.as_deref().unwrap_or("lp")));
-        self.step("export", &["--formulation", formulation, "-o", &path]).map(|_| path)
+        let path = self.scratch(&format!(
+            "model.{}",
+            solver.format.as_deref().unwrap_or("lp")
+        ));
+        self.step("export", &["--formulation", formulation, "-o", &path])
+            .map(|_| path)
     }
 
     fn run_peer(&self, input: &str, solution: &str) -> Attempted<Finished> {
@@ -294,12 +357,18 @@ impl Attempt<'_> {
             ("{threads}", self.record.threads.to_string()),
         ];
         let filled = |word: &String| {
-            values.iter().fold(expanded(word), |word, (name, value)| word.replace(name, value))
+            values.iter().fold(expanded(word), |word, (name, value)| {
+                word.replace(name, value)
+            })
         };
         let words: Vec<_> = run.solver.command.iter().map(filled).collect();
 
         let name = &words[0];
-        let program = if name.contains('/') { run.folder.join(name) } else { PathBuf::from(name) };
+        let program = if name.contains('/') {
+            run.folder.join(name)
+        } else {
+            PathBuf::from(name)
+        };
         let mut command = Command::new(program);
         command.args(&words[1..]).current_dir(&run.folder);
         let finished = process::run(&mut command, self.patience(), &self.runner.stop);

@@ -48,13 +48,17 @@ pub struct Case {
 /// Replaces a leading `$NAME` by that environment variable. One that is not set stays as it is.
 pub fn expanded(text: &str) -> String {
     let (first, rest) = text.split_at(text.find('/').unwrap_or(text.len()));
-    let value = first.strip_prefix('$').and_then(|name| std::env::var(name).ok());
+    let value = first
+        .strip_prefix('$')
+        .and_then(|name| std::env::var(name).ok());
     value.map_or_else(|| text.into(), |value| value + rest)
 }
 
 /// The flag and its value, or no words if there is no value.
 pub fn flag(name: &str, value: Option<impl ToString>) -> Vec<String> {
-    value.map(|value| vec![name.into(), value.to_string()]).unwrap_or_default()
+    value
+        .map(|value| vec![name.into(), value.to_string()])
+        .unwrap_or_default()
 }
 
 impl Instances {
@@ -77,7 +81,9 @@ impl Instances {
                 }
                 _ => {
                     return Err(
-                        "an instance needs either a file, or vertices and colors for the generator, which takes no rules".into(),
+                        "an instance needs either a file, or vertices and colors for the \
+                         generator, which takes no rules"
+                            .into(),
                     );
                 }
             }
@@ -86,7 +92,9 @@ impl Instances {
     }
 
     fn of_file(&self, file: &str, k: Option<usize>, family: &Family, folder: &Path) -> Case {
-        let stem = Path::new(file.trim_end_matches(".gz")).file_stem().unwrap_or_default();
+        let stem = Path::new(file.trim_end_matches(".gz"))
+            .file_stem()
+            .unwrap_or_default();
         let stem = stem.to_string_lossy();
         let flags = [
             flag("-k", k),
@@ -98,7 +106,10 @@ impl Instances {
 
         // The key has the rules' path as it is spelled, and so is the same on every machine.
         let spelled = [flags.clone(), flag("--rules", self.rules.as_ref())].concat();
-        let rules = self.rules.as_ref().map(|rules| folder.join(expanded(rules)));
+        let rules = self
+            .rules
+            .as_ref()
+            .map(|rules| folder.join(expanded(rules)));
         Case {
             name: k.map_or_else(|| stem.to_string(), |k| format!("{stem}-k{k}")),
             origin: Origin::File(folder.join(expanded(&family.folder)).join(expanded(file))),
@@ -120,7 +131,10 @@ impl Instances {
         ]
         .concat();
 
-        let density = self.density.map(|density| format!("-p{density}")).unwrap_or_default();
+        let density = self
+            .density
+            .map(|density| format!("-p{density}"))
+            .unwrap_or_default();
         Case {
             name: format!("gnp-{n}{density}-k{k}-s{seed}"),
             key: format!("{settings:?}"),

@@ -1,5 +1,5 @@
-//! Runs on one case whose claims cannot all be true. Every rigidity in a record has been rescored, so
-//! the best of them is a fact, and a claim above it is what is wrong.
+//! Runs on one case whose claims cannot all be true. Every rigidity in a record has been rescored,
+//! so the best of them is a fact, and a claim above it is what is wrong.
 
 use std::collections::HashMap;
 
@@ -18,7 +18,9 @@ pub fn marked(recorded: &[(&Run, &Record)]) -> Vec<Record> {
     let mut best = HashMap::<&str, (f64, &str)>::new();
     for (run, record) in recorded {
         if let Some(rigidity) = record.rigidity {
-            let known = best.entry(&run.case.key).or_insert((rigidity, &record.method));
+            let known = best
+                .entry(&run.case.key)
+                .or_insert((rigidity, &record.method));
             if rigidity < known.0 {
                 *known = (rigidity, &record.method);
             }
@@ -26,12 +28,16 @@ pub fn marked(recorded: &[(&Run, &Record)]) -> Vec<Record> {
     }
 
     let mark = |&(run, record): &(&Run, &Record)| {
-        let mut record = Record { case: run.case.name.clone(), ..record.clone() };
+        let mut record = Record {
+            case: run.case.name.clone(),
+            ..record.clone()
+        };
         if let Some(&(rigidity, method)) = best.get(&*run.case.key)
             && let Some(claim) = claim_above(&record, rigidity)
         {
-            record.note =
-                Some(format!("it claims {claim}, but {method} has a coloring of {rigidity}"));
+            record.note = Some(format!(
+                "it claims {claim}, but {method} has a coloring of {rigidity}"
+            ));
             record.status = STATUS.into();
             record.lower_bound = None;
         }

@@ -1,7 +1,9 @@
-//! What `robcol bench` does. A *suite* stands for [runs](Run): one method on one case with one seed. Each
-//! run is a process of its own, and leaves a [`Record`]. Tables and plots are made from the records alone.
+//! What `robcol bench` does. A *suite* stands for [runs](Run): one method on one case with one
+//! seed. Each run is a process of its own, and leaves a [`Record`]. Tables and plots are made from
+//! the records alone.
 //!
-//! `docs/benchmarks.md` describes the files. This crate serves the command, and is no promised interface.
+//! `docs/benchmarks.md` describes the files. This crate serves the command, and is no promised
+//! interface.
 
 #![forbid(unsafe_code)]
 
@@ -35,9 +37,17 @@ pub enum Error {
     #[error("{}: another bench is using it; give each shard its own --records", .0.display())]
     InUse(PathBuf),
     #[error("{}, line {line}: {cause}", .path.display())]
-    AtLine { path: PathBuf, line: usize, cause: String },
+    AtLine {
+        path: PathBuf,
+        line: usize,
+        cause: String,
+    },
     #[error("{}, family {family:?}: {cause}", .path.display())]
-    InFamily { path: PathBuf, family: String, cause: String },
+    InFamily {
+        path: PathBuf,
+        family: String,
+        cause: String,
+    },
     #[error("{}: there is no such instance{hint}", .path.display())]
     NoInstance { path: PathBuf, hint: &'static str },
 }

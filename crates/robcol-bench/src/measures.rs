@@ -54,7 +54,11 @@ pub fn excesses(records: &[Record]) -> Vec<Measure<'_>> {
     for record in records.iter().filter(|record| record.bounds.is_empty()) {
         if let Some(optimum) = optima.get(&(&record.family, &record.case)) {
             let value = record.rigidity.map(|rigidity| rigidity / optimum - 1.0);
-            measures.push(Measure { record, column: &record.method, value });
+            measures.push(Measure {
+                record,
+                column: &record.method,
+                value,
+            });
         }
     }
 
@@ -62,7 +66,9 @@ pub fn excesses(records: &[Record]) -> Vec<Measure<'_>> {
         own.iter().all(|measure| measure.record.is_heuristic())
             && !own.iter().all(|measure| measure.record.is_proved())
     };
-    let by_method = grouped(measures, |measure| measure.column).into_iter().map(|(_, own)| own);
+    let by_method = grouped(measures, |measure| measure.column)
+        .into_iter()
+        .map(|(_, own)| own);
     by_method.filter(is_inexact).flatten().collect()
 }
 
@@ -73,13 +79,18 @@ pub fn bound_shares(records: &[Record]) -> Vec<Measure<'_>> {
         let best = record.rigidity.filter(|&best| best > 0.0);
         for bound in &record.bounds {
             let value = bound.value.zip(best).map(|(value, best)| value / best);
-            measures.push(Measure { record, column: &bound.name, value });
+            measures.push(Measure {
+                record,
+                column: &bound.name,
+                value,
+            });
         }
     }
     measures
 }
 
-/// Cases down, columns across, and the mean over seeds in each cell. The last row is the mean of all.
+/// Cases down, columns across, and the mean over seeds in each cell. The last row is the mean of
+/// all.
 pub fn cross_table(measures: &[Measure]) -> Table {
     let by_column = grouped(measures, |measure| measure.column);
     let columns: Vec<_> = by_column.into_iter().map(|(column, _)| column).collect();
@@ -115,7 +126,8 @@ pub fn by_size(measures: &[Measure], mut plot: Plot, height: fn(f64) -> f64) -> 
     for (column, own) in grouped(measures, |measure| measure.column) {
         let mut sizes = grouped(own, |measure| measure.record.vertices);
         sizes.sort_by_key(|(vertices, _)| *vertices);
-        plot.series.push(Series::new(column, sizes.into_iter().filter_map(point)));
+        plot.series
+            .push(Series::new(column, sizes.into_iter().filter_map(point)));
     }
     plot
 }

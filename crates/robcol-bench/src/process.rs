@@ -8,7 +8,8 @@ use robcol::Stop;
 
 use crate::process_group::ProcessGroup;
 
-/// The pause between looks at a run is this fraction of its time so far, so that it is timed to half a percent,
+/// The pause between looks at a run is this fraction of its time so far, so that it is timed to
+/// half a percent,
 const PAUSE_FRACTION: u32 = 200;
 /// within these limits.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
@@ -63,7 +64,12 @@ pub fn run(command: &mut Command, patience: Duration, stop: &Stop) -> std::io::R
     } else {
         format!("{status}: {last}")
     };
-    Ok(Finished { code: status.code(), output: text(output)?, complaint, seconds })
+    Ok(Finished {
+        code: status.code(),
+        output: text(output)?,
+        complaint,
+        seconds,
+    })
 }
 
 fn text(mut file: std::fs::File) -> std::io::Result<String> {

@@ -120,7 +120,11 @@ fn parse(bytes: &[u8], path: &Path) -> Result<(Vec<Record>, usize), Error> {
     let mut length = 0;
     for (line, number) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..) {
         let refused = |cause: &str| {
-            Err(Error::AtLine { path: path.into(), line: number, cause: cause.into() })
+            Err(Error::AtLine {
+                path: path.into(),
+                line: number,
+                cause: cause.into(),
+            })
         };
         if !line.trim_ascii().is_empty() {
             match serde_json::from_slice::<Record>(line) {
@@ -161,7 +165,11 @@ impl Records {
         if bytes[..length].last().is_some_and(|&last| last != b'\n') {
             writeln!(file).map_err(unwritable)?;
         }
-        Ok(Self { file, path: path.into(), all })
+        Ok(Self {
+            file,
+            path: path.into(),
+            all,
+        })
     }
 
     /// In the file's order.
@@ -179,11 +187,14 @@ impl Records {
     /// The runs that have a record, in their order, each with it.
     pub fn of<'a>(&'a self, runs: &'a [Run]) -> Vec<(&'a Run, &'a Record)> {
         let by_id: HashMap<_, _> = self.all.iter().map(|record| (&record.id, record)).collect();
-        runs.iter().filter_map(|run| Some((run, *by_id.get(&run.id)?))).collect()
+        runs.iter()
+            .filter_map(|run| Some((run, *by_id.get(&run.id)?)))
+            .collect()
     }
 
-    /// Adds the files' records, and puts all in the runs' order, each once. Records of runs that the suite no
-    /// longer has go last. The file is left for the caller to replace by [`Records::write`].
+    /// Adds the files' records, and puts all in the runs' order, each once. Records of runs that
+    /// the suite no longer has go last. The file is left for the caller to replace by
+    /// [`Records::write`].
     pub fn merge(&mut self, files: &[PathBuf], runs: &[Run]) -> Result<(), Error> {
         for path in files {
             let bytes =
@@ -193,7 +204,10 @@ impl Records {
 
         let positions: HashMap<_, _> = runs.iter().map(|run| &run.id).zip(0..).collect();
         self.all.sort_by_cached_key(|record| {
-            (positions.get(&record.id).copied().unwrap_or(usize::MAX), record.id.clone())
+            (
+                positions.get(&record.id).copied().unwrap_or(usize::MAX),
+                record.id.clone(),
+            )
         });
         self.all.dedup_by(|a, b| a.id == b.id);
         Ok(())

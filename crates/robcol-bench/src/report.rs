@@ -36,10 +36,22 @@ pub fn summary(records: &[Record]) -> Table {
         let count = |holds: fn(&Record) -> bool| runs.iter().filter(|record| holds(record)).count();
         let if_any = |count: usize| cell((count > 0).then_some(count));
         let times = runs.iter().map(|record| record.seconds);
-        let peak = runs.iter().filter_map(|record| record.peak_memory_mb).reduce(f64::max);
+        let peak = runs
+            .iter()
+            .filter_map(|record| record.peak_memory_mb)
+            .reduce(f64::max);
 
-        let proofs: Vec<_> = runs.iter().filter_map(|record| record.certificate.as_ref()).collect();
-        let if_proofs = |text: String| if proofs.is_empty() { String::new() } else { text };
+        let proofs: Vec<_> = runs
+            .iter()
+            .filter_map(|record| record.certificate.as_ref())
+            .collect();
+        let if_proofs = |text: String| {
+            if proofs.is_empty() {
+                String::new()
+            } else {
+                text
+            }
+        };
         let largest_proof = proofs.iter().map(|proof| proof.bytes).max();
 
         table.push([
@@ -48,7 +60,13 @@ pub fn summary(records: &[Record]) -> Table {
             runs.len().to_string(),
             count(|record| record.rigidity.is_some()).to_string(),
             count(Record::is_proved).to_string(),
-            if_proofs(proofs.iter().filter(|proof| proof.checked).count().to_string()),
+            if_proofs(
+                proofs
+                    .iter()
+                    .filter(|proof| proof.checked)
+                    .count()
+                    .to_string(),
+            ),
             if_any(count(|record| record.error.is_some())),
             if_any(count(|record| record.status == contradictions::STATUS)),
             cell(mean(runs.iter().filter_map(|record| record.gap())).map(percent)),
@@ -93,7 +111,12 @@ fn runs(records: &[Record]) -> Table {
             record.bound_from.join(", "),
             seconds(record.seconds),
             cell(record.peak_memory_mb.map(f64::round)),
-            cell(record.certificate.as_ref().map(|proof| if proof.checked { "yes" } else { "no" })),
+            cell(
+                record
+                    .certificate
+                    .as_ref()
+                    .map(|proof| if proof.checked { "yes" } else { "no" }),
+            ),
             cell(record.note.as_ref()),
         ]);
     }
@@ -102,8 +125,9 @@ fn runs(records: &[Record]) -> Table {
 
 fn bound_values(records: &[Record]) -> Table {
     let mut table = Table::new(["case", "best", "bound", "value", "seconds", "note"]);
-    for (record, bound) in
-        records.iter().flat_map(|record| record.bounds.iter().map(move |bound| (record, bound)))
+    for (record, bound) in records
+        .iter()
+        .flat_map(|record| record.bounds.iter().map(move |bound| (record, bound)))
     {
         table.push([
             record.case.clone(),
@@ -119,20 +143,29 @@ fn bound_values(records: &[Record]) -> Table {
 
 /// Moves a second, for the methods that only make moves.
 fn speeds(records: &[Record]) -> Table {
-    let mut table =
-        Table::new(["family", "method", "vertices", "million moves a second", "mean s", "peak MB"]);
+    let mut table = Table::new([
+        "family",
+        "method",
+        "vertices",
+        "million moves a second",
+        "mean s",
+        "peak MB",
+    ]);
     let heuristics = records
         .iter()
         .filter(|record| record.is_heuristic() && record.moves > Some(0) && !record.is_proved());
 
-    for ((family, method, vertices), runs) in
-        grouped(heuristics, |record| (&record.family, &record.method, record.vertices))
-    {
+    for ((family, method, vertices), runs) in grouped(heuristics, |record| {
+        (&record.family, &record.method, record.vertices)
+    }) {
         let rate = mean(
             runs.iter()
                 .filter_map(|record| Some(record.moves? as f64 / record.search_seconds? / 1e6)),
         );
-        let peak = runs.iter().filter_map(|record| record.peak_memory_mb).reduce(f64::max);
+        let peak = runs
+            .iter()
+            .filter_map(|record| record.peak_memory_mb)
+            .reduce(f64::max);
         let time = mean(runs.iter().map(|record| record.seconds));
         table.push([
             family.clone(),
@@ -147,7 +180,11 @@ fn speeds(records: &[Record]) -> Table {
 }
 
 fn proved_in_time(records: &[Record]) -> Plot {
-    let mut plot = Plot::new("Cases proved against time", "seconds for one case", "cases proved");
+    let mut plot = Plot::new(
+        "Cases proved against time",
+        "seconds for one case",
+        "cases proved",
+    );
     plot.log_x = true;
     plot.stepped = true;
 
@@ -163,7 +200,10 @@ fn proved_in_time(records: &[Record]) -> Plot {
         }
 
         let label = format!("{method}: {} of {}", times.len(), runs.len());
-        let points = times.into_iter().zip(1..).map(|(time, count)| (time, f64::from(count)));
+        let points = times
+            .into_iter()
+            .zip(1..)
+            .map(|(time, count)| (time, f64::from(count)));
         plot.series.push(Series::new(&label, points));
     }
     plot
@@ -197,10 +237,19 @@ pub fn report_files(records: &[Record], extensions: &[String]) -> Vec<(String, S
         "mean excess, % (0 is drawn at 0.01)",
     );
     excess.log_y = true;
-    let share = Plot::new("Bound by formulation", "vertices", "bound, % of the best rigidity");
+    let share = Plot::new(
+        "Bound by formulation",
+        "vertices",
+        "bound, % of the best rigidity",
+    );
     let plots = [
         ("proved", proved_in_time(records)),
-        ("excess", by_size(&excesses, excess, |percent| percent.max(LEAST_EXCESS).log10())),
+        (
+            "excess",
+            by_size(&excesses, excess, |percent| {
+                percent.max(LEAST_EXCESS).log10()
+            }),
+        ),
         ("bound-shares", by_size(&shares, share, |percent| percent)),
     ];
     for (name, plot) in plots.iter().filter(|(_, plot)| !plot.series.is_empty()) {

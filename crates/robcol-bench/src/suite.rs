@@ -75,9 +75,15 @@ pub struct Run {
 /// The runs of the suite that was read from `path`, in order.
 pub fn runs_of_suite(text: &str, path: &Path) -> Result<Vec<Run>, Error> {
     let suite: Suite = toml::from_str(text).map_err(|error| {
-        let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+        let before = text
+            .get(..error.span().map_or(0, |span| span.start))
+            .unwrap_or_default();
         let line = before.matches('\n').count() + 1;
-        Error::AtLine { path: path.into(), line, cause: error.message().into() }
+        Error::AtLine {
+            path: path.into(),
+            line,
+            cause: error.message().into(),
+        }
     })?;
     let mut folder =
         std::path::absolute(path).map_err(|error| Error::Unreadable(path.into(), error))?;
@@ -85,9 +91,14 @@ pub fn runs_of_suite(text: &str, path: &Path) -> Result<Vec<Run>, Error> {
 
     let mut runs = Vec::new();
     for family in &suite.families {
-        let in_family =
-            |cause| Error::InFamily { path: path.into(), family: family.name.clone(), cause };
-        suite.add_runs(family, &folder, &mut runs).map_err(in_family)?;
+        let in_family = |cause| Error::InFamily {
+            path: path.into(),
+            family: family.name.clone(),
+            cause,
+        };
+        suite
+            .add_runs(family, &folder, &mut runs)
+            .map_err(in_family)?;
     }
 
     let mut ids = HashSet::new();
@@ -100,7 +111,8 @@ pub fn or_zero(seeds: &[u64]) -> &[u64] {
     if seeds.is_empty() { &[0] } else { seeds }
 }
 
-/// Gives different cases of one family different names. Ids stay as they are, so records still count.
+/// Gives different cases of one family different names. Ids stay as they are, so records still
+/// count.
 fn make_names_distinct(runs: &mut [Run]) {
     let with_share: fn(&Case, usize) -> Option<String> =
         |case, _| Some(format!("{}-penalized{}", case.name, case.penalized?));
@@ -110,7 +122,9 @@ fn make_names_distinct(runs: &mut [Run]) {
     for rename in [with_share, with_number] {
         let mut namesakes = HashMap::<(String, String), Vec<String>>::new();
         for run in &*runs {
-            let keys = namesakes.entry((run.family.clone(), run.case.name.clone())).or_default();
+            let keys = namesakes
+                .entry((run.family.clone(), run.case.name.clone()))
+                .or_default();
             if !keys.contains(&run.case.key) {
                 keys.push(run.case.key.clone());
             }
@@ -130,17 +144,23 @@ fn make_names_distinct(runs: &mut [Run]) {
 
 /// FNV-1a, which unlike the standard hasher will never change.
 fn fingerprint(text: &str) -> u32 {
-    text.bytes().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    text.bytes().fold(0x811c_9dc5, |hash, byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    })
 }
 
 impl Suite {
     fn solver(&self, method: &str) -> Result<Solver, String> {
         let solver = match self.methods.get(method) {
             Some(solver) => solver.clone(),
-            None if method == "bounds" => Solver { bounds: true, ..Solver::default() },
-            None if Method::ALL.iter().any(|known| known.name() == method) => {
-                Solver { arguments: flag("--method", Some(method)), ..Solver::default() }
-            }
+            None if method == "bounds" => Solver {
+                bounds: true,
+                ..Solver::default()
+            },
+            None if Method::ALL.iter().any(|known| known.name() == method) => Solver {
+                arguments: flag("--method", Some(method)),
+                ..Solver::default()
+            },
             None => {
                 return Err(format!(
                     "{method:?} is not one of robcol's methods, and there is no [methods.{method}]"
@@ -187,8 +207,19 @@ impl Family {
     /// One for each seed.
     fn runs(&self, case: &Case, method: &str, solver: &Solver, folder: &Path) -> Vec<Run> {
         // Stored records have ids that were made from just this text.
-        let &Self { time_limit, threads, .. } = self;
-        let Solver { arguments, certificate, bounds, command, formulation, format } = solver;
+        let &Self {
+            time_limit,
+            threads,
+            ..
+        } = self;
+        let Solver {
+            arguments,
+            certificate,
+            bounds,
+            command,
+            formulation,
+            format,
+        } = solver;
         let definition = (
             case.renumber,
             time_limit,
@@ -203,7 +234,10 @@ impl Family {
         let fingerprint = fingerprint(&format!("{} {definition:?}", case.key));
 
         let run = |&seed: &u64| Run {
-            id: format!("{}/{}/{method}/{seed}/{fingerprint:08x}", self.name, case.name),
+            id: format!(
+                "{}/{}/{method}/{seed}/{fingerprint:08x}",
+                self.name, case.name
+            ),
             family: self.name.clone(),
             case: case.clone(),
             method: method.into(),

@@ -26,12 +26,22 @@ pub(crate) struct Proof<'a> {
 }
 
 pub(crate) fn check(kernel: &Kernel, bound: Cost, proof: &Proof, run: &Run) -> Verdict {
-    let Proof { weights, numerator, denominator, level, confined } = *proof;
+    let Proof {
+        weights,
+        numerator,
+        denominator,
+        level,
+        confined,
+    } = *proof;
     let n = kernel.vertex_count();
-    let has_no_negative = weights.iter().chain([&numerator, &level]).all(|&number| number >= 0);
-    ensure(weights.len() == n && has_no_negative && denominator > 0, || {
-        "it needs one weight a vertex, and no negative number".into()
-    })?;
+    let has_no_negative = weights
+        .iter()
+        .chain([&numerator, &level])
+        .all(|&number| number >= 0);
+    ensure(
+        weights.len() == n && has_no_negative && denominator > 0,
+        || "it needs one weight a vertex, and no negative number".into(),
+    )?;
     check_products(kernel, proof, run)?;
 
     // The least Σ W²: first the two terms that are alike in every coloring.
@@ -47,7 +57,9 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, proof: &Proof, run: &Run) -> V
     for (at, &v) in confined.iter().enumerate() {
         run.poll()?;
         let in_clique = v < n && confined[..at].iter().all(|&u| kernel.is_edge(u, v));
-        ensure(in_clique, || "the confined vertices are not a clique".into())?;
+        ensure(in_clique, || {
+            "the confined vertices are not a clique".into()
+        })?;
 
         let cap = heaviest_class(kernel, weights, v)?;
         if cap <= level.into() {
@@ -56,12 +68,21 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, proof: &Proof, run: &Run) -> V
     }
 
     let own_squares = Exact::sum(each().map(|weight| weight * weight));
-    reaches((squares - own_squares) * numerator, exact(denominator) * 2i64, bound)
+    reaches(
+        (squares - own_squares) * numerator,
+        exact(denominator) * 2i64,
+        bound,
+    )
 }
 
 /// No penalty may be below r·w(u)·w(v).
 fn check_products(kernel: &Kernel, proof: &Proof, run: &Run) -> Verdict {
-    let Proof { weights, numerator, denominator, .. } = *proof;
+    let Proof {
+        weights,
+        numerator,
+        denominator,
+        ..
+    } = *proof;
     for v in 0..kernel.vertex_count() {
         run.poll()?;
         for (u, &penalty) in kernel.penalty_row(v).iter().enumerate().take(v) {
@@ -94,8 +115,14 @@ fn heaviest_class(kernel: &Kernel, weights: &[i64], v: usize) -> Verdict<i128> {
 
 /// The greatest weight of a stable set among `vertices`.
 fn heaviest(kernel: &Kernel, weights: &[i64], vertices: &[usize]) -> Verdict<i128> {
-    let Some((&v, rest)) = vertices.split_first() else { return Ok(0) };
-    let with_v: Vec<_> = rest.iter().copied().filter(|&u| !kernel.is_edge(u, v)).collect();
+    let Some((&v, rest)) = vertices.split_first() else {
+        return Ok(0);
+    };
+    let with_v: Vec<_> = rest
+        .iter()
+        .copied()
+        .filter(|&u| !kernel.is_edge(u, v))
+        .collect();
     let with = (exact(heaviest(kernel, weights, &with_v)?) + weights[v]).get()?;
     Ok(with.max(heaviest(kernel, weights, rest)?))
 }
@@ -107,7 +134,9 @@ fn most_beside(
     weights: &[i64],
     mut others: Vec<usize>,
 ) -> Verdict<i128> {
-    let ClassLimit { sizes, capacity, .. } = limit;
+    let ClassLimit {
+        sizes, capacity, ..
+    } = limit;
     // Two numbers of 64 bits, one of them signed, have an exact product.
     let product = |a: usize, b: usize| i128::from(weights[a]).saturating_mul(sizes[b].into());
     others.retain(|&u| weights[u] > 0);

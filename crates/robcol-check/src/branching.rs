@@ -22,9 +22,11 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, nodes: &[Node], run: &Run) -> 
 
     run.all(nodes.len(), |index| match &nodes[index] {
         Node::Split(..) => Ok(()),
-        Node::Leaf(parts) => {
-            located(check_leaf(kernel, bound, &outline, index, parts, run), "node", index)
-        }
+        Node::Leaf(parts) => located(
+            check_leaf(kernel, bound, &outline, index, parts, run),
+            "node",
+            index,
+        ),
     })
 }
 
@@ -37,9 +39,14 @@ fn check_leaf(
     run: &Run,
 ) -> Verdict {
     let nested = parts.iter().any(|part| {
-        matches!(part.rule, Rule::Branching { .. } | Rule::Reduced { .. } | Rule::Cases { .. })
+        matches!(
+            part.rule,
+            Rule::Branching { .. } | Rule::Reduced { .. } | Rule::Cases { .. }
+        )
     });
-    ensure(!nested, || "a leaf cannot branch again, or be reduced".into())?;
+    ensure(!nested, || {
+        "a leaf cannot branch again, or be reduced".into()
+    })?;
 
     let n = kernel.vertex_count();
     let _copies = run.reserve(exact(n) * n * PAIR_BYTES)?;
@@ -48,5 +55,10 @@ fn check_leaf(
     let Some(leaf) = Mapping::of_decisions(kernel, &outline.decisions(index)) else {
         return Ok(());
     };
-    parts::check_sum(leaf.kernel(), (exact(bound) - leaf.paid()).get()?, parts, run)
+    parts::check_sum(
+        leaf.kernel(),
+        (exact(bound) - leaf.paid()).get()?,
+        parts,
+        run,
+    )
 }

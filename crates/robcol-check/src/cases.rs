@@ -1,5 +1,5 @@
-//! A proof by cases. It branches on pairs as [`crate::Rule::Branching`] does, but each case has a whole
-//! proof of its own, as a search that knows nothing of the others writes it.
+//! A proof by cases. It branches on pairs as [`crate::Rule::Branching`] does, but each case has a
+//! whole proof of its own, as a search that knows nothing of the others writes it.
 
 use robcol_core::search::{Kernel, Mapping};
 use robcol_core::{Cost, Decision};
@@ -27,7 +27,11 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, cases: &[Case], run: &Run) -> 
             Case::Bounded(parts) => (Claim::LowerBound(bound), parts),
             Case::Empty(parts) => (Claim::Infeasible, parts),
         };
-        located(check_leaf(kernel, &outline.decisions(index), claim, parts, run), "case", index)
+        located(
+            check_leaf(kernel, &outline.decisions(index), claim, parts, run),
+            "case",
+            index,
+        )
     })
 }
 
@@ -38,7 +42,9 @@ fn check_leaf(
     parts: &[Part],
     run: &Run,
 ) -> Verdict {
-    let is_nested = parts.iter().any(|part| matches!(part.rule, Rule::Cases { .. }));
+    let is_nested = parts
+        .iter()
+        .any(|part| matches!(part.rule, Rule::Cases { .. }));
     ensure(!is_nested, || "a case cannot have cases".into())?;
 
     let n = kernel.vertex_count();
@@ -50,6 +56,8 @@ fn check_leaf(
     let _copies = run.reserve(pairs * PAIR_BYTES)?;
 
     // No coloring obeys decisions that put an edge inside a class.
-    let Some(case) = Mapping::of_decisions(kernel, decisions) else { return Ok(()) };
+    let Some(case) = Mapping::of_decisions(kernel, decisions) else {
+        return Ok(());
+    };
     parts::check_claim(case.kernel(), case.paid(), claim, parts, run)
 }

@@ -26,8 +26,8 @@ pub struct Certificate {
     /// power, and `unit_exponent` is that instance's. Since version 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cap_exponent: Option<i32>,
-    /// The proof uses the instance's rules, and its parts are of their [plain form](robcol_core::Plain).
-    /// Since version 3.
+    /// The proof uses the instance's rules, and its parts are of their [plain
+    /// form](robcol_core::Plain). Since version 3.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rules: bool,
     /// What is to be proved.
@@ -317,7 +317,10 @@ impl Rule {
 
 /// The first version, from 2 on, that has all these parts' rules.
 fn version_for(parts: &[Part]) -> u64 {
-    parts.iter().map(|part| part.rule.version()).fold(2, u64::max)
+    parts
+        .iter()
+        .map(|part| part.rule.version())
+        .fold(2, u64::max)
 }
 
 impl Certificate {
@@ -346,16 +349,23 @@ impl Certificate {
     /// The lower bound that it claims, in the user's units.
     pub fn exact_lower_bound(&self) -> Option<Decimal> {
         match self.claim {
-            Claim::LowerBound(bound) => {
-                Some(Decimal::new(bound.max(0).unsigned_abs(), self.unit_exponent))
-            }
+            Claim::LowerBound(bound) => Some(Decimal::new(
+                bound.max(0).unsigned_abs(),
+                self.unit_exponent,
+            )),
             Claim::Infeasible => None,
         }
     }
 
     /// Reads a certificate from JSON, of this format version or an earlier one.
     pub fn from_json(text: &str) -> Result<Self, CheckError> {
-        Self::from_json_within(text, &Limits { memory: usize::MAX, ..Limits::default() })
+        Self::from_json_within(
+            text,
+            &Limits {
+                memory: usize::MAX,
+                ..Limits::default()
+            },
+        )
     }
 
     /// [`Certificate::from_json`], unless the result would take more than the limit on memory.
@@ -367,7 +377,9 @@ impl Certificate {
 
         // The version comes first, since a newer file may have any other shape.
         let malformed = |error: serde_json::Error| CheckError::Malformed(error.to_string());
-        let version = serde_json::from_str::<Header>(text).map_err(malformed)?.version;
+        let version = serde_json::from_str::<Header>(text)
+            .map_err(malformed)?
+            .version;
         if version == 0 {
             return Err(CheckError::Malformed("there is no version 0".into()));
         }

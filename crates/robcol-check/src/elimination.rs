@@ -63,7 +63,9 @@ impl Counts {
 
 /// Makes the classes those of the next partition.
 fn advance(classes: &mut [usize], k: usize) {
-    let Some((last, before)) = classes.split_last_mut() else { return };
+    let Some((last, before)) = classes.split_last_mut() else {
+        return;
+    };
     if last.saturating_add(1) < k && before.contains(last) {
         *last = last.saturating_add(1);
     } else {
@@ -86,20 +88,33 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, order: &[usize], run: &Run) ->
     let mut total: Cost = 0;
     for (turn, &v) in order.iter().enumerate() {
         let edges = kernel.neighbors(v).map(|u| (u, Cost::MAX));
-        let related = edges.chain(kernel.penalized(v)).map(|(u, cost)| (turns[u], cost));
+        let related = edges
+            .chain(kernel.penalized(v))
+            .map(|(u, cost)| (turns[u], cost));
         let pairs: Vec<_> = related.filter(|&(later, _)| later > turn).collect();
 
-        // The table goes to the first of its vertices to be eliminated. One without any is a constant.
-        let table = eliminate(turn, &pairs, std::mem::take(&mut handed[turn]), &counts, k, run)?;
+        // The table goes to the first of its vertices to be eliminated. One without any is a
+        // constant.
+        let table = eliminate(
+            turn,
+            &pairs,
+            std::mem::take(&mut handed[turn]),
+            &counts,
+            k,
+            run,
+        )?;
         match table.scope.last() {
             Some(&first) => handed[first].push(table),
             None => total = total.saturating_add(table.entries[0]),
         }
     }
-    ensure(total >= bound, || format!("it proves {total} units, not {bound}"))
+    ensure(total >= bound, || {
+        format!("it proves {total} units, not {bound}")
+    })
 }
 
-/// The table that the vertex of this turn leaves. `pairs` are its costs with the vertices of later turns.
+/// The table that the vertex of this turn leaves. `pairs` are its costs with the vertices of later
+/// turns.
 fn eliminate<'a>(
     turn: usize,
     pairs: &[(usize, Cost)],
@@ -108,8 +123,14 @@ fn eliminate<'a>(
     k: usize,
     run: &'a Run,
 ) -> Verdict<Table<'a>> {
-    let others = tables.iter().flat_map(|table| &table.scope).filter(|&&other| other != turn);
-    let mut scope: Vec<_> = others.copied().chain(pairs.iter().map(|&(other, _)| other)).collect();
+    let others = tables
+        .iter()
+        .flat_map(|table| &table.scope)
+        .filter(|&&other| other != turn);
+    let mut scope: Vec<_> = others
+        .copied()
+        .chain(pairs.iter().map(|&(other, _)| other))
+        .collect();
     scope.sort_unstable_by(|a, b| b.cmp(a));
     scope.dedup();
     ensure(scope.len() <= MAX_SCOPE, || {
@@ -117,10 +138,22 @@ fn eliminate<'a>(
     })?;
 
     let place = |other: usize| scope.iter().position(|&own| own == other);
-    let places = |table: &Table| table.scope.iter().filter_map(|&other| place(other)).collect();
+    let places = |table: &Table| {
+        table
+            .scope
+            .iter()
+            .filter_map(|&other| place(other))
+            .collect()
+    };
     let terms = Terms {
-        pairs: pairs.iter().filter_map(|&(other, cost)| Some((place(other)?, cost))).collect(),
-        tables: tables.iter().map(|table| (places(table), &table.entries[..])).collect(),
+        pairs: pairs
+            .iter()
+            .filter_map(|&(other, cost)| Some((place(other)?, cost)))
+            .collect(),
+        tables: tables
+            .iter()
+            .map(|table| (places(table), &table.entries[..]))
+            .collect(),
         counts,
         k,
     };
@@ -130,17 +163,30 @@ fn eliminate<'a>(
     let mut entries = vec![0; size];
     let fill = |(batch, entries): (usize, &mut [Cost])| {
         run.poll()?;
-        terms.fill(entries, counts.partition(scope.len(), batch.saturating_mul(BATCH)));
+        terms.fill(
+            entries,
+            counts.partition(scope.len(), batch.saturating_mul(BATCH)),
+        );
         Ok(())
     };
-    entries.par_chunks_mut(BATCH).enumerate().map(fill).reduce(|| Ok(()), both)?;
-    Ok(Table { scope, entries, _memory })
+    entries
+        .par_chunks_mut(BATCH)
+        .enumerate()
+        .map(fill)
+        .reduce(|| Ok(()), both)?;
+    Ok(Table {
+        scope,
+        entries,
+        _memory,
+    })
 }
 
-/// All that depends on the color of the vertex that goes. Other vertices are places in the new scope.
+/// All that depends on the color of the vertex that goes. Other vertices are places in the new
+/// scope.
 struct Terms<'a> {
     pairs: Vec<(usize, Cost)>,
-    /// The places of each table's vertices, but for its last, which is the one that goes; and its entries.
+    /// The places of each table's vertices, but for its last, which is the one that goes; and its
+    /// entries.
     tables: Vec<(Vec<usize>, &'a [Cost])>,
     counts: &'a Counts,
     k: usize,
@@ -153,7 +199,11 @@ impl Terms<'_> {
         let mut renumbered = Vec::new();
         for entry in entries {
             // The vertex joins a class, or one that is not in use.
-            let choices = classes.iter().max().map_or(1, |last| last.saturating_add(2)).min(self.k);
+            let choices = classes
+                .iter()
+                .max()
+                .map_or(1, |last| last.saturating_add(2))
+                .min(self.k);
             totals.clear();
             totals.resize(choices, 0);
             for &(place, cost) in &self.pairs {
@@ -166,7 +216,9 @@ impl Terms<'_> {
                 renumbered.resize(choices, usize::MAX);
                 let mut index = 0usize;
                 let mut used = 0;
-                for (&place, row) in places.iter().zip(self.counts.0[..=places.len()].iter().rev())
+                for (&place, row) in places
+                    .iter()
+                    .zip(self.counts.0[..=places.len()].iter().rev())
                 {
                     let class = renumbered[classes[place]].min(used);
                     renumbered[classes[place]] = class;

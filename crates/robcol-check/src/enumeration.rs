@@ -58,11 +58,17 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, order: &[u32], run: &Run) -> V
             let vertex = next.ok_or_else(|| {
                 refusal("a node below the bound has no uncolored vertex to branch on")
             })?;
-            path.push(Level { vertex, color: None, untried: partial.choices(vertex) });
+            path.push(Level {
+                vertex,
+                color: None,
+                untried: partial.choices(vertex),
+            });
         }
 
         if !partial.go_to_next_node(&mut path)? {
-            return ensure(order.next().is_none(), || "it goes on after the search ends".into());
+            return ensure(order.next().is_none(), || {
+                "it goes on after the search ends".into()
+            });
         }
     }
 }
@@ -101,8 +107,16 @@ impl Partial<'_> {
 
     fn is_cut_off(&self, bound: Cost) -> Verdict<bool> {
         let mut least = Exact::from(self.cost);
-        for (v, row) in self.against.iter().enumerate().filter(|&(v, _)| !self.colored[v]) {
-            let open = row.iter().enumerate().filter(|&(color, _)| self.is_open(v, color));
+        for (v, row) in self
+            .against
+            .iter()
+            .enumerate()
+            .filter(|&(v, _)| !self.colored[v])
+        {
+            let open = row
+                .iter()
+                .enumerate()
+                .filter(|&(color, _)| self.is_open(v, color));
             match open.map(|(_, against)| against.penalties).min() {
                 Some(cost) => least = least + cost,
                 None => return Ok(true),

@@ -40,13 +40,19 @@ impl Exact {
 pub(crate) fn power_of_two(exponent: i32) -> (Exact, Exact) {
     let power = Exact(2i128.checked_pow(exponent.unsigned_abs()));
     let one = Exact(Some(1));
-    if exponent >= 0 { (power, one) } else { (one, power) }
+    if exponent >= 0 {
+        (power, one)
+    } else {
+        (one, power)
+    }
 }
 
 /// Rigidities are whole, so `value / denominator` proves `bound` once it is above `bound − 1`.
 pub(crate) fn reaches(value: Exact, denominator: Exact, bound: Cost) -> Verdict {
     let proved = ((value + denominator - 1i64).floor_div(denominator)).get()?;
-    ensure(proved >= bound.into(), || format!("it proves {proved} units, not {bound}"))
+    ensure(proved >= bound.into(), || {
+        format!("it proves {proved} units, not {bound}")
+    })
 }
 
 impl From<i128> for Exact {

@@ -1,7 +1,7 @@
-//! The semidefinite bound for a sparse matrix. The vectors are not written down: they are the rows of the
-//! matrix's Cholesky factor, with every coordinate rounded down. So no inner product is above the matrix's
-//! entry, and no entry above its penalty. A class then pays at least (‖Σ w‖² − Σ ‖w‖²)/2, and the k
-//! classes' ‖Σ w‖² add up to at least ‖Σ all w‖²/k.
+//! The semidefinite bound for a sparse matrix. The vectors are not written down: they are the rows
+//! of the matrix's Cholesky factor, with every coordinate rounded down. So no inner product is
+//! above the matrix's entry, and no entry above its penalty. A class then pays at least (‖Σ w‖² − Σ
+//! ‖w‖²)/2, and the k classes' ‖Σ w‖² add up to at least ‖Σ all w‖²/k.
 
 use multiversion::multiversion;
 use robcol_core::Cost;
@@ -12,8 +12,8 @@ use crate::exact::{Exact, exact, power_of_two, reaches};
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located, refusal};
 
-/// No entry is further from 0. No vector is then longer than 2³⁰, so by Cauchy and Schwarz an entry less
-/// any part of an inner product fits in 64 bits.
+/// No entry is further from 0. No vector is then longer than 2³⁰, so by Cauchy and Schwarz an entry
+/// less any part of an inner product fits in 64 bits.
 const MAX_ENTRY: u64 = 1 << 60;
 
 /// One coordinate of all vectors so far.
@@ -38,7 +38,9 @@ pub(crate) fn check(
     let k = kernel.usable_colors();
     let mut vertices: Vec<_> = rows.iter().map(|row| row.vertex).collect();
     vertices.sort_unstable();
-    ensure(vertices.into_iter().eq(0..n), || "its rows must have every vertex once".into())?;
+    ensure(vertices.into_iter().eq(0..n), || {
+        "its rows must have every vertex once".into()
+    })?;
     for place in 0..n {
         located(check_entries(kernel, exponent, rows, place), "row", place)?;
     }
@@ -62,19 +64,30 @@ pub(crate) fn check(
     };
     let whole = Exact::sum(columns.iter().map(sum).map(|sum| sum * sum));
     let (numerator, denominator) = power_of_two(exponent);
-    reaches((whole - squares * k) * numerator, denominator * k * 2i64, bound)
+    reaches(
+        (whole - squares * k) * numerator,
+        denominator * k * 2i64,
+        bound,
+    )
 }
 
 fn check_entries(kernel: &Kernel, exponent: i32, rows: &[Row], place: usize) -> Verdict {
-    let Row { vertex, diagonal, entries } = &rows[place];
+    let Row {
+        vertex,
+        diagonal,
+        entries,
+    } = &rows[place];
     let increasing = entries.is_sorted_by(|a, b| a.0 < b.0);
     let are_earlier = entries.last().is_none_or(|&(other, _)| other < place);
-    ensure(increasing && are_earlier, || "its entries must be of earlier rows, in order".into())?;
+    ensure(increasing && are_earlier, || {
+        "its entries must be of earlier rows, in order".into()
+    })?;
 
     let mut values = entries.iter().map(|(_, value)| value).chain([diagonal]);
-    ensure(values.all(|value| value.unsigned_abs() <= MAX_ENTRY), || {
-        "an entry is too large".into()
-    })?;
+    ensure(
+        values.all(|value| value.unsigned_abs() <= MAX_ENTRY),
+        || "an entry is too large".into(),
+    )?;
 
     let (numerator, denominator) = power_of_two(exponent);
     for &(other, value) in entries {
@@ -88,8 +101,8 @@ fn check_entries(kernel: &Kernel, exponent: i32, rows: &[Row], place: usize) -> 
     Ok(())
 }
 
-/// Makes the next vector. `unmet` is all 0 before and after, and in between has what each inner product may
-/// still rise by. Returns the vector's squared length, and the bytes that it takes.
+/// Makes the next vector. `unmet` is all 0 before and after, and in between has what each inner
+/// product may still rise by. Returns the vector's squared length, and the bytes that it takes.
 #[multiversion(targets("x86_64+avx2"))]
 fn add_vector(row: &Row, columns: &mut Vec<Column>, unmet: &mut [i64]) -> Verdict<(i64, usize)> {
     let place = columns.len();
@@ -108,7 +121,9 @@ fn add_vector(row: &Row, columns: &mut Vec<Column>, unmet: &mut [i64]) -> Verdic
 
         let column = &mut columns[at];
         let value = std::mem::take(&mut unmet[at]).checked_div_euclid(column.pivot);
-        let value = value.and_then(|value| i32::try_from(value).ok()).ok_or_else(too_small)?;
+        let value = value
+            .and_then(|value| i32::try_from(value).ok())
+            .ok_or_else(too_small)?;
         left = left.saturating_sub(i64::from(value).pow(2));
         if left <= 0 {
             return Err(too_small());
@@ -139,7 +154,16 @@ fn add_vector(row: &Row, columns: &mut Vec<Column>, unmet: &mut [i64]) -> Verdic
         }
     }
 
-    let pivot = left.checked_isqrt().filter(|&pivot| pivot > 0).ok_or_else(too_small)?;
-    columns.push(Column { pivot, ..Column::default() });
-    Ok(((exact(row.diagonal) - left + exact(pivot) * pivot).get()? as i64, bytes))
+    let pivot = left
+        .checked_isqrt()
+        .filter(|&pivot| pivot > 0)
+        .ok_or_else(too_small)?;
+    columns.push(Column {
+        pivot,
+        ..Column::default()
+    });
+    Ok((
+        (exact(row.diagonal) - left + exact(pivot) * pivot).get()? as i64,
+        bytes,
+    ))
 }

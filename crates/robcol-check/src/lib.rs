@@ -45,7 +45,8 @@ pub enum CheckError {
     Malformed(String),
     /// The format is newer than this checker.
     #[error(
-        "the certificate has format version {0}, but this robcol reads up to {VERSION}: use a newer robcol"
+        "the certificate has format version {0}, but this robcol reads up to {VERSION}: use a \
+         newer robcol"
     )]
     NewerVersion(u64),
     /// A step that fails.
@@ -78,14 +79,17 @@ pub fn check_within(
     stop: &Stop,
 ) -> Result<Claim, CheckError> {
     let cap_exponent = certificate.cap_exponent;
-    ensure(cap_exponent.is_none_or(|exponent| CAP_EXPONENTS.contains(&exponent)), || {
-        "cap_exponent is out of range".into()
-    })?;
+    ensure(
+        cap_exponent.is_none_or(|exponent| CAP_EXPONENTS.contains(&exponent)),
+        || "cap_exponent is out of range".into(),
+    )?;
     let certified =
         with_whole_costs(instance, cap_exponent).map_err(|error| refusal(&error.to_string()))?;
 
     check_header(&certified, certificate)?;
-    Run::start(limits, stop, |run| check_claims(certified, certificate, run))?;
+    Run::start(limits, stop, |run| {
+        check_claims(certified, certificate, run)
+    })?;
 
     // A cap has a unit of its own.
     Ok(match certificate.exact_lower_bound() {
@@ -94,8 +98,8 @@ pub fn check_within(
     })
 }
 
-/// Checks a claim about the kernel of one case, just as the rule [`Rule::Cases`] will. This is for joining
-/// a proof in parts, and is no part of the promised interface.
+/// Checks a claim about the kernel of one case, just as the rule [`Rule::Cases`] will. This is for
+/// joining a proof in parts, and is no part of the promised interface.
 #[doc(hidden)]
 pub fn check_case(
     kernel: &Kernel,
@@ -104,15 +108,26 @@ pub fn check_case(
     limits: &Limits,
     stop: &Stop,
 ) -> Result<(), CheckError> {
-    Run::start(limits, stop, |run| parts::check_claim(kernel, 0, claim, parts, run))
+    Run::start(limits, stop, |run| {
+        parts::check_claim(kernel, 0, claim, parts, run)
+    })
 }
 
 fn check_header(instance: &Instance, certificate: &Certificate) -> Verdict {
-    let stated = (certificate.vertices, certificate.colors, certificate.unit_exponent);
-    let actual = (instance.vertex_count(), instance.colors(), instance.unit().exponent());
+    let stated = (
+        certificate.vertices,
+        certificate.colors,
+        certificate.unit_exponent,
+    );
+    let actual = (
+        instance.vertex_count(),
+        instance.colors(),
+        instance.unit().exponent(),
+    );
     ensure(stated == actual, || {
         format!(
-            "it is for another instance: (vertices, colors, unit exponent) are {stated:?} there, and {actual:?} here"
+            "it is for another instance: (vertices, colors, unit exponent) are {stated:?} \
+             there, and {actual:?} here"
         )
     })?;
 
@@ -124,7 +139,11 @@ fn check_header(instance: &Instance, certificate: &Certificate) -> Verdict {
 /// Checks the claim, and any proof that another k is too few.
 fn check_claims(instance: Instance, certificate: &Certificate, run: &Run) -> Verdict {
     // What holds for every coloring holds for those that obey the rules.
-    let instance = if certificate.rules { instance } else { instance.without_rules() };
+    let instance = if certificate.rules {
+        instance
+    } else {
+        instance.without_rules()
+    };
     let plain = Mapping::of_rules(&instance).map_err(|error| refusal(&error.to_string()))?;
     if plain.clash(&instance).is_some() {
         // No k has a coloring, so every claim is true.
@@ -139,5 +158,11 @@ fn check_claims(instance: Instance, certificate: &Certificate, run: &Run) -> Ver
         let graph = plain.kernel().without_penalties().with_colors(*colors);
         parts::check_no_coloring(&graph, parts, run)?;
     }
-    parts::check_claim(plain.kernel(), plain.paid(), certificate.claim, &certificate.parts, run)
+    parts::check_claim(
+        plain.kernel(),
+        plain.paid(),
+        certificate.claim,
+        &certificate.parts,
+        run,
+    )
 }

@@ -24,7 +24,10 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { threads: None, memory: (4u64 << 30).try_into().unwrap_or(usize::MAX) }
+        Self {
+            threads: None,
+            memory: (4u64 << 30).try_into().unwrap_or(usize::MAX),
+        }
     }
 }
 
@@ -50,20 +53,31 @@ impl<'a> Run<'a> {
     ) -> Verdict {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let pool = |threads: usize| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .stack_size(STACK_BYTES)
+                .build()
         };
         let pool = pool(limits.threads.unwrap_or_else(cores).max(1))
             .or_else(|_| pool(1))
             .map_err(|_| CheckError::OutOfMemory)?;
 
-        let run = Self { stop, failed: false.into(), free_bytes: limits.memory.into() };
+        let run = Self {
+            stop,
+            failed: false.into(),
+            free_bytes: limits.memory.into(),
+        };
         pool.install(|| check(&run))
     }
 
     /// Fails once there is no point in going on.
     pub(crate) fn poll(&self) -> Verdict {
         let is_over = self.failed.load(Relaxed) || self.stop.is_raised();
-        if is_over { Err(CheckError::Stopped) } else { Ok(()) }
+        if is_over {
+            Err(CheckError::Stopped)
+        } else {
+            Ok(())
+        }
     }
 
     /// Passes on a verdict, and stops the other threads if it is a failure.
@@ -75,11 +89,18 @@ impl<'a> Run<'a> {
     pub(crate) fn all(&self, count: usize, check: impl Fn(usize) -> Verdict + Sync) -> Verdict {
         let one = |index| self.poll().and_then(|()| self.share(check(index)));
         // Items differ in their work by many powers of ten, so each can go to another thread.
-        (0..count).into_par_iter().with_max_len(1).map(one).reduce(|| Ok(()), both)
+        (0..count)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(one)
+            .reduce(|| Ok(()), both)
     }
 
     pub(crate) fn reserve(&self, bytes: Exact) -> Verdict<Reserved<'_>> {
-        let mut reserved = Reserved { free_bytes: &self.free_bytes, bytes: 0 };
+        let mut reserved = Reserved {
+            free_bytes: &self.free_bytes,
+            bytes: 0,
+        };
         reserved.grow(bytes)?;
         Ok(reserved)
     }

@@ -31,7 +31,10 @@ impl Outline {
         kind: &str,
         n: usize,
     ) -> Verdict<Self> {
-        let mut outline = Self { origins: Vec::new(), second_child: Vec::new() };
+        let mut outline = Self {
+            origins: Vec::new(),
+            second_child: Vec::new(),
+        };
         let mut open = vec![None];
         for (index, effect) in effects.enumerate() {
             located(outline.add(effect, &mut open, n), kind, index)?;
@@ -44,7 +47,9 @@ impl Outline {
 
     fn add(&mut self, effect: Effect, open: &mut Vec<Origin>, n: usize) -> Verdict {
         let index = self.origins.len();
-        let origin = open.pop().ok_or_else(|| refusal("every branch is already closed"))?;
+        let origin = open
+            .pop()
+            .ok_or_else(|| refusal("every branch is already closed"))?;
 
         self.origins.push(origin);
         self.second_child.push(usize::MAX);
@@ -56,7 +61,9 @@ impl Outline {
 
         match effect {
             Effect::Split(u, v) => {
-                ensure(u < n && v < n && u != v, || "it needs two vertices of the part".into())?;
+                ensure(u < n && v < n && u != v, || {
+                    "it needs two vertices of the part".into()
+                })?;
                 for together in [false, true] {
                     open.push(Some((Decision { u, v, together }, index)));
                 }

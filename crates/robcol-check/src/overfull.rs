@@ -7,7 +7,9 @@ use crate::exact::{Exact, exact};
 use crate::verdict::{Verdict, ensure, refusal};
 
 pub(crate) fn check(kernel: &Kernel) -> Verdict {
-    let limit = kernel.class_limit().ok_or_else(|| refusal("there is no capacity"))?;
+    let limit = kernel
+        .class_limit()
+        .ok_or_else(|| refusal("there is no capacity"))?;
     if limit.sizes.iter().any(|&size| size > limit.capacity) {
         return Ok(());
     }
@@ -16,7 +18,11 @@ pub(crate) fn check(kernel: &Kernel) -> Verdict {
     let (alone, rest): (Vec<_>, Vec<_>) =
         (0..n).partition(|&v| kernel.neighbors(v).len() == n.saturating_sub(1));
     let needed = Exact::sum(rest.iter().map(|&v| limit.sizes[v].into())).get()?;
-    let Some(classes) = kernel.colors().checked_sub(alone.len()) else { return Ok(()) };
+    let Some(classes) = kernel.colors().checked_sub(alone.len()) else {
+        return Ok(());
+    };
     let room = (exact(limit.capacity) * classes).get()?;
-    ensure(needed > room, || format!("a load of {needed} fits in a capacity of {room}"))
+    ensure(needed > room, || {
+        format!("a load of {needed} fits in a capacity of {room}")
+    })
 }

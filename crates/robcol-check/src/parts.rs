@@ -38,20 +38,27 @@ pub(crate) fn check_sum(kernel: &Kernel, claimed: i128, parts: &[Part], run: &Ru
 
 /// Without penalties every coloring costs 0, so a positive bound leaves no coloring.
 pub(crate) fn check_no_coloring(graph: &Kernel, parts: &[Part], run: &Run) -> Verdict {
-    ensure(parts.iter().any(|part| part.bound > 0), || "no part has a positive bound".into())?;
+    ensure(parts.iter().any(|part| part.bound > 0), || {
+        "no part has a positive bound".into()
+    })?;
     check_each(graph, parts, run)
 }
 
 /// Checks that every valid coloring of each part's vertices costs at least the part's bound.
 fn check_each(kernel: &Kernel, parts: &[Part], run: &Run) -> Verdict {
     check_vertices(kernel, parts)?;
-    run.all(parts.len(), |index| located(check_rule(kernel, &parts[index], run), "part", index))
+    run.all(parts.len(), |index| {
+        located(check_rule(kernel, &parts[index], run), "part", index)
+    })
 }
 
 fn check_vertices(kernel: &Kernel, parts: &[Part]) -> Verdict {
     for (index, part) in parts.iter().enumerate() {
         let increasing = part.vertices.is_sorted_by(|u, v| u < v);
-        let in_range = part.vertices.last().is_some_and(|&v| v < kernel.vertex_count());
+        let in_range = part
+            .vertices
+            .last()
+            .is_some_and(|&v| v < kernel.vertex_count());
         let verdict = ensure(increasing && in_range, || {
             "its vertices are none, out of order or out of range".into()
         });
@@ -69,10 +76,16 @@ fn check_no_shared_penalty(kernel: &Kernel, parts: &[Part], run: &Run) -> Verdic
         }
     }
 
-    for (v, mine) in parts_of.iter().enumerate().filter(|(_, mine)| mine.len() > 1) {
+    for (v, mine) in parts_of
+        .iter()
+        .enumerate()
+        .filter(|(_, mine)| mine.len() > 1)
+    {
         run.poll()?;
         for (u, _) in kernel.penalized(v) {
-            let mut shared = mine.iter().filter(|number| parts_of[u].binary_search(number).is_ok());
+            let mut shared = mine
+                .iter()
+                .filter(|number| parts_of[u].binary_search(number).is_ok());
             if let (Some(a), Some(b)) = (shared.next(), shared.next()) {
                 let [u, v] = [u, v].map(|end| end.saturating_add(1));
                 let reason = format!("parts {a} and {b} both count the penalty of {u} and {v}");
@@ -119,7 +132,13 @@ fn check_rule(whole: &Kernel, part: &Part, run: &Run) -> Verdict {
     match &part.rule {
         Rule::Clique => check_clique(kernel),
         Rule::Overfull => overfull::check(kernel),
-        Rule::Balance { weights, numerator, denominator, level, confined } => {
+        Rule::Balance {
+            weights,
+            numerator,
+            denominator,
+            level,
+            confined,
+        } => {
             let proof = balance::Proof {
                 weights,
                 numerator: *numerator,
@@ -132,16 +151,20 @@ fn check_rule(whole: &Kernel, part: &Part, run: &Run) -> Verdict {
         Rule::Semidefinite { vectors, exponent } => {
             semidefinite::check(kernel, bound, vectors, *exponent, &[], run)
         }
-        Rule::SemidefiniteCuts { vectors, exponent, cuts } => {
-            semidefinite::check(kernel, bound, vectors, *exponent, cuts, run)
-        }
+        Rule::SemidefiniteCuts {
+            vectors,
+            exponent,
+            cuts,
+        } => semidefinite::check(kernel, bound, vectors, *exponent, cuts, run),
         Rule::Enumeration { order } => enumeration::check(kernel, bound, order, run),
         Rule::Tree { exponent, steps } => tree::check(kernel, bound, *exponent, steps, run),
         Rule::Elimination { order } => elimination::check(kernel, bound, order, run),
         Rule::Clauses(proof) => clauses::check(kernel, bound, proof, run),
-        Rule::Reduced { heavy, twins, parts } => {
-            reduced::check(kernel, bound, *heavy, twins, parts, run)
-        }
+        Rule::Reduced {
+            heavy,
+            twins,
+            parts,
+        } => reduced::check(kernel, bound, *heavy, twins, parts, run),
         Rule::Factored { exponent, rows } => factored::check(kernel, bound, *exponent, rows, run),
         Rule::Cases { cases } => cases::check(kernel, bound, cases, run),
         Rule::Branching { nodes } => branching::check(kernel, bound, nodes, run),
@@ -151,7 +174,9 @@ fn check_rule(whole: &Kernel, part: &Part, run: &Run) -> Verdict {
 fn check_clique(kernel: &Kernel) -> Verdict {
     let n = kernel.vertex_count();
     let k = kernel.colors();
-    ensure(n > k, || format!("a clique of {n} vertices does not rule out {k} colors"))?;
+    ensure(n > k, || {
+        format!("a clique of {n} vertices does not rule out {k} colors")
+    })?;
     let complete = (0..n).all(|v| kernel.neighbors(v).len() == n.saturating_sub(1));
     ensure(complete, || "its vertices are not a clique".into())
 }

@@ -1,5 +1,6 @@
 //! Bounds on a simpler kernel. A coloring below the bound pays no penalty that reaches the bound,
-//! so such pairs may be edges. Twins can all join the one that pays least, so they may be one vertex.
+//! so such pairs may be edges. Twins can all join the one that pays least, so they may be one
+//! vertex.
 
 use robcol_core::search::{Kernel, Mapping};
 use robcol_core::{Cost, Decision};
@@ -20,9 +21,12 @@ pub(crate) fn check(
     parts: &[Part],
     run: &Run,
 ) -> Verdict {
-    let nested =
-        parts.iter().any(|part| matches!(part.rule, Rule::Reduced { .. } | Rule::Cases { .. }));
-    ensure(!nested, || "it cannot be reduced again, or have cases".into())?;
+    let nested = parts
+        .iter()
+        .any(|part| matches!(part.rule, Rule::Reduced { .. } | Rule::Cases { .. }));
+    ensure(!nested, || {
+        "it cannot be reduced again, or have cases".into()
+    })?;
     ensure(heavy.is_none_or(|heavy| heavy >= bound), || {
         "its heavy penalty is below its bound".into()
     })?;
@@ -42,12 +46,18 @@ pub(crate) fn check(
 
 /// The decisions that merge each list, if its vertices are twins.
 fn checked_twins(kernel: &Kernel, twins: &[Vec<usize>]) -> Verdict<Vec<Decision>> {
-    ensure(!kernel.has_unlisted_penalties(), || "twins need every penalty to be listed".into())?;
+    ensure(!kernel.has_unlisted_penalties(), || {
+        "twins need every penalty to be listed".into()
+    })?;
 
     let mut is_seen = vec![false; kernel.vertex_count()];
     for &v in twins.iter().flatten() {
-        let is_new = is_seen.get_mut(v).is_some_and(|seen| !std::mem::replace(seen, true));
-        ensure(is_new, || "its twins have a vertex twice, or out of range".into())?;
+        let is_new = is_seen
+            .get_mut(v)
+            .is_some_and(|seen| !std::mem::replace(seen, true));
+        ensure(is_new, || {
+            "its twins have a vertex twice, or out of range".into()
+        })?;
     }
 
     let mut decisions = Vec::new();
@@ -56,7 +66,11 @@ fn checked_twins(kernel: &Kernel, twins: &[Vec<usize>]) -> Verdict<Vec<Decision>
         let are_twins =
             kernel.neighbors(u).eq(kernel.neighbors(v)) && kernel.listed(u).eq(kernel.listed(v));
         ensure(are_twins, || format!("positions {u} and {v} are not twins"))?;
-        decisions.push(Decision { u, v, together: true });
+        decisions.push(Decision {
+            u,
+            v,
+            together: true,
+        });
     }
     Ok(decisions)
 }

@@ -36,7 +36,9 @@ pub(crate) fn check(
     let n = kernel.vertex_count();
     let k = kernel.usable_colors();
     let well_formed = vectors.len() == n && vectors.iter().all(|w| w.len() == vectors[0].len());
-    ensure(well_formed, || "it needs one vector a vertex, all of one length".into())?;
+    ensure(well_formed, || {
+        "it needs one vector a vertex, all of one length".into()
+    })?;
 
     let mut from_cuts = exact(0i64);
     let mut cuts_of = vec![Vec::new(); n];
@@ -47,7 +49,9 @@ pub(crate) fn check(
         }
     }
 
-    let rows = (0..n).into_par_iter().map(|v| row(kernel, vectors, exponent, v, &cuts_of[v], run));
+    let rows = (0..n)
+        .into_par_iter()
+        .map(|v| row(kernel, vectors, exponent, v, &cuts_of[v], run));
     let rows: Vec<_> = rows.collect::<Verdict<_>>()?;
     let squares = Exact::sum(rows.iter().map(|row| row.square));
     let whole = squares + Exact::sum(rows.iter().map(|row| row.pairs)) * 2i64;
@@ -63,7 +67,9 @@ pub(crate) fn check(
 fn twice_least(cut: &Cut, n: usize, k: usize) -> Verdict<Exact> {
     let increasing = cut.entries.is_sorted_by(|a, b| a.0 < b.0);
     let in_range = cut.entries.last().is_none_or(|&(v, _)| v < n);
-    ensure(increasing && in_range, || "its vertices are out of order or out of range".into())?;
+    ensure(increasing && in_range, || {
+        "its vertices are out of order or out of range".into()
+    })?;
     ensure(cut.multiplier >= 0, || "its multiplier is negative".into())?;
 
     let entries = || cut.entries.iter().map(|&(_, entry)| exact(entry));
@@ -94,11 +100,21 @@ fn row(
         }
     }
 
-    let inner =
-        |u: usize| Exact::sum(vectors[u].iter().zip(&vectors[v]).map(|(&a, &b)| exact(a) * b));
+    let inner = |u: usize| {
+        Exact::sum(
+            vectors[u]
+                .iter()
+                .zip(&vectors[v])
+                .map(|(&a, &b)| exact(a) * b),
+        )
+    };
     let (numerator, denominator) = power_of_two(exponent);
     let penalties = kernel.penalty_row(v);
-    let mut terms = Terms { square: inner(v), pairs: exact(0i64), shortfall: exact(0i64) };
+    let mut terms = Terms {
+        square: inner(v),
+        pairs: exact(0i64),
+        shortfall: exact(0i64),
+    };
     for (u, shift) in shifts.into_iter().enumerate() {
         let product = inner(u);
         terms.pairs = terms.pairs + product;

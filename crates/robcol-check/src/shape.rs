@@ -74,7 +74,11 @@ impl<'de> Visitor<'de> for Shape {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<usize, A::Error> {
-        let shape = if self == Self::Objects { Self::Object } else { Self::NotNull };
+        let shape = if self == Self::Objects {
+            Self::Object
+        } else {
+            Self::NotNull
+        };
         let mut total = CONTAINER_BYTES;
         while let Some(bytes) = items.next_element_seed(shape)? {
             total = total.saturating_add(bytes);

@@ -11,7 +11,11 @@ pub(crate) fn refusal(reason: &str) -> CheckError {
 }
 
 pub(crate) fn ensure(holds: bool, reason: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err(CheckError::Refused(reason())) }
+    if holds {
+        Ok(())
+    } else {
+        Err(CheckError::Refused(reason()))
+    }
 }
 
 /// Says in which part, step or node a refusal came about. Messages count them from 1.

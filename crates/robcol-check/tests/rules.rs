@@ -21,11 +21,15 @@ fn verdict(instance: &Instance, bound: i64, rule: Value) -> Result<Claim, CheckE
         "version": 4, "vertices": n, "colors": 2, "unit_exponent": 0,
         "claim": {"lower_bound": bound}, "parts": [part(n, bound, rule)]
     });
-    check(instance, &Certificate::from_json(&certificate.to_string())?, &Stop::new())
+    check(
+        instance,
+        &Certificate::from_json(&certificate.to_string())?,
+        &Stop::new(),
+    )
 }
 
-/// The rule proves `bound` and no more, and each damage, a JSON pointer with a new value, is refused
-/// for its reason.
+/// The rule proves `bound` and no more, and each damage, a JSON pointer with a new value, is
+/// refused for its reason.
 #[track_caller]
 fn holds_until_damaged(
     instance: &Instance,
@@ -33,8 +37,14 @@ fn holds_until_damaged(
     rule: Value,
     damages: &[(&str, Value, &str)],
 ) {
-    assert_eq!(verdict(instance, bound, rule.clone()), Ok(Claim::LowerBound(bound)));
-    assert!(matches!(verdict(instance, bound + 1, rule.clone()), Err(CheckError::Refused(_))));
+    assert_eq!(
+        verdict(instance, bound, rule.clone()),
+        Ok(Claim::LowerBound(bound))
+    );
+    assert!(matches!(
+        verdict(instance, bound + 1, rule.clone()),
+        Err(CheckError::Refused(_))
+    ));
     for (pointer, value, reason) in damages {
         let mut damaged = rule.clone();
         *damaged.pointer_mut(pointer).unwrap() = value.clone();
@@ -52,12 +62,36 @@ fn triangle_cut() -> Value {
 #[test]
 fn a_cut_proves_its_bound_until_it_is_damaged() {
     let damages = [
-        ("/semidefinite_cuts/cuts/0/multiplier", json!(-1), "negative"),
-        ("/semidefinite_cuts/cuts/0/multiplier", json!(2), "proves -1 units"),
-        ("/semidefinite_cuts/cuts/0/entries/1/0", json!(0), "out of order"),
-        ("/semidefinite_cuts/cuts/0/entries/2/0", json!(3), "out of range"),
-        ("/semidefinite_cuts/cuts/0/entries/2/1", json!(-1), "proves -1 units"),
-        ("/semidefinite_cuts/cuts/0", json!([1, [[0, 1]]]), "expected an object"),
+        (
+            "/semidefinite_cuts/cuts/0/multiplier",
+            json!(-1),
+            "negative",
+        ),
+        (
+            "/semidefinite_cuts/cuts/0/multiplier",
+            json!(2),
+            "proves -1 units",
+        ),
+        (
+            "/semidefinite_cuts/cuts/0/entries/1/0",
+            json!(0),
+            "out of order",
+        ),
+        (
+            "/semidefinite_cuts/cuts/0/entries/2/0",
+            json!(3),
+            "out of range",
+        ),
+        (
+            "/semidefinite_cuts/cuts/0/entries/2/1",
+            json!(-1),
+            "proves -1 units",
+        ),
+        (
+            "/semidefinite_cuts/cuts/0",
+            json!([1, [[0, 1]]]),
+            "expected an object",
+        ),
         ("/semidefinite_cuts/cuts", json!([]), "proves 0 units"),
         ("/semidefinite_cuts/exponent", json!(127), "overflow"),
     ];
@@ -77,21 +111,35 @@ fn branching_proves_its_bound_until_it_is_damaged() {
     let damages = [
         ("/branching/nodes/6/leaf", json!([]), "add up to 0"),
         ("/branching/nodes/6/leaf/0", nested, "cannot branch again"),
-        ("/branching/nodes/6/leaf/0/rule", json!({"clique": null}), "invalid type: null"),
-        ("/branching/nodes/6", json!({"split": [0, 1]}), "2 branches still open"),
+        (
+            "/branching/nodes/6/leaf/0/rule",
+            json!({"clique": null}),
+            "invalid type: null",
+        ),
+        (
+            "/branching/nodes/6",
+            json!({"split": [0, 1]}),
+            "2 branches still open",
+        ),
         ("/branching/nodes/4", json!({"leaf": []}), "already closed"),
         ("/branching/nodes/4/split", json!([0, 1]), "not a clique"),
         ("/branching/nodes/0/split", json!([1, 1]), "two vertices"),
         ("/branching/nodes/0/split", json!([0, 3]), "two vertices"),
     ];
-    holds_until_damaged(&unit(3), 1, json!({"branching": {"nodes": nodes}}), &damages);
+    holds_until_damaged(
+        &unit(3),
+        1,
+        json!({"branching": {"nodes": nodes}}),
+        &damages,
+    );
 }
 
 #[test]
 fn a_leaf_may_not_count_a_penalty_twice() {
     let leaf = json!({"leaf": [part(3, 1, triangle_cut()), part(3, 1, triangle_cut())]});
-    let message =
-        verdict(&unit(3), 2, json!({"branching": {"nodes": [leaf]}})).unwrap_err().to_string();
+    let message = verdict(&unit(3), 2, json!({"branching": {"nodes": [leaf]}}))
+        .unwrap_err()
+        .to_string();
     assert!(message.contains("both count"), "{message}");
 }
 
@@ -107,19 +155,40 @@ fn a_table_and_a_list_prove_their_bound_until_they_are_damaged() {
     let damages = [
         ("/tree/steps/0/table/rows/2/1", json!(4), "step 1"),
         ("/tree/steps/0/table/rows/3/2", json!(7), "step 1"),
-        ("/tree/steps/0/table/rows/2/0", json!(2), "above that of the row before"),
+        (
+            "/tree/steps/0/table/rows/2/0",
+            json!(2),
+            "above that of the row before",
+        ),
         ("/tree/steps/0/table/rows/1/0", json!(-1), "out of range"),
         ("/tree/steps/0/table/rows/1", json!([1, 3]), "out of range"),
         ("/tree/steps/0/table/order/0", json!(1), "every vertex once"),
-        ("/tree/steps/0/table/exponent", json!(-1), "below the tree's"),
+        (
+            "/tree/steps/0/table/exponent",
+            json!(-1),
+            "below the tree's",
+        ),
         ("/tree/steps/0/table/exponent", json!(1), "step 1"),
         ("/tree/steps/1", steps[0].clone(), "only be the first step"),
         ("/tree/steps/1/list/least", json!(0), "below its least"),
         ("/tree/steps/1/list/least", json!(1), "positive"),
-        ("/tree/steps/1/list/duals", json!([1, 1, 1]), "one dual a vertex"),
-        ("/tree/steps/1/list", json!([[1, 1, 1, 1], -1]), "expected an object"),
+        (
+            "/tree/steps/1/list/duals",
+            json!([1, 1, 1]),
+            "one dual a vertex",
+        ),
+        (
+            "/tree/steps/1/list",
+            json!([[1, 1, 1, 1], -1]),
+            "expected an object",
+        ),
     ];
-    holds_until_damaged(&unit(4), 2, json!({"tree": {"exponent": 0, "steps": steps}}), &damages);
+    holds_until_damaged(
+        &unit(4),
+        2,
+        json!({"tree": {"exponent": 0, "steps": steps}}),
+        &damages,
+    );
 }
 
 #[test]
@@ -127,12 +196,30 @@ fn elimination_proves_its_bound_until_it_is_damaged() {
     let damages = [
         ("/elimination/order/0", json!(1), "every vertex once"),
         ("/elimination/order/0", json!(5), "every vertex once"),
-        ("/elimination/order", json!([0, 1, 2, 3]), "every vertex once"),
-        ("/elimination", json!([[0, 1, 2, 3, 4]]), "expected an object"),
+        (
+            "/elimination/order",
+            json!([0, 1, 2, 3]),
+            "every vertex once",
+        ),
+        (
+            "/elimination",
+            json!([[0, 1, 2, 3, 4]]),
+            "expected an object",
+        ),
     ];
-    holds_until_damaged(&unit(5), 4, json!({"elimination": {"order": [3, 1, 0, 4, 2]}}), &damages);
+    holds_until_damaged(
+        &unit(5),
+        4,
+        json!({"elimination": {"order": [3, 1, 0, 4, 2]}}),
+        &damages,
+    );
     let wide = json!({"elimination": {"order": Vec::from_iter(0..40)}});
-    assert!(verdict(&unit(40), 1, wide).unwrap_err().to_string().contains("more than 32 vertices"));
+    assert!(
+        verdict(&unit(40), 1, wide)
+            .unwrap_err()
+            .to_string()
+            .contains("more than 32 vertices")
+    );
 }
 
 #[test]
@@ -150,8 +237,16 @@ fn clauses_prove_their_bound_until_they_are_damaged() {
         ("/clauses/order", json!([]), no_form),
         ("/clauses/order", json!([1, 0]), no_form),
         ("/clauses/order", json!([0, 0]), "a vertex twice"),
-        ("/clauses/variables/1/together", json!([0, 1]), "declared twice"),
-        ("/clauses/variables/1/together", json!([2, 0]), "out of order"),
+        (
+            "/clauses/variables/1/together",
+            json!([0, 1]),
+            "declared twice",
+        ),
+        (
+            "/clauses/variables/1/together",
+            json!([2, 0]),
+            "out of order",
+        ),
         ("/clauses/axioms/0", json!([-1]), no_form),
         ("/clauses/axioms/0", json!([]), no_form),
         ("/clauses/axioms/1", json!([1]), no_form),
@@ -159,15 +254,27 @@ fn clauses_prove_their_bound_until_they_are_damaged() {
         ("/clauses/axioms/4", json!([-1, -4, 7]), no_form),
         ("/clauses/axioms/4", json!([-1, -3, 8]), no_form),
         ("/clauses/axioms/4", json!([-1, -3, 10]), "no such variable"),
-        ("/clauses/lemmas/0/0", json!([7, 8]), "without a contradiction"),
+        (
+            "/clauses/lemmas/0/0",
+            json!([7, 8]),
+            "without a contradiction",
+        ),
         ("/clauses/lemmas/0/0", json!([]), "forces nothing"),
         ("/clauses/lemmas/0/1/0", json!(7), "not an earlier clause"),
         ("/clauses/cores/0/members", json!([7, 8]), "not a member"),
-        ("/clauses/cores/0/members", json!([7, 7, 8, 9]), "less weight left"),
+        (
+            "/clauses/cores/0/members",
+            json!([7, 7, 8, 9]),
+            "less weight left",
+        ),
         ("/clauses/cores/0/weight", json!(2), "less weight left"),
         ("/clauses/cores/0/weight", json!(0), "not positive"),
         ("/clauses/cores/0/clause", json!(8), "no such clause"),
-        ("/clauses/cores/0", json!([[7, 8, 9], 7, 1]), "expected an object"),
+        (
+            "/clauses/cores/0",
+            json!([[7, 8, 9], 7, 1]),
+            "expected an object",
+        ),
     ];
     holds_until_damaged(&unit(3), 1, clauses, &damages);
 }
@@ -195,7 +302,8 @@ fn a_reduction_proves_its_bound_until_it_is_damaged() {
     holds_until_damaged(&builder.build(2).unwrap().0, 2, reduced, &damages);
 }
 
-/// In 256ths, ones everywhere and a little more on the diagonal: four vectors that are nearly the same.
+/// In 256ths, ones everywhere and a little more on the diagonal: four vectors that are nearly the
+/// same.
 fn factored() -> Value {
     let row = |v: usize| {
         let entries: Vec<_> = (0..v).map(|u| (u, 256)).collect();
@@ -207,13 +315,21 @@ fn factored() -> Value {
 #[test]
 fn a_factored_matrix_proves_its_bound_until_it_is_damaged() {
     let damages = [
-        ("/factored/matrix/1/entries/0/1", json!(257), "above its penalty"),
+        (
+            "/factored/matrix/1/entries/0/1",
+            json!(257),
+            "above its penalty",
+        ),
         ("/factored/matrix/1/entries/0/0", json!(1), "earlier rows"),
         ("/factored/matrix/3/entries/1/0", json!(0), "in order"),
         ("/factored/matrix/1/diagonal", json!(256), "too small"),
         ("/factored/matrix/0/diagonal", json!(-1), "too small"),
         ("/factored/matrix/3/diagonal", json!(i64::MAX), "too large"),
-        ("/factored/matrix/3/diagonal", json!(2_000), "proves 1 units"),
+        (
+            "/factored/matrix/3/diagonal",
+            json!(2_000),
+            "proves 1 units",
+        ),
         ("/factored/matrix/3/vertex", json!(0), "every vertex once"),
     ];
     holds_until_damaged(&unit(4), 2, factored(), &damages);
@@ -226,9 +342,17 @@ fn cases_prove_their_bound_until_they_are_damaged() {
         json!({"by_cases": {"cases": [{"split": [0, 1]}, {"bounded": []}, {"bounded": [apart]}]}});
     let damages = [
         ("/by_cases/cases/2", json!({"bounded": []}), "add up to 0"),
-        ("/by_cases/cases/2", json!({"empty": []}), "no part has a positive bound"),
+        (
+            "/by_cases/cases/2",
+            json!({"empty": []}),
+            "no part has a positive bound",
+        ),
         ("/by_cases/cases/2", json!({"empty": [apart]}), "case 3"),
-        ("/by_cases/cases/2/bounded/0/rule", rule.clone(), "cannot have cases"),
+        (
+            "/by_cases/cases/2/bounded/0/rule",
+            rule.clone(),
+            "cannot have cases",
+        ),
         ("/by_cases/cases/1", json!({"split": [0, 2]}), "still open"),
     ];
     holds_until_damaged(&unit(3), 1, rule, &damages);
@@ -242,5 +366,8 @@ fn a_rule_of_version_4_is_refused_in_an_earlier_version_however_deep_it_is() {
         "claim": {"lower_bound": 2}, "parts": [part(4, 2, reduced)]
     });
     let error = Certificate::from_json(&certificate.to_string()).unwrap_err();
-    assert!(error.to_string().contains("that version 3 does not"), "{error}");
+    assert!(
+        error.to_string().contains("that version 3 does not"),
+        "{error}"
+    );
 }

@@ -12,7 +12,10 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(move |text| {
-        all.iter().copied().find(|&value| name(value) == text).ok_or("unknown name")
+        all.iter()
+            .copied()
+            .find(|&value| name(value) == text)
+            .ok_or("unknown name")
     })
 }
 
@@ -33,7 +36,9 @@ pub fn positive(text: &str) -> Result<usize, &'static str> {
 pub fn colors(text: &str) -> Result<Colors, String> {
     match text {
         "min" => Ok(Colors::Least),
-        _ => positive(text).map(Colors::Number).map_err(|error| format!("{error}; or give min")),
+        _ => positive(text)
+            .map(Colors::Number)
+            .map_err(|error| format!("{error}; or give min")),
     }
 }
 

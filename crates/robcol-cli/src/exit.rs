@@ -40,7 +40,11 @@ impl std::error::Error for NoColoring {}
 pub fn report(error: &anyhow::Error) -> Exit {
     let library = error.downcast_ref::<Error>();
     let needs_memory = library == Some(&Error::Check(CheckError::OutOfMemory));
-    let advice = if needs_memory { ": raise --memory-limit" } else { "" };
+    let advice = if needs_memory {
+        ": raise --memory-limit"
+    } else {
+        ""
+    };
     crate::streams::tell(format_args!("error: {error:#}{advice}"));
     match library {
         Some(error) if error.is_failure() => Exit::SolverFailed,

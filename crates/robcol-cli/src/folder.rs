@@ -43,7 +43,8 @@ fn damaged(path: &Path) -> String {
     format!("{}: it is damaged", path.display())
 }
 
-/// What is parsed from a file takes a few times its size, so that may be a quarter of the memory limit.
+/// What is parsed from a file takes a few times its size, so that may be a quarter of the memory
+/// limit.
 fn read_bytes(path: &Path, settings: &Settings) -> anyhow::Result<Vec<u8>> {
     let bytes = formats::read_bytes_within(open(path)?, settings.memory_limit as u64 / 4);
     let Some(bytes) = bytes.map_err(|error| in_file(path, &error))? else {
@@ -61,8 +62,8 @@ pub enum Stored {
 }
 
 impl Stored {
-    /// A file that is too large for the memory limit, or cannot be opened, may well be sound. That is an
-    /// error, so that nothing replaces it.
+    /// A file that is too large for the memory limit, or cannot be opened, may well be sound. That
+    /// is an error, so that nothing replaces it.
     pub fn read(path: &Path, settings: &Settings) -> anyhow::Result<Self> {
         if !path.exists() {
             return Ok(Self::Missing);
@@ -103,8 +104,13 @@ fn read_problem(file: impl Read) -> Result<Problem, robcol::Error> {
 
 fn write_problem(out: impl Write, problem: &Problem) -> io::Result<()> {
     let from_probabilities = problem.origin.from_probabilities;
-    formats::write_instance(out, &problem.instance, from_probabilities, InstanceFormat::Json)
-        .map(drop)
+    formats::write_instance(
+        out,
+        &problem.instance,
+        from_probabilities,
+        InstanceFormat::Json,
+    )
+    .map(drop)
 }
 
 /// The problem as the jobs will read it. JSON lists the penalties that a product gave.
@@ -179,10 +185,13 @@ impl Folder {
             let entries = fs::read_dir(&folder.0)
                 .with_context(|| format!("{}: cannot be read", folder.0.display()))?;
             // Links are not followed, so there is no circle.
-            let inner =
-                entries.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
-            let mut inner: Vec<_> =
-                inner.map(|entry| Self(entry.path())).filter(Self::is_split).collect();
+            let inner = entries
+                .flatten()
+                .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+            let mut inner: Vec<_> = inner
+                .map(|entry| Self(entry.path()))
+                .filter(Self::is_split)
+                .collect();
             inner.sort_by(|a, b| b.0.cmp(&a.0));
             pending.extend(inner);
             found.push(folder);
@@ -194,7 +203,10 @@ impl Folder {
     pub fn files(&self, contents: &Contents) -> Vec<PathBuf> {
         let parts = contents.parts.iter().map(|(name, _)| self.part(name));
         let fixed = [INSTANCE, CONTENTS, START, BEST, JOBS].map(|name| self.0.join(name));
-        parts.flat_map(|part| [answer_path(&part), part]).chain(fixed).collect()
+        parts
+            .flat_map(|part| [answer_path(&part), part])
+            .chain(fixed)
+            .collect()
     }
 
     /// Refuses a folder that has anything in it, so that no answer is lost.
@@ -206,7 +218,9 @@ impl Folder {
             ensure!(is_empty, "{shown}: it is not empty; give a new folder");
             return Ok(());
         }
-        fs::create_dir_all(&self.0).and_then(|()| fs::remove_dir(&self.0)).with_context(cannot)
+        fs::create_dir_all(&self.0)
+            .and_then(|()| fs::remove_dir(&self.0))
+            .with_context(cannot)
     }
 
     /// Writes everything that the jobs need. The list of jobs comes last.
@@ -222,18 +236,27 @@ impl Folder {
         write_answer(&self.best(), &best)?;
 
         let digits = plan.jobs.len().to_string().len();
-        let named =
-            (1..).zip(plan.jobs).map(|(number, job)| (format!("part-{number:0digits$}"), job));
-        let contents = Contents { whole: plan.whole, parts: named.collect() };
+        let named = (1..)
+            .zip(plan.jobs)
+            .map(|(number, job)| (format!("part-{number:0digits$}"), job));
+        let contents = Contents {
+            whole: plan.whole,
+            parts: named.collect(),
+        };
         for (name, job) in &contents.parts {
-            // The folder is new, so nothing can be lost, and waiting for the disk each time takes seconds.
+            // The folder is new, so nothing can be lost, and waiting for the disk each time takes
+            // seconds.
             let path = self.part(name);
             fs::write(&path, serde_json::to_vec(job)?)
                 .with_context(|| format!("{}: cannot be written", path.display()))?;
         }
 
         write_json(&self.0.join(CONTENTS), &contents)?;
-        let lines: String = contents.parts.iter().map(|(name, _)| command(name) + "\n").collect();
+        let lines: String = contents
+            .parts
+            .iter()
+            .map(|(name, _)| command(name) + "\n")
+            .collect();
         files.destination(&self.0.join(JOBS))?.write_text(&lines)
     }
 }

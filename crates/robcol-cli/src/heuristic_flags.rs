@@ -44,7 +44,9 @@ fn flag(parameter: &Parameter) -> Arg {
 
 impl Args for HeuristicFlags {
     fn augment_args(command: Command) -> Command {
-        command.next_help_heading("Heuristics").args(Parameter::ALL.iter().map(flag))
+        command
+            .next_help_heading("Heuristics")
+            .args(Parameter::ALL.iter().map(flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -71,8 +73,9 @@ impl FromArgMatches for HeuristicFlags {
                 Field::Size(field) => *field(all) = matches.get_one(name).copied(),
                 Field::Real(field) => *field(all) = matches.get_one(name).copied(),
                 Field::Choice([_, second], field) => {
-                    *field(all) =
-                        matches.get_one::<String>(name).is_some_and(|word| word == second);
+                    *field(all) = matches
+                        .get_one::<String>(name)
+                        .is_some_and(|word| word == second);
                 }
             }
         }

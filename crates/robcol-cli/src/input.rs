@@ -34,12 +34,13 @@ pub struct FormatFlags {
     #[arg(long, value_name = "RULE", value_parser = one_of(PenaltyRule::ALL, PenaltyRule::name))]
     penalty: Option<PenaltyRule>,
     /// What a column holds, such as 'student=Roll No', exam=3, exam=2.. for all from the second, or
-    /// exam=Dept+Number for two that make one name. The roles are student, exam, a, b, penalty, probability, weight, distance, conflict, shared and
-    /// name, and in a coloring vertex and color. May be repeated
+    /// exam=Dept+Number for two that make one name. The roles are student, exam, a, b, penalty,
+    /// probability, weight, distance, conflict, shared and name, and in a coloring vertex and
+    /// color. May be repeated
     #[arg(long, value_name = "ROLE=HEADING")]
     column: Vec<Column>,
-    /// Read only the rows with this value, such as Status=Enrolled; 'Status!=Dropped' leaves rows out.
-    /// May be repeated
+    /// Read only the rows with this value, such as Status=Enrolled; 'Status!=Dropped' leaves rows
+    /// out. May be repeated
     #[arg(long = "where", value_name = "HEADING=VALUE")]
     filters: Vec<Filter>,
     /// The line of a table's headings, or none
@@ -60,11 +61,12 @@ pub struct FormatFlags {
     /// A table's decimal mark, where it is unclear
     #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
     decimal: Option<String>,
-    /// For distances: pairs farther apart than this are edges [default: the least that k colors allow]
+    /// For distances: pairs farther apart than this are edges [default: the least that k colors
+    /// allow]
     #[arg(long, value_name = "ALPHA")]
     threshold: Option<Decimal>,
-    /// Add rules, from JSON or a table: names for the colors, sizes, capacities, allowed colors, and
-    /// vertices that go together
+    /// Add rules, from JSON or a table: names for the colors, sizes, capacities, allowed colors,
+    /// and vertices that go together
     #[arg(long, value_name = "FILE")]
     rules: Option<PathBuf>,
     /// The most that the sizes in one color may add up to. A size is 1, or an exam's head count
@@ -76,13 +78,15 @@ pub struct FormatFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct ColoringFlags {
-    /// The sheet of the coloring's workbook, by name or number [default: the one that has a coloring]
+    /// The sheet of the coloring's workbook, by name or number [default: the one that has a
+    /// coloring]
     #[arg(long, value_name = "SHEET")]
     coloring_sheet: Option<String>,
 }
 
 impl ColoringFlags {
-    /// Reads a result or a coloring, and tells of its warnings. The outer error is that of opening it.
+    /// Reads a result or a coloring, and tells of its warnings. The outer error is that of opening
+    /// it.
     pub fn read(
         &self,
         path: &Path,
@@ -105,13 +109,18 @@ impl ColoringFlags {
     }
 
     pub fn read_start(&self, path: &Path, source: &Source) -> anyhow::Result<Coloring> {
-        let stated = self.read(path, source)?.map_err(|error| in_file(path, &error))?;
+        let stated = self
+            .read(path, source)?
+            .map_err(|error| in_file(path, &error))?;
         let coloring = stated
             .coloring
             .ok_or_else(|| anyhow!("{}: there is no coloring in it to start from", shown(path)))?;
         if source.colors().is_some() {
             let invalid = || format!("{}: not a valid start", shown(path));
-            source.outline()?.rigidity(&coloring).with_context(invalid)?;
+            source
+                .outline()?
+                .rigidity(&coloring)
+                .with_context(invalid)?;
         }
         Ok(coloring)
     }
@@ -144,7 +153,9 @@ impl InputFlags {
     /// The problem, if any search for its k or its threshold ends within the limits.
     pub fn settled_problem(&self, path: &Path, settings: &Settings) -> anyhow::Result<Problem> {
         let problem = self.read(path)?.problem(settings);
-        problem.and_then(Problem::settled).map_err(|error| about(path, error))
+        problem
+            .and_then(Problem::settled)
+            .map_err(|error| about(path, error))
     }
 }
 
@@ -159,7 +170,11 @@ impl FormatFlags {
         mut options: ReadOptions,
         colors: Option<Colors>,
     ) -> anyhow::Result<Source> {
-        let hint = if is_standard_stream(path) { Path::new("stdin") } else { path };
+        let hint = if is_standard_stream(path) {
+            Path::new("stdin")
+        } else {
+            path
+        };
         options.rules = self.stated_rules(path)?;
         let source = Source::read(open(path)?, hint, &options, colors).map_err(|error| {
             match (&error, &self.rules) {
@@ -174,7 +189,9 @@ impl FormatFlags {
             tell(format_args!("warning: {}: {warning}", shown(path)));
         }
         match self.threshold {
-            Some(value) => source.with_threshold(value).map_err(|error| about(path, error)),
+            Some(value) => source
+                .with_threshold(value)
+                .map_err(|error| about(path, error)),
             None => Ok(source),
         }
     }
@@ -210,10 +227,13 @@ impl FormatFlags {
         options.combine = self.combine;
         options.exact_names = self.exact_names;
         options.sheet.clone_from(&self.sheet);
-        options.decimal = self
-            .decimal
-            .as_deref()
-            .map(|mark| if mark == "comma" { DecimalMark::Comma } else { DecimalMark::Point });
+        options.decimal = self.decimal.as_deref().map(|mark| {
+            if mark == "comma" {
+                DecimalMark::Comma
+            } else {
+                DecimalMark::Point
+            }
+        });
         options.spelling = FLAGS;
         options
     }

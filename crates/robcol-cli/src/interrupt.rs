@@ -15,7 +15,8 @@ use crate::{output, streams};
 
 /// How long a stopped command gets to reach work that heeds the signal.
 const GRACE: Duration = Duration::from_millis(700);
-/// A second Ctrl-C within this time is the same one: `timeout` signals its child and then its group.
+/// A second Ctrl-C within this time is the same one: `timeout` signals its child and then its
+/// group.
 const ECHO: Duration = Duration::from_millis(250);
 const POLL: Duration = Duration::from_millis(50);
 /// What shells report for a process that Ctrl-C ended.

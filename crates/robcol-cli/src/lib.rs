@@ -64,9 +64,8 @@ enum Command {
     Join(commands::Join),
     Bench(commands::Bench),
     /// Print completions for a shell
-    #[command(
-        after_help = "Example:\n  robcol completions bash > ~/.local/share/bash-completion/completions/robcol"
-    )]
+    #[command(after_help = "Example:\n  robcol completions bash > \
+            ~/.local/share/bash-completion/completions/robcol")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -78,7 +77,11 @@ enum Command {
 
 fn command_line() -> clap::Command {
     static VERSION: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
-        format!("{} (HiGHS {})", env!("CARGO_PKG_VERSION"), robcol::highs_version())
+        format!(
+            "{} (HiGHS {})",
+            env!("CARGO_PKG_VERSION"),
+            robcol::highs_version()
+        )
     });
     // A negative number should be refused for what it is, and not as an unknown flag.
     Cli::command()
@@ -139,12 +142,15 @@ fn dispatch(
     }
 }
 
-/// Runs the command, and returns its exit code. It takes over the process's signals, and may end it.
+/// Runs the command, and returns its exit code. It takes over the process's signals, and may end
+/// it.
 ///
 /// `program` is the words that start this command again, as `bench` does for each run.
 pub fn run(program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     fit_address_space();
-    let words = [OsString::from("robcol")].into_iter().chain(arguments.iter().cloned());
+    let words = [OsString::from("robcol")]
+        .into_iter()
+        .chain(arguments.iter().cloned());
     let cli = Cli::from_arg_matches(&command_line().get_matches_from(words))
         .unwrap_or_else(|error| error.exit());
     dispatch(cli.command, program, &arguments).unwrap_or_else(|error| exit::report(&error)) as u8

@@ -27,7 +27,9 @@ impl LimitFlags {
         let mut settings = Settings::default();
         settings.stop = interrupt::install(self.time_limit)?;
         settings.threads = self.threads;
-        settings.memory_limit = self.memory_limit.unwrap_or_else(machine::usual_memory_limit);
+        settings.memory_limit = self
+            .memory_limit
+            .unwrap_or_else(machine::usual_memory_limit);
         settings.process_memory_limit = Some(settings.memory_limit);
         Ok(settings)
     }

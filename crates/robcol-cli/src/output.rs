@@ -24,14 +24,16 @@ pub fn deliver<'a, T: Copy + 'a>(
     write: impl Fn(&mut dyn Write, T) -> io::Result<()>,
     printed: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> anyhow::Result<()> {
-    let mut results: Vec<_> =
-        files.into_iter().map(|(file, kind)| file.write(|out| write(out, *kind))).collect();
+    let mut results: Vec<_> = files
+        .into_iter()
+        .map(|(file, kind)| file.write(|out| write(out, *kind)))
+        .collect();
     results.push(to_standard_output(printed));
     results.into_iter().collect()
 }
 
-/// [`deliver`] for a result, which is printed as JSON or as a summary. One without a coloring leaves a
-/// table or a picture that has one.
+/// [`deliver`] for a result, which is printed as JSON or as a summary. One without a coloring
+/// leaves a table or a picture that has one.
 pub fn deliver_report(
     report: &Report,
     files: &[(Destination, ResultFormat)],
@@ -61,12 +63,20 @@ pub fn deliver_report(
 
 /// Removes the file being written, when the process is about to be ended.
 pub fn abandon() {
-    let _ = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).take().map(fs::remove_file);
+    let _ = UNFINISHED
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .take()
+        .map(fs::remove_file);
 }
 
 /// The extension in lower case, looking past `.gz`.
 pub fn extension(path: &Path) -> String {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     name.strip_suffix(".gz")
         .unwrap_or(&name)
         .rsplit_once('.')
@@ -79,7 +89,11 @@ pub fn by_extension<T: Copy>(path: &Path, known: &[(&str, T)]) -> anyhow::Result
     let found = known.iter().find(|(own, _)| *own == extension(path));
     let choices: Vec<_> = known.iter().map(|(own, _)| format!(".{own}")).collect();
     found.map(|&(_, kind)| kind).with_context(|| {
-        format!("{}: the extension must be one of {}", path.display(), choices.join(", "))
+        format!(
+            "{}: the extension must be one of {}",
+            path.display(),
+            choices.join(", ")
+        )
     })
 }
 
@@ -98,7 +112,10 @@ pub struct Destination {
 
 impl Files {
     pub fn reading<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>) -> Self {
-        let mut files = Self { inputs: Vec::new(), outputs: Vec::new() };
+        let mut files = Self {
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+        };
         files.protect(inputs);
         files
     }
@@ -107,7 +124,11 @@ impl Files {
     pub fn protect<P: AsRef<Path>>(&mut self, inputs: impl IntoIterator<Item = P>) {
         for path in inputs {
             let path = path.as_ref();
-            let path = if is_standard_stream(path) { Path::new("/dev/stdin") } else { path };
+            let path = if is_standard_stream(path) {
+                Path::new("/dev/stdin")
+            } else {
+                path
+            };
             self.inputs.extend(fs::canonicalize(path));
         }
     }
@@ -118,7 +139,10 @@ impl Files {
         paths: &[PathBuf],
         known: &[(&str, T)],
     ) -> anyhow::Result<Vec<(Destination, T)>> {
-        paths.iter().map(|path| Ok((self.destination(path)?, by_extension(path, known)?))).collect()
+        paths
+            .iter()
+            .map(|path| Ok((self.destination(path)?, by_extension(path, known)?)))
+            .collect()
     }
 
     /// A certificate may go to standard output, unless JSON is printed there.
@@ -137,7 +161,10 @@ impl Files {
 
     pub fn destination(&mut self, path: &Path) -> anyhow::Result<Destination> {
         if is_standard_stream(path) {
-            return Ok(Destination { path: path.into(), target: path.into() });
+            return Ok(Destination {
+                path: path.into(),
+                target: path.into(),
+            });
         }
 
         let cannot = || format!("{}: cannot be written", path.display());
@@ -146,8 +173,13 @@ impl Files {
             let folder = fs::canonicalize(absolute.parent().unwrap_or(&absolute))?;
             io::Result::Ok(folder.join(path.file_name().unwrap_or_default()))
         };
-        let target = fs::canonicalize(path).or_else(|_| in_folder()).with_context(cannot)?;
-        let destination = Destination { path: path.into(), target: target.clone() };
+        let target = fs::canonicalize(path)
+            .or_else(|_| in_folder())
+            .with_context(cannot)?;
+        let destination = Destination {
+            path: path.into(),
+            target: target.clone(),
+        };
 
         if target.is_dir() {
             bail!("{}: it is a folder", cannot());
@@ -158,7 +190,11 @@ impl Files {
                 "{}: it is an input, which is never overwritten",
                 cannot()
             );
-            ensure!(!self.outputs.contains(&target), "{}: it is named for two outputs", cannot());
+            ensure!(
+                !self.outputs.contains(&target),
+                "{}: it is named for two outputs",
+                cannot()
+            );
             ensure!(
                 !fs::metadata(&target).is_ok_and(|file| file.permissions().readonly()),
                 "{}: it is read-only",
@@ -181,7 +217,9 @@ impl Destination {
     /// Whether what is written to it goes where `print` writes.
     pub fn is_standard_output(&self) -> bool {
         is_standard_stream(&self.path)
-            || ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&&*self.path)
+            || ["/dev/stdout", "/dev/fd/1"]
+                .map(Path::new)
+                .contains(&&*self.path)
     }
 
     /// Whether it is now a table or a picture of a coloring.
@@ -206,7 +244,8 @@ impl Destination {
         if is_standard_stream(&self.path) {
             return to_standard_output(write);
         }
-        self.replace(write).with_context(|| format!("{}: cannot be written", self.path.display()))
+        self.replace(write)
+            .with_context(|| format!("{}: cannot be written", self.path.display()))
     }
 
     pub fn write_text(&self, text: &str) -> anyhow::Result<()> {
@@ -215,7 +254,10 @@ impl Destination {
 
     fn replace(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
         if self.is_device() {
-            return self.fill(&fs::OpenOptions::new().write(true).open(&self.target)?, write);
+            return self.fill(
+                &fs::OpenOptions::new().write(true).open(&self.target)?,
+                write,
+            );
         }
 
         let temporary = self.temporary()?;
@@ -226,7 +268,10 @@ impl Destination {
             temporary.as_file().set_permissions(old.permissions())?;
         }
         temporary.as_file().sync_data()?;
-        temporary.persist(&self.target).map(drop).map_err(|error| error.error)
+        temporary
+            .persist(&self.target)
+            .map(drop)
+            .map_err(|error| error.error)
     }
 
     fn fill(
@@ -234,7 +279,11 @@ impl Destination {
         file: &fs::File,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
-        if self.path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) {
+        if self
+            .path
+            .extension()
+            .is_some_and(|last| last.eq_ignore_ascii_case("gz"))
+        {
             let mut out = BufWriter::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL)));
             write(&mut out)?;
             out.into_inner()?.try_finish()

@@ -26,12 +26,20 @@ pub struct Display {
 
 impl Display {
     pub fn new(quiet: bool) -> Self {
-        Self { quiet, started: Instant::now(), line: None, logged: None }
+        Self {
+            quiet,
+            started: Instant::now(),
+            line: None,
+            logged: None,
+        }
     }
 
     pub fn show_range(&self, least: &LeastColors) {
         if !self.quiet && self.started.elapsed().as_secs_f64() > QUIET_SECONDS {
-            tell(format_args!("the least k is from {} to {}", least.lower, least.upper));
+            tell(format_args!(
+                "the least k is from {} to {}",
+                least.lower, least.upper
+            ));
         }
     }
 
@@ -57,7 +65,11 @@ impl Display {
         let is_due = self.logged.is_none_or(|(when, values)| {
             let has_changed = values != (rigidity, bound);
             seconds - when
-                >= if has_changed { SECONDS_BETWEEN_CHANGES } else { SECONDS_WITHOUT_CHANGE }
+                >= if has_changed {
+                    SECONDS_BETWEEN_CHANGES
+                } else {
+                    SECONDS_WITHOUT_CHANGE
+                }
         });
         if is_due {
             tell(text);

@@ -1,4 +1,5 @@
-//! Files and the standard streams, which `-` stands for: opening, printing, and naming them in messages.
+//! Files and the standard streams, which `-` stands for: opening, printing, and naming them in
+//! messages.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Read, Write};
@@ -15,7 +16,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// An input's name in messages.
 pub fn shown(path: &Path) -> String {
-    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
+    if is_standard_stream(path) {
+        "standard input".into()
+    } else {
+        path.display().to_string()
+    }
 }
 
 pub fn open(path: &Path) -> anyhow::Result<Box<dyn Read>> {
@@ -35,7 +40,11 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 
 /// A reader's error, with the file's name.
 pub fn in_file(path: &Path, error: &FormatError) -> anyhow::Error {
-    anyhow!("{}{} {error}", shown(path), if error.place.is_some() { "," } else { ":" })
+    anyhow!(
+        "{}{} {error}",
+        shown(path),
+        if error.place.is_some() { "," } else { ":" }
+    )
 }
 
 /// The library's error about this file, with the file's name.

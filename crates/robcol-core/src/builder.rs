@@ -16,7 +16,8 @@ pub const MAX_PAIRS: usize = 30_000_000;
 /// All penalties together stay under this, which leaves room to add a few such sums in a `Cost`.
 pub(crate) const MAX_TOTAL: u128 = 1 << 60;
 
-/// A penalty is at least 10 to its exponent, so a unit more than this many places finer cannot hold it.
+/// A penalty is at least 10 to its exponent, so a unit more than this many places finer cannot hold
+/// it.
 const MAX_PLACES: i32 = 19;
 
 /// Why the parts do not make an instance.
@@ -32,7 +33,8 @@ pub enum InstanceError {
     TooManyPairs,
     #[error("two vertices are called {0:?}")]
     RepeatedName(String),
-    /// `vertex` counts from 1, as in files. The message counts from 0, as the builder's caller does.
+    /// `vertex` counts from 1, as in files. The message counts from 0, as the builder's caller
+    /// does.
     #[error(
         "vertex {} is out of range: the vertices are 0 to {}",
         .vertex.saturating_sub(1),
@@ -43,7 +45,13 @@ pub enum InstanceError {
     Loop(String),
     /// `entry` counts the calls of [`InstanceBuilder::penalty`] from 0.
     #[error("the pair {u} and {v} has two different penalties, {first} and {second}")]
-    TwoPenalties { u: String, v: String, first: Decimal, second: Decimal, entry: usize },
+    TwoPenalties {
+        u: String,
+        v: String,
+        first: Decimal,
+        second: Decimal,
+        entry: usize,
+    },
     #[error("the number of colors must be at least 1")]
     NoColors,
     #[error("product penalties need one weight a vertex, and a total weight under 1.5e9")]
@@ -94,7 +102,10 @@ impl InstanceBuilder {
 
     /// [`InstanceBuilder::new`], for a reader whose users count from 1: messages then do so too.
     pub fn shown_from_one(count: usize) -> Result<Self, InstanceError> {
-        Ok(Self { numbering: Numbering::FromOne, ..Self::new(count)? })
+        Ok(Self {
+            numbering: Numbering::FromOne,
+            ..Self::new(count)?
+        })
     }
 
     /// Starts an instance with named vertices.
@@ -104,7 +115,10 @@ impl InstanceBuilder {
         if let Some(name) = names.iter().find(|name| !seen.insert(name.as_str())) {
             return Err(InstanceError::RepeatedName(name.clone()));
         }
-        Ok(Self { names: Some(names), ..builder })
+        Ok(Self {
+            names: Some(names),
+            ..builder
+        })
     }
 
     /// The number of vertices.
@@ -138,7 +152,11 @@ impl InstanceBuilder {
     /// Sets what it costs to give `u` and `v` one color.
     pub fn penalty(&mut self, u: usize, v: usize, penalty: Decimal) -> Result<(), InstanceError> {
         let order = self.penalties.len() as u32;
-        self.penalties.push(Entry { pair: self.pair(u, v)?, order, penalty });
+        self.penalties.push(Entry {
+            pair: self.pair(u, v)?,
+            order,
+            penalty,
+        });
         Ok(())
     }
 
@@ -164,7 +182,9 @@ impl InstanceBuilder {
         let mut edges = std::mem::take(&mut self.edges);
         edges.sort_unstable();
         edges.dedup();
-        edges.into_iter().try_for_each(|(u, v)| self.penalty(u as usize, v as usize, 1.into()))
+        edges
+            .into_iter()
+            .try_for_each(|(u, v)| self.penalty(u as usize, v as usize, 1.into()))
     }
 
     /// Forgets every penalty given so far, and tells whether there was any.
@@ -191,7 +211,10 @@ impl InstanceBuilder {
         let (unit, is_rounded) = self.choose_unit(&weights);
         let mut unrounded = None;
         if is_rounded {
-            let penalties = self.penalties.iter().map(|entry| (entry.pair, entry.penalty));
+            let penalties = self
+                .penalties
+                .iter()
+                .map(|entry| (entry.pair, entry.penalty));
             unrounded = Some(Box::new(Unrounded::new(penalties, self.factor, &weights)));
         }
 
@@ -218,7 +241,12 @@ impl InstanceBuilder {
 
         let factor = self.factor.floor_in(unit) as Cost;
         let mut listed = vec![Vec::new(); self.count];
-        for &Entry { pair: (u, v), penalty, .. } in &self.penalties {
+        for &Entry {
+            pair: (u, v),
+            penalty,
+            ..
+        } in &self.penalties
+        {
             let cost = penalty.floor_in(unit) as Cost;
             if cost != factor * weights[u as usize] * weights[v as usize] {
                 listed[u as usize].push((v, cost));
@@ -227,7 +255,15 @@ impl InstanceBuilder {
         }
         listed.iter_mut().for_each(Vec::shrink_to_fit);
 
-        Kernel::new(Lists { neighbors, listed, weights }, factor, colors)
+        Kernel::new(
+            Lists {
+                neighbors,
+                listed,
+                weights,
+            },
+            factor,
+            colors,
+        )
     }
 
     fn label(&self, v: u32) -> String {
@@ -237,7 +273,10 @@ impl InstanceBuilder {
     fn pair(&self, u: usize, v: usize) -> Result<(u32, u32), InstanceError> {
         if u.max(v) >= self.count {
             let vertex = u.max(v).saturating_add(1);
-            Err(InstanceError::OutOfRange { vertex, count: self.count })
+            Err(InstanceError::OutOfRange {
+                vertex,
+                count: self.count,
+            })
         } else if u == v {
             Err(InstanceError::Loop(self.label(u as u32)))
         } else if self.edges.len() + self.penalties.len() >= MAX_PAIRS {
@@ -248,7 +287,8 @@ impl InstanceBuilder {
     }
 
     fn merge_repeated_penalties(&mut self) -> Result<(), InstanceError> {
-        self.penalties.sort_unstable_by_key(|entry| (entry.pair, entry.order));
+        self.penalties
+            .sort_unstable_by_key(|entry| (entry.pair, entry.order));
         let mut adjacent = self.penalties.array_windows();
         if let Some([a, b]) = adjacent.find(|[a, b]| a.pair == b.pair && a.penalty != b.penalty) {
             return Err(InstanceError::TwoPenalties {
@@ -274,13 +314,20 @@ impl InstanceBuilder {
             more => format!(" (and so for {more} more)"),
         };
         let [u, v] = [u, v].map(|end| self.label(end));
-        Some(format!("the pair {u} and {v} is an edge, so its penalty has no effect{others}"))
+        Some(format!(
+            "the pair {u} and {v} is an edge, so its penalty has no effect{others}"
+        ))
     }
 
-    /// The unit of the finest digit typed, or else the finest in which all sums fit; and whether that rounds.
+    /// The unit of the finest digit typed, or else the finest in which all sums fit; and whether
+    /// that rounds.
     fn choose_unit(&self, weights: &[Cost]) -> (Unit, bool) {
         let listed = || self.penalties.iter().map(|entry| entry.penalty);
-        let positive = || listed().chain([self.factor]).filter(|penalty| !penalty.is_zero());
+        let positive = || {
+            listed()
+                .chain([self.factor])
+                .filter(|penalty| !penalty.is_zero())
+        };
         let finest = positive().map(Decimal::exponent).min().unwrap_or(0);
         let coarsest = positive().map(Decimal::exponent).max().unwrap_or(0);
 
@@ -325,12 +372,27 @@ mod tests {
         let mut builder = InstanceBuilder::new(3).unwrap();
         let message = builder.edge(0, 3).unwrap_err().to_string();
         assert_eq!(message, "vertex 3 is out of range: the vertices are 0 to 2");
-        assert!(builder.edge(2, 2).unwrap_err().to_string().starts_with("vertex 2 is paired"));
+        assert!(
+            builder
+                .edge(2, 2)
+                .unwrap_err()
+                .to_string()
+                .starts_with("vertex 2 is paired")
+        );
         builder.edge(0, 2).unwrap();
         let (instance, _) = builder.build(2).unwrap();
-        let conflict = instance.rigidity(&crate::Coloring::new([0, 1, 0])).unwrap_err();
-        assert!(conflict.to_string().starts_with("0 and 2 have the same color"));
-        let in_file = InstanceBuilder::shown_from_one(3).unwrap().edge(2, 2).unwrap_err();
+        let conflict = instance
+            .rigidity(&crate::Coloring::new([0, 1, 0]))
+            .unwrap_err();
+        assert!(
+            conflict
+                .to_string()
+                .starts_with("0 and 2 have the same color")
+        );
+        let in_file = InstanceBuilder::shown_from_one(3)
+            .unwrap()
+            .edge(2, 2)
+            .unwrap_err();
         assert!(in_file.to_string().starts_with("vertex 3 is paired"));
     }
 

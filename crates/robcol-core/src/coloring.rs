@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::{Capacity, Cost, Instance};
 
-/// A color for each vertex. Colors count from 0 in order of first use, so two colorings that
-/// differ only in the names of their colors are equal, unless they are [numbered](Coloring::numbered).
+/// A color for each vertex. Colors count from 0 in order of first use, so two colorings that differ
+/// only in the names of their colors are equal, unless they are [numbered](Coloring::numbered).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Coloring(Vec<usize>);
 
@@ -21,11 +21,19 @@ pub enum ColoringError {
     #[error("{u} and {v} have the same color, but an edge joins them (edges like this: {count})")]
     Conflict { u: String, v: String, count: usize },
     #[error("{vertex} has color {color}, but is allowed only {allowed}")]
-    NotAllowed { vertex: String, color: String, allowed: String },
+    NotAllowed {
+        vertex: String,
+        color: String,
+        allowed: String,
+    },
     #[error("{u} and {v} have different colors, but must be together")]
     Separated { u: String, v: String },
     #[error("{color} has a load of {load}, but its capacity is {capacity}")]
-    OverCapacity { color: String, load: u64, capacity: u64 },
+    OverCapacity {
+        color: String,
+        load: u64,
+        capacity: u64,
+    },
 }
 
 impl Coloring {
@@ -39,8 +47,9 @@ impl Coloring {
         Self(colors.into_iter().map(rename).collect())
     }
 
-    /// Takes each vertex's color as its position among the instance's colors, from 0. That is needed
-    /// where [rules tell colors apart](crate::Rules::tells_colors_apart). Some classes may be empty.
+    /// Takes each vertex's color as its position among the instance's colors, from 0. That is
+    /// needed where [rules tell colors apart](crate::Rules::tells_colors_apart). Some classes may
+    /// be empty.
     pub fn numbered(colors: impl IntoIterator<Item = usize>) -> Self {
         Self(colors.into_iter().collect())
     }
@@ -89,8 +98,8 @@ impl Instance {
         }
     }
 
-    /// Everything that is wrong with the coloring: its number of colors, and then each broken edge and rule.
-    /// One of the wrong size has only that wrong with it.
+    /// Everything that is wrong with the coloring: its number of colors, and then each broken edge
+    /// and rule. One of the wrong size has only that wrong with it.
     pub fn violations<'a>(
         &'a self,
         coloring: &'a Coloring,
@@ -119,20 +128,29 @@ impl Instance {
     fn broken_edges<'a>(&'a self, colors: &'a [usize]) -> impl Iterator<Item = ColoringError> + 'a {
         let broken = self.edges().filter(|&(u, v)| colors[u] == colors[v]);
         let count = broken.clone().count();
-        broken.take(count).map(move |(u, v)| ColoringError::Conflict {
-            u: self.in_message(u),
-            v: self.in_message(v),
-            count,
-        })
+        broken
+            .take(count)
+            .map(move |(u, v)| ColoringError::Conflict {
+                u: self.in_message(u),
+                v: self.in_message(v),
+                count,
+            })
     }
 
     fn barred_colors<'a>(
         &'a self,
         colors: &'a [usize],
     ) -> impl Iterator<Item = ColoringError> + 'a {
-        let barred = self.rules.allowed.iter().filter(|(v, own)| !own.contains(&colors[**v]));
+        let barred = self
+            .rules
+            .allowed
+            .iter()
+            .filter(|(v, own)| !own.contains(&colors[**v]));
         barred.map(|(&v, own)| {
-            let allowed: Vec<_> = own.iter().map(|&color| self.color_in_message(color)).collect();
+            let allowed: Vec<_> = own
+                .iter()
+                .map(|&color| self.color_in_message(color))
+                .collect();
             ColoringError::NotAllowed {
                 vertex: self.in_message(v),
                 color: self.color_in_message(colors[v]),
@@ -145,9 +163,14 @@ impl Instance {
         &'a self,
         colors: &'a [usize],
     ) -> impl Iterator<Item = ColoringError> + 'a {
-        let separated = self.rules.joined_pairs().filter(|&[u, v]| colors[u] != colors[v]);
-        separated
-            .map(|[u, v]| ColoringError::Separated { u: self.in_message(u), v: self.in_message(v) })
+        let separated = self
+            .rules
+            .joined_pairs()
+            .filter(|&[u, v]| colors[u] != colors[v]);
+        separated.map(|[u, v]| ColoringError::Separated {
+            u: self.in_message(u),
+            v: self.in_message(v),
+        })
     }
 
     /// In the order of their first vertices.
@@ -164,14 +187,21 @@ impl Instance {
 
         limited.iter().enumerate().filter_map(move |(v, &color)| {
             let load = loads.remove(&color)?;
-            let capacity = self.rules.capacity_of(color).filter(|&capacity| load > capacity)?;
+            let capacity = self
+                .rules
+                .capacity_of(color)
+                .filter(|&capacity| load > capacity)?;
             // Where colors are all alike, a coloring does not keep the numbers that it was given.
             let color = if self.rules.tells_colors_apart() {
                 format!("color {}", self.color_in_message(color))
             } else {
                 format!("the color of {}", self.in_message(v))
             };
-            Some(ColoringError::OverCapacity { color, load, capacity })
+            Some(ColoringError::OverCapacity {
+                color,
+                load,
+                capacity,
+            })
         })
     }
 

@@ -116,7 +116,10 @@ impl Decimal {
     pub fn divided(self, divisor: u64, places: u32) -> Self {
         let places = places.min(MAX_DIGITS);
         let digits = (u128::from(self.digits) * 10u128.pow(places)).checked_div(divisor.into());
-        Self::truncated(digits.unwrap_or(0), self.exponent.saturating_sub(places as i32))
+        Self::truncated(
+            digits.unwrap_or(0),
+            self.exponent.saturating_sub(places as i32),
+        )
     }
 
     fn truncated(mut digits: u128, mut exponent: i32) -> Self {
@@ -129,7 +132,8 @@ impl Decimal {
 
     /// The power of ten of the first digit, and 0 for zero.
     pub fn magnitude(self) -> i32 {
-        self.exponent.saturating_add(self.digits.checked_ilog10().unwrap_or(0) as i32)
+        self.exponent
+            .saturating_add(self.digits.checked_ilog10().unwrap_or(0) as i32)
     }
 
     /// The share of this number by which `bound` is below it, and 0 if this is zero.
@@ -212,7 +216,10 @@ impl FromStr for Decimal {
     /// Digits past the nineteenth are dropped: no unit is that fine.
     fn from_str(text: &str) -> Result<Self, DecimalError> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        if ["inf", "infinity", "nan"].iter().any(|word| unsigned.eq_ignore_ascii_case(word)) {
+        if ["inf", "infinity", "nan"]
+            .iter()
+            .any(|word| unsigned.eq_ignore_ascii_case(word))
+        {
             return Err(DecimalError::NotFinite);
         }
 
@@ -291,8 +298,17 @@ mod tests {
     #[test]
     fn decimals_compare_and_add_exactly() {
         let number = |text: &str| text.parse::<Decimal>().unwrap();
-        let rising =
-            ["0", "1e-200", "0.09", "0.1", "0.10000000000000001", "2", "10", "1e200"].map(number);
+        let rising = [
+            "0",
+            "1e-200",
+            "0.09",
+            "0.1",
+            "0.10000000000000001",
+            "2",
+            "10",
+            "1e200",
+        ]
+        .map(number);
         assert!(rising.is_sorted_by(|a, b| a < b));
         assert_eq!(number("0.1").plus(number("0.2")), number("0.3"));
         assert_eq!(number("1e40").plus(number("1")), number("1e40"));

@@ -30,8 +30,8 @@ pub struct Decided {
 }
 
 impl Decision {
-    /// The groups into which the decisions merge `n` vertices. Each is in increasing order, and they
-    /// come in the order of their first vertices.
+    /// The groups into which the decisions merge `n` vertices. Each is in increasing order, and
+    /// they come in the order of their first vertices.
     pub fn groups(n: usize, decisions: &[Self]) -> Vec<Vec<usize>> {
         let mut joined = UnionFind::new(n);
         for decision in decisions.iter().filter(|decision| decision.together) {
@@ -55,9 +55,18 @@ impl Instance {
     /// The instance whose colorings are those of this one that obey the decisions, with every
     /// penalty listed. `None` if they put both ends of an edge, or a pair kept apart, in one group.
     pub fn decided(&self, decisions: &[Decision]) -> Option<Decided> {
-        let Mapping { kernel, groups, paid, .. } = Mapping::of_decisions(&self.kernel, decisions)?;
+        let Mapping {
+            kernel,
+            groups,
+            paid,
+            ..
+        } = Mapping::of_decisions(&self.kernel, decisions)?;
         let rules = self.rules.for_groups(groups.iter().map(Vec::as_slice));
-        Some(Decided { instance: self.derived(kernel, rules), groups, paid })
+        Some(Decided {
+            instance: self.derived(kernel, rules),
+            groups,
+            paid,
+        })
     }
 }
 
@@ -80,16 +89,27 @@ mod tests {
     }
 
     fn together(u: usize, v: usize) -> Decision {
-        Decision { u, v, together: true }
+        Decision {
+            u,
+            v,
+            together: true,
+        }
     }
 
     #[test]
     fn a_group_has_the_edges_and_the_summed_penalties_of_its_vertices() {
-        let apart = Decision { u: 4, v: 1, together: false };
+        let apart = Decision {
+            u: 4,
+            v: 1,
+            together: false,
+        };
         let decided = path().decided(&[together(2, 0), apart]).unwrap();
         assert_eq!(decided.groups, [vec![0, 2], vec![1], vec![3], vec![4]]);
         assert_eq!(decided.paid, 2);
-        assert_eq!(Vec::from_iter(decided.instance.edges()), [(0, 1), (0, 2), (1, 3)]);
+        assert_eq!(
+            Vec::from_iter(decided.instance.edges()),
+            [(0, 1), (0, 2), (1, 3)]
+        );
         assert_eq!(decided.instance.penalty_row(3), [4 + 6, 0, 7, 0]);
     }
 

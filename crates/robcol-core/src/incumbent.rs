@@ -93,7 +93,9 @@ impl<'a, Problem: Scored> Incumbent<'a, Problem> {
 
     /// Keeps the coloring if it is valid and the best so far, and tells whether it was.
     pub fn offer(&self, coloring: Coloring) -> bool {
-        let Some(rigidity) = self.problem.score(&coloring) else { return false };
+        let Some(rigidity) = self.problem.score(&coloring) else {
+            return false;
+        };
 
         let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
         let better = rigidity < self.rigidity.load(Relaxed);
@@ -106,7 +108,10 @@ impl<'a, Problem: Scored> Incumbent<'a, Problem> {
 
     /// The best coloring so far.
     pub fn coloring(&self) -> Option<Coloring> {
-        self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.best
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 
     /// The rigidity of the best coloring so far.
@@ -133,9 +138,15 @@ impl<'a, Problem: Scored> Incumbent<'a, Problem> {
 
     /// The least bound that would end the search. `Cost::MAX` while there is no coloring.
     pub fn target(&self) -> Cost {
-        let Some(rigidity) = self.rigidity() else { return Cost::MAX };
+        let Some(rigidity) = self.rigidity() else {
+            return Cost::MAX;
+        };
 
-        let rounding = if rigidity < EXACT_BELOW { 0 } else { rigidity / CLOSING_PARTS };
+        let rounding = if rigidity < EXACT_BELOW {
+            0
+        } else {
+            rigidity / CLOSING_PARTS
+        };
         let allowed_gap = (rigidity as f64 * self.gap) as Cost;
         let own = rigidity - rounding.max(allowed_gap);
         own.min(self.ceiling.load(Relaxed)).max(0)

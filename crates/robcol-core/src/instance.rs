@@ -1,7 +1,7 @@
 //! An instance: a graph, a number of colors, and a penalty for each pair that is not an edge.
 //!
-//! Its numbers are in a [`Kernel`], to which it adds what a user gives: names, the unit, the penalties as
-//! they were typed, and rules.
+//! Its numbers are in a [`Kernel`], to which it adds what a user gives: names, the unit, the
+//! penalties as they were typed, and rules.
 
 use std::borrow::Cow;
 
@@ -188,9 +188,13 @@ impl Instance {
     }
 
     /// The same problem with another k. A k of 0 counts as 1. Where [`Rules`] tell colors apart, a
-    /// smaller k keeps the first ones, and a greater one adds colors that have no name or capacity of their own.
+    /// smaller k keeps the first ones, and a greater one adds colors that have no name or capacity
+    /// of their own.
     pub fn with_colors(self, colors: usize) -> Self {
-        Self { kernel: self.kernel.with_colors(colors), ..self }
+        Self {
+            kernel: self.kernel.with_colors(colors),
+            ..self
+        }
     }
 
     /// The same graph and rules, with no penalties.
@@ -198,7 +202,8 @@ impl Instance {
         self.with_costs(self.kernel.without_penalties())
     }
 
-    /// The [rounded](Instance::rounded) problem with an edge for each listed penalty of at least `least`.
+    /// The [rounded](Instance::rounded) problem with an edge for each listed penalty of at least
+    /// `least`.
     pub fn hardened(&self, least: Cost) -> Self {
         self.with_costs(self.kernel.hardened(least))
     }
@@ -207,21 +212,30 @@ impl Instance {
     /// `factor · weights[u] · weights[v]`. Searches are much faster on that form.
     pub fn as_product(&self, factor: Cost, weights: &[Cost]) -> Option<Self> {
         let kernel = self.kernel.as_product(factor, weights)?;
-        Some(Self { kernel, ..self.clone() })
+        Some(Self {
+            kernel,
+            ..self.clone()
+        })
     }
 
     /// The problem on distinct `vertices` alone, renumbered in the order given, without names.
     pub fn induced(&self, vertices: &[usize]) -> Self {
         let rules = self.rules.for_groups(vertices.chunks(1));
         Self {
-            unrounded: self.unrounded.as_ref().map(|all| Box::new(all.induced(vertices))),
+            unrounded: self
+                .unrounded
+                .as_ref()
+                .map(|all| Box::new(all.induced(vertices))),
             ..self.derived(self.kernel.induced(vertices), rules)
         }
     }
 
     /// The same vertices and rules, with the kernel's costs as its exact penalties.
     pub(crate) fn with_costs(&self, kernel: Kernel) -> Self {
-        Self { names: self.names.clone(), ..self.derived(kernel, self.rules.clone()) }
+        Self {
+            names: self.names.clone(),
+            ..self.derived(kernel, self.rules.clone())
+        }
     }
 
     /// An instance of the same name and unit, whose vertices are others and so have no names.

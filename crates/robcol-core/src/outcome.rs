@@ -121,7 +121,10 @@ pub struct MethodWork {
 impl MethodWork {
     /// A method that has had no turn.
     pub fn new(method: &'static str) -> Self {
-        Self { method, ..Self::default() }
+        Self {
+            method,
+            ..Self::default()
+        }
     }
 
     /// Adds the method's work on another block.
@@ -195,8 +198,13 @@ impl Outcome {
         coloring: Option<Coloring>,
         lower_bound: Cost,
     ) -> Result<Self, ColoringError> {
-        let rigidity = coloring.as_ref().map(|coloring| instance.rigidity(coloring)).transpose()?;
-        let status = rigidity.map_or(Status::Unknown, |rigidity| Status::of(rigidity, lower_bound));
+        let rigidity = coloring
+            .as_ref()
+            .map(|coloring| instance.rigidity(coloring))
+            .transpose()?;
+        let status = rigidity.map_or(Status::Unknown, |rigidity| {
+            Status::of(rigidity, lower_bound)
+        });
 
         let mut outcome = Self {
             status,
@@ -237,7 +245,11 @@ impl Outcome {
         let convert = |cost: Cost| to.floor(from.decimal(cost));
 
         self.unit = to;
-        self.rigidity = self.coloring.as_ref().map(|own| instance.rigidity(own)).transpose()?;
+        self.rigidity = self
+            .coloring
+            .as_ref()
+            .map(|own| instance.rigidity(own))
+            .transpose()?;
         self.lower_bound = to.floor(bound).min(self.rigidity.unwrap_or(Cost::MAX));
 
         self.warm_start = self.warm_start.map(convert);
@@ -257,12 +269,18 @@ impl Outcome {
 
     /// Scores the coloring by the penalties as they were given, and sets the status by that.
     fn judge(&mut self, instance: &Instance, lower_bound: Decimal) -> Result<(), ColoringError> {
-        let rigidity =
-            self.coloring.as_ref().map(|own| instance.exact_rigidity(own)).transpose()?;
+        let rigidity = self
+            .coloring
+            .as_ref()
+            .map(|own| instance.exact_rigidity(own))
+            .transpose()?;
         if let Some(rigidity) = rigidity {
             self.status = instance.status(rigidity, lower_bound);
         }
-        self.unrounded = Some(UnroundedValues { rigidity, lower_bound });
+        self.unrounded = Some(UnroundedValues {
+            rigidity,
+            lower_bound,
+        });
         Ok(())
     }
 
@@ -285,15 +303,23 @@ impl Outcome {
     /// (rigidity − lower bound) / rigidity, if there is a coloring.
     pub fn gap(&self) -> Option<f64> {
         match self.unrounded {
-            Some(values) => values.rigidity.map(|rigidity| rigidity.gap_to(values.lower_bound)),
-            None => self.rigidity.map(|rigidity| relative_gap(rigidity, self.lower_bound)),
+            Some(values) => values
+                .rigidity
+                .map(|rigidity| rigidity.gap_to(values.lower_bound)),
+            None => self
+                .rigidity
+                .map(|rigidity| relative_gap(rigidity, self.lower_bound)),
         }
     }
 }
 
 /// (rigidity − bound) / rigidity, and 0 when the rigidity is 0.
 pub fn relative_gap(rigidity: Cost, bound: Cost) -> f64 {
-    if rigidity == 0 { 0.0 } else { (rigidity - bound) as f64 / rigidity as f64 }
+    if rigidity == 0 {
+        0.0
+    } else {
+        (rigidity - bound) as f64 / rigidity as f64
+    }
 }
 
 #[cfg(test)]

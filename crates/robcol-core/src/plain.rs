@@ -8,13 +8,13 @@ use crate::{Capacity, Coloring, Cost, Instance, Rules, RulesError};
 
 /// An instance with rules, as one that has at most a [`crate::ClassLimit`].
 ///
-/// Vertices that go together become one. Where colors differ, k further vertices, the *anchors*, form a
-/// clique, so that each stands for one color.
+/// Vertices that go together become one. Where colors differ, k further vertices, the *anchors*,
+/// form a clique, so that each stands for one color.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plain {
-    /// Its vertices are the groups, and then the anchors in the order of their colors. Its penalties
-    /// are [rounded](Instance::rounded).
+    /// Its vertices are the groups, and then the anchors in the order of their colors. Its
+    /// penalties are [rounded](Instance::rounded).
     pub instance: Instance,
     /// The given instance's vertices that each of the first vertices stands for.
     pub groups: Vec<Vec<usize>>,
@@ -35,7 +35,11 @@ impl Plain {
     pub fn unmerged(given: &Instance) -> Result<Self, RulesError> {
         let groups = (0..given.vertex_count()).map(|v| vec![v]).collect();
         let mut plain = Self::of_mapping(given, Mapping::of_rules_on_groups(given, groups)?);
-        plain.instance.rules.together.clone_from(&given.rules.together);
+        plain
+            .instance
+            .rules
+            .together
+            .clone_from(&given.rules.together);
         Ok(plain)
     }
 
@@ -55,7 +59,8 @@ impl Plain {
         }
     }
 
-    /// The vertices that stand for the colors, in their order. There are none if all colors are alike.
+    /// The vertices that stand for the colors, in their order. There are none if all colors are
+    /// alike.
     pub fn anchors(&self) -> Range<usize> {
         self.mapping.anchors()
     }

@@ -1,8 +1,8 @@
 //! Penalties with too many digits for one unit.
 //!
-//! Searches add whole numbers of 64 bits, so they get such penalties rounded down. A bound for those
-//! holds for the true ones too. A rigidity does not, so the instance also keeps what it was given, and
-//! everything that is reported comes from the `exact_` methods here.
+//! Searches add whole numbers of 64 bits, so they get such penalties rounded down. A bound for
+//! those holds for the true ones too. A rigidity does not, so the instance also keeps what it was
+//! given, and everything that is reported comes from the `exact_` methods here.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -17,8 +17,9 @@ const COST_DIGITS: i32 = 18;
 /// Every penalty and every rigidity is within these powers of ten, and so a cap must be.
 pub const CAP_EXPONENTS: RangeInclusive<i32> = -300..=300;
 
-/// The instance whose penalties are just the costs that are searched and certified: [capped](Instance::capped)
-/// if there is a cap, and [rounded](Instance::rounded). Its bounds hold for the given one.
+/// The instance whose penalties are just the costs that are searched and certified:
+/// [capped](Instance::capped) if there is a cap, and [rounded](Instance::rounded). Its bounds hold
+/// for the given one.
 pub fn with_whole_costs(
     instance: &Instance,
     cap_exponent: Option<i32>,
@@ -45,7 +46,11 @@ impl Unrounded {
         weights: &[Cost],
     ) -> Self {
         let listed = vec![Vec::new(); weights.len()];
-        let mut all = Self { listed, factor, weights: weights.to_vec() };
+        let mut all = Self {
+            listed,
+            factor,
+            weights: weights.to_vec(),
+        };
         for ((u, v), penalty) in penalties {
             if penalty != all.unlisted(u as usize, v as usize) {
                 all.listed[u as usize].push((v, penalty));
@@ -72,7 +77,8 @@ impl Unrounded {
     }
 
     fn unlisted(&self, u: usize, v: usize) -> Decimal {
-        self.factor.times((self.weights[u] * self.weights[v]).unsigned_abs())
+        self.factor
+            .times((self.weights[u] * self.weights[v]).unsigned_abs())
     }
 
     fn rigidity(&self, coloring: &Coloring) -> Decimal {
@@ -81,11 +87,15 @@ impl Unrounded {
         let mut unlisted_products: Cost = 0;
         let mut terms = Vec::new();
 
-        // The products of all same-colored pairs, less those of the pairs that have a penalty of their own.
+        // The products of all same-colored pairs, less those of the pairs that have a penalty of
+        // their own.
         for (v, &color) in colors.iter().enumerate() {
             unlisted_products += self.weights[v] * class_weights[color];
             class_weights[color] += self.weights[v];
-            for &(u, penalty) in self.listed[v].iter().take_while(|&&(u, _)| (u as usize) < v) {
+            for &(u, penalty) in self.listed[v]
+                .iter()
+                .take_while(|&&(u, _)| (u as usize) < v)
+            {
                 if colors[u as usize] == color {
                     unlisted_products -= self.weights[u as usize] * self.weights[v];
                     terms.push(penalty);
@@ -100,7 +110,9 @@ impl Unrounded {
     /// The power of ten of the finest digit in any penalty.
     fn finest_exponent(&self) -> i32 {
         let listed = self.listed.iter().flatten().map(|&(_, penalty)| penalty);
-        let positive = listed.chain([self.factor]).filter(|penalty| !penalty.is_zero());
+        let positive = listed
+            .chain([self.factor])
+            .filter(|penalty| !penalty.is_zero());
         positive.map(Decimal::exponent).min().unwrap_or(0)
     }
 }
@@ -115,7 +127,8 @@ impl Instance {
     pub fn rounding_warning(&self) -> Option<String> {
         self.is_rounded().then(|| {
             format!(
-                "the penalties have too many digits to add exactly, so searches and models have them \
+                "the penalties have too many digits to add exactly, so searches and models \
+                 have them \
                  rounded down to multiples of 1e{}; a result has its true rigidity",
                 self.unit.0
             )
@@ -152,15 +165,22 @@ impl Instance {
     /// [`Instance::listed`], as they were given.
     pub fn exact_listed(&self, v: usize) -> Vec<(usize, Decimal)> {
         match &self.unrounded {
-            Some(given) => given.listed[v].iter().map(|&(u, p)| (u as usize, p)).collect(),
-            None => self.listed(v).map(|(u, cost)| (u, self.unit.decimal(cost))).collect(),
+            Some(given) => given.listed[v]
+                .iter()
+                .map(|&(u, p)| (u as usize, p))
+                .collect(),
+            None => self
+                .listed(v)
+                .map(|(u, cost)| (u, self.unit.decimal(cost)))
+                .collect(),
         }
     }
 
     /// [`Instance::penalty_row`], as it was given.
     pub fn exact_penalty_row(&self, v: usize) -> Vec<Decimal> {
-        let mut row: Vec<_> =
-            (0..self.vertex_count()).map(|u| self.exact_unlisted_penalty(u, v)).collect();
+        let mut row: Vec<_> = (0..self.vertex_count())
+            .map(|u| self.exact_unlisted_penalty(u, v))
+            .collect();
         for (u, penalty) in self.exact_listed(v) {
             row[u] = penalty;
         }
@@ -196,7 +216,9 @@ impl Instance {
         if let Some(given) = &self.unrounded {
             unit = Unit(given.finest_exponent());
             if !rigidity.is_zero() {
-                unit.0 = unit.0.max(rigidity.magnitude().saturating_sub(COST_DIGITS - 1));
+                unit.0 = unit
+                    .0
+                    .max(rigidity.magnitude().saturating_sub(COST_DIGITS - 1));
             }
         }
         Status::of(unit.floor(rigidity), unit.floor(bound))

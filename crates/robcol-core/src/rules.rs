@@ -1,4 +1,5 @@
-//! What a coloring must obey besides the edges: capacities, allowed colors, and groups that share a color.
+//! What a coloring must obey besides the edges: capacities, allowed colors, and groups that share a
+//! color.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
@@ -138,12 +139,17 @@ impl Rules {
 
     /// Whether the vertex may have the color.
     pub fn allows(&self, v: usize, color: usize) -> bool {
-        self.allowed.get(&v).is_none_or(|colors| colors.contains(&color))
+        self.allowed
+            .get(&v)
+            .is_none_or(|colors| colors.contains(&color))
     }
 
     /// Each vertex of a list in `together`, with the next one.
     pub fn joined_pairs(&self) -> impl Iterator<Item = [usize; 2]> {
-        self.together.iter().flat_map(|list| list.array_windows()).copied()
+        self.together
+            .iter()
+            .flat_map(|list| list.array_windows())
+            .copied()
     }
 
     /// The rules for an instance whose vertices are these disjoint groups. Other vertices are gone.
@@ -173,7 +179,11 @@ impl Rules {
         }
 
         for list in &self.together {
-            rules.together.push(list.iter().filter_map(|v| group_of.get(v).copied()).collect());
+            rules.together.push(
+                list.iter()
+                    .filter_map(|v| group_of.get(v).copied())
+                    .collect(),
+            );
         }
         rules.tidy_lists();
         rules
@@ -199,7 +209,10 @@ impl Instance {
     #[inline]
     pub fn class_limit(&self) -> Option<ClassLimit<'_>> {
         match self.rules.capacity {
-            Capacity::All(capacity) => Some(ClassLimit { sizes: &self.rules.sizes, capacity }),
+            Capacity::All(capacity) => Some(ClassLimit {
+                sizes: &self.rules.sizes,
+                capacity,
+            }),
             _ => None,
         }
     }
@@ -245,7 +258,10 @@ impl Instance {
 
     /// The same problem without its rules.
     pub fn without_rules(self) -> Self {
-        Self { rules: Rules::default(), ..self }
+        Self {
+            rules: Rules::default(),
+            ..self
+        }
     }
 
     fn check_colors_of(&self, rules: &Rules) -> Result<(), RulesError> {
@@ -259,7 +275,11 @@ impl Instance {
         }
 
         let mut seen = HashSet::new();
-        if let Some(name) = rules.color_names.iter().find(|name| !seen.insert(name.as_str())) {
+        if let Some(name) = rules
+            .color_names
+            .iter()
+            .find(|name| !seen.insert(name.as_str()))
+        {
             return Err(RulesError::RepeatedName(name.clone()));
         }
         if seen.contains("") {
@@ -267,7 +287,13 @@ impl Instance {
         }
 
         let has_too_many = matches!(&rules.capacity, Capacity::Each(all) if all.len() > colors);
-        if has_too_many || rules.allowed.values().flatten().any(|&color| color >= colors) {
+        if has_too_many
+            || rules
+                .allowed
+                .values()
+                .flatten()
+                .any(|&color| color >= colors)
+        {
             return Err(RulesError::ColorOutOfRange(colors));
         }
         Ok(())
@@ -279,7 +305,12 @@ impl Instance {
         if sizes > 0 && sizes != vertices {
             return Err(RulesError::SizeCount { sizes, vertices });
         }
-        if rules.allowed.keys().chain(rules.together.iter().flatten()).any(|&v| v >= vertices) {
+        if rules
+            .allowed
+            .keys()
+            .chain(rules.together.iter().flatten())
+            .any(|&v| v >= vertices)
+        {
             return Err(RulesError::VertexOutOfRange(vertices));
         }
 

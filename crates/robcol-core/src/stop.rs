@@ -37,13 +37,23 @@ impl Stop {
     pub fn after(&self, limit: Option<Duration>) -> Self {
         let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
         let deadline = deadline.into_iter().chain(self.deadline).min();
-        Self { deadline, ..self.clone() }
+        Self {
+            deadline,
+            ..self.clone()
+        }
     }
 
     /// The same signal, which also rises for `reason` while `flag` is set.
     pub fn or_when(&self, flag: Arc<AtomicBool>, reason: StopReason) -> Self {
-        let alarm = Alarm { flag, reason, next: self.alarms.clone() };
-        Self { alarms: Some(Arc::new(alarm)), ..self.clone() }
+        let alarm = Alarm {
+            flag,
+            reason,
+            next: self.alarms.clone(),
+        };
+        Self {
+            alarms: Some(Arc::new(alarm)),
+            ..self.clone()
+        }
     }
 
     /// Raises the signal, in every clone.
@@ -69,22 +79,32 @@ impl Stop {
         self.reason().is_some()
     }
 
-    /// The items until the signal rises, which is looked at for every sixteenth. A long loop goes through this.
+    /// The items until the signal rises, which is looked at for every sixteenth. A long loop goes
+    /// through this.
     pub fn during<I: IntoIterator>(&self, items: I) -> impl Iterator<Item = I::Item> + use<'_, I> {
         let in_time =
             |&(at, _): &(usize, I::Item)| at % ITEMS_BETWEEN_LOOKS != 0 || !self.is_raised();
-        items.into_iter().enumerate().take_while(in_time).map(|(_, item)| item)
+        items
+            .into_iter()
+            .enumerate()
+            .take_while(in_time)
+            .map(|(_, item)| item)
     }
 
     /// The time until the deadline, if there is one.
     pub fn remaining(&self) -> Option<Duration> {
-        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+        self.deadline
+            .map(|end| end.saturating_duration_since(Instant::now()))
     }
 }
 
 impl From<Arc<AtomicBool>> for Stop {
     /// A signal that rises when the flag is set, as a signal handler can do.
     fn from(cancelled: Arc<AtomicBool>) -> Self {
-        Self { cancelled, deadline: None, alarms: None }
+        Self {
+            cancelled,
+            deadline: None,
+            alarms: None,
+        }
     }
 }

@@ -59,7 +59,11 @@ impl VertexSet {
     /// The number of vertices in both sets.
     #[inline]
     pub fn common(&self, other: &Self) -> usize {
-        self.0.iter().zip(&other.0).map(|(a, b)| (a & b).count_ones() as usize).sum()
+        self.0
+            .iter()
+            .zip(&other.0)
+            .map(|(a, b)| (a & b).count_ones() as usize)
+            .sum()
     }
 
     /// The least vertex.

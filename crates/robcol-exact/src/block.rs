@@ -61,14 +61,21 @@ pub(crate) fn solve_within(
     let spent = block.spent();
     let conclusion = block.conclude();
 
-    // A proof that there is no coloring is written for the graph without penalties, and fits no other.
+    // A proof that there is no coloring is written for the graph without penalties, and fits no
+    // other.
     let kernel = incumbent.kernel();
     let has_penalties = kernel.has_listed_penalties() || kernel.has_unlisted_penalties();
     if conclusion.is_infeasible && has_penalties {
         return Ok((Proof::default(), spent));
     }
-    let proofs = conclusion.methods.into_iter().map(|(_, report)| report.proof);
-    Ok((proofs.max_by_key(|proof| proof.bound).unwrap_or_default(), spent))
+    let proofs = conclusion
+        .methods
+        .into_iter()
+        .map(|(_, report)| report.proof);
+    Ok((
+        proofs.max_by_key(|proof| proof.bound).unwrap_or_default(),
+        spent,
+    ))
 }
 
 impl<'a> BlockSearch<'a> {
@@ -86,14 +93,25 @@ impl<'a> BlockSearch<'a> {
         solver: Option<Solver>,
         opening_effort: Effort,
     ) -> Result<Self, ModelError> {
-        let setup =
-            Setup { kernel: incumbent.kernel(), question: Question::Least, options, solver };
+        let setup = Setup {
+            kernel: incumbent.kernel(),
+            question: Question::Least,
+            options,
+            solver,
+        };
         let mut least = Scheduler::new(methods::ALL, &setup);
         // Even a run that is already stopped gets its first coloring.
         least.open(incumbent, opening_effort, || incumbent.is_settled())?;
 
         let colorable = Colorable::Unasked;
-        Ok(Self { incumbent, options, solver, least, colorable, is_stuck: false })
+        Ok(Self {
+            incumbent,
+            options,
+            solver,
+            least,
+            colorable,
+            is_stuck: false,
+        })
     }
 
     pub(crate) fn spent(&self) -> Effort {
@@ -157,7 +175,11 @@ impl<'a> BlockSearch<'a> {
             solver: self.solver,
         };
         let scheduler = Scheduler::new(methods::ALL, &setup);
-        Some(Box::new(Inquiry { graph, removal, scheduler }))
+        Some(Box::new(Inquiry {
+            graph,
+            removal,
+            scheduler,
+        }))
     }
 
     /// Gives the inquiry its opening turns, or one more.
@@ -178,7 +200,8 @@ impl<'a> BlockSearch<'a> {
         }
 
         self.colorable = if let Some(coloring) = answer.coloring() {
-            self.incumbent.offer(Coloring::new(inquiry.removal.extend(coloring.colors())));
+            self.incumbent
+                .offer(Coloring::new(inquiry.removal.extend(coloring.colors())));
             Colorable::Yes(inquiry.finish())
         } else if has_no_coloring() {
             Colorable::No(inquiry.finish())
@@ -212,7 +235,11 @@ impl<'a> BlockSearch<'a> {
             }
             methods.push((work, report));
         }
-        Conclusion { is_infeasible, is_out_of_memory, methods }
+        Conclusion {
+            is_infeasible,
+            is_out_of_memory,
+            methods,
+        }
     }
 }
 

@@ -38,7 +38,11 @@ impl Computed {
 
     /// The value as complete, or as cut short if `stop` is raised.
     pub fn unless_stopped(value: f64, stop: &Stop) -> Self {
-        if stop.is_raised() { Self::CutShort(value) } else { Self::Complete(value) }
+        if stop.is_raised() {
+            Self::CutShort(value)
+        } else {
+            Self::Complete(value)
+        }
     }
 }
 
@@ -49,7 +53,11 @@ pub fn subgraph_bound(kernel: &Kernel, stop: &Stop) -> Computed {
     let last_effort = MAX_EFFORT.min(EFFORT_PER_PAIR * kernel.vertex_count().pow(2) as u64);
 
     for halvings in (0..TURNS).rev().take_while(|_| !stop.is_raised()) {
-        let turn = Turn { incumbent: &incumbent, effort: last_effort >> halvings, threads: 1 };
+        let turn = Turn {
+            incumbent: &incumbent,
+            effort: last_effort >> halvings,
+            threads: 1,
+        };
         if let Err(error) = method.work(&turn) {
             return Computed::Unavailable(error.to_string());
         }

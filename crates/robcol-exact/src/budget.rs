@@ -1,7 +1,7 @@
 //! The memory of one search, which all its blocks, methods and nested searches borrow from.
 //!
-//! Half is for tables that last one turn. The other half is for what methods keep between turns, such as
-//! trees and proofs. So whatever those grow to, the annealer still has room.
+//! Half is for tables that last one turn. The other half is for what methods keep between turns,
+//! such as trees and proofs. So whatever those grow to, the annealer still has room.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -29,8 +29,16 @@ pub(crate) struct Loan {
 impl Budget {
     /// A budget of this many bytes in all.
     pub fn new(bytes: usize) -> Self {
-        let half = || Arc::new(Pool { size: bytes / 2, lent: AtomicUsize::new(0) });
-        Self { for_turns: half(), for_keeping: half() }
+        let half = || {
+            Arc::new(Pool {
+                size: bytes / 2,
+                lent: AtomicUsize::new(0),
+            })
+        };
+        Self {
+            for_turns: half(),
+            for_keeping: half(),
+        }
     }
 
     /// How many tables of this size a turn can have, if no other turn has any.
@@ -40,12 +48,18 @@ impl Budget {
 
     /// An empty loan, to be given back at the end of the turn.
     pub(crate) fn lend_for_turn(&self) -> Loan {
-        Loan { pool: self.for_turns.clone(), bytes: 0 }
+        Loan {
+            pool: self.for_turns.clone(),
+            bytes: 0,
+        }
     }
 
     /// An empty loan, which a method may keep.
     pub(crate) fn lend_for_keeping(&self) -> Loan {
-        Loan { pool: self.for_keeping.clone(), bytes: 0 }
+        Loan {
+            pool: self.for_keeping.clone(),
+            bytes: 0,
+        }
     }
 }
 
@@ -62,7 +76,11 @@ impl Loan {
             let total = (lent - self.bytes).checked_add(bytes)?;
             (total <= self.pool.size || bytes <= self.bytes).then_some(total)
         };
-        let has_room = self.pool.lent.fetch_update(Relaxed, Relaxed, resized).is_ok();
+        let has_room = self
+            .pool
+            .lent
+            .fetch_update(Relaxed, Relaxed, resized)
+            .is_ok();
         if has_room {
             self.bytes = bytes;
         }
@@ -71,7 +89,10 @@ impl Loan {
 
     /// Becomes the size of up to `count` tables, and returns how many that is.
     pub(crate) fn resize_for_tables(&mut self, count: usize, table_bytes: usize) -> usize {
-        (1..=count).rev().find(|&tables| self.try_resize(tables * table_bytes)).unwrap_or(0)
+        (1..=count)
+            .rev()
+            .find(|&tables| self.try_resize(tables * table_bytes))
+            .unwrap_or(0)
     }
 
     /// Books what is already in use, whether there is room or not.

@@ -1,11 +1,11 @@
 //! Reductions, the exact methods, and the scheduler that shares effort between them.
 //!
-//! A [`Search`] works on the blocks that a [`Reduction`] leaves of a kernel. Each block has a scheduler,
-//! which gives turns to the methods in `methods/list.rs`.
+//! A [`Search`] works on the blocks that a [`Reduction`] leaves of a kernel. Each block has a
+//! scheduler, which gives turns to the methods in `methods/list.rs`.
 //!
 //! Floating-point numbers only guide: every bound is recomputed in integers, in the form that
-//! `robcol-check` verifies. [Effort](robcol_core::search::Effort) is counted and never timed, so that one
-//! thread and one seed give one result.
+//! `robcol-check` verifies. [Effort](robcol_core::search::Effort) is counted and never timed, so
+//! that one thread and one seed give one result.
 
 mod block;
 mod bounds;

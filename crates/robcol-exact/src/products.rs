@@ -16,15 +16,16 @@ const MAX_LIGHTEST: usize = 2_000;
 /// The heaviest weight of a fit that is not whole.
 const FINE_SCALE: f64 = (1 << 20) as f64;
 
-/// A fit is whole if it is this near to whole numbers; failing that, this near is still worth a try.
+/// A fit is whole if it is this near to whole numbers; failing that, this near is still worth a
+/// try.
 const EXACT_TOLERANCE: f64 = 1e-6;
 const ROUGH_TOLERANCE: f64 = 0.1;
 /// No whole weight is greater, so that products of two fit in a cost.
 const MAX_WEIGHT: f64 = 1e9;
 /// The fit has converged once no logarithm moves by this much.
 const LEAST_STEP: f64 = 1e-12;
-/// The powers by which each weight goes towards its greatest, in three passes. Going all the way at once
-/// would leave the first vertices all the room.
+/// The powers by which each weight goes towards its greatest, in three passes. Going all the way at
+/// once would leave the first vertices all the room.
 const FINE_STEPS: [f64; 3] = [0.5, 0.5, 1.0];
 
 /// No penalty is below `numerator / denominator` times its vertices' weights.
@@ -40,7 +41,11 @@ pub(crate) fn product_form(kernel: &Kernel, stop: &Stop) -> Option<Kernel> {
         return None;
     }
     let weights = whole(&fit(kernel, stop)?, EXACT_TOLERANCE)?;
-    let Weights { weights, numerator, denominator } = with_ratio(kernel, weights, stop)?;
+    let Weights {
+        weights,
+        numerator,
+        denominator,
+    } = with_ratio(kernel, weights, stop)?;
     kernel.as_product(numerator / denominator, &weights)
 }
 
@@ -50,17 +55,27 @@ pub(crate) fn candidates(kernel: &Kernel, stop: &Stop) -> Vec<Weights> {
     if !kernel.has_listed_penalties() {
         let common = weights.iter().fold(0, |a, &b| gcd(a, b)).max(1);
         let weights = weights.iter().map(|weight| weight / common).collect();
-        return vec![Weights { weights, numerator: factor * common * common, denominator: 1 }];
+        return vec![Weights {
+            weights,
+            numerator: factor * common * common,
+            denominator: 1,
+        }];
     }
 
-    let Some(fit) = fit(kernel, stop) else { return Vec::new() };
+    let Some(fit) = fit(kernel, stop) else {
+        return Vec::new();
+    };
     let alike = fit.iter().map(|&weight| Cost::from(weight > 0.0)).collect();
     let options = [
         Some(alike),
         whole(&fit, EXACT_TOLERANCE).or_else(|| whole(&fit, ROUGH_TOLERANCE)),
         Some(fine(kernel, fit, stop)),
     ];
-    options.into_iter().flatten().filter_map(|weights| with_ratio(kernel, weights, stop)).collect()
+    options
+        .into_iter()
+        .flatten()
+        .filter_map(|weights| with_ratio(kernel, weights, stop))
+        .collect()
 }
 
 fn gcd(a: Cost, b: Cost) -> Cost {
@@ -76,7 +91,11 @@ fn fit(kernel: &Kernel, stop: &Stop) -> Option<Vec<f64>> {
         return None;
     }
 
-    let LogSums { kept, sums, partners } = LogSums::new(kernel, stop);
+    let LogSums {
+        kept,
+        sums,
+        partners,
+    } = LogSums::new(kernel, stop);
     if kept.is_empty() {
         return None;
     }
@@ -101,7 +120,17 @@ fn fit(kernel: &Kernel, stop: &Stop) -> Option<Vec<f64>> {
         }
     }
 
-    Some((0..n).map(|v| if partners[v] > 0.0 { logs[v].exp() } else { 0.0 }).collect())
+    Some(
+        (0..n)
+            .map(|v| {
+                if partners[v] > 0.0 {
+                    logs[v].exp()
+                } else {
+                    0.0
+                }
+            })
+            .collect(),
+    )
 }
 
 /// What the fit needs to know of the penalties.
@@ -138,26 +167,40 @@ impl LogSums {
         }
 
         kept.retain(|&v| partners[v] > 0.0);
-        Self { kept, sums, partners }
+        Self {
+            kept,
+            sums,
+            partners,
+        }
     }
 }
 
 /// The smallest whole numbers in the fit's proportions, each within `tolerance`.
 fn whole(fit: &[f64], tolerance: f64) -> Option<Vec<Cost>> {
-    let lightest = fit.iter().copied().filter(|&weight| weight > 0.0).reduce(f64::min)?;
+    let lightest = fit
+        .iter()
+        .copied()
+        .filter(|&weight| weight > 0.0)
+        .reduce(f64::min)?;
     let near_whole =
         |weight: f64| weight < MAX_WEIGHT && (weight - weight.round()).abs() <= tolerance;
     let mut scales = (1..=MAX_LIGHTEST).map(|whole| whole as f64 / lightest);
     let scale = scales.find(|scale| fit.iter().all(|weight| near_whole(weight * scale)))?;
-    Some(fit.iter().map(|weight| (weight * scale).round() as Cost).collect())
+    Some(
+        fit.iter()
+            .map(|weight| (weight * scale).round() as Cost)
+            .collect(),
+    )
 }
 
 /// The fit, lowered until it is under the penalties and raised again where there is room.
 fn fine(kernel: &Kernel, mut fit: Vec<f64>, stop: &Stop) -> Vec<Cost> {
     for share in FINE_STEPS {
         for v in (0..fit.len()).take_while(|_| !stop.is_raised()) {
-            let limits =
-                kernel.penalized(v).into_iter().map(|(u, penalty)| penalty as f64 / fit[u]);
+            let limits = kernel
+                .penalized(v)
+                .into_iter()
+                .map(|(u, penalty)| penalty as f64 / fit[u]);
             let most = limits.fold(f64::INFINITY, f64::min);
             if fit[v] > 0.0 && most.is_finite() {
                 fit[v] *= (most / fit[v]).powf(share);
@@ -166,7 +209,9 @@ fn fine(kernel: &Kernel, mut fit: Vec<f64>, stop: &Stop) -> Vec<Cost> {
     }
 
     let heaviest = fit.iter().copied().fold(0.0, f64::max);
-    fit.iter().map(|weight| (weight / heaviest * FINE_SCALE) as Cost).collect()
+    fit.iter()
+        .map(|weight| (weight / heaviest * FINE_SCALE) as Cost)
+        .collect()
 }
 
 /// The weights with the largest ratio that keeps them under every penalty.

@@ -4,7 +4,8 @@ use robcol_check::{Part, Rule};
 use robcol_core::Cost;
 use robcol_core::search::{Kernel, Mapping};
 
-/// Without penalties every coloring costs 0, so this bound says that there is none. Certificates say it so too.
+/// Without penalties every coloring costs 0, so this bound says that there is none. Certificates
+/// say it so too.
 pub const NO_COLORING: Cost = 1;
 
 #[derive(Clone, Debug, Default)]
@@ -18,11 +19,18 @@ impl Proof {
     /// A proof by one rule on all the vertices.
     pub(crate) fn new(kernel: &Kernel, bound: Cost, rule: Rule) -> Self {
         let vertices = (0..kernel.vertex_count()).collect();
-        Self { bound, parts: vec![Part { vertices, bound, rule }] }
+        Self {
+            bound,
+            parts: vec![Part {
+                vertices,
+                bound,
+                rule,
+            }],
+        }
     }
 
-    /// The same parts, numbered as in the mapping's source. Each group stands for its first vertex, and those
-    /// must be in increasing order.
+    /// The same parts, numbered as in the mapping's source. Each group stands for its first vertex,
+    /// and those must be in increasing order.
     pub(crate) fn up(mut self, mapping: &Mapping) -> Self {
         for v in self.parts.iter_mut().flat_map(|part| &mut part.vertices) {
             *v = mapping.groups()[*v][0];
@@ -38,5 +46,7 @@ pub(crate) fn power_of_two(exponent: i32) -> (i128, i128) {
 
 /// The least whole cost that is at least `value / denominator`, and not below 0.
 pub(crate) fn rounded_up(value: i128, denominator: i128) -> Cost {
-    (value + denominator - 1).div_euclid(denominator).clamp(0, (Cost::MAX / 2).into()) as Cost
+    (value + denominator - 1)
+        .div_euclid(denominator)
+        .clamp(0, (Cost::MAX / 2).into()) as Cost
 }

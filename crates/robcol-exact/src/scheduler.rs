@@ -26,8 +26,8 @@ const SHORTEST_TURN: Effort = 5_000;
 const LONGEST_TURN: Effort = 8_000_000;
 /// Turns with less effort than this are not worth starting threads for.
 const PARALLEL_EFFORT: Effort = 50_000;
-/// Even a turn in which nothing could be done counts for this fraction of its effort, so that the next goes
-/// to another method.
+/// Even a turn in which nothing could be done counts for this fraction of its effort, so that the
+/// next goes to another method.
 const IDLE_FRACTION: u64 = 100;
 
 pub(crate) struct Scheduler {
@@ -85,11 +85,14 @@ impl Scheduler {
     }
 
     pub(crate) fn spent(&self) -> Effort {
-        self.entrants.iter().map(|entrant| entrant.work.effort).sum()
+        self.entrants
+            .iter()
+            .map(|entrant| entrant.work.effort)
+            .sum()
     }
 
-    /// Whether the search cannot usefully go on: a method has run out of memory, and its own bound is not
-    /// below the best.
+    /// Whether the search cannot usefully go on: a method has run out of memory, and its own bound
+    /// is not below the best.
     pub(crate) fn is_out_of_memory(&self, best_bound: Cost) -> bool {
         self.entrants.iter().any(|Entrant { method, .. }| {
             matches!(method.state(), State::OutOfMemory)
@@ -111,7 +114,14 @@ impl Scheduler {
                 && !is_done()
             {
                 let effort = request.least_effort.min(limit).max(1);
-                self.run(incumbent, &[Grant { entrant: at, effort, threads: 1 }])?;
+                self.run(
+                    incumbent,
+                    &[Grant {
+                        entrant: at,
+                        effort,
+                        threads: 1,
+                    }],
+                )?;
             }
         }
         Ok(())
@@ -137,7 +147,9 @@ impl Scheduler {
 
         let mut bids = Vec::new();
         for (at, entrant) in self.entrants.iter().enumerate() {
-            let State::Ready(request) = entrant.method.state() else { continue };
+            let State::Ready(request) = entrant.method.state() else {
+                continue;
+            };
             if request.least_effort > limit {
                 continue;
             }
@@ -149,9 +161,16 @@ impl Scheduler {
             }
 
             let threads = request.threads.min(self.threads) as u64;
-            let shortest = request.least_effort.max(SHORTEST_TURN).saturating_mul(threads);
+            let shortest = request
+                .least_effort
+                .max(SHORTEST_TURN)
+                .saturating_mul(threads);
             let share = entrant.charged.saturating_add(shortest) as f64 / weight;
-            bids.push(Bid { entrant: at, request, share });
+            bids.push(Bid {
+                entrant: at,
+                request,
+                share,
+            });
         }
 
         bids.sort_by(|a, b| a.share.total_cmp(&b.share));
@@ -160,18 +179,33 @@ impl Scheduler {
 
     /// The first bid sets the effort for each thread. The others get the threads that it leaves.
     fn plan(&self, bids: &[Bid], limit: Effort) -> Vec<Grant> {
-        let Some(first) = bids.first() else { return Vec::new() };
+        let Some(first) = bids.first() else {
+            return Vec::new();
+        };
         let usual = self.entrants[first.entrant].work.effort / TURN_FRACTION / self.threads as u64;
-        let effort_each =
-            usual.clamp(SHORTEST_TURN, LONGEST_TURN).max(first.request.least_effort).min(limit);
+        let effort_each = usual
+            .clamp(SHORTEST_TURN, LONGEST_TURN)
+            .max(first.request.least_effort)
+            .min(limit);
 
-        let mut spare = if effort_each < PARALLEL_EFFORT { 1 } else { self.threads };
+        let mut spare = if effort_each < PARALLEL_EFFORT {
+            1
+        } else {
+            self.threads
+        };
         let mut grants = Vec::new();
-        for bid in bids.iter().filter(|bid| bid.request.least_effort <= effort_each) {
+        for bid in bids
+            .iter()
+            .filter(|bid| bid.request.least_effort <= effort_each)
+        {
             let threads = bid.request.threads.min(spare);
             if threads > 0 {
                 let effort = effort_each.saturating_mul(threads as u64);
-                grants.push(Grant { entrant: bid.entrant, effort, threads });
+                grants.push(Grant {
+                    entrant: bid.entrant,
+                    effort,
+                    threads,
+                });
                 spare -= threads;
             }
         }
@@ -183,10 +217,14 @@ impl Scheduler {
         let bound_before = incumbent.bound();
         let rigidity_before = incumbent.rigidity();
 
-        let granted = self.entrants.iter_mut().enumerate().filter_map(|(at, entrant)| {
-            let rank = grants.iter().position(|grant| grant.entrant == at)?;
-            Some((entrant, rank))
-        });
+        let granted = self
+            .entrants
+            .iter_mut()
+            .enumerate()
+            .filter_map(|(at, entrant)| {
+                let rank = grants.iter().position(|grant| grant.entrant == at)?;
+                Some((entrant, rank))
+            });
         let results = in_parallel(granted, grants.len(), |(entrant, rank)| {
             let spent = entrant.take_turn(incumbent, grants[rank])?;
             entrant.charged += if rank == 0 { spent } else { spent / 2 };
@@ -204,18 +242,22 @@ impl Scheduler {
         Ok(())
     }
 
-    /// The incumbent does not say who raised it. Credit goes to the method that holds the new bound, or else
-    /// to one that does not report its own.
+    /// The incumbent does not say who raised it. Credit goes to the method that holds the new
+    /// bound, or else to one that does not report its own.
     fn credit_bound(&mut self, grants: &[Grant], before: Cost, now: Cost) {
         let mut provers: Vec<_> = grants.iter().map(|grant| grant.entrant).collect();
         provers.retain(|&at| !self.entrants[at].is_heuristic());
         provers.sort_unstable();
 
         let first_with = |bound| {
-            provers.iter().copied().find(|&at: &usize| self.entrants[at].method.bound() == bound)
+            provers
+                .iter()
+                .copied()
+                .find(|&at: &usize| self.entrants[at].method.bound() == bound)
         };
-        let prover =
-            first_with(Some(now)).or_else(|| first_with(None)).or(provers.first().copied());
+        let prover = first_with(Some(now))
+            .or_else(|| first_with(None))
+            .or(provers.first().copied());
         if let Some(prover) = prover {
             self.entrants[prover].work.bound_gain += now - before;
         }
@@ -223,7 +265,9 @@ impl Scheduler {
 
     /// Side by side, a heuristic is the likely finder of a better coloring.
     fn credit_saving(&mut self, grants: &[Grant], saving: Cost) {
-        let heuristic = grants.iter().find(|grant| self.entrants[grant.entrant].is_heuristic());
+        let heuristic = grants
+            .iter()
+            .find(|grant| self.entrants[grant.entrant].is_heuristic());
         if let Some(finder) = heuristic.or(grants.first()) {
             self.entrants[finder.entrant].work.rigidity_gain += saving;
         }
@@ -240,7 +284,9 @@ impl Scheduler {
         let mut all: Vec<_> = self.entrants.into_iter().map(finish).collect();
 
         let best = all.iter().map(|(_, report)| report.proof.bound).max();
-        let first_best = all.iter().position(|(_, report)| Some(report.proof.bound) == best);
+        let first_best = all
+            .iter()
+            .position(|(_, report)| Some(report.proof.bound) == best);
         for (at, (_, report)) in all.iter_mut().enumerate() {
             if Some(at) != first_best {
                 report.proof = Proof::default();
@@ -273,9 +319,15 @@ impl Entrant {
     }
 
     fn take_turn(&mut self, incumbent: &Incumbent, grant: Grant) -> Result<Effort, ModelError> {
-        let Grant { effort, threads, .. } = grant;
+        let Grant {
+            effort, threads, ..
+        } = grant;
         let started = Instant::now();
-        let spent = self.method.work(&Turn { incumbent, effort, threads })?;
+        let spent = self.method.work(&Turn {
+            incumbent,
+            effort,
+            threads,
+        })?;
         let spent = spent.max(1 + effort / IDLE_FRACTION);
 
         self.work.turns += 1;

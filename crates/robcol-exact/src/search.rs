@@ -62,7 +62,10 @@ impl<'a> Search<'a> {
             }
             incumbents.push(incumbent);
         }
-        Self { reduction, incumbents }
+        Self {
+            reduction,
+            incumbents,
+        }
     }
 
     /// The best rigidity so far.
@@ -72,11 +75,14 @@ impl<'a> Search<'a> {
 
     /// The best lower bound so far.
     pub fn bound(&self) -> Cost {
-        self.incumbents.iter().map(Incumbent::bound).fold(0, Cost::saturating_add)
+        self.incumbents
+            .iter()
+            .map(Incumbent::bound)
+            .fold(0, Cost::saturating_add)
     }
 
-    /// Lets the search end once its bound reaches `ceiling`. With several blocks, call it again as their
-    /// bounds rise.
+    /// Lets the search end once its bound reaches `ceiling`. With several blocks, call it again as
+    /// their bounds rise.
     pub fn lower_ceiling(&self, ceiling: Cost) {
         let bounds: Vec<_> = self.incumbents.iter().map(Incumbent::bound).collect();
         let total = bounds.iter().copied().fold(0, Cost::saturating_add);
@@ -93,7 +99,10 @@ impl<'a> Search<'a> {
 
     /// Searches until it has a proof, or is stopped.
     pub fn run(&self, options: &Options) -> Result<Report, ModelError> {
-        let options = Options { threads: options.threads.max(1), ..options.clone() };
+        let options = Options {
+            threads: options.threads.max(1),
+            ..options.clone()
+        };
         let of_start = self.rigidity();
         let mut blocks = Vec::new();
         for incumbent in &self.incumbents {
@@ -115,12 +124,21 @@ impl<'a> Search<'a> {
         }
 
         let conclusions = blocks.into_iter().map(BlockSearch::conclude).collect();
-        Ok(Report { warm_start, ..self.report(conclusions) })
+        Ok(Report {
+            warm_start,
+            ..self.report(conclusions)
+        })
     }
 
     fn report(&self, conclusions: Vec<Conclusion>) -> Report {
-        let is_infeasible = conclusions.iter().any(|conclusion| conclusion.is_infeasible);
-        let claim = if is_infeasible { Claim::Infeasible } else { Claim::LowerBound(self.bound()) };
+        let is_infeasible = conclusions
+            .iter()
+            .any(|conclusion| conclusion.is_infeasible);
+        let claim = if is_infeasible {
+            Claim::Infeasible
+        } else {
+            Claim::LowerBound(self.bound())
+        };
         let mut report = Report::of(claim, Vec::new());
 
         let mut parts = Vec::new();
@@ -173,7 +191,11 @@ impl Report {
 
     /// Adds what one method has done on one block.
     fn count(&mut self, work: &MethodWork, own: &MethodReport) {
-        match self.work.iter_mut().find(|total| total.method == work.method) {
+        match self
+            .work
+            .iter_mut()
+            .find(|total| total.method == work.method)
+        {
             Some(total) => total.add(work),
             None if work.turns > 0 => self.work.push(work.clone()),
             None => {}

@@ -41,7 +41,9 @@ impl History {
     /// The value when `spent` had been spent. Before the first one it is the first one.
     fn at(&self, spent: Effort) -> Cost {
         let later = self.0.partition_point(|&(effort, _)| effort <= spent);
-        self.0.get(later.saturating_sub(1)).map_or(0, |&(_, value)| value)
+        self.0
+            .get(later.saturating_sub(1))
+            .map_or(0, |&(_, value)| value)
     }
 
     /// The mean rise for each recent doubling of the effort. `None` until there has been one.
@@ -72,13 +74,17 @@ pub(crate) fn of_bounds(
 ) -> f64 {
     let own_gap = (target - history.at(spent)).max(1) as f64;
     let closeness = ((target - best).max(1) as f64 / own_gap).min(1.0).powi(2);
-    let promise = history.recent_rise(spent).map_or(prior, |rise| nearness(own_gap, rise));
+    let promise = history
+        .recent_rise(spent)
+        .map_or(prior, |rise| nearness(own_gap, rise));
     // One that is far behind but rising fast is not written off.
-    (closeness * promise.max(LEADER)).max(promise.powi(2).max(BEHIND) * prior).max(FLOOR)
+    (closeness * promise.max(LEADER))
+        .max(promise.powi(2).max(BEHIND) * prior)
+        .max(FLOOR)
 }
 
-/// For a method that finds colorings, whose `history` is of the rigidity that it has saved. It is `outdone`
-/// if the best coloring is from another one, whose prior is no lower.
+/// For a method that finds colorings, whose `history` is of the rigidity that it has saved. It is
+/// `outdone` if the best coloring is from another one, whose prior is no lower.
 pub(crate) fn of_colorings(
     prior: f64,
     is_outdone: bool,
@@ -86,12 +92,18 @@ pub(crate) fn of_colorings(
     spent: Effort,
     gap: Cost,
 ) -> f64 {
-    let prior = if is_outdone { prior.min(OUTDONE) } else { prior };
+    let prior = if is_outdone {
+        prior.min(OUTDONE)
+    } else {
+        prior
+    };
     let idle = spent - history.0.last().map_or(0, |&(effort, _)| effort.min(spent));
     let prior = prior * (HEURISTIC_PATIENCE / idle as f64).min(1.0);
     // Only the last doubling counts: the first colorings are poor, and gains on them say nothing.
     let saved = (history.at(spent) - history.at(spent / 2)) as f64;
-    (SAVING * nearness(gap.max(1) as f64, saved)).max(prior).max(FLOOR)
+    (SAVING * nearness(gap.max(1) as f64, saved))
+        .max(prior)
+        .max(FLOOR)
 }
 
 #[cfg(test)]
@@ -122,7 +134,10 @@ mod tests {
     fn a_heuristic_has_weight_while_its_savings_are_a_good_part_of_the_gap() {
         assert!(of_colorings(0.03, false, &rising(0, 10), 1 << 20, 30) > 0.4 * SAVING);
         assert_eq!(of_colorings(0.03, false, &rising(0, 10), 1 << 22, 30), 0.03);
-        assert_eq!(of_colorings(0.5, true, &rising(0, 10), 1 << 22, 30), OUTDONE);
+        assert_eq!(
+            of_colorings(0.5, true, &rising(0, 10), 1 << 22, 30),
+            OUTDONE
+        );
         assert!(of_colorings(1.0, false, &rising(0, 10), 1 << 37, 30) < 0.05);
     }
 

@@ -1,5 +1,5 @@
-//! Running tasks side by side. Each call has just the threads that it is granted, for as long as it lasts,
-//! which a shared pool such as rayon's would not allow.
+//! Running tasks side by side. Each call has just the threads that it is granted, for as long as it
+//! lasts, which a shared pool such as rayon's would not allow.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -8,8 +8,8 @@ type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
 /// Searches recurse once for each vertex of a class or a clique.
 const STACK_BYTES: usize = 16 << 20;
 
-/// One thread's state, in cache lines of its own. Two threads that write to one line slow each other
-/// down several times.
+/// One thread's state, in cache lines of its own. Two threads that write to one line slow each
+/// other down several times.
 #[repr(align(128))]
 pub(crate) struct Padded<T>(pub(crate) T);
 
@@ -18,7 +18,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// What `work` makes of each item. They are started in order, on up to `threads` threads, of which this is one.
+/// What `work` makes of each item. They are started in order, on up to `threads` threads, of which
+/// this is one.
 pub(crate) fn in_parallel<Item: Send, Done: Send>(
     items: impl IntoIterator<Item = Item>,
     threads: usize,
@@ -49,14 +50,16 @@ fn run_all(tasks: Vec<Task>, threads: usize) {
     std::thread::scope(|scope| {
         for _ in 0..helpers {
             // If no thread can be had, this one does the effort.
-            let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+            let _ = std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, work);
         }
         work();
     });
 }
 
-/// Works off a pool of items, which can make more items, with one thread for each worker. `take` and
-/// `put` run under a lock, and `work` outside it. It ends once `take` has nothing for anyone.
+/// Works off a pool of items, which can make more items, with one thread for each worker. `take`
+/// and `put` run under a lock, and `work` outside it. It ends once `take` has nothing for anyone.
 pub(crate) fn share<Pool: Send, Worker: Send, Item, Done>(
     pool: &mut Pool,
     workers: &mut [Worker],
@@ -64,7 +67,10 @@ pub(crate) fn share<Pool: Send, Worker: Send, Item, Done>(
     work: impl Fn(&mut Worker, Item) -> Done + Sync,
     put: impl Fn(&mut Pool, &mut Worker, Done) + Sync,
 ) {
-    let shared = Shared { state: Mutex::new((pool, 0)), changed: Condvar::new() };
+    let shared = Shared {
+        state: Mutex::new((pool, 0)),
+        changed: Condvar::new(),
+    };
 
     // While another thread is busy, it may still make an item.
     let next = || {
@@ -78,7 +84,10 @@ pub(crate) fn share<Pool: Send, Worker: Send, Item, Done>(
             if *busy == 0 {
                 return None;
             }
-            state = shared.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = shared
+                .changed
+                .wait(state)
+                .unwrap_or_else(PoisonError::into_inner);
         }
     };
 

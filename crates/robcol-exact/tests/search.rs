@@ -29,16 +29,28 @@ fn prove(instance: &Instance, options: &Options) -> (Option<Cost>, Report) {
     let reduction = Reduction::new(&Kernel::relaxation_of(instance), &stop);
     let search = Search::new(&reduction, None, 0.0, &stop);
     let report = search.run(options).unwrap();
-    let rigidity = search.coloring().map(|coloring| instance.rigidity(&coloring).unwrap());
+    let rigidity = search
+        .coloring()
+        .map(|coloring| instance.rigidity(&coloring).unwrap());
 
     let certificate = Certificate::new(instance, report.claim, report.parts.clone());
     let claim = check(instance, &certificate, &stop);
     match (claim, rigidity) {
         (Ok(Claim::LowerBound(bound)), Some(rigidity)) => {
-            assert_eq!(Status::of(rigidity, bound), Status::Optimal, "{}", instance.name())
+            assert_eq!(
+                Status::of(rigidity, bound),
+                Status::Optimal,
+                "{}",
+                instance.name()
+            )
         }
         (claim, rigidity) => {
-            assert_eq!((claim, rigidity), (Ok(Claim::Infeasible), None), "{}", instance.name())
+            assert_eq!(
+                (claim, rigidity),
+                (Ok(Claim::Infeasible), None),
+                "{}",
+                instance.name()
+            )
         }
     }
     (rigidity, report)
@@ -56,12 +68,17 @@ fn has_rule(report: &Report, is_it: impl Fn(&Rule) -> bool) -> bool {
     })
 }
 
-const KINDS: [Penalties; 4] =
-    [Penalties::Uniform, Penalties::Product, Penalties::Exceptions, Penalties::Huge];
+const KINDS: [Penalties; 4] = [
+    Penalties::Uniform,
+    Penalties::Product,
+    Penalties::Exceptions,
+    Penalties::Huge,
+];
 
 #[test]
 fn trees_that_branch_and_trees_that_price_in_the_nodes_match_brute_force() {
-    let (mut branched, mut priced) = (0, 0);
+    let mut branched = 0;
+    let mut priced = 0;
     for seed in 0..160 {
         let instance = random_instance(14, 4 + seed % 3, 0.3, KINDS[seed % 4], seed as u64);
         let threads = 1 + seed / 4 % 2;
@@ -72,42 +89,72 @@ fn trees_that_branch_and_trees_that_price_in_the_nodes_match_brute_force() {
         branched += usize::from(listing.1.nodes > 6);
         priced += usize::from(pricing.1.pricing_nodes > 1);
     }
-    assert!(branched >= 10 && priced >= 10, "{branched} branched, {priced} priced");
+    assert!(
+        branched >= 10 && priced >= 10,
+        "{branched} branched, {priced} priced"
+    );
 }
 
 #[test]
 fn trees_that_price_in_the_nodes_or_cut_match_brute_force_under_a_class_limit() {
-    let (mut priced, mut bound) = (0, 0);
+    let mut priced = 0;
+    let mut bound = 0;
     for seed in 0..240 {
         let free = random_instance(12, 3 + seed % 2, 0.1, KINDS[seed / 4 % 4], seed as u64);
         let ruled = with_random_rules(free.clone(), seed as u64);
-        let Plain { instance, paid, clash, .. } = Plain::new(&ruled).unwrap();
-        let Some(limit) = instance.class_limit().filter(|_| clash.is_none()) else { continue };
+        let Plain {
+            instance,
+            paid,
+            clash,
+            ..
+        } = Plain::new(&ruled).unwrap();
+        let Some(limit) = instance.class_limit().filter(|_| clash.is_none()) else {
+            continue;
+        };
         if !limit.holds_each() {
             continue;
         }
         let optimum = brute_force(&ruled);
-        for options in [listing_up_to(0, 1 + seed % 2), only(Selection::Semidefinite, 1)] {
+        for options in [
+            listing_up_to(0, 1 + seed % 2),
+            only(Selection::Semidefinite, 1),
+        ] {
             let (rigidity, report) = prove(&instance, &options);
-            assert_eq!(rigidity.map(|cost| cost + paid), optimum, "{}", instance.name());
+            assert_eq!(
+                rigidity.map(|cost| cost + paid),
+                optimum,
+                "{}",
+                instance.name()
+            );
             priced += usize::from(report.pricing_nodes > 1);
         }
         bound += usize::from(optimum > brute_force(&free));
     }
-    assert!(priced >= 10 && bound >= 50, "{priced} priced, {bound} bound");
+    assert!(
+        priced >= 10 && bound >= 50,
+        "{priced} priced, {bound} bound"
+    );
 }
 
 #[test]
 fn semidefinite_trees_that_cut_and_branch_match_brute_force() {
-    let (mut cut, mut branched) = (0, 0);
+    let mut cut = 0;
+    let mut branched = 0;
     for seed in 0..80 {
         let instance = random_instance(14, 2 + seed % 5, 0.1, KINDS[seed % 4], seed as u64);
         let (optimum, report) = prove(&instance, &only(Selection::Semidefinite, 1 + seed / 4 % 2));
         assert_eq!(optimum, brute_force(&instance), "{}", instance.name());
-        cut += usize::from(has_rule(&report, |rule| matches!(rule, Rule::SemidefiniteCuts { .. })));
-        branched += usize::from(has_rule(&report, |rule| matches!(rule, Rule::Branching { .. })));
+        cut += usize::from(has_rule(&report, |rule| {
+            matches!(rule, Rule::SemidefiniteCuts { .. })
+        }));
+        branched += usize::from(has_rule(&report, |rule| {
+            matches!(rule, Rule::Branching { .. })
+        }));
     }
-    assert!(cut >= 10 && branched >= 10, "{cut} used cuts, {branched} branched");
+    assert!(
+        cut >= 10 && branched >= 10,
+        "{cut} used cuts, {branched} branched"
+    );
 }
 
 #[test]
@@ -120,10 +167,19 @@ fn the_methods_agree_beyond_brute_force_on_one_thread_and_on_two() {
         let mut default = only(Selection::All, 1);
         default.heuristics = true;
         let optimum = prove(&instance, &default).0;
-        for selection in [Selection::All, Selection::BranchAndPrice, Selection::Semidefinite] {
+        for selection in [
+            Selection::All,
+            Selection::BranchAndPrice,
+            Selection::Semidefinite,
+        ] {
             for threads in [1, 2] {
                 let found = prove(&instance, &only(selection, threads)).0;
-                assert_eq!(found, optimum, "{} {selection:?} {threads}", instance.name());
+                assert_eq!(
+                    found,
+                    optimum,
+                    "{} {selection:?} {threads}",
+                    instance.name()
+                );
             }
         }
     }
@@ -134,10 +190,17 @@ fn a_long_thin_graph_is_proved_by_elimination_on_one_thread_and_on_two() {
     for (n, k, threads) in [(300, 2, 1), (200, 3, 2), (150, 4, 1)] {
         let mut builder = robcol_core::InstanceBuilder::new(n).unwrap();
         for (u, v) in (0..n).flat_map(|v| (v.saturating_sub(k + 6)..v).map(move |u| (u, v))) {
-            builder.penalty(u, v, (1 + (u * v % 7) as u64).into()).unwrap();
+            builder
+                .penalty(u, v, (1 + (u * v % 7) as u64).into())
+                .unwrap();
         }
         let instance = builder.build(k).unwrap().0;
-        assert_eq!(prove(&instance, &only(Selection::All, threads)).1.bound_from, ["elimination"]);
+        assert_eq!(
+            prove(&instance, &only(Selection::All, threads))
+                .1
+                .bound_from,
+            ["elimination"]
+        );
     }
 }
 
@@ -168,13 +231,21 @@ fn a_graph_with_no_large_clique_is_still_proved_to_need_more_colors() {
     // Grötzsch's graph has no triangle, a fractional chromatic number of 2.9, and needs 4 colors.
     let mut builder = robcol_core::InstanceBuilder::new(11).unwrap();
     for v in 0..5 {
-        for (a, b) in [(v, (v + 1) % 5), (v + 5, (v + 1) % 5), (v + 5, (v + 4) % 5), (v + 5, 10)] {
+        for (a, b) in [
+            (v, (v + 1) % 5),
+            (v + 5, (v + 1) % 5),
+            (v + 5, (v + 4) % 5),
+            (v + 5, 10),
+        ] {
             builder.edge(a, b).unwrap();
         }
     }
     let instance = builder.build(3).unwrap().0;
     for list_limit in [0, 1_000] {
         let (rigidity, report) = prove(&instance, &listing_up_to(list_limit, 1));
-        assert_eq!((rigidity, report.bound_from), (None, vec!["branch-and-price"]));
+        assert_eq!(
+            (rigidity, report.bound_from),
+            (None, vec!["branch-and-price"])
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! Columns as a caller names them: by heading, number or range, or several as one, as in `Dept+Number`.
+//! Columns as a caller names them: by heading, number or range, or several as one, as in
+//! `Dept+Number`.
 
 use crate::Column;
 use crate::error::{Result, invalid, quoted};
@@ -11,8 +12,13 @@ pub(crate) fn stated_columns(text: &str, header: Option<Row>, width: usize) -> O
         return Some(Vec::new());
     }
 
-    let number =
-        |text: &str| text.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < width);
+    let number = |text: &str| {
+        text.trim()
+            .parse::<usize>()
+            .ok()?
+            .checked_sub(1)
+            .filter(|&at| at < width)
+    };
     // Columns that are joined by their numbers have become the last of them.
     if let Some(mut numbers) = text.split('+').map(number).collect::<Option<Vec<_>>>() {
         return Some(numbers.split_off(numbers.len() - 1));
@@ -23,12 +29,17 @@ pub(crate) fn stated_columns(text: &str, header: Option<Row>, width: usize) -> O
         (first, last) => Some((number(first)?..=number(last)?).collect()),
     };
     let by_heading = |simplified: fn(&str) -> String| {
-        let (header, wanted) = (header?, simplified(text));
-        let columns: Vec<_> =
-            header.filled_columns().filter(|&at| simplified(header.text(at)) == wanted).collect();
+        let header = header?;
+        let wanted = simplified(text);
+        let columns: Vec<_> = header
+            .filled_columns()
+            .filter(|&at| simplified(header.text(at)) == wanted)
+            .collect();
         (!columns.is_empty() && !wanted.is_empty()).then_some(columns)
     };
-    range().or_else(|| by_heading(folded)).or_else(|| by_heading(letters))
+    range()
+        .or_else(|| by_heading(folded))
+        .or_else(|| by_heading(letters))
 }
 
 /// The first of the top rows under which `text` names columns, and those columns.
@@ -50,7 +61,9 @@ pub(crate) fn selector(header: Option<Row>, width: usize, column: usize) -> Stri
 
 /// The column's heading, or else its number.
 pub(crate) fn heading(header: Option<Row>, column: usize) -> String {
-    let heading = header.map(|header| header.text(column)).filter(|text| !text.is_empty());
+    let heading = header
+        .map(|header| header.text(column))
+        .filter(|text| !text.is_empty());
     heading.map_or_else(|| format!("column {}", column + 1), String::from)
 }
 
@@ -67,8 +80,10 @@ impl<'a> Joint<'a> {
     /// `None` if the text names no several columns. A heading such as `C++` is one.
     pub(crate) fn of(text: &'a str, rows: &[Row], width: usize) -> Result<Option<Self>> {
         let top = &rows[..rows.len().min(MAX_TITLE_ROWS)];
-        let is_a_heading =
-            top.iter().flat_map(|row| row.texts()).any(|own| folded(own) == folded(text));
+        let is_a_heading = top
+            .iter()
+            .flat_map(|row| row.texts())
+            .any(|own| folded(own) == folded(text));
         if !text.contains('+') || is_a_heading {
             return Ok(None);
         }
@@ -78,11 +93,19 @@ impl<'a> Joint<'a> {
             text.split('+').map(one).collect()
         };
         if let Some(columns) = under(None) {
-            return Ok(Some(Self { text, columns, header: None }));
+            return Ok(Some(Self {
+                text,
+                columns,
+                header: None,
+            }));
         }
         for (at, &row) in top.iter().enumerate() {
             if let Some(columns) = under(Some(row)) {
-                return Ok(Some(Self { text, columns, header: Some(at) }));
+                return Ok(Some(Self {
+                    text,
+                    columns,
+                    header: Some(at),
+                }));
             }
         }
         if find_headed(rows, text, width).is_some() {
@@ -97,16 +120,29 @@ impl<'a> Joint<'a> {
 
     /// The row's cells with spaces between them. One that holds no value spoils the whole.
     fn cell(&self, row: Row) -> (String, Kind) {
-        if let Some(&column) = self.columns.iter().find(|&&column| row.label(column).is_err()) {
+        if let Some(&column) = self
+            .columns
+            .iter()
+            .find(|&&column| row.label(column).is_err())
+        {
             return (row.text(column).into(), row.cell(column).kind);
         }
-        let parts = self.columns.iter().map(|&column| restored(row.text(column)));
-        (parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "), Kind::Text)
+        let parts = self
+            .columns
+            .iter()
+            .map(|&column| restored(row.text(column)));
+        (
+            parts
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(" "),
+            Kind::Text,
+        )
     }
 }
 
-/// The table with the columns of each role such as `exam=Dept+Number` made one. That takes the place of the
-/// last of them, and the others become empty, so all columns keep their numbers.
+/// The table with the columns of each role such as `exam=Dept+Number` made one. That takes the
+/// place of the last of them, and the others become empty, so all columns keep their numbers.
 pub(crate) fn join(table: Table, stated: &[&Column]) -> Result<Table> {
     if !stated.iter().any(|column| column.heading.contains('+')) {
         return Ok(table);
@@ -119,11 +155,14 @@ pub(crate) fn join(table: Table, stated: &[&Column]) -> Result<Table> {
     for column in stated {
         match Joint::of(&column.heading, &rows, width)? {
             Some(joint) => joints.push(joint),
-            None => {
-                used_alone.extend(find_headed(&rows, &column.heading, width).unwrap_or_default().1)
-            }
+            None => used_alone.extend(
+                find_headed(&rows, &column.heading, width)
+                    .unwrap_or_default()
+                    .1,
+            ),
         }
     }
+
     let mut places = used_alone.clone();
     for joint in &joints {
         let place = joint.columns[joint.columns.len() - 1];
@@ -139,10 +178,16 @@ pub(crate) fn join(table: Table, stated: &[&Column]) -> Result<Table> {
     let mut joined = Table::new(table.separator);
     for (at, &row) in rows.iter().enumerate() {
         let is_header = |joint: &Joint| {
-            joint.header.is_some_and(|header| at >= header && row.repeats(rows[header]))
+            joint
+                .header
+                .is_some_and(|header| at >= header && row.repeats(rows[header]))
         };
         let joint_cell = |joint: &Joint| {
-            if is_header(joint) { (joint.text.into(), Kind::Text) } else { joint.cell(row) }
+            if is_header(joint) {
+                (joint.text.into(), Kind::Text)
+            } else {
+                joint.cell(row)
+            }
         };
         let made: Vec<_> = joints.iter().map(joint_cell).collect();
 

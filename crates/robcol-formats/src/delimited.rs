@@ -9,7 +9,11 @@ const SAMPLE_BYTES: usize = 4 << 20;
 
 impl Table {
     pub(crate) fn from_text(text: &str) -> Result<Self> {
-        let first = text.lines().next().unwrap_or_default().trim_matches(['"', ' ']);
+        let first = text
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_matches(['"', ' ']);
         let declared = first
             .get(..4)
             .filter(|start| start.eq_ignore_ascii_case("sep="))
@@ -18,9 +22,13 @@ impl Table {
         if let Some(delimiter) = declared.or_else(|| sniff(sample)) {
             return delimited(text, delimiter, declared.is_some());
         }
+
         let is_aligned = is_aligned(sample);
-        let mut table =
-            Self::new(if is_aligned { Separator::Alignment } else { Separator::Spaces });
+        let mut table = Self::new(if is_aligned {
+            Separator::Alignment
+        } else {
+            Separator::Spaces
+        });
         for (line, number) in text.lines().zip(1..) {
             if is_aligned {
                 table.push(number, aligned_cells(line))?;
@@ -37,6 +45,7 @@ fn delimited(text: &str, delimiter: u8, is_declared: bool) -> Result<Table> {
     if bytes.iter().filter(|&&byte| byte == delimiter).count() > 2 * MAX_CELLS {
         return Err(too_many_cells());
     }
+
     let mut table = Table::new(Separator::Character(delimiter));
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
@@ -44,13 +53,26 @@ fn delimited(text: &str, delimiter: u8, is_declared: bool) -> Result<Table> {
         .delimiter(delimiter)
         .from_reader(bytes);
     let mut record = csv::StringRecord::new();
-    let (mut line, mut counted) = (1, 0);
+    let mut line = 1;
+    // The bytes whose line ends are in `line`.
+    let mut counted = 0;
+
     while reader.read_record(&mut record).map_err(invalid)? {
         // The reader's own position is that of the blank lines before a record.
-        let from = record.position().map_or(0, |position| position.byte() as usize);
-        let start = from + bytes[from..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
-        line += bytes[counted..start].iter().filter(|&&byte| byte == b'\n').count();
+        let from = record
+            .position()
+            .map_or(0, |position| position.byte() as usize);
+        let start = from
+            + bytes[from..]
+                .iter()
+                .take_while(|byte| b"\r\n".contains(byte))
+                .count();
+        line += bytes[counted..start]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
         counted = start;
+
         let raw = &bytes[start..(reader.position().byte() as usize).max(start)];
         if record.as_slice().contains('\n')
             && raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1
@@ -69,7 +91,9 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
     let mut rest = line;
     std::iter::from_fn(move || {
         rest = rest.trim_start();
-        let in_quotes = rest.strip_prefix('"').and_then(|inner| inner.split_once('"'));
+        let in_quotes = rest
+            .strip_prefix('"')
+            .and_then(|inner| inner.split_once('"'));
         let (word, after) = match in_quotes {
             Some((word, after)) if after.chars().next().is_none_or(char::is_whitespace) => {
                 (word, after)
@@ -89,17 +113,29 @@ fn aligned_cells(line: &str) -> impl Iterator<Item = &str> {
 /// Whether wide gaps cut every line into the same number of cells, where single spaces do not, and
 /// the cells with spaces in them are words.
 fn is_aligned(sample: &str) -> bool {
-    let lines = || sample.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES);
-    let Some(first) = lines().next() else { return false };
-    let (cells, word_count) = (aligned_cells(first).count(), words(first).count());
+    let lines = || {
+        sample
+            .lines()
+            .filter(|line| !line.trim().is_empty())
+            .take(SAMPLE_LINES)
+    };
+    let Some(first) = lines().next() else {
+        return false;
+    };
+    let cells = aligned_cells(first).count();
+    let word_count = words(first).count();
+
     let is_one_cell = |cell: &str| {
         let cell = cell.trim();
         !cell.contains(' ') || cell.starts_with(char::is_alphabetic)
     };
     let has_long_heading = aligned_cells(first).any(|cell| {
         let cell = cell.trim().to_lowercase();
-        [" name", " code", " id", " no", " number"].iter().any(|last| cell.ends_with(last))
+        [" name", " code", " id", " no", " number"]
+            .iter()
+            .any(|last| cell.ends_with(last))
     });
+
     cells > 1
         && lines().all(|line| {
             aligned_cells(line).count() == cells && aligned_cells(line).all(is_one_cell)
@@ -111,12 +147,20 @@ fn is_aligned(sample: &str) -> bool {
 /// ties. `None` means that only spaces separate the cells.
 fn sniff(sample: &str) -> Option<u8> {
     let is_comment = |line: &str| line.starts_with("# ") || line.starts_with("% ");
-    let comments = sample.split_inclusive('\n').take_while(|line| is_comment(line));
+    let comments = sample
+        .split_inclusive('\n')
+        .take_while(|line| is_comment(line));
     let sample = &sample[comments.map(str::len).sum()..];
-    let lines = sample.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES).count();
+
+    let lines = sample
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .take(SAMPLE_LINES)
+        .count();
     let counts =
         [b',', b'|', b';', b'\t'].map(|delimiter| (split_records(sample, delimiter), delimiter));
     let (count, delimiter) = counts.into_iter().max_by_key(|found| found.0)?;
+
     // A comma in a title does not make a file comma-separated, but one in a header does.
     let is_in_header = sample
         .lines()
@@ -128,7 +172,10 @@ fn sniff(sample: &str) -> Option<u8> {
 
 /// Whether all lines have equally many numbers, whether tabs or spaces part them.
 fn has_even_numbers(sample: &str) -> bool {
-    let counts = sample.lines().map(|line| words(line).count()).filter(|&count| count > 0);
+    let counts = sample
+        .lines()
+        .map(|line| words(line).count())
+        .filter(|&count| count > 0);
     let counts: Vec<_> = counts.take(SAMPLE_LINES).collect();
     let is_numbers = |line: &str| words(line).all(|word| word.parse::<f64>().is_ok());
     counts.iter().all(|&count| count == counts[0])
@@ -137,8 +184,14 @@ fn has_even_numbers(sample: &str) -> bool {
 
 /// How many of the first records have the delimiter outside quotes.
 fn split_records(sample: &str, delimiter: u8) -> usize {
-    let (mut records, mut split) = (0, 0);
-    let (mut is_quoted, mut may_open, mut is_split, mut is_blank) = (false, true, false, true);
+    let mut records = 0;
+    let mut split = 0;
+    let mut is_quoted = false;
+    let mut may_open = true;
+    // Of the record in hand.
+    let mut is_split = false;
+    let mut is_blank = true;
+
     for byte in sample.bytes() {
         let is_quote = byte == b'"' && (is_quoted || may_open);
         if is_quote {

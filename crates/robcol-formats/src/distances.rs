@@ -21,17 +21,22 @@ impl Distances {
         Self { vertices, pairs }
     }
 
-    /// The distances of named entities, in the order (0, 1), (0, 2), …, (1, 2), …, as SciPy's `pdist`
-    /// gives them.
+    /// The distances of named entities, in the order (0, 1), (0, 2), …, (1, 2), …, as SciPy's
+    /// `pdist` gives them.
     pub fn from_condensed(names: Vec<String>, distances: &[Decimal]) -> Result<Self, FormatError> {
         let vertices = InstanceBuilder::with_names(names)?;
         let n = vertices.vertex_count();
-        let (expected, found) = (n * (n - 1) / 2, distances.len());
+        let expected = n * (n - 1) / 2;
+        let found = distances.len();
         if found != expected {
-            return Err(invalid(format!("{n} entities have {expected} distances, not {found}")));
+            return Err(invalid(format!(
+                "{n} entities have {expected} distances, not {found}"
+            )));
         }
         let ends = (0..n).flat_map(|u| (u + 1..n).map(move |v| (u, v)));
-        let pairs = ends.zip(distances).map(|((u, v), &distance)| (u, v, distance));
+        let pairs = ends
+            .zip(distances)
+            .map(|((u, v), &distance)| (u, v, distance));
         Ok(Self::new(vertices, pairs.collect()))
     }
 
@@ -58,8 +63,10 @@ impl Distances {
 
     /// 0 and the distinct distances, in increasing order.
     pub fn thresholds(&self) -> Vec<Decimal> {
-        let mut thresholds: Vec<_> =
-            [Decimal::default()].into_iter().chain(self.pairs.iter().map(|pair| pair.2)).collect();
+        let mut thresholds: Vec<_> = [Decimal::default()]
+            .into_iter()
+            .chain(self.pairs.iter().map(|pair| pair.2))
+            .collect();
         thresholds.dedup();
         thresholds
     }
@@ -77,10 +84,14 @@ impl Distances {
     /// With m other pairs, the s-th smallest distance costs m^(s − 1), as in the paper. Where that
     /// would grow too large, only the greatest few distances are told apart, and the rest are free.
     pub fn instance(&self, threshold: Decimal, colors: usize) -> Result<Instance, InstanceError> {
-        let (near, far) =
-            self.pairs.split_at(self.pairs.partition_point(|pair| pair.2 <= threshold));
+        let (near, far) = self
+            .pairs
+            .split_at(self.pairs.partition_point(|pair| pair.2 <= threshold));
         let mut builder = self.vertices.clone();
-        far.iter().try_for_each(|&(u, v, _)| builder.edge(u, v))?;
+        for &(u, v, _) in far {
+            builder.edge(u, v)?;
+        }
+
         let base = near.len().max(2) as u64;
         let mut levels: Vec<_> = near
             .chunk_by(|a, b| a.2 == b.2)
@@ -89,9 +100,9 @@ impl Distances {
             .collect();
         levels.reverse();
         for (level, power) in levels.into_iter().zip(0..) {
-            level
-                .iter()
-                .try_for_each(|&(u, v, _)| builder.penalty(u, v, base.pow(power).into()))?;
+            for &(u, v, _) in level {
+                builder.penalty(u, v, base.pow(power).into())?;
+            }
         }
         Ok(builder.build(colors)?.0)
     }

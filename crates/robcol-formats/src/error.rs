@@ -4,6 +4,9 @@ use std::fmt::Display;
 
 use robcol_core::InstanceError;
 
+/// A message shows no more of a user's text.
+pub(crate) const SHOWN_CHARACTERS: usize = 40;
+
 /// The broad kind of a [`FormatError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,8 +21,8 @@ pub enum ErrorKind {
     NewerVersion,
     /// It is a well-formed coloring, but not of this instance's vertices or colors.
     OtherVertices,
-    /// The file is sound, but the [rules](crate::ReadOptions::rules) that were to be added do not suit it.
-    /// The place is one in their file.
+    /// The file is sound, but the [rules](crate::ReadOptions::rules) that were to be added do not
+    /// suit it. The place is one in their file.
     Rules,
 }
 
@@ -39,13 +42,20 @@ pub struct FormatError {
 pub(crate) type Result<T> = std::result::Result<T, FormatError>;
 
 pub(crate) fn invalid(cause: impl Display) -> FormatError {
-    FormatError { kind: ErrorKind::Invalid, place: None, cause: cause.to_string() }
+    FormatError {
+        kind: ErrorKind::Invalid,
+        place: None,
+        cause: cause.to_string(),
+    }
 }
 
 /// A user's text in a message: quoted, escaped, and not too long.
 pub(crate) fn quoted(text: &str) -> String {
-    let short: String = text.chars().take(40).collect();
-    format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
+    let short: String = text.chars().take(SHOWN_CHARACTERS).collect();
+    format!(
+        "{short:?}{}",
+        if short.len() < text.len() { "..." } else { "" }
+    )
 }
 
 /// The text as one word of a shell's command.
@@ -83,9 +93,9 @@ impl From<std::io::Error> for FormatError {
 impl From<InstanceError> for FormatError {
     fn from(error: InstanceError) -> Self {
         match error {
-            InstanceError::OutOfRange { vertex, count } => {
-                invalid(format!("vertex {vertex} is out of range: the vertices are 1 to {count}"))
-            }
+            InstanceError::OutOfRange { vertex, count } => invalid(format!(
+                "vertex {vertex} is out of range: the vertices are 1 to {count}"
+            )),
             other => invalid(other),
         }
     }

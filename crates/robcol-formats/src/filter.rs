@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::Spelling;
 use crate::columns::{find_headed, stated_columns};
 use crate::error::{FormatError, Result, invalid, quoted};
 use crate::table::{Row, Table};
@@ -11,8 +12,9 @@ use crate::text::loosened;
 /// A message shows this many of a column's values.
 const SHOWN_VALUES: usize = 6;
 
-/// A condition on a table's rows, as in `Status=Enrolled` or `Status!=Dropped`. A row must have one of the
-/// values that are wanted in a column, and none that is not. Case and spacing make no difference.
+/// A condition on a table's rows, as in `Status=Enrolled` or `Status!=Dropped`. A row must have one
+/// of the values that are wanted in a column, and none that is not. Case and spacing make no
+/// difference.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Filter {
@@ -71,14 +73,20 @@ impl Test<'_> {
     }
 }
 
-/// `first_data_row` is asked only if the filters name no heading, which would show where the data begin.
+/// `first_data_row` is asked only if the filters name no heading, which would show where the data
+/// begin.
 pub(crate) fn apply(
     table: Table,
     filters: &[Filter],
+    spelling: Spelling,
     first_data_row: impl FnOnce(&[Row]) -> usize,
     warnings: &mut Vec<String>,
 ) -> Result<Filtered> {
-    let rows = if filters.is_empty() { Vec::new() } else { table.rows() };
+    let rows = if filters.is_empty() {
+        Vec::new()
+    } else {
+        table.rows()
+    };
     let width = rows.iter().map(|row| row.width()).max().unwrap_or(0);
 
     let mut tests = Vec::new();
@@ -92,20 +100,40 @@ pub(crate) fn apply(
             columns = Some(found);
         }
         if let Some(&column) = columns.unwrap_or_default().first() {
-            tests.push(Test { filter, column, value: loosened(&filter.value).into_owned() });
+            tests.push(Test {
+                filter,
+                column,
+                value: loosened(&filter.value).into_owned(),
+            });
         }
     }
     if tests.is_empty() {
-        return Ok(Filtered { table, applied: Vec::new(), rows_left_out: 0 });
+        return Ok(Filtered {
+            table,
+            applied: Vec::new(),
+            rows_left_out: 0,
+        });
     }
 
     let start = header.map_or_else(|| first_data_row(&rows), |at| at + 1);
     let (top, data) = rows.split_at(start);
-    let kept: Vec<_> = data.iter().copied().filter(|&row| passes(row, &tests)).collect();
-    let mut unmet = tests.iter().filter(|test| !data.iter().any(|&row| test.matches(row)));
+    let kept: Vec<_> = data
+        .iter()
+        .copied()
+        .filter(|&row| passes(row, &tests))
+        .collect();
+    let mut unmet = tests
+        .iter()
+        .filter(|test| !data.iter().any(|&row| test.matches(row)));
     if kept.is_empty() {
-        let detail = unmet.next().map(|test| format!(": {}", no_such_row(test, data)));
-        return Err(invalid(format!("⟦where⟧ leaves no row{}", detail.unwrap_or_default())));
+        let detail = unmet
+            .next()
+            .map(|test| format!(": {}", no_such_row(test, data)));
+        return Err(invalid(format!(
+            "{where_option} leaves no row{}",
+            detail.unwrap_or_default(),
+            where_option = spelling.name("where")
+        )));
     }
     warnings.extend(unmet.map(|test| no_such_row(test, data)));
 
@@ -122,10 +150,16 @@ pub(crate) fn apply(
 
 fn passes(row: Row, tests: &[Test]) -> bool {
     let has_a_wanted_value = |column: usize| {
-        tests.iter().any(|test| test.column == column && test.filter.is_wanted && test.matches(row))
+        tests
+            .iter()
+            .any(|test| test.column == column && test.filter.is_wanted && test.matches(row))
     };
     tests.iter().all(|test| {
-        if test.filter.is_wanted { has_a_wanted_value(test.column) } else { !test.matches(row) }
+        if test.filter.is_wanted {
+            has_a_wanted_value(test.column)
+        } else {
+            !test.matches(row)
+        }
     })
 }
 

@@ -48,15 +48,21 @@ impl Gnp {
 
     /// Draws the instance. The edges do not depend on k or on the penalties.
     pub fn generate(&self) -> Result<Instance, InstanceError> {
-        let (n, uniform) = (self.vertices, self.penalty == RandomPenalty::Uniform);
+        let n = self.vertices;
+        let uniform = self.penalty == RandomPenalty::Uniform;
         let mut builder = InstanceBuilder::shown_from_one(n)?;
-        let share =
-            self.density + if uniform { (1.0 - self.density) * self.penalized } else { 0.0 };
+        let share = self.density
+            + if uniform {
+                (1.0 - self.density) * self.penalized
+            } else {
+                0.0
+            };
         if share * (n * (n - 1) / 2) as f64 > MAX_PAIRS as f64 {
             return Err(InstanceError::TooManyPairs);
         }
         builder.name(format!("gnp-{n}-k{}-s{}", self.colors, self.seed));
         builder.default_penalty(u64::from(!uniform).into());
+
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         for (u, v) in (0..n).flat_map(|u| (u + 1..n).map(move |v| (u, v))) {
             // Raw bits, so that no change to a library's sampling can change an instance.
@@ -65,7 +71,11 @@ impl Gnp {
             if draw < self.density {
                 builder.edge(u, v)?;
             } else if draw < share {
-                builder.penalty(u, v, Decimal::new(((bits & 0xFFFF_FFFF) * 10_001) >> 32, -4))?;
+                builder.penalty(
+                    u,
+                    v,
+                    Decimal::new(((bits & 0xFFFF_FFFF) * 10_001) >> 32, -4),
+                )?;
             }
         }
         Ok(builder.build(self.colors)?.0)

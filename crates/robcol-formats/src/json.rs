@@ -10,7 +10,8 @@ use serde_json::value::RawValue;
 
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 
-/// A value within a document. Only one level is parsed at a time, so nesting cannot exhaust the stack.
+/// A value within a document. Only one level is parsed at a time, so nesting cannot exhaust the
+/// stack.
 #[derive(Clone, Copy)]
 pub(crate) struct Json<'a> {
     document: &'a str,
@@ -51,30 +52,19 @@ pub(crate) struct Object<'a>(pub(crate) Vec<(String, Json<'a>)>);
 
 impl<'a> Json<'a> {
     pub(crate) fn parse(document: &'a str) -> Result<Self> {
-        let root: &RawValue = serde_json::from_str(document).map_err(|error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            let found = document
-                .lines()
-                .nth(error.line().saturating_sub(1))
-                .and_then(|line| line.get(error.column().saturating_sub(1)..));
-            let hint = match found
-                .is_some_and(|rest| rest.starts_with("NaN") || rest.starts_with("Infinity"))
-            {
-                true => "; numbers must be finite",
-                false => "",
-            };
-            invalid(format!("malformed JSON: {cause}{hint}")).at(format!(
-                "line {}, column {}",
-                error.line(),
-                error.column()
-            ))
-        })?;
-        Ok(Self { document, text: root.get() })
+        let root: &RawValue =
+            serde_json::from_str(document).map_err(|error| malformed(document, &error))?;
+        Ok(Self {
+            document,
+            text: root.get(),
+        })
     }
 
     fn child(self, value: &'a RawValue) -> Self {
-        Self { text: value.get(), ..self }
+        Self {
+            text: value.get(),
+            ..self
+        }
     }
 
     /// The whole text that this value is in.
@@ -89,7 +79,12 @@ impl<'a> Json<'a> {
 
     pub(crate) fn place(self) -> String {
         let before = &self.document[..self.offset()];
-        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
+        let column = before
+            .chars()
+            .rev()
+            .take_while(|&character| character != '\n')
+            .count()
+            + 1;
         format!("line {}, column {column}", before.matches('\n').count() + 1)
     }
 
@@ -99,7 +94,10 @@ impl<'a> Json<'a> {
     }
 
     pub(crate) fn expected(self, what: &str) -> FormatError {
-        self.locate(invalid(format!("expected {what}, but found {}", quoted(self.text))))
+        self.locate(invalid(format!(
+            "expected {what}, but found {}",
+            quoted(self.text)
+        )))
     }
 
     pub(crate) fn list(self, what: &str) -> Result<Vec<Self>> {
@@ -124,27 +122,42 @@ impl<'a> Json<'a> {
                 .child(value)
                 .locate(invalid(format!("the key {} is given twice", quoted(key)))));
         }
-        Ok(Object(entries.0.into_iter().map(|(key, value)| (key, self.child(value))).collect()))
+        Ok(Object(
+            entries
+                .0
+                .into_iter()
+                .map(|(key, value)| (key, self.child(value)))
+                .collect(),
+        ))
     }
 
     /// A whole number, also if it is written `4.0`.
     pub(crate) fn whole(self, what: &str) -> Result<usize> {
-        let digits =
-            self.text.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|byte| byte == b'0'));
-        digits.map_or(self.text, |(digits, _)| digits).parse().map_err(|_| self.expected(what))
+        let digits = self
+            .text
+            .split_once('.')
+            .filter(|(_, zeros)| zeros.bytes().all(|byte| byte == b'0'));
+        digits
+            .map_or(self.text, |(digits, _)| digits)
+            .parse()
+            .map_err(|_| self.expected(what))
     }
 
     /// The [label](Json::label) of a value that can be a name: not a list, an object or null.
     pub(crate) fn name(self, what: &str) -> Result<String> {
-        match self.text.starts_with(['[', '{', 'n']) {
-            true => Err(self.expected(what)),
-            false => Ok(self.label().into_owned()),
+        if self.text.starts_with(['[', '{', 'n']) {
+            return Err(self.expected(what));
         }
+        Ok(self.label().into_owned())
     }
 
     /// A string's content, or any other value as it is written.
     pub(crate) fn label(self) -> Cow<'a, str> {
-        match self.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        match self
+            .text
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'))
+        {
             Some(plain) if !plain.contains('\\') => plain.into(),
             Some(_) => {
                 serde_json::from_str::<String>(self.text).map_or(self.text.into(), Cow::Owned)
@@ -164,10 +177,17 @@ impl<'a> Object<'a> {
     }
 
     pub(crate) fn check_keys(&self, known: &[&str]) -> Result<()> {
-        match self.0.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+        match self
+            .0
+            .iter()
+            .find(|(key, _)| !known.contains(&key.as_str()))
+        {
             Some((key, value)) => {
-                let cause =
-                    format!("unknown key {}; the keys are {}", quoted(key), known.join(", "));
+                let cause = format!(
+                    "unknown key {}; the keys are {}",
+                    quoted(key),
+                    known.join(", ")
+                );
                 Err(value.locate(invalid(cause)))
             }
             None => Ok(()),
@@ -175,16 +195,40 @@ impl<'a> Object<'a> {
     }
 
     pub(crate) fn check_version(&self, newest: u64) -> Result<()> {
-        let Some(value) = self.get("version") else { return Ok(()) };
+        let Some(value) = self.get("version") else {
+            return Ok(());
+        };
         match value.whole("a format version")? as u64 {
             0 => Err(value.expected("a format version from 1")),
             known if known <= newest => Ok(()),
             newer => {
                 let cause = format!(
-                    "the file has format version {newer}, but this robcol reads up to {newest}: use a newer robcol"
+                    "the file has format version {newer}, but this robcol reads up to \
+                     {newest}: use a newer robcol"
                 );
                 Err(value.locate(invalid(cause).of_kind(ErrorKind::NewerVersion)))
             }
         }
     }
+}
+
+fn malformed(document: &str, error: &serde_json::Error) -> FormatError {
+    let message = error.to_string();
+    let cause = message
+        .rsplit_once(" at line ")
+        .map_or(&*message, |(cause, _)| cause);
+
+    // Python writes these, though JSON has no such numbers.
+    let line = document.lines().nth(error.line().saturating_sub(1));
+    let found = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
+    let is_not_finite =
+        found.is_some_and(|rest| rest.starts_with("NaN") || rest.starts_with("Infinity"));
+    let hint = if is_not_finite {
+        "; numbers must be finite"
+    } else {
+        ""
+    };
+
+    let place = format!("line {}, column {}", error.line(), error.column());
+    invalid(format!("malformed JSON: {cause}{hint}")).at(place)
 }

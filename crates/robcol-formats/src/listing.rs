@@ -1,5 +1,6 @@
-//! Cells that list names which are known already, such as a region's neighbors or the exams in a slot.
-//! Knowing the names settles where a comma separates two of them, and where it is part of one.
+//! Cells that list names which are known already, such as a region's neighbors or the exams in a
+//! slot. Knowing the names settles where a comma separates two of them, and where it is part of
+//! one.
 
 use std::ops::Range;
 
@@ -46,13 +47,17 @@ pub(crate) fn items(cell: &str, knows: impl Fn(&str) -> bool) -> Vec<&str> {
 /// A list as Python, JSON or R writes it.
 fn without_brackets(text: &str) -> &str {
     let mut brackets = [("[", ']'), ("{", '}'), ("c(", ')')].into_iter();
-    brackets.find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close)).unwrap_or(text)
+    brackets
+        .find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close))
+        .unwrap_or(text)
 }
 
 fn unquoted(text: &str) -> &str {
     let text = trimmed(text);
     let mut quotes = ['\'', '"'].into_iter();
-    quotes.find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(text)
+    quotes
+        .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote))
+        .unwrap_or(text)
 }
 
 fn pieces(list: &str) -> Vec<Range<usize>> {
@@ -65,17 +70,23 @@ fn pieces(list: &str) -> Vec<Range<usize>> {
     pieces
 }
 
-/// The names in a piece that is none itself, as in `A B`, `Optics (Hall 2)` or `Monday: Optics`. Without
-/// any, it is the piece.
+/// The names in a piece that is none itself, as in `A B`, `Optics (Hall 2)` or `Monday: Optics`.
+/// Without any, it is the piece.
 fn names_within<'a>(piece: &'a str, knows: &impl Fn(&str) -> bool) -> Vec<&'a str> {
     let after_label = piece.rsplit_once(": ").map_or(piece, |(_, rest)| rest);
-    let before_remark = after_label.split_once(" (").map_or(after_label, |(name, _)| name).trim();
+    let before_remark = after_label
+        .split_once(" (")
+        .map_or(after_label, |(name, _)| name)
+        .trim();
     if knows(before_remark) {
         return vec![before_remark];
     }
 
     for separator in WEAK_SEPARATORS {
-        let parts = before_remark.split(separator).map(str::trim).filter(|part| !part.is_empty());
+        let parts = before_remark
+            .split(separator)
+            .map(str::trim)
+            .filter(|part| !part.is_empty());
         let parts: Vec<_> = parts.collect();
         if !parts.is_empty() && parts.iter().all(|part| knows(part)) {
             return parts;
@@ -92,8 +103,14 @@ mod tests {
     fn a_known_name_keeps_its_comma() {
         let knows = |name: &str| ["Kilns, clay", "Knots", "Star maps", "2", "0"].contains(&name);
         for (cell, expected) in [
-            ("Knots, Kilns, clay;Star maps", &["Knots", "Kilns, clay", "Star maps"][..]),
-            ("['Star maps', 'Kilns, clay']", &["Star maps", "Kilns, clay"]),
+            (
+                "Knots, Kilns, clay;Star maps",
+                &["Knots", "Kilns, clay", "Star maps"][..],
+            ),
+            (
+                "['Star maps', 'Kilns, clay']",
+                &["Star maps", "Kilns, clay"],
+            ),
             ("Monday: Knots (Hall 2), Lunch", &["Knots", "Lunch"]),
             ("2,0", &["2", "0"]),
             ("2 0", &["2", "0"]),

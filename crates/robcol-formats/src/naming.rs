@@ -19,7 +19,10 @@ pub(crate) struct Naming {
 
 impl Naming {
     pub(crate) fn new(names: impl Iterator<Item = String>) -> Self {
-        let mut naming = Self { exact: HashMap::default(), loose: HashMap::default() };
+        let mut naming = Self {
+            exact: HashMap::default(),
+            loose: HashMap::default(),
+        };
         for (v, name) in names.enumerate() {
             naming
                 .loose
@@ -33,9 +36,16 @@ impl Naming {
 
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
         // A tuple's name has as many spaces as the program that wrote it liked.
-        let on_one_line = || name.split_whitespace().collect::<String>().replace(',', ", ");
-        let as_tuple =
-            || self.exact.get(&on_one_line().replace('(', "[").replace(')', "]")).copied();
+        let on_one_line = || {
+            name.split_whitespace()
+                .collect::<String>()
+                .replace(',', ", ")
+        };
+        let as_tuple = || {
+            self.exact
+                .get(&on_one_line().replace('(', "[").replace(')', "]"))
+                .copied()
+        };
         self.exact
             .get(name)
             .copied()
@@ -45,17 +55,28 @@ impl Naming {
 
     /// `; did you mean "…"?`, if some name is much like this one.
     pub(crate) fn hint(&self, name: &str) -> String {
-        let short =
-            |text: &str| loosened(text).chars().take(COMPARED_CHARACTERS).collect::<String>();
+        let short = |text: &str| {
+            loosened(text)
+                .chars()
+                .take(COMPARED_CHARACTERS)
+                .collect::<String>()
+        };
         let typed = short(name);
         let likeness = |(known, &at): (&String, &usize)| {
             let known_short = short(known);
             let is_start = typed.len() > 2 && known_short.starts_with(&typed);
             let share = strsim::normalized_damerau_levenshtein(&typed, &known_short);
-            (if is_start { share.max(ALIKE) } else { share }, at, known.clone())
+            (
+                if is_start { share.max(ALIKE) } else { share },
+                at,
+                known.clone(),
+            )
         };
-        let nearest =
-            self.exact.iter().map(likeness).max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+        let nearest = self
+            .exact
+            .iter()
+            .map(likeness)
+            .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         match nearest {
             Some((ALIKE.., _, known)) => format!("; did you mean {}?", quoted(&known)),
             _ => String::new(),
@@ -77,12 +98,15 @@ impl Palette {
         Self {
             first_name: names.first().cloned(),
             naming: Naming::new(names.iter().cloned()),
-            has_numbers: names.iter().any(|name| loosened(name).parse::<u64>().is_ok()),
+            has_numbers: names
+                .iter()
+                .any(|name| loosened(name).parse::<u64>().is_ok()),
             count,
         }
     }
 
-    /// The color that a name stands for. A number is a position, unless it could be taken for a name.
+    /// The color that a name stands for. A number is a position, unless it could be taken for a
+    /// name.
     pub(crate) fn color(&self, text: &str) -> Result<usize> {
         if let Some(color) = self.naming.position(text) {
             return Ok(color);
@@ -99,15 +123,24 @@ impl Palette {
                 if hint.is_empty() {
                     hint = format!(", which start with {}", quoted(first));
                 }
-                Err(invalid(format!("{} is not among the colors{hint}", quoted(text))))
+                Err(invalid(format!(
+                    "{} is not among the colors{hint}",
+                    quoted(text)
+                )))
             }
         }
     }
 
     /// The color with this number from 1.
     pub(crate) fn at(&self, number: usize) -> Result<usize> {
-        number.checked_sub(1).filter(|&color| color < self.count).ok_or_else(|| {
-            invalid(format!("color {number} is out of range: the colors are 1 to {}", self.count))
-        })
+        number
+            .checked_sub(1)
+            .filter(|&color| color < self.count)
+            .ok_or_else(|| {
+                invalid(format!(
+                    "color {number} is out of range: the colors are 1 to {}",
+                    self.count
+                ))
+            })
     }
 }

@@ -2,8 +2,9 @@
 
 use robcol_core::{Decimal, DecimalError};
 
-use crate::error::{ErrorKind, Result, invalid, quoted};
+use crate::error::{ErrorKind, Result, SHOWN_CHARACTERS, invalid, quoted};
 use crate::table::{Cell, Kind};
+use crate::{ReadOptions, Spelling};
 
 /// Penalties computed from probabilities are rounded to this many decimals.
 const LOG_DECIMALS: i32 = 12;
@@ -24,6 +25,7 @@ pub(crate) struct Numbers {
     /// `None` if nothing in the table says.
     mark: Option<DecimalMark>,
     stated: bool,
+    spelling: Spelling,
 }
 
 /// Whether the text is digits in groups of three, such as `1,234,567`.
@@ -33,7 +35,9 @@ fn is_grouped(text: &str, separator: char) -> bool {
         (1..=3).contains(&first.len())
             && digits(first)
             && !first.starts_with('0')
-            && rest.split(separator).all(|group| group.len() == 3 && digits(group))
+            && rest
+                .split(separator)
+                .all(|group| group.len() == 3 && digits(group))
     })
 }
 
@@ -43,7 +47,10 @@ fn bare(cell: &str) -> (String, bool) {
     let mut text = number.replace('\u{2212}', "-");
     for separator in [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'] {
         if text.contains(separator)
-            && text.split(['.', ',']).next().is_some_and(|whole| is_grouped(whole, separator))
+            && text
+                .split(['.', ','])
+                .next()
+                .is_some_and(|whole| is_grouped(whole, separator))
         {
             text = text.replace(separator, "");
         }
@@ -54,15 +61,18 @@ fn bare(cell: &str) -> (String, bool) {
 /// The decimal mark that this cell can only be using.
 fn evidence(cell: &str) -> Option<DecimalMark> {
     let (text, _) = bare(cell);
-    let last = text.chars().rfind(|character| ['.', ','].contains(character))?;
+    let last = text
+        .chars()
+        .rfind(|character| ['.', ','].contains(character))?;
     let (as_decimal, as_thousands) = match last {
         '.' => (DecimalMark::Point, DecimalMark::Comma),
         _ => (DecimalMark::Comma, DecimalMark::Point),
     };
-    match is_grouped(&text, last) {
-        true => (text.matches(last).count() > 1).then_some(as_thousands),
-        false => Some(as_decimal),
+    if !is_grouped(&text, last) {
+        return Some(as_decimal);
     }
+    // One mark before three digits could be either.
+    (text.matches(last).count() > 1).then_some(as_thousands)
 }
 
 /// Whether the cell is a number under some convention.
@@ -85,15 +95,30 @@ pub(crate) fn is_missing(cell: &str) -> bool {
 
 impl Numbers {
     /// Plain numbers with a decimal point.
-    pub(crate) const PLAIN: Self = Self { mark: Some(DecimalMark::Point), stated: true };
+    pub(crate) fn plain(spelling: Spelling) -> Self {
+        Self {
+            mark: Some(DecimalMark::Point),
+            stated: true,
+            spelling,
+        }
+    }
 
-    pub(crate) fn of<'a>(
-        stated: Option<DecimalMark>,
-        cells: impl Iterator<Item = Cell<'a>>,
-    ) -> Self {
-        let texts = cells.filter(|cell| cell.kind == Kind::Text).map(|cell| cell.text);
+    /// The same for a workbook's number, which has a decimal point whatever the table's text has.
+    pub(crate) fn with_point(self) -> Self {
+        Self::plain(self.spelling)
+    }
+
+    pub(crate) fn of<'a>(options: &ReadOptions, cells: impl Iterator<Item = Cell<'a>>) -> Self {
+        let texts = cells
+            .filter(|cell| cell.kind == Kind::Text)
+            .map(|cell| cell.text);
         let mut cells = texts.filter(|cell| cell.contains(['.', ',']) && is_number(cell));
-        Self { mark: stated.or_else(|| cells.find_map(evidence)), stated: stated.is_some() }
+        let mark = options.decimal.or_else(|| cells.find_map(evidence));
+        Self {
+            mark,
+            stated: options.decimal.is_some(),
+            spelling: options.spelling,
+        }
     }
 
     /// `what` names the value in a message.
@@ -102,10 +127,12 @@ impl Numbers {
         cell: impl Into<Cell<'a>>,
         what: impl Fn() -> String,
     ) -> Result<Decimal> {
+        let spelling = self.spelling;
         let Cell { text: cell, kind } = cell.into();
         let refuse = |error: DecimalError| {
             invalid(format!("{} is {}, but {error}", what(), shown(cell, error)))
         };
+
         // A workbook's number has no decimal mark to be unsure of.
         if kind != Kind::Text {
             return cell.parse().map_err(refuse);
@@ -115,22 +142,31 @@ impl Numbers {
         {
             return Ok(number);
         }
+
         let (text, percent) = bare(cell);
-        let (mark, thousands) =
-            if self.mark == Some(DecimalMark::Comma) { (',', '.') } else { ('.', ',') };
+        let (mark, thousands) = if self.mark == Some(DecimalMark::Comma) {
+            (',', '.')
+        } else {
+            ('.', ',')
+        };
         let (whole, fraction) = text.split_at(text.find(mark).unwrap_or(text.len()));
+
         // Among decimal commas, `1.234` is as likely a slip as a thousand.
         let unsure =
             !self.stated && self.mark != Some(DecimalMark::Point) && evidence(cell).is_none();
         if whole.contains(thousands) && is_number(cell) && (unsure || !is_grouped(whole, thousands))
         {
             let cause = format!(
-                "{} is {}, whose decimal mark is unclear: write all numbers alike, or give ⟦decimal point⟧ or ⟦decimal comma⟧",
+                "{} is {}, whose decimal mark is unclear: write all numbers alike, or give \
+                 {decimal_point} or {decimal_comma}",
                 what(),
-                quoted(cell)
+                quoted(cell),
+                decimal_point = spelling.with("decimal", "point"),
+                decimal_comma = spelling.with("decimal", "comma")
             );
             return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
         }
+
         let number: Decimal = (whole.replace(thousands, "") + &fraction.replacen(mark, ".", 1))
             .parse()
             .map_err(refuse)?;
@@ -139,12 +175,19 @@ impl Numbers {
 }
 
 fn shown(cell: &str, error: DecimalError) -> String {
-    if error == DecimalError::Malformed || cell.len() > 40 { quoted(cell) } else { cell.into() }
+    if error == DecimalError::Malformed || cell.len() > SHOWN_CHARACTERS {
+        quoted(cell)
+    } else {
+        cell.into()
+    }
 }
 
 /// −ln(1 − probability) as every reader rounds it, for a probability from 0 to just below 1.
 pub fn penalty_of_probability(probability: f64) -> Decimal {
-    Decimal::new((-(-probability).ln_1p() * 10f64.powi(LOG_DECIMALS)).round() as u64, -LOG_DECIMALS)
+    Decimal::new(
+        (-(-probability).ln_1p() * 10f64.powi(LOG_DECIMALS)).round() as u64,
+        -LOG_DECIMALS,
+    )
 }
 
 #[cfg(test)]
@@ -152,7 +195,11 @@ mod tests {
     use super::*;
 
     fn read(cells: &[&str], stated: Option<DecimalMark>) -> Result<String> {
-        Numbers::of(stated, cells.iter().map(|&cell| cell.into()))
+        let options = ReadOptions {
+            decimal: stated,
+            ..ReadOptions::default()
+        };
+        Numbers::of(&options, cells.iter().map(|&cell| cell.into()))
             .parse(cells[0], String::new)
             .map(|number| number.to_string())
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use robcol_core::{Cost, Decimal, Instance, Outcome, Status};
+use robcol_core::{Coloring, Cost, Decimal, Instance, ModelSize, Outcome, Status};
 use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
@@ -42,16 +42,24 @@ struct ResultFile<'a> {
 
 /// The keys that only an instance with rules has. Each list has an entry for each color.
 fn of_rules(instance: &Instance, outcome: &Outcome) -> Map<String, Value> {
-    let (rules, mut keys) = (instance.rules(), Map::new());
+    let rules = instance.rules();
+    let mut keys = Map::new();
     if !rules.color_names.is_empty() {
         keys.insert("color_names".into(), json!(rules.color_names));
     }
-    if let Some(coloring) = outcome.coloring.as_ref().filter(|_| rules.has_loads()) {
+    if let Some(coloring) = &outcome.coloring
+        && rules.has_loads()
+    {
         let classes = instance.classes(coloring);
-        keys.insert("loads".into(), classes.iter().map(|class| rules.load(class)).collect());
+        keys.insert(
+            "loads".into(),
+            classes.iter().map(|class| rules.load(class)).collect(),
+        );
         keys.insert(
             "capacities".into(),
-            (0..classes.len()).map(|color| rules.capacity_of(color)).collect(),
+            (0..classes.len())
+                .map(|color| rules.capacity_of(color))
+                .collect(),
         );
     }
     if let Some(cause) = &outcome.cause {
@@ -70,16 +78,32 @@ pub fn write_result(
     let exact = |value: Option<Decimal>| RawValue::from_string(value?.to_string()).ok();
     let number = |cost: Option<Cost>| exact(cost.map(|cost| instance.unit().decimal(cost)));
     let label = |v: usize| instance.label(v).into_owned();
-    let bounded = outcome.status != Status::Infeasible;
+    let colors = |coloring: &Coloring| {
+        let colors = coloring.colors().iter().enumerate();
+        colors
+            .map(|(v, color)| (label(v), json!(color + 1)))
+            .collect()
+    };
+    let size = |size: ModelSize| {
+        json!({
+            "variables": size.variables,
+            "rows": size.rows,
+            "nonzeros": size.nonzeros,
+        })
+    };
+    let root_bound = if outcome.status == Status::Infeasible {
+        None
+    } else {
+        outcome.root_bound
+    };
+
     let file = ResultFile {
         version: RESULT_VERSION,
         status: outcome.status.name(),
         rigidity: exact(outcome.exact_rigidity()),
         lower_bound: exact(Some(outcome.exact_lower_bound())),
         gap: outcome.gap(),
-        coloring: outcome.coloring.as_ref().map(|coloring| {
-            coloring.colors().iter().enumerate().map(|(v, color)| (label(v), json!(color + 1))).collect()
-        }),
+        coloring: outcome.coloring.as_ref().map(colors),
         seconds: (outcome.seconds * 1e6).round() / 1e6,
         instance: instance.name(),
         vertices: instance.vertex_count(),
@@ -89,12 +113,15 @@ pub fn write_result(
         threads: outcome.threads,
         stopped: outcome.stopped.name(),
         bound_from: &outcome.bound_from,
-        clique: outcome.clique.as_ref().map(|clique| clique.iter().map(|&v| label(v)).collect()),
+        clique: outcome
+            .clique
+            .as_ref()
+            .map(|clique| clique.iter().map(|&v| label(v)).collect()),
         warm_start: number(outcome.warm_start),
-        root_bound: number(outcome.root_bound.filter(|_| bounded)),
+        root_bound: number(root_bound),
         nodes: outcome.nodes,
         moves: outcome.moves,
-        model: outcome.model.map(|size| json!({"variables": size.variables, "rows": size.rows, "nonzeros": size.nonzeros})),
+        model: outcome.model.map(size),
         of_rules: of_rules(instance, outcome),
         more,
     };

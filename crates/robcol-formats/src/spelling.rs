@@ -1,13 +1,11 @@
 //! How messages name the options that would mend a problem.
 //!
-//! The library cannot know what its caller's users type: a flag, a keyword or a field. So a message
-//! is written with each option marked, as in `give ⟦from edges⟧ ⟦header none⟧`, and is spelled out
-//! just before it leaves the crate.
+//! The library cannot know what its caller's users type: a flag, a keyword or a field. So every
+//! message that names an option asks the caller's [`Spelling`] for the words.
 
-use crate::FormatError;
+use std::fmt::Display;
 
-const OPEN: char = '⟦';
-const CLOSE: char = '⟧';
+use crate::{Column, Format, Role};
 
 /// An option that a message names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,8 +16,8 @@ pub struct Advice<'a> {
     pub value: Option<&'a str>,
 }
 
-/// Writes options, which are to be given together, as the caller's users would give them. The default
-/// names the fields of [`crate::ReadOptions`].
+/// Writes options, which are to be given together, as the caller's users would give them. The
+/// default names the fields of [`crate::ReadOptions`].
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling(pub fn(&[Advice]) -> String);
 
@@ -38,7 +36,9 @@ fn as_fields(all: &[Advice]) -> String {
             "coloring_sheet" => "sheet",
             other => other,
         };
-        advice.value.map_or_else(|| name.into(), |value| format!("{name}: {value}"))
+        advice
+            .value
+            .map_or_else(|| name.into(), |value| format!("{name}: {value}"))
     };
     format!("`{}`", all.iter().map(field).collect::<Vec<_>>().join(", "))
 }
@@ -49,68 +49,46 @@ impl Spelling {
         (self.0)(&[Advice { option, value }])
     }
 
-    /// The message with its marked options spelled out.
-    pub(crate) fn message(self, marked: &str) -> String {
-        let mut message = String::new();
-        let mut rest = marked;
-        while let Some((before, _)) = rest.split_once(OPEN) {
-            message += before;
-            rest = &rest[before.len()..];
-            let mut together = Vec::new();
-            while let Some((advice, after)) = leading_advice(rest, !together.is_empty()) {
-                together.push(advice);
-                rest = after;
-            }
-            if together.is_empty() {
-                message.push(OPEN);
-                rest = &rest[OPEN.len_utf8()..];
-            } else {
-                message += &(self.0)(&together);
-            }
+    pub(crate) fn name(self, option: &str) -> String {
+        self.of(option, None)
+    }
+
+    pub(crate) fn with(self, option: &str, value: impl Display) -> String {
+        self.of(option, Some(&value.to_string()))
+    }
+
+    /// The option with each of the values, as in `A, B or C`.
+    pub(crate) fn one_of<'a>(self, option: &str, values: impl Iterator<Item = &'a str>) -> String {
+        let mut all: Vec<_> = values.map(|value| self.with(option, value)).collect();
+        match all.pop() {
+            Some(last) if !all.is_empty() => format!("{} or {last}", all.join(", ")),
+            only => only.unwrap_or_default(),
         }
-        message + rest
     }
 
-    pub(crate) fn error(self, mut error: FormatError) -> FormatError {
-        error.cause = self.message(&error.cause);
-        error
+    /// A format and columns, which are to be given together.
+    pub(crate) fn reading(self, format: Option<Format>, columns: &[Column]) -> String {
+        let values: Vec<_> = columns
+            .iter()
+            .map(|column| format!("{}={}", column.role.name(), column.heading))
+            .collect();
+        let format = format.map(|format| Advice {
+            option: "from",
+            value: Some(format.name()),
+        });
+        let columns = values.iter().map(|value| Advice {
+            option: "column",
+            value: Some(value),
+        });
+        (self.0)(&format.into_iter().chain(columns).collect::<Vec<_>>())
     }
-}
 
-/// The marked option that the text starts with, and what follows it. A user's own brackets are none.
-fn leading_advice(text: &str, after_space: bool) -> Option<(Advice<'_>, &str)> {
-    const OPTIONS: [&str; 13] = [
-        "from",
-        "colors",
-        "penalty",
-        "column",
-        "header",
-        "list",
-        "combine",
-        "exact_names",
-        "sheet",
-        "decimal",
-        "where",
-        "rules",
-        "coloring_sheet",
-    ];
-    let text = if after_space { text.strip_prefix(' ')? } else { text };
-    let (inside, after) = text.strip_prefix(OPEN)?.split_once(CLOSE)?;
-    let advice = match inside.split_once(' ') {
-        Some((option, value)) => Advice { option, value: Some(value) },
-        None => Advice { option: inside, value: None },
-    };
-    OPTIONS.contains(&advice.option).then_some((advice, after))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn options_side_by_side_are_spelled_together_and_other_brackets_stay() {
-        let marked = "⟦x⟧ or ⟦: give ⟦from edges⟧ ⟦column a=Roll No⟧ or ⟦sheet⟧ ⟦";
-        let spelled = "⟦x⟧ or ⟦: give `format: edges, columns: a=Roll No` or `sheet` ⟦";
-        assert_eq!(Spelling::default().message(marked), spelled);
+    /// Columns by their roles and headings, which are to be given together.
+    pub(crate) fn columns(self, columns: &[(Role, &str)]) -> String {
+        let columns: Vec<_> = columns
+            .iter()
+            .map(|&(role, heading)| Column::new(role, heading))
+            .collect();
+        self.reading(None, &columns)
     }
 }

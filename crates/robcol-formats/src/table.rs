@@ -1,9 +1,10 @@
-//! Rows of cells, from delimited text or from a workbook. Cells are trimmed, and empty rows are gone.
+//! Rows of cells, from delimited text or from a workbook. Cells are trimmed, and empty rows are
+//! gone.
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
-use crate::error::{FormatError, Result, invalid, quoted};
+use crate::error::{FormatError, Result, SHOWN_CHARACTERS, invalid, quoted};
 use crate::text::{is_blank, trimmed};
 
 /// The header may come after this many rows of titles and notes.
@@ -14,8 +15,9 @@ pub(crate) const MAX_CELLS: usize = 30_000_000;
 /// A spreadsheet takes a cell that starts with one of these for a formula, or changes it.
 const UNSAFE_STARTS: [char; 8] = ['=', '+', '-', '@', '\t', '\r', ' ', '\''];
 /// What a spreadsheet writes into a text file for a formula that has failed.
-const ERROR_VALUES: [&str; 9] =
-    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"];
+const ERROR_VALUES: [&str; 9] = [
+    "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
+];
 
 /// The text as a CSV cell that spreadsheets show as text, and that our readers restore.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
@@ -37,16 +39,27 @@ fn needs_quotes(text: &str) -> bool {
 
 /// Undoes [`spreadsheet_text`].
 pub(crate) fn restored(cell: &str) -> &str {
-    let Some(rest) = cell.strip_prefix('\'') else { return cell };
-    match rest.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+    let Some(rest) = cell.strip_prefix('\'') else {
+        return cell;
+    };
+    match rest
+        .strip_prefix('"')
+        .and_then(|inner| inner.strip_suffix('"'))
+    {
         Some(inner) if needs_quotes(inner) => inner,
         _ if rest.starts_with(UNSAFE_STARTS) => rest,
         _ => cell,
     }
 }
 
-/// Writes CSV as spreadsheets expect it. The csv crate would leave a semicolon, a bar or a tab outside
-/// quotes, where a reader can take it for the table's separator.
+/// Whether a column's blanks are so many that each stands for the value above it, as in a grouped
+/// report. Fewer than one row in four are slips.
+pub(crate) fn are_grouping_blanks(blanks: usize, rows: usize) -> bool {
+    blanks > 1 && 4 * blanks >= rows
+}
+
+/// Writes CSV as spreadsheets expect it. The csv crate would leave a semicolon, a bar or a tab
+/// outside quotes, where a reader can take it for the table's separator.
 pub(crate) struct RowWriter<W: Write>(BufWriter<W>);
 
 impl<W: Write> RowWriter<W> {
@@ -100,7 +113,10 @@ pub(crate) struct Cell<'a> {
 
 impl<'a> From<&'a str> for Cell<'a> {
     fn from(text: &'a str) -> Self {
-        Self { text, kind: Kind::Text }
+        Self {
+            text,
+            kind: Kind::Text,
+        }
     }
 }
 
@@ -109,7 +125,7 @@ impl Cell<'_> {
     pub(crate) fn shown(self) -> String {
         match self.text.parse::<robcol_core::Decimal>() {
             Ok(number) if self.kind == Kind::Percentage => format!("{}%", number.shifted(2)),
-            _ => self.text.chars().take(40).collect(),
+            _ => self.text.chars().take(SHOWN_CHARACTERS).collect(),
         }
     }
 }
@@ -148,7 +164,10 @@ pub(crate) struct Row<'a> {
 
 impl Table {
     pub(crate) fn new(separator: Separator) -> Self {
-        Self { separator, ..Self::default() }
+        Self {
+            separator,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn push<'a>(
@@ -171,6 +190,8 @@ impl Table {
                 end = self.cells.len();
             }
         }
+
+        // Empty cells at the end of a row are not kept.
         self.cells.truncate(end);
         if end > first {
             self.rows.push((line as u32, end as u32));
@@ -191,7 +212,9 @@ impl Table {
 }
 
 pub(crate) fn too_many_cells() -> FormatError {
-    invalid(format!("the table has more than {MAX_CELLS} cells, which is the limit"))
+    invalid(format!(
+        "the table has more than {MAX_CELLS} cells, which is the limit"
+    ))
 }
 
 impl<'a> Row<'a> {
@@ -217,10 +240,14 @@ impl<'a> Row<'a> {
         if column >= self.width() {
             return "".into();
         }
-        let (at, cells) = (self.first as usize + column, &self.table.cells);
+        let at = self.first as usize + column;
+        let cells = &self.table.cells;
         let start = at.checked_sub(1).map_or(0, |before| cells[before].0);
         let (end, kind) = cells[at];
-        Cell { text: &self.table.text[start as usize..end as usize], kind }
+        Cell {
+            text: &self.table.text[start as usize..end as usize],
+            kind,
+        }
     }
 
     pub(crate) fn text(self, column: usize) -> &'a str {
@@ -263,7 +290,11 @@ impl<'a> Row<'a> {
                                  spreadsheet program, and save it"
                 .into(),
         };
-        Err(self.locate(invalid(format!("cell {}{} {problem}", column_letters(column), self.line))))
+        Err(self.locate(invalid(format!(
+            "cell {}{} {problem}",
+            column_letters(column),
+            self.line
+        ))))
     }
 
     /// A cell that is to be used as a name.
@@ -273,7 +304,11 @@ impl<'a> Row<'a> {
 
     /// A cell that is to be used as the name of a color, which may well be a date.
     pub(crate) fn label(self, column: usize) -> Result<&'a str> {
-        if self.cell(column).kind == Kind::Date { Ok(self.text(column)) } else { self.name(column) }
+        if self.cell(column).kind == Kind::Date {
+            Ok(self.text(column))
+        } else {
+            self.name(column)
+        }
     }
 
     /// Gives the error this row's place.

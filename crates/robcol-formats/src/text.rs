@@ -11,6 +11,11 @@ use crate::error::{Result, invalid};
 /// The most bytes of an instance, a result or a solution, before and after unpacking.
 pub const MAX_BYTES: u64 = 512 << 20;
 
+/// UTF-16 without a mark is known from this many bytes.
+const SAMPLE_BYTES: usize = 400;
+/// Below this, a float holds every whole number.
+const WHOLE_FLOATS: f64 = 1e15;
+
 /// Reads everything, unpacking gzip. More than `limit` bytes are refused.
 pub fn read_bytes(source: impl Read, limit: u64) -> Result<Vec<u8>> {
     let (bytes, was_packed) = read_past(source, limit)?;
@@ -37,7 +42,9 @@ fn read_past(mut source: impl Read, limit: u64) -> Result<(Vec<u8>, bool)> {
     if is_packed {
         let magic = std::mem::take(&mut bytes);
         let unpacked = flate2::read::MultiGzDecoder::new(magic.as_slice().chain(source));
-        let read = unpacked.take(limit.saturating_add(1)).read_to_end(&mut bytes);
+        let read = unpacked
+            .take(limit.saturating_add(1))
+            .read_to_end(&mut bytes);
         read.map_err(|error| invalid(format!("the gzip data is damaged or cut off ({error})")))?;
     } else {
         source.take(limit).read_to_end(&mut bytes)?;
@@ -50,25 +57,38 @@ fn read_past(mut source: impl Read, limit: u64) -> Result<(Vec<u8>, bool)> {
 pub fn decode(mut bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
     let (marked, mark_length) = Encoding::for_bom(&bytes).unzip();
     bytes.drain(..mark_length.unwrap_or(0));
-    let mut text =
-        match marked.or_else(|| unmarked_utf16(&bytes)).filter(|&encoding| encoding != UTF_8) {
-            Some(encoding) => encoding
-                .decode_without_bom_handling_and_without_replacement(&bytes)
-                .ok_or_else(|| invalid("the file is not valid UTF-16: is it cut off?"))?
-                .into_owned(),
-            None => String::from_utf8(bytes).unwrap_or_else(|error| {
-                warnings.push("the file is not UTF-8, so it is read as Windows-1252".into());
-                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-            }),
-        };
+    let mut text = match marked
+        .or_else(|| unmarked_utf16(&bytes))
+        .filter(|&encoding| encoding != UTF_8)
+    {
+        Some(encoding) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes)
+            .ok_or_else(|| invalid("the file is not valid UTF-16: is it cut off?"))?
+            .into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            warnings.push("the file is not UTF-8, so it is read as Windows-1252".into());
+            WINDOWS_1252
+                .decode_without_bom_handling(error.as_bytes())
+                .0
+                .into_owned()
+        }),
+    };
+
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
     if text.contains('\0') {
-        return Err(invalid("this is not a text file: save it as CSV, JSON or xlsx"));
+        return Err(invalid(
+            "this is not a text file: save it as CSV, JSON or xlsx",
+        ));
     }
-    let lone_returns =
-        text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
-    Ok(without_fences(if lone_returns { with_newlines(&text) } else { text }))
+    let lone_returns = text
+        .match_indices('\r')
+        .any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
+    Ok(without_fences(if lone_returns {
+        with_newlines(&text)
+    } else {
+        text
+    }))
 }
 
 /// Empties the two lines of backticks that stay around a file which was copied out of Markdown.
@@ -76,19 +96,29 @@ fn without_fences(text: String) -> String {
     let is_fence = |line: &str| {
         // A spreadsheet fills the line up with separators.
         let line = line.trim().trim_end_matches([',', ';']);
-        line.strip_prefix("```").is_some_and(|language| language.chars().all(char::is_alphanumeric))
+        line.strip_prefix("```")
+            .is_some_and(|language| language.chars().all(char::is_alphanumeric))
     };
     if !text.contains("```") {
         return text;
     }
-    text.split_inclusive('\n').map(|line| if is_fence(line) { "\n" } else { line }).collect()
+    text.split_inclusive('\n')
+        .map(|line| if is_fence(line) { "\n" } else { line })
+        .collect()
 }
 
-/// Text in Latin letters has a zero in every other byte.
+/// Text in Latin letters has a zero in every other byte. It is enough that one in three of those
+/// is, and hardly any of the others.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let sample = &bytes[..bytes.len().min(400)];
-    let zeros =
-        |side: usize| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    let zeros = |side: usize| {
+        sample
+            .iter()
+            .skip(side)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     [(UTF_16BE, 0), (UTF_16LE, 1)]
         .into_iter()
         .find(|&(_, side)| 6 * zeros(side) > sample.len() && 8 * zeros(1 - side) < zeros(side))
@@ -97,7 +127,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Turns each `\r` that ends a line into `\n`. Within quotes it belongs to a name.
 fn with_newlines(text: &str) -> String {
-    let (mut quoted, only_returns) = (false, !text.contains('\n'));
+    let only_returns = !text.contains('\n');
+    let mut quoted = false;
     let mut characters = text.chars().peekable();
     std::iter::from_fn(|| {
         let character = characters.next()?;
@@ -120,11 +151,19 @@ pub(crate) fn is_blank(character: char) -> bool {
 
 /// The name without what differs when people type it twice: case, spacing and Unicode form.
 pub(crate) fn folded(name: &str) -> String {
-    let plain: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
+    let plain: Cow<str> = if name.is_ascii() {
+        name.into()
+    } else {
+        name.nfkc().collect()
+    };
     if !plain.contains(char::is_whitespace) {
         return plain.to_lowercase();
     }
-    plain.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    plain
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase()
 }
 
 /// A heading in lower case, without spaces and punctuation.
@@ -138,7 +177,10 @@ pub(crate) fn letters(heading: &str) -> String {
 
 /// Whether the text is what heads a row or a column of totals.
 pub(crate) fn names_a_total(text: &str) -> bool {
-    matches!(text.to_lowercase().trim_end_matches(':'), "total" | "totals" | "grand total")
+    matches!(
+        text.to_lowercase().trim_end_matches(':'),
+        "total" | "totals" | "grand total"
+    )
 }
 
 /// Whether the text begins with a day in numbers, as `2031-06-01 09:00` and `1/6/31` do.
@@ -151,7 +193,9 @@ pub(crate) fn is_date(text: &str) -> bool {
 
 /// Whether the text begins with a time of day, as `9:00 am` and `09:00-11:00` do.
 pub(crate) fn is_time(text: &str) -> bool {
-    let Some((hours, rest)) = text.split_once(':') else { return false };
+    let Some((hours, rest)) = text.split_once(':') else {
+        return false;
+    };
     hours.len() <= 2 && is_digits(hours) && rest.get(..2).is_some_and(is_digits)
 }
 
@@ -169,21 +213,32 @@ pub(crate) fn without_zero_fraction(name: &str) -> &str {
 
 /// [`folded`], and without the zeros that programs add to a whole number or take off it.
 pub(crate) fn loosened(name: &str) -> Cow<'_, str> {
-    let whole = name.strip_suffix(".00").unwrap_or(without_zero_fraction(name));
+    let whole = name
+        .strip_suffix(".00")
+        .unwrap_or(without_zero_fraction(name));
     if is_digits(whole) {
         return whole[..whole.len() - 1]
             .find(|digit| digit != '0')
             .map_or(&whole[whole.len() - 1..], |at| &whole[at..])
             .into();
     }
+
     // numpy writes 2 as 2.000000000000000000e+00.
     let is_scientific = name.get(1..2) == Some(".") && (name.contains("e+") || name.contains("E+"));
-    if let Some(number) = is_scientific.then(|| name.parse::<f64>().ok()).flatten()
+    if is_scientific
+        && let Ok(number) = name.parse::<f64>()
         && number.fract() == 0.0
-        && number < 1e15
+        && number < WHOLE_FLOATS
     {
         return number.to_string().into();
     }
-    let is_folded = name.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase());
-    if is_folded { name.into() } else { folded(name).into() }
+
+    let is_folded = name
+        .bytes()
+        .all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase());
+    if is_folded {
+        name.into()
+    } else {
+        folded(name).into()
+    }
 }

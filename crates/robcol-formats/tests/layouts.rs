@@ -20,7 +20,11 @@ fn described(instance: &Instance) -> Described {
     for (u, v) in (0..instance.vertex_count()).flat_map(|v| (0..v).map(move |u| (u, v))) {
         let penalty = instance.unit().decimal(instance.penalty(u, v));
         if instance.is_edge(u, v) || !penalty.is_zero() {
-            let what = if instance.is_edge(u, v) { "edge".into() } else { penalty.to_string() };
+            let what = if instance.is_edge(u, v) {
+                "edge".into()
+            } else {
+                penalty.to_string()
+            };
             pairs.insert(sorted(label(u), label(v)), what);
         }
     }
@@ -48,10 +52,16 @@ fn options(flags: &str) -> ReadOptions {
                 options.format = Format::ALL.iter().copied().find(|own| own.name() == value)
             }
             "--penalty" => {
-                options.penalty = PenaltyRule::ALL.iter().copied().find(|own| own.name() == value)
+                options.penalty = PenaltyRule::ALL
+                    .iter()
+                    .copied()
+                    .find(|own| own.name() == value)
             }
             "--list" => {
-                options.list = ListSeparator::ALL.iter().copied().find(|own| own.name() == value)
+                options.list = ListSeparator::ALL
+                    .iter()
+                    .copied()
+                    .find(|own| own.name() == value)
             }
             "--combine" => {
                 options.combine = Combine::ALL.iter().copied().find(|own| own.name() == value)
@@ -72,16 +82,26 @@ fn load(name: &str, text: impl AsRef<[u8]>, flags: &str) -> Result<Loaded, Forma
 #[track_caller]
 fn content(name: &str, text: impl AsRef<[u8]>, flags: &str) -> Described {
     let shown = String::from_utf8_lossy(text.as_ref()).into_owned();
-    match load(name, text, flags).unwrap_or_else(|error| panic!("{error}\n{shown}")).content {
+    match load(name, text, flags)
+        .unwrap_or_else(|error| panic!("{error}\n{shown}"))
+        .content
+    {
         Content::Instance(instance) => described(&instance),
         Content::Distances(distances) => {
             let mut all = Described::default();
             for threshold in distances.thresholds().into_iter().rev() {
-                let (names, pairs) =
-                    described(&distances.instance(threshold, 1).unwrap().without_penalties());
-                let everyone = names
-                    .iter()
-                    .flat_map(|b| names.iter().filter(move |a| *a < b).map(move |a| sorted(a, b)));
+                let (names, pairs) = described(
+                    &distances
+                        .instance(threshold, 1)
+                        .unwrap()
+                        .without_penalties(),
+                );
+                let everyone = names.iter().flat_map(|b| {
+                    names
+                        .iter()
+                        .filter(move |a| *a < b)
+                        .map(move |a| sorted(a, b))
+                });
                 all.1.extend(
                     everyone
                         .filter(|pair| !pairs.contains_key(pair))
@@ -96,7 +116,11 @@ fn content(name: &str, text: impl AsRef<[u8]>, flags: &str) -> Described {
 }
 
 fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 fn lines<T>(head: &str, items: impl IntoIterator<Item = T>, line: impl Fn(T) -> String) -> String {
@@ -107,20 +131,36 @@ fn lines<T>(head: &str, items: impl IntoIterator<Item = T>, line: impl Fn(T) -> 
 fn enrolments_come_back_from_every_layout() {
     for seed in 0..SEEDS {
         let mut rng = rng(seed);
-        let (n, count) = (rng.random_range(5..9), rng.random_range(12..30));
+        let n = rng.random_range(5..9);
+        let count = rng.random_range(12..30);
         let mut taken = |student: usize| -> BTreeSet<usize> {
-            let more = if student < 2 { 1 } else { rng.random_range(0..3) };
+            let more = if student < 2 {
+                1
+            } else {
+                rng.random_range(0..3)
+            };
             (0..more)
-                .map(|at| if student < 2 { student + 1 + at } else { rng.random_range(0..n) })
+                .map(|at| {
+                    if student < 2 {
+                        student + 1 + at
+                    } else {
+                        rng.random_range(0..n)
+                    }
+                })
                 .chain([student % n])
                 .collect()
         };
         let students: Vec<_> = (0..count).map(&mut taken).collect();
-        let sitters =
-            |exam: usize| (0..count).filter(|&s| students[s].contains(&exam)).collect::<Vec<_>>();
+        let sitters = |exam: usize| {
+            (0..count)
+                .filter(|&s| students[s].contains(&exam))
+                .collect::<Vec<_>>()
+        };
         let expected = |name: &dyn Fn(usize) -> String| -> Described {
             let pair = |(u, v): (usize, usize)| {
-                let clash = students.iter().any(|own| own.contains(&u) && own.contains(&v));
+                let clash = students
+                    .iter()
+                    .any(|own| own.contains(&u) && own.contains(&v));
                 let what = if clash {
                     "edge".into()
                 } else {
@@ -130,17 +170,27 @@ fn enrolments_come_back_from_every_layout() {
             };
             (
                 (0..n).map(name).collect(),
-                (0..n).flat_map(|v| (0..v).map(move |u| (u, v))).map(pair).collect(),
+                (0..n)
+                    .flat_map(|v| (0..v).map(move |u| (u, v)))
+                    .map(pair)
+                    .collect(),
             )
         };
         let exam = |e: usize| match seed % 3 {
             0 => format!("CS{}", 101 + e),
-            1 => ["Art", "Biology", "Drama", "Ethics", "French", "Greek", "History", "Latin"][e]
+            1 => [
+                "Art", "Biology", "Drama", "Ethics", "French", "Greek", "History", "Latin",
+            ][e]
                 .into(),
             _ => format!("Module of kind {e}"),
         };
-        let student =
-            |s: usize| if seed % 2 == 0 { format!("s{s}") } else { (20_260 + s).to_string() };
+        let student = |s: usize| {
+            if seed % 2 == 0 {
+                format!("s{s}")
+            } else {
+                (20_260 + s).to_string()
+            }
+        };
         let long = || (0..count).flat_map(|s| students[s].iter().map(move |&e| (s, e)));
         let exams_of =
             |s: usize, separator: &str| joined(students[s].iter().map(|&e| exam(e)), separator);
@@ -158,9 +208,11 @@ fn enrolments_come_back_from_every_layout() {
                 "",
             ),
             (
-                lines("Enrolments, autumn\n\nMODULE;ROLL_NO\n", long(), |(s, e)| {
-                    format!("{};{}", exam(e), student(s))
-                }),
+                lines(
+                    "Enrolments, autumn\n\nMODULE;ROLL_NO\n",
+                    long(),
+                    |(s, e)| format!("{};{}", exam(e), student(s)),
+                ),
                 "",
             ),
             (
@@ -168,15 +220,23 @@ fn enrolments_come_back_from_every_layout() {
                     "Student Name\tStudent No\tCourse\tModule Code\tExam Date\n",
                     long(),
                     |(s, e)| {
-                        format!("Pupil {}\t{}\tB{}\t{}\t3 June", s % 3, student(s), s % 2, exam(e))
+                        format!(
+                            "Pupil {}\t{}\tB{}\t{}\t3 June",
+                            s % 3,
+                            student(s),
+                            s % 2,
+                            exam(e)
+                        )
                     },
                 ),
                 "",
             ),
             (
-                lines("ID,Student,Subject\n", long().enumerate(), |(at, (s, e))| {
-                    format!("{at},{},{}", student(s), exam(e))
-                }),
+                lines(
+                    "ID,Student,Subject\n",
+                    long().enumerate(),
+                    |(at, (s, e))| format!("{at},{},{}", student(s), exam(e)),
+                ),
                 "",
             ),
             (
@@ -186,7 +246,9 @@ fn enrolments_come_back_from_every_layout() {
                 "--column student=Matrikel --column exam=prüfung",
             ),
             (
-                lines("学生,科目\n", long(), |(s, e)| format!("{},{}", student(s), exam(e))),
+                lines("学生,科目\n", long(), |(s, e)| {
+                    format!("{},{}", student(s), exam(e))
+                }),
                 "--column student=1 --column exam=2",
             ),
             (
@@ -199,7 +261,10 @@ fn enrolments_come_back_from_every_layout() {
                 }),
                 "",
             ),
-            (lines("Paper1,Paper2,Paper3\n", 0..count, |s| exams_of(s, ",")), ""),
+            (
+                lines("Paper1,Paper2,Paper3\n", 0..count, |s| exams_of(s, ",")),
+                "",
+            ),
             (
                 lines("candidate,subjects\n", 0..count, |s| {
                     format!("{},{}", student(s), exams_of(s, ","))
@@ -262,14 +327,18 @@ fn enrolments_come_back_from_every_layout() {
                 "--column student=1.. --header 1",
             ),
             (
-                lines(&format!("Roll No,Name,{all_exams},Total\n"), 0..count, |s| {
-                    format!(
-                        "{},Pupil,{},{}",
-                        student(s),
-                        joined((0..n).map(|e| tick(s, e, ["", "x"])), ","),
-                        students[s].len()
-                    )
-                }),
+                lines(
+                    &format!("Roll No,Name,{all_exams},Total\n"),
+                    0..count,
+                    |s| {
+                        format!(
+                            "{},Pupil,{},{}",
+                            student(s),
+                            joined((0..n).map(|e| tick(s, e, ["", "x"])), ","),
+                            students[s].len()
+                        )
+                    },
+                ),
                 "",
             ),
             (
@@ -283,13 +352,17 @@ fn enrolments_come_back_from_every_layout() {
                 "",
             ),
             (
-                lines(&format!("Exam,{}\n", joined((0..count).map(student), ",")), 0..n, |e| {
-                    format!(
-                        "{},{}",
-                        exam(e),
-                        joined((0..count).map(|s| tick(s, e, ["0", "1"])), ",")
-                    )
-                }),
+                lines(
+                    &format!("Exam,{}\n", joined((0..count).map(student), ",")),
+                    0..n,
+                    |e| {
+                        format!(
+                            "{},{}",
+                            exam(e),
+                            joined((0..count).map(|s| tick(s, e, ["0", "1"])), ",")
+                        )
+                    },
+                ),
                 "",
             ),
         ];
@@ -301,15 +374,19 @@ fn enrolments_come_back_from_every_layout() {
             );
         }
         let number = |e: usize| e.to_string();
-        let competition =
-            lines(&format!("[Exams:{n}]\n"), 0..n, |e| format!("90, {}", joined(sitters(e), ", ")))
-                + "[Periods:0]\n";
+        let competition = lines(&format!("[Exams:{n}]\n"), 0..n, |e| {
+            format!("90, {}", joined(sitters(e), ", "))
+        }) + "[Periods:0]\n";
         for (name, text) in [
             ("t.stu", lines("", 0..count, |s| joined(&students[s], " "))),
             ("t.stu", lines("", long(), |(s, e)| format!("s{s} {e}"))),
             ("t.exam", competition),
         ] {
-            assert_eq!(content(name, &text, "--penalty product"), expected(&number), "{text}");
+            assert_eq!(
+                content(name, &text, "--penalty product"),
+                expected(&number),
+                "{text}"
+            );
         }
     }
 }
@@ -319,14 +396,20 @@ fn random_graph(seed: u64) -> (usize, Vec<(usize, usize)>) {
     let mut rng = rng(seed);
     let n = rng.random_range(6..20);
     let pairs = (1..=n).flat_map(|u| (u + 1..=n).map(move |v| (u, v)));
-    (n, pairs.filter(|&(u, v)| u + 1 == v || u == 1 && v < 5 || rng.random_bool(0.3)).collect())
+    (
+        n,
+        pairs
+            .filter(|&(u, v)| u + 1 == v || u == 1 && v < 5 || rng.random_bool(0.3))
+            .collect(),
+    )
 }
 
 #[test]
 fn graphs_come_back_from_every_layout() {
     for seed in 0..SEEDS {
         let (n, edges) = random_graph(seed);
-        let (m, all) = (edges.len(), || edges.iter().copied());
+        let m = edges.len();
+        let all = || edges.iter().copied();
         let expected = (
             (1..=n).map(|v| v.to_string()).collect(),
             all().map(|(u, v)| (sorted(u, v), "edge".into())).collect(),
@@ -348,10 +431,17 @@ fn graphs_come_back_from_every_layout() {
             (1..=n).map(|v| format!(r#"<node id="n{v}"><data key="k">{v}</data></node>"#)),
             "",
         );
-        let links =
-            joined(all().map(|(u, v)| format!(r#"<edge source="n{u}" target="n{v}"/>"#)), "");
+        let links = joined(
+            all().map(|(u, v)| format!(r#"<edge source="n{u}" target="n{v}"/>"#)),
+            "",
+        );
         let layouts = [
-            (lines(&format!("p edge {n} {m}\n"), all(), |(u, v)| format!("e {u} {v}")), ""),
+            (
+                lines(&format!("p edge {n} {m}\n"), all(), |(u, v)| {
+                    format!("e {u} {v}")
+                }),
+                "",
+            ),
             (
                 lines(&format!("p col {n} {}\n", 2 * m), all(), |(u, v)| {
                     format!("e {u} {v} 7\ne {v} {u} 7")
@@ -359,29 +449,67 @@ fn graphs_come_back_from_every_layout() {
                 "",
             ),
             (lines("", all(), |(u, v)| format!("{u} {v}")), ""),
-            (lines("", all(), |(u, v)| format!("{u}{}{v}", [" ", "\t"][v % 2])), ""),
+            (
+                lines("", all(), |(u, v)| format!("{u}{}{v}", [" ", "\t"][v % 2])),
+                "",
+            ),
             (lines("", all(), |(u, v)| format!("{u} -- {v}")), ""),
-            (lines(&format!("{n} {m}\n"), all(), |(u, v)| format!("{u} {v}")), ""),
-            (lines(&format!("{n}\n"), all(), |(u, v)| format!("{v} {u}")), "--from edges"),
             (
-                lines("# Nodes: some, edges: more\n# FromNodeId\tToNodeId\n", all(), |(u, v)| {
-                    format!("{u}\t{v}")
+                lines(&format!("{n} {m}\n"), all(), |(u, v)| format!("{u} {v}")),
+                "",
+            ),
+            (
+                lines(&format!("{n}\n"), all(), |(u, v)| format!("{v} {u}")),
+                "--from edges",
+            ),
+            (
+                lines(
+                    "# Nodes: some, edges: more\n# FromNodeId\tToNodeId\n",
+                    all(),
+                    |(u, v)| format!("{u}\t{v}"),
+                ),
+                "",
+            ),
+            (
+                lines(
+                    "Source,Target,Type,Id\n",
+                    all().enumerate(),
+                    |(at, (u, v))| format!("{u},{v}.0,Undirected,{at}"),
+                ),
+                "",
+            ),
+            (
+                lines("von;nach\n", all(), |(u, v)| format!("{u};{v}")),
+                "--from edges",
+            ),
+            (
+                lines("node_a,node_b,km\n", all(), |(u, v)| format!("{u},{v},2.5")),
+                "--from edges",
+            ),
+            (
+                lines("Exam A,Exam B,Students\n", all(), |(u, v)| {
+                    format!("{u},{v},{}", u + v)
                 }),
                 "",
             ),
             (
-                lines("Source,Target,Type,Id\n", all().enumerate(), |(at, (u, v))| {
-                    format!("{u},{v}.0,Undirected,{at}")
+                lines("", all(), |(u, v)| {
+                    format!("{u} {v} {{'color': 'red', 'weight': 2}}")
                 }),
                 "",
             ),
-            (lines("von;nach\n", all(), |(u, v)| format!("{u};{v}")), "--from edges"),
-            (lines("node_a,node_b,km\n", all(), |(u, v)| format!("{u},{v},2.5")), "--from edges"),
-            (lines("Exam A,Exam B,Students\n", all(), |(u, v)| format!("{u},{v},{}", u + v)), ""),
-            (lines("", all(), |(u, v)| format!("{u} {v} {{'color': 'red', 'weight': 2}}")), ""),
-            (lines("", 1..=n, |u| joined((1..=n).map(|v| bit(u, v)), " ")), "--from adjacency"),
-            (lines("", 1..=n, |u| joined((1..=u).map(|v| bit(u, v)), " ")), "--from adjacency"),
-            (lines("", 1..n, |u| joined((u + 1..=n).map(|v| bit(u, v)), ",")), "--from adjacency"),
+            (
+                lines("", 1..=n, |u| joined((1..=n).map(|v| bit(u, v)), " ")),
+                "--from adjacency",
+            ),
+            (
+                lines("", 1..=n, |u| joined((1..=u).map(|v| bit(u, v)), " ")),
+                "--from adjacency",
+            ),
+            (
+                lines("", 1..n, |u| joined((u + 1..=n).map(|v| bit(u, v)), ",")),
+                "--from adjacency",
+            ),
             (
                 lines(&format!(",{names}\n"), 1..=n, |u| {
                     format!(
@@ -443,14 +571,24 @@ fn graphs_come_back_from_every_layout() {
 fn penalties_come_back_from_every_layout() {
     for seed in 0..SEEDS {
         let (n, pairs) = random_graph(seed);
-        let all = || pairs.iter().map(|&(u, v)| (u, v, (u * v % 7 + 1) as f64 / 4.0));
+        let all = || {
+            pairs
+                .iter()
+                .map(|&(u, v)| (u, v, (u * v % 7 + 1) as f64 / 4.0))
+        };
         let expected = (
             (1..=n).map(|v| v.to_string()).collect(),
-            all().map(|(u, v, w)| (sorted(u, v), w.to_string())).collect(),
+            all()
+                .map(|(u, v, w)| (sorted(u, v), w.to_string()))
+                .collect(),
         );
-        let (m, weights) = (pairs.len(), "--from weights");
+        let m = pairs.len();
+        let weights = "--from weights";
         for (text, flags) in [
-            (lines("a,b,penalty\n", all(), |(u, v, w)| format!("{u},{v},{w}")), ""),
+            (
+                lines("a,b,penalty\n", all(), |(u, v, w)| format!("{u},{v},{w}")),
+                "",
+            ),
             (
                 lines("Item 1;Item 2;Penalty (%)\n", all(), |(u, v, w)| {
                     format!("{u};{v};{}", 100.0 * w)
@@ -467,17 +605,32 @@ fn penalties_come_back_from_every_layout() {
                 lines("coût,x,y\n", all(), |(u, v, w)| format!("{w},{u},{v}")),
                 "--column penalty=coût --column a=x --column b=y",
             ),
-            (lines(&format!("{n} {m}\n"), all(), |(u, v, w)| format!("{u} {v} {w}")), weights),
-            (lines("", all(), |(u, v, w)| format!("{u}\t{v}\t{w}")), weights),
             (
-                lines(",source,target,weight\n", all().enumerate(), |(at, (u, v, w))| {
-                    format!("{at},{u},{v},{w}")
+                lines(&format!("{n} {m}\n"), all(), |(u, v, w)| {
+                    format!("{u} {v} {w}")
                 }),
                 weights,
             ),
-            (lines("", all(), |(u, v, w)| format!("{u} {v} {{'weight': {w}}}")), weights),
             (
-                lines(&format!("p edge {n} {m}\n"), all(), |(u, v, w)| format!("e {u} {v} {w}")),
+                lines("", all(), |(u, v, w)| format!("{u}\t{v}\t{w}")),
+                weights,
+            ),
+            (
+                lines(
+                    ",source,target,weight\n",
+                    all().enumerate(),
+                    |(at, (u, v, w))| format!("{at},{u},{v},{w}"),
+                ),
+                weights,
+            ),
+            (
+                lines("", all(), |(u, v, w)| format!("{u} {v} {{'weight': {w}}}")),
+                weights,
+            ),
+            (
+                lines(&format!("p edge {n} {m}\n"), all(), |(u, v, w)| {
+                    format!("e {u} {v} {w}")
+                }),
                 weights,
             ),
             (
@@ -499,13 +652,23 @@ fn distances_come_back_from_every_layout() {
     for seed in 0..SEEDS {
         let mut rng = rng(seed);
         let n = rng.random_range(4..9);
-        let table: Vec<_> = (0..n * n).map(|_| f64::from(rng.random_range(5..90)) / 2.0).collect();
-        let d = |u: usize, v: usize| if u == v { 0.0 } else { table[u.min(v) * n + u.max(v)] };
+        let table: Vec<_> = (0..n * n)
+            .map(|_| f64::from(rng.random_range(5..90)) / 2.0)
+            .collect();
+        let d = |u: usize, v: usize| {
+            if u == v {
+                0.0
+            } else {
+                table[u.min(v) * n + u.max(v)]
+            }
+        };
         let pairs = || (0..n).flat_map(|u| (u + 1..n).map(move |v| (u, v)));
         let expected = |name: &dyn Fn(usize) -> String| -> Described {
             (
                 (0..n).map(name).collect(),
-                pairs().map(|(u, v)| (sorted(name(u), name(v)), d(u, v).to_string())).collect(),
+                pairs()
+                    .map(|(u, v)| (sorted(name(u), name(v)), d(u, v).to_string()))
+                    .collect(),
             )
         };
         let row = |u: usize, columns: std::ops::Range<usize>, separator: &str| {
@@ -515,7 +678,13 @@ fn distances_come_back_from_every_layout() {
         let names =
             |range: std::ops::Range<usize>, separator: &str| joined(range.map(name), separator);
         let half = |keeps: fn(usize, usize) -> bool, other: &str| {
-            let cell = |u, v| if keeps(u, v) { d(u, v).to_string() } else { other.into() };
+            let cell = |u, v| {
+                if keeps(u, v) {
+                    d(u, v).to_string()
+                } else {
+                    other.into()
+                }
+            };
             lines(&format!(",{}\n", names(0..n, ",")), 0..n, |u| {
                 format!("{},{}", name(u), joined((0..n).map(|v| cell(u, v)), ","))
             })
@@ -544,16 +713,30 @@ fn distances_come_back_from_every_layout() {
             lines(&format!("   {}\n", names(0..n - 1, " ")), 1..n, |u| {
                 format!("{} {}", name(u), row(u, 0..u, " "))
             }),
-            lines(&format!("   {n}\n"), 0..n, |u| format!("{:10}{}", name(u), row(u, 0..n, "  "))),
-            lines(&format!("{n}\n"), 0..n, |u| {
-                format!("{:10}{}\n  {}", name(u), row(u, 0..3, " "), row(u, 3..n, " "))
+            lines(&format!("   {n}\n"), 0..n, |u| {
+                format!("{:10}{}", name(u), row(u, 0..n, "  "))
             }),
-            lines(&format!("{n}\n"), 0..n, |u| format!("{}\t{}", name(u), row(u, 0..u, "\t"))),
+            lines(&format!("{n}\n"), 0..n, |u| {
+                format!(
+                    "{:10}{}\n  {}",
+                    name(u),
+                    row(u, 0..3, " "),
+                    row(u, 3..n, " ")
+                )
+            }),
+            lines(&format!("{n}\n"), 0..n, |u| {
+                format!("{}\t{}", name(u), row(u, 0..u, "\t"))
+            }),
             lines("from,to,distance\n", pairs(), |(u, v)| {
                 format!("{},{},{}", name(v), name(u), d(u, v))
             }),
             lines("\"\",\"Var1\",\"Var2\",\"dist\"\n", 0..n * n, |at| {
-                format!("{at},{},{},{}", name(at % n), name(at / n), noisy(at % n, at / n))
+                format!(
+                    "{at},{},{},{}",
+                    name(at % n),
+                    name(at / n),
+                    noisy(at % n, at / n)
+                )
             }),
         ] {
             assert_eq!(content("t.txt", &text, ""), expected(&name), "{text}");
@@ -562,7 +745,13 @@ fn distances_come_back_from_every_layout() {
         for (text, flags, first) in [
             (lines("", 0..n, |u| row(u, 0..n, " ")), "", 1),
             (lines(&format!("{n}\n"), 0..n, |u| row(u, 0..n, " ")), "", 1),
-            (lines(&format!("{}\n", joined(0..n, ",")), 0..n, |u| row(u, 0..n, ",")), "", 0),
+            (
+                lines(&format!("{}\n", joined(0..n, ",")), 0..n, |u| {
+                    row(u, 0..n, ",")
+                }),
+                "",
+                0,
+            ),
             (
                 lines(&format!(",{}\n", joined(0..n, ",")), 0..n, |u| {
                     format!("{u},{}", row(u, 0..n, ","))
@@ -584,12 +773,32 @@ fn distances_come_back_from_every_layout() {
                 "",
                 1,
             ),
-            (lines("", 0..n, |u| format!("{} {}", u + 101, row(u, 0..n, " "))), "", 101),
-            (lines("", 0..n, |u| format!("{} {}", u + 101, row(u, 0..u, " "))), "", 101),
-            (lines("", pairs(), |(u, v)| d(u, v).to_string()), "--from distances", 1),
-            (lines("", pairs(), |(u, v)| format!("{u} {v} {}", d(u, v))), "--from distances", 0),
+            (
+                lines("", 0..n, |u| format!("{} {}", u + 101, row(u, 0..n, " "))),
+                "",
+                101,
+            ),
+            (
+                lines("", 0..n, |u| format!("{} {}", u + 101, row(u, 0..u, " "))),
+                "",
+                101,
+            ),
+            (
+                lines("", pairs(), |(u, v)| d(u, v).to_string()),
+                "--from distances",
+                1,
+            ),
+            (
+                lines("", pairs(), |(u, v)| format!("{u} {v} {}", d(u, v))),
+                "--from distances",
+                0,
+            ),
         ] {
-            assert_eq!(content("t.txt", &text, flags), expected(&from(first)), "{text}");
+            assert_eq!(
+                content("t.txt", &text, flags),
+                expected(&from(first)),
+                "{text}"
+            );
         }
     }
 }
@@ -597,16 +806,35 @@ fn distances_come_back_from_every_layout() {
 #[test]
 fn a_table_that_fits_two_readings_is_refused_and_each_piece_of_advice_reads_it() {
     for (text, seen, readings) in [
-        ("source,target,weight\na,b,1\nb,c,2\na,c,3\n", "\"source\", \"target\", \"weight\"", 3),
+        (
+            "source,target,weight\na,b,1\nb,c,2\na,c,3\n",
+            "\"source\", \"target\", \"weight\"",
+            3,
+        ),
         ("1 2 5\n2 3 5\n3 4 1\n4 5 1\n", "4 rows of 3 columns", 2),
-        ("s1 ALG\ns1 BIO\ns2 BIO\ns3 ART\n", "starts with \"s1\", \"ALG\"", 3),
-        ("Matrikel;Prüfung\n11;ALG\n11;BIO\n12;BIO\n", "\"Matrikel\", \"Prüfung\"", 3),
-        ("Student;Fach\n11;ALG\n11;BIO\n12;BIO\n", "\"Student\", \"Fach\"", 1),
+        (
+            "s1 ALG\ns1 BIO\ns2 BIO\ns3 ART\n",
+            "starts with \"s1\", \"ALG\"",
+            3,
+        ),
+        (
+            "Matrikel;Prüfung\n11;ALG\n11;BIO\n12;BIO\n",
+            "\"Matrikel\", \"Prüfung\"",
+            3,
+        ),
+        (
+            "Student;Fach\n11;ALG\n11;BIO\n12;BIO\n",
+            "\"Student\", \"Fach\"",
+            1,
+        ),
         (",ALG,BIO,ART\nAnn,1,0,1\nBob,0,1,1\n", "\"ALG\"", 2),
         ("1 1\n1 2\n2 2\n2 3\n3 1\n4 2\n", "6 rows of 2 columns", 3),
     ] {
         let error = load("t.txt", text, "").unwrap_err();
-        assert!(error.kind == ErrorKind::Ambiguous && error.cause.contains(seen), "{error}");
+        assert!(
+            error.kind == ErrorKind::Ambiguous && error.cause.contains(seen),
+            "{error}"
+        );
         let advice: Vec<_> = error
             .cause
             .split(", give ")
@@ -625,14 +853,26 @@ fn what_is_legal_but_unlikely_gets_a_warning() {
     for (text, expected) in [
         ("student,exam\ns1,Art\ns2,Law\n", "nothing clashes"),
         ("student,exam\ns1,\"Law, Ethics\"\ns2,Art\n", "--list comma"),
-        ("a,b,penalty\nx,y,1\ny,z,2\nChecked by the office\n", "looks like a footer"),
-        ("student,exam\ns1,Art\ns1,Law\nTotal,2\n", "taken for a footer"),
+        (
+            "a,b,penalty\nx,y,1\ny,z,2\nChecked by the office\n",
+            "looks like a footer",
+        ),
+        (
+            "student,exam\ns1,Art\ns1,Law\nTotal,2\n",
+            "taken for a footer",
+        ),
         ("a,b,penalty\n1,2,1\n001,3,2\n", "\"001\" and \"1\""),
         ("a;b;penalty\nx;y;1;2\n", "column 4 has no heading"),
         ("9 12\n1 2\n2 3\n", "is it cut off?"),
-        ("source,target\n1,2\n2,3\nNaN,3\n", "all the others are numbers"),
+        (
+            "source,target\n1,2\n2,3\nNaN,3\n",
+            "all the others are numbers",
+        ),
         ("student,exam\naB1,Art\nAb1,Law\n", "read as one student"),
-        ("Student,Course,Also\ns1,Art,Law\ns2,Law,Art\n", "--column exam=Also"),
+        (
+            "Student,Course,Also\ns1,Art,Law\ns2,Law,Art\n",
+            "--column exam=Also",
+        ),
         ("0,1,0\n0,0,1\n1,0,0\n", "--from adjacency"),
     ] {
         let warnings = load("t.txt", text, "")
@@ -645,11 +885,36 @@ fn what_is_legal_but_unlikely_gets_a_warning() {
 
 #[test]
 fn data_that_looks_like_headings_or_pairs_is_not_taken_for_them() {
-    assert_eq!(content("t.txt", "v1 v2\nv2 v3\nv3 v4\n", "--penalty zero").1.len(), 3);
-    assert_eq!(content("t.stu", "test unit\nexam1 student1\nunit\n", "--penalty zero").1.len(), 2);
-    assert_eq!(content("t.csv", "0\n4.1,0\n4.4,8.1,0\n3.1,3.2,2,0\n", "").1.len(), 6);
-    for points in ["x1,x2\n1,2\n2,3\n3,1\n4,4\n", "1.5,2.5\n2.5,4.2\n0.3,1.5\n4.2,6\n"] {
-        assert_eq!(load("t.csv", points, "").unwrap_err().kind, ErrorKind::Ambiguous);
+    assert_eq!(
+        content("t.txt", "v1 v2\nv2 v3\nv3 v4\n", "--penalty zero")
+            .1
+            .len(),
+        3
+    );
+    assert_eq!(
+        content(
+            "t.stu",
+            "test unit\nexam1 student1\nunit\n",
+            "--penalty zero"
+        )
+        .1
+        .len(),
+        2
+    );
+    assert_eq!(
+        content("t.csv", "0\n4.1,0\n4.4,8.1,0\n3.1,3.2,2,0\n", "")
+            .1
+            .len(),
+        6
+    );
+    for points in [
+        "x1,x2\n1,2\n2,3\n3,1\n4,4\n",
+        "1.5,2.5\n2.5,4.2\n0.3,1.5\n4.2,6\n",
+    ] {
+        assert_eq!(
+            load("t.csv", points, "").unwrap_err().kind,
+            ErrorKind::Ambiguous
+        );
     }
 }
 
@@ -661,7 +926,10 @@ fn a_name_with_a_comma_or_a_space_is_no_list() {
     ] {
         let (names, pairs) = content("t.txt", text, "--penalty zero");
         assert_eq!(Vec::from_iter(names), ["CS 101", "CS 102", "Law, Ethics"]);
-        assert_eq!(Vec::from_iter(pairs.into_keys()), [sorted("CS 101", "Law, Ethics")]);
+        assert_eq!(
+            Vec::from_iter(pairs.into_keys()),
+            [sorted("CS 101", "Law, Ethics")]
+        );
     }
 }
 
@@ -671,14 +939,20 @@ fn colorings_come_back_from_every_layout() {
         let mut rng = rng(seed);
         let n = rng.random_range(4..12);
         let colors: Vec<usize> = (0..n).map(|_| rng.random_range(0..4)).collect();
-        let instance = robcol_core::InstanceBuilder::new(n).unwrap().build(4).unwrap().0;
+        let instance = robcol_core::InstanceBuilder::new(n)
+            .unwrap()
+            .build(4)
+            .unwrap()
+            .0;
         let word = |v: usize| ["Mon am", "Mon pm", "red", "7"][colors[v]];
         let class =
             |color: usize| joined((0..n).filter(|&v| colors[v] == color).map(|v| v + 1), ", ");
         for text in [
             lines("Knoten;Farbe\n", 0..n, |v| format!("{};{}", v + 1, word(v))),
             lines("when,what\n", 0..n, |v| format!("{},00{}", word(v), v + 1)),
-            lines(",node,color\n", 0..n, |v| format!("{v},{}.0,{}.0", v + 1, colors[v])),
+            lines(",node,color\n", 0..n, |v| {
+                format!("{v},{}.0,{}.0", v + 1, colors[v])
+            }),
             lines("0,1\n", 0..n, |v| format!("{},{}", v + 1, colors[v] + 20)),
             lines("Plan\n\nCourse,Room,Timeslot\n", (0..n).rev(), |v| {
                 format!("{},R{v},{}", v + 1, word(v))
@@ -687,11 +961,17 @@ fn colorings_come_back_from_every_layout() {
             lines("", 0..n, |v| colors[v].to_string()),
             format!(
                 "{{{}}}",
-                joined((0..n).map(|v| format!("\"{}\": \"{}\"", v + 1, word(v))), ",")
+                joined(
+                    (0..n).map(|v| format!("\"{}\": \"{}\"", v + 1, word(v))),
+                    ","
+                )
             ),
             format!(
                 "{{{}}}",
-                joined((0..4).map(|color| format!("\"c{color}\": [{}]", class(color))), ",")
+                joined(
+                    (0..4).map(|color| format!("\"c{color}\": [{}]", class(color))),
+                    ","
+                )
             ),
             format!("[{}]", joined(&colors, ",")),
         ] {

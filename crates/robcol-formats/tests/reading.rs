@@ -34,7 +34,10 @@ fn described(instance: &Instance) -> Vec<String> {
             instance.unit().decimal(instance.penalty(u, v))
         )
     };
-    (0..n).flat_map(|v| (0..=v).map(move |u| (u, v))).map(pair).collect()
+    (0..n)
+        .flat_map(|v| (0..=v).map(move |u| (u, v)))
+        .map(pair)
+        .collect()
 }
 
 const PAIRS: &str = "a,b,penalty\nZoë,Bob,conflict\nBob,Cy,0.25\nZoë,Cy,1.5\nDee,,\n";
@@ -43,7 +46,10 @@ const PAIRS: &str = "a,b,penalty\nZoë,Bob,conflict\nBob,Cy,0.25\nZoë,Cy,1.5\nD
 fn a_table_reads_the_same_however_it_was_saved() {
     let expected = described(&instance("t.csv", PAIRS));
     let utf16 = |order: fn(u16) -> [u8; 2], mark: &str| {
-        format!("{mark}{PAIRS}").encode_utf16().flat_map(order).collect::<Vec<_>>()
+        format!("{mark}{PAIRS}")
+            .encode_utf16()
+            .flat_map(order)
+            .collect::<Vec<_>>()
     };
     let mut gzipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzipped.write_all(PAIRS.as_bytes()).unwrap();
@@ -65,7 +71,11 @@ fn a_table_reads_the_same_however_it_was_saved() {
             .replace("a , b , penalty", "A,B,PENALTY")
             .replace("conflict", "Conflict")
             .into(),
-        PAIRS.lines().map(|line| format!(",{line},note\n")).collect::<String>().into(),
+        PAIRS
+            .lines()
+            .map(|line| format!(",{line},note\n"))
+            .collect::<String>()
+            .into(),
         PAIRS.replace("0.25", "25%").replace("1.5", "150 %").into(),
         std::fs::read(repository().join("crates/robcol-formats/tests/files/one-sheet.xlsx"))
             .unwrap(),
@@ -82,12 +92,15 @@ fn a_table_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn a_workbook_with_several_sheets_needs_a_choice() {
-    let (path, mut options) = (
-        repository().join("crates/robcol-formats/tests/files/two-sheets.xlsx"),
-        ReadOptions::default(),
-    );
+    let path = repository().join("crates/robcol-formats/tests/files/two-sheets.xlsx");
+    let mut options = ReadOptions::default();
     options.colors = Some(3);
-    assert!(read_instance(&path, &options).unwrap_err().cause.contains("`sheet`"));
+    assert!(
+        read_instance(&path, &options)
+            .unwrap_err()
+            .cause
+            .contains("`sheet`")
+    );
     for sheet in ["pairs", "2"] {
         options.sheet = Some(sheet.into());
         assert_eq!(
@@ -106,7 +119,11 @@ const MATRIX: &str = ",Zoë,Bob,Cy,Dee\nZoë,0,0,1.5,0\nBob,1,0,0.25,0\nCy,0,0,0
 
 #[test]
 fn every_format_gives_the_same_problem() {
-    for (name, text) in [("t.graphml", GRAPHML), ("t.json", NODE_LINK), ("t.csv", MATRIX)] {
+    for (name, text) in [
+        ("t.graphml", GRAPHML),
+        ("t.json", NODE_LINK),
+        ("t.csv", MATRIX),
+    ] {
         assert_eq!(
             described(&instance(name, text)),
             described(&instance("t.csv", PAIRS)),
@@ -114,12 +131,18 @@ fn every_format_gives_the_same_problem() {
         );
     }
     let once = instance("t.col", "c a path\np edge 3 2\ne 1 2\ne 2 3\n");
-    assert_eq!(once, instance("t.col", "p col 3 4\r\ne 1 2\r\ne 2 1\r\ne 2 3\r\ne 3 2"));
+    assert_eq!(
+        once,
+        instance("t.col", "p col 3 4\r\ne 1 2\r\ne 2 1\r\ne 2 3\r\ne 3 2")
+    );
     assert_eq!((once.penalty(0, 2), once.edge_count()), (1, 2));
     let by_line = instance("t.stu", "1 2\n2 3 \n4\n4 4\n");
     assert_eq!(
         described(&by_line),
-        described(&instance("t.csv", "Exam;Student\n1;a\n2;a\n3;b\n2;b\n4;c\n4;d\n"))
+        described(&instance(
+            "t.csv",
+            "Exam;Student\n1;a\n2;a\n3;b\n2;b\n4;c\n4;d\n"
+        ))
     );
 }
 
@@ -143,8 +166,14 @@ fn weights_are_penalties_under_counts_or_a_header_or_neither() {
     ] {
         assert_eq!(weights(text).unwrap(), expected, "{text}");
     }
-    for (text, cause) in [("3 1\n1 4 1\n", "out of range"), ("3 1\n1 2 -1\n", "negative")] {
-        assert!(weights(text).unwrap_err().to_string().contains(cause), "{text}");
+    for (text, cause) in [
+        ("3 1\n1 4 1\n", "out of range"),
+        ("3 1\n1 2 -1\n", "negative"),
+    ] {
+        assert!(
+            weights(text).unwrap_err().to_string().contains(cause),
+            "{text}"
+        );
     }
 }
 
@@ -175,8 +204,10 @@ fn distances_read_the_same_in_every_shape() {
 
 #[test]
 fn head_counts_give_the_papers_table_1() {
-    let exams =
-        instance("t.csv", std::fs::read(repository().join("instances/enrolments.csv")).unwrap());
+    let exams = instance(
+        "t.csv",
+        std::fs::read(repository().join("instances/enrolments.csv")).unwrap(),
+    );
     for (u, v, expected) in [
         (1, 5, 506.0),
         (1, 6, 127.0),
@@ -194,9 +225,21 @@ fn head_counts_give_the_papers_table_1() {
 fn bad_input_names_the_place_and_the_cause() {
     let json = |body: &str| format!("{{\"vertices\": 3, \"colors\": 2,\n{body}}}");
     for (name, text, expected) in [
-        ("t.json", json("\"edges\": [[1, 2]"), "line 2, column 17: malformed JSON"),
-        ("t.json", json("\"edges\": [[1, 4]]"), "line 2, column 11: vertex 4 is out of range"),
-        ("t.json", json("\"edges\": [[0, 1]]"), "line 2, column 12: vertex \"0\" is out of range"),
+        (
+            "t.json",
+            json("\"edges\": [[1, 2]"),
+            "line 2, column 17: malformed JSON",
+        ),
+        (
+            "t.json",
+            json("\"edges\": [[1, 4]]"),
+            "line 2, column 11: vertex 4 is out of range",
+        ),
+        (
+            "t.json",
+            json("\"edges\": [[0, 1]]"),
+            "line 2, column 12: vertex \"0\" is out of range",
+        ),
         (
             "t.json",
             json("\"edges\": [[2, 2]]"),
@@ -207,21 +250,49 @@ fn bad_input_names_the_place_and_the_cause() {
             json("\"penalties\": [[1, 2, -0.2]]"),
             "the penalty of 1 and 2 is -0.2, but penalties cannot be negative",
         ),
-        ("t.json", json("\"penalties\": [[1, 2, 1e999]]"), "must be finite"),
-        ("t.json", json("\"penalties\": [[1, 2, NaN]]"), "must be finite"),
+        (
+            "t.json",
+            json("\"penalties\": [[1, 2, 1e999]]"),
+            "must be finite",
+        ),
+        (
+            "t.json",
+            json("\"penalties\": [[1, 2, NaN]]"),
+            "must be finite",
+        ),
         (
             "t.json",
             json("\"penalties\": [[1, 2, 1],\n[2, 1, 2]]"),
             "line 3, column 1: the pair 1 and 2 has two different penalties",
         ),
-        ("t.json", json("\"edgs\": []"), "line 2, column 9: unknown key \"edgs\""),
-        ("t.json", json("\"colors\": 3"), "the key \"colors\" is given twice"),
-        ("t.json", json("\"version\": 3, \"novel\": 1"), "use a newer robcol"),
-        ("t.json", "{\"vertices\": 3}".into(), "add `colors: N`"),
-        ("t.json", "{\"vertices\": [\"a\", \"a\"]}".into(), "two vertices are called \"a\""),
         (
             "t.json",
-            format!("{{\"vertices\": {}{}}}", "[".repeat(100_000), "]".repeat(100_000)),
+            json("\"edgs\": []"),
+            "line 2, column 9: unknown key \"edgs\"",
+        ),
+        (
+            "t.json",
+            json("\"colors\": 3"),
+            "the key \"colors\" is given twice",
+        ),
+        (
+            "t.json",
+            json("\"version\": 3, \"novel\": 1"),
+            "use a newer robcol",
+        ),
+        ("t.json", "{\"vertices\": 3}".into(), "add `colors: N`"),
+        (
+            "t.json",
+            "{\"vertices\": [\"a\", \"a\"]}".into(),
+            "two vertices are called \"a\"",
+        ),
+        (
+            "t.json",
+            format!(
+                "{{\"vertices\": {}{}}}",
+                "[".repeat(100_000),
+                "]".repeat(100_000)
+            ),
             "expected a vertex's name",
         ),
         (
@@ -229,18 +300,66 @@ fn bad_input_names_the_place_and_the_cause() {
             "p edge 4000000000 1\n".into(),
             "line 1: there are 4000000000 vertices, but the limit",
         ),
-        ("t.col", "p edge 3 1\n\ne 1 x\n".into(), "line 3: vertex \"x\" is out of range"),
-        ("t.csv", "a,b,penalty\n\nx,y,-1\n".into(), "line 3: the penalty of x and y is -1"),
-        ("t.csv", "a,b,penalty\nx,y,0,5\n".into(), "line 2: \"5\" is under no heading"),
-        ("t.csv", "a,b,penalty\nx,y,\n".into(), "line 2: the pair \"x\" and \"y\" has no value"),
-        ("t.csv", "a,b,penalty\n\"x,y,1\nz,w,2\n".into(), "line 2: a quote opens here"),
-        ("t.csv", "a;b;penalty\nx;y;1,234\n".into(), "`decimal: comma`"),
-        ("t.csv", "a,b,probability\nx,y,30\n".into(), "write percentages with %"),
-        ("t.csv", "0,1\n1,0\n".into(), "`format: matrix` or `format: distances`"),
-        ("t.csv", "0,2,3\n2,0,5\n3,6,0\n".into(), "line 3: the distance of"),
-        ("t.csv", "0,2,3\n2,0\n3,5,0\n".into(), "line 3: this row has 3 numbers"),
-        ("t.csv", "0,2,3\n2,0,x\n3,5,0\n".into(), "line 2: an entry is \"x\""),
-        ("t.csv", "0,?,3\n2,0,5\n3,5,0\n".into(), "line 1: an entry is \"?\""),
+        (
+            "t.col",
+            "p edge 3 1\n\ne 1 x\n".into(),
+            "line 3: vertex \"x\" is out of range",
+        ),
+        (
+            "t.csv",
+            "a,b,penalty\n\nx,y,-1\n".into(),
+            "line 3: the penalty of x and y is -1",
+        ),
+        (
+            "t.csv",
+            "a,b,penalty\nx,y,0,5\n".into(),
+            "line 2: \"5\" is under no heading",
+        ),
+        (
+            "t.csv",
+            "a,b,penalty\nx,y,\n".into(),
+            "line 2: the pair \"x\" and \"y\" has no value",
+        ),
+        (
+            "t.csv",
+            "a,b,penalty\n\"x,y,1\nz,w,2\n".into(),
+            "line 2: a quote opens here",
+        ),
+        (
+            "t.csv",
+            "a;b;penalty\nx;y;1,234\n".into(),
+            "`decimal: comma`",
+        ),
+        (
+            "t.csv",
+            "a,b,probability\nx,y,30\n".into(),
+            "write percentages with %",
+        ),
+        (
+            "t.csv",
+            "0,1\n1,0\n".into(),
+            "`format: matrix` or `format: distances`",
+        ),
+        (
+            "t.csv",
+            "0,2,3\n2,0,5\n3,6,0\n".into(),
+            "line 3: the distance of",
+        ),
+        (
+            "t.csv",
+            "0,2,3\n2,0\n3,5,0\n".into(),
+            "line 3: this row has 3 numbers",
+        ),
+        (
+            "t.csv",
+            "0,2,3\n2,0,x\n3,5,0\n".into(),
+            "line 2: an entry is \"x\"",
+        ),
+        (
+            "t.csv",
+            "0,?,3\n2,0,5\n3,5,0\n".into(),
+            "line 1: an entry is \"?\"",
+        ),
     ] {
         let message = load(name, &text).unwrap_err().to_string();
         assert!(message.contains(expected), "{message:?} lacks {expected:?}");
@@ -260,8 +379,14 @@ fn what_has_no_effect_gets_a_warning() {
 
 #[test]
 fn spellings_that_are_declared_or_paired_stay_apart() {
-    assert_eq!(instance("t.csv", "a,b,penalty\nx,,\nX,,\nX,y,1\n").vertex_count(), 3);
-    assert_eq!(instance("t.csv", "a,b,penalty\nx,X,conflict\n").edge_count(), 1);
+    assert_eq!(
+        instance("t.csv", "a,b,penalty\nx,,\nX,,\nX,y,1\n").vertex_count(),
+        3
+    );
+    assert_eq!(
+        instance("t.csv", "a,b,penalty\nx,X,conflict\n").edge_count(),
+        1
+    );
 }
 
 #[test]
@@ -304,7 +429,8 @@ fn written_instances_read_back_the_same() {
             (InstanceFormat::Pairs, Format::Pairs),
             (InstanceFormat::Matrix, Format::Matrix),
         ] {
-            let (mut bytes, mut options) = (Vec::new(), ReadOptions::default());
+            let mut bytes = Vec::new();
+            let mut options = ReadOptions::default();
             write_instance(&mut bytes, &original, false, format).unwrap();
             (options.format, options.colors) = (Some(from), Some(original.colors()));
             let Content::Instance(copy) =
@@ -312,30 +438,42 @@ fn written_instances_read_back_the_same() {
             else {
                 unreachable!()
             };
-            assert_eq!(described(&copy), described(&original), "{format:?} {}", original.name());
+            assert_eq!(
+                described(&copy),
+                described(&original),
+                "{format:?} {}",
+                original.name()
+            );
         }
     }
-    let lost =
-        write_instance(Vec::new(), &odd_names(), false, InstanceFormat::Dimacs).unwrap().concat();
+    let lost = write_instance(Vec::new(), &odd_names(), false, InstanceFormat::Dimacs)
+        .unwrap()
+        .concat();
     assert!(lost.contains("no penalties") && lost.contains("no names") && lost.contains("k = 3"));
 }
 
 #[test]
 fn a_coloring_table_holds_no_formula_and_reads_back() {
-    let (instance, coloring, mut bytes) =
-        (odd_names(), Coloring::new((0..11).map(|v| v % 3)), Vec::new());
+    let instance = odd_names();
+    let coloring = Coloring::new((0..11).map(|v| v % 3));
+    let mut bytes = Vec::new();
     write_coloring_csv(&mut bytes, &instance, Some(&coloring)).unwrap();
     assert!(bytes.starts_with("\u{feff}name,color\r\n'=1+1,1\r\n".as_bytes()));
-    assert_eq!(read_result(&bytes[..], &instance).unwrap().coloring, Some(coloring));
+    assert_eq!(
+        read_result(&bytes[..], &instance).unwrap().coloring,
+        Some(coloring)
+    );
 }
 
 #[test]
 fn a_seed_fixes_a_generated_instance() {
     let mut family = Gnp::new(20, 7);
     family.seed = 1;
-    let stored =
-        read_instance(repository().join("instances/gnp-20-k7.json"), &ReadOptions::default())
-            .unwrap();
+    let stored = read_instance(
+        repository().join("instances/gnp-20-k7.json"),
+        &ReadOptions::default(),
+    )
+    .unwrap();
     assert_eq!(family.generate().unwrap(), stored);
     family.vertices = 200;
     assert!((9_600..10_300).contains(&family.generate().unwrap().edge_count()));
@@ -377,7 +515,9 @@ fn our_own_tables_read_back_whatever_the_names() {
         let mut names = Vec::<String>::new();
         while names.len() < 4 {
             let length = rng.random_range(0..4);
-            let name = (0..length).map(|_| PIECES[rng.random_range(0..PIECES.len())]).collect();
+            let name = (0..length)
+                .map(|_| PIECES[rng.random_range(0..PIECES.len())])
+                .collect();
             if !names.contains(&name) {
                 names.push(name);
             }

@@ -33,12 +33,16 @@ fn cell(address: String, text: &str) -> String {
 fn workbook(table: &str, merged: &[&str]) -> Vec<u8> {
     let mut sheet = String::from("<worksheet><sheetData>");
     for (line, row) in table.lines().zip(1..) {
-        let cells =
-            line.split('|').zip('A'..).map(|(text, column)| cell(format!("{column}{row}"), text));
+        let cells = line
+            .split('|')
+            .zip('A'..)
+            .map(|(text, column)| cell(format!("{column}{row}"), text));
         sheet += &format!(r#"<row r="{row}">{}</row>"#, cells.collect::<String>());
     }
-    let ranges: String =
-        merged.iter().map(|range| format!(r#"<mergeCell ref="{range}"/>"#)).collect();
+    let ranges: String = merged
+        .iter()
+        .map(|range| format!(r#"<mergeCell ref="{range}"/>"#))
+        .collect();
     sheet += &format!("</sheetData><mergeCells>{ranges}</mergeCells></worksheet>");
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, text) in [
@@ -53,7 +57,9 @@ fn workbook(table: &str, merged: &[&str]) -> Vec<u8> {
         ("xl/styles.xml", STYLES),
         ("xl/worksheets/one.xml", &sheet),
     ] {
-        archive.start_file(path, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(path, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -69,7 +75,11 @@ fn load(bytes: &[u8]) -> Result<Instance, FormatError> {
 }
 
 fn assert_reads_like(table: &str, merged: &[&str], text: &str) {
-    assert_eq!(load(&workbook(table, merged)).unwrap(), load(text.as_bytes()).unwrap(), "{table}");
+    assert_eq!(
+        load(&workbook(table, merged)).unwrap(),
+        load(text.as_bytes()).unwrap(),
+        "{table}"
+    );
 }
 
 #[test]
@@ -96,11 +106,18 @@ fn a_cell_without_a_usable_value_is_refused_only_where_it_is_used() {
     let table =
         "student|exam|sat on|fee\nAnn|Art|date:46143|=\nAnn|Law|date:46144|=\nBob|Music|=\"\"|=";
     assert_reads_like(table, &[], "student,exam\nAnn,Art\nAnn,Law\nBob,Music\n");
-    assert_reads_like("a|b|penalty|conflict\nx|y|2|=\"\"", &[], "a,b,penalty\nx,y,2\n");
+    assert_reads_like(
+        "a|b|penalty|conflict\nx|y|2|=\"\"",
+        &[],
+        "a,b,penalty\nx,y,2\n",
+    );
     for (table, expected) in [
         ("student|exam\nAnn|date:46143", "cell B2 is a date"),
         ("|x|y|z\nx|0|2|3\ny|2|0|=\nz|3|4|0", "cell D3 is a formula"),
-        ("student|Art|Law|Music\nAnn|1|0|1\nBob|0|=|1\nCy|1|1|0", "cell C3 is a formula"),
+        (
+            "student|Art|Law|Music\nAnn|1|0|1\nBob|0|=|1\nCy|1|1|0",
+            "cell C3 is a formula",
+        ),
     ] {
         let message = load(&workbook(table, &[])).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");

@@ -21,7 +21,8 @@ const MIN_STAGES: u64 = 50;
 const DESCENT_SWEEPS: usize = 4;
 /// within this fraction of the run.
 const DESCENT_FRACTION: u64 = 8;
-/// Rescoring takes time in proportion to the kernel, so the best coloring is offered once in this many descents.
+/// Rescoring takes time in proportion to the kernel, so the best coloring is offered once in this
+/// many descents.
 const DESCENTS_PER_OFFER: u64 = 256;
 /// Updating this many table entries takes about as long as evaluating one move,
 const ENTRIES_PER_MOVE: u64 = 6;
@@ -48,8 +49,8 @@ pub(crate) struct Annealer<'a, 'b> {
     spent: Effort,
     spent_on_chains: Effort,
     worm: Option<Worm>,
-    /// Where vertices come in order, and not at random. That keeps a large sparse kernel's moves in the
-    /// processor's cache.
+    /// Where vertices come in order, and not at random. That keeps a large sparse kernel's moves in
+    /// the processor's cache.
     rotation: Option<Rotation>,
 }
 
@@ -87,7 +88,9 @@ impl<'a, 'b> Annealer<'a, 'b> {
             best_rigidity: Cost::MAX,
             table,
             rng,
-            thresholds: (0..THRESHOLDS).map(|at| exponential(at, THRESHOLDS)).collect(),
+            thresholds: (0..THRESHOLDS)
+                .map(|at| exponential(at, THRESHOLDS))
+                .collect(),
             chain: Chain::default(),
             by_weight,
             spent: 0,
@@ -99,7 +102,10 @@ impl<'a, 'b> Annealer<'a, 'b> {
     /// Cools once, over about this much effort.
     pub(crate) fn run(mut self, incumbent: &Incumbent, effort: Effort) -> Annealed {
         if self.table.k < 2 {
-            return Annealed { rigidity: self.table.rigidity(), spent: 1 };
+            return Annealed {
+                rigidity: self.table.rigidity(),
+                spent: 1,
+            };
         }
         let stage = (effort / MIN_STAGES).clamp(1, LONGEST_STAGE);
         let descent = (DESCENT_SWEEPS * self.table.n * self.table.k) as Effort;
@@ -132,13 +138,19 @@ impl<'a, 'b> Annealer<'a, 'b> {
         }
 
         self.offer(incumbent);
-        Annealed { rigidity: self.best_rigidity, spent: self.spent }
+        Annealed {
+            rigidity: self.best_rigidity,
+            spent: self.spent,
+        }
     }
 
     /// Offers the best coloring so far, if it beats the incumbent's.
     fn offer(&mut self, incumbent: &Incumbent) {
         self.remember();
-        if incumbent.rigidity().is_none_or(|best| self.best_rigidity < best) {
+        if incumbent
+            .rigidity()
+            .is_none_or(|best| self.best_rigidity < best)
+        {
             incumbent.offer(Coloring::new(self.best.iter().copied()));
         }
     }
@@ -189,8 +201,8 @@ impl<'a, 'b> Annealer<'a, 'b> {
         self.spent = self.spent.max(end);
     }
 
-    /// Proposes to swap two vertices of nearly equal weight. Here and below, `allowed` is the greatest
-    /// rise that is accepted.
+    /// Proposes to swap two vertices of nearly equal weight. Here and below, `allowed` is the
+    /// greatest rise that is accepted.
     #[inline]
     fn try_near_swap(&mut self, draw: Draw, allowed: Cost) {
         let at = draw.first(self.table.n);
@@ -224,7 +236,8 @@ impl<'a, 'b> Annealer<'a, 'b> {
                     return self.make(change, &[(v, color)]);
                 }
                 if self.rotation.is_some() {
-                    // A random member is unrelated, so trading with it would only be two moves at once.
+                    // A random member is unrelated, so trading with it would only be two moves at
+                    // once.
                     return;
                 }
                 let class = table.class(color);
@@ -277,7 +290,9 @@ impl<'a, 'b> Annealer<'a, 'b> {
         }
 
         self.spent += table.k as Effort / COLORS_PER_MOVE;
-        let elsewhere = table.open_colors(u).filter(|&(_, color)| color != from && color != to);
+        let elsewhere = table
+            .open_colors(u)
+            .filter(|&(_, color)| color != from && color != to);
         let Some((price, color)) = elsewhere.min().filter(|&(price, _)| price <= affordable) else {
             return false;
         };
@@ -324,14 +339,18 @@ impl Rotation {
         self.proposals += 1;
         if self.proposals == k {
             self.proposals = 0;
-            self.vertex = if self.vertex + 1 < n { self.vertex + 1 } else { 0 };
+            self.vertex = if self.vertex + 1 < n {
+                self.vertex + 1
+            } else {
+                0
+            };
         }
         self.vertex
     }
 }
 
-/// From the lowest, the bits are 20 and 20 and 12 for three choices, one that is spare, a coin, and 10 for
-/// the threshold.
+/// From the lowest, the bits are 20 and 20 and 12 for three choices, one that is spare, a coin, and
+/// 10 for the threshold.
 impl Draw {
     #[inline]
     fn first(self, limit: usize) -> usize {

@@ -1,6 +1,6 @@
 //! Backtracking over colors. A node is cut off once its cost, plus the least that each uncolored
-//! vertex must add, reaches the target. In full it is an exact method, at its best with few
-//! colors and on proofs that there is no coloring; with few discrepancies allowed it is a heuristic.
+//! vertex must add, reaches the target. In full it is an exact method, at its best with few colors
+//! and on proofs that there is no coloring; with few discrepancies allowed it is a heuristic.
 
 use std::cmp::Reverse;
 
@@ -62,12 +62,18 @@ struct Level {
 
 pub(crate) fn search(incumbent: &Incumbent, effort: Effort, mode: Mode) -> Backtracking {
     let mut table = MoveTable::new(incumbent.kernel());
-    let mut result = Backtracking { exhausted: true, ..Backtracking::default() };
+    let mut result = Backtracking {
+        exhausted: true,
+        ..Backtracking::default()
+    };
     let mut path: Vec<Level> = Vec::new();
 
     loop {
         if result.spent >= effort || incumbent.is_done() {
-            return Backtracking { exhausted: false, ..result };
+            return Backtracking {
+                exhausted: false,
+                ..result
+            };
         }
         result.nodes += 1;
         result.spent += ((table.n - path.len()) * table.k) as u64 / LOOKS_PER_MOVE + NODE_EFFORT;
@@ -119,7 +125,11 @@ impl Backtracking {
         }
 
         let untried = colors.iter().rev().map(|&(_, color)| color).collect();
-        Level { vertex, untried, discrepancies }
+        Level {
+            vertex,
+            untried,
+            discrepancies,
+        }
     }
 }
 

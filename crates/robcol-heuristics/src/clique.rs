@@ -14,12 +14,21 @@ const MAX_LOOKS: usize = 20_000_000;
 /// edges to the rest. In increasing order, and not empty.
 pub fn greedy_clique(kernel: &Kernel, stop: &Stop) -> Vec<usize> {
     let degree = |v: usize| kernel.neighbors(v).len();
-    let merit = |clique: &[usize]| (clique.len(), clique.iter().map(|&v| degree(v)).sum::<usize>());
+    let merit = |clique: &[usize]| {
+        (
+            clique.len(),
+            clique.iter().map(|&v| degree(v)).sum::<usize>(),
+        )
+    };
 
     let mut seeds: Vec<_> = (0..kernel.vertex_count()).collect();
     seeds.sort_by_cached_key(|&v| Reverse((degree(v), kernel.listed(v).len())));
 
-    let mut grower = Grower { kernel, inner: vec![None; seeds.len()], looks: 0 };
+    let mut grower = Grower {
+        kernel,
+        inner: vec![None; seeds.len()],
+        looks: 0,
+    };
     let most = (LOOKS_PER_EDGE * kernel.edge_count()).min(MAX_LOOKS);
     let mut best = vec![seeds[0]];
     for seed in seeds {
@@ -52,13 +61,19 @@ impl Grower<'_> {
             self.inner[v] = Some(0);
         }
         for &v in &candidates {
-            self.inner[v] = Some(kernel.neighbors(v).filter(|&u| self.inner[u].is_some()).count());
+            self.inner[v] = Some(
+                kernel
+                    .neighbors(v)
+                    .filter(|&u| self.inner[u].is_some())
+                    .count(),
+            );
             self.looks += 2 * kernel.neighbors(v).len();
         }
 
         let mut clique = vec![seed];
-        while let Some(&v) =
-            candidates.iter().max_by_key(|&&v| (self.inner[v], kernel.neighbors(v).len()))
+        while let Some(&v) = candidates
+            .iter()
+            .max_by_key(|&&v| (self.inner[v], kernel.neighbors(v).len()))
         {
             clique.push(v);
             self.looks += candidates.len();
@@ -82,7 +97,10 @@ mod tests {
         for instance in robcol_testing::small_instances(200, 30) {
             let clique = greedy_clique(&Kernel::relaxation_of(&instance), &Stop::new());
             let fits = |&v: &usize| clique.iter().all(|&u| u == v || instance.is_edge(u, v));
-            assert_eq!(Vec::from_iter((0..instance.vertex_count()).filter(fits)), clique);
+            assert_eq!(
+                Vec::from_iter((0..instance.vertex_count()).filter(fits)),
+                clique
+            );
         }
     }
 }

@@ -15,8 +15,8 @@ pub(crate) fn below(bits: u64, limit: usize) -> usize {
     (((bits & 0xF_FFFF) * limit as u64) >> 20) as usize
 }
 
-/// The value of −ln U in the middle of step `at`, if U is uniform in `steps` steps. Times a temperature,
-/// that is the rise which Metropolis's rule allows.
+/// The value of −ln U in the middle of step `at`, if U is uniform in `steps` steps. Times a
+/// temperature, that is the rise which Metropolis's rule allows.
 pub(crate) fn exponential(at: usize, steps: usize) -> f64 {
     -((at as f64 + 0.5) / steps as f64).ln()
 }

@@ -21,7 +21,10 @@ pub struct Evolution {
 impl Evolution {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { population: Population::new(seed), ties: None }
+        Self {
+            population: Population::new(seed),
+            ties: None,
+        }
     }
 
     /// The bytes that its tables take.
@@ -30,7 +33,8 @@ impl Evolution {
         slots * SLOT_BYTES + kernel.related_count() * PAIR_BYTES
     }
 
-    /// Searches on for about this much effort, on the same kernel as before, and returns what it spent.
+    /// Searches on for about this much effort, on the same kernel as before, and returns what it
+    /// spent.
     pub fn improve(&mut self, incumbent: &Incumbent, effort: Effort) -> Effort {
         let kernel = incumbent.kernel();
         let ties = self.ties.get_or_insert_with(|| Penalties::new(kernel));
@@ -40,7 +44,8 @@ impl Evolution {
         let mut spent = 0;
         while spent < effort && !incumbent.is_done() {
             let (more, record) =
-                self.population.evolve(kernel, ties, founder, effort - spent, incumbent.stop());
+                self.population
+                    .evolve(kernel, ties, founder, effort - spent, incumbent.stop());
             spent += more;
             if let Some(colors) = record {
                 incumbent.offer(Coloring::new(colors));

@@ -20,8 +20,8 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
-    /// Becomes the chain that takes `start` to `color`. Returns the effort, and the change in rigidity unless
-    /// the chain is too long, does not fit, or only renames the classes.
+    /// Becomes the chain that takes `start` to `color`. Returns the effort, and the change in
+    /// rigidity unless the chain is too long, does not fit, or only renames the classes.
     pub(crate) fn grow(
         &mut self,
         table: &MoveTable,
@@ -73,7 +73,10 @@ impl Chain {
             count => {
                 let neighbors = table.kernel.neighbors(v);
                 let looks = neighbors.len() as u64;
-                neighbors.filter(|&u| colors[u] == other).take(count as usize).for_each(add);
+                neighbors
+                    .filter(|&u| colors[u] == other)
+                    .take(count as usize)
+                    .for_each(add);
                 looks / LOOKS_PER_MOVE
             }
         }

@@ -1,8 +1,9 @@
 //! One incremental move table, and the searches on it.
 //!
-//! Every search offers its colorings to an [incumbent](robcol_core::search::Incumbent), and ends as soon
-//! as that is done. Each counts its [effort](robcol_core::search::Effort), so that without a time limit a
-//! seed fixes the result. A constant such as `LOOKS_PER_MOVE` says how much of a loop is one unit of it.
+//! Every search offers its colorings to an [incumbent](robcol_core::search::Incumbent), and ends as
+//! soon as that is done. Each counts its [effort](robcol_core::search::Effort), so that without a
+//! time limit a seed fixes the result. A constant such as `LOOKS_PER_MOVE` says how much of a loop
+//! is one unit of it.
 
 #![forbid(unsafe_code)]
 

@@ -67,8 +67,12 @@ impl LocalSearch {
 
         let kernel = incumbent.kernel();
         let stop = incumbent.stop();
-        let Some(start) = incumbent.coloring() else { return spent };
-        let Some(mut table) = MoveTable::loaded(kernel, start.colors(), stop) else { return spent };
+        let Some(start) = incumbent.coloring() else {
+            return spent;
+        };
+        let Some(mut table) = MoveTable::loaded(kernel, start.colors(), stop) else {
+            return spent;
+        };
         let annealed = Annealer::new(&mut table, &mut self.rng).run(incumbent, effort);
         self.last_result = Some(annealed.rigidity);
         spent += annealed.spent;
@@ -76,12 +80,16 @@ impl LocalSearch {
         if kernel.has_unlisted_penalties() && !kernel.has_listed_penalties() {
             // The annealer's last coloring is new ground, and the best one is nearest the goal.
             let best = incumbent.coloring();
-            spent += self.rebalancer.run(&mut table, incumbent, effort, &mut self.rng);
+            spent += self
+                .rebalancer
+                .run(&mut table, incumbent, effort, &mut self.rng);
             if let Some(best) = best
                 && !stop.is_raised()
             {
                 table.load(best.colors());
-                spent += self.rebalancer.run(&mut table, incumbent, effort, &mut self.rng);
+                spent += self
+                    .rebalancer
+                    .run(&mut table, incumbent, effort, &mut self.rng);
             }
         }
         spent
@@ -103,7 +111,10 @@ impl LocalSearch {
             let seed = self.seed;
             self.first_searches = match kernel.class_limit() {
                 Some(_) => vec![Box::new(Packing::new(seed))],
-                None => vec![Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))],
+                None => vec![
+                    Box::new(Crossover::new(seed)),
+                    Box::new(Ejection::new(seed)),
+                ],
             };
         }
 

@@ -24,7 +24,8 @@ const FIRST_WIDTH: usize = 3;
 const EVEN_ENOUGH: std::ops::Range<u64> = 1..4;
 /// A look at this many candidates or sets is one unit of effort.
 const LOOKS_PER_MOVE: u64 = 4;
-/// Choosing the classes takes this much for each vertex, and a node of the search this much besides its sets.
+/// Choosing the classes takes this much for each vertex, and a node of the search this much besides
+/// its sets.
 const VERTEX_EFFORT: Effort = 4;
 const NODE_EFFORT: Effort = 8;
 /// Only a node with more sets than this takes long enough to look at the stop signal.
@@ -32,8 +33,8 @@ const SETS_TO_POLL: usize = 100;
 
 #[derive(Debug)]
 pub(crate) struct Rebalancer {
-    /// The number of classes taken at once. It rises after a search that ends without a cover, and falls
-    /// after one that is too large.
+    /// The number of classes taken at once. It rises after a search that ends without a cover, and
+    /// falls after one that is too large.
     width: usize,
 }
 
@@ -52,7 +53,9 @@ impl Rebalancer {
     ) -> Effort {
         let mut spent = 0;
         while spent < effort && !incumbent.is_done() {
-            let Some(colors) = choose_classes(table, self.width, rng) else { break };
+            let Some(colors) = choose_classes(table, self.width, rng) else {
+                break;
+            };
             let mut cover =
                 Cover::new(table, &colors, ATTEMPT_EFFORT.min(effort), incumbent.stop());
             let is_listed = cover.list();
@@ -87,10 +90,17 @@ fn choose_classes(table: &MoveTable, width: usize, rng: &mut Random) -> Option<V
     colors.shuffle(rng);
 
     // Two classes whose weights differ by more than 1, the first off the median if possible.
-    let partners =
-        |a: usize| colors.iter().copied().filter(move |&b| weight(a).abs_diff(weight(b)) > 1);
-    let mut uneven: Vec<_> =
-        colors.iter().copied().filter(|&a| partners(a).next().is_some()).collect();
+    let partners = |a: usize| {
+        colors
+            .iter()
+            .copied()
+            .filter(move |&b| weight(a).abs_diff(weight(b)) > 1)
+    };
+    let mut uneven: Vec<_> = colors
+        .iter()
+        .copied()
+        .filter(|&a| partners(a).next().is_some())
+        .collect();
     uneven.sort_by_key(|&color| weight(color) == median);
     let first = *uneven.first()?;
     let second = *partners(first).collect::<Vec<_>>().choose(rng)?;
@@ -105,8 +115,12 @@ fn choose_classes(table: &MoveTable, width: usize, rng: &mut Random) -> Option<V
         size += table.class(color).len();
         size <= Mask::BITS as usize
     };
-    let chosen: Vec<_> =
-        [first, second].into_iter().chain(colors).take(width.max(2)).take_while(fits).collect();
+    let chosen: Vec<_> = [first, second]
+        .into_iter()
+        .chain(colors)
+        .take(width.max(2))
+        .take_while(fits)
+        .collect();
     (chosen.len() >= 2).then_some(chosen)
 }
 
@@ -130,8 +144,8 @@ struct Cover<'a> {
     level: Cost,
     /// How many classes of each of the two weights are still needed.
     needed: [usize; 2],
-    /// Each set, and whether it has the heavier of the two weights. A node of the search appends those that
-    /// are left to its child.
+    /// Each set, and whether it has the heavier of the two weights. A node of the search appends
+    /// those that are left to its child.
     sets: Vec<(Mask, bool)>,
     chosen: Vec<Mask>,
     spent: Effort,
@@ -142,13 +156,19 @@ struct Cover<'a> {
 impl<'a> Cover<'a> {
     fn new(table: &MoveTable, colors: &[usize], effort: Effort, stop: &'a Stop) -> Self {
         let (_, all_weights) = table.kernel.product();
-        let mut vertices: Vec<_> =
-            colors.iter().flat_map(|&color| table.class(color)).copied().collect();
+        let mut vertices: Vec<_> = colors
+            .iter()
+            .flat_map(|&color| table.class(color))
+            .copied()
+            .collect();
         vertices.sort_by_key(|&v| -all_weights[v]);
         let weights: Vec<_> = vertices.iter().map(|&v| all_weights[v]).collect();
 
         let compatible = |&v: &usize| {
-            let open = vertices.iter().enumerate().filter(|&(_, &u)| !table.kernel.is_edge(u, v));
+            let open = vertices
+                .iter()
+                .enumerate()
+                .filter(|&(_, &u)| !table.kernel.is_edge(u, v));
             open.fold(0, |mask: Mask, (at, _)| mask | 1 << at)
         };
 
@@ -232,8 +252,11 @@ impl<'a> Cover<'a> {
         }
 
         // Sets of scarce vertices go first: they leave the most freedom for the rest.
-        let mut options: Vec<_> =
-            self.sets[from..].iter().copied().filter(|set| set.0 >> scarce & 1 == 1).collect();
+        let mut options: Vec<_> = self.sets[from..]
+            .iter()
+            .copied()
+            .filter(|set| set.0 >> scarce & 1 == 1)
+            .collect();
         options.sort_by_cached_key(|&(set, _)| members(set).map(|at| counts[at]).sum::<u32>());
 
         for (set, heavier) in options {

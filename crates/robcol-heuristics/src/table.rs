@@ -9,7 +9,8 @@ pub(crate) const UNCOLORED: usize = usize::MAX;
 
 /// Up to this many vertices, listed penalties are also kept in a matrix (8 MB at most).
 const DENSE_VERTICES: usize = 1024;
-/// Where the related pairs are more than this fraction of n², a move touches much of a class's slots.
+/// Where the related pairs are more than this fraction of n², a move touches much of a class's
+/// slots.
 const MANY_RELATED_FRACTION: usize = 8;
 /// Where they are less than this fraction, a kernel counts as sparse.
 const SPARSE_FRACTION: usize = 16;
@@ -39,12 +40,13 @@ pub(crate) struct MoveTable<'a> {
     factor: Cost,
     weights: &'a [Cost],
     limit: Option<ClassLimit<'a>>,
-    /// What each class has left of the capacity, if there is one. An overfull class has less than 0.
+    /// What each class has left of the capacity, if there is one. An overfull class has less than
+    /// 0.
     rooms: Vec<i64>,
     /// Every pair's penalty, or nothing if the kernel is large or lists none.
     dense: Vec<Cost>,
-    /// The fields of each [`Slot`]. Zeros in a tuple come from the system only as they are used, where a
-    /// struct would have to be written at once, for seconds if the table is large.
+    /// The fields of each [`Slot`]. Zeros in a tuple come from the system only as they are used,
+    /// where a struct would have to be written at once, for seconds if the table is large.
     slots: Vec<(Cost, u32, u32)>,
     /// How far apart the slots of successive vertices, and of successive colors, are.
     vertex_stride: usize,
@@ -169,7 +171,11 @@ impl<'a> MoveTable<'a> {
     pub(crate) fn slot(&self, v: usize, color: usize) -> Slot {
         let (listed, blockers, blocker) =
             self.slots[v * self.vertex_stride + color * self.color_stride];
-        Slot { listed, blockers, blocker }
+        Slot {
+            listed,
+            blockers,
+            blocker,
+        }
     }
 
     /// What `v` would pay in a class that it is not in.
@@ -201,7 +207,9 @@ impl<'a> MoveTable<'a> {
     #[inline]
     pub(crate) fn pair_at_most(&self, u: usize, v: usize) -> Cost {
         if self.dense.is_empty() && self.factor == 0 {
-            self.slot(u, self.colors[v]).listed.min(self.slot(v, self.colors[u]).listed)
+            self.slot(u, self.colors[v])
+                .listed
+                .min(self.slot(v, self.colors[u]).listed)
         } else {
             self.pair(u, v)
         }
@@ -210,7 +218,8 @@ impl<'a> MoveTable<'a> {
     /// Whether a class that `v` is not in has room for it.
     #[inline]
     pub(crate) fn fits(&self, v: usize, color: usize) -> bool {
-        self.limit.is_none_or(|limit| limit.sizes[v] as i64 <= self.rooms[color])
+        self.limit
+            .is_none_or(|limit| limit.sizes[v] as i64 <= self.rooms[color])
     }
 
     /// Whether the class of `leaving` has room for `v`, once that has left.
@@ -230,7 +239,8 @@ impl<'a> MoveTable<'a> {
         })
     }
 
-    /// The colors that have room for `v` and no neighbor of it, with what `v` would pay there if it came from outside.
+    /// The colors that have room for `v` and no neighbor of it, with what `v` would pay there if it
+    /// came from outside.
     #[inline]
     pub(crate) fn open_colors(&self, v: usize) -> impl Iterator<Item = (Cost, usize)> + '_ {
         let open = (0..self.k)
@@ -309,7 +319,8 @@ impl<'a> MoveTable<'a> {
         }
     }
 
-    /// Adds `v` to the class's totals and to the slots of related vertices (sign 1), or takes it out (sign −1).
+    /// Adds `v` to the class's totals and to the slots of related vertices (sign 1), or takes it
+    /// out (sign −1).
     #[inline]
     fn account(&mut self, v: usize, color: usize, sign: i32) {
         self.conflicts += i64::from(sign) * i64::from(self.slot(v, color).blockers);
@@ -327,7 +338,11 @@ impl<'a> MoveTable<'a> {
 
         let scale = self.factor * self.weights[v];
         for (u, penalty) in self.kernel.listed(v) {
-            let unlisted = if scale == 0 { 0 } else { scale * self.weights[u] };
+            let unlisted = if scale == 0 {
+                0
+            } else {
+                scale * self.weights[u]
+            };
             let (listed, ..) = &mut self.slots[u * self.vertex_stride + color * self.color_stride];
             *listed += Cost::from(sign) * (penalty - unlisted);
         }
@@ -368,10 +383,16 @@ mod tests {
                     assert_eq!(table.conflicts(), conflicts + change.conflicts);
                 }
 
-                let inside = kernel.edges().filter(|&(a, b)| table.colors[a] == table.colors[b]);
+                let inside = kernel
+                    .edges()
+                    .filter(|&(a, b)| table.colors[a] == table.colors[b]);
                 assert_eq!(table.conflicts(), inside.clone().count() as i64);
                 let on_edges: Cost = inside.map(|(a, b)| kernel.unlisted_penalty(a, b)).sum();
-                let paid: Cost = table.classes.iter().map(|class| kernel.class_cost(class)).sum();
+                let paid: Cost = table
+                    .classes
+                    .iter()
+                    .map(|class| kernel.class_cost(class))
+                    .sum();
                 assert_eq!(table.rigidity(), paid + on_edges);
             }
         }

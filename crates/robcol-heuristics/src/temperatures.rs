@@ -1,5 +1,5 @@
-//! The temperatures between which the annealer cools. They follow from the *typical rise*: the median of
-//! what a vertex pays, at the least, to leave a local optimum.
+//! The temperatures between which the annealer cools. They follow from the *typical rise*: the
+//! median of what a vertex pays, at the least, to leave a local optimum.
 
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ use crate::table::MoveTable;
 const HOT: Range<f64> = 0.2..0.5;
 /// The last temperature, in typical rises.
 const COLD: f64 = 0.04;
-/// Products are settled by exchanges worth one factor, far below any single move. In factors, this is the
-/// least first temperature for them,
+/// Products are settled by exchanges worth one factor, far below any single move. In factors, this
+/// is the least first temperature for them,
 const PRODUCT_HOT: f64 = 0.3;
 /// and this is the last.
 const PRODUCT_COLD: f64 = 0.15;
@@ -33,13 +33,18 @@ pub(crate) struct Temperatures {
 impl Temperatures {
     /// For a table that holds a local optimum.
     pub(crate) fn new(table: &MoveTable, rng: &mut Random, stop: &Stop) -> Self {
-        let rises = stop.during(0..table.n).filter_map(|v| cheapest_move(table, v));
+        let rises = stop
+            .during(0..table.n)
+            .filter_map(|v| cheapest_move(table, v));
         let typical = median(rises).unwrap_or(1.0);
 
         let (factor, _) = table.kernel.product();
         if factor > 0 && !table.kernel.has_listed_penalties() {
             let hot = (typical * HOT.end).max(factor as f64 * PRODUCT_HOT);
-            return Self { hot, cold: factor as f64 * PRODUCT_COLD };
+            return Self {
+                hot,
+                cold: factor as f64 * PRODUCT_COLD,
+            };
         }
 
         // Where vertices pay far less than a move costs, the last gains are of that smaller size.
@@ -48,10 +53,14 @@ impl Temperatures {
 
         let hot = rng.random_range(HOT);
         match typical_swap(table) {
-            Some(swap) if swap * FINE_SWAPS < low => {
-                Self { hot: swap * FINE_SWAPS * hot, cold: swap * COLD }
-            }
-            _ => Self { hot: typical * hot, cold: low * COLD },
+            Some(swap) if swap * FINE_SWAPS < low => Self {
+                hot: swap * FINE_SWAPS * hot,
+                cold: swap * COLD,
+            },
+            _ => Self {
+                hot: typical * hot,
+                cold: low * COLD,
+            },
         }
     }
 
@@ -64,9 +73,13 @@ impl Temperatures {
 /// The least rise by a move of `v` to an open color, or else to any.
 fn cheapest_move(table: &MoveTable, v: usize) -> Option<Cost> {
     let others = (0..table.k).filter(|&color| color != table.colors()[v]);
-    let open = others.clone().filter(|&color| table.slot(v, color).blockers == 0);
+    let open = others
+        .clone()
+        .filter(|&color| table.slot(v, color).blockers == 0);
     let rise = |color| Some(table.move_change(v, color).rigidity).filter(|&change| change > 0);
-    open.filter_map(rise).min().or_else(|| others.filter_map(rise).min())
+    open.filter_map(rise)
+        .min()
+        .or_else(|| others.filter_map(rise).min())
 }
 
 /// The median, over some vertices, of the least rise by a swap with one of some others.
@@ -75,7 +88,10 @@ fn typical_swap(table: &MoveTable) -> Option<f64> {
     let cheapest_swap = |v: usize| {
         let others = sample().filter(|&u| table.colors()[u] != table.colors()[v]);
         let partners = others.filter(|&u| table.can_replace(u, v) && table.can_replace(v, u));
-        partners.map(|u| table.swap_change(u, v)).filter(|&change| change > 0).min()
+        partners
+            .map(|u| table.swap_change(u, v))
+            .filter(|&change| change > 0)
+            .min()
     };
     median(sample().filter_map(cheapest_swap))
 }

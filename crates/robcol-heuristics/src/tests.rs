@@ -1,28 +1,31 @@
-//! Each search at the size that it is meant for, where brute force cannot tell the optimum. The instances
-//! have a hidden coloring whose rigidity is known to be the least.
+//! Each search at the size that it is meant for, where brute force cannot tell the optimum. The
+//! instances have a hidden coloring whose rigidity is known to be the least.
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 use robcol_core::search::{Incumbent, Kernel};
 use robcol_core::{Cost, InstanceBuilder, Stop};
 
 use crate::{Evolution, LocalSearch, Propagation, first_fit};
 
-/// A kernel in which vertex v may have color v mod k at no cost. Of the other pairs, these shares are edges
-/// and have a penalty.
+/// A kernel with k hidden classes that cost nothing. Of the other pairs, these shares
+/// are edges and have a penalty.
 fn planted(n: usize, k: usize, edges: f64, penalties: f64) -> Kernel {
     let mut rng = robcol_testing::rng(n as u64);
-    // First fit gives vertex v the color v mod k, so the vertices are shuffled by a multiplier.
-    let hidden = |v: usize| v * 7919 % n % k;
+    let mut hidden: Vec<_> = (0..n).map(|v| v % k).collect();
+    hidden.shuffle(&mut rng);
 
     let mut builder = InstanceBuilder::new(n).unwrap();
     for (u, v) in (0..n).flat_map(|v| (0..v).map(move |u| (u, v))) {
-        if hidden(u) == hidden(v) {
+        if hidden[u] == hidden[v] {
             continue;
         }
         if rng.random_bool(edges) {
             builder.edge(u, v).unwrap();
         } else if rng.random_bool(penalties) {
-            builder.penalty(u, v, rng.random_range(5..10u64).into()).unwrap();
+            builder
+                .penalty(u, v, rng.random_range(5..10u64).into())
+                .unwrap();
         }
     }
     Kernel::relaxation_of(&builder.build(k).unwrap().0)
@@ -30,7 +33,11 @@ fn planted(n: usize, k: usize, edges: f64, penalties: f64) -> Kernel {
 
 /// The rigidity that the search reaches, which it must do without first fit's help.
 fn reached(kernel: &Kernel, least: Cost, search: impl FnOnce(&Incumbent)) -> Option<Cost> {
-    assert!(kernel.rigidity(&first_fit(kernel)).is_none_or(|rigidity| rigidity > least + 100));
+    assert!(
+        kernel
+            .rigidity(&first_fit(kernel))
+            .is_none_or(|rigidity| rigidity > least + 100)
+    );
 
     let incumbent = Incumbent::on(kernel, Stop::new(), 0.0);
     incumbent.raise_bound(least);
@@ -41,7 +48,10 @@ fn reached(kernel: &Kernel, least: Cost, search: impl FnOnce(&Incumbent)) -> Opt
 fn anneal(incumbent: &Incumbent) {
     let mut search = LocalSearch::new(1);
     for doublings in 0..5 {
-        search.improve(incumbent, LocalSearch::quick_effort(incumbent.kernel()) << doublings);
+        search.improve(
+            incumbent,
+            LocalSearch::quick_effort(incumbent.kernel()) << doublings,
+        );
     }
 }
 
@@ -73,7 +83,10 @@ fn propagation_finds_hidden_classes_in_a_large_kernel_with_few_colors() {
     let propagate = |incumbent: &Incumbent| {
         Propagation::new(1).improve(incumbent, 50_000_000);
     };
-    assert_eq!(reached(&planted(3_000, 3, 0.0, 0.005), 0, propagate), Some(0));
+    assert_eq!(
+        reached(&planted(3_000, 3, 0.0, 0.005), 0, propagate),
+        Some(0)
+    );
 }
 
 #[test]
@@ -94,7 +107,10 @@ fn rebalancing_makes_hundreds_of_weights_even_to_the_last_unit() {
     let mut builder = InstanceBuilder::new(weights.len()).unwrap();
     builder.product_penalty(&weights).unwrap();
     let kernel = Kernel::relaxation_of(&builder.build(k).unwrap().0);
-    let squares: Cost = weights.iter().map(|&weight| Cost::from(weight).pow(2)).sum();
+    let squares: Cost = weights
+        .iter()
+        .map(|&weight| Cost::from(weight).pow(2))
+        .sum();
     let least = (k as Cost * Cost::from(class_weight).pow(2) - squares) / 2;
     assert_eq!(reached(&kernel, least, anneal), Some(least));
 }

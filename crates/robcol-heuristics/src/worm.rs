@@ -6,8 +6,8 @@
 //! A vertex's fee rises while it floats, and all fees fall whenever the coloring is complete. They
 //! settle where every vertex floats about as often, and complete colorings keep coming.
 //!
-//! A step needs one vertex's price in every class. Adding those up from its lists reads memory in order,
-//! and is faster than keeping a move table, which soon outgrows the processor's cache.
+//! A step needs one vertex's price in every class. Adding those up from its lists reads memory in
+//! order, and is faster than keeping a move table, which soon outgrows the processor's cache.
 
 use rand::Rng;
 use robcol_core::Cost;
@@ -95,11 +95,14 @@ impl Dice {
 
 /// What a vertex takes of a class's room.
 fn size(kernel: &Kernel, v: usize) -> i64 {
-    kernel.class_limit().map_or(0, |limit| limit.sizes[v] as i64)
+    kernel
+        .class_limit()
+        .map_or(0, |limit| limit.sizes[v] as i64)
 }
 
-/// A clique of vertices without penalties, such as the anchors of a kernel with rules. They differ in
-/// every coloring, so they can keep their colors. Afloat, one would lift all the rules for its color.
+/// A clique of vertices without penalties, such as the anchors of a kernel with rules. They differ
+/// in every coloring, so they can keep their colors. Afloat, one would lift all the rules for its
+/// color.
 fn pinned(table: &MoveTable) -> Vec<bool> {
     let kernel = table.kernel;
     let (factor, weights) = kernel.product();
@@ -125,11 +128,18 @@ impl Worm {
         let fees = vec![2.0 * table.rigidity() as f64 / table.n as f64; table.n];
         let gumbel = Box::new(std::array::from_fn(|at| -exponential(at, DRAWS).ln()));
 
-        let capacity = table.kernel.class_limit().map_or(0, |limit| limit.capacity as i64);
+        let capacity = table
+            .kernel
+            .class_limit()
+            .map_or(0, |limit| limit.capacity as i64);
         let class = |color| {
             let members = table.class(color).to_vec();
             let load: i64 = members.iter().map(|&v| size(table.kernel, v)).sum();
-            Class { members, weight: table.class_weight(color), room: capacity - load }
+            Class {
+                members,
+                weight: table.class_weight(color),
+                room: capacity - load,
+            }
         };
 
         Self {
@@ -201,7 +211,11 @@ impl Worm {
         let (factor, weights) = kernel.product();
         let scale = factor * weights[v];
         for (u, penalty) in kernel.listed(v) {
-            let excess = if scale == 0 { penalty } else { penalty - scale * weights[u] };
+            let excess = if scale == 0 {
+                penalty
+            } else {
+                penalty - scale * weights[u]
+            };
             excesses[u] = excess;
             standings[colors[u]].excess += excess;
         }
@@ -209,7 +223,10 @@ impl Worm {
 
     /// One step of a heat bath. Returns the effort. Only the table's penalties are read.
     pub(crate) fn step(&mut self, table: &MoveTable, temperature: f64, rng: &mut Random) -> Effort {
-        let mut dice = Dice { state: rng.next_u64(), temperature };
+        let mut dice = Dice {
+            state: rng.next_u64(),
+            temperature,
+        };
         let mut spent = STEP_EFFORT + table.k as u64 / 2;
         if self.is_complete() {
             self.discount += temperature * FEE_RISE * STEPS_PER_COLORING / table.n as f64;
@@ -221,7 +238,9 @@ impl Worm {
         }
 
         let at = dice.below(self.floating.len());
-        let Some(&v) = self.floating.get(at) else { return spent };
+        let Some(&v) = self.floating.get(at) else {
+            return spent;
+        };
         self.take_in_hand(table.kernel, v);
         self.fees[v] += temperature * FEE_RISE;
         let Some(placement) = self.choose_placement(table.kernel, v, &mut dice, &mut spent) else {

@@ -1,8 +1,9 @@
 //! Rows with large coefficients, written out digit by digit for HiGHS.
 //!
-//! HiGHS judges a row within a tolerance, and so cannot tell a load of 10⁹ from one of 10⁹ + 1. It then
-//! cuts off valid colorings, and calls a worse one optimal. Long addition avoids large numbers. With
-//! a = B·a′ + a″ and b = B·b′ + b″, whole values x meet Σ a·x ≤ b just if some whole carry c ≥ 0 meets
+//! HiGHS judges a row within a tolerance, and so cannot tell a load of 10⁹ from one of 10⁹ + 1. It
+//! then cuts off valid colorings, and calls a worse one optimal. Long addition avoids large
+//! numbers. With a = B·a′ + a″ and b = B·b′ + b″, whole values x meet Σ a·x ≤ b just if some whole
+//! carry c ≥ 0 meets
 //!
 //! Σ a″·x − B·c ≤ b″ and Σ a′·x + c ≤ b′.
 //!
@@ -34,7 +35,8 @@ struct Term {
     coefficient: i64,
 }
 
-/// Whether the row needs writing out. Only a capacity gives such a row, and its variables are binary.
+/// Whether the row needs writing out. Only a capacity gives such a row, and its variables are
+/// binary.
 pub(crate) fn is_wide(row: &Constraint) -> bool {
     let mut terms = row.expression().linear_coefficients();
     !row.is_equality() && terms.any(|(_, coefficient)| coefficient.abs() > LARGEST_COEFFICIENT)
@@ -42,7 +44,11 @@ pub(crate) fn is_wide(row: &Constraint) -> bool {
 
 impl SmallNumbers {
     pub(crate) fn new(program: &Program, start: Option<Vec<f64>>) -> Self {
-        let mut written = Self { variables: program.variables.clone(), start, rows: Vec::new() };
+        let mut written = Self {
+            variables: program.variables.clone(),
+            start,
+            rows: Vec::new(),
+        };
         for row in program.rows.iter().filter(|row| is_wide(row)) {
             let (terms, limit) = program.terms(row);
             let terms = terms.into_iter().map(|(position, coefficient)| Term {
@@ -59,13 +65,18 @@ impl SmallNumbers {
     fn write_out(&mut self, mut terms: Vec<Term>, mut limit: i64) {
         let mut carried_in = None;
         while terms.iter().any(|term| term.coefficient.abs() > BASE) {
-            let last_digit =
-                |term: &Term| Term { coefficient: term.coefficient.rem_euclid(BASE), ..*term };
+            let last_digit = |term: &Term| Term {
+                coefficient: term.coefficient.rem_euclid(BASE),
+                ..*term
+            };
             let mut digits: Vec<_> = terms.iter().map(last_digit).chain(carried_in).collect();
             let digit_limit = limit.rem_euclid(BASE);
 
             let carry = self.add_carry(&digits, digit_limit);
-            digits.push(Term { coefficient: -BASE, ..carry });
+            digits.push(Term {
+                coefficient: -BASE,
+                ..carry
+            });
             self.add_row(&digits, digit_limit);
 
             carried_in = Some(carry);
@@ -83,8 +94,10 @@ impl SmallNumbers {
     /// A new carry, with the coefficient 1. In the start it is the least that its row allows.
     fn add_carry(&mut self, digits: &[Term], digit_limit: i64) -> Term {
         if let Some(start) = &mut self.start {
-            let sum: f64 =
-                digits.iter().map(|term| term.coefficient as f64 * start[term.position]).sum();
+            let sum: f64 = digits
+                .iter()
+                .map(|term| term.coefficient as f64 * start[term.position])
+                .sum();
             start.push(((sum - digit_limit as f64) / BASE as f64).ceil().max(0.0));
         }
 
@@ -92,12 +105,18 @@ impl SmallNumbers {
         let most = 2 * digits.len() as u32;
         let position = self.variables.len();
         let variable = self.variables.add(variable().integer().clamp(0, most));
-        Term { position, variable, coefficient: 1 }
+        Term {
+            position,
+            variable,
+            coefficient: 1,
+        }
     }
 
     fn add_row(&mut self, terms: &[Term], limit: i64) {
-        let sum: Expression =
-            terms.iter().map(|term| term.coefficient as f64 * term.variable).sum();
+        let sum: Expression = terms
+            .iter()
+            .map(|term| term.coefficient as f64 * term.variable)
+            .sum();
         self.rows.push(sum.leq(limit as f64));
     }
 }

@@ -33,7 +33,14 @@ const NO_SCALING: i32 = 0;
 /// The version of the HiGHS that is compiled in.
 pub fn highs_version() -> String {
     // SAFETY: these take no arguments and return constants.
-    unsafe { format!("{}.{}.{}", Highs_versionMajor(), Highs_versionMinor(), Highs_versionPatch()) }
+    unsafe {
+        format!(
+            "{}.{}.{}",
+            Highs_versionMajor(),
+            Highs_versionMinor(),
+            Highs_versionPatch()
+        )
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -114,7 +121,10 @@ unsafe extern "C" fn callback(
     }
 
     if kind == kHighsCallbackMipInterrupt {
-        listener.send(Event::Bound { bound: out.mip_dual_bound, nodes: out.mip_node_count as u64 });
+        listener.send(Event::Bound {
+            bound: out.mip_dual_bound,
+            nodes: out.mip_node_count as u64,
+        });
     }
     if let Some(input) = input {
         input.user_interrupt = listener.stop.is_raised().into();
@@ -142,7 +152,10 @@ fn checked(status: HighsInt, doing: &str) -> Result<(), ModelError> {
 impl Highs {
     fn new(mut model: highs::Model, listener: Listener) -> Result<Self, ModelError> {
         model.make_quiet();
-        let mut highs = Self { model, listener: Arc::new(listener) };
+        let mut highs = Self {
+            model,
+            listener: Arc::new(listener),
+        };
         let handle = highs.model.as_mut_ptr();
         let listener = Arc::as_ptr(&highs.listener);
 
@@ -158,7 +171,10 @@ impl Highs {
             kHighsCallbackMipSolution,
         ] {
             // SAFETY: the handle is live.
-            checked(unsafe { Highs_startCallback(handle, kind) }, "start a callback")?;
+            checked(
+                unsafe { Highs_startCallback(handle, kind) },
+                "start a callback",
+            )?;
         }
         Ok(highs)
     }
@@ -187,7 +203,9 @@ impl Highs {
             }
             MODEL_STATUS_REACHED_TIME_LIMIT..=MODEL_STATUS_REACHED_INTERRUPT => Ok(Verdict::Limit),
             MODEL_STATUS_OUT_OF_MEMORY => Ok(Verdict::OutOfMemory),
-            other => Err(ModelError::Highs(format!("it ended with model status {other}"))),
+            other => Err(ModelError::Highs(format!(
+                "it ended with model status {other}"
+            ))),
         }
     }
 
@@ -206,7 +224,11 @@ impl Highs {
             )
         };
         let iterations = self.count(c"simplex_iteration_count");
-        LpSolution { values, row_duals, iterations }
+        LpSolution {
+            values,
+            row_duals,
+            iterations,
+        }
     }
 
     fn count(&mut self, name: &CStr) -> u64 {
@@ -230,7 +252,10 @@ impl Highs {
             let values = self.solution().values;
             self.listener.send(Event::Solution(values));
         }
-        self.listener.send(Event::Bound { bound, nodes: nodes.max(0) as u64 });
+        self.listener.send(Event::Bound {
+            bound,
+            nodes: nodes.max(0) as u64,
+        });
     }
 }
 
@@ -243,7 +268,10 @@ impl Job {
         mut heard: impl FnMut(Event),
     ) -> Result<Ending, ModelError> {
         let (sender, events) = mpsc::channel();
-        let listener = Listener { stop: stop.clone(), events: Some(sender.clone()) };
+        let listener = Listener {
+            stop: stop.clone(),
+            events: Some(sender.clone()),
+        };
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
         let spawned = thread.spawn(move || drop(sender.send(Event::Ended(self.solve(listener)))));
         spawned
@@ -272,12 +300,23 @@ impl Job {
             .sum();
 
         // A relaxation keeps its rows, since its bound is worked out again from their duals.
-        let SmallNumbers { variables, start, rows: written_out } = if self.relaxed {
-            SmallNumbers { variables: program.variables.clone(), start: None, rows: Vec::new() }
+        let SmallNumbers {
+            variables,
+            start,
+            rows: written_out,
+        } = if self.relaxed {
+            SmallNumbers {
+                variables: program.variables.clone(),
+                start: None,
+                rows: Vec::new(),
+            }
         } else {
             SmallNumbers::new(program, self.start)
         };
-        let kept = program.rows.iter().filter(|row| self.relaxed || !is_wide(row));
+        let kept = program
+            .rows
+            .iter()
+            .filter(|row| self.relaxed || !is_wide(row));
 
         let mut problem = variables.minimise(objective).using(good_lp::highs);
         for row in kept.cloned().chain(written_out) {
@@ -287,8 +326,9 @@ impl Job {
             problem.add_constraint(row);
         }
 
-        let model =
-            problem.try_into_inner().map_err(|error| ModelError::Highs(error.to_string()))?;
+        let model = problem
+            .try_into_inner()
+            .map_err(|error| ModelError::Highs(error.to_string()))?;
 
         let mut highs = Highs::new(model, listener)?;
         for &(name, setting) in &self.settings {
@@ -313,7 +353,10 @@ impl Job {
         if !self.relaxed && verdict != Verdict::Infeasible {
             highs.report_mip();
         }
-        Ok(Ending { verdict, row_duals: highs.solution().row_duals })
+        Ok(Ending {
+            verdict,
+            row_duals: highs.solution().row_duals,
+        })
     }
 }
 
@@ -329,7 +372,8 @@ pub struct LpSolution {
     pub iterations: u64,
 }
 
-/// A minimizing LP with non-negative columns that come and go. Each solve starts from the last basis.
+/// A minimizing LP with non-negative columns that come and go. Each solve starts from the last
+/// basis.
 pub struct ColumnLp(Highs);
 
 impl ColumnLp {
@@ -342,7 +386,13 @@ impl ColumnLp {
         let model = problem.try_optimise(highs::Sense::Minimise);
         let model = model.map_err(|_| ModelError::Highs("it refused the rows".into()))?;
 
-        let mut highs = Highs::new(model, Listener { stop: stop.clone(), events: None })?;
+        let mut highs = Highs::new(
+            model,
+            Listener {
+                stop: stop.clone(),
+                events: None,
+            },
+        )?;
         highs.set("presolve", Setting::Text("off"))?;
         highs.set("threads", Setting::Int(1))?;
         // New columns leave the basis primal feasible, so the primal simplex suits.
@@ -391,8 +441,9 @@ impl ColumnLp {
         &mut self,
         mut keep: impl FnMut(usize) -> bool,
     ) -> Result<(), ModelError> {
-        let mut mask: Vec<HighsInt> =
-            (0..self.0.model.num_cols()).map(|at| (!keep(at)).into()).collect();
+        let mut mask: Vec<HighsInt> = (0..self.0.model.num_cols())
+            .map(|at| (!keep(at)).into())
+            .collect();
         // SAFETY: the mask has one entry for each column.
         checked(
             unsafe { Highs_deleteColsByMask(self.0.model.as_mut_ptr(), mask.as_mut_ptr()) },
@@ -405,7 +456,10 @@ impl ColumnLp {
         if self.0.run() != Ok(Verdict::Optimal) {
             // SAFETY: the handle is live. A cold start mends most numerical failures.
             unsafe { Highs_clearSolver(self.0.model.as_mut_ptr()) };
-            self.0.run().ok().filter(|&verdict| verdict == Verdict::Optimal)?;
+            self.0
+                .run()
+                .ok()
+                .filter(|&verdict| verdict == Verdict::Optimal)?;
         }
         Some(self.0.solution())
     }

@@ -60,7 +60,11 @@ impl Model<'_> {
         let mut with_start = true;
         loop {
             let before = incumbent.rigidity();
-            let start = if with_start { incumbent.coloring() } else { None };
+            let start = if with_start {
+                incumbent.coloring()
+            } else {
+                None
+            };
             let verdict = self.solve_once(incumbent, start, settings, &mut run)?;
             if verdict == Verdict::Infeasible && incumbent.rigidity().is_some() {
                 return Err(ModelError::Highs(
@@ -74,8 +78,9 @@ impl Model<'_> {
                 return Ok(run);
             }
 
-            // HiGHS has ended, and the gap is open. With a better coloring, the next run has a finer scale.
-            // Otherwise its presolve may have improved the start, of which it then hands back the original.
+            // HiGHS has ended, and the gap is open. With a better coloring, the next run has a
+            // finer scale. Otherwise its presolve may have improved the start, of which it then
+            // hands back the original.
             if incumbent.rigidity() == before {
                 if !with_start || before.is_none() {
                     return Ok(run);
@@ -87,7 +92,11 @@ impl Model<'_> {
 
     /// The costs for HiGHS, and what one unit is among them. No cost needs to be above `cap`.
     pub(crate) fn scaled_costs(&self, cap: Cost) -> (Vec<f64>, f64) {
-        let costs = self.program.columns.iter().map(|column| column.cost.min(cap) as f64);
+        let costs = self
+            .program
+            .columns
+            .iter()
+            .map(|column| column.cost.min(cap) as f64);
         let largest = costs.clone().fold(SCALED_COST, f64::max);
         let scale = (SCALED_COST / largest).log2().floor().exp2();
         (costs.map(|cost| cost * scale).collect(), scale)
@@ -105,22 +114,34 @@ impl Model<'_> {
         let mut options = vec![
             ("mip_rel_gap", Setting::Float(GAP_SHARE * settings.gap)),
             ("mip_feasibility_tolerance", Setting::Float(FEASIBILITY)),
-            ("threads", Setting::Int(settings.threads.clamp(1, MAX_THREADS) as i32)),
-            ("random_seed", Setting::Int((settings.seed % i32::MAX as u64) as i32)),
+            (
+                "threads",
+                Setting::Int(settings.threads.clamp(1, MAX_THREADS) as i32),
+            ),
+            (
+                "random_seed",
+                Setting::Int((settings.seed % i32::MAX as u64) as i32),
+            ),
         ];
         if settings.root_only {
             options.push(("mip_max_nodes", Setting::Int(1)));
         }
 
         let start = start.map(|coloring| self.encode(&coloring));
-        let job =
-            Job { program: self.program.clone(), costs, relaxed: false, start, settings: options };
+        let job = Job {
+            program: self.program.clone(),
+            costs,
+            relaxed: false,
+            start,
+            settings: options,
+        };
 
         let ending = job.run(incumbent.stop(), |event| match event {
             Event::Solution(values) => {
                 if let Ok(coloring) = self.decode(&values) {
-                    run.first_rigidity =
-                        run.first_rigidity.or(self.instance.rigidity(&coloring).ok());
+                    run.first_rigidity = run
+                        .first_rigidity
+                        .or(self.instance.rigidity(&coloring).ok());
                     incumbent.offer(coloring);
                 }
             }

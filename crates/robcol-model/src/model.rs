@@ -61,7 +61,8 @@ pub struct Model<'a> {
     /// The form of the instance that the variables refer to, if it is another.
     pub(crate) anchored: Option<Plain>,
     pub(crate) formulation: Formulation,
-    /// Colors that are all alike are numbered by first use along this order, and a class's first vertex represents it.
+    /// Colors that are all alike are numbered by first use along this order, and a class's first
+    /// vertex represents it.
     pub(crate) order: Vec<usize>,
     /// Shared with HiGHS's thread, which may outlive a stopped run.
     pub(crate) program: Arc<Program>,
@@ -107,10 +108,19 @@ impl Program {
     }
 
     fn add(&mut self, meaning: Meaning, cost: Cost, integer: bool) -> Variable {
-        let definition = if integer { variable().binary() } else { variable().clamp(0, 1) };
+        let definition = if integer {
+            variable().binary()
+        } else {
+            variable().clamp(0, 1)
+        };
         let variable = self.variables.add(definition);
         self.positions.insert(variable, self.columns.len());
-        self.columns.push(Column { variable, meaning, cost, integer });
+        self.columns.push(Column {
+            variable,
+            meaning,
+            cost,
+            integer,
+        });
         variable
     }
 
@@ -125,18 +135,30 @@ impl Program {
         row: Constraint,
     ) -> Result<(), ModelError> {
         self.rows.push(row.set_name(name(family, indices)));
-        if self.rows.len().is_multiple_of(ROWS_PER_POLL) { self.poll() } else { Ok(()) }
+        if self.rows.len().is_multiple_of(ROWS_PER_POLL) {
+            self.poll()
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn poll(&self) -> Result<(), ModelError> {
-        if self.stop.is_raised() { Err(ModelError::Stopped) } else { Ok(()) }
+        if self.stop.is_raised() {
+            Err(ModelError::Stopped)
+        } else {
+            Ok(())
+        }
     }
 
     /// The row as (column, coefficient) in column order, and its right-hand side. It reads ≤ or =.
     pub(crate) fn terms(&self, row: &Constraint) -> (Vec<(usize, i64)>, i64) {
-        let terms = row.expression().linear_coefficients().filter(|&(_, value)| value != 0.0);
-        let mut terms: Vec<_> =
-            terms.map(|(variable, value)| (self.positions[&variable], value as i64)).collect();
+        let terms = row
+            .expression()
+            .linear_coefficients()
+            .filter(|&(_, value)| value != 0.0);
+        let mut terms: Vec<_> = terms
+            .map(|(variable, value)| (self.positions[&variable], value as i64))
+            .collect();
         terms.sort_unstable();
         (terms, -row.expression().constant() as i64)
     }
@@ -155,8 +177,15 @@ impl Model<'_> {
     /// Its variables, rows and nonzeros.
     pub fn size(&self) -> ModelSize {
         let Program { columns, rows, .. } = &*self.program;
-        let nonzeros = rows.iter().map(|row| row.expression().linear_coefficients().count()).sum();
-        ModelSize { variables: columns.len(), rows: rows.len(), nonzeros }
+        let nonzeros = rows
+            .iter()
+            .map(|row| row.expression().linear_coefficients().count())
+            .sum();
+        ModelSize {
+            variables: columns.len(),
+            rows: rows.len(),
+            nonzeros,
+        }
     }
 
     /// The value of every variable under a valid coloring.

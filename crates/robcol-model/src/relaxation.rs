@@ -31,10 +31,22 @@ impl Model<'_> {
     /// Solves the LP relaxation.
     pub fn lp_bound(&self, stop: &Stop) -> Result<LpBound, ModelError> {
         let (costs, scale) = self.scaled_costs(Cost::MAX);
-        let solver = if self.program.rows.len() >= INTERIOR_POINT_ROWS { "ipm" } else { "simplex" };
-        let settings = vec![("solver", Setting::Text(solver)), ("threads", Setting::Int(1))];
-        let job =
-            Job { program: self.program.clone(), costs, relaxed: true, start: None, settings };
+        let solver = if self.program.rows.len() >= INTERIOR_POINT_ROWS {
+            "ipm"
+        } else {
+            "simplex"
+        };
+        let settings = vec![
+            ("solver", Setting::Text(solver)),
+            ("threads", Setting::Int(1)),
+        ];
+        let job = Job {
+            program: self.program.clone(),
+            costs,
+            relaxed: true,
+            start: None,
+            settings,
+        };
         let ending = job.run(stop, drop)?;
         let bound = || self.safe_bound(&ending.row_duals, scale);
         Ok(match ending.verdict {
@@ -46,16 +58,29 @@ impl Model<'_> {
 
     fn safe_bound(&self, duals: &[f64], scale: f64) -> f64 {
         let program = &self.program;
-        let mut reduced: Vec<_> =
-            program.columns.iter().map(|column| i128::from(column.cost) * PRECISION).collect();
+        let mut reduced: Vec<_> = program
+            .columns
+            .iter()
+            .map(|column| i128::from(column.cost) * PRECISION)
+            .collect();
         let mut bound = 0;
 
-        for (row, dual) in program.rows.iter().zip(duals).filter(|(_, dual)| **dual != 0.0) {
+        for (row, dual) in program
+            .rows
+            .iter()
+            .zip(duals)
+            .filter(|(_, dual)| **dual != 0.0)
+        {
             let (terms, limit) = program.terms(row);
-            let widest = terms.iter().map(|term| term.1.abs()).fold(limit.abs().max(1), i64::max);
+            let widest = terms
+                .iter()
+                .map(|term| term.1.abs())
+                .fold(limit.abs().max(1), i64::max);
             let range = MAX_DUAL.min(MAX_TERM / widest as f64);
             let most = if row.is_equality() { range } else { 0.0 };
-            let dual = (dual / scale * PRECISION as f64).round().clamp(-range, most) as i128;
+            let dual = (dual / scale * PRECISION as f64)
+                .round()
+                .clamp(-range, most) as i128;
             bound += dual * i128::from(limit);
             for (at, coefficient) in terms {
                 reduced[at] -= dual * i128::from(coefficient);

@@ -19,7 +19,11 @@ fn highs_accepts_the_warm_start_of_every_formulation() {
             .unwrap()
             .solve(&incumbent, &settings)
             .unwrap();
-        assert_eq!(run.first_rigidity, instance.rigidity(&start).ok(), "{formulation:?}");
+        assert_eq!(
+            run.first_rigidity,
+            instance.rigidity(&start).ok(),
+            "{formulation:?}"
+        );
     }
 }
 
@@ -28,8 +32,13 @@ fn models_that_are_too_large_are_refused_with_their_size() {
     let instance = InstanceBuilder::new(3_000).unwrap().build(50).unwrap().0;
     for formulation in Formulation::ALL {
         match formulation.build(&instance, &Stop::new()).err().unwrap() {
-            ModelError::TooLarge { nonzeros, limit, .. } => assert!(nonzeros > limit),
-            other => assert!(matches!(other, ModelError::TooManySets(1_000_000..)), "{other}"),
+            ModelError::TooLarge {
+                nonzeros, limit, ..
+            } => assert!(nonzeros > limit),
+            other => assert!(
+                matches!(other, ModelError::TooManySets(1_000_000..)),
+                "{other}"
+            ),
         }
     }
 }
@@ -57,14 +66,21 @@ const CPLEX: &str = r#"<?xml version = "1.0" encoding="UTF-8" standalone="yes"?>
 #[test]
 fn gurobi_and_cplex_solutions_are_read_with_near_integers_rounded() {
     let instance = path();
-    let model = Formulation::Assignment.build(&instance, &Stop::new()).unwrap();
-    for (text, format, claims) in
-        [(GUROBI, SolverFormat::Gurobi, false), (CPLEX, SolverFormat::Cplex, true)]
-    {
+    let model = Formulation::Assignment
+        .build(&instance, &Stop::new())
+        .unwrap();
+    for (text, format, claims) in [
+        (GUROBI, SolverFormat::Gurobi, false),
+        (CPLEX, SolverFormat::Cplex, true),
+    ] {
         let imported = model.import(text).unwrap();
         assert_eq!(imported.coloring.colors(), [0, 1, 0]);
         assert_eq!(
-            (imported.format, imported.claims_optimal, imported.claimed_objective),
+            (
+                imported.format,
+                imported.claims_optimal,
+                imported.claimed_objective
+            ),
             (format, claims, Some(0.5))
         );
     }
@@ -73,15 +89,35 @@ fn gurobi_and_cplex_solutions_are_read_with_near_integers_rounded() {
 #[test]
 fn wrong_solutions_say_what_is_wrong() {
     let instance = path();
-    let model = Formulation::Assignment.build(&instance, &Stop::new()).unwrap();
+    let model = Formulation::Assignment
+        .build(&instance, &Stop::new())
+        .unwrap();
     let error = |from: &str, to: &str| model.import(&GUROBI.replace(from, to)).unwrap_err();
-    assert!(matches!(error("0.9999999", "0.5"), ImportError::Fractional { .. }));
-    assert!(matches!(error("0.9999999", "NaN"), ImportError::Fractional { .. }));
-    assert!(matches!(error("x_2_2", "x_2_7"), ImportError::OtherModel(_)));
-    assert!(matches!(error("0.9999999", "0"), ImportError::OtherModel(_)));
-    assert!(matches!(error("5.0e-01", "0.25"), ImportError::OtherModel(_)));
+    assert!(matches!(
+        error("0.9999999", "0.5"),
+        ImportError::Fractional { .. }
+    ));
+    assert!(matches!(
+        error("0.9999999", "NaN"),
+        ImportError::Fractional { .. }
+    ));
+    assert!(matches!(
+        error("x_2_2", "x_2_7"),
+        ImportError::OtherModel(_)
+    ));
+    assert!(matches!(
+        error("0.9999999", "0"),
+        ImportError::OtherModel(_)
+    ));
+    assert!(matches!(
+        error("5.0e-01", "0.25"),
+        ImportError::OtherModel(_)
+    ));
     assert!(matches!(error("x_2_2", "x_2_1"), ImportError::Invalid(_)));
-    assert!(matches!(error("y_1_3 1", "what is this"), ImportError::Unreadable(_)));
+    assert!(matches!(
+        error("y_1_3 1", "what is this"),
+        ImportError::Unreadable(_)
+    ));
     assert!(matches!(
         model.import("Infeasible - objective value 0\n0 x_1_1 1 0\n"),
         Err(ImportError::NoSolution(_))
@@ -101,8 +137,9 @@ fn every_start_file_imports_back_and_no_damaged_one_panics() {
             assert_eq!((&imported.coloring, imported.format), (&coloring, format));
             let mut refused = 0;
             for seed in 0..60 {
-                let damaged =
-                    model.import(&String::from_utf8_lossy(&robcol_testing::damaged(&bytes, seed)));
+                let damaged = model.import(&String::from_utf8_lossy(&robcol_testing::damaged(
+                    &bytes, seed,
+                )));
                 refused += usize::from(damaged.is_err());
             }
             assert!(refused > 0, "{format:?}");
@@ -120,8 +157,14 @@ fn a_solution_that_breaks_an_edge_is_refused_in_every_format() {
     for &format in SolverFormat::ALL {
         let mut bytes = Vec::new();
         free.write_start(&mut bytes, &one_class, format).unwrap();
-        assert!(dense.import(&String::from_utf8_lossy(&bytes)).is_err(), "{format:?}");
+        assert!(
+            dense.import(&String::from_utf8_lossy(&bytes)).is_err(),
+            "{format:?}"
+        );
     }
     let listed: String = (1..=7).map(|v| format!("x_{v}_1 1\n")).collect();
-    assert!(matches!(dense.import(&listed), Err(robcol_model::ImportError::Invalid(_))));
+    assert!(matches!(
+        dense.import(&listed),
+        Err(robcol_model::ImportError::Invalid(_))
+    ));
 }

@@ -1,4 +1,5 @@
-//! One function for each of the package's that does work. `keywords` are those of `options::settings`.
+//! One function for each of the package's that does work. `keywords` are those of
+//! `options::settings`.
 
 use std::collections::HashMap;
 use std::time::Instant;
@@ -23,11 +24,19 @@ use crate::waiting::{Waited, wait, wait_for_whole};
 type Rendered = HashMap<&'static str, String>;
 
 fn in_every_style(render: impl Fn(Style) -> String) -> Rendered {
-    Style::EXTENSIONS.iter().map(|&(extension, style)| (extension, render(style))).collect()
+    Style::EXTENSIONS
+        .iter()
+        .map(|&(extension, style)| (extension, render(style)))
+        .collect()
 }
 
 fn settled(source: &Source, settings: &Settings) -> PyResult<Problem> {
-    source.0.clone().problem(settings).and_then(Problem::settled).map_err(raised)
+    source
+        .0
+        .clone()
+        .problem(settings)
+        .and_then(Problem::settled)
+        .map_err(raised)
 }
 
 #[pyfunction]
@@ -40,18 +49,30 @@ pub fn solve(
     tick: Option<Py<PyAny>>,
 ) -> PyResult<Waited<Solved>> {
     let mut settings = options::settings(keywords)?;
-    let keeps_numbers = source.0.rules().is_some_and(robcol::Rules::tells_colors_apart);
-    settings.start = start.map(if keeps_numbers { Coloring::numbered } else { Coloring::new });
+    let keeps_numbers = source
+        .0
+        .rules()
+        .is_some_and(robcol::Rules::tells_colors_apart);
+    settings.start = start.map(if keeps_numbers {
+        Coloring::numbered
+    } else {
+        Coloring::new
+    });
     if certify {
         settings.method.can_certify().map_err(raised)?;
     }
 
     wait(py, &settings.stop, tick, |reporter| {
-        let problem =
-            source.0.clone().problem_with_progress(&settings, certify, |_| {}).map_err(raised)?;
+        let problem = source
+            .0
+            .clone()
+            .problem_with_progress(&settings, certify, |_| {})
+            .map_err(raised)?;
         let colors = problem.instance.colors();
         let solution = problem
-            .solve(&settings, certify, |snapshot| reporter.report(colors, snapshot))
+            .solve(&settings, certify, |snapshot| {
+                reporter.report(colors, snapshot)
+            })
             .map_err(raised)?;
 
         let mut certificate = None;
@@ -60,7 +81,12 @@ pub fn solve(
         }
         let work = work::json(&solution.outcome, problem.instance.unit());
         let more = Map::from_iter([("work".into(), work)]);
-        Ok(Solved { problem, outcome: solution.outcome, more, certificate })
+        Ok(Solved {
+            problem,
+            outcome: solution.outcome,
+            more,
+            certificate,
+        })
     })
 }
 
@@ -81,12 +107,17 @@ impl Stated {
 
         let given = options::read_options(keywords)?;
         let mut options = source.0.result_options();
-        options.columns.retain(|old| given.columns.iter().all(|new| new.role != old.role));
+        options
+            .columns
+            .retain(|old| given.columns.iter().all(|new| new.role != old.role));
         options.columns.extend(given.columns);
         options.filters.extend(given.filters);
         options.sheet = given.sheet.or(options.sheet);
 
-        match self.file.map(|file| source.0.read_result_with(&*file, &options)) {
+        match self
+            .file
+            .map(|file| source.0.read_result_with(&*file, &options))
+        {
             Some(Ok(stated)) => Ok(stated.into()),
             Some(Err(error)) if error.kind == ErrorKind::OtherVertices => {
                 Ok(Evidence::wrong(error.to_string()))
@@ -111,7 +142,9 @@ pub fn verify(
     wait_for_whole(py, &settings.stop, || {
         let mut evidence = stated.evidence(source, reading)?;
         if let Some(file) = certificate {
-            evidence = evidence.with_certificate_file(file, None, &settings).map_err(raised)?;
+            evidence = evidence
+                .with_certificate_file(file, None, &settings)
+                .map_err(raised)?;
         }
         let found = robcol::verify(source.0.clone(), &evidence, &settings).map_err(raised)?;
         let exact = [found.rigidity, found.lower_bound].map(|value| Some(value?.to_string()));
@@ -138,7 +171,9 @@ pub fn bounds(
         let instance = settled(source, &limits)?.instance;
         let report = robcol::bounds(&instance, &settings).map_err(raised)?;
         let rows = [robcol_report::bounds::Row::new(&instance, report)];
-        Ok(in_every_style(|style| robcol_report::bounds::render(&rows, root_cuts, style)))
+        Ok(in_every_style(|style| {
+            robcol_report::bounds::render(&rows, root_cuts, style)
+        }))
     })
 }
 
@@ -253,6 +288,11 @@ pub fn import_solution(
         outcome.method = "import";
         outcome.seconds = started.elapsed().as_secs_f64();
         drop(model);
-        Ok(Solved { problem, outcome, more, certificate: None })
+        Ok(Solved {
+            problem,
+            outcome,
+            more,
+            certificate: None,
+        })
     })
 }

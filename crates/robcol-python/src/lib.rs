@@ -1,8 +1,8 @@
 //! `robcol._native`, the compiled part of the Python package.
 //!
-//! It knows vertices only by position and name, takes numbers as the text that Python prints, and takes
-//! options as JSON. The package in `python/robcol` checks types and keeps the caller's own objects.
-//! `python/robcol/_native.pyi` lists what is here.
+//! It knows vertices only by position and name, takes numbers as the text that Python prints, and
+//! takes options as JSON. The package in `python/robcol` checks types and keeps the caller's own
+//! objects. `python/robcol/_native.pyi` lists what is here.
 
 #![forbid(unsafe_code)]
 

@@ -22,7 +22,11 @@ fn as_keywords(all: &[Advice]) -> String {
     let mut keywords = Vec::new();
     let mut columns: Vec<(&str, Vec<&str>)> = Vec::new();
     for advice in all {
-        let name = if advice.option == "from" { "from_" } else { advice.option };
+        let name = if advice.option == "from" {
+            "from_"
+        } else {
+            advice.option
+        };
         match (name, advice.value) {
             ("column", Some(value)) => {
                 let (role, heading) = value.split_once('=').unwrap_or((value, ""));
@@ -62,10 +66,16 @@ pub fn choice<T: Copy>(
     all: &[T],
     name: impl Fn(T) -> &'static str,
 ) -> PyResult<T> {
-    all.iter().copied().find(|&own| name(own) == given).ok_or_else(|| {
-        let names: Vec<_> = all.iter().map(|&own| name(own)).collect();
-        bad_input(format!("{keyword} is {given:?}, but must be one of {}", names.join(", ")))
-    })
+    all.iter()
+        .copied()
+        .find(|&own| name(own) == given)
+        .ok_or_else(|| {
+            let names: Vec<_> = all.iter().map(|&own| name(own)).collect();
+            bad_input(format!(
+                "{keyword} is {given:?}, but must be one of {}",
+                names.join(", ")
+            ))
+        })
 }
 
 /// What `given` stands for among named values.
@@ -79,7 +89,10 @@ fn optional<T: Copy>(
     all: &[T],
     name: fn(T) -> &'static str,
 ) -> PyResult<Option<T>> {
-    given.as_ref().map(|given| choice(keyword, given, all, name)).transpose()
+    given
+        .as_ref()
+        .map(|given| choice(keyword, given, all, name))
+        .transpose()
 }
 
 #[derive(Default, Deserialize)]
@@ -106,7 +119,9 @@ pub fn settings(json: &str) -> PyResult<Settings> {
     settings.memory_limit = match &given.memory_limit {
         None => machine::usual_memory_limit(),
         Some(size) => machine::parse_memory(size).ok_or_else(|| {
-            bad_input(format!("memory_limit is {size}, but must be megabytes, or such as \"8G\""))
+            bad_input(format!(
+                "memory_limit is {size}, but must be megabytes, or such as \"8G\""
+            ))
         })?,
     };
     // What the caller's process holds already is not the solver's.
@@ -122,9 +137,15 @@ pub fn settings(json: &str) -> PyResult<Settings> {
     for (name, value) in &given.parameters {
         set_parameter(&mut settings, name, value)?;
     }
-    if let Some(name) = given.parameters.keys().find(|name| !settings.uses_parameter(name)) {
+    if let Some(name) = given
+        .parameters
+        .keys()
+        .find(|name| !settings.uses_parameter(name))
+    {
         let method = settings.method.name();
-        return Err(bad_input(format!("{name} has no effect on this run of the method {method}")));
+        return Err(bad_input(format!(
+            "{name} has no effect on this run of the method {method}"
+        )));
     }
     settings.validate().map_err(raised)?;
     Ok(settings.with_clock_started())
@@ -135,7 +156,9 @@ fn set_parameter(settings: &mut Settings, name: &str, value: &Value) -> PyResult
         T::deserialize(value).map_err(|error| bad_input(format!("{name}: {error}")))
     }
     let Some(parameter) = Parameter::named(name) else {
-        return Err(pyo3::exceptions::PyTypeError::new_err(format!("there is no keyword {name}")));
+        return Err(pyo3::exceptions::PyTypeError::new_err(format!(
+            "there is no keyword {name}"
+        )));
     };
 
     let parameters = &mut settings.parameters;
@@ -173,14 +196,23 @@ pub fn read_options(json: &str) -> PyResult<ReadOptions> {
     let given: ReadKeywords = parse(json)?;
     let mut options = ReadOptions::default();
     options.format = optional("from_", &given.from, Format::ALL, Format::name)?;
-    options.penalty = optional("penalty", &given.penalty, PenaltyRule::ALL, PenaltyRule::name)?;
+    options.penalty = optional(
+        "penalty",
+        &given.penalty,
+        PenaltyRule::ALL,
+        PenaltyRule::name,
+    )?;
 
     for (role, heading) in given.column {
         let role = choice("a column's role", &role, Role::ALL, Role::name)?;
         options.columns.push(Column::new(role, heading));
     }
     for filter in given.filters {
-        options.filters.push(filter.parse().map_err(|error| bad_input(format!("where: {error}")))?);
+        options.filters.push(
+            filter
+                .parse()
+                .map_err(|error| bad_input(format!("where: {error}")))?,
+        );
     }
 
     let header = given.header.map(|line| line.parse()).transpose();
@@ -189,7 +221,10 @@ pub fn read_options(json: &str) -> PyResult<ReadOptions> {
     options.combine = optional("combine", &given.combine, Combine::ALL, Combine::name)?;
     options.exact_names = given.exact_names;
     options.sheet = given.sheet;
-    options.decimal = given.decimal.map(|mark| named("decimal", &mark, &MARKS)).transpose()?;
+    options.decimal = given
+        .decimal
+        .map(|mark| named("decimal", &mark, &MARKS))
+        .transpose()?;
     options.spelling = KEYWORDS;
     Ok(options)
 }

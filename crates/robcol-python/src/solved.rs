@@ -36,6 +36,9 @@ impl Solved {
     /// The threshold, with all its digits.
     #[getter]
     fn threshold(&self) -> Option<String> {
-        self.problem.threshold.as_ref().map(|threshold| threshold.value.to_string())
+        self.problem
+            .threshold
+            .as_ref()
+            .map(|threshold| threshold.value.to_string())
     }
 }

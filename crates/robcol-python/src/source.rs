@@ -20,8 +20,13 @@ type Valued = (usize, usize, String);
 type GivenRules = (Option<Vec<u8>>, Option<u64>);
 
 /// Rules in the instance's numbers: names, sizes, capacities, allowed colors and groups.
-type ShownRules =
-    (Vec<String>, Vec<u64>, Vec<Option<u64>>, BTreeMap<usize, Vec<usize>>, Vec<Vec<usize>>);
+type ShownRules = (
+    Vec<String>,
+    Vec<u64>,
+    Vec<Option<u64>>,
+    BTreeMap<usize, Vec<usize>>,
+    Vec<Vec<usize>>,
+);
 
 /// The parts of an instance, as the package has collected them.
 #[derive(FromPyObject)]
@@ -53,7 +58,9 @@ fn number(text: &str, what: impl FnOnce() -> String) -> PyResult<Decimal> {
 impl Parts {
     fn value(&self, what: &str, (u, v, text): &Valued) -> PyResult<Decimal> {
         let name = |end: &usize| self.names.get(*end).map_or("?", String::as_str);
-        number(text, || format!("the {what} of {} and {}", name(u), name(v)))
+        number(text, || {
+            format!("the {what} of {} and {}", name(u), name(v))
+        })
     }
 
     fn builder(&self) -> PyResult<InstanceBuilder> {
@@ -68,7 +75,9 @@ impl Parts {
         }
 
         for entry @ &(u, v, _) in &self.penalties {
-            builder.penalty(u, v, self.value("penalty", entry)?).map_err(raised)?;
+            builder
+                .penalty(u, v, self.value("penalty", entry)?)
+                .map_err(raised)?;
         }
         for entry @ (u, v, text) in &self.probabilities {
             match self.value("probability", entry)?.to_f64() {
@@ -98,7 +107,10 @@ impl Source {
     /// Nearly all floats that were computed have too many digits, and no result suffers from it.
     fn drop_rounding_warning(&mut self) -> PyResult<()> {
         let rounding = self.outline()?.rounding_warning();
-        self.0.origin.warnings.retain(|warning| Some(warning) != rounding.as_ref());
+        self.0
+            .origin
+            .warnings
+            .retain(|warning| Some(warning) != rounding.as_ref());
         Ok(())
     }
 
@@ -108,7 +120,9 @@ impl Source {
 }
 
 fn stated_rules((file, capacity): GivenRules) -> PyResult<Option<StatedRules>> {
-    let rules = file.map(|file| StatedRules::read(&*file).map_err(in_rules)).transpose()?;
+    let rules = file
+        .map(|file| StatedRules::read(&*file).map_err(in_rules))
+        .transpose()?;
     Ok(match capacity {
         Some(capacity) => Some(rules.unwrap_or_default().with_capacity(capacity)),
         None => rules,
@@ -116,12 +130,19 @@ fn stated_rules((file, capacity): GivenRules) -> PyResult<Option<StatedRules>> {
 }
 
 fn in_rules(error: FormatError) -> PyErr {
-    bad_input(format!("rules{} {error}", if error.place.is_some() { "," } else { ":" }))
+    bad_input(format!(
+        "rules{} {error}",
+        if error.place.is_some() { "," } else { ":" }
+    ))
 }
 
 /// 0 stands for the least k.
 fn colors(count: usize) -> Colors {
-    if count == 0 { Colors::Least } else { Colors::Number(count) }
+    if count == 0 {
+        Colors::Least
+    } else {
+        Colors::Number(count)
+    }
 }
 
 #[pymethods]
@@ -167,8 +188,16 @@ impl Source {
             .flat_map(|(at, u)| names[at + 1..].iter().map(move |v| (u, v)));
         let distance =
             |(text, (u, v)): (&String, _)| number(text, || format!("the distance of {u} and {v}"));
-        let values = condensed.iter().zip(ends).map(distance).collect::<PyResult<Vec<_>>>()?;
-        Ok(Self::new(Distances::from_condensed(names, &values).map_err(raised)?.named(name)))
+        let values = condensed
+            .iter()
+            .zip(ends)
+            .map(distance)
+            .collect::<PyResult<Vec<_>>>()?;
+        Ok(Self::new(
+            Distances::from_condensed(names, &values)
+                .map_err(raised)?
+                .named(name),
+        ))
     }
 
     #[staticmethod]
@@ -184,46 +213,79 @@ impl Source {
         family.density = density;
         family.penalized = penalized;
         family.seed = seed;
-        let rules = [("uniform", RandomPenalty::Uniform), ("unit", RandomPenalty::Unit)];
+        let rules = [
+            ("uniform", RandomPenalty::Uniform),
+            ("unit", RandomPenalty::Unit),
+        ];
         family.penalty = named("penalty", penalty, &rules)?;
-        py.detach(|| family.generate()).map(Self::new).map_err(raised)
+        py.detach(|| family.generate())
+            .map(Self::new)
+            .map_err(raised)
     }
 
     fn with_colors(&self, k: usize) -> PyResult<Self> {
-        self.0.clone().with_colors(colors(k)).map(Self).map_err(raised)
+        self.0
+            .clone()
+            .with_colors(colors(k))
+            .map(Self)
+            .map_err(raised)
     }
 
     fn with_rules(&self, rules: GivenRules) -> PyResult<Self> {
         let rules = stated_rules(rules)?.unwrap_or_default();
-        self.0.clone().with_rules(&rules).map(Self).map_err(|error| match error {
-            robcol::Error::Format(own) => in_rules(own),
-            other => raised(other),
-        })
+        self.0
+            .clone()
+            .with_rules(&rules)
+            .map(Self)
+            .map_err(|error| match error {
+                robcol::Error::Format(own) => in_rules(own),
+                other => raised(other),
+            })
     }
 
     /// There is one capacity for all colors, unless the rules tell them apart.
     fn rules(&self) -> ShownRules {
         let rules = self.0.rules().cloned().unwrap_or_default();
-        let count = if rules.tells_colors_apart() { self.k().unwrap_or(0) } else { 1 };
+        let count = if rules.tells_colors_apart() {
+            self.k().unwrap_or(0)
+        } else {
+            1
+        };
         let capacities = (0..count).map(|color| rules.capacity_of(color)).collect();
-        (rules.color_names, rules.sizes, capacities, rules.allowed, rules.together)
+        (
+            rules.color_names,
+            rules.sizes,
+            capacities,
+            rules.allowed,
+            rules.together,
+        )
     }
 
     #[getter]
     fn tells_colors_apart(&self) -> bool {
-        self.0.rules().is_some_and(robcol::Rules::tells_colors_apart)
+        self.0
+            .rules()
+            .is_some_and(robcol::Rules::tells_colors_apart)
     }
 
     fn with_threshold(&self, value: &str) -> PyResult<Self> {
         let value = number(value, || "threshold".into())?;
-        self.0.clone().with_threshold(value).map(Self).map_err(raised)
+        self.0
+            .clone()
+            .with_threshold(value)
+            .map(Self)
+            .map_err(raised)
     }
 
     /// The same with its least k or threshold found.
     fn settled(&self, py: Python, keywords: &str) -> PyResult<Self> {
         let settings = options::settings(keywords)?;
         let problem = wait_for_whole(py, &settings.stop, || {
-            self.0.clone().problem(&settings).and_then(robcol::Problem::settled).map_err(raised)
+            self.0
+                .clone()
+                .problem(&settings)
+                .and_then(robcol::Problem::settled)
+                .map_err(raised)
         })?;
         let mut source = robcol::Source::from(problem.instance);
         source.origin = problem.origin;
@@ -256,7 +318,12 @@ impl Source {
     /// The headings of the columns that the vertices were read from.
     #[getter]
     fn vertex_headings(&self) -> Vec<String> {
-        let columns = self.0.origin.reading.iter().flat_map(|reading| &reading.columns);
+        let columns = self
+            .0
+            .origin
+            .reading
+            .iter()
+            .flat_map(|reading| &reading.columns);
         let has_vertices = |role| matches!(role, Role::A | Role::B | Role::Exam | Role::Name);
         columns
             .filter(|(role, _)| has_vertices(*role))
@@ -267,7 +334,11 @@ impl Source {
     /// The instance's name, its number of vertices, and their names if they have any.
     fn vertices(&self) -> PyResult<(String, usize, Option<Vec<String>>)> {
         let instance = self.outline()?;
-        Ok((instance.name().into(), instance.vertex_count(), instance.names().map(Into::into)))
+        Ok((
+            instance.name().into(),
+            instance.vertex_count(),
+            instance.names().map(Into::into),
+        ))
     }
 
     fn edges(&self) -> PyResult<Vec<(usize, usize)>> {
@@ -277,7 +348,10 @@ impl Source {
     fn penalties(&self) -> PyResult<Vec<(usize, usize, f64)>> {
         let instance = self.outline()?;
         let of_vertex = |u: usize| {
-            let later = instance.exact_penalized(u).into_iter().filter(move |&(v, _)| v > u);
+            let later = instance
+                .exact_penalized(u)
+                .into_iter()
+                .filter(move |&(v, _)| v > u);
             later.map(move |(v, penalty)| (u, v, penalty.to_f64()))
         };
         Ok((0..instance.vertex_count()).flat_map(of_vertex).collect())
@@ -285,14 +359,24 @@ impl Source {
 
     fn paid_pairs(&self, colors: Vec<usize>, limit: usize) -> PyResult<Vec<(usize, usize, f64)>> {
         let paid = robcol::paid_pairs(&*self.outline()?, &Coloring::new(colors), limit);
-        Ok(paid.pairs.iter().map(|pair| (pair.u, pair.v, pair.penalty.to_f64())).collect())
+        Ok(paid
+            .pairs
+            .iter()
+            .map(|pair| (pair.u, pair.v, pair.penalty.to_f64()))
+            .collect())
     }
 
     /// Each vertex's color in a file, if it has a coloring, and the warnings on how it was read.
     fn read_coloring(&self, data: &[u8]) -> PyResult<(Option<Vec<usize>>, Vec<String>)> {
         let stated = self.0.read_result(data).map_err(raised)?;
-        let warnings = stated.reading.map(|reading| reading.warnings).unwrap_or_default();
-        Ok((stated.coloring.map(|coloring| coloring.colors().to_vec()), warnings))
+        let warnings = stated
+            .reading
+            .map(|reading| reading.warnings)
+            .unwrap_or_default();
+        Ok((
+            stated.coloring.map(|coloring| coloring.colors().to_vec()),
+            warnings,
+        ))
     }
 
     /// The file, and what its format could not hold.

@@ -1,8 +1,8 @@
 //! Waiting for the library without holding the interpreter.
 //!
-//! The work runs on a thread of its own. The calling thread comes back to Python many times a second, to
-//! run signal handlers and to call the package's `tick`. An exception from either stops the work, which
-//! still returns its best.
+//! The work runs on a thread of its own. The calling thread comes back to Python many times a
+//! second, to run signal handlers and to call the package's `tick`. An exception from either stops
+//! the work, which still returns its best.
 
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
@@ -30,9 +30,12 @@ impl Reporter {
         if self.is_heard {
             let rigidity = snapshot.exact_rigidity().map(|value| value.to_string());
             let bound = snapshot.exact_lower_bound().to_string();
-            let coloring = snapshot.coloring().map(|coloring| coloring.colors().to_vec());
+            let coloring = snapshot
+                .coloring()
+                .map(|coloring| coloring.colors().to_vec());
             let _ =
-                self.sender.send((colors, snapshot.progress.seconds, rigidity, bound, coloring));
+                self.sender
+                    .send((colors, snapshot.progress.seconds, rigidity, bound, coloring));
         }
     }
 }
@@ -49,7 +52,10 @@ pub fn wait<T: Send>(
 ) -> PyResult<Waited<T>> {
     let (result, interruption) = py.detach(|| {
         let (sender, receiver) = mpsc::channel();
-        let reporter = Reporter { sender, is_heard: tick.is_some() };
+        let reporter = Reporter {
+            sender,
+            is_heard: tick.is_some(),
+        };
         std::thread::scope(|scope| {
             let worker = std::thread::Builder::new()
                 .stack_size(STACK_BYTES)
@@ -69,8 +75,9 @@ pub fn wait<T: Send>(
                 stop.cancel();
             }
 
-            let result =
-                worker.join().map_err(|_| SolverError::new_err("internal error: a panic"))?;
+            let result = worker
+                .join()
+                .map_err(|_| SolverError::new_err("internal error: a panic"))?;
             PyResult::Ok((result, interruption))
         })
     })?;

@@ -28,7 +28,11 @@ impl Row {
 
     fn gap(&self, bound: &BoundReport) -> Option<f64> {
         let (best, value) = self.best.zip(bound.value)?;
-        Some(if best > 0.0 { (best - value) / best } else { 0.0 })
+        Some(if best > 0.0 {
+            (best - value) / best
+        } else {
+            0.0
+        })
     }
 
     fn json(&self) -> Value {
@@ -86,10 +90,15 @@ fn table(rows: &[Row], root_cuts: bool) -> Table {
         "seconds",
     ];
     let mut table = Table::new(
-        header.into_iter().chain(root_cuts.then_some("after root cuts")).chain(["note"]),
+        header
+            .into_iter()
+            .chain(root_cuts.then_some("after root cuts"))
+            .chain(["note"]),
     );
 
-    for (row, bound) in rows.iter().flat_map(|row| row.bounds.iter().map(move |bound| (row, bound)))
+    for (row, bound) in rows
+        .iter()
+        .flat_map(|row| row.bounds.iter().map(move |bound| (row, bound)))
     {
         let cells = [
             row.instance.clone(),
@@ -105,7 +114,10 @@ fn table(rows: &[Row], root_cuts: bool) -> Table {
         ];
         let note = note(bound);
         table.push(
-            cells.into_iter().chain(root_cuts.then(|| cell(bound.after_root_cuts))).chain([note]),
+            cells
+                .into_iter()
+                .chain(root_cuts.then(|| cell(bound.after_root_cuts)))
+                .chain([note]),
         );
     }
     table

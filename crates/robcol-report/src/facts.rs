@@ -13,13 +13,19 @@ pub(crate) enum Digits {
 
 impl Digits {
     fn show(self, value: Decimal) -> Decimal {
-        if self == Self::All { value } else { readable(value) }
+        if self == Self::All {
+            value
+        } else {
+            readable(value)
+        }
     }
 }
 
 /// Titles and values.
 pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, String)> {
-    let Report { problem, outcome, .. } = report;
+    let Report {
+        problem, outcome, ..
+    } = report;
     let instance = report.instance();
     let n = instance.vertex_count();
     let m = instance.edge_count();
@@ -27,25 +33,58 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
     let is_infeasible = outcome.status == Status::Infeasible;
 
     let facts = [
-        ("instance", Some(format!("{} ({n} vertices, {m} edges, k = {k})", report.name()))),
-        ("read as", problem.origin.reading.as_ref().map(ToString::to_string)),
+        (
+            "instance",
+            Some(format!(
+                "{} ({n} vertices, {m} edges, k = {k})",
+                report.name()
+            )),
+        ),
+        (
+            "read as",
+            problem.origin.reading.as_ref().map(ToString::to_string),
+        ),
         ("rules", rules(instance.rules())),
         ("status", Some(status(report))),
         ("next", advice(report)),
         ("least k", problem.least_colors.as_ref().map(least_colors)),
-        ("threshold", problem.threshold.as_ref().map(|own| threshold(own, digits))),
-        ("rigidity", outcome.exact_rigidity().map(|value| digits.show(value).to_string())),
-        ("lower bound", (!is_infeasible).then(|| lower_bound(report, digits))),
+        (
+            "threshold",
+            problem.threshold.as_ref().map(|own| threshold(own, digits)),
+        ),
+        (
+            "rigidity",
+            outcome
+                .exact_rigidity()
+                .map(|value| digits.show(value).to_string()),
+        ),
+        (
+            "lower bound",
+            (!is_infeasible).then(|| lower_bound(report, digits)),
+        ),
         ("gap", outcome.gap().map(percent)),
-        ("survival", problem.survival(outcome).map(|chance| survival(report, chance))),
+        (
+            "survival",
+            problem
+                .survival(outcome)
+                .map(|chance| survival(report, chance)),
+        ),
         ("time", Some(format!("{:.3} s", outcome.seconds))),
     ];
-    let warnings = problem.origin.warnings.iter().map(|warning| ("warning", warning.clone()));
-    facts.into_iter().filter_map(|(title, value)| Some((title, value?))).chain(warnings).collect()
+    let warnings = problem
+        .origin
+        .warnings
+        .iter()
+        .map(|warning| ("warning", warning.clone()));
+    facts
+        .into_iter()
+        .filter_map(|(title, value)| Some((title, value?)))
+        .chain(warnings)
+        .collect()
 }
 
-/// The probabilities that robcol derives from enrolments add up to 1, and so stand for one new conflict.
-/// A user's own stand for whatever they were estimated for.
+/// The probabilities that robcol derives from enrolments add up to 1, and so stand for one new
+/// conflict. A user's own stand for whatever they were estimated for.
 fn survival(report: &Report, chance: f64) -> String {
     let reading = report.problem.origin.reading.as_ref();
     let meaning = if reading.is_some_and(|reading| !reading.head_counts.is_empty()) {
@@ -96,16 +135,27 @@ fn rules(rules: &Rules) -> Option<String> {
     let counted = |count: usize, one: &str, many: &str| {
         (count > 0).then(|| format!("{count} {}", if count == 1 { one } else { many }))
     };
-    let fixed = rules.allowed.values().filter(|colors| colors.len() == 1).count();
+    let fixed = rules
+        .allowed
+        .values()
+        .filter(|colors| colors.len() == 1)
+        .count();
+
     let parts = [
-        rules.has_loads().then(|| format!("total size {}", rules.sizes.iter().sum::<u64>())),
+        rules
+            .has_loads()
+            .then(|| format!("total size {}", rules.sizes.iter().sum::<u64>())),
         match &rules.capacity {
             Capacity::Unlimited => None,
             Capacity::All(capacity) => Some(format!("capacity {capacity}")),
             Capacity::Each(all) => counted(all.iter().flatten().count(), "capacity", "capacities"),
         },
         counted(fixed, "vertex fixed", "vertices fixed"),
-        counted(rules.allowed.len() - fixed, "held to some colors", "held to some colors"),
+        counted(
+            rules.allowed.len() - fixed,
+            "held to some colors",
+            "held to some colors",
+        ),
         counted(rules.together.len(), "group together", "groups together"),
     ];
     let parts: Vec<_> = parts.into_iter().flatten().collect();
@@ -124,7 +174,10 @@ fn advice(report: &Report) -> Option<String> {
 
 fn too_few_advice(report: &Report) -> String {
     let spelling = report.problem.origin.spelling;
-    let least = format!("{} finds the least k that will do", spelling.of("colors", Some("min")));
+    let least = format!(
+        "{} finds the least k that will do",
+        spelling.of("colors", Some("min"))
+    );
     if report.problem.origin.reading.is_none() {
         return least;
     }

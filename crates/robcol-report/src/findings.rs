@@ -24,13 +24,20 @@ pub fn text(findings: &Findings) -> String {
         ));
     }
     if let Some(reading) = &findings.coloring_reading {
-        lines.push(format!("the coloring was read as: {}", printable(&reading.to_string())));
+        lines.push(format!(
+            "the coloring was read as: {}",
+            printable(&reading.to_string())
+        ));
     }
     lines.join("\n") + "\n"
 }
 
 fn no_coloring(findings: &Findings, colors: usize) -> String {
-    let end = if findings.has_rules { "keeps the rules" } else { "exists" };
+    let end = if findings.has_rules {
+        "keeps the rules"
+    } else {
+        "exists"
+    };
     format!("proved: no coloring with k = {colors} {end}")
 }
 
@@ -42,7 +49,10 @@ fn proved(findings: &Findings) -> Option<String> {
         }
         (_, Some(bound)) => {
             let gap = findings.gap().map(|gap| format!(" (gap {})", percent(gap)));
-            format!("proved: no coloring has a rigidity below {bound}{}", gap.unwrap_or_default())
+            format!(
+                "proved: no coloring has a rigidity below {bound}{}",
+                gap.unwrap_or_default()
+            )
         }
         (Status::Feasible, None) if findings.is_valid() => {
             let option = findings.origin.spelling.of("certificate", None);
@@ -88,7 +98,10 @@ pub fn json(findings: &Findings) -> String {
         problems: &findings.problems,
         input: origin::json(&findings.origin),
         threshold: findings.threshold.map(Decimal::to_f64),
-        coloring_input: findings.coloring_reading.as_ref().map(origin::coloring_json),
+        coloring_input: findings
+            .coloring_reading
+            .as_ref()
+            .map(origin::coloring_json),
     };
     serde_json::to_string_pretty(&keys).unwrap_or_default() + "\n"
 }

@@ -8,7 +8,10 @@ pub(crate) fn json(origin: &Origin) -> Value {
     let Some(reading) = &origin.reading else {
         return json!({"format": null, "warnings": origin.warnings});
     };
-    let counts = reading.counts.iter().map(|&(what, count)| (what.replace(' ', "_"), count.into()));
+    let counts = reading
+        .counts
+        .iter()
+        .map(|&(what, count)| (what.replace(' ', "_"), count.into()));
     let keys = json!({
         "format": reading.format.name(),
         "layout": reading.layout,
@@ -33,7 +36,9 @@ pub(crate) fn coloring_json(reading: &ColoringReading) -> Value {
 }
 
 fn columns(used: &[(Role, String)]) -> Value {
-    used.iter().map(|(role, heading)| json!({"role": role.name(), "heading": heading})).collect()
+    used.iter()
+        .map(|(role, heading)| json!({"role": role.name(), "heading": heading}))
+        .collect()
 }
 
 fn with_filters(mut keys: Value, filters: &[Filter]) -> Value {

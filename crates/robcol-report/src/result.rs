@@ -43,11 +43,14 @@ impl ResultFormat {
         ("html", Self::Html),
     ];
 
-    /// Whether a file of this format, gzipped or not, is a table or a picture of a coloring. A report
-    /// without a coloring should not replace it. A result in JSON is neither: it is the record of one run.
+    /// Whether a file of this format, gzipped or not, is a table or a picture of a coloring. A
+    /// report without a coloring should not replace it. A result in JSON is neither: it is the
+    /// record of one run.
     pub fn shows_coloring(self, file: impl Read) -> bool {
         // What cannot be read may be one.
-        let Ok(bytes) = formats::read_bytes(file, formats::MAX_BYTES) else { return true };
+        let Ok(bytes) = formats::read_bytes(file, formats::MAX_BYTES) else {
+            return true;
+        };
         let text = String::from_utf8_lossy(&bytes);
         match self {
             Self::Json => false,
@@ -83,7 +86,11 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// `outcome` must be one of the problem's instance.
     pub fn new(problem: &'a Problem, outcome: &'a Outcome) -> Self {
-        Self { problem, outcome, more: Map::new() }
+        Self {
+            problem,
+            outcome,
+            more: Map::new(),
+        }
     }
 
     /// Whether the outcome has a coloring.
@@ -102,17 +109,36 @@ impl<'a> Report<'a> {
         }
 
         let classes = self.classes();
-        let titles: Vec<_> =
-            (0..classes.len()).map(|color| printable(&self.title(color))).collect();
-        let loads: Vec<_> =
-            classes.iter().enumerate().map(|(color, class)| self.load(color, class)).collect();
-        let title_width =
-            titles.iter().map(|title| title.chars().count() + 2).fold(TITLE_WIDTH, usize::max);
+        let titles: Vec<_> = (0..classes.len())
+            .map(|color| printable(&self.title(color)))
+            .collect();
+        let loads: Vec<_> = classes
+            .iter()
+            .enumerate()
+            .map(|(color, class)| self.load(color, class))
+            .collect();
+        let title_width = titles
+            .iter()
+            .map(|title| title.chars().count() + 2)
+            .fold(TITLE_WIDTH, usize::max);
         let load_width = loads.iter().flatten().map(String::len).max().unwrap_or(0);
         for ((class, title), load) in classes.iter().zip(titles).zip(loads) {
-            let load = load.map(|load| format!("{load:>load_width$}  ")).unwrap_or_default();
-            let line = format!("{title:title_width$}{load}{}", printable(&self.names(class)));
-            let _ = writeln!(text, "{}", if class.is_empty() { line.trim_end() } else { &line });
+            let load = load
+                .map(|load| format!("{load:>load_width$}  "))
+                .unwrap_or_default();
+            let line = format!(
+                "{title:title_width$}{load}{}",
+                printable(&self.names(class))
+            );
+            let _ = writeln!(
+                text,
+                "{}",
+                if class.is_empty() {
+                    line.trim_end()
+                } else {
+                    &line
+                }
+            );
         }
 
         let riskiest = self.riskiest();
@@ -152,7 +178,10 @@ impl<'a> Report<'a> {
                 })
             };
             more.insert("survival".into(), chance.into());
-            more.insert("riskiest_pairs".into(), self.riskiest().into_iter().map(pair).collect());
+            more.insert(
+                "riskiest_pairs".into(),
+                self.riskiest().into_iter().map(pair).collect(),
+            );
         }
 
         if let Some(least) = &problem.least_colors {
@@ -179,7 +208,11 @@ impl<'a> Report<'a> {
         }
         let with_probability =
             |pair: PaidPair| Some((pair, self.problem.probability(pair.penalty)?));
-        self.paid_pairs(RISKIEST_SHOWN).pairs.into_iter().filter_map(with_probability).collect()
+        self.paid_pairs(RISKIEST_SHOWN)
+            .pairs
+            .into_iter()
+            .filter_map(with_probability)
+            .collect()
     }
 
     pub(crate) fn instance(&self) -> &'a Instance {
@@ -187,7 +220,9 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn name(&self) -> &'a str {
-        Some(self.instance().name()).filter(|name| !name.is_empty()).unwrap_or("unnamed")
+        Some(self.instance().name())
+            .filter(|name| !name.is_empty())
+            .unwrap_or("unnamed")
     }
 
     /// The status and the rigidity, for the title of a picture.
@@ -205,13 +240,18 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn classes(&self) -> Vec<Vec<usize>> {
-        self.outcome.coloring.as_ref().map(|own| self.instance().classes(own)).unwrap_or_default()
+        self.outcome
+            .coloring
+            .as_ref()
+            .map(|own| self.instance().classes(own))
+            .unwrap_or_default()
     }
 
     /// The color's name, or else `color` and its number.
     pub(crate) fn title(&self, color: usize) -> String {
         let name = self.instance().rules().color_names.get(color);
-        name.cloned().unwrap_or_else(|| format!("color {}", color + 1))
+        name.cloned()
+            .unwrap_or_else(|| format!("color {}", color + 1))
     }
 
     /// The class's load against its capacity, if vertices have sizes.
@@ -224,6 +264,10 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn names(&self, vertices: &[usize]) -> String {
-        vertices.iter().map(|&v| self.instance().label(v)).collect::<Vec<_>>().join(", ")
+        vertices
+            .iter()
+            .map(|&v| self.instance().label(v))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }

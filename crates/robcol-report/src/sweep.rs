@@ -96,15 +96,22 @@ pub fn plot(sweep: &Sweep) -> String {
         plot.y_title = "threshold".into();
         plot.series.push(series("threshold", |row| row.threshold));
         let unsettled = series("not proved the least", |row| {
-            if row.threshold_is_unsettled { row.threshold } else { None }
+            if row.threshold_is_unsettled {
+                row.threshold
+            } else {
+                None
+            }
         });
         plot.series.push(unsettled.unconnected());
     } else {
-        plot.series.push(series("best coloring", |row| row.rigidity));
-        plot.series.push(series("lower bound", |row| row.lower_bound));
+        plot.series
+            .push(series("best coloring", |row| row.rigidity));
+        plot.series
+            .push(series("lower bound", |row| row.lower_bound));
     }
-    let too_few =
-        series("too few colors", |row| (row.status == Status::Infeasible).then(Decimal::default));
+    let too_few = series("too few colors", |row| {
+        (row.status == Status::Infeasible).then(Decimal::default)
+    });
     plot.series.push(too_few.unconnected());
     plot.svg()
 }

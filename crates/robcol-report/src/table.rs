@@ -21,7 +21,13 @@ pub enum Style {
 
 impl Style {
     /// Every style.
-    pub const ALL: &[Self] = &[Self::Terminal, Self::Json, Self::Csv, Self::Markdown, Self::Latex];
+    pub const ALL: &[Self] = &[
+        Self::Terminal,
+        Self::Json,
+        Self::Csv,
+        Self::Markdown,
+        Self::Latex,
+    ];
 
     /// Each style's extension.
     pub const EXTENSIONS: &[(&str, Self)] = &[
@@ -56,11 +62,18 @@ pub fn cell(value: Option<impl ToString>) -> String {
 }
 
 fn joined(row: &[String], escape: fn(&str) -> String, between: &str) -> String {
-    row.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(between)
+    row.iter()
+        .map(|cell| escape(cell))
+        .collect::<Vec<_>>()
+        .join(between)
 }
 
 fn is_blank_or_number(cell: &str) -> bool {
-    cell.is_empty() || cell.trim_end_matches('%').parse::<f64>().is_ok_and(f64::is_finite)
+    cell.is_empty()
+        || cell
+            .trim_end_matches('%')
+            .parse::<f64>()
+            .is_ok_and(f64::is_finite)
 }
 
 fn markdown(text: &str) -> String {
@@ -120,7 +133,8 @@ impl Table {
         [&self.header].into_iter().chain(&self.rows)
     }
 
-    /// The table as text. Each kind of table has a JSON shape of its own, so here that is as a terminal's.
+    /// The table as text. Each kind of table has a JSON shape of its own, so here that is as a
+    /// terminal's.
     pub fn render(&self, style: Style) -> String {
         match style {
             Style::Csv => self.csv(),
@@ -132,9 +146,14 @@ impl Table {
 
     /// `right` for each column of numbers, and `left` for each other.
     fn alignments<T: Copy>(&self, right: T, left: T) -> Vec<T> {
-        let is_numeric =
-            |at: usize| self.rows.iter().all(|row: &Vec<String>| is_blank_or_number(&row[at]));
-        (0..self.header.len()).map(|at: usize| if is_numeric(at) { right } else { left }).collect()
+        let is_numeric = |at: usize| {
+            self.rows
+                .iter()
+                .all(|row: &Vec<String>| is_blank_or_number(&row[at]))
+        };
+        (0..self.header.len())
+            .map(|at: usize| if is_numeric(at) { right } else { left })
+            .collect()
     }
 
     fn markdown(&self) -> String {
@@ -171,7 +190,12 @@ impl Table {
                 (cell, width) if is_numeric[at] => format!("{cell:>width$}  "),
                 (cell, width) => format!("{cell:width$}  "),
             };
-            text += row.iter().enumerate().map(padded).collect::<String>().trim_end();
+            text += row
+                .iter()
+                .enumerate()
+                .map(padded)
+                .collect::<String>()
+                .trim_end();
             text.push('\n');
         }
         text
@@ -180,7 +204,11 @@ impl Table {
     fn csv(&self) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
         let as_text = |cell: &String| {
-            if is_blank_or_number(cell) { cell.clone() } else { spreadsheet_text(cell).into() }
+            if is_blank_or_number(cell) {
+                cell.clone()
+            } else {
+                spreadsheet_text(cell).into()
+            }
         };
         for row in self.lines() {
             // Writing to memory cannot fail.
@@ -198,7 +226,10 @@ mod tests {
     fn names_stay_text_in_every_style() {
         let mut table = Table::new(["name", "gap"]);
         table.push(["=a|b_<i>\\x&\n".into(), "1.50%".into()]);
-        assert_eq!(table.render(Style::Csv), "name,gap\n\"'\"\"=a|b_<i>\\x&\n\"\"\",1.50%\n");
+        assert_eq!(
+            table.render(Style::Csv),
+            "name,gap\n\"'\"\"=a|b_<i>\\x&\n\"\"\",1.50%\n"
+        );
         assert!(
             table
                 .render(Style::Markdown)

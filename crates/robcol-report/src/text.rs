@@ -44,7 +44,9 @@ pub(crate) fn readable(value: Decimal) -> Decimal {
         return value;
     }
     let digits = readable_digits(value);
-    value.plus(Decimal::new(5, value.magnitude() - digits)).leading_digits(digits as u32)
+    value
+        .plus(Decimal::new(5, value.magnitude() - digits))
+        .leading_digits(digits as u32)
 }
 
 /// A lower bound at a readable length. It is rounded down, and so is still one.

@@ -17,10 +17,15 @@ pub struct Forgeries {
 }
 
 impl Forgeries {
-    /// Tries about a hundred forgeries of a true certificate, and panics if a false one is accepted.
+    /// Tries about a hundred forgeries of a true certificate, and panics if a false one is
+    /// accepted.
     pub fn try_on(&mut self, original: &Instance, certificate: &Value, rng: &mut impl RngExt) {
         for round in 0..12 {
-            let instance = if round < 2 { original.clone() } else { easier(original, rng) };
+            let instance = if round < 2 {
+                original.clone()
+            } else {
+                easier(original, rng)
+            };
             let optimum = brute_force(&instance);
             let paid = Plain::new(&instance).unwrap().paid;
 
@@ -29,7 +34,9 @@ impl Forgeries {
                 // The header is made to fit, so that only the mathematics can refuse.
                 forged["colors"] = instance.colors().into();
                 forged["unit_exponent"] = instance.unit().exponent().into();
-                if let (Some(part), true) = (forged["parts"].get_mut(0), rng.random_bool(0.3)) {
+                if rng.random_bool(0.3)
+                    && let Some(part) = forged["parts"].get_mut(0)
+                {
                     part["bound"] = (part["bound"].as_i64().unwrap() + 1).into();
                 }
                 for _ in 0..changes {
@@ -51,7 +58,10 @@ impl Forgeries {
                 forged["claim"] = serde_json::to_value(claim).unwrap();
 
                 let accepts = checked(&instance, &forged).is_ok();
-                assert!(!accepts || is_true(claim, optimum), "{forged} for {instance:?}");
+                assert!(
+                    !accepts || is_true(claim, optimum),
+                    "{forged} for {instance:?}"
+                );
                 self.accepted += usize::from(accepts);
                 self.false_refused += usize::from(!is_true(claim, optimum));
             }
@@ -61,7 +71,11 @@ impl Forgeries {
 
 /// The checker's verdict on a certificate in JSON.
 pub fn checked(instance: &Instance, certificate: &Value) -> Result<Claim, CheckError> {
-    check(instance, &Certificate::from_json(&certificate.to_string())?, &Stop::new())
+    check(
+        instance,
+        &Certificate::from_json(&certificate.to_string())?,
+        &Stop::new(),
+    )
 }
 
 fn is_true(claim: Claim, optimum: Option<Cost>) -> bool {
@@ -103,8 +117,8 @@ fn mutate(value: &mut Value, rng: &mut impl RngExt) {
     }
 }
 
-/// The instance with one pair made free, cheaper or no longer an edge, with one more color, or with a
-/// looser rule.
+/// The instance with one pair made free, cheaper or no longer an edge, with one more color, or with
+/// a looser rule.
 fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
     let n = instance.vertex_count();
     let mut builder = InstanceBuilder::new(n).unwrap();
@@ -119,7 +133,9 @@ fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
         if instance.is_edge(u, v) && !touched {
             builder.edge(u, v).unwrap();
         } else {
-            builder.penalty(u, v, instance.unit().decimal(penalty)).unwrap();
+            builder
+                .penalty(u, v, instance.unit().decimal(penalty))
+                .unwrap();
         }
     }
 
@@ -134,5 +150,10 @@ fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
             *capacity += *capacity / rng.random_range(2..20);
         }
     }
-    builder.build(instance.colors() + more).unwrap().0.with_rules(rules).unwrap()
+    builder
+        .build(instance.colors() + more)
+        .unwrap()
+        .0
+        .with_rules(rules)
+        .unwrap()
 }

@@ -9,7 +9,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::{Cost, Decimal, Instance, InstanceBuilder};
 
-/// The least rigidity, by trying every partition, or with rules every coloring; `None` if no coloring is valid.
+/// The least rigidity, by trying every partition, or with rules every coloring; `None` if no
+/// coloring is valid.
 pub fn brute_force(instance: &Instance) -> Option<Cost> {
     fn extend(instance: &Instance, colors: &mut Vec<usize>, cost: Cost, best: &mut Option<Cost>) {
         let v = colors.len();
@@ -23,7 +24,11 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
 
         let used = colors.iter().max().map_or(0, |last| last + 1);
         // Without rules, unused colors are all alike.
-        let choices = if instance.rules().is_empty() { used + 1 } else { usize::MAX };
+        let choices = if instance.rules().is_empty() {
+            used + 1
+        } else {
+            usize::MAX
+        };
         for color in 0..instance.colors().min(choices) {
             colors.push(color);
             if rules::is_last_valid(instance, colors) {
@@ -69,7 +74,19 @@ pub enum Penalties {
 
 const ALL_PENALTIES: [Penalties; 11] = {
     use Penalties::*;
-    [Uniform, Zero, Unit, Product, ListedProduct, Sparse, Exceptions, Tiny, Huge, Long, Mixed]
+    [
+        Uniform,
+        Zero,
+        Unit,
+        Product,
+        ListedProduct,
+        Sparse,
+        Exceptions,
+        Tiny,
+        Huge,
+        Long,
+        Mixed,
+    ]
 };
 
 /// The random numbers of a test.
@@ -82,7 +99,9 @@ pub fn random_instance(n: usize, k: usize, density: f64, kind: Penalties, seed: 
     let mut rng = rng(seed);
     let mut builder = InstanceBuilder::new(n).unwrap();
     builder.name(format!("{kind:?}-{n}-{k}-{density}-{seed}"));
-    let weights: Vec<u32> = (0..n).map(|_| rng.random_range(1..5u32).pow(2) + 1).collect();
+    let weights: Vec<u32> = (0..n)
+        .map(|_| rng.random_range(1..5u32).pow(2) + 1)
+        .collect();
     match kind {
         Penalties::Unit | Penalties::Exceptions => builder.default_penalty(1.into()),
         Penalties::Product => builder.product_penalty(&weights).unwrap(),
@@ -118,9 +137,19 @@ pub fn small_instances(count: u64, most: usize) -> impl Iterator<Item = Instance
     (0..count).map(move |seed| {
         let mut rng = rng(!seed);
         let n = rng.random_range(if seed % 4 == 0 { 1 } else { most.div_ceil(2) }..=most);
-        let k = rng.random_range(if seed % 5 == 0 { 1..=n + 2 } else { 2..=n / 2 + 2 });
+        let k = rng.random_range(if seed % 5 == 0 {
+            1..=n + 2
+        } else {
+            2..=n / 2 + 2
+        });
         let density = [0.0, 0.1, 0.2, 0.3, 0.3, 0.4, 0.5, 0.5, 0.7, 1.0][rng.random_range(0..10)];
-        random_instance(n, k, density, ALL_PENALTIES[seed as usize % ALL_PENALTIES.len()], seed)
+        random_instance(
+            n,
+            k,
+            density,
+            ALL_PENALTIES[seed as usize % ALL_PENALTIES.len()],
+            seed,
+        )
     })
 }
 

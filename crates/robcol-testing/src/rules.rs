@@ -11,15 +11,25 @@ pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
     let rules = instance.rules();
     let v = colors.len() - 1;
     let mut class = (0..=v).filter(|&u| colors[u] == colors[v]);
-    let load: u64 = class.clone().map(|u| *rules.sizes.get(u).unwrap_or(&1)).sum();
+    let load: u64 = class
+        .clone()
+        .map(|u| *rules.sizes.get(u).unwrap_or(&1))
+        .sum();
     let capacity = match &rules.capacity {
         Capacity::Unlimited => None,
         Capacity::All(capacity) => Some(*capacity),
         Capacity::Each(each) => each.get(colors[v]).copied().flatten(),
     };
-    let mut partners = rules.together.iter().filter(|group| group.contains(&v)).flatten();
+    let mut partners = rules
+        .together
+        .iter()
+        .filter(|group| group.contains(&v))
+        .flatten();
     capacity.is_none_or(|capacity| load <= capacity)
-        && rules.allowed.get(&v).is_none_or(|allowed| allowed.contains(&colors[v]))
+        && rules
+            .allowed
+            .get(&v)
+            .is_none_or(|allowed| allowed.contains(&colors[v]))
         && partners.all(|&u| u > v || colors[u] == colors[v])
         && !class.any(|u| instance.is_edge(u, v))
 }
@@ -32,8 +42,9 @@ pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
     let mut rules = Rules::default();
 
     let largest = [1, 5, 9, 100_000_000][rng.random_range(0..4)];
-    rules.sizes =
-        (0..n).map(|_| rng.random_range(u64::from(!seed.is_multiple_of(7))..=largest)).collect();
+    rules.sizes = (0..n)
+        .map(|_| rng.random_range(u64::from(!seed.is_multiple_of(7))..=largest))
+        .collect();
     let mean = rules.sizes.iter().sum::<u64>() as f64 / k as f64;
 
     match seed % 4 {
@@ -43,18 +54,31 @@ pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
             rules.capacity = Capacity::All(capacity.max(largest * (seed % 3).min(1)));
         }
         _ => {
-            let mut capacity =
-                |_| rng.random_bool(0.85).then(|| (mean * rng.random_range(0.5..1.8)) as u64);
+            let mut capacity = |_| {
+                rng.random_bool(0.85)
+                    .then(|| (mean * rng.random_range(0.5..1.8)) as u64)
+            };
             rules.capacity = Capacity::Each((0..k).map(&mut capacity).collect());
         }
     }
 
-    let restricted = if seed & 4 == 0 { 0 } else { rng.random_range(1..=n.div_ceil(2)) };
+    let restricted = if seed & 4 == 0 {
+        0
+    } else {
+        rng.random_range(1..=n.div_ceil(2))
+    };
     for _ in 0..restricted {
         let count = rng.random_range(1..=k.min(2));
-        rules.allowed.insert(rng.random_range(0..n), sample(&mut rng, k, count).into_vec());
+        rules.allowed.insert(
+            rng.random_range(0..n),
+            sample(&mut rng, k, count).into_vec(),
+        );
     }
-    let groups = if seed & 8 == 0 { 0 } else { rng.random_range(1..3) };
+    let groups = if seed & 8 == 0 {
+        0
+    } else {
+        rng.random_range(1..3)
+    };
     for _ in 0..groups {
         let count = rng.random_range(2..4).min(n);
         rules.together.push(sample(&mut rng, n, count).into_vec());

@@ -76,7 +76,8 @@ pub struct BoundSettings {
     pub root_cuts: bool,
     /// Cancels the computation; what is left is then reported as not computed.
     pub stop: Stop,
-    /// The threads of the search for the best coloring; `None` uses every core. Each bound uses one.
+    /// The threads of the search for the best coloring; `None` uses every core. Each bound uses
+    /// one.
     pub threads: Option<usize>,
     /// As [`Settings::memory_limit`]. A model that would not fit is reported as not computed.
     pub memory_limit: usize,
@@ -182,7 +183,12 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
     // Preparing rules for the bounds can take a second, and there is no time left to use them.
     if stop.is_raised() && !instance.rules().is_empty() {
         return Ok(report_of(
-            settings.bounds.iter().copied().map(BoundReport::not_begun).collect(),
+            settings
+                .bounds
+                .iter()
+                .copied()
+                .map(BoundReport::not_begun)
+                .collect(),
         ));
     }
 
@@ -203,9 +209,16 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
     for (done, &(at, bound)) in order.iter().enumerate() {
         let limits = settings.share(&stop, order.len() - done);
         let watcher = Watcher::new(&limits);
-        let limits = Settings { stop: watcher.stop.clone(), ..limits };
+        let limits = Settings {
+            stop: watcher.stop.clone(),
+            ..limits
+        };
         let best = best.coloring.as_ref();
-        let computation = Computation { prepared: &prepared, best, limits: &limits };
+        let computation = Computation {
+            prepared: &prepared,
+            best,
+            limits: &limits,
+        };
         let report = match &cause {
             Some(cause) => computation.report(bound, Ok(Computed::Unavailable(cause.clone()))),
             None => watcher.run(|| computation.run(bound, settings.root_cuts))?,
@@ -213,7 +226,9 @@ pub fn bounds(instance: &Instance, settings: &BoundSettings) -> Result<BoundsRep
         reports.push((at, report));
     }
     reports.sort_by_key(|&(at, _)| at);
-    Ok(report_of(reports.into_iter().map(|(_, report)| report).collect()))
+    Ok(report_of(
+        reports.into_iter().map(|(_, report)| report).collect(),
+    ))
 }
 
 /// What one bound is computed from.
@@ -231,9 +246,10 @@ impl Computation<'_> {
 
         let mut size = None;
         let of_kernel = match bound {
-            Bound::Balance => {
-                Ok(Computed::unless_stopped(balance_bound(kernel, stop) as f64, stop))
-            }
+            Bound::Balance => Ok(Computed::unless_stopped(
+                balance_bound(kernel, stop) as f64,
+                stop,
+            )),
             Bound::Semidefinite => Ok(semidefinite_bound(kernel, stop)),
             Bound::SemidefiniteCuts => Ok(semidefinite_cuts_bound(kernel, stop)),
             Bound::Subgraphs => Ok(subgraph_bound(kernel, stop)),
@@ -249,7 +265,11 @@ impl Computation<'_> {
 
         let paid = self.prepared.mapping.paid() as f64;
         let report = self.report(bound, of_kernel.map(|computed| computed.plus(paid)));
-        BoundReport { size, seconds: started.elapsed().as_secs_f64(), ..report }
+        BoundReport {
+            size,
+            seconds: started.elapsed().as_secs_f64(),
+            ..report
+        }
     }
 
     /// The bound of a compact model, which has rows of its own for the rules.
@@ -338,8 +358,14 @@ fn after_root_cuts(
 fn in_user_units(instance: &Instance, units: f64) -> f64 {
     if units < FINE_BELOW {
         let fine = (units * 10f64.powi(EXTRA_PLACES)).round() as Cost;
-        instance.unit().decimal(fine).shifted(-EXTRA_PLACES).to_f64()
+        instance
+            .unit()
+            .decimal(fine)
+            .shifted(-EXTRA_PLACES)
+            .to_f64()
     } else {
-        instance.unit().to_f64((units * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost)
+        instance
+            .unit()
+            .to_f64((units * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost)
     }
 }

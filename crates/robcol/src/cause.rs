@@ -15,7 +15,8 @@ use crate::prepared::Prepared;
 const MAX_NAMED: usize = 8;
 /// A flow through a larger network takes too long for a first look.
 const MAX_ARCS: usize = 20_000;
-/// So does one whose arcs times its demands are more than this: each demand takes a search of the network.
+/// So does one whose arcs times its demands are more than this: each demand takes a search of the
+/// network.
 const MAX_FLOW_STEPS: usize = 20_000_000;
 
 pub(crate) struct Cause {
@@ -26,30 +27,47 @@ pub(crate) struct Cause {
 
 impl Cause {
     fn new(text: String, vertices: Vec<usize>, rule: Rule) -> Self {
-        Self { text, parts: vec![Part { vertices, bound: NO_COLORING, rule }] }
+        Self {
+            text,
+            parts: vec![Part {
+                vertices,
+                bound: NO_COLORING,
+                rule,
+            }],
+        }
     }
 }
 
 impl Prepared {
-    /// A cause that takes no search to find. If there is none, each vertex of the plain form fits in a class.
+    /// A cause that takes no search to find. If there is none, each vertex of the plain form fits
+    /// in a class.
     pub(crate) fn simple_cause(&self) -> Option<Cause> {
         if self.instance.rules().is_empty() {
             return None;
         }
-        self.clash().or_else(|| self.homeless_group()).or_else(|| self.too_little_room())
+        self.clash()
+            .or_else(|| self.homeless_group())
+            .or_else(|| self.too_little_room())
     }
 
     /// An edge within a group.
     fn clash(&self) -> Option<Cause> {
         let (u, v) = self.mapping.clash(&self.instance)?;
-        let group = self.mapping.groups().iter().find(|members| members.contains(&u))?;
+        let group = self
+            .mapping
+            .groups()
+            .iter()
+            .find(|members| members.contains(&u))?;
         let all = self.vertices(group);
         let ends = self.vertices(&[u, v]);
         let text = match group.len() {
             2 => format!("{all} must be together, but they clash"),
             _ => format!("{all} must be together, but {ends} clash"),
         };
-        Some(Cause { text, parts: Vec::new() })
+        Some(Cause {
+            text,
+            parts: Vec::new(),
+        })
     }
 
     /// A group that no color can take even alone.
@@ -66,7 +84,11 @@ impl Prepared {
         Some(if is_too_large(group) {
             Cause::new(text, vec![group], Rule::Overfull)
         } else {
-            Cause::new(text, [group].into_iter().chain(anchors).collect(), Rule::Clique)
+            Cause::new(
+                text,
+                [group].into_iter().chain(anchors).collect(),
+                Rule::Clique,
+            )
         })
     }
 
@@ -75,7 +97,11 @@ impl Prepared {
         let names = self.vertices(members);
         let load = rules.load(members);
 
-        let colors = 0..if rules.tells_colors_apart() { self.instance.colors() } else { 1 };
+        let colors = 0..if rules.tells_colors_apart() {
+            self.instance.colors()
+        } else {
+            1
+        };
         let allowed = colors.filter(|&color| members.iter().all(|&v| rules.allows(v, color)));
         let most = allowed.filter_map(|color| rules.capacity_of(color)).max();
         match (most, members.len()) {
@@ -85,7 +111,8 @@ impl Prepared {
                 "{names} has size {load}, but no color that it may have holds more than {most}"
             ),
             (Some(most), _) => format!(
-                "{names} must be together, and have size {load} in all, but no color that they may have holds more than {most}"
+                "{names} must be together, and have size {load} in all, but no color that they \
+                 may have holds more than {most}"
             ),
         }
     }
@@ -93,7 +120,8 @@ impl Prepared {
     /// Groups that are together larger than the colors that they may have.
     fn too_little_room(&self) -> Option<Cause> {
         let limit = self.kernel().class_limit()?;
-        self.too_little_room_in_all(limit).or_else(|| self.too_little_room_in_some(limit))
+        self.too_little_room_in_all(limit)
+            .or_else(|| self.too_little_room_in_some(limit))
     }
 
     fn too_little_room_in_all(&self, limit: ClassLimit) -> Option<Cause> {
@@ -106,7 +134,11 @@ impl Prepared {
         let anchors = self.mapping.anchors();
         let needed = limit.load(&all[..anchors.start]);
         let room = limit.capacity * k as u64 - limit.load(&all[anchors]);
-        let colors = if k == 1 { "one color holds".into() } else { format!("{k} colors hold") };
+        let colors = if k == 1 {
+            "one color holds".into()
+        } else {
+            format!("{k} colors hold")
+        };
         let text = format!("the sizes add up to {needed}, but the {colors} only {room}");
         Some(Cause::new(text, all, Rule::Overfull))
     }
@@ -117,17 +149,25 @@ impl Prepared {
             return None;
         }
 
-        // Groups by the colors that they may have. One that may go anywhere is only part of the total, which fits.
+        // Groups by the colors that they may have. One that may go anywhere is only part of the
+        // total, which fits.
         let mut kinds = BTreeMap::<Vec<usize>, Vec<usize>>::new();
         for group in 0..anchors.start {
             if self.barring_anchors(group).next().is_some() {
-                kinds.entry(self.open_colors(group)).or_default().push(group);
+                kinds
+                    .entry(self.open_colors(group))
+                    .or_default()
+                    .push(group);
             }
         }
-        let demands: Vec<_> =
-            kinds.iter().map(|(colors, own)| (&colors[..], limit.load(own))).collect();
-        let rooms: Vec<_> =
-            anchors.clone().map(|anchor| limit.capacity - limit.sizes[anchor]).collect();
+        let demands: Vec<_> = kinds
+            .iter()
+            .map(|(colors, own)| (&colors[..], limit.load(own)))
+            .collect();
+        let rooms: Vec<_> = anchors
+            .clone()
+            .map(|anchor| limit.capacity - limit.sizes[anchor])
+            .collect();
         let colors = crowded_colors(&demands, &rooms)?;
 
         let mut groups = Vec::new();
@@ -138,8 +178,11 @@ impl Prepared {
         }
         groups.sort_unstable();
 
-        let members: Vec<_> =
-            groups.iter().flat_map(|&group| &self.mapping.groups()[group]).copied().collect();
+        let members: Vec<_> = groups
+            .iter()
+            .flat_map(|&group| &self.mapping.groups()[group])
+            .copied()
+            .collect();
         let text = format!(
             "{} have size {} in all, but can go only to {}, with room for {}",
             self.vertices(&members),
@@ -164,8 +207,9 @@ impl Prepared {
         };
         let groups = in_words(clique.iter().filter_map(group).collect());
 
-        let left: Vec<_> =
-            (0..anchors.len()).filter(|at| !clique.contains(&(anchors.start + at))).collect();
+        let left: Vec<_> = (0..anchors.len())
+            .filter(|at| !clique.contains(&(anchors.start + at)))
+            .collect();
         if left.len() == anchors.len() {
             format!(
                 "no two of {groups} can share a color, and k is only {}",
@@ -192,17 +236,28 @@ impl Prepared {
     /// The anchors that have an edge to the group, in order.
     fn barring_anchors(&self, group: usize) -> impl Iterator<Item = usize> {
         let first = self.mapping.anchors().start;
-        self.kernel().neighbors(group).skip_while(move |&other| other < first)
+        self.kernel()
+            .neighbors(group)
+            .skip_while(move |&other| other < first)
     }
 
     fn vertices(&self, vertices: &[usize]) -> String {
-        in_words(vertices.iter().map(|&v| self.instance.label(v).into_owned()).collect())
+        in_words(
+            vertices
+                .iter()
+                .map(|&v| self.instance.label(v).into_owned())
+                .collect(),
+        )
     }
 
     fn colors(&self, colors: &[usize]) -> String {
         let rules = self.instance.rules();
-        let labels =
-            in_words(colors.iter().map(|&color| rules.color_label(color).into_owned()).collect());
+        let labels = in_words(
+            colors
+                .iter()
+                .map(|&color| rules.color_label(color).into_owned())
+                .collect(),
+        );
         match (rules.color_names.is_empty(), colors.len()) {
             (false, _) => labels,
             (true, 1) => format!("color {labels}"),
@@ -223,8 +278,9 @@ fn in_words(mut names: Vec<String>) -> String {
     }
 }
 
-/// Colors that have less room than the demands that can go nowhere else. Each demand is some colors and
-/// a load. If a greatest flow leaves one unmet, they are the colors that it could still be shifted to.
+/// Colors that have less room than the demands that can go nowhere else. Each demand is some colors
+/// and a load. If a greatest flow leaves one unmet, they are the colors that it could still be
+/// shifted to.
 fn crowded_colors(demands: &[(&[usize], u64)], rooms: &[u64]) -> Option<Vec<usize>> {
     let arcs: usize = demands.iter().map(|(colors, _)| colors.len()).sum();
     if arcs > MAX_ARCS || arcs * demands.len() > MAX_FLOW_STEPS {
@@ -258,12 +314,24 @@ fn crowded_colors(demands: &[(&[usize], u64)], rooms: &[u64]) -> Option<Vec<usiz
     let mut pending = vec![source];
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut is_reached[node.index()], true) {
-            let forward = network.edges(node).filter(|arc| flows[arc.id().index()] < *arc.weight());
+            let forward = network
+                .edges(node)
+                .filter(|arc| flows[arc.id().index()] < *arc.weight());
             let backward = network
                 .edges_directed(node, petgraph::Incoming)
                 .filter(|arc| flows[arc.id().index()] > 0);
-            pending.extend(forward.map(|arc| arc.target()).chain(backward.map(|arc| arc.source())));
+            pending.extend(
+                forward
+                    .map(|arc| arc.target())
+                    .chain(backward.map(|arc| arc.source())),
+            );
         }
     }
-    Some(colors.into_iter().map(NodeIndex::index).filter(|&color| is_reached[color]).collect())
+    Some(
+        colors
+            .into_iter()
+            .map(NodeIndex::index)
+            .filter(|&color| is_reached[color])
+            .collect(),
+    )
 }

@@ -18,8 +18,8 @@ pub struct Clustering {
     pub coloring: Coloring,
 }
 
-/// Finds α(`colors`). Of the settings it takes the limits, the threads and the seed, and the start if
-/// that has few enough clusters.
+/// Finds α(`colors`). Of the settings it takes the limits, the threads and the seed, and the start
+/// if that has few enough clusters.
 pub fn cluster(
     distances: &Distances,
     colors: usize,
@@ -41,8 +41,12 @@ pub fn cluster(
     let mut high = position(&coloring);
     while low < high {
         let middle = (low + high) / 2;
-        let outcome =
-            solve(&distances.instance(thresholds[middle], colors)?.without_penalties(), &settings)?;
+        let outcome = solve(
+            &distances
+                .instance(thresholds[middle], colors)?
+                .without_penalties(),
+            &settings,
+        )?;
         match outcome.coloring {
             Some(found) => {
                 high = position(&found);
@@ -52,5 +56,9 @@ pub fn cluster(
             None => break,
         }
     }
-    Ok(Clustering { threshold: thresholds[high], proved: low >= high, coloring })
+    Ok(Clustering {
+        threshold: thresholds[high],
+        proved: low >= high,
+        coloring,
+    })
 }

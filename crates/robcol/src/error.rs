@@ -17,7 +17,8 @@ pub enum Error {
     Start(ColoringError),
     /// The method gives no certificate.
     #[error(
-        "{method} gives no certificate, because {reason}; auto and branch-and-price give one, as does semidefinite"
+        "{method} gives no certificate, because {reason}; auto and branch-and-price give one, \
+         as does semidefinite"
     )]
     NoCertificate {
         /// The method's name.

@@ -16,9 +16,9 @@ pub fn build_model<'a>(
 ) -> Result<Model<'a>, Error> {
     let watcher = Watcher::new(settings);
     match watcher.run(|| formulation.build(instance, &watcher.stop))? {
-        Err(ModelError::Stopped) if watcher.stop.reason() == Some(StopReason::MemoryLimit) => {
-            Err(Error::Stopped("the model needs more memory than the limit".into()))
-        }
+        Err(ModelError::Stopped) if watcher.stop.reason() == Some(StopReason::MemoryLimit) => Err(
+            Error::Stopped("the model needs more memory than the limit".into()),
+        ),
         built => Ok(built?),
     }
 }
@@ -26,7 +26,10 @@ pub fn build_model<'a>(
 /// The annealer's coloring, to [write as a start](Model::write_start). Of the settings it takes the
 /// limits and the seed.
 pub fn start_for_model(instance: &Instance, settings: &Settings) -> Result<Coloring, Error> {
-    let settings = Settings { method: Method::Heuristic(Heuristic::Anneal), ..settings.limits() };
+    let settings = Settings {
+        method: Method::Heuristic(Heuristic::Anneal),
+        ..settings.limits()
+    };
     let coloring = solve(instance, &settings)?.coloring;
     coloring.ok_or_else(|| Error::Stopped("the annealer found no valid coloring".into()))
 }

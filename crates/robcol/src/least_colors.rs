@@ -1,5 +1,6 @@
-//! The least number of colors that has a coloring. Each number is a plain coloring problem. They are
-//! tried from above, since every coloring that is found is progress, and only the last one needs a proof.
+//! The least number of colors that has a coloring. Each number is a plain coloring problem. They
+//! are tried from above, since every coloring that is found is progress, and only the last one
+//! needs a proof.
 
 use robcol_check::{Part, Rule, TooFew};
 use robcol_core::search::Kernel;
@@ -23,12 +24,13 @@ pub struct LeastColors {
     pub upper: usize,
     /// A valid coloring.
     pub coloring: Coloring,
-    /// The proof of `lower`, for [`crate::Certificate::too_few`], if it was asked for and `lower` is not 1.
+    /// The proof of `lower`, for [`crate::Certificate::too_few`], if it was asked for and `lower`
+    /// is not 1.
     pub too_few: Option<TooFew>,
 }
 
-/// Finds the least k for the instance's graph, whatever its own k is. It keeps to groups and
-/// to one capacity for all colors, and refuses rules that tell colors apart. Of the settings it takes the
+/// Finds the least k for the instance's graph, whatever its own k is. It keeps to groups and to one
+/// capacity for all colors, and refuses rules that tell colors apart. Of the settings it takes the
 /// limits, the threads, the seed and the start. Under a time limit, a third of the time goes to
 /// raising `lower`. `progress` is called whenever the range narrows.
 pub fn least_colors(
@@ -38,13 +40,20 @@ pub fn least_colors(
     mut progress: impl FnMut(&LeastColors),
 ) -> Result<LeastColors, Error> {
     if instance.rules().tells_colors_apart() {
-        return Err(Error::Input(format!("{COLORS_ARE_FIXED}, so there is no least k to find")));
+        return Err(Error::Input(format!(
+            "{COLORS_ARE_FIXED}, so there is no least k to find"
+        )));
     }
 
-    let given = instance.without_penalties().with_colors(instance.vertex_count());
+    let given = instance
+        .without_penalties()
+        .with_colors(instance.vertex_count());
     let prepared = Prepared::new(&given)?;
     if let Some(cause) = prepared.simple_cause() {
-        return Err(Error::Input(format!("no k has a coloring, since {}", cause.text)));
+        return Err(Error::Input(format!(
+            "no k has a coloring, since {}",
+            cause.text
+        )));
     }
     if let Some(start) = &settings.start {
         given.rigidity(start).map_err(Error::Start)?;
@@ -54,10 +63,18 @@ pub fn least_colors(
     let mut least = first_range(&prepared, settings.start.as_ref(), with_proof, &whole);
     let from_above = whole.after(whole.remaining().map(|left| left / 3 * 2));
     for (stop, is_from_above) in [(from_above, true), (whole, false)] {
-        let settings = Settings { stop, time_limit: None, ..settings.limits() };
+        let settings = Settings {
+            stop,
+            time_limit: None,
+            ..settings.limits()
+        };
         while least.lower < least.upper && !settings.stop.is_raised() {
             progress(&least);
-            let colors = if is_from_above { least.upper - 1 } else { least.lower };
+            let colors = if is_from_above {
+                least.upper - 1
+            } else {
+                least.lower
+            };
             if !least.narrow(&prepared, colors, &settings, with_proof)? {
                 break;
             }
@@ -86,16 +103,28 @@ impl LeastColors {
         } else {
             (solve(graph, settings)?, None)
         };
+
         match outcome.coloring {
             Some(coloring) => {
                 // Class by class, greed needs no more colors, and often fewer.
-                let order = prepared.mapping.down(&coloring).classes().into_iter().rev().flatten();
-                self.coloring = prepared.mapping.up(&greedy_coloring(prepared.kernel(), order));
+                let order = prepared
+                    .mapping
+                    .down(&coloring)
+                    .classes()
+                    .into_iter()
+                    .rev()
+                    .flatten();
+                self.coloring = prepared
+                    .mapping
+                    .up(&greedy_coloring(prepared.kernel(), order));
                 self.upper = self.coloring.class_count();
             }
             None if outcome.status == Status::Infeasible => {
                 self.lower = graph.colors() + 1;
-                self.too_few = parts.map(|parts| TooFew { colors: graph.colors(), parts });
+                self.too_few = parts.map(|parts| TooFew {
+                    colors: graph.colors(),
+                    parts,
+                });
             }
             None => return Ok(false),
         }
@@ -111,16 +140,30 @@ fn first_range(
     stop: &Stop,
 ) -> LeastColors {
     let graph = prepared.kernel();
-    let mut coloring = prepared.mapping.up(&greedy_coloring(graph, by_degree(graph)));
+    let mut coloring = prepared
+        .mapping
+        .up(&greedy_coloring(graph, by_degree(graph)));
     if let Some(start) = start.filter(|start| start.class_count() <= coloring.class_count()) {
         coloring = start.clone();
     }
 
     let vertices = greedy_clique(graph, stop);
     let lower = vertices.len();
-    let parts = vec![Part { vertices, bound: NO_COLORING, rule: Rule::Clique }];
-    let too_few = (with_proof && lower > 1).then_some(TooFew { colors: lower - 1, parts });
-    LeastColors { lower, upper: coloring.class_count(), coloring, too_few }
+    let parts = vec![Part {
+        vertices,
+        bound: NO_COLORING,
+        rule: Rule::Clique,
+    }];
+    let too_few = (with_proof && lower > 1).then_some(TooFew {
+        colors: lower - 1,
+        parts,
+    });
+    LeastColors {
+        lower,
+        upper: coloring.class_count(),
+        coloring,
+        too_few,
+    }
 }
 
 fn by_degree(graph: &Kernel) -> Vec<usize> {
@@ -145,7 +188,9 @@ fn greedy_coloring(graph: &Kernel, order: impl IntoIterator<Item = usize>) -> Co
         let size = limit.map_or(0, |limit| limit.sizes[v]);
         let is_full =
             |color: usize| limit.is_some_and(|limit| loads[color] + size > limit.capacity);
-        colors[v] = (0..n).take_while(|&color| blocked_for[color] == v || is_full(color)).count();
+        colors[v] = (0..n)
+            .take_while(|&color| blocked_for[color] == v || is_full(color))
+            .count();
         loads[colors[v]] += size;
     }
     Coloring::new(colors)

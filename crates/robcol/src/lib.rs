@@ -30,8 +30,8 @@
 //! | compare values of k, or lower bounds | [`sweep`] and [`bounds`] |
 //! | hand a model to another solver | [`build_model`] |
 //!
-//! Solves share nothing, so any number can run at once. The crate `robcol-report` makes tables, pictures
-//! and pages of the results.
+//! Solves share nothing, so any number can run at once. The crate `robcol-report` makes tables,
+//! pictures and pages of the results.
 
 #![forbid(unsafe_code)]
 

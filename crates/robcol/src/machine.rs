@@ -12,7 +12,11 @@ const LARGEST_STACK_BYTES: usize = 32 << 20;
 fn entry(path: impl AsRef<Path>, key: &str) -> Option<String> {
     let text = read_to_string(path).ok()?;
     text.lines().find_map(|line| {
-        Some(line.strip_prefix(key)?.trim_start_matches([' ', '\t', ':']).to_owned())
+        Some(
+            line.strip_prefix(key)?
+                .trim_start_matches([' ', '\t', ':'])
+                .to_owned(),
+        )
     })
 }
 
@@ -52,10 +56,14 @@ pub fn memory_allowed() -> Option<usize> {
     let membership = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let groups = control_group_limit(&membership, Path::new("/sys/fs/cgroup"));
     let job = slurm_limit(|name| std::env::var(name).ok()?.parse().ok());
-    [memory_installed(), groups, job, address_space].into_iter().flatten().min()
+    [memory_installed(), groups, job, address_space]
+        .into_iter()
+        .flatten()
+        .min()
 }
 
-/// The default of [`Settings::memory_limit`], or three quarters of [`memory_allowed`] if that is less.
+/// The default of [`Settings::memory_limit`], or three quarters of [`memory_allowed`] if that is
+/// less.
 pub fn usual_memory_limit() -> usize {
     let default = Settings::default().memory_limit;
     memory_allowed().map_or(default, |all| default.min(all / 4 * 3))
@@ -99,7 +107,9 @@ fn control_group_limit(membership: &str, root: &Path) -> Option<usize> {
             return None;
         };
         let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        groups.filter_map(|group| number(folder.join(group).join(file), "")).min()
+        groups
+            .filter_map(|group| number(folder.join(group).join(file), ""))
+            .min()
     };
     membership.lines().chain(["0::/"]).filter_map(limit).min()
 }
@@ -134,7 +144,10 @@ mod tests {
         }
         let limit = |membership| control_group_limit(membership, root.path());
         assert_eq!(limit("0::/slurm/job/task\n"), Some(5000));
-        assert_eq!(limit("5:cpu,cpuacct:/slurm/other\n4:memory:/job/step\n"), Some(3000));
+        assert_eq!(
+            limit("5:cpu,cpuacct:/slurm/other\n4:memory:/job/step\n"),
+            Some(3000)
+        );
         assert_eq!(limit("0::/elsewhere\n"), None);
     }
 

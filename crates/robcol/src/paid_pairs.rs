@@ -31,18 +31,24 @@ pub struct PaidPairs {
 
 impl PaidPairs {
     fn keep_most_expensive(&mut self, limit: usize) {
-        self.pairs.sort_by_key(|pair| (Reverse(pair.penalty), pair.u, pair.v));
+        self.pairs
+            .sort_by_key(|pair| (Reverse(pair.penalty), pair.u, pair.v));
         self.pairs.truncate(limit);
     }
 
     fn push(&mut self, u: usize, v: usize, penalty: Decimal) {
         if !penalty.is_zero() {
-            self.pairs.push(PaidPair { u: u.min(v), v: u.max(v), penalty });
+            self.pairs.push(PaidPair {
+                u: u.min(v),
+                v: u.max(v),
+                penalty,
+            });
         }
     }
 }
 
-/// Up to `limit` of the pairs that a valid coloring pays for. It does not visit every pair of a class.
+/// Up to `limit` of the pairs that a valid coloring pays for. It does not visit every pair of a
+/// class.
 pub fn paid_pairs(instance: &Instance, coloring: &Coloring, limit: usize) -> PaidPairs {
     let mut paid = PaidPairs::default();
     let colors = coloring.colors();
@@ -51,20 +57,31 @@ pub fn paid_pairs(instance: &Instance, coloring: &Coloring, limit: usize) -> Pai
     }
     let (factor, weights) = instance.exact_product();
     for mut class in coloring.classes() {
-        // Unlisted penalties grow with the weights, so a vertex's most expensive are with the heaviest.
+        // Unlisted penalties grow with the weights, so a vertex's most expensive are with the
+        // heaviest.
         class.sort_by_key(|&v| Reverse(weights[v]));
-        let weighty = class.iter().filter(|&&v| !factor.is_zero() && weights[v] > 0).count();
+        let weighty = class
+            .iter()
+            .filter(|&&v| !factor.is_zero() && weights[v] > 0)
+            .count();
         paid.count += weighty * weighty.saturating_sub(1) / 2;
 
         for (at, &u) in class.iter().enumerate() {
             let listed = instance.exact_listed(u);
             let is_unlisted = |v: &&usize| listed.binary_search_by_key(*v, |own| own.0).is_err();
-            for &v in class[..at.min(weighty)].iter().filter(is_unlisted).take(limit) {
+            for &v in class[..at.min(weighty)]
+                .iter()
+                .filter(is_unlisted)
+                .take(limit)
+            {
                 paid.push(u, v, instance.exact_unlisted_penalty(u, v));
             }
 
             // A listed pair takes the place of the product that was counted for it.
-            for &(v, penalty) in listed.iter().filter(|&&(v, _)| v < u && colors[v] == colors[u]) {
+            for &(v, penalty) in listed
+                .iter()
+                .filter(|&&(v, _)| v < u && colors[v] == colors[u])
+            {
                 paid.count += usize::from(!penalty.is_zero());
                 paid.count -= usize::from(!instance.exact_unlisted_penalty(u, v).is_zero());
                 paid.push(u, v, penalty);
@@ -87,8 +104,11 @@ mod tests {
     fn the_most_expensive_pairs_are_those_of_a_full_scan() {
         for instance in robcol_testing::small_instances(200, 14) {
             let outcome = crate::solve(&instance, &crate::Settings::default()).unwrap();
-            let Some(coloring) = outcome.coloring else { continue };
-            let (n, colors) = (instance.vertex_count(), coloring.colors());
+            let Some(coloring) = outcome.coloring else {
+                continue;
+            };
+            let n = instance.vertex_count();
+            let colors = coloring.colors();
             let mut expected: Vec<_> = (0..n)
                 .flat_map(|v| (0..v).map(move |u| (u, v)))
                 .filter(|&(u, v)| colors[u] == colors[v])

@@ -6,7 +6,8 @@ use robcol_core::{Coloring, Instance, Stop};
 
 use crate::Error;
 
-/// An instance with whole costs, and the mapping to its plain form. Its bounds hold for the given instance.
+/// An instance with whole costs, and the mapping to its plain form. Its bounds hold for the given
+/// instance.
 #[derive(Debug)]
 pub(crate) struct Prepared {
     /// The given one, with its penalties perhaps capped, and then rounded down.
@@ -27,7 +28,11 @@ impl Prepared {
         }
         let instance = with_whole_costs(given, cap_exponent)?;
         let mapping = Mapping::of_rules(&instance)?;
-        Ok(Self { instance, cap_exponent, mapping })
+        Ok(Self {
+            instance,
+            cap_exponent,
+            mapping,
+        })
     }
 
     /// What is searched. Searches rely on there being no [simple cause](Prepared::simple_cause).

@@ -38,7 +38,11 @@ pub struct Threshold {
 
 impl Threshold {
     pub(crate) fn given(value: Decimal) -> Self {
-        Self { value, critical: false, clusters: None }
+        Self {
+            value,
+            critical: false,
+            clusters: None,
+        }
     }
 
     /// Whether it was searched for, and a limit came before the proof.
@@ -49,7 +53,11 @@ impl Threshold {
 
 impl From<Clustering> for Threshold {
     fn from(found: Clustering) -> Self {
-        Self { value: found.threshold, critical: found.proved, clusters: Some(found.coloring) }
+        Self {
+            value: found.threshold,
+            critical: found.proved,
+            clusters: Some(found.coloring),
+        }
     }
 }
 
@@ -73,11 +81,24 @@ impl Problem {
 
     /// What a limit left unproved about k or the threshold, in words.
     pub fn unsettled(&self) -> Option<String> {
-        if let Some(least) = self.least_colors.as_ref().filter(|least| !least.is_proved()) {
-            return Some(format!("the least k is from {} to {}", least.lower, least.upper));
+        if let Some(least) = self
+            .least_colors
+            .as_ref()
+            .filter(|least| !least.is_proved())
+        {
+            return Some(format!(
+                "the least k is from {} to {}",
+                least.lower, least.upper
+            ));
         }
-        let threshold = self.threshold.as_ref().filter(|threshold| threshold.is_unsettled())?;
-        Some(format!("the threshold {} is not proved to be the least", threshold.value))
+        let threshold = self
+            .threshold
+            .as_ref()
+            .filter(|threshold| threshold.is_unsettled())?;
+        Some(format!(
+            "the threshold {} is not proved to be the least",
+            threshold.value
+        ))
     }
 
     /// The problem, unless it is [unsettled](Problem::unsettled). A file that is made from it could
@@ -91,12 +112,15 @@ impl Problem {
 
     /// Why its rules leave no coloring, in words, if that takes no search to see.
     pub fn cause_of_no_coloring(&self) -> Result<Option<String>, Error> {
-        Ok(Prepared::new(&self.instance)?.simple_cause().map(|cause| cause.text))
+        Ok(Prepared::new(&self.instance)?
+            .simple_cause()
+            .map(|cause| cause.text))
     }
 
-    /// Solves it, from any coloring that the search for k or the threshold found. If `certify` is set,
-    /// the certificate includes that search's proof that fewer colors are too few. For distances, what the
-    /// penalties leave open is then settled so that the distances within clusters add up to little.
+    /// Solves it, from any coloring that the search for k or the threshold found. If `certify` is
+    /// set, the certificate includes that search's proof that fewer colors are too few. For
+    /// distances, what the penalties leave open is then settled so that the distances within
+    /// clusters add up to little.
     pub fn solve(
         &self,
         settings: &Settings,
@@ -104,7 +128,10 @@ impl Problem {
         mut progress: impl FnMut(&Snapshot),
     ) -> Result<Solution, Error> {
         let start = self.start(settings.start.as_ref());
-        let settings = Settings { start, ..settings.with_clock_started() };
+        let settings = Settings {
+            start,
+            ..settings.with_clock_started()
+        };
         let mut solution = solve::run(&self.instance, &settings, certify, &mut progress)?;
         if let Some(distances) = &self.distances {
             solution.outcome =
@@ -118,26 +145,38 @@ impl Problem {
         Ok(solution)
     }
 
-    /// The coloring to start from: the one that is given, unless the search for k or the threshold, which
-    /// began there, has left it behind.
+    /// The coloring to start from: the one that is given, unless the search for k or the threshold,
+    /// which began there, has left it behind.
     pub fn start(&self, given: Option<&Coloring>) -> Option<Coloring> {
         if let Some(least) = &self.least_colors {
             return Some(least.coloring.clone());
         }
-        let clusters = self.threshold.as_ref().and_then(|threshold| threshold.clusters.as_ref());
+        let clusters = self
+            .threshold
+            .as_ref()
+            .and_then(|threshold| threshold.clusters.as_ref());
         let is_too_wide = |start: &&Coloring| {
-            matches!(self.instance.rigidity(start), Err(ColoringError::Conflict { .. }))
+            matches!(
+                self.instance.rigidity(start),
+                Err(ColoringError::Conflict { .. })
+            )
         };
-        given.filter(|start| clusters.is_none() || !is_too_wide(start)).or(clusters).cloned()
+        given
+            .filter(|start| clusters.is_none() || !is_too_wide(start))
+            .or(clusters)
+            .cloned()
     }
 
     /// The probability behind a penalty, if the penalties came from probabilities.
     pub fn probability(&self, penalty: Decimal) -> Option<f64> {
-        self.origin.from_probabilities.then(|| -(-penalty.to_f64()).exp_m1())
+        self.origin
+            .from_probabilities
+            .then(|| -(-penalty.to_f64()).exp_m1())
     }
 
-    /// The chance that no same-colored pair becomes an edge, if the penalties came from probabilities.
-    /// Those of enrolments add up to 1, so it is then the chance of surviving one new conflict.
+    /// The chance that no same-colored pair becomes an edge, if the penalties came from
+    /// probabilities. Those of enrolments add up to 1, so it is then the chance of surviving one
+    /// new conflict.
     pub fn survival(&self, outcome: &Outcome) -> Option<f64> {
         self.origin.survival(outcome.exact_rigidity()?)
     }

@@ -19,7 +19,8 @@ const BYTES_PER_NONZERO: u64 = 300;
 /// HiGHS is slow beside annealing, so its warm start gets this many times the quick effort.
 const MODEL_WARM_START: u64 = 8;
 
-/// What the searches of one solve share. Each is on the instance as it was [prepared](Prepared) in some way.
+/// What the searches of one solve share. Each is on the instance as it was [prepared](Prepared) in
+/// some way.
 pub(crate) struct Searcher<'a> {
     given: &'a Instance,
     settings: &'a Settings,
@@ -47,7 +48,15 @@ impl<'a> Searcher<'a> {
     ) -> Self {
         let watcher = Watcher::new(settings);
         let started = Instant::now();
-        Self { given, settings, certify, callback, watcher, started, history: Vec::new() }
+        Self {
+            given,
+            settings,
+            certify,
+            callback,
+            watcher,
+            started,
+            history: Vec::new(),
+        }
     }
 
     pub(crate) fn stop(&self) -> &Stop {
@@ -68,8 +77,13 @@ impl<'a> Searcher<'a> {
                 checked_outcome(&prepared.instance, start.cloned(), Claim::Infeasible)?;
             outcome.bound_from.push("rules");
             outcome.cause = Some(text);
-            let certificate = self.certify.then(|| prepared.certificate(Claim::Infeasible, parts));
-            return Ok(Solution { outcome, certificate });
+            let certificate = self
+                .certify
+                .then(|| prepared.certificate(Claim::Infeasible, parts));
+            return Ok(Solution {
+                outcome,
+                certificate,
+            });
         }
 
         let outcome = match self.settings.method {
@@ -81,7 +95,10 @@ impl<'a> Searcher<'a> {
             Method::Model(formulation) => self.model(prepared, start, formulation)?,
             Method::Heuristic(heuristic) => self.heuristic(prepared, start, heuristic)?,
         };
-        Ok(Solution { outcome, certificate: None })
+        Ok(Solution {
+            outcome,
+            certificate: None,
+        })
     }
 
     /// What a short anneal finds.
@@ -150,7 +167,9 @@ impl<'a> Searcher<'a> {
         if prepared.instance.rules().is_empty() {
             outcome.clique = report.clique;
         } else {
-            outcome.cause = report.clique.map(|clique| prepared.clique_in_words(&clique));
+            outcome.cause = report
+                .clique
+                .map(|clique| prepared.clique_in_words(&clique));
         }
         outcome.bound_from = report.bound_from;
         outcome.root_bound = Some(mapping.cost_up(report.root_bound));
@@ -160,8 +179,13 @@ impl<'a> Searcher<'a> {
         outcome.work = report.work;
         outcome.threads = options.threads;
 
-        let certificate = self.certify.then(|| prepared.certificate(claim, report.parts));
-        Ok(Solution { outcome, certificate })
+        let certificate = self
+            .certify
+            .then(|| prepared.certificate(claim, report.parts));
+        Ok(Solution {
+            outcome,
+            certificate,
+        })
     }
 
     fn model(
@@ -208,8 +232,11 @@ impl<'a> Searcher<'a> {
             other => other?,
         };
 
-        let claim =
-            if run.infeasible { Claim::Infeasible } else { Claim::LowerBound(incumbent.bound()) };
+        let claim = if run.infeasible {
+            Claim::Infeasible
+        } else {
+            Claim::LowerBound(incumbent.bound())
+        };
         let mut outcome = checked_outcome(instance, incumbent.coloring(), claim)?;
         if out_of_memory || run.out_of_memory {
             outcome.stopped = StopReason::MemoryLimit;
@@ -272,7 +299,11 @@ impl<'a> Searcher<'a> {
         work: impl FnOnce() -> T + Send,
     ) -> Result<T, Error> {
         let standing = Standing {
-            rigidity: &|| incumbent.rigidity().map(|cost| prepared.mapping.cost_up(cost)),
+            rigidity: &|| {
+                incumbent
+                    .rigidity()
+                    .map(|cost| prepared.mapping.cost_up(cost))
+            },
             bound: &|| prepared.mapping.cost_up(incumbent.bound()),
             coloring: &|| prepared.coloring(incumbent),
         };
@@ -335,7 +366,10 @@ pub(crate) fn checked_outcome(
         Claim::Infeasible => 0,
     };
     let mut outcome = Outcome::new(instance, coloring, bound).map_err(Error::internal)?;
-    if outcome.rigidity.is_some_and(|rigidity| claim > Claim::LowerBound(rigidity)) {
+    if outcome
+        .rigidity
+        .is_some_and(|rigidity| claim > Claim::LowerBound(rigidity))
+    {
         return Err(Error::internal("a proof contradicts a valid coloring"));
     }
     if claim == Claim::Infeasible {

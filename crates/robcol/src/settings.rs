@@ -15,7 +15,8 @@ const MAX_THREADS: usize = 256;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Reductions, heuristics and every exact method, with most effort for those that close the gap.
+    /// Reductions, heuristics and every exact method, with most effort for those that close the
+    /// gap.
     #[default]
     Auto,
     /// Reductions, heuristics and branch-and-price.
@@ -64,7 +65,10 @@ impl Method {
             Self::Model(_) => "its proof is HiGHS's own",
             Self::Heuristic(_) => "it is a heuristic",
         };
-        Err(Error::NoCertificate { method: self.name(), reason })
+        Err(Error::NoCertificate {
+            method: self.name(),
+            reason,
+        })
     }
 }
 
@@ -88,8 +92,9 @@ pub struct Settings {
     pub warm_start: bool,
     /// The bytes that tables, trees and models may take, by the solver's own estimates.
     pub memory_limit: usize,
-    /// Stop once the whole process holds more bytes than this, where the system tells. Estimates can
-    /// be wrong, and this is checked ten times a second. It suits a process that does one solve at a time.
+    /// Stop once the whole process holds more bytes than this, where the system tells. Estimates
+    /// can be wrong, and this is checked ten times a second. It suits a process that does one solve
+    /// at a time.
     pub process_memory_limit: Option<usize>,
     /// Keep a clone, and cancel it to end the solve with its best so far.
     pub stop: Stop,
@@ -116,7 +121,8 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The number of threads that a solve may use. A limit on address space can make it fewer than asked for.
+    /// The number of threads that a solve may use. A limit on address space can make it fewer than
+    /// asked for.
     pub fn thread_count(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let wanted = self.threads.unwrap_or_else(cores).min(MAX_THREADS);
@@ -128,13 +134,20 @@ impl Settings {
 
     /// The same settings, with the time limit counted from now, and for all calls together.
     pub fn with_clock_started(&self) -> Self {
-        Self { stop: self.stop.after(self.time_limit), time_limit: None, ..self.clone() }
+        Self {
+            stop: self.stop.after(self.time_limit),
+            time_limit: None,
+            ..self.clone()
+        }
     }
 
     /// Whether the method reads the [parameter](Parameters) of this name, where `preset` stands for
-    /// `published` and `decoder` for `first_fit`. An experiment should not be given one that it ignores.
+    /// `published` and `decoder` for `first_fit`. An experiment should not be given one that it
+    /// ignores.
     pub fn uses_parameter(&self, name: &str) -> bool {
-        let Method::Heuristic(heuristic) = self.method else { return false };
+        let Method::Heuristic(heuristic) = self.method else {
+            return false;
+        };
         Parameter::named(name).is_some_and(|own| own.is_read_by(heuristic, &self.parameters))
     }
 
@@ -152,7 +165,8 @@ impl Settings {
             _ => return Ok(()),
         };
         Err(Error::Input(format!(
-            "{name} cannot keep to a capacity; every exact method can, and so can our own anneal and partial-enumeration"
+            "{name} cannot keep to a capacity; every exact method can, and so can our own \
+             anneal and partial-enumeration"
         )))
     }
 

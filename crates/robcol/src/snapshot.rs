@@ -30,7 +30,9 @@ impl Snapshot<'_> {
         if self.instance.is_rounded() {
             return self.instance.exact_rigidity(&self.coloring()?).ok();
         }
-        self.progress.rigidity.map(|cost| self.instance.unit().decimal(cost))
+        self.progress
+            .rigidity
+            .map(|cost| self.instance.unit().decimal(cost))
     }
 
     /// The best lower bound so far, in the user's units.

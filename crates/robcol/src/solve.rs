@@ -1,8 +1,8 @@
 //! One solve, from the settings to the outcome that it earns.
 //!
-//! Most instances take one search. Where a few huge penalties make the unit so coarse that the others
-//! are lost, the search is on the instance with its penalties capped just above the rigidity of a known
-//! coloring. That has the same optimum, and a finer unit.
+//! Most instances take one search. Where a few huge penalties make the unit so coarse that the
+//! others are lost, the search is on the instance with its penalties capped just above the rigidity
+//! of a known coloring. That has the same optimum, and a finer unit.
 
 use robcol_check::Certificate;
 use robcol_core::{Coloring, Cost, Instance, Outcome, Progress, Status, StopReason};
@@ -30,8 +30,8 @@ pub fn solve(instance: &Instance, settings: &Settings) -> Result<Outcome, Error>
     solve_with_progress(instance, settings, |_| {})
 }
 
-/// [`solve`], calling `progress` on this thread while it runs. [`Snapshot::stop`] ends the solve. If
-/// `progress` panics, the solve ends and the panic goes on to the caller.
+/// [`solve`], calling `progress` on this thread while it runs. [`Snapshot::stop`] ends the solve.
+/// If `progress` panics, the solve ends and the panic goes on to the caller.
 pub fn solve_with_progress(
     instance: &Instance,
     settings: &Settings,
@@ -56,8 +56,14 @@ pub fn certify(
     settings: &Settings,
     mut progress: impl FnMut(&Snapshot),
 ) -> Result<(Outcome, Certificate), Error> {
-    let Solution { outcome, certificate } = run(instance, settings, true, &mut progress)?;
-    Ok((outcome, certificate.ok_or_else(|| Error::internal("the search kept no certificate"))?))
+    let Solution {
+        outcome,
+        certificate,
+    } = run(instance, settings, true, &mut progress)?;
+    Ok((
+        outcome,
+        certificate.ok_or_else(|| Error::internal("the search kept no certificate"))?,
+    ))
 }
 
 pub(crate) fn run(
@@ -104,9 +110,13 @@ fn is_within_gap(outcome: &Outcome, settings: &Settings) -> bool {
     outcome.gap().is_some_and(|gap| gap <= settings.gap)
 }
 
-/// The instance capped above the coloring's rigidity, if its unit is then finer than it is as `prepared`.
+/// The instance capped above the coloring's rigidity, if its unit is then finer than it is as
+/// `prepared`.
 fn finer(given: &Instance, prepared: &Prepared, coloring: Option<&Coloring>) -> Option<Prepared> {
-    let rigidity = given.exact_rigidity(coloring?).ok().filter(|value| !value.is_zero())?;
+    let rigidity = given
+        .exact_rigidity(coloring?)
+        .ok()
+        .filter(|value| !value.is_zero())?;
     let capped = Prepared::capped(given, Some(rigidity.magnitude() + 1)).ok()?;
     let is_finer = capped.instance.unit().exponent() < prepared.instance.unit().exponent();
     is_finer.then_some(capped)
@@ -128,7 +138,10 @@ fn search_rounded(
     }
 
     loop {
-        let Solution { outcome, certificate } = searcher.search(&prepared, start.as_ref())?;
+        let Solution {
+            outcome,
+            certificate,
+        } = searcher.search(&prepared, start.as_ref())?;
         let is_coarse = outcome.rigidity.is_some_and(|cost| cost < FINE_ENOUGH);
         let is_closed = outcome.status == Status::Optimal || is_within_gap(&outcome, settings);
         let mut outcome = outcome.restated_for(instance).map_err(Error::internal)?;
@@ -140,7 +153,10 @@ fn search_rounded(
             prepared = next;
             start = outcome.coloring;
         } else {
-            return Ok(Solution { outcome, certificate });
+            return Ok(Solution {
+                outcome,
+                certificate,
+            });
         }
     }
 }
@@ -151,10 +167,15 @@ fn keep_better(
     start: Option<Coloring>,
     instance: &Instance,
 ) -> Result<(), Error> {
-    let started = start.as_ref().and_then(|start| instance.exact_rigidity(start).ok());
+    let started = start
+        .as_ref()
+        .and_then(|start| instance.exact_rigidity(start).ok());
     if started.is_some() && started < outcome.exact_rigidity() {
         outcome.coloring = start;
-        *outcome = outcome.clone().restated_for(instance).map_err(Error::internal)?;
+        *outcome = outcome
+            .clone()
+            .restated_for(instance)
+            .map_err(Error::internal)?;
     }
     Ok(())
 }

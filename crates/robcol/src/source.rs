@@ -29,7 +29,8 @@ pub enum Colors {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Origin {
-    /// The penalties are −ln(1 − probability), so exp(−rigidity) is the chance that a coloring survives.
+    /// The penalties are −ln(1 − probability), so exp(−rigidity) is the chance that a coloring
+    /// survives.
     pub from_probabilities: bool,
     /// How its file was read, if it has one.
     pub reading: Option<Reading>,
@@ -44,7 +45,10 @@ pub struct Origin {
 #[derive(Clone, Debug)]
 pub(crate) enum Data {
     Instance(Instance),
-    Distances { distances: Distances, threshold: Option<Decimal> },
+    Distances {
+        distances: Distances,
+        threshold: Option<Decimal>,
+    },
 }
 
 /// An instance or distances, which give a [`Problem`] for any k.
@@ -71,14 +75,25 @@ pub struct Source {
 impl From<Instance> for Source {
     fn from(instance: Instance) -> Self {
         let colors = Some(Colors::Number(instance.colors()));
-        Self { data: Data::Instance(instance), colors, origin: Origin::default() }
+        Self {
+            data: Data::Instance(instance),
+            colors,
+            origin: Origin::default(),
+        }
     }
 }
 
 impl From<Distances> for Source {
     fn from(distances: Distances) -> Self {
-        let data = Data::Distances { distances, threshold: None };
-        Self { data, colors: None, origin: Origin::default() }
+        let data = Data::Distances {
+            distances,
+            threshold: None,
+        };
+        Self {
+            data,
+            colors: None,
+            origin: Origin::default(),
+        }
     }
 }
 
@@ -97,7 +112,8 @@ impl Source {
             Some(Colors::Number(count)) => options.colors = Some(count),
             Some(Colors::Least) => {
                 options.colors = None;
-                // Any color that rules name is then in range, and they are refused for the right reason.
+                // Any color that rules name is then in range, and they are refused for the right
+                // reason.
                 options.default_colors = Some(MAX_DISTINCT_COLORS);
             }
             None => {}
@@ -166,8 +182,8 @@ impl Source {
         Ok(self)
     }
 
-    /// The same distances, of which those above `value` are edges. Without this, the threshold is the
-    /// least that k colors allow.
+    /// The same distances, of which those above `value` are edges. Without this, the threshold is
+    /// the least that k colors allow.
     pub fn with_threshold(mut self, value: Decimal) -> Result<Self, Error> {
         let Data::Distances { threshold, .. } = &mut self.data else {
             let option = self.origin.spelling.of("threshold", None);
@@ -219,12 +235,14 @@ impl Source {
         let colors = self.number_of_clusters().unwrap_or(1);
         Ok(match &self.data {
             Data::Instance(instance) => Cow::Borrowed(instance),
-            Data::Distances { distances, threshold: None } => {
-                Cow::Owned(distances.entities(colors)?)
-            }
-            Data::Distances { distances, threshold: Some(value) } => {
-                Cow::Owned(distances.instance(*value, colors)?)
-            }
+            Data::Distances {
+                distances,
+                threshold: None,
+            } => Cow::Owned(distances.entities(colors)?),
+            Data::Distances {
+                distances,
+                threshold: Some(value),
+            } => Cow::Owned(distances.instance(*value, colors)?),
         })
     }
 
@@ -233,7 +251,8 @@ impl Source {
         self.read_result_with(file, &self.result_options())
     }
 
-    /// The options that [`Source::read_result`] uses. They follow from those that the source was read with.
+    /// The options that [`Source::read_result`] uses. They follow from those that the source was
+    /// read with.
     pub fn result_options(&self) -> ResultOptions {
         let mut options = self.origin.result_options.clone();
         options.spelling = self.origin.spelling;
@@ -251,20 +270,23 @@ impl Source {
     ) -> Result<StatedResult, FormatError> {
         let vertices = match &self.data {
             Data::Instance(instance) => instance,
-            Data::Distances { distances, .. } => &distances
-                .entities(self.number_of_clusters().unwrap_or(distances.entity_count()))?,
+            Data::Distances { distances, .. } => &distances.entities(
+                self.number_of_clusters()
+                    .unwrap_or(distances.entity_count()),
+            )?,
         };
         formats::read_result_with(file, vertices, options)
     }
 
-    /// The problem to solve. A search for the threshold or the least k obeys the limits of `settings`,
-    /// and begins at its start. [`Problem::unsettled`] tells whether a limit cut it short.
+    /// The problem to solve. A search for the threshold or the least k obeys the limits of
+    /// `settings`, and begins at its start. [`Problem::unsettled`] tells whether a limit cut it
+    /// short.
     pub fn problem(self, settings: &Settings) -> Result<Problem, Error> {
         self.problem_with_progress(settings, false, |_| {})
     }
 
-    /// [`Source::problem`], with `with_proof` and `progress` as in [`least_colors`]. That search leaves
-    /// a quarter of the time for the solve that follows.
+    /// [`Source::problem`], with `with_proof` and `progress` as in [`least_colors`]. That search
+    /// leaves a quarter of the time for the solve that follows.
     pub fn problem_with_progress(
         self,
         settings: &Settings,
@@ -289,7 +311,10 @@ impl Source {
                 Ok(problem)
             }
             Data::Instance(instance) => Ok(Problem::new(instance, self.origin)),
-            Data::Distances { distances, threshold } => {
+            Data::Distances {
+                distances,
+                threshold,
+            } => {
                 let colors = clusters?;
                 let threshold = match threshold {
                     Some(value) => Threshold::given(value),

@@ -1,5 +1,5 @@
-//! One solve for each k in a range. It goes upward, since a coloring with fewer colors is a valid start
-//! for more.
+//! One solve for each k in a range. It goes upward, since a coloring with fewer colors is a valid
+//! start for more.
 
 use std::ops::RangeInclusive;
 
@@ -62,8 +62,8 @@ pub enum SweepProgress<'a> {
     Solved(&'a SweepRow),
 }
 
-/// Solves for each k. The time limit is for the whole sweep, and is shared evenly among the values of k
-/// that are left.
+/// Solves for each k. The time limit is for the whole sweep, and is shared evenly among the values
+/// of k that are left.
 pub fn sweep(
     source: &Source,
     colors: RangeInclusive<usize>,
@@ -81,11 +81,15 @@ pub fn sweep(
     }
     if source.rules().is_some_and(Rules::tells_colors_apart) {
         return Err(Error::Input(format!(
-            "{COLORS_ARE_FIXED}, so a sweep cannot vary k; it takes sizes, groups and one capacity for all colors"
+            "{COLORS_ARE_FIXED}, so a sweep cannot vary k; it takes sizes, groups and one \
+             capacity for all colors"
         )));
     }
 
-    let mut settings = Settings { start: None, ..settings.with_clock_started() };
+    let mut settings = Settings {
+        start: None,
+        ..settings.with_clock_started()
+    };
     let whole = settings.stop.clone();
     let mut rows = Vec::<SweepRow>::new();
     let mut ended = None;
@@ -103,7 +107,10 @@ pub fn sweep(
             }
             Err(error @ Error::Model(_)) => {
                 let row = SweepRow::unsearched(k, rows.last(), StopReason::Finished);
-                SweepRow { error: Some(error), ..row }
+                SweepRow {
+                    error: Some(error),
+                    ..row
+                }
             }
             Err(error) => return Err(error),
         };
@@ -116,10 +123,15 @@ pub fn sweep(
             }
         }
         progress(SweepProgress::Solved(&row));
-        ended = whole.reason().or(Some(row.stopped).filter(|&why| why == StopReason::Cancelled));
+        ended = whole
+            .reason()
+            .or(Some(row.stopped).filter(|&why| why == StopReason::Cancelled));
         rows.push(row);
     }
-    Ok(Sweep { name: source.outline()?.name().into(), rows })
+    Ok(Sweep {
+        name: source.outline()?.name().into(),
+        rows,
+    })
 }
 
 fn solve_row(
@@ -128,7 +140,10 @@ fn solve_row(
     settings: &Settings,
     progress: &mut impl FnMut(SweepProgress),
 ) -> Result<(SweepRow, Option<Coloring>), Error> {
-    let problem = source.clone().with_colors(Colors::Number(colors))?.problem(settings)?;
+    let problem = source
+        .clone()
+        .with_colors(Colors::Number(colors))?
+        .problem(settings)?;
     let observe = |snapshot: &Snapshot| progress(SweepProgress::Solving(colors, snapshot));
     let outcome = problem.solve(settings, false, observe)?.outcome;
 
@@ -152,7 +167,8 @@ fn solve_row(
 }
 
 impl SweepRow {
-    /// What follows from the row for one color fewer: its coloring is still valid, and its bound is not.
+    /// What follows from the row for one color fewer: its coloring is still valid, and its bound is
+    /// not.
     fn unsearched(colors: usize, previous: Option<&Self>, stopped: StopReason) -> Self {
         let rigidity = previous.and_then(|row| row.rigidity);
         let none = Decimal::default();

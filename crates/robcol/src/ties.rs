@@ -1,9 +1,9 @@
 //! Settling by distance what the penalties of a clustering leave open.
 //!
-//! Those penalties tell only the greatest few distances apart, and all other pairs are free. So most
-//! entities could go to any cluster at the same rigidity. Among such colorings, this looks for one whose
-//! distances within clusters add up to little. That is a robust coloring problem again: its penalties are
-//! the distances, and its edges and rules keep the threshold and the rigidity.
+//! Those penalties tell only the greatest few distances apart, and all other pairs are free. So
+//! most entities could go to any cluster at the same rigidity. Among such colorings, this looks for
+//! one whose distances within clusters add up to little. That is a robust coloring problem again:
+//! its penalties are the distances, and its edges and rules keep the threshold and the rigidity.
 
 use std::time::{Duration, Instant};
 
@@ -16,9 +16,11 @@ use crate::{Error, Settings};
 
 /// The greatest distance within a cluster costs this much, and the others their share of it.
 const STEPS: f64 = 1e6;
-/// Annealing runs this many times. Each run has the quick effort, a few milliseconds for 200 entities.
+/// Annealing runs this many times. Each run has the quick effort, a few milliseconds for 200
+/// entities.
 const RUNS: usize = 8;
-/// A solve that has been stopped still gets this long, since its clusters are of little use otherwise.
+/// A solve that has been stopped still gets this long, since its clusters are of little use
+/// otherwise.
 const LAST_MOMENT: Duration = Duration::from_millis(200);
 
 /// The outcome with a coloring of the same rigidity, whose clusters are tight.
@@ -34,7 +36,9 @@ pub(crate) fn settle(
     if !has_free_pairs {
         return Ok(outcome);
     }
-    let Some(coloring) = outcome.coloring.take() else { return Ok(outcome) };
+    let Some(coloring) = outcome.coloring.take() else {
+        return Ok(outcome);
+    };
 
     let by_distance = tie_breaker(instance, &coloring, distances)?;
     let prepared = Prepared::new(&by_distance)?;
@@ -54,7 +58,8 @@ pub(crate) fn settle(
     outcome.restated_for(instance).map_err(Error::internal)
 }
 
-/// The instance whose valid colorings pay, in `instance`, for just the pairs that `coloring` pays for.
+/// The instance whose valid colorings pay, in `instance`, for just the pairs that `coloring` pays
+/// for.
 fn tie_breaker(
     instance: &Instance,
     coloring: &Coloring,

@@ -33,7 +33,12 @@ impl Watcher {
             .after(settings.time_limit)
             .or_when(halted.clone(), StopReason::Cancelled)
             .or_when(over_memory.clone(), StopReason::MemoryLimit);
-        Self { stop, halted, over_memory, process_memory_limit: settings.process_memory_limit }
+        Self {
+            stop,
+            halted,
+            over_memory,
+            process_memory_limit: settings.process_memory_limit,
+        }
     }
 
     /// Ends this work alone. The caller's signal may be shared with other solves.
@@ -41,7 +46,8 @@ impl Watcher {
         self.halted.store(true, Ordering::Relaxed);
     }
 
-    /// Runs `work` on a thread of its own, which HiGHS needs too: it fixes its settings for each thread.
+    /// Runs `work` on a thread of its own, which HiGHS needs too: it fixes its settings for each
+    /// thread.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
         self.watch(work, || {})
     }
@@ -71,12 +77,16 @@ impl Watcher {
                 look();
                 pause = LONGEST_PAUSE.min(2 * pause);
             }
-            worker.join().map_err(|_| Error::Internal("the search panicked".into()))
+            worker
+                .join()
+                .map_err(|_| Error::Internal("the search panicked".into()))
         })
     }
 
     fn check_memory(&self) {
-        let Some(limit) = self.process_memory_limit else { return };
+        let Some(limit) = self.process_memory_limit else {
+            return;
+        };
         if machine::memory_in_use().is_some_and(|bytes| bytes > limit) {
             self.over_memory.store(true, Ordering::Relaxed);
         }

@@ -21,7 +21,10 @@ fn a_callback_ends_its_own_solve_and_no_other() {
         }
     };
     let outcome = solve_with_progress(&endless(), &settings, stop_once_colored).unwrap();
-    assert_eq!((outcome.status, outcome.stopped), (Status::Feasible, StopReason::Cancelled));
+    assert_eq!(
+        (outcome.status, outcome.stopped),
+        (Status::Feasible, StopReason::Cancelled)
+    );
     assert!(!settings.stop.is_raised());
 }
 
@@ -34,10 +37,15 @@ fn a_panic_in_a_callback_reaches_the_caller() {
 
 #[test]
 fn a_callback_ends_a_whole_sweep_which_keeps_a_row_for_every_k() {
-    let swept = sweep(&endless().into(), 8..=10, &Settings::default(), |progress| match progress {
-        SweepProgress::Solving(_, snapshot) if snapshot.coloring().is_some() => snapshot.stop(),
-        _ => {}
-    });
+    let swept = sweep(
+        &endless().into(),
+        8..=10,
+        &Settings::default(),
+        |progress| match progress {
+            SweepProgress::Solving(_, snapshot) if snapshot.coloring().is_some() => snapshot.stop(),
+            _ => {}
+        },
+    );
     let rows = swept.unwrap().rows;
     let searched: Vec<_> = rows.iter().map(|row| row.searched).collect();
     assert_eq!(searched, [true, false, false]);

@@ -28,8 +28,12 @@ fn samples() -> Vec<(Instance, Value)> {
     let odd = (0..60).map(|seed| random_instance(10, 3, 0.35, Penalties::Zero, seed));
     let mut samples = Vec::new();
     for (instance, at) in small_instances(220, 9).chain(branching).chain(odd).zip(0..) {
-        let certificate =
-            certified(&instance, [Method::Auto, Method::BranchAndPrice][at % 2], at % 3 > 0).1;
+        let certificate = certified(
+            &instance,
+            [Method::Auto, Method::BranchAndPrice][at % 2],
+            at % 3 > 0,
+        )
+        .1;
         samples.push((instance, certificate));
     }
     for seed in 0..40 {
@@ -38,7 +42,8 @@ fn samples() -> Vec<(Instance, Value)> {
         samples.push((instance, certificate));
     }
     for instance in small_instances(66, 9) {
-        let (n, k) = (instance.vertex_count(), instance.colors());
+        let n = instance.vertex_count();
+        let k = instance.colors();
         let bound = brute_force(&instance).unwrap_or(1);
         let order = Vec::from_iter((0..n).rev());
         let part = json!({"vertices": Vec::from_iter(0..n), "bound": bound, "rule": {"elimination": {"order": order}}});
@@ -84,16 +89,24 @@ fn damaged_certificates_are_refused() {
     let with_tree = |seed| {
         let instance = random_instance(50, 17, 0.5, Penalties::Uniform, seed);
         let certificate = certified(&instance, Method::Auto, true).1;
-        certificate.to_string().contains("\"branch\"").then_some((instance, certificate))
+        certificate
+            .to_string()
+            .contains("\"branch\"")
+            .then_some((instance, certificate))
     };
     let (instance, tree) = (0..).find_map(with_tree).unwrap();
     let steps = |certificate: &mut Value| {
-        certificate["parts"][0]["rule"]["tree"]["steps"].take().as_array().unwrap().clone()
+        certificate["parts"][0]["rule"]["tree"]["steps"]
+            .take()
+            .as_array()
+            .unwrap()
+            .clone()
     };
     let raised = tree["claim"]["lower_bound"].as_i64().unwrap() + 1;
     assert!(
-        refusal(&instance, &tree, &|c| c["claim"]["lower_bound"] = raised.into())
-            .contains("add up to")
+        refusal(&instance, &tree, &|c| c["claim"]["lower_bound"] =
+            raised.into())
+        .contains("add up to")
     );
     let raise_both = |c: &mut Value| {
         c["claim"]["lower_bound"] = raised.into();
@@ -106,16 +119,22 @@ fn damaged_certificates_are_refused() {
     assert!(refusal(&instance, &tree, &drop_branch).contains("still open"));
     assert!(refusal(&instance, &tree, &|c| c["parts"] = json!([])).contains("add up to 0"));
     assert!(
-        refusal(&instance, &tree, &|c| c["parts"] = json!([c["parts"][0], c["parts"][0]]))
-            .contains("both count")
+        refusal(&instance, &tree, &|c| c["parts"] =
+            json!([c["parts"][0], c["parts"][0]]))
+        .contains("both count")
     );
     assert!(
-        refusal(&instance, &tree, &|c| c["parts"][0]["rule"]["tree"]["exponent"] = (-126).into())
-            .contains("overflow")
+        refusal(
+            &instance,
+            &tree,
+            &|c| c["parts"][0]["rule"]["tree"]["exponent"] = (-126).into()
+        )
+        .contains("overflow")
     );
     assert!(
-        refusal(&instance, &tree, &|c| c["parts"][0]["rule"] = "clique".into())
-            .contains("not a clique")
+        refusal(&instance, &tree, &|c| c["parts"][0]["rule"] =
+            "clique".into())
+        .contains("not a clique")
     );
     assert!(refusal(&instance, &tree, &|c| c["claim"] = "infeasible".into()).contains("part 1"));
     assert!(refusal(&instance, &tree, &|c| c["version"] = 5.into()).contains("newer robcol"));
@@ -129,17 +148,31 @@ fn damaged_certificates_are_refused() {
 
 #[test]
 fn whatever_the_checker_accepts_is_true() {
-    let (mut rng, mut forgeries, mut rules) = (rng(7), Forgeries::default(), BTreeSet::new());
+    let mut rng = rng(7);
+    let mut forgeries = Forgeries::default();
+    let mut rules = BTreeSet::new();
     for (original, certificate) in samples() {
-        assert!(checked(&original, &certificate).is_ok(), "{}", original.name());
+        assert!(
+            checked(&original, &certificate).is_ok(),
+            "{}",
+            original.name()
+        );
         for part in certificate["parts"].as_array().unwrap() {
-            let keys = part["rule"].as_object().and_then(|rule| rule.keys().next().cloned());
+            let keys = part["rule"]
+                .as_object()
+                .and_then(|rule| rule.keys().next().cloned());
             rules.insert(keys.unwrap_or("clique".into()));
         }
         forgeries.try_on(&original, &certificate, &mut rng);
     }
-    let Forgeries { accepted, false_refused } = forgeries;
-    assert!(accepted > 1_000 && false_refused > 1_000, "{accepted} {false_refused}");
+    let Forgeries {
+        accepted,
+        false_refused,
+    } = forgeries;
+    assert!(
+        accepted > 1_000 && false_refused > 1_000,
+        "{accepted} {false_refused}"
+    );
     assert_eq!(
         Vec::from_iter(rules),
         [
@@ -163,8 +196,8 @@ fn a_run_that_a_limit_stops_certifies_the_bound_that_it_reached() {
         (60, 5, 0.1, Penalties::Uniform),
         (120, 3, 0.01, Penalties::Sparse),
     ] {
-        let (instance, mut settings) =
-            (random_instance(n, k, density, kind, 1), Settings::default());
+        let instance = random_instance(n, k, density, kind, 1);
+        let mut settings = Settings::default();
         settings.time_limit = Some(std::time::Duration::from_millis(700));
         let (outcome, certificate) = certify(&instance, &settings, |_| {}).unwrap();
         assert_eq!(
@@ -177,8 +210,8 @@ fn a_run_that_a_limit_stops_certifies_the_bound_that_it_reached() {
 #[test]
 fn stopping_at_a_gap_on_several_threads_certifies_the_bound() {
     for seed in 0..12 {
-        let (instance, mut settings) =
-            (random_instance(24, 3, 0.03, Penalties::Uniform, seed), Settings::default());
+        let instance = random_instance(24, 3, 0.03, Penalties::Uniform, seed);
+        let mut settings = Settings::default();
         (settings.gap, settings.threads, settings.warm_start) = (0.05, Some(3), seed % 2 == 0);
         let (outcome, certificate) = certify(&instance, &settings, |_| {}).unwrap();
         assert_eq!(
@@ -197,9 +230,23 @@ fn the_least_number_of_colors_is_that_of_brute_force_and_one_fewer_is_certified(
             |&k: &usize| brute_force(&instance.without_penalties().with_colors(k)).is_some();
         let expected = (1..).find(has_coloring).unwrap();
         let least = least_colors(&instance, &Settings::default(), true, |_| {}).unwrap();
-        assert_eq!((least.lower, least.upper), (expected, expected), "{}", instance.name());
-        assert!(instance.clone().with_colors(expected).rigidity(&least.coloring).is_ok());
-        assert_eq!(least.too_few.as_ref().map_or(0, |too_few| too_few.colors), expected - 1);
+        assert_eq!(
+            (least.lower, least.upper),
+            (expected, expected),
+            "{}",
+            instance.name()
+        );
+        assert!(
+            instance
+                .clone()
+                .with_colors(expected)
+                .rigidity(&least.coloring)
+                .is_ok()
+        );
+        assert_eq!(
+            least.too_few.as_ref().map_or(0, |too_few| too_few.colors),
+            expected - 1
+        );
         let mut certificate = Certificate::new(&instance, Claim::LowerBound(0), Vec::new());
         certificate.too_few = least.too_few;
         assert!(check(&instance, &certificate, &Stop::new()).is_ok());
@@ -216,8 +263,12 @@ fn the_least_number_of_colors_is_that_of_brute_force_and_one_fewer_is_certified(
 fn a_method_without_a_certificate_names_one_that_has() {
     let mut settings = Settings::default();
     settings.method = Method::Model(Formulation::Assignment);
-    let message = certify(&random_instance(4, 2, 0.0, Penalties::Unit, 0), &settings, |_| {})
-        .unwrap_err()
-        .to_string();
+    let message = certify(
+        &random_instance(4, 2, 0.0, Penalties::Unit, 0),
+        &settings,
+        |_| {},
+    )
+    .unwrap_err()
+    .to_string();
     assert!(message.contains("HiGHS's own") && message.contains("branch-and-price"));
 }

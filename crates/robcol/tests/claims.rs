@@ -1,5 +1,6 @@
-//! Whatever robcol claims or certifies is true by brute force, and passes its own `verify`: with every method,
-//! whole or in parts, with and without rules, and with sizes and penalties at the ends of their ranges.
+//! Whatever robcol claims or certifies is true by brute force, and passes its own `verify`: with
+//! every method, whole or in parts, with and without rules, and with sizes and penalties at the
+//! ends of their ranges.
 
 use std::time::Duration;
 
@@ -32,7 +33,9 @@ fn with_huge_sizes(seed: u64) -> Instance {
     let sizes = [0, 1, 2, MAX_SIZE / 2, MAX_SIZE - 1, MAX_SIZE];
     let capacities = [MAX_SIZE, MAX_SIZE + 1, 2 * MAX_SIZE - 1, 2 * MAX_SIZE];
     let mut rules = Rules::default();
-    rules.sizes = (0..7).map(|_| sizes[rng.random_range(0..sizes.len())]).collect();
+    rules.sizes = (0..7)
+        .map(|_| sizes[rng.random_range(0..sizes.len())])
+        .collect();
     let mut capacity = || capacities[rng.random_range(0..capacities.len())];
     rules.capacity = match seed % 3 {
         0 => Capacity::All(capacity()),
@@ -41,7 +44,8 @@ fn with_huge_sizes(seed: u64) -> Instance {
     instance.with_rules(rules).unwrap()
 }
 
-/// Small whole penalties beside a few that are far larger, so that only a cap can tell the small ones apart.
+/// Small whole penalties beside a few that are far larger, so that only a cap can tell the small
+/// ones apart.
 fn with_huge_penalties(seed: u64) -> Instance {
     let mut rng = rng(seed);
     let exponent = [18, 25, 180][seed as usize % 3];
@@ -50,7 +54,11 @@ fn with_huge_penalties(seed: u64) -> Instance {
     for (u, v) in (0..7).flat_map(|v| (0..v).map(move |u| (u, v))) {
         let digit = rng.random_range(0..8);
         builder
-            .penalty(u, v, Decimal::new(digit, if rng.random_bool(0.2) { exponent } else { 0 }))
+            .penalty(
+                u,
+                v,
+                Decimal::new(digit, if rng.random_bool(0.2) { exponent } else { 0 }),
+            )
             .unwrap();
     }
     builder.build(4).unwrap().0
@@ -59,12 +67,17 @@ fn with_huge_penalties(seed: u64) -> Instance {
 fn instances() -> impl Iterator<Item = Instance> {
     let count = 24 * rounds();
     let plain = small_instances(count, 7).chain(ruled_instances(2 * count, 7));
-    plain.chain((0..count).map(with_huge_sizes)).chain((0..count / 2).map(with_huge_penalties))
+    plain
+        .chain((0..count).map(with_huge_sizes))
+        .chain((0..count / 2).map(with_huge_penalties))
 }
 
 /// The least rigidity, which a cap leaves as it is.
 fn optimum(instance: &Instance) -> Option<Decimal> {
-    let capped = instance.capped(6).ok().filter(|_| instance.name().starts_with("huge"));
+    let capped = instance
+        .capped(6)
+        .ok()
+        .filter(|_| instance.name().starts_with("huge"));
     let searched = capped.as_ref().unwrap_or(instance);
     Some(searched.unit().decimal(brute_force(searched)?))
 }
@@ -79,7 +92,9 @@ fn assert_verified(instance: &Instance, outcome: &Outcome, certificate: Option<C
         Some(certificate) => {
             let mut file = Vec::new();
             certificate.write_json(&mut file).unwrap();
-            evidence = evidence.with_certificate_file(&file[..], None, &settings()).unwrap();
+            evidence = evidence
+                .with_certificate_file(&file[..], None, &settings())
+                .unwrap();
         }
         None if outcome.coloring.is_none() => return,
         None => {}
@@ -106,7 +121,15 @@ fn assert_true(instance: &Instance, outcome: &Outcome, optimum: Option<Decimal>,
     );
     // Brute force has the rounded penalties, and a cap can make them finer.
     let excess = outcome.exact_lower_bound().to_f64() - optimum.to_f64();
-    assert!(excess <= if instance.is_rounded() { 1e-9 * optimum.to_f64() } else { 0.0 }, "{case}");
+    assert!(
+        excess
+            <= if instance.is_rounded() {
+                1e-9 * optimum.to_f64()
+            } else {
+                0.0
+            },
+        "{case}"
+    );
 }
 
 #[test]
@@ -145,17 +168,25 @@ fn no_bound_is_above_the_optimum_even_after_root_cuts() {
     settings.root_cuts = true;
     let mut cut = 0;
     for instance in (0..24 * rounds()).map(with_huge_sizes) {
-        let Some(optimum) = optimum(&instance) else { continue };
+        let Some(optimum) = optimum(&instance) else {
+            continue;
+        };
         for report in robcol::bounds(&instance, &settings).unwrap().bounds {
             let highest = report.after_root_cuts.or(report.value).unwrap_or(0.0);
-            assert!(highest <= optimum.to_f64(), "{:?} on {}", report.bound, instance.name());
+            assert!(
+                highest <= optimum.to_f64(),
+                "{:?} on {}",
+                report.bound,
+                instance.name()
+            );
             cut += usize::from(report.after_root_cuts.is_some());
         }
     }
     assert!(cut > 40, "{cut}");
 }
 
-/// The joined outcome, once it has been verified. The split has no time, so the jobs have all the work.
+/// The joined outcome, once it has been verified. The split has no time, so the jobs have all the
+/// work.
 fn joined(instance: &Instance, count: usize) -> Option<Outcome> {
     let mut hasty = settings();
     hasty.time_limit = Some(Duration::ZERO);
@@ -184,7 +215,8 @@ fn a_proof_in_parts_is_true_and_verifies() {
     }
 }
 
-/// At this size branch-and-price writes tables, and merged vertices no longer fit beside each other.
+/// At this size branch-and-price writes tables, and merged vertices no longer fit beside each
+/// other.
 #[test]
 fn a_proof_in_parts_with_tight_capacities_verifies_and_agrees_with_a_whole_one() {
     let mut optimal = 0;
@@ -193,7 +225,10 @@ fn a_proof_in_parts_with_tight_capacities_verifies_and_agrees_with_a_whole_one()
         instance = with_random_rules(instance, 4 * seed + 1 + seed % 3);
         let whole = robcol::solve(&instance, &settings()).unwrap();
         if let Some(outcome) = joined(&instance, 4) {
-            assert_eq!((outcome.status, outcome.rigidity), (whole.status, whole.rigidity));
+            assert_eq!(
+                (outcome.status, outcome.rigidity),
+                (whole.status, whole.rigidity)
+            );
             optimal += usize::from(outcome.status == Status::Optimal);
         }
     }

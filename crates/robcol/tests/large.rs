@@ -8,7 +8,9 @@ use robcol_exact::{Computed, semidefinite_bound, set_partitioning_bound};
 use robcol_testing::{Penalties, random_instance, rng};
 
 fn value(computed: Computed) -> f64 {
-    let Computed::Complete(value) = computed else { panic!("{computed:?}") };
+    let Computed::Complete(value) = computed else {
+        panic!("{computed:?}")
+    };
     value
 }
 
@@ -21,7 +23,12 @@ fn column_generation_from_a_pool_ends_at_the_same_lp_value_as_without_one() {
     let (outcome, certificate) = robcol::certify(&instance, &settings, |_| {}).unwrap();
     let proved = robcol::check(&instance, &certificate, &Stop::new());
     assert_eq!(proved, Ok(Claim::LowerBound(outcome.lower_bound)));
-    assert!(outcome.work.iter().any(|work| work.method == "diving" && work.rigidity_gain > 0));
+    assert!(
+        outcome
+            .work
+            .iter()
+            .any(|work| work.method == "diving" && work.rigidity_gain > 0)
+    );
     // There is a pool only where there is a coloring to guess the duals from.
     let [with, without] = [outcome.coloring.as_ref(), None].map(|start| {
         value(
@@ -55,15 +62,25 @@ fn least_reduced_cost(
 fn on_many_vertices_the_checker_accepts_just_the_bound_that_duals_prove() {
     let mut rng = rng(4);
     for seed in 0..30 {
-        let (n, k) = (rng.random_range(70..100), rng.random_range(15..25));
+        let n = rng.random_range(70..100);
+        let k = rng.random_range(15..25);
         let instance = random_instance(n, k, 0.6, Penalties::Uniform, seed);
         let level = rng.random_range(2_000..9_000);
-        let duals: Vec<i64> = (0..n).map(|_| level + rng.random_range(0..level / 4)).collect();
+        let duals: Vec<i64> = (0..n)
+            .map(|_| level + rng.random_range(0..level / 4))
+            .collect();
         let least = least_reduced_cost(&instance, &duals, &mut Vec::new(), 0);
         let proved = duals.iter().sum::<i64>() + k as i64 * least;
         let accepts = |bound| {
-            let rule = Rule::Tree { exponent: 0, steps: vec![Step::Close(duals.clone())] };
-            let parts = vec![Part { vertices: (0..n).collect(), bound, rule }];
+            let rule = Rule::Tree {
+                exponent: 0,
+                steps: vec![Step::Close(duals.clone())],
+            };
+            let parts = vec![Part {
+                vertices: (0..n).collect(),
+                bound,
+                rule,
+            }];
             let certificate = Certificate::new(&instance, Claim::LowerBound(bound), parts);
             robcol::check(&instance, &certificate, &Stop::new()).is_ok()
         };
@@ -73,10 +90,8 @@ fn on_many_vertices_the_checker_accepts_just_the_bound_that_duals_prove() {
 
 /// Copies of a random instance with edges, with nothing between them.
 fn copies(count: usize, colors: usize) -> Instance {
-    let (one, mut builder) = (
-        random_instance(30, colors, 0.02, Penalties::Uniform, 5),
-        InstanceBuilder::new(30 * count).unwrap(),
-    );
+    let one = random_instance(30, colors, 0.02, Penalties::Uniform, 5);
+    let mut builder = InstanceBuilder::new(30 * count).unwrap();
     for first in (0..count).map(|copy| 30 * copy) {
         for (u, v) in (0..30).flat_map(|v| (0..v).map(move |u| (u, v))) {
             match one.is_edge(u, v) {
@@ -94,7 +109,10 @@ fn copies(count: usize, colors: usize) -> Instance {
 fn the_low_rank_bound_of_many_copies_is_that_many_times_the_full_bound_of_one() {
     for colors in [2, 3, 5] {
         let [one, many] = [1, 27].map(|count| {
-            value(semidefinite_bound(&Kernel::relaxation_of(&copies(count, colors)), &Stop::new()))
+            value(semidefinite_bound(
+                &Kernel::relaxation_of(&copies(count, colors)),
+                &Stop::new(),
+            ))
         });
         let ratio = many / (27.0 * one);
         assert!((0.995..1.001).contains(&ratio), "k = {colors}: {ratio}");

@@ -33,17 +33,29 @@ fn joined(instance: &Instance, plan: &Plan, answers: &[Answer]) -> Solution {
         assert_eq!(join.add(answer.clone()), Ok(true), "{}", instance.name());
     }
     let solution = join.solution().unwrap();
-    let (outcome, certificate) = (&solution.outcome, solution.certificate.as_ref().unwrap());
+    let outcome = &solution.outcome;
+    let certificate = solution.certificate.as_ref().unwrap();
     let claim = check(instance, certificate, &Stop::new()).unwrap();
-    assert_eq!(claim == Claim::Infeasible, outcome.status == Status::Infeasible);
-    assert_eq!(certificate.exact_lower_bound().unwrap_or_default(), outcome.exact_lower_bound());
+    assert_eq!(
+        claim == Claim::Infeasible,
+        outcome.status == Status::Infeasible
+    );
+    assert_eq!(
+        certificate.exact_lower_bound().unwrap_or_default(),
+        outcome.exact_lower_bound()
+    );
     solution
 }
 
 #[test]
 fn all_parts_give_the_optimum_and_any_few_give_a_valid_bound() {
-    let (mut rng, mut optimal, mut infeasible) = (rng(1), 0, 0);
-    for (at, instance) in small_instances(220, 9).chain(ruled_instances(200, 7)).enumerate() {
+    let mut rng = rng(1);
+    let mut optimal = 0;
+    let mut infeasible = 0;
+    for (at, instance) in small_instances(220, 9)
+        .chain(ruled_instances(200, 7))
+        .enumerate()
+    {
         let optimum = brute_force(&instance);
         let first = if at % 2 == 0 { hasty() } else { settings(None) };
         let plan = match parts::split(&instance, rng.random_range(1..7), &first) {
@@ -53,7 +65,11 @@ fn all_parts_give_the_optimum_and_any_few_give_a_valid_bound() {
             other => other.unwrap(),
         };
         let mut answers = answers(&instance, &plan);
-        assert!(answers.iter().all(Answer::is_finished), "{}", instance.name());
+        assert!(
+            answers.iter().all(Answer::is_finished),
+            "{}",
+            instance.name()
+        );
         let outcome = joined(&instance, &plan, &answers).outcome;
         match optimum {
             None => assert_eq!(outcome.status, Status::Infeasible),
@@ -61,7 +77,10 @@ fn all_parts_give_the_optimum_and_any_few_give_a_valid_bound() {
             Some(_) if instance.is_rounded() && at % 2 == 0 => {}
             Some(optimum) => {
                 assert_eq!(outcome.status, Status::Optimal, "{}", instance.name());
-                assert_eq!(Status::of(outcome.rigidity.unwrap(), optimum), Status::Optimal);
+                assert_eq!(
+                    Status::of(outcome.rigidity.unwrap(), optimum),
+                    Status::Optimal
+                );
             }
         }
         optimal += usize::from(outcome.status == Status::Optimal && answers.len() > 1);
@@ -75,7 +94,10 @@ fn all_parts_give_the_optimum_and_any_few_give_a_valid_bound() {
             )
         );
     }
-    assert!(optimal > 100 && infeasible > 10, "{optimal} and {infeasible}");
+    assert!(
+        optimal > 100 && infeasible > 10,
+        "{optimal} and {infeasible}"
+    );
 }
 
 #[test]
@@ -110,18 +132,26 @@ fn an_answer_that_claims_too_much_adds_nothing_and_a_foreign_one_is_refused() {
     let foreign = parts::split(&other, 2, &hasty()).unwrap();
     let refusal = Error::Input("it belongs to another instance".into());
     assert_eq!(join.add(foreign.start), Err(refusal.clone()));
-    assert_eq!(parts::work(&instance, &foreign.jobs[0], None, &hasty(), &mut ()), Err(refusal));
+    assert_eq!(
+        parts::work(&instance, &foreign.jobs[0], None, &hasty(), &mut ()),
+        Err(refusal)
+    );
     assert_eq!(join.solution().unwrap().outcome.lower_bound, 0);
 }
 
 #[test]
 fn no_forgery_of_a_proof_by_cases_is_accepted() {
-    let (mut rng, mut forgeries) = (rng(2), Forgeries::default());
+    let mut rng = rng(2);
+    let mut forgeries = Forgeries::default();
     for seed in 0..40 {
         let instance = random_instance(8, 2 + seed as usize % 2, 0.25, Penalties::Uniform, seed);
         let plan = parts::split(&instance, 4, &hasty()).unwrap();
         let certificate = joined(&instance, &plan, &answers(&instance, &plan)).certificate;
-        forgeries.try_on(&instance, &serde_json::to_value(certificate).unwrap(), &mut rng);
+        forgeries.try_on(
+            &instance,
+            &serde_json::to_value(certificate).unwrap(),
+            &mut rng,
+        );
     }
     assert!(forgeries.accepted > 100 && forgeries.false_refused > 100);
 }

@@ -35,9 +35,24 @@ fn exams() -> Result<Instance, Box<dyn std::error::Error>> {
 fn types_keep_their_traits() {
     fn shared<T: Clone + std::fmt::Debug + Send + Sync + std::panic::UnwindSafe>() {}
     fn error<T: std::error::Error + Clone + Eq + Send + Sync + 'static>() {}
-    shared::<(Instance, InstanceBuilder, Outcome, Settings, BoundSettings, Stop, Certificate)>();
-    shared::<(ReadOptions, Loaded, Distances, StatedResult, Clustering, BoundsReport, Parameters)>(
-    );
+    shared::<(
+        Instance,
+        InstanceBuilder,
+        Outcome,
+        Settings,
+        BoundSettings,
+        Stop,
+        Certificate,
+    )>();
+    shared::<(
+        ReadOptions,
+        Loaded,
+        Distances,
+        StatedResult,
+        Clustering,
+        BoundsReport,
+        Parameters,
+    )>();
     error::<Error>();
     error::<FormatError>();
     error::<InstanceError>();
@@ -46,7 +61,13 @@ fn types_keep_their_traits() {
     error::<CheckError>();
     error::<ModelError>();
     let refused = InstanceBuilder::new(2).and_then(|mut builder| builder.edge(0, 2));
-    assert_eq!(refused, Err(InstanceError::OutOfRange { vertex: 3, count: 2 }));
+    assert_eq!(
+        refused,
+        Err(InstanceError::OutOfRange {
+            vertex: 3,
+            count: 2
+        })
+    );
 }
 
 #[test]
@@ -63,14 +84,24 @@ fn solving_and_checking() -> Test {
     settings.memory_limit = 1 << 30;
     settings.stop = Stop::from(Arc::new(AtomicBool::new(false))).after(None);
     let watch = |snapshot: &Snapshot| {
-        let Progress { seconds: _, rigidity: _, lower_bound: _ } = snapshot.progress;
+        let Progress {
+            seconds: _,
+            rigidity: _,
+            lower_bound: _,
+        } = snapshot.progress;
         let _: Option<Coloring> = snapshot.coloring();
     };
     let (outcome, certificate): (Outcome, Certificate) =
         robcol::certify(&instance, &settings, watch)?;
     let (unit, rigidity): (Unit, Option<Cost>) = (instance.unit(), outcome.rigidity);
-    assert_eq!((unit.exponent(), rigidity, outcome.lower_bound), (-2, Some(25), 25));
-    assert_eq!((outcome.stopped, outcome.gap()), (StopReason::Proved, Some(0.0)));
+    assert_eq!(
+        (unit.exponent(), rigidity, outcome.lower_bound),
+        (-2, Some(25), 25)
+    );
+    assert_eq!(
+        (outcome.stopped, outcome.gap()),
+        (StopReason::Proved, Some(0.0))
+    );
     assert_eq!(
         (outcome.method, outcome.seed, outcome.warm_start),
         ("branch-and-price", 3, Some(125))
@@ -88,9 +119,15 @@ fn solving_and_checking() -> Test {
     }
     settings.method = Method::Heuristic(Heuristic::Tabu);
     settings.parameters.iterations = Some(50);
-    assert_eq!(robcol::solve_with_progress(&instance, &settings, watch)?.rigidity, Some(25));
+    assert_eq!(
+        robcol::solve_with_progress(&instance, &settings, watch)?.rigidity,
+        Some(25)
+    );
     settings.gap = 2.0;
-    assert!(matches!(robcol::solve(&instance, &settings), Err(Error::Setting(_))));
+    assert!(matches!(
+        robcol::solve(&instance, &settings),
+        Err(Error::Setting(_))
+    ));
     Ok(())
 }
 
@@ -115,15 +152,23 @@ fn files() -> Test {
     file.clear();
     formats::write_result(&mut file, &instance, &outcome, &serde_json::Map::new())?;
     let stated: StatedResult = formats::read_result(&*file, &instance)?;
-    assert_eq!((stated.rigidity, stated.lower_bound), (Some(0.25), Some(0.2)));
+    assert_eq!(
+        (stated.rigidity, stated.lower_bound),
+        (Some(0.25), Some(0.2))
+    );
 
     let mut family = Gnp::new(9, 3);
     family.penalty = RandomPenalty::Unit;
-    assert_eq!(formats::renumbered(&family.generate()?, 1).vertex_count(), 9);
+    assert_eq!(
+        formats::renumbered(&family.generate()?, 1).vertex_count(),
+        9
+    );
 
     let path = robcol_testing::repository().join("instances/distances.csv");
     let read = formats::read(std::fs::File::open(&path)?, &path, &ReadOptions::default())?;
-    let Content::Distances(distances) = read.content else { panic!("not distances") };
+    let Content::Distances(distances) = read.content else {
+        panic!("not distances")
+    };
     let found: Clustering = robcol::cluster(&distances, 3, &Settings::default())?;
     assert!(found.proved && found.threshold.to_f64() == 0.03 && found.coloring.class_count() == 3);
     Ok(())
@@ -133,7 +178,11 @@ fn files() -> Test {
 fn models_and_bounds() -> Test {
     let instance = exams()?;
     let model: Model = Formulation::Assignment.build(&instance, &Stop::new())?;
-    let ModelSize { variables, rows: _, nonzeros: _ } = model.size();
+    let ModelSize {
+        variables,
+        rows: _,
+        nonzeros: _,
+    } = model.size();
     let mut file = Vec::new();
     model.write(&mut file, ModelFormat::Lp, false)?;
     assert!(variables > 0 && String::from_utf8_lossy(&file).contains("+ 0.25 y_2_3"));

@@ -24,23 +24,43 @@ impl<'a> Axioms<'a> {
     ) -> Verdict<Self> {
         let mut positions = vec![None; kernel.vertex_count()];
         for (position, &v) in proof.order.iter().enumerate() {
-            let is_new = positions.get_mut(v).is_some_and(|own| own.replace(position).is_none());
-            ensure(is_new, || "its order has a vertex twice, or out of range".into())?;
+            let is_new = positions
+                .get_mut(v)
+                .is_some_and(|own| own.replace(position).is_none());
+            ensure(is_new, || {
+                "its order has a vertex twice, or out of range".into()
+            })?;
         }
-        Ok(Self { kernel, proof, variables, positions })
+        Ok(Self {
+            kernel,
+            proof,
+            variables,
+            positions,
+        })
     }
 
     /// A clause says: if all its negated variables are true, so is one of the others.
     pub(super) fn check(&self, clause: &[i32]) -> Verdict {
-        let premises: Vec<_> =
-            clause.iter().filter(|&&literal| literal < 0).map(|l| l.saturating_neg()).collect();
-        let conclusions: Vec<_> = clause.iter().copied().filter(|&literal| literal >= 0).collect();
+        let premises: Vec<_> = clause
+            .iter()
+            .filter(|&&literal| literal < 0)
+            .map(|l| l.saturating_neg())
+            .collect();
+        let conclusions: Vec<_> = clause
+            .iter()
+            .copied()
+            .filter(|&literal| literal >= 0)
+            .collect();
 
-        let holds = match (&self.meanings(&premises)?[..], &self.meanings(&conclusions)?[..]) {
+        let holds = match (
+            &self.meanings(&premises)?[..],
+            &self.meanings(&conclusions)?[..],
+        ) {
             // A vertex has one of the colors.
-            (&[], colors @ &[Color(v, _), ..]) => {
-                colors.iter().copied().eq((0..self.kernel.usable_colors()).map(|c| Color(v, c)))
-            }
+            (&[], colors @ &[Color(v, _), ..]) => colors
+                .iter()
+                .copied()
+                .eq((0..self.kernel.usable_colors()).map(|c| Color(v, c))),
             // It has no two, and the ends of an edge share none.
             (&[Color(u, c), Color(v, d)], &[]) => {
                 if u == v {
@@ -69,13 +89,17 @@ impl<'a> Axioms<'a> {
             .ok_or_else(|| refusal("no such variable"))
     }
 
-    /// If `v` has a color, the color before it has occurred earlier, at a position no lower than its number.
+    /// If `v` has a color, the color before it has occurred earlier, at a position no lower than
+    /// its number.
     fn comes_after(&self, v: usize, color: usize, earlier: &[Meaning]) -> bool {
         let (Some(position), Some(before)) = (self.positions[v], color.checked_sub(1)) else {
             return false;
         };
         let candidates = self.proof.order[..position].iter().skip(before);
-        earlier.iter().copied().eq(candidates.map(|&u| Color(u, before)))
+        earlier
+            .iter()
+            .copied()
+            .eq(candidates.map(|&u| Color(u, before)))
     }
 
     /// Whether the premises are about separate members of the counter's, and count enough of them.

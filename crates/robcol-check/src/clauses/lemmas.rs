@@ -1,5 +1,5 @@
-//! Replaying lemmas, as in the LRAT format without its RAT steps. With a lemma's literals false, each
-//! of its hints is an earlier clause that forces one more literal, until one has none left.
+//! Replaying lemmas, as in the LRAT format without its RAT steps. With a lemma's literals false,
+//! each of its hints is an earlier clause that forces one more literal, until one has none left.
 
 use crate::exact::exact;
 use crate::limits::Run;
@@ -23,9 +23,16 @@ pub(super) fn check(proof: &Clauses, variables: usize, run: &Run) -> Verdict {
     let batch_size = proof.lemmas.len().div_ceil(BATCHES).max(SMALLEST_BATCH);
     run.all(proof.lemmas.len().div_ceil(batch_size), |at| {
         let _table = run.reserve(exact(variables) * 2i64)?;
-        let mut falsified = Falsified { table: vec![[false; 2]; variables], literals: Vec::new() };
+        let mut falsified = Falsified {
+            table: vec![[false; 2]; variables],
+            literals: Vec::new(),
+        };
 
-        let lemmas = proof.lemmas.iter().enumerate().skip(at.saturating_mul(batch_size));
+        let lemmas = proof
+            .lemmas
+            .iter()
+            .enumerate()
+            .skip(at.saturating_mul(batch_size));
         for (index, lemma) in lemmas.take(batch_size) {
             run.poll()?;
             let number = proof.axioms.len().saturating_add(index);
@@ -76,7 +83,9 @@ struct Falsified {
 impl Falsified {
     #[inline]
     fn entry(&mut self, literal: i32) -> Verdict<&mut bool> {
-        let signs = self.table.get_mut((literal.unsigned_abs() as usize).wrapping_sub(1));
+        let signs = self
+            .table
+            .get_mut((literal.unsigned_abs() as usize).wrapping_sub(1));
         signs
             .map(|signs| &mut signs[usize::from(literal < 0)])
             .ok_or_else(|| refusal("no such variable"))

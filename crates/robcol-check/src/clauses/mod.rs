@@ -63,17 +63,25 @@ impl Account {
                 surpluses[counter.core].push(at);
             }
         }
-        Self { paid: 0, weights, surpluses }
+        Self {
+            paid: 0,
+            weights,
+            surpluses,
+        }
     }
 
-    /// If t ≥ 1 members are true, w·t is w, plus w for each of "at least 2", "at least 3", … that holds.
+    /// If t ≥ 1 members are true, w·t is w, plus w for each of "at least 2", "at least 3", … that
+    /// holds.
     fn pay(&mut self, index: usize, core: &Core, proof: &Clauses, all: &Variables) -> Verdict {
         let clause = lemmas::clause(proof, core.clause).ok_or_else(|| refusal("no such clause"))?;
         let mut members = core.members.clone();
         members.sort_unstable();
-        ensure(clause.iter().all(|literal| members.binary_search(literal).is_ok()), || {
-            "its clause has a literal that is not a member".into()
-        })?;
+        ensure(
+            clause
+                .iter()
+                .all(|literal| members.binary_search(literal).is_ok()),
+            || "its clause has a literal that is not a member".into(),
+        )?;
         ensure(core.weight > 0, || "its weight is not positive".into())?;
 
         for &member in &core.members {

@@ -29,7 +29,9 @@ impl Variables {
         let n = kernel.vertex_count();
         let colors = kernel.usable_colors();
         let count = (exact(n) * colors + proof.variables.len()).get()?;
-        ensure(count <= i32::MAX.into(), || "it has too many variables".into())?;
+        ensure(count <= i32::MAX.into(), || {
+            "it has too many variables".into()
+        })?;
 
         let mut seen = HashSet::new();
         let mut declared = Vec::new();
@@ -39,7 +41,11 @@ impl Variables {
                 .and_then(|()| meaning_of(variable, n, proof));
             declared.push(located(meaning, "variable", index)?);
         }
-        Ok(Self { colors, colored: n.saturating_mul(colors), declared })
+        Ok(Self {
+            colors,
+            colored: n.saturating_mul(colors),
+            declared,
+        })
     }
 
     pub(super) fn count(&self) -> usize {
@@ -52,7 +58,10 @@ impl Variables {
 
     /// Where a variable stands among the declared ones.
     pub(super) fn place(&self, variable: i32) -> Option<usize> {
-        let at = usize::try_from(variable).ok()?.checked_sub(1)?.checked_sub(self.colored)?;
+        let at = usize::try_from(variable)
+            .ok()?
+            .checked_sub(1)?
+            .checked_sub(self.colored)?;
         (at < self.declared.len()).then_some(at)
     }
 
@@ -60,9 +69,10 @@ impl Variables {
         let at = usize::try_from(variable).ok()?.checked_sub(1)?;
         match at.checked_sub(self.colored) {
             Some(at) => self.declared.get(at).copied(),
-            None => {
-                Some(Meaning::Color(at.checked_div(self.colors)?, at.checked_rem(self.colors)?))
-            }
+            None => Some(Meaning::Color(
+                at.checked_div(self.colors)?,
+                at.checked_rem(self.colors)?,
+            )),
         }
     }
 }

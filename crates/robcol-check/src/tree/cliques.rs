@@ -44,9 +44,18 @@ pub(super) fn search(groups: &Groups, wanted: Wanted, found: Found, run: &Run) -
         free < all && free.saturating_mul(5) >= all.saturating_mul(FREE_FIFTHS_FOR_CHAINS);
 
     let only_saving = wanted.only_saving;
-    let search = CoverSearch { groups, only_saving, least_between, uses_chains, found, run };
-    let ranked =
-        search.rank(groups.prices.iter().copied().zip(0..).collect(), exact(wanted.most))?;
+    let search = CoverSearch {
+        groups,
+        only_saving,
+        least_between,
+        uses_chains,
+        found,
+        run,
+    };
+    let ranked = search.rank(
+        groups.prices.iter().copied().zip(0..).collect(),
+        exact(wanted.most),
+    )?;
     run.all(ranked.len(), |last| {
         let mut most = wanted.most;
         search.take_last(&ranked[..=last], &mut Vec::new(), 0, &mut most)
@@ -62,7 +71,9 @@ impl CoverSearch<'_> {
         cost: i128,
         most: &mut i128,
     ) -> Verdict {
-        let Some((&((price, g), least_added), others)) = ranked.split_last() else { return Ok(()) };
+        let Some((&((price, g), least_added), others)) = ranked.split_last() else {
+            return Ok(());
+        };
         if (exact(cost) + least_added).get()? > *most {
             return Ok(());
         }
@@ -76,7 +87,10 @@ impl CoverSearch<'_> {
         // The others that can join it, at their new prices.
         let mut rest = Vec::new();
         let room = self.groups.room(chosen.iter().copied());
-        for &((price, h), _) in others.iter().filter(|((_, h), _)| self.groups.loads[*h] <= room) {
+        for &((price, h), _) in others
+            .iter()
+            .filter(|((_, h), _)| self.groups.loads[*h] <= room)
+        {
             if let Some(penalty) = self.groups.between(g, h) {
                 rest.push(((exact(price) + penalty).get()?, h));
             }
@@ -93,18 +107,26 @@ impl CoverSearch<'_> {
     /// Orders the candidates, and drops those that cannot be in a set that adds at most `room`.
     fn rank(&self, mut candidates: Vec<Candidate>, room: Exact) -> Verdict<Vec<Ranked>> {
         let savings = Exact::sum(candidates.iter().map(|&(price, _)| price.min(0).into()));
-        let dearest = if self.only_saving { -1 } else { (room - savings).get()?.max(-1) };
+        let dearest = if self.only_saving {
+            -1
+        } else {
+            (room - savings).get()?.max(-1)
+        };
         candidates.retain(|&(price, _)| price <= dearest);
         if candidates.is_empty() || (room - savings).get()? < 0 {
             return Ok(Vec::new());
         }
 
-        // Only the candidates that save enter the bound. The others follow, as far as they are affordable.
+        // Only the candidates that save enter the bound. The others follow, as far as they are
+        // affordable.
         self.run.poll()?;
         candidates.sort_unstable();
         let (saving, others) = candidates.split_at(candidates.partition_point(|c| c.0 < 0));
-        let mut ranked =
-            if self.uses_chains { self.by_chains(saving)? } else { self.by_cliques(saving)? };
+        let mut ranked = if self.uses_chains {
+            self.by_chains(saving)?
+        } else {
+            self.by_cliques(saving)?
+        };
         let least = ranked.last().map_or(0, |&(_, least)| least);
         let dearest = (room - least).get()?;
         let affordable = others.iter().filter(|candidate| candidate.0 <= dearest);
@@ -135,8 +157,8 @@ impl CoverSearch<'_> {
         Ok(ranked)
     }
 
-    /// The chain whose least value the group would lower the least, or else a new one; and the least that
-    /// a set in that chain adds before the group.
+    /// The chain whose least value the group would lower the least, or else a new one; and the
+    /// least that a set in that chain adds before the group.
     fn best_chain(&self, chains: &[Chain], g: usize) -> (usize, i128) {
         let mut chosen = chains.len();
         let mut before = 0;
@@ -145,7 +167,9 @@ impl CoverSearch<'_> {
         // Values are negative and penalties are not, so these sums and differences are exact.
         for (at, chain) in chains.iter().enumerate() {
             let sums = chain.members.iter().rev().filter_map(|&(value, h)| {
-                self.groups.between(g, h).map(|penalty| value.saturating_add(penalty))
+                self.groups
+                    .between(g, h)
+                    .map(|penalty| value.saturating_add(penalty))
             });
             let is_better = |sum: i128| chain.least.saturating_sub(sum.min(0)) < counted;
             if is_better(0) && sums.clone().all(is_better) {
@@ -162,7 +186,10 @@ impl CoverSearch<'_> {
         let mut cliques: Vec<Vec<Candidate>> = Vec::new();
         for &(price, g) in saving {
             let conflicts = |other: &Candidate| self.groups.between(g, other.1).is_none();
-            match cliques.iter_mut().find(|clique| clique.iter().all(conflicts)) {
+            match cliques
+                .iter_mut()
+                .find(|clique| clique.iter().all(conflicts))
+            {
                 Some(clique) => clique.push((price, g)),
                 None => cliques.push(vec![(price, g)]),
             }

@@ -6,7 +6,10 @@
 //! found is scored again exactly. With 200 vertices and values up to 2²¹, any sum along a row is
 //! under 2²⁹. A cost is then between −2²⁹ and 3·2²⁸, and nothing here overflows 32 bits.
 
-#![expect(clippy::arithmetic_side_effects, reason = "the ranges above rule out overflow")]
+#![expect(
+    clippy::arithmetic_side_effects,
+    reason = "the ranges above rule out overflow"
+)]
 
 use std::array::from_fn;
 
@@ -41,7 +44,8 @@ pub(super) struct TableSearch {
     groups: Vec<usize>,
     /// `earlier[a][b]` is the penalty with a rank b < a.
     earlier: Vec<Vec<i32>>,
-    /// `later[c][b]` has the penalties of rank b with the c-th 16 ranks, or `EDGE` where b is later.
+    /// `later[c][b]` has the penalties of rank b with the c-th 16 ranks, or `EDGE` where b is
+    /// later.
     later: Vec<Vec<Lanes>>,
     /// `slopes[c][t]` has the table's slope t for what lies before each of the c-th 16 ranks, and
     /// the least of the slopes after it.
@@ -86,7 +90,9 @@ impl TableSearch {
         let capped = |penalty: i128| penalty.min(MAX_VALUE.into()) as i32;
         let mut earlier = Vec::new();
         for (rank, &g) in groups.iter().enumerate() {
-            let row = groups[..rank].iter().map(|&h| Ok(penalty(g, h)?.map_or(EDGE, capped)));
+            let row = groups[..rank]
+                .iter()
+                .map(|&h| Ok(penalty(g, h)?.map_or(EDGE, capped)));
             earlier.push(row.collect::<Verdict<Vec<_>>>()?);
         }
 
@@ -106,7 +112,14 @@ impl TableSearch {
             }
             slopes.push(levels);
         }
-        Ok(Self { groups, earlier, later, slopes, prices: Vec::new(), most: 0 })
+        Ok(Self {
+            groups,
+            earlier,
+            later,
+            slopes,
+            prices: Vec::new(),
+            most: 0,
+        })
     }
 
     /// The search at a node of the tree, unless its prices or its threshold are out of range.
@@ -121,8 +134,9 @@ impl TableSearch {
 
         let latest = |members: &Vec<usize>| members.iter().map(|&v| table.places[v]).max();
         let places = groups.members.iter().filter_map(latest).collect();
-        let mut search =
-            Self::new(table, places, |g, h| groups.between(g, h).map(rounded).transpose())?;
+        let mut search = Self::new(table, places, |g, h| {
+            groups.between(g, h).map(rounded).transpose()
+        })?;
         let price = |&group: &usize| prices[group].min(MAX_VALUE.into()) as i32;
         search.prices = search.groups.iter().map(price).collect();
         search.most = most.max((-EDGE).into()) as i32;
@@ -161,11 +175,15 @@ impl TableSearch {
         query.extend(&mut Path::default(), 0, &self.prices)
     }
 
-    /// Refuses if a stable set of `size`, with the vertex at `last` and earlier ones, costs less than
-    /// `entry`. With a price of −`entry` on every vertex, no smaller set is as cheap as such a one.
+    /// Refuses if a stable set of `size`, with the vertex at `last` and earlier ones, costs less
+    /// than `entry`. With a price of −`entry` on every vertex, no smaller set is as cheap as such a
+    /// one.
     pub(super) fn refute_entry(&self, last: usize, size: usize, entry: i32, run: &Run) -> Verdict {
-        let found =
-            |_: &[usize]| Err(refusal("a stable set costs less than its entry in the table"));
+        let found = |_: &[usize]| {
+            Err(refusal(
+                "a stable set costs less than its entry in the table",
+            ))
+        };
         let most = -entry * (size as i32 - 1) - 1;
         let query = Query {
             search: self,
@@ -236,7 +254,10 @@ impl Query<'_> {
             return Ok(());
         }
         self.run.all(shared.len(), |index| {
-            let mut own = Path { chosen: path.chosen.clone(), ..Path::default() };
+            let mut own = Path {
+                chosen: path.chosen.clone(),
+                ..Path::default()
+            };
             self.add(&mut own, cost, prices, shared[index])
         })
     }
@@ -245,7 +266,12 @@ impl Query<'_> {
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn raise(raised: &mut Vec<i32>, prices: &[i32], penalties: &[i32]) {
     raised.clear();
-    raised.extend(prices.iter().zip(penalties).map(|(price, penalty)| (price + penalty).min(EDGE)));
+    raised.extend(
+        prices
+            .iter()
+            .zip(penalties)
+            .map(|(price, penalty)| (price + penalty).min(EDGE)),
+    );
 }
 
 /// A bit for each of the chunk's groups with which a set, that then takes up to `more` earlier
@@ -299,9 +325,12 @@ fn hopeful_children<'a>(
             best = from_fn(|lane| best[lane].min(sum[lane]));
         }
 
-        // Further passes matter only to a child that is not yet hopeful, and whose sum can still fall.
+        // Further passes matter only to a child that is not yet hopeful, and whose sum can still
+        // fall.
         let later_slope = slopes[slopes.len() - 1].1;
-        let can_fall = bits(from_fn(|lane| lowest[PASS - 1][lane] + later_slope[lane] < 0));
+        let can_fall = bits(from_fn(|lane| {
+            lowest[PASS - 1][lane] + later_slope[lane] < 0
+        }));
         if allowed & can_fall & bits(from_fn(|lane| best[lane] > query.most)) == 0 {
             break;
         }

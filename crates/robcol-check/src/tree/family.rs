@@ -22,7 +22,11 @@ pub(super) struct Duals<'a> {
 
 pub(super) enum Family<'a> {
     Open,
-    Listed { store: Arc<Store<'a>>, members: Vec<usize>, _memory: Reserved<'a> },
+    Listed {
+        store: Arc<Store<'a>>,
+        members: Vec<usize>,
+        _memory: Reserved<'a>,
+    },
 }
 
 /// The sets that one search listed. The nodes below it hold indices.
@@ -61,8 +65,20 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a> Duals<'a> {
     fn groups(&self) -> Verdict<Groups<'a>> {
-        let Tree { kernel, scale, outline, run, .. } = self.tree;
-        Groups::new(kernel, &outline.decisions(self.step), &self.values, *scale, run)
+        let Tree {
+            kernel,
+            scale,
+            outline,
+            run,
+            ..
+        } = self.tree;
+        Groups::new(
+            kernel,
+            &outline.decisions(self.step),
+            &self.values,
+            *scale,
+            run,
+        )
     }
 
     /// Searches with the tree's table where it has one that suits these duals.
@@ -84,18 +100,28 @@ impl<'a> Family<'a> {
     fn listed(store: &Arc<Store<'a>>, mut members: Vec<usize>, run: &'a Run) -> Verdict<Self> {
         members.shrink_to_fit();
         let _memory = run.reserve(exact(members.len()) * size_of::<usize>())?;
-        Ok(Self::Listed { store: store.clone(), members, _memory })
+        Ok(Self::Listed {
+            store: store.clone(),
+            members,
+            _memory,
+        })
     }
 
     /// The sets that obey one more decision. An open family reads its decisions from the outline.
     pub(super) fn obeying(&self, decision: Decision, run: &'a Run) -> Verdict<Self> {
         run.poll()?;
-        let Self::Listed { store, members, .. } = self else { return Ok(Self::Open) };
+        let Self::Listed { store, members, .. } = self else {
+            return Ok(Self::Open);
+        };
 
         // A set breaks the decision if it has this many of the two vertices.
         let banned = if decision.together { 1 } else { 2 };
         let obeys = |&set: &usize| {
-            store.vertices(set).filter(|&w| w == decision.u || w == decision.v).count() != banned
+            store
+                .vertices(set)
+                .filter(|&w| w == decision.u || w == decision.v)
+                .count()
+                != banned
         };
         Self::listed(store, members.iter().copied().filter(obeys).collect(), run)
     }
@@ -130,14 +156,20 @@ impl<'a> Family<'a> {
             Err(refusal("a set refutes it"))
         };
         let verdict = duals.search(&duals.groups()?, Wanted::any(most), &found);
-        if exists.into_inner() { Ok(true) } else { verdict.map(|()| false) }
+        if exists.into_inner() {
+            Ok(true)
+        } else {
+            verdict.map(|()| false)
+        }
     }
 
     /// The sets with a reduced cost up to `most`. Refuses if there is one below `least`.
     pub(super) fn between(&self, least: i128, most: i128, duals: &Duals<'a>) -> Verdict<Self> {
         let run = duals.tree.run;
         let is_kept = |cost: i128| {
-            ensure(cost >= least, || "a set is below its least reduced cost".into())?;
+            ensure(cost >= least, || {
+                "a set is below its least reduced cost".into()
+            })?;
             Verdict::Ok(cost <= most)
         };
 
@@ -153,14 +185,23 @@ impl<'a> Family<'a> {
 
         let groups = duals.groups()?;
         let memory = run.reserve(exact(0i64))?;
-        let store = Mutex::new(Store { vertices: Vec::new(), sets: Vec::new(), memory });
+        let store = Mutex::new(Store {
+            vertices: Vec::new(),
+            sets: Vec::new(),
+            memory,
+        });
         let reach = most.max(least);
         let found = |set: &[usize], reduced: i128| {
             if is_kept(reduced)? {
-                let vertices = set.iter().flat_map(|&group| &groups.members[group]).copied();
+                let vertices = set
+                    .iter()
+                    .flat_map(|&group| &groups.members[group])
+                    .copied();
                 let earned = Exact::sum(vertices.clone().map(|v| duals.values[v].into()));
                 let cost = (earned + reduced).floor_div(duals.tree.scale).get()?;
-                let cost = cost.try_into().map_err(|_| refusal("its numbers overflow"))?;
+                let cost = cost
+                    .try_into()
+                    .map_err(|_| refusal("its numbers overflow"))?;
                 lock(&store).add(vertices.map(|v| v as u16), cost)?;
             }
             Ok(reach)

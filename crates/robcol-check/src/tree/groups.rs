@@ -8,8 +8,8 @@ use crate::exact::{Exact, exact};
 use crate::limits::{Reserved, Run};
 use crate::verdict::Verdict;
 
-/// What a pair takes in the table of penalties, and as much again and more in a search that goes as deep
-/// as it can.
+/// What a pair takes in the table of penalties, and as much again and more in a search that goes as
+/// deep as it can.
 const PAIR_BYTES: i64 = 48;
 /// Stands for the penalty of two groups that cannot share a class.
 const APART: i128 = -1;
@@ -28,12 +28,18 @@ pub(super) struct Wanted {
 
 impl Wanted {
     pub(super) fn every(most: i128) -> Self {
-        Self { most, only_saving: false }
+        Self {
+            most,
+            only_saving: false,
+        }
     }
 
     /// For a negative `most`: a smallest set of the least reduced cost needs each of its groups.
     pub(super) fn any(most: i128) -> Self {
-        Self { most, only_saving: true }
+        Self {
+            most,
+            only_saving: true,
+        }
     }
 }
 
@@ -99,7 +105,14 @@ impl<'a> Groups<'a> {
                 between[h][g] = APART;
             }
         }
-        Ok(Self { members, prices, between, loads, capacity, _memory })
+        Ok(Self {
+            members,
+            prices,
+            between,
+            loads,
+            capacity,
+            _memory,
+        })
     }
 
     /// What a set that fits leaves of the capacity.

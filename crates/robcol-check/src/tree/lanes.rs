@@ -1,8 +1,9 @@
-//! The search for stable sets on large kernels whose duals are worth only a few penalties. Prices only
-//! rise as a set grows, so a branch can save no more than the sum of its negative prices.
+//! The search for stable sets on large kernels whose duals are worth only a few penalties. Prices
+//! only rise as a set grows, so a branch can save no more than the sum of its negative prices.
 //!
-//! Prices and penalties are rounded down to 16-bit *lanes*, which add fast. An edge counts as the highest
-//! value, and so does a sum that is higher. So no price is ever above the true one, and no set is missed.
+//! Prices and penalties are rounded down to 16-bit *lanes*, which add fast. An edge counts as the
+//! highest value, and so does a sum that is higher. So no price is ever above the true one, and no
+//! set is missed.
 
 use multiversion::multiversion;
 
@@ -38,8 +39,9 @@ pub(super) struct Lanes<'a> {
 impl<'a> Lanes<'a> {
     /// `None` where another search is likely to be faster.
     pub(super) fn new(groups: &'a Groups<'a>, wanted: Wanted) -> Verdict<Option<Self>> {
-        let mut order: Vec<_> =
-            (0..groups.prices.len()).filter(|&g| groups.prices[g] < 0).collect();
+        let mut order: Vec<_> = (0..groups.prices.len())
+            .filter(|&g| groups.prices[g] < 0)
+            .collect();
         order.sort_by_key(|&g| groups.prices[g]);
 
         let pairs = order.iter().flat_map(|&g| (0..g).map(move |h| (g, h)));
@@ -60,7 +62,10 @@ impl<'a> Lanes<'a> {
         }
 
         // Round everything down to lanes.
-        let bits = groups.prices[order[0]].unsigned_abs().ilog2().saturating_add(1);
+        let bits = groups.prices[order[0]]
+            .unsigned_abs()
+            .ilog2()
+            .saturating_add(1);
         let shift = bits.saturating_sub(SAVING_BITS);
         let rounded = |value: i128| i16::try_from(value >> shift).unwrap_or(i16::MAX);
         let width = order.len().next_multiple_of(BLOCK);
@@ -70,10 +75,18 @@ impl<'a> Lanes<'a> {
         let row = |(lane, &g): (usize, &usize)| {
             let later = |other: usize| if other > lane { order.get(other) } else { None };
             let entry = |other| later(other).and_then(|&h| groups.between(g, h));
-            (0..width).map(|other| entry(other).map_or(i16::MAX, rounded)).collect()
+            (0..width)
+                .map(|other| entry(other).map_or(i16::MAX, rounded))
+                .collect()
         };
         let rows = order.iter().enumerate().map(row).collect();
-        Ok(Some(Self { groups, order, prices, rows, shift }))
+        Ok(Some(Self {
+            groups,
+            order,
+            prices,
+            rows,
+            shift,
+        }))
     }
 
     /// Calls `found` on the wanted sets.
@@ -87,8 +100,17 @@ impl<'a> Lanes<'a> {
                 set: Vec::new(),
                 spare: Vec::new(),
             };
-            let savings = self.prices[lane..].iter().map(|&price| i32::from(price.min(0))).sum();
-            extend(&mut walk, &self.prices, lane..lane.saturating_add(1), 0, savings)
+            let savings = self.prices[lane..]
+                .iter()
+                .map(|&price| i32::from(price.min(0)))
+                .sum();
+            extend(
+                &mut walk,
+                &self.prices,
+                lane..lane.saturating_add(1),
+                0,
+                savings,
+            )
         })
     }
 }
@@ -111,7 +133,9 @@ impl Walk<'_> {
     fn report(&mut self) -> Verdict {
         let groups = self.lanes.groups;
         let is_free = |(at, &g): (usize, &usize)| {
-            self.set[..at].iter().all(|&h| groups.between(g, h).is_some())
+            self.set[..at]
+                .iter()
+                .all(|&h| groups.between(g, h).is_some())
         };
         if self.set.iter().enumerate().all(is_free) {
             let cost = groups.reduced_cost(&self.set)?;
@@ -123,8 +147,8 @@ impl Walk<'_> {
     }
 }
 
-/// Visits the sets whose next member is in one of the `choices`. The set in hand costs `cost`, and the lanes
-/// from the first choice on can add no less than `savings`.
+/// Visits the sets whose next member is in one of the `choices`. The set in hand costs `cost`, and
+/// the lanes from the first choice on can add no less than `savings`.
 #[multiversion(targets("x86_64+avx2"))]
 fn extend(
     walk: &mut Walk,
@@ -154,7 +178,13 @@ fn extend(
             if walk.may_be_wanted(cost, 0) {
                 walk.report()?;
             }
-            extend(walk, &next, lane.saturating_add(1)..prices.len(), cost, later)?;
+            extend(
+                walk,
+                &next,
+                lane.saturating_add(1)..prices.len(),
+                cost,
+                later,
+            )?;
             walk.set.pop();
         }
     }

@@ -49,7 +49,9 @@ pub(crate) fn check(
     run: &Run,
 ) -> Verdict {
     let n = kernel.vertex_count();
-    ensure(n <= MAX_VERTICES, || format!("a tree may have at most {MAX_VERTICES} vertices"))?;
+    ensure(n <= MAX_VERTICES, || {
+        format!("a tree may have at most {MAX_VERTICES} vertices")
+    })?;
     for (index, step) in steps.iter().enumerate() {
         located(check_form(step, index, n), "step", index)?;
     }
@@ -62,17 +64,35 @@ pub(crate) fn check(
     let outline = Outline::new(effects, "step", n)?;
 
     let table = match steps.first() {
-        Some(Step::Table { exponent: own, order, rows }) => {
-            Some(located(Table::checked(kernel, *own, exponent, order, rows, run), "step", 0)?)
-        }
+        Some(Step::Table {
+            exponent: own,
+            order,
+            rows,
+        }) => Some(located(
+            Table::checked(kernel, *own, exponent, order, rows, run),
+            "step",
+            0,
+        )?),
         _ => None,
     };
 
     let (dual_scale, scale) = power_of_two(exponent);
     let verdict = Mutex::new(Ok(()));
-    let tree = Tree { kernel, bound, dual_scale, scale, steps, outline, table, run, verdict };
+    let tree = Tree {
+        kernel,
+        bound,
+        dual_scale,
+        scale,
+        steps,
+        outline,
+        table,
+        run,
+        verdict,
+    };
     rayon::scope(|scope| tree.start(scope, 0, Arc::new(Family::Open), None));
-    tree.verdict.into_inner().unwrap_or_else(PoisonError::into_inner)
+    tree.verdict
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
 }
 
 fn check_form(step: &Step, index: usize, n: usize) -> Verdict {
@@ -129,8 +149,16 @@ impl<'a> Tree<'a> {
                     return located(self.close(&family, index, duals), "step", index);
                 }
                 Step::Branch(u, v) => {
-                    let apart = Decision { u, v, together: false };
-                    let together = Decision { u, v, together: true };
+                    let apart = Decision {
+                        u,
+                        v,
+                        together: false,
+                    };
+                    let together = Decision {
+                        u,
+                        v,
+                        together: true,
+                    };
                     let second = self.outline.second_child(index);
                     self.start(scope, second, family.clone(), Some(apart));
                     self.start(scope, index.saturating_add(1), family, Some(together));
@@ -144,7 +172,11 @@ impl<'a> Tree<'a> {
 
     fn duals(&'a self, step: usize, duals: &[i64]) -> Verdict<Duals<'a>> {
         let values = duals.iter().map(|&dual| (self.dual_scale * dual).get());
-        Ok(Duals { tree: self, step, values: values.collect::<Verdict<_>>()? })
+        Ok(Duals {
+            tree: self,
+            step,
+            values: values.collect::<Verdict<_>>()?,
+        })
     }
 
     /// What is left of B − 1 once the duals are paid.
@@ -156,9 +188,14 @@ impl<'a> Tree<'a> {
     /// Σπ + k·m > B − 1 fails just if m is at most room / k. One such set is enough to refuse.
     fn close(&'a self, family: &Family, step: usize, duals: &[i64]) -> Verdict {
         let duals = self.duals(step, duals)?;
-        let refuting = self.room(&duals).floor_div(self.kernel.usable_colors()).get()?;
+        let refuting = self
+            .room(&duals)
+            .floor_div(self.kernel.usable_colors())
+            .get()?;
         let holds = refuting < 0 && !family.has_set_up_to(refuting, &duals)?;
-        ensure(holds, || format!("its duals do not prove {} units", self.bound))
+        ensure(holds, || {
+            format!("its duals do not prove {} units", self.bound)
+        })
     }
 
     fn fix(

@@ -33,20 +33,32 @@ impl Table {
         run: &Run,
     ) -> Verdict<Self> {
         let n = kernel.vertex_count();
-        ensure(n <= MAX_VERTICES, || format!("a table may have at most {MAX_VERTICES} vertices"))?;
-        ensure(exponent >= tree_exponent, || "its exponent is below the tree's".into())?;
+        ensure(n <= MAX_VERTICES, || {
+            format!("a table may have at most {MAX_VERTICES} vertices")
+        })?;
+        ensure(exponent >= tree_exponent, || {
+            "its exponent is below the tree's".into()
+        })?;
 
         let mut places: Vec<_> = (0..order.len()).collect();
         places.sort_by_key(|&place| order[place]);
         let is_order = places.iter().map(|&place| order[place]).eq(0..n);
-        ensure(is_order && rows.len() == n, || "it needs every vertex once, with a row".into())?;
+        ensure(is_order && rows.len() == n, || {
+            "it needs every vertex once, with a row".into()
+        })?;
         check_rows_fall(rows)?;
 
         let (numerator, denominator) = power_of_two(exponent);
-        let unit = (numerator * power_of_two(tree_exponent).1).floor_div(denominator).get()?;
+        let unit = (numerator * power_of_two(tree_exponent).1)
+            .floor_div(denominator)
+            .get()?;
         let earlier = [&[][..]].into_iter().chain(rows.iter().map(Vec::as_slice));
         let slopes = earlier.map(|row| slopes(row, n)).collect::<Verdict<_>>()?;
-        let table = Self { unit, places, slopes };
+        let table = Self {
+            unit,
+            places,
+            slopes,
+        };
 
         // The search for each entry works in the table's own order and unit.
         let penalty = |a: usize, b: usize| {
@@ -54,14 +66,20 @@ impl Table {
             if !can_share_a_class(kernel, u, v) {
                 return Ok(None);
             }
-            let scaled = (denominator * kernel.penalty(u, v)).floor_div(numerator).get()?;
+            let scaled = (denominator * kernel.penalty(u, v))
+                .floor_div(numerator)
+                .get()?;
             Ok(Some(scaled))
         };
         let search = TableSearch::new(&table, (0..n).collect(), penalty)?;
 
         let mut entries = Vec::new();
         for (last, row) in rows.iter().enumerate() {
-            entries.extend(row.iter().zip(FIRST_SIZE..).map(|(&entry, size)| (last, size, entry)));
+            entries.extend(
+                row.iter()
+                    .zip(FIRST_SIZE..)
+                    .map(|(&entry, size)| (last, size, entry)),
+            );
         }
         run.all(entries.len(), |index| {
             let (last, size, entry) = entries[index];
@@ -71,9 +89,12 @@ impl Table {
     }
 }
 
-/// No set in a tree has two vertices that exceed the capacity together, so the table need not cover them.
+/// No set in a tree has two vertices that exceed the capacity together, so the table need not cover
+/// them.
 fn can_share_a_class(kernel: &Kernel, u: usize, v: usize) -> bool {
-    let fits = kernel.class_limit().is_none_or(|limit| limit.load(&[u, v]) <= limit.capacity);
+    let fits = kernel
+        .class_limit()
+        .is_none_or(|limit| limit.load(&[u, v]) <= limit.capacity);
     fits && !kernel.is_edge(u, v)
 }
 
@@ -84,10 +105,15 @@ fn check_rows_fall(rows: &[Vec<i64>]) -> Verdict {
     for (last, row) in rows.iter().enumerate() {
         for ((column, &entry), size) in row.iter().enumerate().zip(FIRST_SIZE..) {
             let is_whole_prefix = size == last.saturating_add(1);
-            let ceiling =
-                if is_whole_prefix { Some(MAX_VALUE.into()) } else { before.get(column).copied() };
+            let ceiling = if is_whole_prefix {
+                Some(MAX_VALUE.into())
+            } else {
+                before.get(column).copied()
+            };
             if ceiling.is_none_or(|ceiling| !(0..=ceiling).contains(&entry)) {
-                return Err(refusal("an entry is out of range, or above that of the row before"));
+                return Err(refusal(
+                    "an entry is out of range, or above that of the row before",
+                ));
             }
         }
         before = row;
@@ -102,7 +128,9 @@ fn slopes(row: &[i64], n: usize) -> Verdict<Vec<i32>> {
     let mut value = 0;
     for (column, size) in (FIRST_SIZE..=n).enumerate() {
         let averaged: Exact = (exact(value) * size).floor_div(column.max(1));
-        let next = averaged.get()?.max(row.get(column).copied().unwrap_or(0).into());
+        let next = averaged
+            .get()?
+            .max(row.get(column).copied().unwrap_or(0).into());
         slopes.push((exact(next) - value).get()?.min(MAX_VALUE.into()) as i32);
         value = next;
     }

@@ -28,7 +28,8 @@ Examples:
 pub struct Bench {
     /// The suite, in TOML
     suite: PathBuf,
-    /// Where the records go, one line of JSON each [default: beside the suite, as SUITE.jsonl or SUITE.I-of-N.jsonl]
+    /// Where the records go, one line of JSON each [default: beside the suite, as SUITE.jsonl or
+    /// SUITE.I-of-N.jsonl]
     #[arg(long, value_name = "FILE")]
     records: Option<PathBuf>,
     /// Do only every N-th run, starting with the I-th
@@ -54,7 +55,11 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     let (index, count) = text.split_once('/').ok_or("expected a shard such as 3/8")?;
     let index = positive(index)?;
     let count = positive(count)?;
-    if index <= count { Ok((index, count)) } else { Err("shards count from 1 to N") }
+    if index <= count {
+        Ok((index, count))
+    } else {
+        Err("shards count from 1 to N")
+    }
 }
 
 impl Bench {
@@ -72,10 +77,19 @@ impl Bench {
         let inputs: HashSet<_> = all_runs.iter().flat_map(Run::input_files).collect();
         let mut files = Files::reading(inputs.into_iter().chain([self.suite.as_path()]));
         let (index, count) = self.shard.unwrap_or((1, 1));
-        let runs: Vec<_> = all_runs.into_iter().skip(index - 1).step_by(count).collect();
+        let runs: Vec<_> = all_runs
+            .into_iter()
+            .skip(index - 1)
+            .step_by(count)
+            .collect();
 
-        let extension = self.shard.map_or("jsonl".into(), |_| format!("{index}-of-{count}.jsonl"));
-        let path = self.records.clone().unwrap_or_else(|| self.suite.with_extension(extension));
+        let extension = self
+            .shard
+            .map_or("jsonl".into(), |_| format!("{index}-of-{count}.jsonl"));
+        let path = self
+            .records
+            .clone()
+            .unwrap_or_else(|| self.suite.with_extension(extension));
         let destination = files.destination(&path)?;
         if let Some(folder) = &self.report {
             make_folder(folder)?;
@@ -102,7 +116,11 @@ impl Bench {
         runner: &Runner,
         records: &mut Records,
     ) -> anyhow::Result<bool> {
-        let done: HashSet<_> = records.all().iter().map(|record| record.id.clone()).collect();
+        let done: HashSet<_> = records
+            .all()
+            .iter()
+            .map(|record| record.id.clone())
+            .collect();
         let pending: Vec<_> = runs.iter().filter(|run| !done.contains(&run.id)).collect();
         for run in &pending {
             run.check_instance()?;
@@ -110,9 +128,15 @@ impl Bench {
 
         interrupt::take_over();
         for (run, number) in pending.iter().zip(runs.len() - pending.len() + 1..) {
-            let Some(record) = run.perform(runner)? else { return Ok(false) };
+            let Some(record) = run.perform(runner)? else {
+                return Ok(false);
+            };
             if !self.quiet {
-                tell(format_args!("[{number}/{}] {}", runs.len(), record.headline()));
+                tell(format_args!(
+                    "[{number}/{}] {}",
+                    runs.len(),
+                    record.headline()
+                ));
             }
             records.append(record)?;
         }
@@ -121,7 +145,14 @@ impl Bench {
 
     fn report(&self, runs: &[Run], records: &Records, files: Files) -> anyhow::Result<()> {
         let marked = robcol_bench::marked(&records.of(runs));
-        for Record { case, method, seed, note, .. } in &marked {
+        for Record {
+            case,
+            method,
+            seed,
+            note,
+            ..
+        } in &marked
+        {
             if let Some(note) = note {
                 tell(format_args!("warning: {case} {method} seed {seed}: {note}"));
             }

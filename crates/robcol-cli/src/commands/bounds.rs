@@ -62,7 +62,10 @@ impl Bounds {
             .destinations(&self.output, Style::EXTENSIONS)?;
 
         // Every file is read first, so that a bad one does not cost the work on the others.
-        let problems = self.instances.iter().map(|path| self.problem(path, &limits));
+        let problems = self
+            .instances
+            .iter()
+            .map(|path| self.problem(path, &limits));
         let problems = problems.collect::<anyhow::Result<Vec<_>>>()?;
         interrupt::take_over();
 
@@ -75,9 +78,17 @@ impl Bounds {
         let mut rows = Vec::new();
         for (done, Problem { instance, .. }) in problems.iter().enumerate() {
             if !self.quiet && problems.len() > 1 {
-                tell(format_args!("[{}/{}] {}", done + 1, problems.len(), instance.name()));
+                tell(format_args!(
+                    "[{}/{}] {}",
+                    done + 1,
+                    problems.len(),
+                    instance.name()
+                ));
             }
-            let share = settings.stop.remaining().map(|left| left / (problems.len() - done) as u32);
+            let share = settings
+                .stop
+                .remaining()
+                .map(|left| left / (problems.len() - done) as u32);
             settings.time_limit = Some(share.unwrap_or(DEFAULT_TIME));
             rows.push(Row::new(instance, robcol::bounds(instance, &settings)?));
         }
@@ -91,7 +102,11 @@ impl Bounds {
     }
 
     fn problem(&self, path: &Path, limits: &Settings) -> anyhow::Result<Problem> {
-        let problem = self.input.read(path)?.problem(limits).map_err(|error| about(path, error))?;
+        let problem = self
+            .input
+            .read(path)?
+            .problem(limits)
+            .map_err(|error| about(path, error))?;
         if let Some(what) = problem.unsettled() {
             tell(format_args!("warning: {}: {what}", shown(path)));
         }

@@ -63,14 +63,19 @@ impl TargetFlags {
             ("dimacs", Target::Dimacs),
             ("csv", Target::Pairs),
         ];
-        let stated = self.to.or(is_standard_stream(&self.output).then_some(Target::Json));
+        let stated = self
+            .to
+            .or(is_standard_stream(&self.output).then_some(Target::Json));
         let format = match stated.map_or_else(|| by_extension(&self.output, &known), Ok)? {
             Target::Json => InstanceFormat::Json,
             Target::Dimacs => InstanceFormat::Dimacs,
             Target::Pairs => InstanceFormat::Pairs,
             Target::Matrix => InstanceFormat::Matrix,
         };
-        Ok(InstanceFile(Files::reading(inputs).destination(&self.output)?, format))
+        Ok(InstanceFile(
+            Files::reading(inputs).destination(&self.output)?,
+            format,
+        ))
     }
 }
 
@@ -92,10 +97,13 @@ impl InstanceFile {
 impl Convert {
     pub fn run(self) -> anyhow::Result<Exit> {
         let settings = self.limits.start()?;
-        let file =
-            self.target.check(self.input.rules_file().into_iter().chain([&self.instance]))?;
+        let file = self
+            .target
+            .check(self.input.rules_file().into_iter().chain([&self.instance]))?;
         let problem = self.input.settled_problem(&self.instance, &settings)?;
-        let renumbered = self.renumber.map(|seed| formats::renumbered(&problem.instance, seed));
+        let renumbered = self
+            .renumber
+            .map(|seed| formats::renumbered(&problem.instance, seed));
         file.write(
             renumbered.as_ref().unwrap_or(&problem.instance),
             problem.origin.from_probabilities,

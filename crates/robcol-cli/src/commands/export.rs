@@ -52,16 +52,24 @@ impl Export {
     pub fn run(self) -> anyhow::Result<Exit> {
         let mut settings = self.limits.start()?;
         settings.seed = self.seed;
-        let format =
-            by_extension(&self.output, &[("lp", ModelFormat::Lp), ("mps", ModelFormat::Mps)])?;
+        let format = by_extension(
+            &self.output,
+            &[("lp", ModelFormat::Lp), ("mps", ModelFormat::Mps)],
+        )?;
 
         let mut files = Files::reading([&self.instance]);
         files.protect(self.input.rules_file());
         let file = files.destination(&self.output)?;
-        let start_file =
-            self.write_start.as_ref().map(|path| files.destination(path)).transpose()?;
+        let start_file = self
+            .write_start
+            .as_ref()
+            .map(|path| files.destination(path))
+            .transpose()?;
 
-        let instance = self.input.settled_problem(&self.instance, &settings)?.instance;
+        let instance = self
+            .input
+            .settled_problem(&self.instance, &settings)?
+            .instance;
         let mut model = robcol::build_model(&instance, self.formulation, &settings)
             .map_err(|error| about(&self.instance, error))?;
         if self.scale {
@@ -86,10 +94,17 @@ impl Export {
             size.variables, size.rows, size.nonzeros
         ));
         if model.scale() != 0 {
-            tell(format_args!("{name}: the objective is the rigidity times 1e{}", model.scale()));
+            tell(format_args!(
+                "{name}: the objective is the rigidity times 1e{}",
+                model.scale()
+            ));
         }
         if let Some(cost) = model.cost_under_tolerances() {
-            let advice = if self.scale { "" } else { "; --scale lifts the costs" };
+            let advice = if self.scale {
+                ""
+            } else {
+                "; --scale lifts the costs"
+            };
             tell(format_args!(
                 "warning: {name}: costs as small as {:e} are under the tolerances of most solvers, \
                  which may call a worse coloring optimal{advice}",

@@ -50,7 +50,10 @@ impl Generate {
         family.penalized = self.penalized;
         family.seed = self.seed;
         if self.penalty == "unit" {
-            anyhow::ensure!(self.penalized == 1.0, "--penalized applies only to uniform penalties");
+            anyhow::ensure!(
+                self.penalized == 1.0,
+                "--penalized applies only to uniform penalties"
+            );
             family.penalty = RandomPenalty::Unit;
         }
         file.write(&family.generate()?, false)

@@ -18,7 +18,8 @@ use crate::streams::{about, tell};
 
 /// Check the answers of a split, and make one result and one certificate
 ///
-/// With parts missing, stopped or damaged, the bound is still valid, and the jobs to run again are named.
+/// With parts missing, stopped or damaged, the bound is still valid, and the jobs to run again are
+/// named.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -55,8 +56,11 @@ impl Join {
     pub fn run(self) -> anyhow::Result<Exit> {
         let settings = self.limits.start()?;
         let folders = read_folders(&self.folder, &settings)?;
-        let mut files =
-            Files::reading(folders.iter().flat_map(|(contents, folder)| folder.files(contents)));
+        let mut files = Files::reading(
+            folders
+                .iter()
+                .flat_map(|(contents, folder)| folder.files(contents)),
+        );
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let certificate_file = (self.certificate.as_deref())
             .map(|path| files.certificate_destination(path, self.json))
@@ -71,10 +75,17 @@ impl Join {
         entries.retain(|entry| !join.closes(entry.cases));
 
         interrupt::take_over();
-        let Solution { outcome, certificate, .. } = join.solution()?;
+        let Solution {
+            outcome,
+            certificate,
+            ..
+        } = join.solution()?;
 
         let mut report = Report::new(&problem, &outcome);
-        report.more.insert("parts".into(), json!({"total": total, "unfinished": entries}));
+        report.more.insert(
+            "parts".into(),
+            json!({"total": total, "unfinished": entries}),
+        );
         let delivered = deliver_report(&report, &outputs, self.json);
 
         tell_unfinished(&entries, total, outcome.stopped == StopReason::Proved);
@@ -118,9 +129,18 @@ fn add_all<'a>(
         add(&folder.best())?;
 
         for ((name, cases), state) in contents.parts.iter().zip(states) {
-            if !folders[at + 1..].iter().any(|(inner, _)| inner.whole.has_cases_of(cases)) {
+            if !folders[at + 1..]
+                .iter()
+                .any(|(inner, _)| inner.whole.has_cases_of(cases))
+            {
                 let folder = folder.0.display().to_string();
-                entries.push(Entry { part: name, state, folder, job: command(name), cases });
+                entries.push(Entry {
+                    part: name,
+                    state,
+                    folder,
+                    job: command(name),
+                    cases,
+                });
             }
         }
     }
@@ -153,10 +173,19 @@ fn tell_unfinished(entries: &[Entry], total: usize, is_proved: bool) {
     if entries.is_empty() {
         return;
     }
-    let advice =
-        if is_proved { "though the proof does not need them" } else { "so run these again" };
-    tell(format_args!("warning: {} of {total} parts are unfinished, {advice}:", entries.len()));
-    for Entry { state, folder, job, .. } in entries {
+    let advice = if is_proved {
+        "though the proof does not need them"
+    } else {
+        "so run these again"
+    };
+    tell(format_args!(
+        "warning: {} of {total} parts are unfinished, {advice}:",
+        entries.len()
+    ));
+    for Entry {
+        state, folder, job, ..
+    } in entries
+    {
         tell(format_args!("  {job}   # {state}, in {folder}"));
     }
 }
@@ -164,7 +193,8 @@ fn tell_unfinished(entries: &[Entry], total: usize, is_proved: bool) {
 /// The split fixed how penalties are rounded, by a coloring that the jobs have left far behind.
 fn tell_to_split_again(folder: &Folder) {
     tell(format_args!(
-        "warning: every job has finished, but the penalties were rounded too coarsely to prove this \
+        "warning: every job has finished, but the penalties were rounded too coarsely to prove \
+         this \
          coloring optimal. Save it with -o result.json, and split again from there: \
          robcol split {} --start result.json --parts N -o NEW_FOLDER",
         folder.instance().display()

@@ -63,9 +63,21 @@ impl Part {
         let answer = answer.map_err(|error| about(&self.part, error))?;
         write_answer(&path, &answer)?;
 
-        let state = if answer.is_finished() { "finished" } else { "stopped at a limit" };
-        print(format!("{}: {state} after {:.1} s\n", self.part.display(), answer.seconds))?;
-        Ok(if answer.is_finished() { Exit::Done } else { Exit::Unknown })
+        let state = if answer.is_finished() {
+            "finished"
+        } else {
+            "stopped at a limit"
+        };
+        print(format!(
+            "{}: {state} after {:.1} s\n",
+            self.part.display(),
+            answer.seconds
+        ))?;
+        Ok(if answer.is_finished() {
+            Exit::Done
+        } else {
+            Exit::Unknown
+        })
     }
 }
 
@@ -88,7 +100,9 @@ impl SharedFiles<'_> {
 impl Exchange for SharedFiles<'_> {
     fn save(&mut self, answer: &Answer) {
         if let Err(error) = write_answer(&self.answer, answer) {
-            tell(format_args!("warning: {error:#}; it will be tried again at the end"));
+            tell(format_args!(
+                "warning: {error:#}; it will be tried again at the end"
+            ));
         }
     }
 
@@ -102,7 +116,10 @@ impl Exchange for SharedFiles<'_> {
     }
 
     fn ask(&mut self) -> Option<Coloring> {
-        if self.looked.is_some_and(|when| when.elapsed() < BETWEEN_LOOKS) {
+        if self
+            .looked
+            .is_some_and(|when| when.elapsed() < BETWEEN_LOOKS)
+        {
             return None;
         }
         self.looked = Some(Instant::now());

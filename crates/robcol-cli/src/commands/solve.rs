@@ -92,19 +92,29 @@ impl Solve {
             checkpoints.update(snapshot);
         });
         drop(display);
-        let Solution { outcome, certificate, .. } = solved?;
+        let Solution {
+            outcome,
+            certificate,
+            ..
+        } = solved?;
 
         let mut report = Report::new(&problem, &outcome);
-        let arguments = arguments.iter().map(|word| word.to_string_lossy().into_owned());
+        let arguments = arguments
+            .iter()
+            .map(|word| word.to_string_lossy().into_owned());
         report.more.insert("arguments".into(), arguments.collect());
         if self.verbose {
-            report.more.insert("work".into(), work::json(&outcome, problem.instance.unit()));
+            report
+                .more
+                .insert("work".into(), work::json(&outcome, problem.instance.unit()));
         }
 
         // The certificate is written even if a result's file could not be.
         let delivered = deliver_report(&report, &outputs, self.json);
         if self.verbose {
-            work::table(&outcome, problem.instance.unit()).lines().for_each(tell);
+            work::table(&outcome, problem.instance.unit())
+                .lines()
+                .for_each(tell);
         }
         if let Some((file, certificate)) = certificate_file.zip(certificate) {
             file.write(|out| certificate.write_json(out))?;
@@ -129,7 +139,12 @@ impl<'a> Checkpoints<'a> {
             [ResultFormat::Json, ResultFormat::Csv].contains(format) && !file.is_device()
         };
         let files = outputs.iter().filter(is_resumable).collect();
-        Self { problem, files, next_seconds: CHECKPOINT_SECONDS, saved: None }
+        Self {
+            problem,
+            files,
+            next_seconds: CHECKPOINT_SECONDS,
+            saved: None,
+        }
     }
 
     fn update(&mut self, snapshot: &Snapshot) {
@@ -137,7 +152,9 @@ impl<'a> Checkpoints<'a> {
         if self.files.is_empty() || seconds < self.next_seconds {
             return;
         }
-        let current = snapshot.exact_rigidity().map(|best| (best, snapshot.exact_lower_bound()));
+        let current = snapshot
+            .exact_rigidity()
+            .map(|best| (best, snapshot.exact_lower_bound()));
         if current == self.saved {
             return;
         }
@@ -145,7 +162,9 @@ impl<'a> Checkpoints<'a> {
         self.saved = current;
         self.next_seconds = seconds + CHECKPOINT_SECONDS;
         if let Err(error) = self.save(snapshot) {
-            tell(format_args!("warning: {error:#}; it will be tried again at the end"));
+            tell(format_args!(
+                "warning: {error:#}; it will be tried again at the end"
+            ));
             self.files.clear();
         }
     }

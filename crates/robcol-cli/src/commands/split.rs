@@ -16,7 +16,8 @@ use crate::streams::{about, print, shown};
 
 /// Cut one proof into jobs for many machines
 ///
-/// It first searches for ten seconds, or for the time limit. That gives a coloring, and shows where to cut.
+/// It first searches for ten seconds, or for the time limit. That gives a coloring, and shows where
+/// to cut.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -74,7 +75,10 @@ impl Split {
         settings.start = self.coloring.start(self.start.as_deref(), &source)?;
 
         let about = |error| about(&self.instance, error);
-        let problem = source.problem(&settings).and_then(Problem::settled).map_err(about)?;
+        let problem = source
+            .problem(&settings)
+            .and_then(Problem::settled)
+            .map_err(about)?;
         settings.start = problem.start(settings.start.as_ref());
 
         if let Some(cause) = problem.cause_of_no_coloring().map_err(about)? {
@@ -94,7 +98,13 @@ impl Split {
             self.instance.display()
         );
         let around = Folder::around(&self.instance);
-        let real = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
+        let real = |path: &Path| {
+            std::path::absolute(path)
+                .ok()?
+                .parent()?
+                .canonicalize()
+                .ok()
+        };
         ensure!(
             real(&self.output) == real(&self.instance),
             "robcol join looks for the parts of a part within its folder: give -o {}",
@@ -105,7 +115,10 @@ impl Split {
         let job: Job = read_json(&self.instance, &settings)?;
         let earlier = Stored::read(&answer_path(&self.instance), &settings)?.answer();
         settings.start = match &self.start {
-            Some(path) => Some(self.coloring.read_start(path, &problem.instance.clone().into())?),
+            Some(path) => Some(
+                self.coloring
+                    .read_start(path, &problem.instance.clone().into())?,
+            ),
             None => {
                 // Jobs write the shared coloring, so it may be damaged.
                 let shared = Stored::read(&around.best(), &settings)?.answer();
@@ -121,7 +134,10 @@ impl Split {
 }
 
 fn summary(instance: &Instance, plan: &Plan, folder: &Path) -> String {
-    let rigidity = plan.start.coloring().and_then(|own| instance.exact_rigidity(&own).ok());
+    let rigidity = plan
+        .start
+        .coloring()
+        .and_then(|own| instance.exact_rigidity(&own).ok());
     let rigidity = rigidity.map_or("no coloring yet".into(), |value| value.to_string());
     let jobs = folder.join("jobs.txt");
     let mut text = format!(
@@ -130,7 +146,8 @@ fn summary(instance: &Instance, plan: &Plan, folder: &Path) -> String {
         jobs.display()
     );
     if plan.start.is_finished() {
-        text += "note         the first search has ended the proof, so robcol join needs none of them\n";
+        text += "note         the first search has ended the proof, so robcol join needs none \
+            of them\n";
     }
     text
 }

@@ -44,7 +44,9 @@ pub struct Sweep {
 }
 
 fn range(text: &str) -> Result<RangeInclusive<usize>, String> {
-    let (first, last) = text.split_once("..").ok_or("expected a range such as 3..8")?;
+    let (first, last) = text
+        .split_once("..")
+        .ok_or("expected a range such as 3..8")?;
     let first = positive(first)?;
     let last = positive(last.trim_start_matches('='))?;
     if first > last {
@@ -63,7 +65,9 @@ impl Sweep {
     pub fn run(self) -> anyhow::Result<Exit> {
         let mut settings = self.limits.start()?;
         self.search.apply(&mut settings);
-        let tables = Style::EXTENSIONS.iter().map(|&(name, style)| (name, Output::Table(style)));
+        let tables = Style::EXTENSIONS
+            .iter()
+            .map(|&(name, style)| (name, Output::Table(style)));
         let kinds: Vec<_> = tables.chain([("svg", Output::Plot)]).collect();
         let inputs = self.format.rules_file().into_iter().chain([&self.instance]);
         let outputs = Files::reading(inputs).destinations(&self.output, &kinds)?;
@@ -73,15 +77,24 @@ impl Sweep {
             Output::Table(style) => out.write_all(sweep::render(&swept, style).as_bytes()),
             Output::Plot => out.write_all(sweep::plot(&swept).as_bytes()),
         };
-        let printed = Output::Table(if self.json { Style::Json } else { Style::Terminal });
+        let printed = Output::Table(if self.json {
+            Style::Json
+        } else {
+            Style::Terminal
+        });
         deliver(&outputs, write, |out| write(out, printed))?;
 
-        if let Some((colors, error)) =
-            swept.rows.iter().find_map(|row| Some((row.colors, row.error.clone()?)))
+        if let Some((colors, error)) = swept
+            .rows
+            .iter()
+            .find_map(|row| Some((row.colors, row.error.clone()?)))
         {
             return Err(anyhow::Error::new(error).context(format!("k = {colors} is not solved")));
         }
-        Ok(swept.rows.last().map_or(Exit::Unknown, |most| most.status.into()))
+        Ok(swept
+            .rows
+            .last()
+            .map_or(Exit::Unknown, |most| most.status.into()))
     }
 
     fn solve_each(&self, settings: &Settings) -> anyhow::Result<robcol::Sweep> {
@@ -101,6 +114,11 @@ impl Sweep {
             }
             _ => {}
         };
-        Ok(robcol::sweep(&source, self.colors.clone(), settings, observe)?)
+        Ok(robcol::sweep(
+            &source,
+            self.colors.clone(),
+            settings,
+            observe,
+        )?)
     }
 }

@@ -49,13 +49,25 @@ impl Verify {
                 _ => error.into(),
             }
         })?;
-        print(if self.json { findings::json(&found) } else { findings::text(&found) })?;
-        Ok(if found.is_valid() { Exit::Done } else { Exit::Wrong })
+        print(if self.json {
+            findings::json(&found)
+        } else {
+            findings::text(&found)
+        })?;
+        Ok(if found.is_valid() {
+            Exit::Done
+        } else {
+            Exit::Wrong
+        })
     }
 
     /// Rows that were to be left out must not be read in silence.
     fn check_filters_applied(&self, source: &Source, stated: &StatedResult) -> anyhow::Result<()> {
-        let of_instance = source.origin.reading.iter().flat_map(|reading| &reading.filters);
+        let of_instance = source
+            .origin
+            .reading
+            .iter()
+            .flat_map(|reading| &reading.filters);
         let of_coloring = stated.reading.iter().flat_map(|reading| &reading.filters);
         let applied: Vec<_> = of_instance.chain(of_coloring).collect();
         for filter in self.input.filters() {
@@ -79,7 +91,9 @@ impl Verify {
             }
             Err(error) => return Err(in_file(&self.coloring, &error)),
         };
-        let Some(path) = &self.certificate else { return Ok(evidence) };
+        let Some(path) = &self.certificate else {
+            return Ok(evidence);
+        };
         evidence
             .with_certificate_file(open(path)?, Some(shown(path)), settings)
             .map_err(|error| in_file(path, &error))

@@ -32,7 +32,11 @@ fn outcomes(folder: &Folder, file: &str) -> Vec<[Value; 5]> {
 fn whole_run() -> Folder {
     let folder = Folder::new();
     folder.write("suite.toml", SUITE);
-    folder.expect("robcol bench suite.toml --records whole.jsonl --report out", 0, "[16/16]");
+    folder.expect(
+        "robcol bench suite.toml --records whole.jsonl --report out",
+        0,
+        "[16/16]",
+    );
     folder
 }
 
@@ -47,11 +51,22 @@ fn a_crash_costs_one_record_and_the_report_is_written() {
         .collect();
     assert_eq!(statuses, ["optimal", "feasible", "failed", "computed"]);
     assert!(
-        folder.read("out/runs.md").contains("| 0.5397 | 0.5397 | 0.00% |")
+        folder
+            .read("out/runs.md")
+            .contains("| 0.5397 | 0.5397 | 0.00% |")
             && folder.read("out/runs.md").contains("| yes |")
     );
-    assert!(folder.read("out/excess.csv").starts_with("case,grasp\nexams-k3,0.00%\n"));
-    for file in ["summary.tex", "proved.svg", "excess.svg", "bound-shares.svg"] {
+    assert!(
+        folder
+            .read("out/excess.csv")
+            .starts_with("case,grasp\nexams-k3,0.00%\n")
+    );
+    for file in [
+        "summary.tex",
+        "proved.svg",
+        "excess.svg",
+        "bound-shares.svg",
+    ] {
         assert!(folder.read(&format!("out/{file}")).len() > 100);
     }
 }
@@ -64,7 +79,10 @@ fn an_interrupted_bench_resumes_with_nothing_lost_or_repeated() {
     folder.write("suite.jsonl", &whole[..kept.len() + 40]);
     folder.expect("robcol bench suite.toml", 0, "[6/16]");
     assert!(folder.read("suite.jsonl").starts_with(&kept));
-    assert_eq!(outcomes(&folder, "suite.jsonl"), outcomes(&folder, "whole.jsonl"));
+    assert_eq!(
+        outcomes(&folder, "suite.jsonl"),
+        outcomes(&folder, "whole.jsonl")
+    );
 }
 
 #[test]
@@ -82,7 +100,10 @@ fn merged_shards_equal_one_run() {
         array 2 3; array 1 2; array 3 2
         robcol bench suite.toml --merge suite.*-of-*.jsonl";
     folder.expect(slurm, 0, "");
-    assert_eq!(outcomes(&folder, "suite.jsonl"), outcomes(&folder, "whole.jsonl"));
+    assert_eq!(
+        outcomes(&folder, "suite.jsonl"),
+        outcomes(&folder, "whole.jsonl")
+    );
 }
 
 #[test]
@@ -90,7 +111,10 @@ fn merged_shards_equal_one_run() {
 fn shards_under_gnu_parallel_equal_one_run() {
     let folder = whole_run();
     folder.expect("scripts/parallel.sh suite.toml 2", 0, "");
-    assert_eq!(outcomes(&folder, "suite.jsonl"), outcomes(&folder, "whole.jsonl"));
+    assert_eq!(
+        outcomes(&folder, "suite.jsonl"),
+        outcomes(&folder, "whole.jsonl")
+    );
 }
 
 #[test]
@@ -110,7 +134,10 @@ fn peers_reach_our_optimum_through_the_same_suite() {
         instances = [{ file = "instances/exams.json" }]"#);
     folder.expect("robcol bench peers.toml", 0, "[6/6]");
     for outcome in outcomes(&folder, "peers.jsonl") {
-        assert!(outcome[1] == "optimal" && outcome[2] == 0.0775, "{outcome:?}");
+        assert!(
+            outcome[1] == "optimal" && outcome[2] == 0.0775,
+            "{outcome:?}"
+        );
     }
 }
 
@@ -150,8 +177,16 @@ fn an_optimum_above_another_runs_coloring_is_not_counted_as_proved() {
         echo '{"status": "optimal"}'"#,
     );
     let warning = "claims the optimum 0.5397, but auto has a coloring of 0.0775";
-    folder.expect("robcol bench suite.toml --report out --tables csv", 0, warning);
-    assert!(folder.read("out/summary.csv").contains("exams,peer,1,1,0,1,"));
+    folder.expect(
+        "robcol bench suite.toml --report out --tables csv",
+        0,
+        warning,
+    );
+    assert!(
+        folder
+            .read("out/summary.csv")
+            .contains("exams,peer,1,1,0,1,")
+    );
     assert!(!folder.path("out/summary.md").exists());
 }
 
@@ -193,8 +228,20 @@ fn different_cases_have_different_names() {
     folder.write("exams.json", r#"{"vertices": 2, "colors": 2}"#);
     folder.expect("robcol bench suite.toml --report out", 0, "");
     let runs = folder.read("out/runs.csv");
-    let cases: Vec<_> = runs.lines().skip(1).filter_map(|line| line.split(',').nth(1)).collect();
-    assert_eq!(cases, ["gnp-12-k5-s0-penalized0.5", "gnp-12-k5-s0", "exams", "exams (2)"]);
+    let cases: Vec<_> = runs
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split(',').nth(1))
+        .collect();
+    assert_eq!(
+        cases,
+        [
+            "gnp-12-k5-s0-penalized0.5",
+            "gnp-12-k5-s0",
+            "exams",
+            "exams (2)"
+        ]
+    );
 }
 
 #[test]
@@ -205,7 +252,11 @@ fn neither_the_report_nor_the_records_replace_an_instance() {
     let suite = r#"families = [{ name = "f", methods = ["auto"], time_limit = 9, instances = [{ file = "runs.csv", colors = [2] }] }]"#;
     folder.write("suite.toml", suite);
     for flags in ["--report .", "--records runs.csv"] {
-        folder.expect(&format!("robcol bench suite.toml {flags}"), 2, "it is an input");
+        folder.expect(
+            &format!("robcol bench suite.toml {flags}"),
+            2,
+            "it is an input",
+        );
         assert_eq!(folder.read("runs.csv"), instance);
     }
 }

@@ -53,7 +53,11 @@ fn a_check_that_reaches_a_limit_says_nothing_either_way() {
     folder.write("none.json", r#"{"coloring": null}"#);
     folder.write("proof.json", certificate.to_string());
     let verify = "robcol verify free.json none.json --certificate proof.json";
-    folder.expect(&format!("{verify} --memory-limit 20M"), 4, "raise --memory-limit");
+    folder.expect(
+        &format!("{verify} --memory-limit 20M"),
+        4,
+        "raise --memory-limit",
+    );
     folder.expect(&format!("{verify} --time-limit 0.05"), 4, "stopped");
 }
 
@@ -64,8 +68,19 @@ fn verbose_shows_what_each_method_was_given_and_gained() {
     folder.expect(&format!("{solve} --verbose"), 0, "bound raised by");
     let result = folder.json(&format!("{solve} --verbose --json"));
     let work = result["work"].as_array().unwrap();
-    let gained: f64 = work.iter().map(|method| method["bound_gain"].as_f64().unwrap()).sum();
+    let gained: f64 = work
+        .iter()
+        .map(|method| method["bound_gain"].as_f64().unwrap())
+        .sum();
     assert!((gained - result["lower_bound"].as_f64().unwrap()).abs() < 1e-9);
-    assert!(work.iter().any(|method| method["method"] == "branch-and-price"));
-    assert!(folder.json(&format!("{solve} --json")).get("work").is_none());
+    assert!(
+        work.iter()
+            .any(|method| method["method"] == "branch-and-price")
+    );
+    assert!(
+        folder
+            .json(&format!("{solve} --json"))
+            .get("work")
+            .is_none()
+    );
 }

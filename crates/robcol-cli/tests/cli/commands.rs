@@ -15,7 +15,16 @@ fn solve_reports_the_optimum_as_text_and_as_json() {
     let result = folder.json("robcol solve - -k 3 --json < instances/exams.json");
     let head =
         ["version", "status", "rigidity", "lower_bound", "gap"].map(|key| result[key].clone());
-    assert_eq!(head, [json!(1), json!("optimal"), json!(0.5397), json!(0.5397), json!(0.0)]);
+    assert_eq!(
+        head,
+        [
+            json!(1),
+            json!("optimal"),
+            json!(0.5397),
+            json!(0.5397),
+            json!(0.0)
+        ]
+    );
     assert_eq!(result["coloring"].as_object().unwrap().len(), 6);
 }
 
@@ -55,11 +64,23 @@ fn verify_names_what_is_wrong() {
     let result = folder.read("r.json");
     for (from, to, expected) in [
         ("\"2\": 2", "\"2\": 1", "1 and 2 have the same color"),
-        ("\"rigidity\": 0.0775", "\"rigidity\": 0.0774", "the stated rigidity is 0.0774"),
+        (
+            "\"rigidity\": 0.0775",
+            "\"rigidity\": 0.0774",
+            "the stated rigidity is 0.0774",
+        ),
         ("\"2\": 2,", "", "vertex \"2\" has no color"),
-        ("\"2\": 2", "\"9\": 2", "vertex \"9\" is not in the instance"),
+        (
+            "\"2\": 2",
+            "\"9\": 2",
+            "vertex \"9\" is not in the instance",
+        ),
         ("\"5\": 1", "\"5\": 5", "uses 5 colors"),
-        ("\"lower_bound\": 0.0775", "\"lower_bound\": 0.08", "the stated lower bound"),
+        (
+            "\"lower_bound\": 0.0775",
+            "\"lower_bound\": 0.08",
+            "the stated lower bound",
+        ),
     ] {
         folder.write("wrong.json", result.replace(from, to));
         folder.expect("robcol verify instances/exams.json wrong.json", 1, expected);
@@ -91,7 +112,11 @@ fn bad_flags_and_files_exit_2_with_the_cause() {
         2,
         "error: bad.csv, line 2: the penalty of Algebra and Physics is -0.2, but",
     );
-    folder.expect("robcol solve missing.json", 2, "missing.json: cannot be read");
+    folder.expect(
+        "robcol solve missing.json",
+        2,
+        "missing.json: cannot be read",
+    );
     folder.expect(
         "robcol solve instances/clusters.json --start start.csv",
         2,
@@ -114,7 +139,11 @@ fn bad_flags_and_files_exit_2_with_the_cause() {
         ("-o instances/exams.json", "never overwritten"),
         ("-o r.json --certificate r.json", "two outputs"),
     ] {
-        folder.expect(&format!("robcol solve instances/exams.json {flags}"), 2, expected);
+        folder.expect(
+            &format!("robcol solve instances/exams.json {flags}"),
+            2,
+            expected,
+        );
     }
     for method in ["auto", "assignment", "anneal"] {
         folder.expect(&format!("robcol solve instances/exams.json -k 18446744073709551615 --time-limit inf --method {method}"), 0, "rigidity     0\n");
@@ -124,8 +153,10 @@ fn bad_flags_and_files_exit_2_with_the_cause() {
 #[test]
 fn an_export_is_the_same_every_time_and_names_stay_in_comments() {
     let folder = Folder::new();
-    folder
-        .write("odd.json", r#"{"name": "x\nEnd", "vertices": ["a\nMinimize", "é"], "colors": 1}"#);
+    folder.write(
+        "odd.json",
+        r#"{"name": "x\nEnd", "vertices": ["a\nMinimize", "é"], "colors": 1}"#,
+    );
     folder.expect("robcol export odd.json --formulation assignment -o odd.lp; grep -c '^End\\|^Minimize' odd.lp", 0, "2\n");
     for extension in ["lp", "mps.gz"] {
         let export =
@@ -145,7 +176,10 @@ fn an_export_is_the_same_every_time_and_names_stay_in_comments() {
 fn bounds_have_the_documented_shape_and_say_when_they_are_cut_short() {
     let folder = Folder::new();
     let all = folder.json("robcol bounds instances/exams.json instances/clusters.json --json");
-    assert_eq!((&all[1]["instance"], &all[1]["best_rigidity"]), (&json!("clusters"), &json!(65.0)));
+    assert_eq!(
+        (&all[1]["instance"], &all[1]["best_rigidity"]),
+        (&json!("clusters"), &json!(65.0))
+    );
     assert_eq!(
         (&all[0]["bounds"][0]["name"], &all[0]["bounds"][0]["value"]),
         (&json!("assignment"), &json!(0.0))
@@ -158,8 +192,9 @@ fn bounds_have_the_documented_shape_and_say_when_they_are_cut_short() {
 fn the_applications_give_the_papers_values() {
     let folder = Folder::new();
     for (colors, alpha) in [(2, 0.04), (3, 0.03)] {
-        let result =
-            folder.json(&format!("robcol solve instances/distances.csv -k {colors} --json"));
+        let result = folder.json(&format!(
+            "robcol solve instances/distances.csv -k {colors} --json"
+        ));
         assert_eq!(
             (&result["threshold"], &result["threshold_is_critical"]),
             (&json!(alpha), &json!(true))
@@ -190,7 +225,10 @@ fn a_sweep_marks_too_few_colors() {
             .map(|step| step[key].clone())
             .collect::<serde_json::Value>()
     };
-    assert_eq!(column("rigidity"), json!([null, 0.5397, 0.0775, 0.0128, 0.0]));
+    assert_eq!(
+        column("rigidity"),
+        json!([null, 0.5397, 0.0775, 0.0128, 0.0])
+    );
     assert_eq!(column("status")[0], "infeasible");
 }
 
@@ -209,12 +247,18 @@ fn files_of_format_version_1_still_open() {
         );
         Folder::new().expect(&verify, 0, expected);
         assert!(
-            std::fs::read_to_string(format!("{stored}/{name}.proof.json")).unwrap().contains(name)
+            std::fs::read_to_string(format!("{stored}/{name}.proof.json"))
+                .unwrap()
+                .contains(name)
         );
     }
     let folder = Folder::new();
     folder.write("newer.json", r#"{"version": 99, "coloring": null}"#);
-    folder.expect("robcol verify instances/exams.json newer.json", 2, "use a newer robcol");
+    folder.expect(
+        "robcol verify instances/exams.json newer.json",
+        2,
+        "use a newer robcol",
+    );
     folder.expect(&format!("robcol verify '{stored}/tree.json' '{stored}/tree.result.json' --certificate newer.json"), 2, "use a newer robcol");
 }
 
@@ -225,5 +269,9 @@ fn help_version_completions_and_man_page_are_there() {
     folder.expect("robcol solve --help", 0, "Examples:");
     folder.expect("robcol completions bash", 0, "--certificate");
     folder.expect("robcol man", 0, "ROBCOL SOLVE");
-    assert!(!folder.expect("NO_COLOR=1 robcol --help", 0, "Exit codes").contains('\x1b'));
+    assert!(
+        !folder
+            .expect("NO_COLOR=1 robcol --help", 0, "Exit codes")
+            .contains('\x1b')
+    );
 }

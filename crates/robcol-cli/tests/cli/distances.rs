@@ -10,7 +10,10 @@ const HARD: &str = r#"awk 'BEGIN { srand(1); print "a,b,distance"
 fn a_result_is_verified_at_its_own_threshold() {
     let folder = Folder::new();
     folder.expect(HARD, 0, "");
-    for (file, flags) in [("instances/distances.csv -k 3", "0"), ("hard.csv -k 12", "0.3")] {
+    for (file, flags) in [
+        ("instances/distances.csv -k 3", "0"),
+        ("hard.csv -k 12", "0.3"),
+    ] {
         let solve = format!("robcol solve {file} --time-limit {flags} -o r.json -o r.csv --json");
         let result = folder.json(&solve);
         assert_eq!(result["threshold_is_critical"], false);
@@ -25,17 +28,30 @@ fn a_result_is_verified_at_its_own_threshold() {
 #[test]
 fn a_threshold_that_is_wrongly_called_the_least_is_found_out() {
     let folder = Folder::new();
-    folder.expect("robcol solve instances/distances.csv -k 3 --threshold 0.05 -o r.json", 0, "");
+    folder.expect(
+        "robcol solve instances/distances.csv -k 3 --threshold 0.05 -o r.json",
+        0,
+        "",
+    );
     let verify = "robcol verify instances/distances.csv -k 3 r.json";
     folder.expect(verify, 0, "rigidity 65");
-    folder.write("r.json", folder.read("r.json").replace("critical\": false", "critical\": true"));
+    folder.write(
+        "r.json",
+        folder
+            .read("r.json")
+            .replace("critical\": false", "critical\": true"),
+    );
     folder.expect(verify, 1, "stated to be the least");
 }
 
 #[test]
 fn no_file_is_made_at_an_unproved_threshold_or_k() {
     let folder = Folder::new();
-    folder.expect(&format!("{HARD}; robcol generate gnp -n 200 -k 1 -o graph.json"), 0, "");
+    folder.expect(
+        &format!("{HARD}; robcol generate gnp -n 200 -k 1 -o graph.json"),
+        0,
+        "",
+    );
     for command in [
         "robcol convert hard.csv -k 12 --time-limit 0.2 -o made.json",
         "robcol convert graph.json -k min --time-limit 0.2 -o made.json",
@@ -64,7 +80,9 @@ fn points_that_the_penalties_leave_free_go_to_their_nearest_cluster() {
     let mut points: Vec<_> = (0..60).map(|at| (cloud(at), at as f64 / 100.0)).collect();
     points.extend([(10.0, 40.0), (10.0, -40.0)]);
     let row = |a: &(f64, f64)| {
-        let distances = points.iter().map(|b| format!("{:.6}", (a.0 - b.0).hypot(a.1 - b.1)));
+        let distances = points
+            .iter()
+            .map(|b| format!("{:.6}", (a.0 - b.0).hypot(a.1 - b.1)));
         distances.collect::<Vec<_>>().join(",") + "\n"
     };
     let folder = Folder::new();
@@ -76,5 +94,9 @@ fn points_that_the_penalties_leave_free_go_to_their_nearest_cluster() {
     let is_mixed =
         |at: usize| (0..60).any(|other| color(other) == color(at) && other % 3 != at % 3);
     assert_eq!((0..60).filter(|&at| is_mixed(at)).count(), 0);
-    folder.expect("robcol verify d.csv r.json -k 5 --certificate c.json", 0, "proved optimal");
+    folder.expect(
+        "robcol verify d.csv r.json -k 5 --certificate c.json",
+        0,
+        "proved optimal",
+    );
 }

@@ -43,12 +43,21 @@ fn solve_sweep_and_bounds_heed_the_memory_limit() {
 #[cfg(target_os = "linux")]
 fn a_sweep_keeps_its_rows_past_an_oversized_model_and_a_full_output() {
     let folder = Folder::new();
-    folder.write("free.json", r#"{"vertices": 300, "colors": 2, "default_penalty": 1}"#);
+    folder.write(
+        "free.json",
+        r#"{"vertices": 300, "colors": 2, "default_penalty": 1}"#,
+    );
     let sweep = "robcol sweep free.json -k 88..90 --method assignment --memory-limit 500M -o s.csv";
     folder.expect(sweep, 2, "k = 89 is not solved");
     let rows = folder.read("s.csv");
-    assert!(rows.lines().count() == 4 && rows.contains("90,feasible"), "{rows}");
-    for command in ["sweep instances/exams.json -k 2..4", "bounds instances/exams.json"] {
+    assert!(
+        rows.lines().count() == 4 && rows.contains("90,feasible"),
+        "{rows}"
+    );
+    for command in [
+        "sweep instances/exams.json -k 2..4",
+        "bounds instances/exams.json",
+    ] {
         let script = format!("rm s.csv; robcol {command} -o s.csv > /dev/full");
         folder.expect(&script, 2, "standard output");
         assert!(folder.read("s.csv").contains("0.0775"));
@@ -58,7 +67,10 @@ fn a_sweep_keeps_its_rows_past_an_oversized_model_and_a_full_output() {
 #[test]
 fn two_values_never_share_standard_output() {
     let script = "robcol solve instances/exams.json --json --certificate -";
-    assert_eq!(Folder::new().expect(script, 2, "cannot share standard output"), "");
+    assert_eq!(
+        Folder::new().expect(script, 2, "cannot share standard output"),
+        ""
+    );
 }
 
 #[test]

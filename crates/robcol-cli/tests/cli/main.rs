@@ -53,7 +53,11 @@ impl Folder {
     /// The same with copies of the files in one folder of these tests.
     fn with(files: &str) -> Self {
         let folder = Self::new();
-        folder.expect(&format!("cp -R '{}/tests/{files}'/* .", env!("CARGO_MANIFEST_DIR")), 0, "");
+        folder.expect(
+            &format!("cp -R '{}/tests/{files}'/* .", env!("CARGO_MANIFEST_DIR")),
+            0,
+            "",
+        );
         folder
     }
 
@@ -72,8 +76,13 @@ impl Folder {
     fn shell(&self, script: &str) -> Command {
         let programs = Path::new(env!("CARGO_BIN_EXE_robcol")).parent().unwrap();
         let mut command = Command::new("bash");
-        command.args(["-e", "-o", "pipefail", "-c", script]).current_dir(self.0.path());
-        command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
+        command
+            .args(["-e", "-o", "pipefail", "-c", script])
+            .current_dir(self.0.path());
+        command.env(
+            "PATH",
+            format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()),
+        );
         command
     }
 
@@ -90,7 +99,11 @@ impl Folder {
     /// Asserts the exit code, and that the output has `expected` in it.
     #[track_caller]
     fn expect(&self, script: &str, code: i32, expected: &str) -> String {
-        let Ran { code: actual, out, err } = self.run(script);
+        let Ran {
+            code: actual,
+            out,
+            err,
+        } = self.run(script);
         assert!(
             actual == code && (out.contains(expected) || err.contains(expected)),
             "{script}\nexit {actual}\n{out}\n{err}"

@@ -16,14 +16,16 @@ fn blocks<'a>(page: &'a str, language: &str) -> impl Iterator<Item = &'a str> {
 /// Blocks that install or take hours are marked `bash`.
 #[test]
 fn every_command_in_the_manual_succeeds() {
-    let pages =
-        std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = std::fs::read_dir(repository().join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let mut ran = 0;
     for path in pages
         .chain([repository().join("README.md")])
         .filter(|path| path.extension().is_some_and(|last| last == "md"))
     {
-        let (page, folder) = (std::fs::read_to_string(path).unwrap(), Folder::new());
+        let page = std::fs::read_to_string(path).unwrap();
+        let folder = Folder::new();
         blocks(&page, "toml").for_each(|suite| folder.write("study.toml", suite));
         for script in blocks(&page, "sh")
             .filter(|script| has_tools() || script.lines().all(|line| line.starts_with("robcol ")))

@@ -37,7 +37,11 @@ fn a_stop_at_a_gap_is_no_claim_of_optimality() {
         (gurobi("0.2"), false),
     ] {
         folder.write("s.sol", &file);
-        assert_eq!(folder.json(IMPORT)["claim"]["optimal"], is_optimal, "{file}");
+        assert_eq!(
+            folder.json(IMPORT)["claim"]["optimal"],
+            is_optimal,
+            "{file}"
+        );
     }
 }
 
@@ -59,7 +63,11 @@ fn small_costs_get_a_warning_and_can_be_scaled() {
     let export = "robcol export i.json --formulation assignment -o m.lp";
     folder.expect(export, 0, "--scale");
     let scaled = folder.run(&format!("{export} --scale --write-start s.sol"));
-    assert!(scaled.err.contains("times 1e8") && !scaled.err.contains("warning"), "{}", scaled.err);
+    assert!(
+        scaled.err.contains("times 1e8") && !scaled.err.contains("warning"),
+        "{}",
+        scaled.err
+    );
     assert!(folder.read("m.lp").contains("+ 4.5 y_1_2"));
     assert_eq!(folder.json(IMPORT)["rigidity"], 4.5e-8);
 }

@@ -19,7 +19,10 @@ fn markup_in_names_is_escaped() {
     let folder = solved();
     for file in ["r.html", "r.svg", "sweep.svg"] {
         let text = folder.read(file);
-        assert!(!text.contains("<script") && text.contains("&lt;script&gt;"), "{file}");
+        assert!(
+            !text.contains("<script") && text.contains("&lt;script&gt;"),
+            "{file}"
+        );
     }
     folder.expect("robcol verify odd.json r.csv", 0, "rigidity 2");
 }
@@ -43,16 +46,32 @@ fn the_page_shows_every_section_in_a_browser_and_runs_no_script() {
             .iter()
             .all(|title| page.contains(&format!("<h2>{title}</h2>")))
     );
-    assert_eq!((page.matches("<svg").count(), page.matches("<script").count()), (2, 0));
+    assert_eq!(
+        (
+            page.matches("<svg").count(),
+            page.matches("<script").count()
+        ),
+        (2, 0)
+    );
 }
 
 #[test]
 fn characters_that_xml_cannot_hold_are_in_no_picture() {
     let folder = Folder::new();
-    folder.write("i.json", r#"{"name": "a\uffffb", "vertices": ["x\ufffe", "y"], "colors": 2}"#);
-    folder.expect("robcol sweep i.json -k 1..2 -o s.svg; robcol solve i.json -o r.svg", 0, "");
+    folder.write(
+        "i.json",
+        r#"{"name": "a\uffffb", "vertices": ["x\ufffe", "y"], "colors": 2}"#,
+    );
+    folder.expect(
+        "robcol sweep i.json -k 1..2 -o s.svg; robcol solve i.json -o r.svg",
+        0,
+        "",
+    );
     for file in ["s.svg", "r.svg"] {
-        assert!(!folder.read(file).contains(['\u{fffe}', '\u{ffff}']), "{file}");
+        assert!(
+            !folder.read(file).contains(['\u{fffe}', '\u{ffff}']),
+            "{file}"
+        );
     }
 }
 
@@ -61,9 +80,16 @@ fn pictures_show_six_digits_and_the_json_all() {
     let folder = Folder::new();
     let instance = r#"{"vertices": 2, "colors": 1, "penalties": [[1, 2, 0.123456789012]]}"#;
     folder.write("i.json", instance);
-    folder.expect("robcol solve i.json -o r.svg -o r.html -o r.dot --json", 0, "0.123456789012");
+    folder.expect(
+        "robcol solve i.json -o r.svg -o r.html -o r.dot --json",
+        0,
+        "0.123456789012",
+    );
     for file in ["r.svg", "r.html", "r.dot"] {
         let text = folder.read(file);
-        assert!(text.contains("0.123457") && !text.contains("0.1234567"), "{file}");
+        assert!(
+            text.contains("0.123457") && !text.contains("0.1234567"),
+            "{file}"
+        );
     }
 }

@@ -19,11 +19,22 @@ fn enrolments_and_a_table_of_rules_give_a_proved_timetable_in_the_slots_own_name
     assert_eq!(result["capacities"], json!([80, 80, 80, 80, 40]));
     assert_eq!(result["coloring"]["Algebra"], 1);
     assert_eq!(result["coloring"]["French"], result["coloring"]["Spanish"]);
-    let loads = result["loads"].as_array().unwrap().iter().map(|load| load.as_u64().unwrap());
-    assert_eq!(loads.sum::<u64>() as usize, folder.read("instances/term.csv").lines().count() - 1);
+    let loads = result["loads"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|load| load.as_u64().unwrap());
+    assert_eq!(
+        loads.sum::<u64>() as usize,
+        folder.read("instances/term.csv").lines().count() - 1
+    );
     assert!(folder.read("r.csv").contains("Algebra,Mon am,34,"));
     for picture in ["r.svg", "r.dot", "r.html"] {
-        assert!(["Wed am", " of 40"].iter().all(|text| folder.read(picture).contains(text)));
+        assert!(
+            ["Wed am", " of 40"]
+                .iter()
+                .all(|text| folder.read(picture).contains(text))
+        );
     }
     for file in ["r.json", "r.csv"] {
         folder.expect(
@@ -38,9 +49,15 @@ fn enrolments_and_a_table_of_rules_give_a_proved_timetable_in_the_slots_own_name
 #[test]
 fn only_an_instance_with_rules_is_written_as_version_2_and_only_as_json() {
     let folder = Folder::new();
-    assert_eq!(folder.json("robcol convert instances/term.csv -k 5 -o -")["version"], 1);
+    assert_eq!(
+        folder.json("robcol convert instances/term.csv -k 5 -o -")["version"],
+        1
+    );
     let ruled = folder.json(&format!("robcol convert {TERM} -o -"));
-    assert_eq!((&ruled["version"], &ruled["sizes"]["Algebra"]), (&json!(2), &json!(34)));
+    assert_eq!(
+        (&ruled["version"], &ruled["sizes"]["Algebra"]),
+        (&json!(2), &json!(34))
+    );
     for target in ["x.col", "x.csv"] {
         folder.expect(
             &format!("robcol convert {TERM} -o {target}"),
@@ -53,9 +70,11 @@ fn only_an_instance_with_rules_is_written_as_version_2_and_only_as_json() {
 
 #[test]
 fn stored_files_with_rules_still_check() {
-    for (name, expected) in
-        [("slots", "proved optimal"), ("tree", "proved optimal"), ("overfull", "keeps the rules")]
-    {
+    for (name, expected) in [
+        ("slots", "proved optimal"),
+        ("tree", "proved optimal"),
+        ("overfull", "keeps the rules"),
+    ] {
         let verify = format!(
             "cd '{STORED}'; robcol verify {name}.json {name}.result.json --certificate {name}.proof.json"
         );
@@ -69,8 +88,11 @@ fn a_table_of_rules_reads_alike_as_a_spreadsheet_saves_it() {
     folder.write("plain.csv", "colors,A,B\ncapacity,200\nfixed,Law,B\n");
     let saved = "\u{feff}Winter term;;;;\r\n;Rule;Name;Value;Note\r\n;Slot;A;;\r\n;Slot;B;;\r\n;Seats;;200.0;the hall\r\n;;;;later\r\n;FIXED; law ;b;\r\n";
     folder.write("saved.csv", saved);
-    let converted =
-        |file| folder.json(&format!("robcol convert instances/term.csv --rules {file} -o -"));
+    let converted = |file| {
+        folder.json(&format!(
+            "robcol convert instances/term.csv --rules {file} -o -"
+        ))
+    };
     assert_eq!(converted("saved.csv"), converted("plain.csv"));
 }
 
@@ -98,14 +120,23 @@ fn verify_names_the_rule_that_is_broken() {
             1,
             "color Mon am has a load of 120, but its capacity is 100",
         ),
-        (["Mon am", "Mon pm", "Tue an", "Tue am"], "", 1, "did you mean \"Tue am\"?"),
+        (
+            ["Mon am", "Mon pm", "Tue an", "Tue am"],
+            "",
+            1,
+            "did you mean \"Tue am\"?",
+        ),
     ] {
         let [a, b, c, d] = slots;
         folder.write(
             "c.csv",
             format!("exam,slot\nAlgebra,{a}\nBiology,{b}\nChemistry,{c}\nDrama,{d}\n"),
         );
-        folder.expect(&format!("robcol verify i.json c.csv {flags}"), code, expected);
+        folder.expect(
+            &format!("robcol verify i.json c.csv {flags}"),
+            code,
+            expected,
+        );
     }
 }
 
@@ -119,7 +150,11 @@ fn slots_that_are_called_by_numbers_are_not_taken_for_positions() {
     let result = folder.json("robcol solve i.json --json -o r.json -o r.csv");
     assert_eq!(result["coloring"], json!({"1": 2, "2": 1}));
     assert!(folder.read("r.csv").contains("1,1\r\n2,2"));
-    folder.expect("robcol verify i.json r.json && robcol verify i.json r.csv", 0, "valid");
+    folder.expect(
+        "robcol verify i.json r.json && robcol verify i.json r.csv",
+        0,
+        "valid",
+    );
 }
 
 #[test]
@@ -130,20 +165,32 @@ fn a_slip_in_the_rules_is_an_error_that_names_its_line_and_the_nearest_name() {
             "fixed,Algebar,Mon",
             "r.csv, line 2: \"Algebar\" is not among the vertices; did you mean \"Algebra\"?",
         ),
-        ("fixed,Algebra,Wedn", "\"Wedn\" is not among the colors; did you mean \"Wed\"?"),
+        (
+            "fixed,Algebra,Wedn",
+            "\"Wedn\" is not among the colors; did you mean \"Wed\"?",
+        ),
         ("togther,French,Spanish", "did you mean \"together\"?"),
         ("fixed,Algebra,Mon,Tue", "needs a vertex and one color"),
-        ("fixed,Algebra,Mon\nfixed,Algebra,Tue", "line 3: \"Algebra\" is fixed to one color"),
+        (
+            "fixed,Algebra,Mon\nfixed,Algebra,Tue",
+            "line 3: \"Algebra\" is fixed to one color",
+        ),
         ("capacity,Mon,1.000", "expected a whole number"),
         ("capacity,Mon,-5", "expected a whole number"),
-        ("capacity,Mon,5\ncapacity,mon,6", "given twice, as 5 and as 6"),
+        (
+            "capacity,Mon,5\ncapacity,mon,6",
+            "given twice, as 5 and as 6",
+        ),
         ("not,Law,Mon,Tue,Wed", "Law is allowed no color"),
         ("slots,Mon", "two colors are called \"Mon\""),
     ] {
         folder.write("r.csv", format!("slots,Mon,Tue,Wed\n{row}\n"));
         folder.expect("robcol solve instances/term.csv --rules r.csv", 2, expected);
     }
-    folder.write("r.json", "{\"colors\": 5,\n\"together\": [[\"Frensh\", \"Law\"]]}");
+    folder.write(
+        "r.json",
+        "{\"colors\": 5,\n\"together\": [[\"Frensh\", \"Law\"]]}",
+    );
     folder.expect(
         "robcol solve instances/term.csv --rules r.json",
         2,
@@ -156,16 +203,28 @@ fn what_cannot_keep_to_a_rule_refuses_it() {
     let folder = Folder::new();
     folder.write("fixed.csv", "fixed,Algebra,2\n");
     for (command, expected) in [
-        (format!("solve {TERM} --method tabu"), "tabu cannot keep to a capacity"),
+        (
+            format!("solve {TERM} --method tabu"),
+            "tabu cannot keep to a capacity",
+        ),
         (format!("solve {TERM} -k 4"), "there are names for 5 colors"),
         (format!("solve {TERM} -k min"), "-k min does not apply"),
-        (format!("sweep {TERM} --colors 4..5"), "a sweep cannot vary k"),
+        (
+            format!("sweep {TERM} --colors 4..5"),
+            "a sweep cannot vary k",
+        ),
         (
             "sweep instances/term.csv --rules fixed.csv --colors 1..6".into(),
             "a sweep cannot vary k",
         ),
-        ("solve instances/distances.csv -k 3 --capacity 2".into(), "distances cannot have rules"),
-        ("solve instances/term.csv -k 5 --rules fixed.csv -o fixed.csv".into(), "fixed.csv"),
+        (
+            "solve instances/distances.csv -k 3 --capacity 2".into(),
+            "distances cannot have rules",
+        ),
+        (
+            "solve instances/term.csv -k 5 --rules fixed.csv -o fixed.csv".into(),
+            "fixed.csv",
+        ),
     ] {
         folder.expect(&format!("robcol {command}"), 2, expected);
     }
@@ -192,7 +251,10 @@ fn one_capacity_goes_with_a_sweep_and_with_the_least_k() {
 #[test]
 fn names_of_colors_stay_text() {
     let folder = Folder::new();
-    folder.write("i.json", r#"{"vertices": 2, "colors": ["=1+1", "<b>\"x\n"], "edges": [[1, 2]]}"#);
+    folder.write(
+        "i.json",
+        r#"{"vertices": 2, "colors": ["=1+1", "<b>\"x\n"], "edges": [[1, 2]]}"#,
+    );
     folder.expect(
         "robcol solve i.json -o r.csv -o r.html && robcol verify i.json r.csv",
         0,
@@ -213,7 +275,10 @@ fn another_solver_finds_the_same_optimum_in_every_exported_model() {
     let folder = Folder::new();
     folder.expect(&format!("cp '{STORED}/tree.json' i.json"), 0, "");
     let own = folder.json("robcol solve i.json --json");
-    for name in robcol::Formulation::ALL.iter().map(|formulation| formulation.name()) {
+    for name in robcol::Formulation::ALL
+        .iter()
+        .map(|formulation| formulation.name())
+    {
         let model = format!("--formulation {name}");
         folder.expect(
             &format!("robcol export i.json {model} -o m.lp && cbc m.lp solve solution m.sol"),

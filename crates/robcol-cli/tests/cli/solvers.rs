@@ -17,7 +17,8 @@ const SOLVERS: [&str; 6] = [
 ];
 
 fn folder_with(instance: &Instance) -> Folder {
-    let (folder, mut bytes) = (Folder::new(), Vec::new());
+    let folder = Folder::new();
+    let mut bytes = Vec::new();
     write_instance(&mut bytes, instance, false, InstanceFormat::Json).unwrap();
     folder.write("instance.json", bytes);
     folder
@@ -32,33 +33,52 @@ fn solve(
     solver: &str,
 ) -> String {
     let solver = solver
-        .replace("GLPK", if model.contains(".lp") { "--lp" } else { "--freemps" })
+        .replace(
+            "GLPK",
+            if model.contains(".lp") {
+                "--lp"
+            } else {
+                "--freemps"
+            },
+        )
         .replace("MODEL", model);
     folder.expect(&format!("rm -f solution; robcol export instance.json --formulation {} -o {model} {flags}; {solver}", formulation.name()), 0, "")
 }
 
 fn import(formulation: Formulation) -> String {
-    format!("robcol import instance.json solution --formulation {} --json", formulation.name())
+    format!(
+        "robcol import instance.json solution --formulation {} --json",
+        formulation.name()
+    )
 }
 
 fn every_solver_reaches_the_optimum(instance: &Instance, models: &[&str], solvers: &[&str]) {
-    let (folder, optimum) =
-        (folder_with(instance), instance.unit().to_f64(brute_force(instance).unwrap()));
+    let folder = folder_with(instance);
+    let optimum = instance.unit().to_f64(brute_force(instance).unwrap());
     for &formulation in Formulation::ALL {
-        for (model, solver) in
-            models.iter().flat_map(|model| solvers.iter().map(move |solver| (model, solver)))
+        for (model, solver) in models
+            .iter()
+            .flat_map(|model| solvers.iter().map(move |solver| (model, solver)))
         {
             solve(&folder, formulation, model, "", solver);
-            let (result, case) =
-                (folder.json(&import(formulation)), format!("{formulation:?} {model} {solver}"));
+            let result = folder.json(&import(formulation));
+            let case = format!("{formulation:?} {model} {solver}");
             assert_eq!(result["rigidity"].as_f64(), Some(optimum), "{case}");
             // pyscipopt writes no status.
-            assert_eq!(result["claim"]["optimal"], !solver.contains("scip.py"), "{case}");
+            assert_eq!(
+                result["claim"]["optimal"],
+                !solver.contains("scip.py"),
+                "{case}"
+            );
             assert!(
                 (result["claim"]["objective"].as_f64().unwrap() - optimum).abs() < 1e-5,
                 "{case}"
             );
-            assert_eq!(result["status"] == "optimal", optimum == 0.0, "a claim is not a proof");
+            assert_eq!(
+                result["status"] == "optimal",
+                optimum == 0.0,
+                "a claim is not a proof"
+            );
         }
     }
 }
@@ -74,14 +94,21 @@ fn with_gap() -> Instance {
             .zip(report.bounds[0].value)
             .is_some_and(|(best, bound)| bound < instance.unit().to_f64(best) - 0.02)
     };
-    (0..).map(|seed| random_instance(9, 3, 0.3, Penalties::Uniform, seed)).find(has_gap).unwrap()
+    (0..)
+        .map(|seed| random_instance(9, 3, 0.3, Penalties::Uniform, seed))
+        .find(has_gap)
+        .unwrap()
 }
 
 #[test]
 #[ignore = "needs the programs that .ci/run installs"]
 fn every_solver_reads_every_model_and_its_solution_imports_back() {
     every_solver_reaches_the_optimum(&with_gap(), &["model.lp", "model.mps"], &SOLVERS);
-    every_solver_reaches_the_optimum(&with_gap(), &["model.lp.gz", "model.mps.gz"], &SOLVERS[1..2]);
+    every_solver_reaches_the_optimum(
+        &with_gap(),
+        &["model.lp.gz", "model.mps.gz"],
+        &SOLVERS[1..2],
+    );
 }
 
 #[test]
@@ -108,7 +135,11 @@ fn an_infeasible_model_with_an_empty_row_is_infeasible_to_every_solver() {
         .flat_map(|model| [0, 1, 2, 4].map(|at| (model, SOLVERS[at])))
     {
         solve(&folder, Formulation::AssignmentStrong, model, "", solver);
-        folder.expect(&import(Formulation::AssignmentStrong), 2, "holds no solution");
+        folder.expect(
+            &import(Formulation::AssignmentStrong),
+            2,
+            "holds no solution",
+        );
     }
 }
 
@@ -118,10 +149,14 @@ fn glpk_finds_our_lp_bounds_and_its_fractional_solutions_are_refused() {
     let folder = folder_with(&with_gap());
     for &formulation in Formulation::ALL {
         solve(&folder, formulation, "model.lp", "--relax", SOLVERS[2]);
-        let theirs: f64 =
-            folder.expect("awk '$1 == \"s\" {printf $NF}' solution", 0, "").parse().unwrap();
-        let ours = folder
-            .json(&format!("robcol bounds instance.json --only {} --json", formulation.name()));
+        let theirs: f64 = folder
+            .expect("awk '$1 == \"s\" {printf $NF}' solution", 0, "")
+            .parse()
+            .unwrap();
+        let ours = folder.json(&format!(
+            "robcol bounds instance.json --only {} --json",
+            formulation.name()
+        ));
         assert!(
             (ours[0]["bounds"][0]["value"].as_f64().unwrap() - theirs).abs() < 1e-6,
             "{formulation:?}"
@@ -135,10 +170,26 @@ fn glpk_finds_our_lp_bounds_and_its_fractional_solutions_are_refused() {
 fn the_solvers_accept_our_start_files() {
     let folder = folder_with(&with_gap());
     for (format, solver, sign) in [
-        ("cbc", "cbc MODEL mipstart start.sol solve", "MIPStart provided solution"),
-        ("glpk", "glpsol GLPK MODEL --use start.sol", "INTEGER OPTIMAL"),
-        ("scip", "python3 -B scripts/peers/scip.py MODEL solution 100 0 start.sol", "optimal"),
-        ("highs", "python3 -B scripts/peers/highs.py MODEL solution 100 0 start.sol", "optimal"),
+        (
+            "cbc",
+            "cbc MODEL mipstart start.sol solve",
+            "MIPStart provided solution",
+        ),
+        (
+            "glpk",
+            "glpsol GLPK MODEL --use start.sol",
+            "INTEGER OPTIMAL",
+        ),
+        (
+            "scip",
+            "python3 -B scripts/peers/scip.py MODEL solution 100 0 start.sol",
+            "optimal",
+        ),
+        (
+            "highs",
+            "python3 -B scripts/peers/highs.py MODEL solution 100 0 start.sol",
+            "optimal",
+        ),
     ] {
         let log = solve(
             &folder,

@@ -10,11 +10,20 @@ use crate::Folder;
 
 /// Starts a solve that will not end by itself, and waits until it has saved a coloring.
 fn endless(folder: &Folder, flags: &str) -> Child {
-    folder.expect("rm -f r.json; robcol generate gnp -n 100 -k 8 -p 0.1 -o hard.json", 0, "");
+    folder.expect(
+        "rm -f r.json; robcol generate gnp -n 100 -k 8 -p 0.1 -o hard.json",
+        0,
+        "",
+    );
     let script = format!(
         "exec robcol solve hard.json --json --threads 1 --time-limit 300 -o r.json {flags}"
     );
-    let child = folder.shell(&script).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let child = folder
+        .shell(&script)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let saved = (0..6_000).any(|_| {
         std::thread::sleep(Duration::from_millis(20));
         folder.path("r.json").exists()
@@ -26,7 +35,10 @@ fn endless(folder: &Folder, flags: &str) -> Child {
 #[test]
 fn a_signal_ends_the_run_with_its_best_result() {
     let folder = Folder::new();
-    for (signal, flags) in [("INT", "--certificate c.json"), ("TERM", "--method representatives")] {
+    for (signal, flags) in [
+        ("INT", "--certificate c.json"),
+        ("TERM", "--method representatives"),
+    ] {
         let child = endless(&folder, flags);
         folder.expect(&format!("kill -{signal} {}", child.id()), 0, "");
         let output = child.wait_with_output().unwrap();
@@ -36,7 +48,11 @@ fn a_signal_ends_the_run_with_its_best_result() {
             (Some(0), Some("cancelled"))
         );
         let proof = if signal == "INT" { flags } else { "" };
-        folder.expect(&format!("robcol verify hard.json r.json {proof}"), 0, "valid coloring");
+        folder.expect(
+            &format!("robcol verify hard.json r.json {proof}"),
+            0,
+            "valid coloring",
+        );
     }
 }
 
@@ -44,7 +60,11 @@ fn a_signal_ends_the_run_with_its_best_result() {
 fn a_signal_that_arrives_twice_at_once_is_one_ctrl_c() {
     let folder = Folder::new();
     let child = endless(&folder, "");
-    folder.expect(&format!("for _ in 1 2 3 4 5 6; do kill -INT {}; done", child.id()), 0, "");
+    folder.expect(
+        &format!("for _ in 1 2 3 4 5 6; do kill -INT {}; done", child.id()),
+        0,
+        "",
+    );
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
 }
 
@@ -65,33 +85,46 @@ fn after_a_kill_the_result_is_whole_and_a_run_goes_on_from_it() {
 fn random_graph(n: usize, edges: usize) -> String {
     let mut rng = robcol_testing::rng(1);
     let pairs = (0..edges).map(|_| (rng.random_range(1..=n), rng.random_range(1..=n)));
-    let lines: String =
-        pairs.filter(|(u, v)| u != v).map(|(u, v)| format!("e {u} {v}\n")).collect();
+    let lines: String = pairs
+        .filter(|(u, v)| u != v)
+        .map(|(u, v)| format!("e {u} {v}\n"))
+        .collect();
     format!("p edge {n} {}\n{lines}", lines.lines().count())
 }
 
-/// Each command has a second, and far more than that to do. This measures no speed: the system ends one that
-/// goes on for several seconds of its own processor time, which other load does not add to.
+/// Each command has a second, and far more than that to do. This measures no speed: the system ends
+/// one that goes on for several seconds of its own processor time, which other load does not add
+/// to.
 #[test]
 fn every_command_heeds_its_limit_on_a_large_input() {
     let folder = Folder::new();
     folder.write("sparse.col", random_graph(50_000, 500_000));
     folder.write("dense.col", random_graph(2_000, 250_000));
     let slots: Vec<_> = (0..2_000).map(|at| format!("s{at}")).collect();
-    let capacities =
-        slots.iter().zip(0..).map(|(slot, at)| format!("capacity,{slot},{}\n", 30 + at % 20));
+    let capacities = slots
+        .iter()
+        .zip(0..)
+        .map(|(slot, at)| format!("capacity,{slot},{}\n", 30 + at % 20));
     let allowed =
         (1..=10_000).map(|v| format!("allowed,{v},{}\n", slots[7 * v % 1_995..][..5].join(",")));
     folder.write(
         "rules.csv",
-        format!("colors,{}\n{}", slots.join(","), capacities.chain(allowed).collect::<String>()),
+        format!(
+            "colors,{}\n{}",
+            slots.join(","),
+            capacities.chain(allowed).collect::<String>()
+        ),
     );
     let instances = r#"[{ file = "dense.col", colors = [40] }]"#;
     let family = format!(
         r#"{{ name = "f", methods = ["auto"], time_limit = 99, threads = 1, instances = {instances} }}"#
     );
     folder.write("suite.toml", format!("families = [{family}]"));
-    folder.expect("robcol split dense.col -k 40 --parts 2 -o two --time-limit 3 -q", 0, "");
+    folder.expect(
+        "robcol split dense.col -k 40 --parts 2 -o two --time-limit 3 -q",
+        0,
+        "",
+    );
 
     let mut commands = [
         "solve sparse.col --rules rules.csv",
@@ -114,17 +147,24 @@ fn every_command_heeds_its_limit_on_a_large_input() {
     ]
     .map(String::from)
     .to_vec();
-    let large_methods =
-        robcol::Method::ALL.iter().filter(|method| !matches!(method, robcol::Method::Model(_)));
+    let large_methods = robcol::Method::ALL
+        .iter()
+        .filter(|method| !matches!(method, robcol::Method::Model(_)));
     commands.extend(
         large_methods.map(|method| format!("solve sparse.col -k 2000 --method {}", method.name())),
     );
     commands.push("solve dense.col -k 2 --method assignment".into());
 
     for command in commands {
-        let ran = folder
-            .run(&format!("ulimit -t 4; robcol {command} --time-limit 1 --threads 1 || exit"));
-        assert!([0, 3, 4].contains(&ran.code), "{command}: exit {}\n{}", ran.code, ran.err);
+        let ran = folder.run(&format!(
+            "ulimit -t 4; robcol {command} --time-limit 1 --threads 1 || exit"
+        ));
+        assert!(
+            [0, 3, 4].contains(&ran.code),
+            "{command}: exit {}\n{}",
+            ran.code,
+            ran.err
+        );
     }
 }
 
@@ -149,7 +189,9 @@ fn a_full_disk_is_an_error_and_the_result_is_still_printed() {
     assert_eq!(ran.code, 2);
     assert!(
         ran.out.contains("0.0775")
-            && ran.err.contains("full.json: cannot be written: No space left")
+            && ran
+                .err
+                .contains("full.json: cannot be written: No space left")
     );
 }
 

@@ -1,5 +1,5 @@
-//! Timetables as offices lay them out. In `base.csv` the exams Optics, Poetry, Logic, Botany and Ethics clash
-//! in a ring, and Rhetoric clashes with Poetry.
+//! Timetables as offices lay them out. In `base.csv` the exams Optics, Poetry, Logic, Botany and
+//! Ethics clash in a ring, and Rhetoric clashes with Poetry.
 
 use crate::{Folder, Ran};
 
@@ -7,11 +7,16 @@ use crate::{Folder, Ran};
 #[track_caller]
 fn verified(timetable: &str, flags: &str) -> Ran {
     let folder = Folder::with("inputs");
-    let saved =
-        timetable.replace(", ", "\0").replace(',', ";").replace('\0', ", ").replace('\n', "\r\n");
+    let saved = timetable
+        .replace(", ", "\0")
+        .replace(',', ";")
+        .replace('\0', ", ")
+        .replace('\n', "\r\n");
     let [plain, saved] = [timetable.into(), format!("\u{feff}{saved}")].map(|text| {
         folder.write("t.csv", text);
-        folder.run(&format!("robcol verify base.csv t.csv --penalty product {flags}"))
+        folder.run(&format!(
+            "robcol verify base.csv t.csv --penalty product {flags}"
+        ))
     });
     assert_eq!(
         (plain.code, plain.out.lines().next()),
@@ -81,14 +86,22 @@ fn a_column_of_school_classes_does_not_pass_for_the_timetable() {
     let folder = Folder::with("inputs");
     let verify = "robcol verify base.csv v-clash-class-column.csv -k 4";
     folder.expect(verify, 2, "--column color=3 (\"Date\"");
-    folder.expect(&format!("{verify} --column color=Date"), 1, "Optics and Poetry");
+    folder.expect(
+        &format!("{verify} --column color=Date"),
+        1,
+        "Optics and Poetry",
+    );
 }
 
 #[test]
 fn a_filter_may_be_for_the_coloring_but_not_for_neither_file() {
     let autumn = "Optics,1,Autumn\nLogic,2,Autumn\nRhetoric,2,Autumn\nPoetry,3,Autumn\nEthics,3,Autumn\nBotany,4,Autumn\n";
     let timetable = format!("Exam,Slot,Term\n{autumn}Optics,3,Spring\n");
-    assert!(verified(&timetable, "-k 4 --where Term=Autumn").out.contains("where Term=Autumn"));
+    assert!(
+        verified(&timetable, "-k 4 --where Term=Autumn")
+            .out
+            .contains("where Term=Autumn")
+    );
     assert!(verified(&timetable, "-k 4 --where Trem=Autumn").code != 0);
 }
 
@@ -97,16 +110,28 @@ fn every_broken_edge_and_rule_is_listed_up_to_a_stated_number() {
     let folder = Folder::with("inputs");
     folder.write("one.json", "[1, 1, 1, 1, 1, 1]");
     folder.write("rules.csv", "fixed,Logic,2\nfixed,Ethics,3\ncapacity,9\n");
-    let out = folder.expect("robcol verify base.csv one.json -k 3 --rules rules.csv", 1, "");
+    let out = folder.expect(
+        "robcol verify base.csv one.json -k 3 --rules rules.csv",
+        1,
+        "",
+    );
     let count = |text| out.matches(text).count();
     assert_eq!(
-        [count("an edge joins them"), count("is allowed only"), count("its capacity is 9")],
+        [
+            count("an edge joins them"),
+            count("is allowed only"),
+            count("its capacity is 9")
+        ],
         [6, 2, 1]
     );
 
     folder.write("all.json", format!("{:?}", [1; 20]));
     let script =
         "robcol generate gnp -n 20 -k 3 -p 1 -o full.json; robcol verify full.json all.json";
-    let out = folder.expect(script, 1, "190 edges are broken, and only the first 100 are listed");
+    let out = folder.expect(
+        script,
+        1,
+        "190 edges are broken, and only the first 100 are listed",
+    );
     assert_eq!(out.lines().count(), 101);
 }

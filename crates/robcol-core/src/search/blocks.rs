@@ -44,7 +44,11 @@ fn biconnected(graph: &UnGraph<usize, ()>) -> Vec<Vec<usize>> {
         }
 
         let mut unplaced: Vec<NodeIndex> = Vec::new();
-        let mut path = vec![Visit { node: root, unseen: graph.neighbors(root), reach: 0 }];
+        let mut path = vec![Visit {
+            node: root,
+            unseen: graph.neighbors(root),
+            reach: 0,
+        }];
         while let Some(visit) = path.last_mut() {
             // Follow the next edge, if there is one.
             if let Some(node) = visit.unseen.next() {
@@ -54,7 +58,11 @@ fn biconnected(graph: &UnGraph<usize, ()>) -> Vec<Vec<usize>> {
                     let depth = path.len();
                     depths[node.index()] = Some(depth);
                     unplaced.push(node);
-                    path.push(Visit { node, unseen: graph.neighbors(node), reach: depth });
+                    path.push(Visit {
+                        node,
+                        unseen: graph.neighbors(node),
+                        reach: depth,
+                    });
                 }
                 continue;
             }
@@ -65,7 +73,10 @@ fn biconnected(graph: &UnGraph<usize, ()>) -> Vec<Vec<usize>> {
             let Some(parent) = path.last_mut() else { break };
             parent.reach = parent.reach.min(reach);
             if Some(reach) >= depths[parent.node.index()] {
-                let start = unplaced.iter().rposition(|&other| other == node).unwrap_or(0);
+                let start = unplaced
+                    .iter()
+                    .rposition(|&other| other == node)
+                    .unwrap_or(0);
                 let members = unplaced.drain(start..).chain([parent.node]);
                 let mut block: Vec<_> = members.map(|member| graph[member]).collect();
                 block.sort_unstable();

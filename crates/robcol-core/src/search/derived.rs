@@ -7,14 +7,17 @@ use super::{Kernel, Lists};
 use crate::Cost;
 use crate::builder::{MAX_TOTAL, product_total};
 
-/// A subgraph with fewer than one vertex in this many finds them in a map. A table of all vertices is
-/// faster to use, but too slow to make for each of many small blocks.
+/// A subgraph with fewer than one vertex in this many finds them in a map. A table of all vertices
+/// is faster to use, but too slow to make for each of many small blocks.
 const SMALL_SUBGRAPH_FRACTION: usize = 64;
 
 impl Kernel {
     /// The same with another k. A k of 0 counts as 1.
     pub fn with_colors(self, colors: usize) -> Self {
-        Self { colors: colors.max(1), ..self }
+        Self {
+            colors: colors.max(1),
+            ..self
+        }
     }
 
     /// The same graph and limits, with no penalties.
@@ -24,7 +27,10 @@ impl Kernel {
 
     /// The same graph and penalties, with no limit on a class.
     pub(crate) fn without_limits(&self) -> Self {
-        Self { limits: Limits::default(), ..self.clone() }
+        Self {
+            limits: Limits::default(),
+            ..self.clone()
+        }
     }
 
     /// The same with an edge for each listed penalty of at least `least`.
@@ -35,7 +41,10 @@ impl Kernel {
             neighbors.extend(heavy.map(|(u, _)| u));
             neighbors.sort_unstable();
         }
-        Self { limits: self.limits.clone(), ..Self::new(lists, self.factor, self.colors) }
+        Self {
+            limits: self.limits.clone(),
+            ..Self::new(lists, self.factor, self.colors)
+        }
     }
 
     /// The same with its penalties held as products, if every one of them is
@@ -53,12 +62,19 @@ impl Kernel {
             let row = self.penalty_row(v);
             (0..v).all(|u| row[u] == factor * weights[u] * weights[v] || self.is_edge(u, v))
         };
-        (0..n).all(row_matches).then(|| self.with_only_products(factor, weights))
+        (0..n)
+            .all(row_matches)
+            .then(|| self.with_only_products(factor, weights))
     }
 
     fn with_only_products(&self, factor: Cost, weights: &[Cost]) -> Self {
         let listed = vec![Vec::new(); self.vertex_count()].into();
-        Self { listed, factor, weights: weights.into(), ..self.clone() }
+        Self {
+            listed,
+            factor,
+            weights: weights.into(),
+            ..self.clone()
+        }
     }
 
     /// The same penalties, with every positive one listed.
@@ -69,13 +85,23 @@ impl Kernel {
             return Self { weights, ..self };
         }
 
-        let row = |v| self.penalized(v).into_iter().map(|(u, cost)| (u as u32, cost)).collect();
+        let row = |v| {
+            self.penalized(v)
+                .into_iter()
+                .map(|(u, cost)| (u as u32, cost))
+                .collect()
+        };
         let listed = (0..n).map(row).collect();
-        Self { listed, factor: 0, weights, ..self }
+        Self {
+            listed,
+            factor: 0,
+            weights,
+            ..self
+        }
     }
 
-    /// The kernel on distinct `vertices` alone, numbered in the order given. Its bounds hold for this one
-    /// only if [subsets are classes](super::Need::SubsetsAreClasses).
+    /// The kernel on distinct `vertices` alone, numbered in the order given. Its bounds hold for
+    /// this one only if [subsets are classes](super::Need::SubsetsAreClasses).
     pub fn induced(&self, vertices: &[usize]) -> Self {
         if vertices.iter().copied().eq(0..self.vertex_count()) {
             return self.clone();
@@ -88,7 +114,9 @@ impl Kernel {
             neighbors.sort_unstable();
             lists.neighbors.push(neighbors);
 
-            let kept = self.listed(v).filter_map(|(u, cost)| Some((positions.of(u)?, cost)));
+            let kept = self
+                .listed(v)
+                .filter_map(|(u, cost)| Some((positions.of(u)?, cost)));
             let mut listed: Vec<_> = kept.collect();
             listed.sort_unstable();
             lists.listed.push(listed);
@@ -97,7 +125,10 @@ impl Kernel {
         }
 
         let limits = self.limits.for_groups(vertices.chunks(1));
-        Self { limits, ..Self::new(lists, self.factor, self.colors) }
+        Self {
+            limits,
+            ..Self::new(lists, self.factor, self.colors)
+        }
     }
 
     pub(super) fn to_lists(&self) -> Lists {

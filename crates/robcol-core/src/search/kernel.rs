@@ -1,4 +1,5 @@
-//! The problem as searches take it: a graph, k, a whole cost for each pair, and the limits on a class.
+//! The problem as searches take it: a graph, k, a whole cost for each pair, and the limits on a
+//! class.
 //!
 //! A pair that is not listed costs `factor · weight(u) · weight(v)`. That one rule covers sparse
 //! files (factor 0), a default penalty (weights 1) and products, without storing n² numbers.
@@ -19,7 +20,8 @@ pub struct Kernel {
     pub(super) limits: Limits,
 }
 
-/// What a class must obey, besides having no edge. [`Kernel::meets`] says what each limit rules out.
+/// What a class must obey, besides having no edge. [`Kernel::meets`] says what each limit rules
+/// out.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Limits {
     pub(super) capacity: Option<Loads>,
@@ -54,13 +56,17 @@ impl Kernel {
         }
     }
 
-    /// The instance's edges and whole costs, and its [class limit](Instance::class_limit). Every other
-    /// rule is left out. [`super::Mapping::of_rules`] keeps them all.
+    /// The instance's edges and whole costs, and its [class limit](Instance::class_limit). Every
+    /// other rule is left out. [`super::Mapping::of_rules`] keeps them all.
     pub fn relaxation_of(instance: &Instance) -> Self {
-        let capacity = instance
-            .class_limit()
-            .map(|limit| Loads { sizes: limit.sizes.into(), capacity: limit.capacity });
-        Self { limits: Limits { capacity }, ..instance.kernel.clone() }
+        let capacity = instance.class_limit().map(|limit| Loads {
+            sizes: limit.sizes.into(),
+            capacity: limit.capacity,
+        });
+        Self {
+            limits: Limits { capacity },
+            ..instance.kernel.clone()
+        }
     }
 
     /// n, the number of vertices.
@@ -109,8 +115,11 @@ impl Kernel {
 
     /// Every edge once, smaller end first, in order.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> + Clone + '_ {
-        (0..self.vertex_count())
-            .flat_map(|u| self.neighbors(u).filter(move |&v| v > u).map(move |v| (u, v)))
+        (0..self.vertex_count()).flat_map(|u| {
+            self.neighbors(u)
+                .filter(move |&v| v > u)
+                .map(move |v| (u, v))
+        })
     }
 
     /// Whether an edge joins the two.
@@ -121,7 +130,9 @@ impl Kernel {
     /// The neighbors of each vertex as a bitset: n²/8 bytes.
     pub fn adjacency(&self) -> Vec<VertexSet> {
         let n = self.vertex_count();
-        (0..n).map(|v| VertexSet::of(n, self.neighbors(v))).collect()
+        (0..n)
+            .map(|v| VertexSet::of(n, self.neighbors(v)))
+            .collect()
     }
 
     /// The vertices that share an edge or a positive penalty with `v`.
@@ -144,7 +155,9 @@ impl Kernel {
     /// The pair's penalty, if it is among [`Kernel::listed`].
     #[inline]
     pub fn listed_penalty(&self, u: usize, v: usize) -> Option<Cost> {
-        let at = self.listed[u].binary_search_by_key(&(v as u32), |&(w, _)| w).ok()?;
+        let at = self.listed[u]
+            .binary_search_by_key(&(v as u32), |&(w, _)| w)
+            .ok()?;
         Some(self.listed[u][at].1)
     }
 
@@ -165,7 +178,11 @@ impl Kernel {
     pub fn penalized(&self, v: usize) -> Vec<(usize, Cost)> {
         let is_positive = |&(_, penalty): &(usize, Cost)| penalty > 0;
         if self.has_unlisted_penalties() {
-            self.penalty_row(v).into_iter().enumerate().filter(is_positive).collect()
+            self.penalty_row(v)
+                .into_iter()
+                .enumerate()
+                .filter(is_positive)
+                .collect()
         } else {
             self.listed(v).filter(is_positive).collect()
         }
@@ -174,7 +191,9 @@ impl Kernel {
     /// The penalties of `v` that differ from [`Kernel::unlisted_penalty`], in order.
     #[inline]
     pub fn listed(&self, v: usize) -> impl ExactSizeIterator<Item = (usize, Cost)> + '_ {
-        self.listed[v].iter().map(|&(u, penalty)| (u as usize, penalty))
+        self.listed[v]
+            .iter()
+            .map(|&(u, penalty)| (u as usize, penalty))
     }
 
     /// What a pair costs when it is neither listed nor an edge.
@@ -214,7 +233,10 @@ impl Kernel {
     #[inline]
     pub fn class_limit(&self) -> Option<ClassLimit<'_>> {
         let Loads { sizes, capacity } = self.limits.capacity.as_ref()?;
-        Some(ClassLimit { sizes, capacity: *capacity })
+        Some(ClassLimit {
+            sizes,
+            capacity: *capacity,
+        })
     }
 
     /// The total penalty of the same-colored pairs, if the coloring is valid.
@@ -271,7 +293,10 @@ impl Limits {
         let Self { capacity } = self;
         let capacity = capacity.as_ref().map(|Loads { sizes, capacity }| {
             let load = |members: &[usize]| members.iter().map(|&v| sizes[v]).sum::<u64>();
-            Loads { sizes: groups.map(load).collect(), capacity: *capacity }
+            Loads {
+                sizes: groups.map(load).collect(),
+                capacity: *capacity,
+            }
         });
         Self { capacity }
     }

@@ -8,8 +8,9 @@ use crate::{Coloring, Cost, Decision};
 
 /// A kernel whose vertices are groups of a source's vertices.
 ///
-/// Where the source's colors differ, it counts as having k more vertices, the *anchors*, which follow its
-/// own. Anchor c has color c in every coloring, and so gives that name to the kernel's class that it is in.
+/// Where the source's colors differ, it counts as having k more vertices, the *anchors*, which
+/// follow its own. Anchor c has color c in every coloring, and so gives that name to the kernel's
+/// class that it is in.
 #[derive(Clone, Debug)]
 pub struct Mapping {
     pub(crate) kernel: Kernel,
@@ -24,7 +25,12 @@ impl Mapping {
     /// Changes nothing.
     pub fn identity(kernel: Kernel) -> Self {
         let n = kernel.vertex_count();
-        Self { kernel, groups: singletons(0..n), source_anchors: n..n, paid: 0 }
+        Self {
+            kernel,
+            groups: singletons(0..n),
+            source_anchors: n..n,
+            paid: 0,
+        }
     }
 
     /// To the subgraph on distinct `vertices`, as [`Kernel::induced`] makes it.
@@ -38,13 +44,16 @@ impl Mapping {
         }
     }
 
-    /// To the kernel whose colorings are those of the source that obey the decisions, with every penalty
-    /// listed. `None` if they put both ends of an edge, or a pair that is kept apart, in one group.
+    /// To the kernel whose colorings are those of the source that obey the decisions, with every
+    /// penalty listed. `None` if they put both ends of an edge, or a pair that is kept apart, in
+    /// one group.
     pub fn of_decisions(source: &Kernel, decisions: &[Decision]) -> Option<Self> {
         let n = source.vertex_count();
         let groups = Decision::groups(n, decisions);
         let kept_apart = decisions.iter().filter(|decision| !decision.together);
-        let apart: Vec<_> = kept_apart.map(|decision| (decision.u, decision.v)).collect();
+        let apart: Vec<_> = kept_apart
+            .map(|decision| (decision.u, decision.v))
+            .collect();
 
         let group_of = group_numbers(&groups, n);
         let mut separated = source.edges().chain(apart.iter().copied());
@@ -54,14 +63,26 @@ impl Mapping {
 
         let Merged { lists, paid } = source.merged(&groups, &apart);
         let limits = source.limits.for_groups(groups.iter().map(Vec::as_slice));
-        let kernel = Kernel { limits, ..Kernel::new(lists, source.factor, source.colors) };
-        Some(Self { kernel: kernel.with_all_listed(), groups, source_anchors: n..n, paid })
+        let kernel = Kernel {
+            limits,
+            ..Kernel::new(lists, source.factor, source.colors)
+        };
+        Some(Self {
+            kernel: kernel.with_all_listed(),
+            groups,
+            source_anchors: n..n,
+            paid,
+        })
     }
 
     /// This mapping and then `next`, whose source is this one's kernel.
     pub fn then(&self, next: Self) -> Self {
         let expanded = |members: &Vec<usize>| {
-            let mut all: Vec<_> = members.iter().flat_map(|&v| &self.groups[v]).copied().collect();
+            let mut all: Vec<_> = members
+                .iter()
+                .flat_map(|&v| &self.groups[v])
+                .copied()
+                .collect();
             all.sort_unstable();
             all
         };
@@ -103,7 +124,8 @@ impl Mapping {
         cost.saturating_add(self.paid)
     }
 
-    /// A coloring of the source, as one of the kernel. Each group has the color of its first vertex.
+    /// A coloring of the source, as one of the kernel. Each group has the color of its first
+    /// vertex.
     pub fn down(&self, coloring: &Coloring) -> Coloring {
         let color_of = |v: usize| match v.checked_sub(self.source_anchors.start) {
             Some(anchor) => anchor,
@@ -112,8 +134,8 @@ impl Mapping {
         Coloring::new(self.groups.iter().map(|members| color_of(members[0])))
     }
 
-    /// A coloring of the kernel, as one of the source. It is valid if that was, unless the mapping has
-    /// left vertices out.
+    /// A coloring of the kernel, as one of the source. It is valid if that was, unless the mapping
+    /// has left vertices out.
     pub fn up(&self, coloring: &Coloring) -> Coloring {
         let mut colors = vec![0; self.source_anchors.end];
         for (members, &color) in self.groups.iter().zip(coloring.colors()) {
@@ -162,9 +184,20 @@ mod tests {
     fn composed_mappings_keep_just_the_colorings_that_obey_them_at_the_same_cost() {
         let instance = ruled();
         let plain = Mapping::of_rules(&instance).unwrap();
-        // In the plain form, 2 and 4 are the vertices 2 and 5, and 7 is the anchor of the last color.
-        let decisions =
-            [Decision { u: 2, v: 7, together: true }, Decision { u: 2, v: 4, together: false }];
+        // In the plain form, 2 and 4 are the vertices 2 and 5, and 7 is the anchor of the last
+        // color.
+        let decisions = [
+            Decision {
+                u: 2,
+                v: 7,
+                together: true,
+            },
+            Decision {
+                u: 2,
+                v: 4,
+                together: false,
+            },
+        ];
         let both = plain.then(Mapping::of_decisions(plain.kernel(), &decisions).unwrap());
 
         let mut kept = 0;
@@ -172,10 +205,17 @@ mod tests {
             let coloring = Coloring::numbered((0..6).map(|v| number / 3usize.pow(v) % 3));
             let colors = coloring.colors();
             let obeys = colors[2] == 2 && colors[5] != 2;
-            let expected = if obeys { instance.rigidity(&coloring).ok() } else { None };
+            let expected = if obeys {
+                instance.rigidity(&coloring).ok()
+            } else {
+                None
+            };
 
             let lowered = both.down(&coloring);
-            let found = both.kernel().rigidity(&lowered).map(|cost| both.cost_up(cost));
+            let found = both
+                .kernel()
+                .rigidity(&lowered)
+                .map(|cost| both.cost_up(cost));
             let comes_back = found.is_some() && both.up(&lowered) == coloring;
             assert_eq!(comes_back, expected.is_some(), "{colors:?}");
             if comes_back {

@@ -1,7 +1,8 @@
 //! Merging each group of vertices into one vertex.
 //!
-//! A group has its members' edges, and the sums of their penalties and weights. Since weights add up,
-//! products stay products, and only what the listed pairs pay beyond their products has to be summed.
+//! A group has its members' edges, and the sums of their penalties and weights. Since weights add
+//! up, products stay products, and only what the listed pairs pay beyond their products has to be
+//! summed.
 
 use super::{Kernel, Lists};
 use crate::Cost;
@@ -24,11 +25,14 @@ pub(super) fn group_numbers(groups: &[Vec<usize>], n: usize) -> Vec<u32> {
 }
 
 impl Kernel {
-    /// The groups have every vertex once, and come in the order of their first vertices. Those of each
-    /// pair in `apart` get an edge. An edge within a group is dropped.
+    /// The groups have every vertex once, and come in the order of their first vertices. Those of
+    /// each pair in `apart` get an edge. An edge within a group is dropped.
     pub(super) fn merged(&self, groups: &[Vec<usize>], apart: &[(usize, usize)]) -> Merged {
         if groups.len() == self.vertex_count() && apart.is_empty() {
-            return Merged { lists: self.to_lists(), paid: 0 };
+            return Merged {
+                lists: self.to_lists(),
+                paid: 0,
+            };
         }
 
         let group_of = group_numbers(groups, self.vertex_count());
@@ -58,7 +62,14 @@ impl Kernel {
             }
             listed.push(row);
         }
-        Merged { lists: Lists { neighbors, listed, weights }, paid }
+        Merged {
+            lists: Lists {
+                neighbors,
+                listed,
+                weights,
+            },
+            paid,
+        }
     }
 
     fn merged_neighbors(
@@ -95,7 +106,8 @@ impl Kernel {
     }
 }
 
-/// By how much one group's listed penalties with each other group exceed what they would be unlisted.
+/// By how much one group's listed penalties with each other group exceed what they would be
+/// unlisted.
 struct Excesses {
     amounts: Vec<Cost>,
     /// The groups whose amount may not be 0, perhaps more than once.
@@ -104,7 +116,10 @@ struct Excesses {
 
 impl Excesses {
     fn new(groups: usize) -> Self {
-        Self { amounts: vec![0; groups], touched: Vec::new() }
+        Self {
+            amounts: vec![0; groups],
+            touched: Vec::new(),
+        }
     }
 
     fn add(&mut self, group: u32, excess: Cost) {

@@ -22,7 +22,8 @@ pub enum Need {
 impl Kernel {
     /// Whether the assumption holds.
     pub fn meets(&self, need: Need) -> bool {
-        // Every field is named, so that this does not compile until a new limit has been considered.
+        // Every field is named, so that this does not compile until a new limit has been
+        // considered.
         let Limits { capacity } = &self.limits;
         match need {
             Need::Nothing | Need::SubsetsAreClasses | Need::OnlyCapacity => true,

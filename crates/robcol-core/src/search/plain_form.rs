@@ -1,11 +1,12 @@
 //! Rules as a kernel: the *plain form* of an instance.
 //!
-//! Vertices that go together become one. Where colors differ, k further vertices, the *anchors*, form a
-//! clique, so that each stands for one color. An anchor has an edge to each vertex that may not have its
-//! color, and its size is what its color's capacity falls short of the largest. The only rule that is
-//! left is one capacity for all colors.
+//! Vertices that go together become one. Where colors differ, k further vertices, the *anchors*,
+//! form a clique, so that each stands for one color. An anchor has an edge to each vertex that may
+//! not have its color, and its size is what its color's capacity falls short of the largest. The
+//! only rule that is left is one capacity for all colors.
 //!
-//! Certificates number their vertices as this module does, so `docs/certificates.md` fixes every step.
+//! Certificates number their vertices as this module does, so `docs/certificates.md` fixes every
+//! step.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -20,16 +21,23 @@ use crate::{Decision, Instance, MAX_DISTINCT_COLORS, MAX_PAIRS, Rules, RulesErro
 const MAX_IMPLYING_VERTICES: usize = 2_000;
 
 impl Mapping {
-    /// To the instance's plain form, with its [rounded](Instance::rounded) costs. It means nothing if
-    /// there is a [clash](Mapping::clash).
+    /// To the instance's plain form, with its [rounded](Instance::rounded) costs. It means nothing
+    /// if there is a [clash](Mapping::clash).
     pub fn of_rules(instance: &Instance) -> Result<Self, RulesError> {
         if instance.rules.is_empty() {
             return Ok(Self::identity(instance.kernel.clone()));
         }
 
-        let together = |[u, v]: [usize; 2]| Decision { u, v, together: true };
+        let together = |[u, v]: [usize; 2]| Decision {
+            u,
+            v,
+            together: true,
+        };
         let decisions: Vec<_> = instance.rules.joined_pairs().map(together).collect();
-        Self::of_rules_on_groups(instance, Decision::groups(instance.vertex_count(), &decisions))
+        Self::of_rules_on_groups(
+            instance,
+            Decision::groups(instance.vertex_count(), &decisions),
+        )
     }
 
     /// The plain form with these groups as its first vertices, whatever `together` says.
@@ -53,17 +61,26 @@ impl Mapping {
         }
 
         let unlimited = Kernel::new(lists, instance.kernel.factor, instance.colors());
-        let kernel = Kernel { limits: palette.limits(), ..unlimited };
-        Ok(Self { kernel, groups, source_anchors, paid })
+        let kernel = Kernel {
+            limits: palette.limits(),
+            ..unlimited
+        };
+        Ok(Self {
+            kernel,
+            groups,
+            source_anchors,
+            paid,
+        })
     }
 
-    /// The vertices of a plain form that stand for the colors, in their order. There are none if all
-    /// colors are alike.
+    /// The vertices of a plain form that stand for the colors, in their order. There are none if
+    /// all colors are alike.
     pub fn anchors(&self) -> Range<usize> {
         self.groups.len() - self.source_anchors.len()..self.groups.len()
     }
 
-    /// An edge of the instance within a group of its plain form. If there is one, there is no coloring.
+    /// An edge of the instance within a group of its plain form. If there is one, there is no
+    /// coloring.
     pub fn clash(&self, instance: &Instance) -> Option<(usize, usize)> {
         if self.groups.iter().all(|members| members.len() == 1) {
             return None;
@@ -88,13 +105,22 @@ struct Palette<'a> {
 impl<'a> Palette<'a> {
     fn new(rules: &'a Rules, k: usize) -> Result<Self, RulesError> {
         // Every field is named, so that this does not compile until a new rule has been considered.
-        let Rules { color_names: _, sizes, capacity: _, allowed, together: _ } = rules;
+        let Rules {
+            color_names: _,
+            sizes,
+            capacity: _,
+            allowed,
+            together: _,
+        } = rules;
 
         let colors = if rules.tells_colors_apart() { k } else { 1 };
         if colors > MAX_DISTINCT_COLORS {
             return Err(RulesError::TooManyColors(colors));
         }
-        let bars: usize = allowed.values().map(|own| colors.saturating_sub(own.len())).sum();
+        let bars: usize = allowed
+            .values()
+            .map(|own| colors.saturating_sub(own.len()))
+            .sum();
         if bars > MAX_PAIRS {
             return Err(RulesError::TooManyBars(bars));
         }
@@ -108,12 +134,22 @@ impl<'a> Palette<'a> {
         let differ =
             allowed.keys().any(is_barred_somewhere) || capacities.iter().any(|&own| own < largest);
         let anchor_count = if differ { colors } else { 0 };
-        Ok(Self { rules, total, capacities, largest, anchor_count })
+        Ok(Self {
+            rules,
+            total,
+            capacities,
+            largest,
+            anchor_count,
+        })
     }
 
     /// What a vertex counts against a capacity.
     fn size(&self, v: usize) -> u64 {
-        if self.rules.has_loads() { self.rules.sizes[v] } else { 0 }
+        if self.rules.has_loads() {
+            self.rules.sizes[v]
+        } else {
+            0
+        }
     }
 
     /// Joins two vertices if no color that both may have has room for both.
@@ -124,8 +160,12 @@ impl<'a> Palette<'a> {
         // With the colors in falling order of capacity, the first common one has the most room.
         let mut by_room: Vec<_> = (0..k).collect();
         by_room.sort_by_key(|&color| Reverse(self.capacities[color]));
-        let allowed_ranks =
-            |v| VertexSet::of(k, (0..k).filter(|&rank| self.rules.allows(v, by_room[rank])));
+        let allowed_ranks = |v| {
+            VertexSet::of(
+                k,
+                (0..k).filter(|&rank| self.rules.allows(v, by_room[rank])),
+            )
+        };
         let ranks: Vec<_> = (0..n).map(allowed_ranks).collect();
 
         let mut common = VertexSet::of(k, []);
@@ -185,8 +225,15 @@ impl<'a> Palette<'a> {
             return Limits::default();
         }
 
-        let shortfalls = self.capacities[..self.anchor_count].iter().map(|own| self.largest - own);
+        let shortfalls = self.capacities[..self.anchor_count]
+            .iter()
+            .map(|own| self.largest - own);
         let sizes = self.rules.sizes.iter().copied().chain(shortfalls).collect();
-        Limits { capacity: Some(Loads { sizes, capacity: self.largest }) }
+        Limits {
+            capacity: Some(Loads {
+                sizes,
+                capacity: self.largest,
+            }),
+        }
     }
 }

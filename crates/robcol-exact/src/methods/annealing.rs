@@ -37,7 +37,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 
     let quick_effort = LocalSearch::quick_effort(kernel);
     runs.least_effort = quick_effort;
-    Some(Box::new(Annealing { runs, quick_effort, granted: 0 }))
+    Some(Box::new(Annealing {
+        runs,
+        quick_effort,
+        granted: 0,
+    }))
 }
 
 impl Method for Annealing {

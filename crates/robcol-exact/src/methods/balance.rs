@@ -1,6 +1,6 @@
-//! The balance bound. If p(u, v) ≥ r·w(u)·w(v) on all non-edges, a coloring costs at least
-//! r·(Σ W² − Σ w²)/2 for the most even class weights W. A vertex heavier than the rest's even share
-//! stands alone, and a vertex with very few non-neighbors cannot fill its class. Nor can the anchor of a
+//! The balance bound. If p(u, v) ≥ r·w(u)·w(v) on all non-edges, a coloring costs at least r·(Σ W²
+//! − Σ w²)/2 for the most even class weights W. A vertex heavier than the rest's even share stands
+//! alone, and a vertex with very few non-neighbors cannot fill its class. Nor can the anchor of a
 //! color with a small capacity.
 
 use robcol_check::Rule;
@@ -28,15 +28,23 @@ impl Method for Balance {
     fn state(&self) -> State {
         match self.0 {
             Some(_) => State::Finished,
-            None => State::Ready(Request { prior: 1.0, least_effort: 0, threads: 1 }),
+            None => State::Ready(Request {
+                prior: 1.0,
+                least_effort: 0,
+                threads: 1,
+            }),
         }
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let kernel = turn.incumbent.kernel();
-        let proof = self.0.insert(balance(kernel, turn.incumbent.stop()).unwrap_or_default());
+        let proof = self
+            .0
+            .insert(balance(kernel, turn.incumbent.stop()).unwrap_or_default());
         turn.incumbent.raise_bound(proof.bound);
-        Ok((0..kernel.vertex_count()).map(|v| VERTEX_EFFORT + kernel.listed(v).len() as u64).sum())
+        Ok((0..kernel.vertex_count())
+            .map(|v| VERTEX_EFFORT + kernel.listed(v).len() as u64)
+            .sum())
     }
 
     fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
@@ -51,24 +59,47 @@ pub fn balance_bound(kernel: &Kernel, stop: &Stop) -> Cost {
 
 /// The best bound over the weights that can be found, if it is positive.
 fn balance(kernel: &Kernel, stop: &Stop) -> Option<Proof> {
-    let proofs =
-        candidates(kernel, stop).into_iter().filter_map(|weights| with_weights(kernel, weights));
-    proofs.filter(|proof| proof.bound > 0).max_by_key(|proof| proof.bound)
+    let proofs = candidates(kernel, stop)
+        .into_iter()
+        .filter_map(|weights| with_weights(kernel, weights));
+    proofs
+        .filter(|proof| proof.bound > 0)
+        .max_by_key(|proof| proof.bound)
 }
 
 fn with_weights(kernel: &Kernel, fitted: Weights) -> Option<Proof> {
-    let Weights { weights, numerator, denominator } = fitted;
+    let Weights {
+        weights,
+        numerator,
+        denominator,
+    } = fitted;
     let confined = confined_clique(kernel, &weights);
     let total = weights.iter().map(|&weight| i128::from(weight)).sum();
     let k = kernel.usable_colors() as i128;
-    let squares = Squares { weights: &weights, confined: &confined, total, k };
+    let squares = Squares {
+        weights: &weights,
+        confined: &confined,
+        total,
+        k,
+    };
 
-    // With confined vertices the sum can have two peaks, so the best level without them is tried too.
-    let levels = [Squares { confined: &[], ..squares }.best_level(), squares.best_level()];
+    // With confined vertices the sum can have two peaks, so the best level without them is tried
+    // too.
+    let levels = [
+        Squares {
+            confined: &[],
+            ..squares
+        }
+        .best_level(),
+        squares.best_level(),
+    ];
     let level = levels.into_iter().max_by_key(|&level| squares.at(level))?;
 
     // The checker's own product is twice as large at one point, and must fit too.
-    let own_squares: i128 = weights.iter().map(|&weight| i128::from(weight).pow(2)).sum();
+    let own_squares: i128 = weights
+        .iter()
+        .map(|&weight| i128::from(weight).pow(2))
+        .sum();
     let value = (squares.at(level) - own_squares).checked_mul(2 * i128::from(numerator))? / 2;
     let bound = rounded_up(value, 2 * i128::from(denominator));
 
@@ -78,7 +109,13 @@ fn with_weights(kernel: &Kernel, fitted: Weights) -> Option<Proof> {
     Some(Proof::new(
         kernel,
         bound,
-        Rule::Balance { weights, numerator, denominator, level, confined },
+        Rule::Balance {
+            weights,
+            numerator,
+            denominator,
+            level,
+            confined,
+        },
     ))
 }
 
@@ -100,10 +137,20 @@ struct Squares<'a> {
 
 impl Squares<'_> {
     fn at(self, level: i128) -> i128 {
-        let heavy = self.weights.iter().map(|&own| i128::from(own)).filter(|&own| own > level);
-        let light = self.confined.iter().map(|own| i128::from(own.cap)).filter(|&cap| cap <= level);
-        let excess: i128 =
-            heavy.chain(light).map(|weight| (weight - level) * (weight - level - 1)).sum();
+        let heavy = self
+            .weights
+            .iter()
+            .map(|&own| i128::from(own))
+            .filter(|&own| own > level);
+        let light = self
+            .confined
+            .iter()
+            .map(|own| i128::from(own.cap))
+            .filter(|&cap| cap <= level);
+        let excess: i128 = heavy
+            .chain(light)
+            .map(|weight| (weight - level) * (weight - level - 1))
+            .sum();
         (2 * level + 1) * self.total - self.k * level * (level + 1) + excess
     }
 
@@ -123,12 +170,15 @@ impl Squares<'_> {
     }
 }
 
-/// Confined vertices that are mutually adjacent, lightest first. They leave at least one class free.
+/// Confined vertices that are mutually adjacent, lightest first. They leave at least one class
+/// free.
 fn confined_clique(kernel: &Kernel, weights: &[Cost]) -> Vec<Confined> {
     let n = kernel.vertex_count();
     let mut candidates = Vec::new();
     for v in (0..n).filter(|&v| n - 1 - kernel.neighbors(v).len() <= MAX_COMPANIONS) {
-        let companions: Vec<_> = (0..n).filter(|&u| u != v && !kernel.is_edge(u, v)).collect();
+        let companions: Vec<_> = (0..n)
+            .filter(|&u| u != v && !kernel.is_edge(u, v))
+            .collect();
         let cap = weights[v] + heaviest(kernel, weights, &companions);
         candidates.push(Confined { cap, vertex: v });
     }
@@ -151,10 +201,12 @@ fn confined_clique(kernel: &Kernel, weights: &[Cost]) -> Vec<Confined> {
     clique
 }
 
-/// For the vertices that take room and weigh nothing, as anchors do: the most that fits beside each,
-/// if the last vertex could be taken in part.
+/// For the vertices that take room and weigh nothing, as anchors do: the most that fits beside
+/// each, if the last vertex could be taken in part.
 fn confined_by_room(kernel: &Kernel, limit: ClassLimit, weights: &[Cost]) -> Vec<Confined> {
-    let ClassLimit { sizes, capacity, .. } = limit;
+    let ClassLimit {
+        sizes, capacity, ..
+    } = limit;
     let (weightless, mut by_density): (Vec<_>, Vec<_>) =
         (0..sizes.len()).partition(|&v| weights[v] == 0);
     let product = |u: usize, v: usize| i128::from(weights[u]) * i128::from(sizes[v]);
@@ -175,17 +227,33 @@ fn confined_by_room(kernel: &Kernel, limit: ClassLimit, weights: &[Cost]) -> Vec
         total
     };
 
-    let anchors =
-        weightless.into_iter().rev().filter(|&v| sizes[v] > 0).take(kernel.usable_colors());
-    anchors.map(|v| Confined { cap: cap(v), vertex: v }).collect()
+    let anchors = weightless
+        .into_iter()
+        .rev()
+        .filter(|&v| sizes[v] > 0)
+        .take(kernel.usable_colors());
+    anchors
+        .map(|v| Confined {
+            cap: cap(v),
+            vertex: v,
+        })
+        .collect()
 }
 
 /// The greatest weight of a stable set among `vertices`.
 fn heaviest(kernel: &Kernel, weights: &[Cost], vertices: &[usize]) -> Cost {
     let starting_at = |(at, &v): (usize, &usize)| {
-        let later: Vec<_> =
-            vertices[at + 1..].iter().copied().filter(|&u| !kernel.is_edge(u, v)).collect();
+        let later: Vec<_> = vertices[at + 1..]
+            .iter()
+            .copied()
+            .filter(|&u| !kernel.is_edge(u, v))
+            .collect();
         weights[v] + heaviest(kernel, weights, &later)
     };
-    vertices.iter().enumerate().map(starting_at).max().unwrap_or(0)
+    vertices
+        .iter()
+        .enumerate()
+        .map(starting_at)
+        .max()
+        .unwrap_or(0)
 }

@@ -27,7 +27,11 @@ enum Answer {
 
 pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     let first_effort = LocalSearch::quick_effort(setup.kernel);
-    Some(Box::new(Clique { first_effort, spent: 0, answer: Answer::Unfinished }))
+    Some(Box::new(Clique {
+        first_effort,
+        spent: 0,
+        answer: Answer::Unfinished,
+    }))
 }
 
 impl Method for Clique {
@@ -36,7 +40,11 @@ impl Method for Clique {
             return State::Finished;
         }
         let least_effort = restart_effort(self.spent, self.first_effort);
-        State::Ready(Request { prior: PRIOR, least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: PRIOR,
+            least_effort,
+            threads: 1,
+        })
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
@@ -50,9 +58,18 @@ impl Method for Clique {
     }
 
     fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
-        let Answer::Found(vertices) = self.answer else { return MethodReport::default() };
-        let parts = vec![Part { vertices, bound: NO_COLORING, rule: Rule::Clique }];
-        MethodReport::of_proof(Proof { bound: NO_COLORING, parts })
+        let Answer::Found(vertices) = self.answer else {
+            return MethodReport::default();
+        };
+        let parts = vec![Part {
+            vertices,
+            bound: NO_COLORING,
+            rule: Rule::Clique,
+        }];
+        MethodReport::of_proof(Proof {
+            bound: NO_COLORING,
+            parts,
+        })
     }
 }
 
@@ -64,11 +81,18 @@ fn oversized_clique(kernel: &Kernel, effort: Effort, stop: &Stop) -> Answer {
 
     // Each vertex is tried with its neighbors of higher degree, so the densest part comes first.
     let mut position = vec![None; kernel.vertex_count()];
-    let mut search =
-        CliqueSearch { adjacency: Vec::new(), chosen: Vec::new(), left: effort as i64, stop };
+    let mut search = CliqueSearch {
+        adjacency: Vec::new(),
+        chosen: Vec::new(),
+        left: effort as i64,
+        stop,
+    };
     for (at, &v) in order.iter().enumerate() {
         position[v] = Some(at);
-        let mut earlier: Vec<_> = kernel.neighbors(v).filter(|&u| position[u].is_some()).collect();
+        let mut earlier: Vec<_> = kernel
+            .neighbors(v)
+            .filter(|&u| position[u].is_some())
+            .collect();
         if earlier.len() < k {
             continue;
         }
@@ -81,14 +105,22 @@ fn oversized_clique(kernel: &Kernel, effort: Effort, stop: &Stop) -> Answer {
         search.left -= around.edge_count() as i64;
         search.adjacency = around.adjacency();
         if search.extend(VertexSet::of(earlier.len(), 0..earlier.len()), k) {
-            let mut clique: Vec<_> =
-                search.chosen.iter().map(|&at| earlier[at]).chain([v]).collect();
+            let mut clique: Vec<_> = search
+                .chosen
+                .iter()
+                .map(|&at| earlier[at])
+                .chain([v])
+                .collect();
             clique.sort_unstable();
             return Answer::Found(clique);
         }
     }
 
-    if search.left < 0 || stop.is_raised() { Answer::Unfinished } else { Answer::Absent }
+    if search.left < 0 || stop.is_raised() {
+        Answer::Unfinished
+    } else {
+        Answer::Absent
+    }
 }
 
 struct CliqueSearch<'a> {
@@ -142,7 +174,8 @@ mod tests {
             let n = instance.vertex_count();
             let k = instance.colors();
             let is_clique = |set: &[usize]| {
-                set.iter().all(|&u| set.iter().all(|&v| u == v || instance.is_edge(u, v)))
+                set.iter()
+                    .all(|&u| set.iter().all(|&v| u == v || instance.is_edge(u, v)))
             };
             let subsets = (0u32..1 << n).filter(|bits| bits.count_ones() as usize == k + 1);
             let mut subsets =

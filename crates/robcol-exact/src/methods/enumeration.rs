@@ -59,7 +59,11 @@ impl Method for Enumeration {
             return State::OutOfMemory;
         }
         let least_effort = restart_effort(self.spent, self.first_effort);
-        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: 1,
+        })
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
@@ -88,7 +92,9 @@ impl Enumeration {
         let bound = target(incumbent);
         let mut order = Vec::new();
         if self.certify {
-            let Some(recorded) = branching_order(incumbent, bound, Effort::MAX) else { return };
+            let Some(recorded) = branching_order(incumbent, bound, Effort::MAX) else {
+                return;
+            };
             order = recorded;
         }
 

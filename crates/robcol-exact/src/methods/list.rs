@@ -1,4 +1,5 @@
-//! Every method, and when it runs. A method's own `start` then says only whether it suits the kernel.
+//! Every method, and when it runs. A method's own `start` then says only whether it suits the
+//! kernel.
 
 use robcol_core::search::Need;
 
@@ -12,7 +13,9 @@ use crate::Selection;
 
 /// Where two are equally due, or prove the same bound, the earlier one wins.
 pub(crate) const ALL: &[Listing] = &[
-    bounds("balance", Need::Nothing, balance::start).only_for(Least).opening(),
+    bounds("balance", Need::Nothing, balance::start)
+        .only_for(Least)
+        .opening(),
     heuristic("annealing", Need::OnlyCapacity, annealing::start).opening(),
     bounds("clique", Need::SubsetsAreClasses, clique::start)
         .only_for(Colorable)
@@ -21,12 +24,18 @@ pub(crate) const ALL: &[Listing] = &[
     heuristic("crossover", Need::NoLimits, first_coloring::start_crossover).only_for(Colorable),
     heuristic("ejection", Need::NoLimits, first_coloring::start_ejection).only_for(Colorable),
     heuristic("packing", Need::OnlyCapacity, first_coloring::start_packing).only_for(Colorable),
-    bounds("branch-and-price", Need::OnlyCapacity, branch_and_price::start)
-        .selected(with_branch_and_price),
+    bounds(
+        "branch-and-price",
+        Need::OnlyCapacity,
+        branch_and_price::start,
+    )
+    .selected(with_branch_and_price),
     bounds("semidefinite", Need::OnlyCapacity, semidefinite::start)
         .only_for(Least)
         .selected(with_semidefinite),
-    bounds("low-rank", Need::Nothing, low_rank::start).only_for(Least).selected(with_semidefinite),
+    bounds("low-rank", Need::Nothing, low_rank::start)
+        .only_for(Least)
+        .selected(with_semidefinite),
     bounds("elimination", Need::Nothing, elimination::start),
     bounds("enumeration", Need::OnlyCapacity, enumeration::start).selected(as_stand_in),
     bounds("sat", Need::Nothing, sat::start),
@@ -78,20 +87,34 @@ const fn bounds(name: &'static str, need: Need, start: Start) -> Listing {
 
 /// A method that looks for the least rigidity, beside any selected one.
 const fn heuristic(name: &'static str, need: Need, start: Start) -> Listing {
-    Listing { role: Role::Colorings, ..bounds(name, need, start) }.only_for(Least).selected(always)
+    Listing {
+        role: Role::Colorings,
+        ..bounds(name, need, start)
+    }
+    .only_for(Least)
+    .selected(always)
 }
 
 impl Listing {
     const fn only_for(self, question: Question) -> Self {
-        Self { question: Some(question), ..self }
+        Self {
+            question: Some(question),
+            ..self
+        }
     }
 
     const fn selected(self, is_selected: fn(&Setup) -> bool) -> Self {
-        Self { is_selected, ..self }
+        Self {
+            is_selected,
+            ..self
+        }
     }
 
     const fn opening(self) -> Self {
-        Self { opens: true, ..self }
+        Self {
+            opens: true,
+            ..self
+        }
     }
 
     pub(crate) fn start_if_it_applies(&self, setup: &Setup) -> Option<Box<dyn Method>> {

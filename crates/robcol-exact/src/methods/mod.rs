@@ -1,5 +1,5 @@
-//! The methods, and what the scheduler knows of them. To add one, write its file and give it a row in
-//! `list.rs`.
+//! The methods, and what the scheduler knows of them. To add one, write its file and give it a row
+//! in `list.rs`.
 
 mod annealing;
 pub(crate) mod balance;
@@ -55,8 +55,9 @@ pub(crate) enum Question {
     Least,
 }
 
-/// A nested search: it works on a smaller kernel, on one thread and within an effort. It returns the proof
-/// of the incumbent's bound, and what it spent. Without penalties, that bound can be [`NO_COLORING`].
+/// A nested search: it works on a smaller kernel, on one thread and within an effort. It returns
+/// the proof of the incumbent's bound, and what it spent. Without penalties, that bound can be
+/// [`NO_COLORING`].
 pub(crate) type Solver = fn(&Incumbent, &Options, Effort) -> Result<(Proof, Effort), ModelError>;
 
 /// What a method starts from.
@@ -115,17 +116,24 @@ pub(crate) struct MethodReport {
 
 impl MethodReport {
     fn of_proof(proof: Proof) -> Self {
-        Self { proof, ..Self::default() }
+        Self {
+            proof,
+            ..Self::default()
+        }
     }
 }
 
 /// What there is to prove. With no coloring the question is whether there is one.
 fn target(incumbent: &Incumbent) -> Cost {
-    if incumbent.rigidity().is_some() { incumbent.target() } else { NO_COLORING }
+    if incumbent.rigidity().is_some() {
+        incumbent.target()
+    } else {
+        NO_COLORING
+    }
 }
 
-/// The least effort of a method that starts afresh in each turn, and has `spent` so far. Turns that add
-/// three fifths each time waste a constant share.
+/// The least effort of a method that starts afresh in each turn, and has `spent` so far. Turns that
+/// add three fifths each time waste a constant share.
 fn restart_effort(spent: Effort, first: Effort) -> Effort {
     (spent / 5 * 3).max(first)
 }

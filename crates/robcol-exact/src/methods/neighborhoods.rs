@@ -58,14 +58,21 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 
     let run = |seed: u64| Run {
         solver,
-        options: Options { heuristics: false, ..setup.options.for_small_kernel() },
+        options: Options {
+            heuristics: false,
+            ..setup.options.for_small_kernel()
+        },
         rng: Xoshiro256PlusPlus::seed_from_u64(!seed),
         width: MANY_COLORS,
     };
     let has_many_small_classes = kernel.vertex_count() <= SMALL_CLASSES * k && k >= MANY_COLORS;
     Some(Box::new(Neighborhoods {
         runs: setup.options.seeds().map(run).collect(),
-        prior: if has_many_small_classes && kernel.has_listed_penalties() { PRIOR } else { 0.0 },
+        prior: if has_many_small_classes && kernel.has_listed_penalties() {
+            PRIOR
+        } else {
+            0.0
+        },
         granted: 0,
     }))
 }
@@ -73,7 +80,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 impl Method for Neighborhoods {
     fn state(&self) -> State {
         let least_effort = restart_effort(self.granted, FIRST_EFFORT);
-        State::Ready(Request { prior: self.prior, least_effort, threads: self.runs.len() })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: self.runs.len(),
+        })
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
@@ -81,7 +92,9 @@ impl Method for Neighborhoods {
         self.granted += effort;
 
         let runs = &mut self.runs[..turn.threads];
-        let results = in_parallel(runs, turn.threads, |run| run.improve(turn.incumbent, effort));
+        let results = in_parallel(runs, turn.threads, |run| {
+            run.improve(turn.incumbent, effort)
+        });
         results.into_iter().collect::<Result<(), _>>()?;
         Ok(turn.effort)
     }
@@ -110,7 +123,9 @@ impl Run {
         effort: Effort,
     ) -> Result<Option<Effort>, ModelError> {
         let kernel = incumbent.kernel();
-        let Some(coloring) = incumbent.coloring() else { return Ok(None) };
+        let Some(coloring) = incumbent.coloring() else {
+            return Ok(None);
+        };
 
         // At least a quarter of the classes stay.
         let width = self.width.min(kernel.usable_colors() * 3 / 4).max(2);

@@ -14,7 +14,8 @@ pub(super) type Advance<Run> = fn(&mut Run, &Incumbent, Effort) -> Effort;
 /// The bytes of one run's tables, and how long they last.
 #[derive(Clone, Copy)]
 pub(super) enum Tables {
-    /// They are made for each turn. The search cannot do without such a heuristic, and ends if none fits.
+    /// They are made for each turn. The search cannot do without such a heuristic, and ends if none
+    /// fits.
     ForTurn(usize),
     /// They are kept between turns. If none fits, the search goes on without the heuristic.
     Kept(usize),
@@ -45,14 +46,24 @@ impl<Run: Send> Runs<Run> {
         let (Tables::ForTurn(bytes) | Tables::Kept(bytes)) = tables;
         let seeds = setup.options.seeds().take(budget.tables_that_fit(bytes));
         let runs = seeds.map(|seed| Padded(new(seed))).collect();
-        Self { runs, advance, tables, budget, loan: None, prior: 1.0, least_effort: 0, moves: 0 }
+        Self {
+            runs,
+            advance,
+            tables,
+            budget,
+            loan: None,
+            prior: 1.0,
+            least_effort: 0,
+            moves: 0,
+        }
     }
 
     pub(super) fn first(&mut self) -> Option<&mut Run> {
         self.runs.first_mut().map(|Padded(run)| run)
     }
 
-    /// Drops the runs whose kept tables would take more than half of what is free. Proofs need the rest.
+    /// Drops the runs whose kept tables would take more than half of what is free. Proofs need the
+    /// rest.
     fn borrow_for_keeping(&mut self, bytes: usize) -> Loan {
         let mut loan = self.budget.lend_for_keeping();
         let wanted = self.runs.len().min(loan.room() / 2 / bytes.max(1));
@@ -87,15 +98,20 @@ impl<Run: Send> Method for Runs<Run> {
         };
 
         let advance = self.advance;
-        let spent = in_parallel(self.runs.iter_mut().take(threads), threads, |Padded(run)| {
-            advance(run, turn.incumbent, turn.effort_per_thread())
-        });
+        let spent = in_parallel(
+            self.runs.iter_mut().take(threads),
+            threads,
+            |Padded(run)| advance(run, turn.incumbent, turn.effort_per_thread()),
+        );
         let spent = spent.into_iter().sum();
         self.moves += spent;
         Ok(spent)
     }
 
     fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
-        MethodReport { moves: self.moves, ..MethodReport::default() }
+        MethodReport {
+            moves: self.moves,
+            ..MethodReport::default()
+        }
     }
 }

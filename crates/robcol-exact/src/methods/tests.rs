@@ -20,11 +20,19 @@ fn alone(
     question: Question,
     threads: usize,
 ) -> Option<(Cost, Option<Cost>, Certificate)> {
-    let options = Options { certify: true, threads, ..Options::default() };
+    let options = Options {
+        certify: true,
+        threads,
+        ..Options::default()
+    };
     let solver = Some(solve_within as Solver);
     let kernel = &Kernel::relaxation_of(instance);
-    let mut method =
-        listing.start_if_it_applies(&Setup { kernel, question, options: &options, solver })?;
+    let mut method = listing.start_if_it_applies(&Setup {
+        kernel,
+        question,
+        options: &options,
+        solver,
+    })?;
     let incumbent = Incumbent::on(kernel, Stop::new(), 0.0);
     if question == Question::Least {
         incumbent.offer(first_fit(kernel));
@@ -32,38 +40,70 @@ fn alone(
     }
 
     for _ in 0..TURNS {
-        let State::Ready(request) = method.state() else { break };
+        let State::Ready(request) = method.state() else {
+            break;
+        };
         if incumbent.is_done() || incumbent.bound() >= target(&incumbent) {
             break;
         }
         let threads = threads.min(request.threads);
-        let effort = if listing.role == Role::Bounds { TURN_EFFORT } else { TURN_EFFORT / 10 };
+        let effort = if listing.role == Role::Bounds {
+            TURN_EFFORT
+        } else {
+            TURN_EFFORT / 10
+        };
         // One that solves subproblems needs enough for those to start.
         let solves_subproblems = listing.name == "neighborhoods";
-        let effort = if solves_subproblems { 8 * TURN_EFFORT } else { effort };
-        method.work(&Turn { incumbent: &incumbent, effort, threads }).unwrap();
+        let effort = if solves_subproblems {
+            8 * TURN_EFFORT
+        } else {
+            effort
+        };
+        method
+            .work(&Turn {
+                incumbent: &incumbent,
+                effort,
+                threads,
+            })
+            .unwrap();
         if solves_subproblems {
             break;
         }
     }
 
     let proof = method.finish(kernel).proof;
-    assert_eq!(proof.bound, incumbent.bound(), "{} keeps the proof of its bound", listing.name);
+    assert_eq!(
+        proof.bound,
+        incumbent.bound(),
+        "{} keeps the proof of its bound",
+        listing.name
+    );
     let claim = Claim::LowerBound(proof.bound);
     let certificate = Certificate::new(instance, claim, proof.parts);
     let verdict = check(instance, &certificate, &Stop::new());
-    assert_eq!(verdict, Ok(claim), "{} on {}", listing.name, instance.name());
+    assert_eq!(
+        verdict,
+        Ok(claim),
+        "{} on {}",
+        listing.name,
+        instance.name()
+    );
     Some((proof.bound, incumbent.rigidity(), certificate))
 }
 
 #[test]
 fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it() {
     let solved = small_instances(220, 10).filter_map(|instance| {
-        brute_force(&instance).filter(|&optimum| optimum > 0).map(|optimum| (instance, optimum))
+        brute_force(&instance)
+            .filter(|&optimum| optimum > 0)
+            .map(|optimum| (instance, optimum))
     });
     let solved: Vec<_> = solved.collect();
 
-    for listing in ALL.iter().filter(|listing| listing.question != Some(Question::Colorable)) {
+    for listing in ALL
+        .iter()
+        .filter(|listing| listing.question != Some(Question::Colorable))
+    {
         for threads in [1, 2] {
             let mut reached = 0;
             for (instance, optimum) in &solved {
@@ -103,12 +143,21 @@ fn every_method_that_is_asked_for_any_coloring_answers_as_brute_force_does() {
         for ((has_coloring, graph), threads) in graphs.iter().zip([1, 2].into_iter().cycle()) {
             if let Some((bound, rigidity, _)) = alone(listing, graph, Question::Colorable, threads)
             {
-                assert!(bound == 0 || !has_coloring, "{} on {}", listing.name, graph.name());
+                assert!(
+                    bound == 0 || !has_coloring,
+                    "{} on {}",
+                    listing.name,
+                    graph.name()
+                );
                 answers.push(bound > 0 || rigidity.is_some());
             }
         }
         let answered = answers.iter().filter(|&&is_answered| is_answered).count();
-        assert!(answers.is_empty() || answered >= 10, "{} answered {answered}", listing.name);
+        assert!(
+            answers.is_empty() || answered >= 10,
+            "{} answered {answered}",
+            listing.name
+        );
         if listing.name == "sat" {
             assert_eq!(answered, graphs.len());
         }
@@ -128,7 +177,12 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
         let optimum = brute_force(&instance);
         for listing in ALL {
             if let Some((bound, ..)) = alone(listing, &graph, Question::Colorable, 1) {
-                assert!(bound == 0 || optimum.is_none(), "{} on {}", listing.name, graph.name());
+                assert!(
+                    bound == 0 || optimum.is_none(),
+                    "{} on {}",
+                    listing.name,
+                    graph.name()
+                );
             }
             if let Some((bound, rigidity, _)) = alone(listing, &instance, Question::Least, 1) {
                 let is_right = Some(bound) <= optimum && optimum <= rigidity;
@@ -140,7 +194,8 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
     assert!(bounded > 50, "{bounded}");
 }
 
-/// On instances this small, other methods are faster, so the solver's own certificates have no clauses.
+/// On instances this small, other methods are faster, so the solver's own certificates have no
+/// clauses.
 #[test]
 fn no_forgery_of_a_proof_by_clauses_is_accepted() {
     let listing = ALL.iter().find(|listing| listing.name == "sat").unwrap();
@@ -161,20 +216,30 @@ fn no_forgery_of_a_proof_by_clauses_is_accepted() {
             forgeries.try_on(&instance, &certificate, &mut rng);
         }
     }
-    let Forgeries { accepted, false_refused } = forgeries;
+    let Forgeries {
+        accepted,
+        false_refused,
+    } = forgeries;
     assert!(with_counters > 5 && accepted > 200 && false_refused > 200);
 }
 
 #[test]
 fn no_forgery_of_a_factored_bound_is_accepted() {
-    let listing = ALL.iter().find(|listing| listing.name == "low-rank").unwrap();
+    let listing = ALL
+        .iter()
+        .find(|listing| listing.name == "low-rank")
+        .unwrap();
     let mut rng = rng(4);
     let mut forgeries = Forgeries::default();
     for seed in 0..60 {
         let kind = [Penalties::Sparse, Penalties::Uniform][seed as usize % 2];
         let instance = random_instance(8, 2 + seed as usize % 3 / 2, 0.1, kind, seed);
         if let Some((1.., _, certificate)) = alone(listing, &instance, Question::Least, 1) {
-            forgeries.try_on(&instance, &serde_json::to_value(certificate).unwrap(), &mut rng);
+            forgeries.try_on(
+                &instance,
+                &serde_json::to_value(certificate).unwrap(),
+                &mut rng,
+            );
         }
     }
     assert!(forgeries.accepted > 200 && forgeries.false_refused > 200);

@@ -1,5 +1,5 @@
-//! Cuts of fewer than k related pairs. The colors on one side of such a cut can always be renamed so
-//! that no pair across it shares one (Kainen), so the two sides can be solved apart.
+//! Cuts of fewer than k related pairs. The colors on one side of such a cut can always be renamed
+//! so that no pair across it shares one (Kainen), so the two sides can be solved apart.
 //!
 //! Vertices are gathered into groups that no such cut divides. In an order that always takes the
 //! group with most pairs to those before it, one that has k such pairs is inseparable from the one
@@ -20,7 +20,9 @@ pub(super) fn pieces(kernel: &Kernel, stop: &Stop) -> Vec<Vec<usize>> {
     let k = kernel.colors();
     let mut groups = Groups {
         members: (0..n).map(|v| vec![v]).collect(),
-        ties: (0..n).map(|v| kernel.related(v).map(|u| (u as u32, 1)).collect()).collect(),
+        ties: (0..n)
+            .map(|v| kernel.related(v).map(|u| (u as u32, 1)).collect())
+            .collect(),
     };
 
     let mut pieces = Vec::new();
@@ -51,15 +53,18 @@ struct Groups {
 
 impl Groups {
     fn ties(&self, group: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let all = self.ties[group].iter().map(|&(other, pairs)| (other as usize, pairs as usize));
+        let all = self.ties[group]
+            .iter()
+            .map(|&(other, pairs)| (other as usize, pairs as usize));
         all.filter(|&(other, _)| !self.members[other].is_empty())
     }
 
     /// Takes out the groups that have fewer than k pairs to the rest, one after another.
     fn cut_off(&mut self, k: usize) -> Vec<Vec<usize>> {
         let count = self.members.len();
-        let mut degrees: Vec<usize> =
-            (0..count).map(|group| self.ties(group).map(|(_, pairs)| pairs).sum()).collect();
+        let mut degrees: Vec<usize> = (0..count)
+            .map(|group| self.ties(group).map(|(_, pairs)| pairs).sum())
+            .collect();
 
         let mut suspects = Vec::from_iter(0..count);
         let mut pieces = Vec::new();
@@ -75,7 +80,8 @@ impl Groups {
         pieces
     }
 
-    /// Runs of groups that are inseparable. Pairs beyond k do not count, which keeps the queue short.
+    /// Runs of groups that are inseparable. Pairs beyond k do not count, which keeps the queue
+    /// short.
     fn inseparable(&self, k: usize) -> Vec<Vec<usize>> {
         let count = self.members.len();
         let mut pairs_before = vec![0; count];
@@ -113,7 +119,10 @@ impl Groups {
             }
         }
 
-        let mut merged = Self { members: Vec::new(), ties: Vec::new() };
+        let mut merged = Self {
+            members: Vec::new(),
+            ties: Vec::new(),
+        };
         let mut totals = vec![0; runs.len()];
         for (at, run) in runs.iter().enumerate() {
             let mut others = Vec::new();

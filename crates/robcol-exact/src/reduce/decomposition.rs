@@ -1,5 +1,6 @@
-//! Taking a kernel apart, and putting colorings together again. Free vertices are removed, what
-//! is left falls into pieces at cut vertices or else at small cuts, and each piece is treated in the same way.
+//! Taking a kernel apart, and putting colorings together again. Free vertices are removed, what is
+//! left falls into pieces at cut vertices or else at small cuts, and each piece is treated in the
+//! same way.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -54,12 +55,20 @@ impl Decomposer<'_> {
         let is_tied = !kernel.meets(Need::NoLimits) || is_dense(kernel);
         if is_tied || depth == MAX_DEPTH || self.stop.is_raised() {
             let removal = Removal::none(kernel);
-            return Decomposition { removal, rest: self.block(subgraph), colors };
+            return Decomposition {
+                removal,
+                rest: self.block(subgraph),
+                colors,
+            };
         }
 
         let removal = Removal::new(kernel, self.stop);
         let kept = subgraph.then(Mapping::of_subgraph(kernel, &removal.kept));
-        Decomposition { removal, rest: self.rest(kept, depth), colors }
+        Decomposition {
+            removal,
+            rest: self.rest(kept, depth),
+            colors,
+        }
     }
 
     fn rest(&mut self, kept: Mapping, depth: usize) -> Rest {
@@ -80,7 +89,12 @@ impl Decomposer<'_> {
             let mut crossing = Vec::new();
             if has_no_cut_vertex {
                 for (at, &v) in vertices.iter().enumerate() {
-                    crossing.extend(kernel.related(v).filter(|&u| is_earlier[u]).map(|u| (at, u)));
+                    crossing.extend(
+                        kernel
+                            .related(v)
+                            .filter(|&u| is_earlier[u])
+                            .map(|u| (at, u)),
+                    );
                 }
             }
             for &v in &vertices {
@@ -89,7 +103,11 @@ impl Decomposer<'_> {
 
             let subgraph = kept.then(Mapping::of_subgraph(kernel, &vertices));
             let decomposition = self.decompose(subgraph, depth + 1);
-            pieces.push(Piece { vertices, crossing, decomposition });
+            pieces.push(Piece {
+                vertices,
+                crossing,
+                decomposition,
+            });
         }
         Rest::Pieces(pieces)
     }
@@ -106,7 +124,10 @@ impl Decomposer<'_> {
 impl Decomposition {
     /// The decomposition, and the mapping from the kernel to each of its blocks.
     pub(super) fn new(kernel: &Kernel, stop: &Stop) -> (Self, Vec<Mapping>) {
-        let mut decomposer = Decomposer { blocks: Vec::new(), stop };
+        let mut decomposer = Decomposer {
+            blocks: Vec::new(),
+            stop,
+        };
         let decomposition = decomposer.decompose(Mapping::identity(kernel.clone()), 0);
         (decomposition, decomposer.blocks)
     }
@@ -118,7 +139,11 @@ impl Decomposition {
             Rest::Pieces(pieces) => {
                 let mut colors = vec![None; self.removal.kept.len()];
                 for piece in pieces {
-                    piece.place(&piece.decomposition.assemble(colorings), self.colors, &mut colors);
+                    piece.place(
+                        &piece.decomposition.assemble(colorings),
+                        self.colors,
+                        &mut colors,
+                    );
                 }
                 colors.into_iter().flatten().collect()
             }
@@ -141,16 +166,21 @@ impl Piece {
             }
         }
 
-        // The others choose in falling order of the colors that they must avoid. Those are fewer than k in
-        // all, so one is always left.
+        // The others choose in falling order of the colors that they must avoid. Those are fewer
+        // than k in all, so one is always left.
         let mut avoided = vec![BTreeSet::new(); renamed.len()];
         for &(at, u) in &self.crossing {
             avoided[own.colors()[at]].extend(colors[u]);
         }
-        let mut classes: Vec<_> = (0..renamed.len()).filter(|&at| renamed[at].is_none()).collect();
+        let mut classes: Vec<_> = (0..renamed.len())
+            .filter(|&at| renamed[at].is_none())
+            .collect();
         classes.sort_by_key(|&class| Reverse(avoided[class].len()));
         for class in classes {
-            renamed[class] = free.iter().copied().find(|color| !avoided[class].contains(color));
+            renamed[class] = free
+                .iter()
+                .copied()
+                .find(|color| !avoided[class].contains(color));
             if let Some(color) = renamed[class] {
                 free.remove(&color);
             }
@@ -171,7 +201,8 @@ fn is_dense(kernel: &Kernel) -> bool {
         return n > MAX_DENSE_VERTICES || has_no_free_pair;
     }
 
-    // With so many relations there is no cut vertex and no small cut, and dominated vertices are rare.
+    // With so many relations there is no cut vertex and no small cut, and dominated vertices are
+    // rare.
     let least = kernel.colors().max(n / 2 + 1);
     (0..n).all(|v| kernel.neighbors(v).len() + kernel.listed(v).len() >= least)
 }

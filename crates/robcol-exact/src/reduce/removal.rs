@@ -47,13 +47,21 @@ impl Removal {
         while remover.remove_dominated(stop) {}
 
         let kept = (0..n).filter(|&v| remover.is_kept[v]).collect();
-        Self { kept, removed: remover.removed, colors: kernel.colors() }
+        Self {
+            kept,
+            removed: remover.removed,
+            colors: kernel.colors(),
+        }
     }
 
     /// Removes nothing.
     pub(super) fn none(kernel: &Kernel) -> Self {
         let kept = (0..kernel.vertex_count()).collect();
-        Self { kept, removed: Vec::new(), colors: kernel.colors() }
+        Self {
+            kept,
+            removed: Vec::new(),
+            colors: kernel.colors(),
+        }
     }
 
     /// The colors of all vertices, from those of the kept ones.
@@ -72,7 +80,9 @@ impl Removal {
                     taken.sort_unstable();
                     // Each starts from another color, which keeps the classes about even.
                     let mut rotation = (turn % k..k).chain(0..turn % k);
-                    rotation.find(|color| taken.binary_search(color).is_err()).unwrap_or(0)
+                    rotation
+                        .find(|color| taken.binary_search(color).is_err())
+                        .unwrap_or(0)
                 }
             };
         }
@@ -91,10 +101,14 @@ struct Remover<'a> {
 
 impl Remover<'_> {
     fn related(&self, v: usize) -> Vec<usize> {
-        self.kernel.related(v).filter(|&u| self.is_kept[u]).collect()
+        self.kernel
+            .related(v)
+            .filter(|&u| self.is_kept[u])
+            .collect()
     }
 
-    /// Removes those of the `suspects` that have few relations, and those that this leaves with few.
+    /// Removes those of the `suspects` that have few relations, and those that this leaves with
+    /// few.
     fn peel(&mut self, mut suspects: Vec<usize>) {
         while let Some(v) = suspects.pop() {
             if self.is_kept[v] && self.degrees[v] < self.kernel.colors() {

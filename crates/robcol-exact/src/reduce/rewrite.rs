@@ -1,8 +1,8 @@
 //! Reductions that change the kernel, and so need a rule of their own in a certificate.
 //!
-//! A *heavy* pair costs more than some whole coloring does, so it is as good as an edge. *Twins* have
-//! the same edges and penalties, and none with each other. All of them can join the one that pays
-//! least, so they are as good as one vertex.
+//! A *heavy* pair costs more than some whole coloring does, so it is as good as an edge. *Twins*
+//! have the same edges and penalties, and none with each other. All of them can join the one that
+//! pays least, so they are as good as one vertex.
 
 use robcol_check::{Part, Rule};
 use robcol_core::search::{Effort, Incumbent, Kernel, Mapping};
@@ -42,9 +42,15 @@ impl Rewrite {
 
         let twins = twins(&hardened);
         if !twins.is_empty() {
-            return Some(Self { mapping: Mapping::of_decisions(&hardened, &twins)?, heavy });
+            return Some(Self {
+                mapping: Mapping::of_decisions(&hardened, &twins)?,
+                heavy,
+            });
         }
-        heavy.is_some().then(|| Self { mapping: Mapping::identity(hardened), heavy })
+        heavy.is_some().then(|| Self {
+            mapping: Mapping::identity(hardened),
+            heavy,
+        })
     }
 
     /// The coloring of the original that showed its pairs to be heavy.
@@ -56,15 +62,23 @@ impl Rewrite {
         self.mapping.groups().iter().filter(|group| group.len() > 1)
     }
 
-    /// A coloring that costs no more than this one of the original: twins join the one that pays least. It
-    /// is not valid if the original pays for a heavy pair.
+    /// A coloring that costs no more than this one of the original: twins join the one that pays
+    /// least. It is not valid if the original pays for a heavy pair.
     pub(super) fn gathered(&self, original: &Kernel, coloring: &Coloring) -> Coloring {
         let mut colors = coloring.colors().to_vec();
         for group in self.twins() {
             let paid = |v: usize| -> Cost {
-                original.listed(v).filter(|&(u, _)| colors[u] == colors[v]).map(|(_, p)| p).sum()
+                original
+                    .listed(v)
+                    .filter(|&(u, _)| colors[u] == colors[v])
+                    .map(|(_, p)| p)
+                    .sum()
             };
-            let best = group.iter().copied().min_by_key(|&v| paid(v)).map_or(0, |v| colors[v]);
+            let best = group
+                .iter()
+                .copied()
+                .min_by_key(|&v| paid(v))
+                .map_or(0, |v| colors[v]);
             for &v in group {
                 colors[v] = best;
             }
@@ -100,12 +114,18 @@ impl Heavy {
         let incumbent = Incumbent::on(&hardened, stop.clone(), 0.0);
         // Any coloring below that ends the search.
         incumbent.raise_bound(least - 1);
-        LocalSearch::new(0).improve(&incumbent, LocalSearch::quick_effort(kernel).min(MAX_EFFORT));
+        LocalSearch::new(0).improve(
+            &incumbent,
+            LocalSearch::quick_effort(kernel).min(MAX_EFFORT),
+        );
 
         if incumbent.rigidity()? >= least {
             return None;
         }
-        Some(Self { least, witness: incumbent.coloring()? })
+        Some(Self {
+            least,
+            witness: incumbent.coloring()?,
+        })
     }
 }
 
@@ -118,9 +138,18 @@ fn suspected_penalty(kernel: &Kernel) -> Option<Cost> {
     // One unlisted pair for each vertex stands for n of them.
     let n = kernel.vertex_count();
     let unlisted = (1..n).map(|v| (kernel.unlisted_penalty(v - 1, v), n));
-    let listed = (0..n).flat_map(|v| kernel.listed(v)).map(|(_, penalty)| (penalty, 1));
+    let listed = (0..n)
+        .flat_map(|v| kernel.listed(v))
+        .map(|(_, penalty)| (penalty, 1));
 
-    let mut octaves = vec![Octave { pairs: 0, least: Cost::MAX, greatest: 0 }; Cost::BITS as usize];
+    let mut octaves = vec![
+        Octave {
+            pairs: 0,
+            least: Cost::MAX,
+            greatest: 0
+        };
+        Cost::BITS as usize
+    ];
     for (penalty, pairs) in listed.chain(unlisted).filter(|&(penalty, _)| penalty > 0) {
         let octave = &mut octaves[penalty.ilog2() as usize];
         octave.pairs += pairs;
@@ -145,9 +174,18 @@ fn twins(kernel: &Kernel) -> Vec<Decision> {
         let by_penalties = kernel.listed(u).cmp(kernel.listed(v));
         by_penalties.then_with(|| kernel.neighbors(u).cmp(kernel.neighbors(v)))
     };
-    let mut vertices: Vec<_> =
-        (0..kernel.vertex_count()).filter(|&v| kernel.listed(v).len() > 0).collect();
+    let mut vertices: Vec<_> = (0..kernel.vertex_count())
+        .filter(|&v| kernel.listed(v).len() > 0)
+        .collect();
     vertices.sort_by(compare);
-    let alike = vertices.array_windows().filter(|[u, v]| compare(u, v).is_eq());
-    alike.map(|&[u, v]| Decision { u, v, together: true }).collect()
+    let alike = vertices
+        .array_windows()
+        .filter(|[u, v]| compare(u, v).is_eq());
+    alike
+        .map(|&[u, v]| Decision {
+            u,
+            v,
+            together: true,
+        })
+        .collect()
 }

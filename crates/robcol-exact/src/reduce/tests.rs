@@ -38,13 +38,28 @@ fn solved(instance: &Instance) -> Reduction {
         assert!(search.rigidity().unwrap() <= instance.rigidity(start).unwrap());
     }
 
-    let report = search.run(&Options { certify: true, ..Options::default() }).unwrap();
+    let report = search
+        .run(&Options {
+            certify: true,
+            ..Options::default()
+        })
+        .unwrap();
     let optimum = brute_force(instance);
-    let rigidity = search.coloring().map(|coloring| instance.rigidity(&coloring).unwrap());
-    assert_eq!((rigidity, search.rigidity()), (optimum, optimum), "{instance:?}");
+    let rigidity = search
+        .coloring()
+        .map(|coloring| instance.rigidity(&coloring).unwrap());
+    assert_eq!(
+        (rigidity, search.rigidity()),
+        (optimum, optimum),
+        "{instance:?}"
+    );
     let claim = optimum.map_or(Claim::Infeasible, Claim::LowerBound);
     let certificate = Certificate::new(instance, report.claim, report.parts);
-    assert_eq!(check(instance, &certificate, &stop), Ok(claim), "{instance:?}");
+    assert_eq!(
+        check(instance, &certificate, &stop),
+        Ok(claim),
+        "{instance:?}"
+    );
     reduction
 }
 
@@ -52,7 +67,13 @@ fn solved(instance: &Instance) -> Reduction {
 fn halves_that_share_a_vertex_are_solved_apart() {
     let split = (0..800).filter(|&seed| {
         let whole = random_instance(12, 2 + seed as usize % 2, 0.2, Penalties::Sparse, seed);
-        let half = |u, v| if v <= 6 || u >= 6 { pair(&whole, u, v) } else { Some(0) };
+        let half = |u, v| {
+            if v <= 6 || u >= 6 {
+                pair(&whole, u, v)
+            } else {
+                Some(0)
+            }
+        };
         solved(&made(12, whole.colors(), half)).blocks.len() > 1
     });
     assert!(split.count() > 50);
@@ -71,7 +92,11 @@ fn sides_with_fewer_than_k_pairs_between_them_are_solved_apart() {
         let instance = made(side * sides, k, |u, v| {
             let is_related = u / side == v / side || rng.random_bool(0.11);
             crossing += usize::from(is_related && u / side != v / side);
-            if is_related { rng.random_bool(0.7).then(|| rng.random_range(1..9)) } else { Some(0) }
+            if is_related {
+                rng.random_bool(0.7).then(|| rng.random_range(1..9))
+            } else {
+                Some(0)
+            }
         });
         let blocks = solved(&instance).blocks.len();
         assert!(crossing >= k || blocks == sides, "seed {seed}");
@@ -103,7 +128,12 @@ fn twins_become_one_vertex() {
         let mut rng = rng(seed);
         let kinds: Vec<_> = (0..11).map(|_| rng.random_range(0..6)).collect();
         let instance = made(11, base.colors(), |u, v| pair(&base, kinds[u], kinds[v]));
-        assert!(solved(&instance).blocks.iter().all(|block| block.groups().len() <= 6));
+        assert!(
+            solved(&instance)
+                .blocks
+                .iter()
+                .all(|block| block.groups().len() <= 6)
+        );
     }
 }
 
@@ -114,7 +144,9 @@ fn heavy_pairs_become_edges_just_if_they_can_all_be_avoided() {
     for seed in 0..200 {
         let kind = [Penalties::Uniform, Penalties::Unit][seed as usize % 2];
         let base = random_instance(10, 3, 0.35, kind, seed);
-        let instance = made(10, 3, |u, v| pair(&base, u, v).or(Some(10_000_000 + u as Cost)));
+        let instance = made(10, 3, |u, v| {
+            pair(&base, u, v).or(Some(10_000_000 + u as Cost))
+        });
         let rewrite = solved(&instance).rewrite;
         let is_hardened = rewrite.is_some_and(|rewrite| rewrite.witness().is_some());
         assert_eq!(is_hardened, brute_force(&base).is_some(), "seed {seed}");

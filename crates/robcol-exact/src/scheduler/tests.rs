@@ -26,7 +26,12 @@ impl Scripted {
         least_effort: Effort,
         last_effort: Effort,
     ) -> Option<Box<dyn Method>> {
-        Some(Box::new(Self { script, least_effort, last_effort, spent: 0 }))
+        Some(Box::new(Self {
+            script,
+            least_effort,
+            last_effort,
+            spent: 0,
+        }))
     }
 }
 
@@ -35,7 +40,11 @@ impl Method for Scripted {
         if self.spent >= self.last_effort {
             return State::Finished;
         }
-        State::Ready(Request { prior: 0.5, least_effort: self.least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: 0.5,
+            least_effort: self.least_effort,
+            threads: 1,
+        })
     }
 
     fn bound(&self) -> Option<Cost> {
@@ -50,8 +59,14 @@ impl Method for Scripted {
     }
 
     fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
-        let proof = Proof { bound: self.bound().unwrap_or(0), parts: Vec::new() };
-        MethodReport { proof, ..MethodReport::default() }
+        let proof = Proof {
+            bound: self.bound().unwrap_or(0),
+            parts: Vec::new(),
+        };
+        MethodReport {
+            proof,
+            ..MethodReport::default()
+        }
     }
 }
 
@@ -67,15 +82,24 @@ const fn listing(name: &'static str, start: fn(&Setup) -> Option<Box<dyn Method>
     }
 }
 
-const STALLED: Listing = listing("stalled", |_| Scripted::boxed(|_| NEARLY_ALL / 10, 1, u64::MAX));
+const STALLED: Listing = listing("stalled", |_| {
+    Scripted::boxed(|_| NEARLY_ALL / 10, 1, u64::MAX)
+});
 const RISING: Listing = listing("rising", |_| {
-    Scripted::boxed(|spent| NEARLY_ALL / 40 * Cost::from(spent.ilog2()), 1, u64::MAX)
+    Scripted::boxed(
+        |spent| NEARLY_ALL / 40 * Cost::from(spent.ilog2()),
+        1,
+        u64::MAX,
+    )
 });
 const BRIEF: Listing = listing("brief", |_| Scripted::boxed(|_| 1, 1, 20_000));
 const DEMANDING: Listing = listing("demanding", |_| Scripted::boxed(|_| 1, 1_000_000, u64::MAX));
 const UNSUITED: Listing = listing("unsuited", |_| None);
 /// The kernel of these tests has a capacity.
-const UNAWARE: Listing = Listing { need: Need::NoLimits, ..RISING };
+const UNAWARE: Listing = Listing {
+    need: Need::NoLimits,
+    ..RISING
+};
 
 /// What each method was given and hands in, and whether the last turn found a taker.
 fn scheduled(
@@ -92,9 +116,16 @@ fn scheduled(
     let incumbent = Incumbent::on(&kernel, Stop::new(), 0.0);
     incumbent.offer(Coloring::new([0, 0]));
 
-    let options = Options { threads, ..Options::default() };
-    let setup =
-        Setup { kernel: &kernel, question: Question::Least, options: &options, solver: None };
+    let options = Options {
+        threads,
+        ..Options::default()
+    };
+    let setup = Setup {
+        kernel: &kernel,
+        question: Question::Least,
+        options: &options,
+        solver: None,
+    };
     let mut scheduler = Scheduler::new(listings, &setup);
     let is_going_on = (0..TURNS).all(|_| scheduler.turn(&incumbent, limit).unwrap());
     (scheduler.finish(&kernel), is_going_on)
@@ -103,12 +134,17 @@ fn scheduled(
 #[test]
 fn a_rising_bound_gets_most_effort_and_a_stalled_one_is_not_starved() {
     let (all, _) = scheduled(&[STALLED, RISING], 1, u64::MAX);
-    let [(stalled, beaten), (rising, best)] = &all[..] else { panic!() };
+    let [(stalled, beaten), (rising, best)] = &all[..] else {
+        panic!()
+    };
     assert!(
         rising.effort > 2 * stalled.effort && 200 * stalled.effort > rising.effort,
         "{stalled:?} {rising:?}"
     );
-    assert_eq!((beaten.proof.bound, best.proof.bound), (0, stalled.bound_gain + rising.bound_gain));
+    assert_eq!(
+        (beaten.proof.bound, best.proof.bound),
+        (0, stalled.bound_gain + rising.bound_gain)
+    );
 }
 
 #[test]
@@ -123,6 +159,12 @@ fn a_spare_thread_goes_to_the_next_method() {
 #[test]
 fn turns_end_once_no_method_can_use_one() {
     let (all, is_going_on) = scheduled(&[UNSUITED, UNAWARE, BRIEF, DEMANDING], 1, 100_000);
-    let efforts: Vec<_> = all.iter().map(|(work, _)| (work.method, work.effort)).collect();
-    assert_eq!((efforts, is_going_on), (vec![("brief", 20_000), ("demanding", 0)], false));
+    let efforts: Vec<_> = all
+        .iter()
+        .map(|(work, _)| (work.method, work.effort))
+        .collect();
+    assert_eq!(
+        (efforts, is_going_on),
+        (vec![("brief", 20_000), ("demanding", 0)], false)
+    );
 }

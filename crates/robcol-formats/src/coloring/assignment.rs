@@ -37,9 +37,15 @@ impl<'a> Assignment<'a> {
             namings.push(Naming::new(ids.iter().cloned()));
         }
         let rules = instance.rules();
-        let palette =
-            rules.tells_colors_apart().then(|| Palette::new(&rules.color_names, instance.colors()));
-        Self { instance, namings, colors: vec![None; n], palette }
+        let palette = rules
+            .tells_colors_apart()
+            .then(|| Palette::new(&rules.color_names, instance.colors()));
+        Self {
+            instance,
+            namings,
+            colors: vec![None; n],
+            palette,
+        }
     }
 
     /// Whether the rules tell colors apart.
@@ -62,7 +68,11 @@ impl<'a> Assignment<'a> {
 
     /// How many different vertices the names stand for, in the naming that suits them best.
     pub(super) fn coverage<'b>(&self, names: impl Iterator<Item = &'b str> + Clone) -> usize {
-        self.namings.iter().map(|naming| self.covered(naming, names.clone())).max().unwrap_or(0)
+        self.namings
+            .iter()
+            .map(|naming| self.covered(naming, names.clone()))
+            .max()
+            .unwrap_or(0)
     }
 
     fn covered<'b>(&self, naming: &Naming, names: impl Iterator<Item = &'b str>) -> usize {
@@ -86,12 +96,14 @@ impl<'a> Assignment<'a> {
         self.namings[0].position(name).is_some()
     }
 
-    /// What to give [`Assignment::set`] for the color with this number from 1, whatever the colors are called.
+    /// What to give [`Assignment::set`] for the color with this number from 1, whatever the colors
+    /// are called.
     pub(super) fn color_numbered(&self, number: &str) -> Result<String> {
         match (&self.palette, loosened(number).parse()) {
             (Some(palette), Ok(number)) => {
-                let color =
-                    palette.at(number).map_err(|error| error.of_kind(ErrorKind::OtherVertices))?;
+                let color = palette
+                    .at(number)
+                    .map_err(|error| error.of_kind(ErrorKind::OtherVertices))?;
                 Ok(self.instance.rules().color_label(color).into())
             }
             _ => Ok(number.into()),
@@ -116,16 +128,21 @@ impl<'a> Assignment<'a> {
         if color.is_empty() {
             return Err(wrong(&name, "has no color"));
         }
+
         // Long whole numbers can be one float, and `1e1` can be a room.
         let is_fraction = color.contains(['.', ',']);
-        let number = color.replace(',', ".").parse::<f64>().ok().filter(|_| is_fraction);
-        let color = match (&self.palette, number) {
-            (Some(palette), _) => Color::Position(
-                palette.color(color).map_err(|error| error.of_kind(ErrorKind::OtherVertices))?,
-            ),
-            (None, Some(number)) => Color::Word(number.to_string()),
-            (None, None) => Color::Word(loosened(color).into_owned()),
+        let color = if let Some(palette) = &self.palette {
+            Color::Position(
+                palette
+                    .color(color)
+                    .map_err(|error| error.of_kind(ErrorKind::OtherVertices))?,
+            )
+        } else if is_fraction && let Ok(number) = color.replace(',', ".").parse::<f64>() {
+            Color::Word(number.to_string())
+        } else {
+            Color::Word(loosened(color).into_owned())
         };
+
         if *self.colors[v].get_or_insert_with(|| color.clone()) == color {
             Ok(())
         } else {
@@ -141,6 +158,7 @@ impl<'a> Assignment<'a> {
                 &format!("has no color (vertices like this: {count})"),
             ));
         }
+
         let mut first_use = HashMap::default();
         let colors = self.colors.iter().flatten().map(|color| match color {
             Color::Position(position) => *position,

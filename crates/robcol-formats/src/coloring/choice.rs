@@ -1,6 +1,6 @@
-//! Which columns have the colors. A heading suggests one, but `Slot` may count within each `Day`, and `Class`
-//! may be the pupils'. So the other columns are tried too: a reading *fits* if it has at most k colors, and
-//! one that fits and changes the verdict is a question for the user.
+//! Which columns have the colors. A heading suggests one, but `Slot` may count within each `Day`,
+//! and `Class` may be the pupils'. So the other columns are tried too: a reading *fits* if it has
+//! at most k colors, and one that fits and changes the verdict is a question for the user.
 
 use robcol_core::Coloring;
 
@@ -54,12 +54,13 @@ pub(super) fn plainly_headed(row: Row) -> Option<usize> {
 /// The heading's place among [`HEADINGS`], and its meaning. It may go on as `slot_id` does.
 pub(super) fn meaning(heading: &str) -> Option<(usize, Meaning)> {
     let heading = letters(heading);
-    HEADINGS.iter().enumerate().find_map(|(at, &(word, meaning))| {
-        match heading.strip_prefix(word)? {
+    HEADINGS
+        .iter()
+        .enumerate()
+        .find_map(|(at, &(word, meaning))| match heading.strip_prefix(word)? {
             "" => Some((2 * at, meaning)),
             rest => is_identifier_word(rest).then_some((2 * at + 1, meaning)),
-        }
-    })
+        })
 }
 
 /// One reading that was tried.
@@ -79,8 +80,15 @@ pub(super) struct Chooser<'a, 'b, 'c> {
 impl Chooser<'_, '_, '_> {
     /// The columns of the colors, among these.
     pub(super) fn choose(&mut self, mut columns: Vec<usize>) -> Result<Vec<usize>> {
-        let Placements { header, rows, vertex, .. } = self.placements;
-        let is_spaced = rows.first().is_some_and(|row| row.separator() == Separator::Spaces);
+        let Placements {
+            header,
+            rows,
+            vertex,
+            ..
+        } = self.placements;
+        let is_spaced = rows
+            .first()
+            .is_some_and(|row| row.separator() == Separator::Spaces);
         let has_one_heading_more = header.is_none_or(|header| header.width() == vertex + 2);
         if is_spaced && has_one_heading_more && columns.contains(&(vertex + 1)) {
             return Ok(vec![vertex + 1]);
@@ -91,7 +99,11 @@ impl Chooser<'_, '_, '_> {
             columns.retain(|&column| header.is_none_or(|header| !header.text(column).is_empty()));
         }
         match columns.len() {
-            0 => return Err(invalid("the table has a column of vertices, but none of colors")),
+            0 => {
+                return Err(invalid(
+                    "the table has a column of vertices, but none of colors",
+                ));
+            }
             1 => return Ok(columns),
             _ => columns.truncate(MAX_COLUMNS),
         }
@@ -116,18 +128,29 @@ impl Chooser<'_, '_, '_> {
         }
         // Any column of small numbers would pass for the colors' positions.
         let has_words = |&column: &usize| {
-            self.placements.values(column).any(|text| text.parse::<u64>().is_err())
+            self.placements
+                .values(column)
+                .any(|text| text.parse::<u64>().is_err())
         };
         let worded: Vec<_> = columns.iter().copied().filter(has_words).collect();
         let mut trials = self.all_trials(columns);
         trials.retain(|trial| trial.columns.iter().any(|column| worded.contains(column)));
-        <[Trial; 1]>::try_from(trials).ok().map(|[only]| only.columns)
+        <[Trial; 1]>::try_from(trials)
+            .ok()
+            .map(|[only]| only.columns)
     }
 
-    /// With no heading to go by, a slot is a date and the first time of day. A later one is its end.
+    /// With no heading to go by, a slot is a date and the first time of day. A later one is its
+    /// end.
     fn by_date_and_time(&mut self, columns: &[usize]) -> Option<Vec<usize>> {
-        let date = columns.iter().copied().find(|&column| self.has_only(column, is_date))?;
-        let time = columns.iter().copied().find(|&column| self.has_only(column, is_time));
+        let date = columns
+            .iter()
+            .copied()
+            .find(|&column| self.has_only(column, is_date))?;
+        let time = columns
+            .iter()
+            .copied()
+            .find(|&column| self.has_only(column, is_time));
         let has_own_time = |text: &str| text.split([' ', 'T']).skip(1).any(is_time);
         let chosen = match time {
             _ if self.placements.values(date).any(has_own_time) => vec![date],
@@ -177,7 +200,11 @@ impl Chooser<'_, '_, '_> {
         let mut rivals = self.all_trials(&in_order([&[headed], &others[..]].concat()));
         rivals.retain(|trial| trial.columns != [headed]);
         let is_finer = |trial: &&Trial| trial.columns.contains(&headed);
-        if let Some(finer) = rivals.iter().filter(is_finer).find(|trial| trial.clashes < clashes) {
+        if let Some(finer) = rivals
+            .iter()
+            .filter(is_finer)
+            .find(|trial| trial.clashes < clashes)
+        {
             let cause = format!(
                 "{} alone has clashes that {} together do not, so ",
                 placements.headings(&[headed]),
@@ -194,7 +221,8 @@ impl Chooser<'_, '_, '_> {
         };
         if let Some(rival) = rivals.iter().find(is_worth_a_word) {
             self.warnings.push(format!(
-                "the colors are read from {}, which {} confirms; they could also be in {}: then give {}",
+                "the colors are read from {}, which {} confirms; they could also be in {}: \
+                 then give {}",
                 placements.headings(&[headed]),
                 placements.option(&[headed]),
                 placements.headings(&rival.columns),
@@ -205,9 +233,11 @@ impl Chooser<'_, '_, '_> {
     }
 
     pub(super) fn warn_of_guess(&mut self, columns: &[usize]) {
-        let (headings, option) =
-            (self.placements.headings(columns), self.placements.option(columns));
-        self.warnings.push(format!("the colors are read from {headings}, which {option} confirms"));
+        let headings = self.placements.headings(columns);
+        let option = self.placements.option(columns);
+        self.warnings.push(format!(
+            "the colors are read from {headings}, which {option} confirms"
+        ));
     }
 
     fn has_only(&self, column: usize, is_of_kind: fn(&str) -> bool) -> bool {
@@ -222,22 +252,37 @@ impl Chooser<'_, '_, '_> {
     pub(super) fn tried(&mut self, columns: &[usize]) -> Option<Trial> {
         let coloring = self.placements.coloring(columns, self.assignment).ok()?;
         let colors = coloring.colors();
-        let clashes =
-            self.assignment.instance().edges().filter(|&(u, v)| colors[u] == colors[v]).count();
-        Some(Trial { columns: columns.to_vec(), coloring, clashes })
+        let clashes = self
+            .assignment
+            .instance()
+            .edges()
+            .filter(|&(u, v)| colors[u] == colors[v])
+            .count();
+        Some(Trial {
+            columns: columns.to_vec(),
+            coloring,
+            clashes,
+        })
     }
 
-    /// Every different reading of up to three columns that fits, those with the fewest clashes first.
+    /// Every different reading of up to three columns that fits, those with the fewest clashes
+    /// first.
     fn all_trials(&mut self, columns: &[usize]) -> Vec<Trial> {
-        let fitting: Vec<_> =
-            columns.iter().copied().filter(|&column| self.fits(&[column])).collect();
+        let fitting: Vec<_> = columns
+            .iter()
+            .copied()
+            .filter(|&column| self.fits(&[column]))
+            .collect();
         let joinable = &fitting[..fitting.len().min(MAX_JOINED_COLUMNS)];
         let mut readings: Vec<_> = fitting.iter().map(|&column| vec![column]).collect();
         for (at, &first) in joinable.iter().enumerate() {
             for (later, &second) in joinable.iter().enumerate().skip(at + 1) {
                 readings.push(vec![first, second]);
-                readings
-                    .extend(joinable[later + 1..].iter().map(|&third| vec![first, second, third]));
+                readings.extend(
+                    joinable[later + 1..]
+                        .iter()
+                        .map(|&third| vec![first, second, third]),
+                );
             }
         }
         readings.sort_by_key(Vec::len);
@@ -260,19 +305,28 @@ impl Chooser<'_, '_, '_> {
         let placements = self.placements;
         let offer = |columns: &[usize], detail: String| {
             let option = match columns {
-                [only] => format!("⟦column color={}⟧", only + 1),
+                [only] => placements
+                    .spelling
+                    .with("column", format!("color={}", only + 1)),
                 _ => placements.option(columns),
             };
             let headings = placements.headings(columns);
-            format!("{option} ({headings}; colors: {}{detail})", placements.count(columns))
+            format!(
+                "{option} ({headings}; colors: {}{detail})",
+                placements.count(columns)
+            )
         };
+
         let trials = self.all_trials(columns);
         let mut offers: Vec<_> = trials
             .iter()
             .map(|trial| offer(&trial.columns, format!(", clashes: {}", trial.clashes)))
             .collect();
         if offers.is_empty() {
-            offers = columns.iter().map(|&column| offer(&[column], String::new())).collect();
+            offers = columns
+                .iter()
+                .map(|&column| offer(&[column], String::new()))
+                .collect();
         }
         offers.truncate(MAX_OFFERS);
 

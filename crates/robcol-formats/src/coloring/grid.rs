@@ -1,8 +1,9 @@
-//! Timetables as people draw them: a grid with exams in its cells, or a list of exams for each slot. They are
-//! known by where the vertices' names stand, and are rewritten with one row for each vertex.
+//! Timetables as people draw them: a grid with exams in its cells, or a list of exams for each
+//! slot. They are known by where the vertices' names stand, and are rewritten with one row for each
+//! vertex.
 //!
-//! The rewritten table keeps the columns of labels in their places. After them come columns for what a
-//! cell's position says: the `headings` above it, and else its `line`.
+//! The rewritten table keeps the columns of labels in their places. After them come columns for
+//! what a cell's position says: the `headings` above it, and else its `line`.
 
 use std::collections::BTreeSet;
 
@@ -10,9 +11,9 @@ use super::assignment::Assignment;
 use super::choice::{Chooser, Meaning, Trial, meaning};
 use super::placements::Placements;
 use crate::error::{Result, quoted};
-use crate::listing;
 use crate::numbers::{is_missing, is_number};
 use crate::table::{Cell, MAX_TITLE_ROWS, Row, Separator, Table, restored};
+use crate::{Spelling, listing};
 
 /// In a grid, no more than one name in this many is there twice. More is a table with remarks.
 const REPEATED_FRACTION: usize = 5;
@@ -57,13 +58,22 @@ impl<'a, 'b> Grid<'a, 'b> {
         in_one_column: usize,
     ) -> Option<Self> {
         let are_numbers = is_number(&assignment.instance().label(0));
-        // Numbers that label the slots look like vertices, so the first column and row are also tried as labels.
-        let margins: &[_] = if are_numbers { &[(0, 0), (0, 1), (1, 0), (1, 1)] } else { &[(0, 0)] };
-        margins.iter().find_map(|&margin| {
-            let grid = Self::within(rows, margin, assignment);
+        // Numbers that label the slots look like vertices, so the first column and row are also
+        // tried as labels.
+        let margins: &[_] = if are_numbers {
+            &[(0, 0), (0, 1), (1, 0), (1, 1)]
+        } else {
+            &[(0, 0)]
+        };
+        margins.iter().find_map(|&(top, left)| {
+            let grid = Self::within(rows, top, left, assignment);
             let covered = assignment.coverage(grid.mentions.iter().map(|mention| mention.name));
             let repeated = grid.mentions.len() - covered;
-            let tolerated = if are_numbers { 0 } else { covered / REPEATED_FRACTION };
+            let tolerated = if are_numbers {
+                0
+            } else {
+                covered / REPEATED_FRACTION
+            };
             (covered > in_one_column && repeated <= tolerated).then_some(grid)
         })
     }
@@ -71,7 +81,8 @@ impl<'a, 'b> Grid<'a, 'b> {
     /// All mentions below and beside this many rows and columns.
     pub(super) fn within(
         rows: &'b [Row<'a>],
-        (top, left): (usize, usize),
+        top: usize,
+        left: usize,
         assignment: &Assignment,
     ) -> Self {
         let mut mentions = Vec::new();
@@ -83,8 +94,16 @@ impl<'a, 'b> Grid<'a, 'b> {
                 for name in
                     listing::items(restored(row.text(column)), |name| assignment.knows(name))
                 {
-                    let list = if assignment.knows(name) { &mut mentions } else { &mut unknown };
-                    list.push(Mention { row: at, column, name });
+                    let list = if assignment.knows(name) {
+                        &mut mentions
+                    } else {
+                        &mut unknown
+                    };
+                    list.push(Mention {
+                        row: at,
+                        column,
+                        name,
+                    });
                 }
             }
             if mentions.len() > before {
@@ -95,11 +114,20 @@ impl<'a, 'b> Grid<'a, 'b> {
         let filled: BTreeSet<_> = mentions.iter().map(|mention| mention.column).collect();
         let is_filler = |name: &str| is_missing(name) || !name.contains(char::is_alphanumeric);
         strays.retain(|stray| filled.contains(&stray.column) && !is_filler(stray.name));
-        Self { rows, mentions, filled, strays }
+        Self {
+            rows,
+            mentions,
+            filled,
+            strays,
+        }
     }
 
     pub(super) fn layout(&self) -> &'static str {
-        if self.filled.len() > 1 { "a grid" } else { "a list for each color" }
+        if self.filled.len() > 1 {
+            "a grid"
+        } else {
+            "a list for each color"
+        }
     }
 
     fn width(&self) -> usize {
@@ -129,27 +157,43 @@ impl<'a, 'b> Grid<'a, 'b> {
 
     /// The heading over a column. One may span several, and is then written only over the first.
     fn heading(&self, header: Option<Row<'a>>, column: usize) -> String {
-        let Some(header) = header else { return String::new() };
+        let Some(header) = header else {
+            return String::new();
+        };
         if self.filled.len() == 1 && header.separator() == Separator::Spaces {
             return header.texts().collect::<Vec<_>>().join(" ");
         }
-        let leftwards = self.filled.range(..=column).rev().map(|&column| header.text(column));
-        leftwards.into_iter().find(|text| !text.is_empty()).unwrap_or_default().into()
+        let leftwards = self
+            .filled
+            .range(..=column)
+            .rev()
+            .map(|&column| header.text(column));
+        leftwards
+            .into_iter()
+            .find(|text| !text.is_empty())
+            .unwrap_or_default()
+            .into()
     }
 
-    /// The table with one row for each mention, under a header. The vertices are in its last column.
+    /// The table with one row for each mention, under a header. The vertices are in its last
+    /// column.
     pub(super) fn rewritten(&self) -> Result<Table> {
         let width = self.width();
-        let labels =
-            |row: Row<'a>| {
-                (0..width).map(move |column| {
-                    if self.filled.contains(&column) { "".into() } else { row.cell(column) }
-                })
-            };
+        let labels = |row: Row<'a>| {
+            (0..width).map(move |column| {
+                if self.filled.contains(&column) {
+                    "".into()
+                } else {
+                    row.cell(column)
+                }
+            })
+        };
 
         let mut table = Table::new(Separator::Workbook);
         let first = self.mentions.first().map_or(0, |mention| mention.row);
-        let above = self.rows[first.saturating_sub(MAX_TITLE_ROWS)..first].iter().rev();
+        let above = self.rows[first.saturating_sub(MAX_TITLE_ROWS)..first]
+            .iter()
+            .rev();
         let header = above.copied().find(|row| row.filled().count() > 1);
         let titles = (0..width).map(|column| match header.map(|header| header.text(column)) {
             _ if self.filled.contains(&column) => String::new(),
@@ -167,14 +211,22 @@ impl<'a, 'b> Grid<'a, 'b> {
             let has_mentions = mentions.peek().is_some_and(|mention| mention.row == at);
             let is_header = !has_mentions && self.is_header(row);
             if is_header {
-                let top = heads.rows[0].filter(|_| was_header && self.filled.len() > 1);
-                heads =
-                    Heads { rows: [Some(row), top], block: heads.block + usize::from(!was_header) };
+                let top = if was_header && self.filled.len() > 1 {
+                    heads.rows[0]
+                } else {
+                    None
+                };
+                heads = Heads {
+                    rows: [Some(row), top],
+                    block: heads.block + usize::from(!was_header),
+                };
             }
             was_header = is_header;
 
             while let Some(mention) = mentions.next_if(|mention| mention.row == at) {
-                let [near, top] = heads.rows.map(|header| self.heading(header, mention.column));
+                let [near, top] = heads
+                    .rows
+                    .map(|header| self.heading(header, mention.column));
                 let made = [
                     top,
                     near,
@@ -191,7 +243,7 @@ impl<'a, 'b> Grid<'a, 'b> {
     }
 
     /// The rewritten table's rows.
-    pub(super) fn placements<'t>(&self, table: &'t Table) -> Placements<'t> {
+    pub(super) fn placements<'t>(&self, table: &'t Table, spelling: Spelling) -> Placements<'t> {
         let rows = table.rows();
         let first = self.filled.first().copied().unwrap_or(0);
         Placements {
@@ -199,6 +251,7 @@ impl<'a, 'b> Grid<'a, 'b> {
             rows: rows[1..].to_vec(),
             vertex: self.width() + 4,
             grouping_columns: (0..first).collect(),
+            spelling,
         }
     }
 
@@ -232,13 +285,18 @@ impl<'a, 'b> Grid<'a, 'b> {
         }
 
         if above.is_empty() {
-            return if labels.is_empty() { Ok(vec![line]) } else { chooser.choose(labels) };
+            return if labels.is_empty() {
+                Ok(vec![line])
+            } else {
+                chooser.choose(labels)
+            };
         }
         if beside.is_empty() {
             return Ok(above);
         }
 
-        // Each cell is a slot, unless that makes too many. Then the rows or the columns are rooms, or just count.
+        // Each cell is a slot, unless that makes too many. Then the rows or the columns are rooms,
+        // or just count.
         let both = [&beside[..], &above].concat();
         let are_cells_shared = placements.count(&both) < placements.placed();
         let is_k_telling = chooser.assignment.instance().colors() < placements.placed();
@@ -257,7 +315,8 @@ impl<'a, 'b> Grid<'a, 'b> {
         Self::choose_direction(chooser, beside, above)
     }
 
-    /// Whether the rows or the columns are the colors. Where both would fit, it is the better coloring.
+    /// Whether the rows or the columns are the colors. Where both would fit, it is the better
+    /// coloring.
     fn choose_direction(
         chooser: &mut Chooser,
         rows: Vec<usize>,

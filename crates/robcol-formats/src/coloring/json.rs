@@ -11,10 +11,14 @@ use crate::json::Json;
 
 pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
     let whole = Json::parse(text)?;
-    let alone = |coloring| StatedResult { coloring: Some(coloring), ..StatedResult::default() };
+    let alone = |coloring| StatedResult {
+        coloring: Some(coloring),
+        ..StatedResult::default()
+    };
     if whole.text.starts_with('[') {
         return coloring(whole, assignment).map(alone);
     }
+
     let root = whole.object("a result")?;
     // A vertex may be called `coloring` too.
     let is_result = root.0.iter().any(|(key, value)| {
@@ -26,13 +30,18 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
         if !has_classes && assignment.coverage(root.0.iter().map(|(key, _)| &**key)) == 0 {
             root.check_version(RESULT_VERSION)?;
             return Err(invalid(
-                "the key \"coloring\" is missing, and no key is a vertex: this is neither a result nor a coloring",
+                "the key \"coloring\" is missing, and no key is a vertex: this is neither a \
+                 result nor a coloring",
             ));
         }
         return coloring(whole, assignment).map(alone);
     }
+
     root.check_version(RESULT_VERSION)?;
-    let least = root.get("least_colors").map(|least| least.object("an object")).transpose()?;
+    let least = root
+        .get("least_colors")
+        .map(|least| least.object("an object"))
+        .transpose()?;
     let needed = least.and_then(|least| least.get("lower"));
     let number = |key| {
         root.get(key)
@@ -40,11 +49,16 @@ pub(super) fn read(text: &str, assignment: Assignment) -> Result<StatedResult> {
             .transpose()
     };
     Ok(StatedResult {
-        coloring: root.get("coloring").map(|colors| coloring(colors, assignment)).transpose()?,
+        coloring: root
+            .get("coloring")
+            .map(|colors| coloring(colors, assignment))
+            .transpose()?,
         status: root.get("status").map(|status| status.label().into_owned()),
         rigidity: number("rigidity")?,
         lower_bound: number("lower_bound")?,
-        needed_colors: needed.map(|lower| lower.whole("a number of colors")).transpose()?,
+        needed_colors: needed
+            .map(|lower| lower.whole("a number of colors"))
+            .transpose()?,
         threshold: number("threshold")?,
         threshold_is_critical: root
             .get("threshold_is_critical")
@@ -65,51 +79,81 @@ fn coloring(colors: Json, mut assignment: Assignment) -> Result<Coloring> {
     } else {
         colors.object("an object with a color for each vertex")?.0
     };
-    let color = |value: Json<'_>, assignment: &Assignment| match value.text {
+
+    let has_classes =
+        !entries.is_empty() && entries.iter().all(|(_, value)| value.text.starts_with('['));
+    if is_list && !has_classes {
+        return in_order(&entries, assignment);
+    }
+
+    let mut all = Vec::new();
+    if has_classes {
+        for ((key, class), number) in entries.iter().zip(1usize..) {
+            let color = if is_list || !assignment.has_palette() {
+                assignment
+                    .color_numbered(&number.to_string())
+                    .map_err(|error| class.locate(error))?
+            } else {
+                key.clone()
+            };
+            for place in class.list("a class")? {
+                all.push(Colored {
+                    name: place.label().into_owned(),
+                    color: color.clone(),
+                    place,
+                });
+            }
+        }
+    } else {
+        for (name, place) in entries {
+            all.push(Colored {
+                name,
+                color: color(place, &assignment)?,
+                place,
+            });
+        }
+    }
+
+    assignment.expect(all.iter().map(|entry| &*entry.name));
+    for Colored { name, color, place } in &all {
+        assignment
+            .set(name, color)
+            .map_err(|error| place.locate(error))?;
+    }
+    assignment.finish()
+}
+
+/// A vertex and its color.
+struct Colored<'a> {
+    name: String,
+    color: String,
+    /// The value that a message points at.
+    place: Json<'a>,
+}
+
+/// A list with a color for each vertex.
+fn in_order(entries: &[(String, Json)], mut assignment: Assignment) -> Result<Coloring> {
+    let n = assignment.vertex_count();
+    if entries.len() != n {
+        let cause = format!("the list has {} colors, for {n} vertices", entries.len());
+        return Err(invalid(cause).of_kind(crate::ErrorKind::OtherVertices));
+    }
+
+    for (v, &(_, value)) in entries.iter().enumerate() {
+        assignment
+            .set_vertex(v, &color(value, &assignment)?)
+            .map_err(|error| value.locate(error))?;
+    }
+    assignment.finish()
+}
+
+fn color(value: Json, assignment: &Assignment) -> Result<String> {
+    match value.text {
         "null" => Ok(String::new()),
         text if text.starts_with(['[', '{']) => Err(value.expected("a color: a number or a word")),
         text if text.starts_with('"') => Ok(value.label().into_owned()),
-        number => assignment.color_numbered(number).map_err(|error| value.locate(error)),
-    };
-    // Each a vertex, its color, and the value that a message points at.
-    let mut all = Vec::new();
-    if !entries.is_empty() && entries.iter().all(|(_, value)| value.text.starts_with('[')) {
-        for ((key, class), number) in entries.iter().zip(1usize..) {
-            let color = match is_list || !assignment.has_palette() {
-                true => assignment
-                    .color_numbered(&number.to_string())
-                    .map_err(|error| class.locate(error))?,
-                false => key.clone(),
-            };
-            all.extend(
-                class
-                    .list("a class")?
-                    .into_iter()
-                    .map(|item| (item.label().into_owned(), color.clone(), item)),
-            );
-        }
-    } else if is_list {
-        if entries.len() != assignment.vertex_count() {
-            let cause = format!(
-                "the list has {} colors, for {} vertices",
-                entries.len(),
-                assignment.vertex_count()
-            );
-            return Err(invalid(cause).of_kind(crate::ErrorKind::OtherVertices));
-        }
-        for (v, &(_, value)) in entries.iter().enumerate() {
-            assignment
-                .set_vertex(v, &color(value, &assignment)?)
-                .map_err(|error| value.locate(error))?;
-        }
-    } else {
-        for (name, value) in entries {
-            all.push((name, color(value, &assignment)?, value));
-        }
+        number => assignment
+            .color_numbered(number)
+            .map_err(|error| value.locate(error)),
     }
-    assignment.expect(all.iter().map(|(name, ..)| &**name));
-    for (name, color, value) in &all {
-        assignment.set(name, color).map_err(|error| value.locate(error))?;
-    }
-    assignment.finish()
 }

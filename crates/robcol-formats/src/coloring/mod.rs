@@ -77,12 +77,18 @@ impl fmt::Display for ColoringReading {
     /// One line.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.layout)?;
-        write_choices(f, self.sheet.as_deref(), &self.columns, &self.ignored_columns, &self.filters)
+        write_choices(
+            f,
+            self.sheet.as_deref(),
+            &self.columns,
+            &self.ignored_columns,
+            &self.filters,
+        )
     }
 }
 
-/// Writes `name,color` as Excel opens it properly. If vertices have sizes, there are also columns for
-/// the size, and for the load and the capacity of the color.
+/// Writes `name,color` as Excel opens it properly. If vertices have sizes, there are also columns
+/// for the size, and for the load and the capacity of the color.
 pub fn write_coloring_csv(
     out: impl Write,
     instance: &Instance,
@@ -92,15 +98,23 @@ pub fn write_coloring_csv(
     let rules = instance.rules();
     let width = if rules.has_loads() { 5 } else { 2 };
     out.row(&["name", "color", "size", "load", "capacity"][..width])?;
+
     let classes = coloring.map(Coloring::classes).unwrap_or_default();
     let loads: Vec<_> = classes.iter().map(|class| rules.load(class)).collect();
-    for (v, &color) in coloring.map_or(&[][..], Coloring::colors).iter().enumerate() {
+    for (v, &color) in coloring
+        .map_or(&[][..], Coloring::colors)
+        .iter()
+        .enumerate()
+    {
         let cells = [
             spreadsheet_text(&instance.label(v)).into_owned(),
             spreadsheet_text(&rules.color_label(color)).into_owned(),
             rules.size(v).to_string(),
             loads[color].to_string(),
-            rules.capacity_of(color).map(|capacity| capacity.to_string()).unwrap_or_default(),
+            rules
+                .capacity_of(color)
+                .map(|capacity| capacity.to_string())
+                .unwrap_or_default(),
         ];
         out.row(&cells[..width])?;
     }
@@ -113,7 +127,8 @@ pub fn write_coloring_csv(
 pub struct ResultOptions {
     /// The columns with the roles `vertex` and `color`. Others are passed over.
     pub columns: Vec<Column>,
-    /// A workbook's sheet, by name or by number from 1. By default it is the one that has a coloring.
+    /// A workbook's sheet, by name or by number from 1. By default it is the one that has a
+    /// coloring.
     pub sheet: Option<String>,
     /// Which rows of a table are read. A filter whose column the table lacks is passed over.
     pub filters: Vec<Filter>,
@@ -134,15 +149,6 @@ pub fn read_result_with(
     instance: &Instance,
     options: &ResultOptions,
 ) -> Result<StatedResult> {
-    let spelling = options.spelling;
-    let mut stated = load(source, instance, options).map_err(|error| spelling.error(error))?;
-    for warning in stated.reading.iter_mut().flat_map(|reading| &mut reading.warnings) {
-        *warning = spelling.message(warning);
-    }
-    Ok(stated)
-}
-
-fn load(source: impl Read, instance: &Instance, options: &ResultOptions) -> Result<StatedResult> {
     let bytes = read_bytes(source, MAX_BYTES)?;
     if is_workbook(&bytes) {
         return from_workbook(&bytes, instance, options);
@@ -165,9 +171,12 @@ fn from_workbook(
 ) -> Result<StatedResult> {
     let from_sheet = |wanted: Option<&str>| {
         let mut warnings = Vec::new();
-        let sheet = Sheet::read(bytes, wanted, &mut warnings)?;
-        let mut stated =
-            table::read(sheet.table, Assignment::new(instance, &options.ids), options)?;
+        let sheet = Sheet::read(bytes, wanted, options.spelling, &mut warnings)?;
+        let mut stated = table::read(
+            sheet.table,
+            Assignment::new(instance, &options.ids),
+            options,
+        )?;
         if let Some(reading) = &mut stated.reading {
             reading.sheet = Some(sheet.name);
             reading.warnings.extend(warnings);
@@ -188,7 +197,10 @@ fn from_workbook(
         match from_sheet(Some(name)) {
             Ok(stated) if stated.coloring.is_none() => {}
             Ok(stated) if found.iter().any(|(_, other)| other.as_ref() == Ok(&stated)) => {}
-            Err(FormatError { kind: ErrorKind::Invalid, .. }) => {}
+            Err(FormatError {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => {}
             Err(error) if error.cause.ends_with(assignment::TWO_COLORS) => {}
             other => found.push((name, other)),
         }
@@ -203,9 +215,15 @@ fn from_workbook(
 
     let (count, shown) = match found.len() {
         0 => ("no sheet seems to", names.iter().collect::<Vec<_>>()),
-        _ => ("several sheets could", found.iter().map(|(name, _)| *name).collect()),
+        _ => (
+            "several sheets could",
+            found.iter().map(|(name, _)| *name).collect(),
+        ),
     };
-    let options: Vec<_> = shown.iter().map(|name| format!("⟦coloring_sheet {name}⟧")).collect();
+    let options: Vec<_> = shown
+        .iter()
+        .map(|name| options.spelling.with("coloring_sheet", name))
+        .collect();
     let cause = format!("{count} have the coloring: give {}", options.join(" or "));
     Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
 }

@@ -4,10 +4,10 @@ use foldhash::{HashMap, HashSet};
 use robcol_core::Coloring;
 
 use super::assignment::Assignment;
-use crate::columns;
 use crate::error::{Result, invalid, quoted};
 use crate::table::{Row, Separator};
 use crate::text::loosened;
+use crate::{Spelling, columns};
 
 pub(super) struct Placements<'a> {
     pub(super) header: Option<Row<'a>>,
@@ -16,17 +16,25 @@ pub(super) struct Placements<'a> {
     pub(super) vertex: usize,
     /// The columns in which a blank stands for the value above.
     pub(super) grouping_columns: Vec<usize>,
+    pub(super) spelling: Spelling,
 }
 
 impl<'a> Placements<'a> {
     pub(super) fn width(&self) -> usize {
-        self.rows.iter().chain(&self.header).map(|row| row.width()).max().unwrap_or(0)
+        self.rows
+            .iter()
+            .chain(&self.header)
+            .map(|row| row.width())
+            .max()
+            .unwrap_or(0)
     }
 
     /// The columns that have values, but for the vertices'.
     pub(super) fn other_columns(&self) -> Vec<usize> {
         let is_filled = |column| self.rows.iter().any(|row| !row.text(column).is_empty());
-        (0..self.width()).filter(|&column| column != self.vertex && is_filled(column)).collect()
+        (0..self.width())
+            .filter(|&column| column != self.vertex && is_filled(column))
+            .collect()
     }
 
     pub(super) fn heading(&self, column: usize) -> String {
@@ -45,7 +53,9 @@ impl<'a> Placements<'a> {
     /// The option that reads the colors from these columns.
     pub(super) fn option(&self, columns: &[usize]) -> String {
         let selector = |&column: &usize| columns::selector(self.header, self.width(), column);
-        format!("⟦column color={}⟧", columns.iter().map(selector).collect::<Vec<_>>().join("+"))
+        let selectors: Vec<_> = columns.iter().map(selector).collect();
+        self.spelling
+            .with("column", format!("color={}", selectors.join("+")))
     }
 
     /// For each row, the one that has its value in the column.
@@ -122,12 +132,19 @@ impl<'a> Placements<'a> {
     fn runs_to_the_end(&self, row: Row, column: usize) -> bool {
         row.separator() == Separator::Spaces
             && column > self.vertex
-            && self.header.is_none_or(|header| column + 1 >= header.width())
+            && self
+                .header
+                .is_none_or(|header| column + 1 >= header.width())
     }
 
     fn check_width(&self, row: Row, columns: &[usize]) -> Result<()> {
-        let Some(header) = self.header else { return Ok(()) };
-        let used = columns.iter().fold(self.vertex, |last, &column| last.max(column)) + 1;
+        let Some(header) = self.header else {
+            return Ok(());
+        };
+        let used = columns
+            .iter()
+            .fold(self.vertex, |last, &column| last.max(column))
+            + 1;
         if row.width() > header.width().max(used) && row.separator() == Separator::Character(b',') {
             let cell = quoted(row.text(row.width() - 1));
             return Err(invalid(format!(

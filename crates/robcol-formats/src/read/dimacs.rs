@@ -7,6 +7,7 @@ use super::draft::Draft;
 use super::names::numbered_from;
 use super::penalties::{Origin, Penalties};
 use super::reading::Context;
+use crate::Spelling;
 use crate::error::{Result, invalid, quoted};
 use crate::numbers::Numbers;
 use crate::text::trimmed;
@@ -23,7 +24,11 @@ fn statements(text: &str) -> impl Iterator<Item = (&str, usize)> {
 
 pub(super) fn has_problem_line(text: &str) -> bool {
     statements(text).next().is_some_and(|(line, _)| {
-        let words: Vec<_> = line.split_whitespace().take(5).map(str::to_lowercase).collect();
+        let words: Vec<_> = line
+            .split_whitespace()
+            .take(5)
+            .map(str::to_lowercase)
+            .collect();
         words.len() == 4 && words[0] == "p" && PROBLEMS.contains(&words[1].as_str())
     })
 }
@@ -33,11 +38,20 @@ fn problem(text: &str) -> Result<(usize, usize)> {
     let (problem, line) = statements(text)
         .next()
         .ok_or_else(|| invalid("there is no line `p edge VERTICES EDGES`"))?;
-    let counts: Vec<usize> =
-        problem.split_whitespace().skip(2).filter_map(|word| word.parse().ok()).collect();
-    let (true, &[vertices, edges]) = (has_problem_line(problem), &counts[..]) else {
-        let cause = format!("expected `p edge VERTICES EDGES`, but found {}", quoted(problem));
-        return Err(invalid(cause).on_line(line));
+    let counts: Vec<usize> = problem
+        .split_whitespace()
+        .skip(2)
+        .filter_map(|word| word.parse().ok())
+        .collect();
+    let (vertices, edges) = match counts[..] {
+        [vertices, edges] if has_problem_line(problem) => (vertices, edges),
+        _ => {
+            let cause = format!(
+                "expected `p edge VERTICES EDGES`, but found {}",
+                quoted(problem)
+            );
+            return Err(invalid(cause).on_line(line));
+        }
     };
     InstanceBuilder::shown_from_one(vertices).map_err(|error| invalid(error).on_line(line))?;
     Ok((vertices, edges))
@@ -60,37 +74,57 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     if first == 0 {
         context.warn("there is a vertex 0, so the vertices are taken to be numbered from 0");
     }
+
     let vertex = |word: &str| {
-        let v = word.parse::<usize>().ok().and_then(|number| number.checked_sub(first));
+        let v = word
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| number.checked_sub(first));
         v.filter(|&v| v < count).ok_or_else(|| {
-            let (word, last) = (quoted(word), count - 1 + first);
-            invalid(format!("vertex {word} is out of range: the vertices are {first} to {last}"))
+            let word = quoted(word);
+            let last = count - 1 + first;
+            invalid(format!(
+                "vertex {word} is out of range: the vertices are {first} to {last}"
+            ))
         })
     };
+
     let as_penalties = context.options.format == Some(Format::Weights);
     let mut builder = numbered_from(first, count)?;
     let mut penalties = Penalties::default();
-    let (mut listed, mut loops, mut weighted, mut others) = (0, 0, 0, 0);
+    let mut listed = 0;
+    let mut loops = 0;
+    let mut weighted = 0;
+    let mut others = 0;
+    let numbers = Numbers::plain(context.options.spelling);
     for (statement, line) in statements(text).skip(1) {
         let Some(([a, b], weight)) = edge(statement) else {
-            let kind = statement.split_whitespace().next().unwrap_or_default().to_lowercase();
+            let kind = statement
+                .split_whitespace()
+                .next()
+                .unwrap_or_default()
+                .to_lowercase();
             if !["n", "d", "v", "x"].contains(&kind.as_str()) {
-                let cause =
-                    format!("expected an edge such as `e 1 2`, but found {}", quoted(statement));
+                let cause = format!(
+                    "expected an edge such as `e 1 2`, but found {}",
+                    quoted(statement)
+                );
                 return Err(invalid(cause).on_line(line));
             }
             others += 1;
             continue;
         };
+
         let mut add = || {
-            let (u, v) = (vertex(a)?, vertex(b)?);
+            let u = vertex(a)?;
+            let v = vertex(b)?;
             if u == v {
                 loops += 1;
             } else if as_penalties {
                 let what = || format!("the penalty of {a} and {b}");
                 penalties.push(
                     (u, v),
-                    Numbers::PLAIN.parse(weight.unwrap_or("1"), what)?,
+                    numbers.parse(weight.unwrap_or("1"), what)?,
                     false,
                     line,
                 );
@@ -103,34 +137,46 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
         listed += 1;
         weighted += usize::from(weight.is_some());
     }
+
     context.count("edge lines", listed);
-    context.check_announced(announced, listed, || distinct(edges().map(|(ends, _)| ends)));
+    context.check_announced(announced, listed, || {
+        distinct(edges().map(|(ends, _)| ends))
+    });
     context.warn_of_loops(loops);
     if others > 0 {
         context.warn(format!(
             "lines of vertex weights, coordinates or parameters are ignored ({others})"
         ));
     }
+
     if !as_penalties {
         if weighted > 0 {
-            context.warn(WEIGHTS_IGNORED);
+            context.warn(weights_ignored(context.options.spelling));
         }
         return Ok(Draft::of_graph(builder));
     }
     let origin = |line: usize| {
-        let (ends, weight) = text.lines().nth(line - 1).and_then(edge).unwrap_or_default();
+        let (ends, weight) = text
+            .lines()
+            .nth(line - 1)
+            .and_then(edge)
+            .unwrap_or_default();
         Origin {
             place: format!("line {line}"),
             ends: ends.map(String::from),
             value: weight.unwrap_or("1").into(),
         }
     };
-    penalties.add_to(&mut builder, |v| v, context.options.combine, origin)?;
+    penalties.add_to(&mut builder, |v| v, context.options, origin)?;
     Ok(Draft::new(builder))
 }
 
-pub(super) const WEIGHTS_IGNORED: &str =
-    "the edges' weights are ignored; ⟦from weights⟧ reads them as penalties, with no edges";
+pub(super) fn weights_ignored(spelling: Spelling) -> String {
+    format!(
+        "the edges' weights are ignored; {from_weights} reads them as penalties, with no edges",
+        from_weights = spelling.with("from", "weights")
+    )
+}
 
 /// The number of different pairs, whichever way round they are.
 pub(super) fn distinct<'a>(pairs: impl Iterator<Item = [&'a str; 2]>) -> usize {
@@ -150,9 +196,15 @@ pub(super) struct Binary<'a> {
 impl<'a> Binary<'a> {
     pub(super) fn split(bytes: &'a [u8]) -> Option<Self> {
         let end = bytes.iter().take(12).position(|&byte| byte == b'\n')?;
-        let length = std::str::from_utf8(&bytes[..end]).ok()?.trim().parse().ok()?;
+        let length = std::str::from_utf8(&bytes[..end])
+            .ok()?
+            .trim()
+            .parse()
+            .ok()?;
         let (preamble, bits) = bytes[end + 1..].split_at_checked(length)?;
-        let preamble = std::str::from_utf8(preamble).ok().filter(|text| has_problem_line(text))?;
+        let preamble = std::str::from_utf8(preamble)
+            .ok()
+            .filter(|text| has_problem_line(text))?;
         Some(Self { preamble, bits })
     }
 
@@ -162,13 +214,17 @@ impl<'a> Binary<'a> {
         let expected: usize = (0..count).map(|v| v / 8 + 1).sum();
         if self.bits.len() != expected {
             return Err(invalid(format!(
-                "a binary DIMACS graph of {count} vertices has {expected} bytes after its header, but \
+                "a binary DIMACS graph of {count} vertices has {expected} bytes after its \
+                 header, but \
                  this has {}: is it cut off, or was it copied as text?",
                 self.bits.len()
             )));
         }
+
         let mut builder = InstanceBuilder::shown_from_one(count)?;
-        let (mut rest, mut listed, mut loops) = (self.bits, 0, 0);
+        let mut rest = self.bits;
+        let mut listed = 0;
+        let mut loops = 0;
         for v in 0..count {
             let (row, later) = rest.split_at(v / 8 + 1);
             rest = later;
@@ -179,6 +235,7 @@ impl<'a> Binary<'a> {
             }
             loops += usize::from(is_set(v));
         }
+
         // Several of the challenge's files count each edge twice, and the length shows a cut.
         context.check_announced(announced, listed + loops, || 2 * listed);
         context.warn_of_loops(loops);

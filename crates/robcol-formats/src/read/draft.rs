@@ -1,4 +1,5 @@
-//! An instance as a reader leaves it, and what is done alike for all formats: k, the penalties and the rules.
+//! An instance as a reader leaves it, and what is done alike for all formats: k, the penalties and
+//! the rules.
 
 use robcol_core::{Instance, InstanceBuilder};
 
@@ -49,23 +50,35 @@ impl Draft {
 
     /// A graph without penalties of its own.
     pub(super) fn of_graph(builder: InstanceBuilder) -> Self {
-        Self { default_rule: Some(PenaltyRule::Unit), ..Self::new(builder) }
+        Self {
+            default_rule: Some(PenaltyRule::Unit),
+            ..Self::new(builder)
+        }
     }
 
     /// The instance, and whether its penalties come from probabilities.
     pub(super) fn finish(mut self, stem: &str, context: &mut Context) -> Result<(Instance, bool)> {
+        let spelling = context.options.spelling;
         let added = context.options.rules.as_ref();
-        let colors =
-            context.options.colors.or(added.and_then(StatedRules::color_count)).or(self.colors);
+        let colors = context
+            .options
+            .colors
+            .or(added.and_then(StatedRules::color_count))
+            .or(self.colors);
         let colors = colors.or(context.options.default_colors).ok_or_else(|| {
-            invalid("the file does not give the number of colors: add ⟦colors N⟧")
+            invalid(format!(
+                "the file does not give the number of colors: add {colors_n}",
+                colors_n = spelling.with("colors", "N")
+            ))
         })?;
+
         self.builder.name(self.name.as_deref().unwrap_or(stem));
         if let Some(rule) = context.options.penalty.or(self.default_rule) {
             self.apply(rule, context)?;
         }
         let (mut instance, warnings) = self.builder.build(colors)?;
         context.warnings.extend(warnings);
+
         context.reading.head_counts = self.head_counts.unwrap_or_default();
         if let Some(own) = &self.rules {
             instance = own.add_to(instance, None)?.0;
@@ -80,8 +93,12 @@ impl Draft {
     }
 
     fn apply(&mut self, rule: PenaltyRule, context: &mut Context) -> Result<()> {
+        let spelling = context.options.spelling;
         if !self.has_shared_counts && self.builder.clear_penalties() {
-            context.warn(format!("⟦penalty {}⟧ replaces the file's own penalties", rule.name()));
+            context.warn(format!(
+                "{} replaces the file's own penalties",
+                context.options.spelling.with("penalty", rule.name())
+            ));
         }
         self.from_probabilities = rule == PenaltyRule::Probability;
         match (rule, &self.head_counts) {
@@ -97,9 +114,10 @@ impl Draft {
                 enrolments::add_probabilities(&mut self.builder, counts, context)?
             }
             (PenaltyRule::Probability, None) => {
-                return Err(invalid(
-                    "⟦penalty probability⟧ needs head counts, which only enrolments have",
-                ));
+                return Err(invalid(format!(
+                    "{penalty_probability} needs head counts, which only enrolments have",
+                    penalty_probability = spelling.with("penalty", "probability")
+                )));
             }
         }
         Ok(())

@@ -3,13 +3,20 @@
 
 use std::path::Path;
 
+use crate::Spelling;
 use crate::error::{Result, invalid, shell_word};
 
 /// Formats are told from this many bytes at the start.
 const SAMPLE_BYTES: usize = 2_000;
 
 /// `by_name` lets the extension count too.
-pub(super) fn refuse(text: &str, path: &Path, extension: &str, by_name: bool) -> Result<()> {
+pub(super) fn refuse(
+    text: &str,
+    path: &Path,
+    extension: &str,
+    by_name: bool,
+    spelling: Spelling,
+) -> Result<()> {
     let file = shell_word(&path.to_string_lossy());
     let extension = if by_name { extension } else { "" };
     let (name, command) = if let Some((name, reader)) = networkx_reader(text, extension) {
@@ -19,14 +26,25 @@ pub(super) fn refuse(text: &str, path: &Path, extension: &str, by_name: bool) ->
         );
         (name, format!("python3 -c '{script}' {file} > graph.json"))
     } else if let Some(metis) = Metis::of(text, extension) {
-        ("METIS", format!("awk '{}' {file} > graph.col", metis.awk_program()))
+        (
+            "METIS",
+            format!("awk '{}' {file} > graph.col", metis.awk_program()),
+        )
     } else {
         return Ok(());
     };
-    let otherwise =
-        if name == "METIS" { " (if it is an edge list, give ⟦from edges⟧)" } else { "" };
+
+    let otherwise = if name == "METIS" {
+        format!(
+            " (if it is an edge list, give {})",
+            spelling.with("from", "edges")
+        )
+    } else {
+        String::new()
+    };
     Err(invalid(format!(
-        "this is a graph in the {name} format, which robcol does not read{otherwise}; convert it with: {command}"
+        "this is a graph in the {name} format, which robcol does not read{otherwise}; convert \
+         it with: {command}"
     )))
 }
 
@@ -44,12 +62,20 @@ fn networkx_reader(text: &str, extension: &str) -> Option<(&'static str, &'stati
         line.strip_prefix("graph")
             .is_some_and(|rest| ["", "["].contains(&rest.trim()) || rest.trim().starts_with("[ "))
     };
+
     Some(match words[..] {
         _ if sample.starts_with('<') && sample.contains("<gexf") => ("GEXF", "nx.read_gexf(file)"),
         ["*vertices" | "*network", ..] => ("Pajek", "nx.read_pajek(file)"),
         _ if lines.any(opens_graph) && sample.contains("node") && sample.contains('[') => {
             let has_labels = sample.contains("label");
-            ("GML", if has_labels { "nx.read_gml(file)" } else { "nx.read_gml(file, label=None)" })
+            (
+                "GML",
+                if has_labels {
+                    "nx.read_gml(file)"
+                } else {
+                    "nx.read_gml(file, label=None)"
+                },
+            )
         }
         ["graph" | "digraph" | "strict" | "graph{" | "digraph{", ..]
             if sample.contains('{') && text.ends_with('}') =>
@@ -83,9 +109,16 @@ fn is_graph6(text: &str) -> bool {
     if !is_six_bit(line) || line.len() < 2 || text.lines().any(|other| !is_six_bit(other)) {
         return false;
     }
-    let digits =
-        if line.starts_with('~') { line.get(1..4) } else { line.get(..1) }.unwrap_or_default();
-    let n = digits.bytes().fold(0usize, |n, byte| 64 * n + usize::from(byte - 63));
+
+    let digits = if line.starts_with('~') {
+        line.get(1..4)
+    } else {
+        line.get(..1)
+    }
+    .unwrap_or_default();
+    let n = digits
+        .bytes()
+        .fold(0usize, |n, byte| 64 * n + usize::from(byte - 63));
     line.len()
         == digits.len()
             + usize::from(line.starts_with('~'))
@@ -102,12 +135,19 @@ struct Metis {
 
 impl Metis {
     fn of(text: &str, extension: &str) -> Option<Self> {
-        let mut lines = text.trim_start().lines().filter(|line| !line.starts_with('%'));
+        let mut lines = text
+            .trim_start()
+            .lines()
+            .filter(|line| !line.starts_with('%'));
         let numbers = |line: &str| {
-            line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<usize>>>()
+            line.split_whitespace()
+                .map(|word| word.parse().ok())
+                .collect::<Option<Vec<usize>>>()
         };
         let counts = numbers(lines.next()?).filter(|counts| (2..=4).contains(&counts.len()))?;
-        let (n, m) = (counts[0], counts[1]);
+        let n = counts[0];
+        let m = counts[1];
+
         // The third number has a digit each for sizes, weights of vertices and weights of edges.
         let kind = counts.get(2).copied().unwrap_or(0);
         let [sizes, weights, edge_weights] = [kind / 100, kind / 10 % 10, kind % 10];
@@ -115,11 +155,21 @@ impl Metis {
             return None;
         }
         let skipped = sizes + weights * counts.get(3).copied().unwrap_or(1).min(1 << 20);
-        let metis = Self { skipped, stride: 1 + edge_weights };
+        let metis = Self {
+            skipped,
+            stride: 1 + edge_weights,
+        };
+
         // Every edge is listed at both its ends, so these sums agree.
-        let (mut arcs, mut forward, mut backward) = (0usize, 0usize, 0usize);
+        let mut arcs = 0usize;
+        let mut forward = 0usize;
+        let mut backward = 0usize;
         for (line, v) in lines.zip(1usize..) {
-            for &u in numbers(line)?.iter().skip(metis.skipped).step_by(metis.stride) {
+            for &u in numbers(line)?
+                .iter()
+                .skip(metis.skipped)
+                .step_by(metis.stride)
+            {
                 if u == 0 || u == v || u.max(v) > n {
                     return None;
                 }
@@ -133,9 +183,11 @@ impl Metis {
     }
 
     fn awk_program(&self) -> String {
-        let (first, stride) = (self.skipped + 1, self.stride);
+        let first = self.skipped + 1;
+        let stride = self.stride;
         format!(
-            "{{sub(/\\r/, \"\")}} /^%/ || !v && !NF {{next}} !v++ {{print \"p edge\", $1, $2; next}} \
+            "{{sub(/\\r/, \"\")}} /^%/ || !v && !NF {{next}} !v++ {{print \"p edge\", $1, $2; \
+             next}} \
              {{for (i = {first}; i <= NF; i += {stride}) print \"e\", v - 1, $i}}"
         )
     }

@@ -1,5 +1,5 @@
-//! Reading instances. A format is chosen on evidence, and no reader is a fallback: a file that shows
-//! none, or fits two readings, is refused with the options that settle it.
+//! Reading instances. A format is chosen on evidence, and no reader is a fallback: a file that
+//! shows none, or fits two readings, is refused with the options that settle it.
 
 mod dimacs;
 mod draft;
@@ -49,7 +49,8 @@ pub enum Content {
 pub struct Loaded {
     /// What it holds.
     pub content: Content,
-    /// The penalties are −ln(1 − probability), so exp(−rigidity) is the chance that a coloring survives.
+    /// The penalties are −ln(1 − probability), so exp(−rigidity) is the chance that a coloring
+    /// survives.
     pub from_probabilities: bool,
     /// What was guessed, ignored or rounded, and what is legal but unlikely.
     pub warnings: Vec<String>,
@@ -61,27 +62,19 @@ pub struct Loaded {
 pub fn read_instance(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
     match read(std::fs::File::open(&path)?, path.as_ref(), options)?.content {
         Content::Instance(instance) => Ok(instance),
-        Content::Distances(_) => {
-            Err(invalid("the file holds distances, which need a threshold to become an instance"))
-        }
+        Content::Distances(_) => Err(invalid(
+            "the file holds distances, which need a threshold to become an instance",
+        )),
     }
 }
 
 /// Reads an instance or distances. `path` only hints at the format and gives a default name.
 pub fn read(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Result<Loaded> {
-    let spelling = options.spelling;
-    let mut loaded = load(source, path, options).map_err(|error| spelling.error(error))?;
-    for warning in &mut loaded.warnings {
-        *warning = spelling.message(warning);
-    }
-    Ok(loaded)
-}
-
-fn load(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Result<Loaded> {
     let file_name = path.file_name().unwrap_or_default().to_string_lossy();
     let file_name = file_name.strip_suffix(".gz").unwrap_or(&file_name);
     let file_name = file_name.strip_suffix(".b").unwrap_or(file_name);
     let (stem, extension) = file_name.rsplit_once('.').unwrap_or((file_name, ""));
+
     let mut context = Context::new(options);
     let bytes = read_bytes(source, MAX_BYTES)?;
     let (content, from_probabilities) =
@@ -96,28 +89,54 @@ fn load(source: impl std::io::Read, path: &Path, options: &ReadOptions) -> Resul
             Found::Distances(distances) => (Content::Distances(distances.named(stem)), false),
         };
     check_filters_applied(&context)?;
-    let unused = options.columns.iter().map(|column| column.role).find(|role| {
+    warn_of_unused_column(&mut context);
+    Ok(Loaded {
+        content,
+        from_probabilities,
+        warnings: context.warnings,
+        reading: context.reading,
+    })
+}
+
+fn warn_of_unused_column(context: &mut Context) {
+    let options = context.options;
+    let is_unused = |role: &Role| {
         // Students that are all one name are dropped, with a warning of their own.
         let is_dropped = *role == Role::Student && context.reading.format == Format::Enrolments;
         role.is_for_tables()
             && !is_dropped
             && options.stated(*role).all(|heading| heading != "none")
             && context.reading.columns.iter().all(|(used, _)| used != role)
-    });
-    if let Some(role) = unused {
-        let (role, format) = (role.name(), context.reading.format.name());
-        context.warn(format!("⟦column⟧ {role} has no effect, since the file is read as {format}"));
+    };
+
+    if let Some(role) = options
+        .columns
+        .iter()
+        .map(|column| column.role)
+        .find(is_unused)
+    {
+        let option = options.spelling.name("column");
+        let format = context.reading.format.name();
+        context.warn(format!(
+            "{option} {} has no effect, since the file is read as {format}",
+            role.name()
+        ));
     }
-    Ok(Loaded { content, from_probabilities, warnings: context.warnings, reading: context.reading })
 }
 
 /// Rows that were to be left out must not be read in silence.
 fn check_filters_applied(context: &Context) -> Result<()> {
+    let spelling = context.options.spelling;
     let options = context.options;
-    match options.filters.iter().find(|filter| !context.reading.filters.contains(filter)) {
+    match options
+        .filters
+        .iter()
+        .find(|filter| !context.reading.filters.contains(filter))
+    {
         Some(filter) if !options.filters_may_miss => Err(invalid(format!(
-            "⟦where⟧ names the column {}, and there is none",
-            quoted(&filter.heading)
+            "{where_option} names the column {}, and there is none",
+            quoted(&filter.heading),
+            where_option = spelling.name("where")
         ))),
         _ => Ok(()),
     }
@@ -129,23 +148,36 @@ fn from_bytes(
     extension: &str,
     context: &mut Context,
 ) -> Result<Found> {
+    let spelling = context.options.spelling;
     let options = context.options;
     if is_workbook(&bytes) {
-        let sheet = Sheet::read(&bytes, options.sheet.as_deref(), &mut context.warnings)?;
+        let sheet = Sheet::read(
+            &bytes,
+            options.sheet.as_deref(),
+            options.spelling,
+            &mut context.warnings,
+        )?;
         drop(bytes);
-        let has_rules = options.rules.as_ref().is_some_and(StatedRules::are_from_a_file);
+        let has_rules = options
+            .rules
+            .as_ref()
+            .is_some_and(StatedRules::are_from_a_file);
         if sheet.is_beside_rules && !has_rules {
             context.warn(format!(
-                "the sheet {} is not read; to keep to its rules, name this workbook with ⟦rules⟧ too",
-                quoted(RULES_SHEET)
+                "the sheet {} is not read; to keep to its rules, name this workbook with \
+                 {rules_option} too",
+                quoted(RULES_SHEET),
+                rules_option = spelling.name("rules")
             ));
         }
         context.reading.sheet = Some(sheet.name);
         return tables::read(sheet.table, extension, context);
     }
+
     if let Some(binary) = dimacs::Binary::split(&bytes) {
         return Ok(binary.read(context)?.into());
     }
+
     let text = decode(bytes, &mut context.warnings)?;
     if text.trim().is_empty() {
         return Err(invalid("the file is empty"));
@@ -170,8 +202,15 @@ fn from_text(
     let is_open = matches!(stated, None | Some(Format::Weights | Format::Edges));
     let may_be = |format| is_open || stated == Some(format);
     if stated.is_none() || stated == Some(Format::GraphMl) {
-        foreign::refuse(text, path, extension, stated.is_none())?;
+        foreign::refuse(
+            text,
+            path,
+            extension,
+            stated.is_none(),
+            context.options.spelling,
+        )?;
     }
+
     let start = text.trim_start();
     let is_table = ["csv", "tsv"].contains(&extension);
     let format = match extension {
@@ -198,11 +237,14 @@ fn from_text(
         "graphml" => Format::GraphMl,
         _ => return Ok(None),
     };
+
     context.read_as(format, None);
     let draft = match format {
         Format::Json | Format::NodeLink => {
             let root = Json::parse(text)?.object("an object")?;
-            let has_nodes = root.get("nodes").is_some_and(|nodes| nodes.text.starts_with('['));
+            let has_nodes = root
+                .get("nodes")
+                .is_some_and(|nodes| nodes.text.starts_with('['));
             if format == Format::NodeLink || has_nodes && root.get("vertices").is_none() {
                 graphs::node_link(&root, context)?
             } else {

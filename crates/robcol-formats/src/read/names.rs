@@ -11,6 +11,9 @@ use crate::error::{Result, invalid, quoted};
 use crate::numbers::{is_missing, is_number};
 use crate::text::{loosened, without_zero_fraction};
 
+/// Among fewer names, one word beside numbers is nothing odd.
+const TELLING_NAMES: usize = 4;
+
 /// Names in order of first use. Spellings that the file declares one by one stay apart.
 pub(super) struct Names<'a> {
     /// Every spelling that has been seen, and whether it is a name of its own.
@@ -28,7 +31,10 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub(super) fn of_vertices(context: &Context) -> Self {
-        Self { limit: MAX_VERTICES, ..Self::unlimited(context) }
+        Self {
+            limit: MAX_VERTICES,
+            ..Self::unlimited(context)
+        }
     }
 
     pub(super) fn unlimited(context: &Context) -> Self {
@@ -56,12 +62,15 @@ impl<'a> Names<'a> {
         if let Some(&(number, _)) = self.spellings.get(&name) {
             return Ok(number as usize);
         }
-        let Some(number) = self.alike(&name) else { return self.declare(name) };
+        let Some(number) = self.alike(&name) else {
+            return self.declare(name);
+        };
         let known = &self.names[number as usize];
         self.spellings.insert(name.clone(), (number, false));
         // pandas writes 2 as 2.0 in any column that has a gap, so this needs no warning.
         if without_zero_fraction(known) != without_zero_fraction(&name) {
-            self.merged.get_or_insert_with(|| (name.to_string(), known.to_string()));
+            self.merged
+                .get_or_insert_with(|| (name.to_string(), known.to_string()));
         } else {
             self.has_zero_fractions = true;
         }
@@ -88,6 +97,7 @@ impl<'a> Names<'a> {
             }
             _ => {}
         }
+
         let number = self.names.len();
         if number >= self.limit {
             return Err(invalid(format!(
@@ -95,7 +105,9 @@ impl<'a> Names<'a> {
             )));
         }
         if !is_plain(&name) {
-            self.by_loose_form.entry(loosened(&name).into_owned()).or_insert(number as u32);
+            self.by_loose_form
+                .entry(loosened(&name).into_owned())
+                .or_insert(number as u32);
         }
         self.spellings.insert(name.clone(), (number as u32, true));
         self.names.push(name);
@@ -108,7 +120,8 @@ impl<'a> Names<'a> {
 
     /// The numbers of a pair's ends. A pair of two spellings shows that they are two names.
     pub(super) fn pair(&mut self, a: Cow<'a, str>, b: Cow<'a, str>) -> Result<(usize, usize)> {
-        let (u, v) = (self.number(a.clone())?, self.number(b.clone())?);
+        let u = self.number(a.clone())?;
+        let v = self.number(b.clone())?;
         if u == v && without_zero_fraction(&a) != without_zero_fraction(&b) {
             return Ok((self.declare(a)?, self.declare(b)?));
         }
@@ -117,6 +130,7 @@ impl<'a> Names<'a> {
 
     /// `what` is what a name stands for.
     pub(super) fn warn_of_merged(&self, what: &str, context: &mut Context) {
+        let spelling = context.options.spelling;
         let is_still_merged = |(name, known): &&(String, String)| {
             let number = |name: &str| self.spellings.get(name).map(|&(number, _)| number);
             number(name) == number(known)
@@ -124,9 +138,10 @@ impl<'a> Names<'a> {
         if let Some((name, known)) = self.merged.as_ref().filter(is_still_merged) {
             context.warn(format!(
                 "{} and {} differ only in case or spelling, and are read as one {what}, as are any \
-                 others like them; ⟦exact_names⟧ keeps them apart",
+                 others like them; {exact_names_option} keeps them apart",
                 quoted(name),
-                quoted(known)
+                quoted(known),
+                exact_names_option = spelling.name("exact_names")
             ));
         }
     }
@@ -143,9 +158,12 @@ impl<'a> Names<'a> {
                 quoted(name)
             ));
         }
+
         let is_a_list = |name: &&Cow<str>| {
             name.contains([',', ';', '|'])
-                && name.split([',', ';', '|']).all(|item| self.spellings.contains_key(item.trim()))
+                && name
+                    .split([',', ';', '|'])
+                    .all(|item| self.spellings.contains_key(item.trim()))
         };
         if let Some(name) = self.names.iter().find(is_a_list) {
             context.warn(format!(
@@ -153,9 +171,16 @@ impl<'a> Names<'a> {
                 quoted(name)
             ));
         }
-        let words: Vec<_> =
-            self.names.iter().filter(|name| !is_number(name) || is_missing(name)).take(2).collect();
-        if let ([only], 4..) = (&words[..], self.names.len()) {
+
+        let words: Vec<_> = self
+            .names
+            .iter()
+            .filter(|name| !is_number(name) || is_missing(name))
+            .take(2)
+            .collect();
+        if let [only] = words[..]
+            && self.names.len() >= TELLING_NAMES
+        {
             context.warn(format!(
                 "{} is read as a vertex, though all the others are numbers",
                 quoted(only)
@@ -174,11 +199,16 @@ impl<'a> Names<'a> {
         if self.has_zero_fractions {
             for (name, number) in self.names.iter_mut().zip(0..) {
                 let whole = without_zero_fraction(name);
-                if self.spellings.get(whole).is_none_or(|&(own, _)| own == number) {
+                if self
+                    .spellings
+                    .get(whole)
+                    .is_none_or(|&(own, _)| own == number)
+                {
                     *name = whole.to_owned().into();
                 }
             }
         }
+
         let mut order: Vec<_> = (0..self.names.len()).collect();
         let values: Option<Vec<u64>> = self.names.iter().map(|name| name.parse().ok()).collect();
         if let Some(values) = values {
@@ -188,7 +218,10 @@ impl<'a> Names<'a> {
         for (v, &at) in order.iter().enumerate() {
             vertices[at] = v;
         }
-        let names = order.into_iter().map(|at| self.names[at].to_string()).collect();
+        let names = order
+            .into_iter()
+            .map(|at| self.names[at].to_string())
+            .collect();
         Ok((builder_for(names)?, vertices))
     }
 }
@@ -196,7 +229,8 @@ impl<'a> Names<'a> {
 /// Whether the name is its own loose form, or that in capitals.
 fn is_plain(name: &str) -> bool {
     let is_in = |is_other_case: fn(&u8) -> bool| {
-        name.bytes().all(|byte| byte.is_ascii_graphic() && !is_other_case(&byte))
+        name.bytes()
+            .all(|byte| byte.is_ascii_graphic() && !is_other_case(&byte))
     };
     let is_padded = name.starts_with('0') || name.contains(['.', ',']);
     !is_padded && (is_in(u8::is_ascii_uppercase) || is_in(u8::is_ascii_lowercase))
@@ -206,9 +240,14 @@ fn is_plain(name: &str) -> bool {
 pub(super) fn builder_for(
     names: Vec<String>,
 ) -> std::result::Result<InstanceBuilder, InstanceError> {
-    match names.iter().zip(1usize..).all(|(name, number)| *name == number.to_string()) {
-        true => InstanceBuilder::shown_from_one(names.len()),
-        false => InstanceBuilder::with_names(names),
+    if names
+        .iter()
+        .zip(1usize..)
+        .all(|(name, number)| *name == number.to_string())
+    {
+        InstanceBuilder::shown_from_one(names.len())
+    } else {
+        InstanceBuilder::with_names(names)
     }
 }
 
@@ -218,5 +257,7 @@ pub(super) fn numbered_from(first: usize, count: usize) -> Result<InstanceBuilde
     if first == 1 {
         return Ok(numbered);
     }
-    Ok(InstanceBuilder::with_names((0..count).map(|v| v.to_string()).collect())?)
+    Ok(InstanceBuilder::with_names(
+        (0..count).map(|v| v.to_string()).collect(),
+    )?)
 }

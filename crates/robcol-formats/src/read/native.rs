@@ -7,7 +7,7 @@ use robcol_core::{Decimal, InstanceBuilder, InstanceError};
 use super::draft::Draft;
 use super::penalties::{Origin, Penalties};
 use super::reading::Context;
-use crate::error::{Result, invalid, quoted};
+use crate::error::{Result, SHOWN_CHARACTERS, invalid, quoted};
 use crate::json::{Json, Object};
 use crate::{INSTANCE_VERSION, rules};
 
@@ -26,6 +26,7 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     root.check_version(INSTANCE_VERSION)?;
     root.check_keys(&[&KEYS[..], &rules::KEYS].concat())?;
     let rules = rules::from_json(root)?;
+
     let vertices = root.get("vertices").ok_or_else(|| {
         invalid("the key \"vertices\" is missing: give a count or a list of names")
     })?;
@@ -42,36 +43,58 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
         InstanceBuilder::shown_from_one(vertices.whole(what)?)
     };
     let mut builder = builder.map_err(|error| vertices.locate(error))?;
+
     let count = builder.vertex_count();
     let vertex = |item: Json| match &names {
         Some(names) => names.get(&*item.label()).copied().ok_or_else(|| {
-            item.locate(invalid(format!("{} is not among the vertices", quoted(&item.label()))))
+            item.locate(invalid(format!(
+                "{} is not among the vertices",
+                quoted(&item.label())
+            )))
         }),
-        None => {
-            item.whole("a vertex").ok().and_then(|number| number.checked_sub(1)).ok_or_else(|| {
+        None => item
+            .whole("a vertex")
+            .ok()
+            .and_then(|number| number.checked_sub(1))
+            .ok_or_else(|| {
                 item.locate(invalid(format!(
                     "vertex {} is out of range: the vertices are 1 to {count}",
                     quoted(&item.label())
                 )))
-            })
-        }
+            }),
     };
-    let entries = |key| root.get(key).map_or(Ok(Vec::new()), |list| list.list("a list"));
+
+    let entries = |key| {
+        root.get(key)
+            .map_or(Ok(Vec::new()), |list| list.list("a list"))
+    };
     for entry in entries("edges")? {
         let what = "an edge such as [1, 2]";
-        let [u, v] = entry.list(what)?[..] else { return Err(entry.expected(what)) };
-        builder.edge(vertex(u)?, vertex(v)?).map_err(|error| entry.locate(error))?;
+        let [u, v] = entry.list(what)?[..] else {
+            return Err(entry.expected(what));
+        };
+        builder
+            .edge(vertex(u)?, vertex(v)?)
+            .map_err(|error| entry.locate(error))?;
     }
+
     let listed = entries("penalties")?;
     let mut penalties = Penalties::default();
     for (at, entry) in listed.iter().enumerate() {
         let what = "a penalty such as [1, 2, 0.5]";
-        let [a, b, value] = entry.list(what)?[..] else { return Err(entry.expected(what)) };
-        let value = penalty(value, || format!("the penalty of {} and {}", a.label(), b.label()))?;
-        let (u, v) = (vertex(a)?, vertex(b)?);
+        let [a, b, value] = entry.list(what)?[..] else {
+            return Err(entry.expected(what));
+        };
+        let value = penalty(value, || {
+            format!("the penalty of {} and {}", a.label(), b.label())
+        })?;
+        let u = vertex(a)?;
+        let v = vertex(b)?;
         if u.max(v) >= count {
-            return Err(entry
-                .locate(InstanceError::OutOfRange { vertex: u.max(v).saturating_add(1), count }));
+            return Err(entry.locate(InstanceError::OutOfRange {
+                vertex: u.max(v).saturating_add(1),
+                count,
+            }));
         }
         if u == v {
             return Err(entry.locate(InstanceError::Loop(a.label().into())));
@@ -80,26 +103,50 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     }
     let origin = |at: usize| {
         let typed = listed[at].list("").unwrap_or_default();
-        let [a, b, value] = [0, 1, 2]
-            .map(|at| typed.get(at).map(|item| item.label().into_owned()).unwrap_or_default());
-        Origin { place: listed[at].place(), ends: [a, b], value }
+        let [a, b, value] = [0, 1, 2].map(|at| {
+            typed
+                .get(at)
+                .map(|item| item.label().into_owned())
+                .unwrap_or_default()
+        });
+        Origin {
+            place: listed[at].place(),
+            ends: [a, b],
+            value,
+        }
     };
-    penalties.add_to(&mut builder, |v| v, context.options.combine, origin)?;
+    penalties.add_to(&mut builder, |v| v, context.options, origin)?;
+
     if let Some(value) = root.get("default_penalty") {
         builder.default_penalty(penalty(value, || "the default penalty".into())?);
     }
-    let flag = |value: Json| value.text.parse().map_err(|_| value.expected("true or false"));
+    let flag = |value: Json| {
+        value
+            .text
+            .parse()
+            .map_err(|_| value.expected("true or false"))
+    };
     Ok(Draft {
         name: root.get("name").map(|name| name.label().into_owned()),
         colors: rules.color_count(),
         rules: Some(rules).filter(|rules| !rules.is_empty()),
-        from_probabilities: root.get("probabilities").map(flag).transpose()?.unwrap_or(false),
+        from_probabilities: root
+            .get("probabilities")
+            .map(flag)
+            .transpose()?
+            .unwrap_or(false),
         ..Draft::new(builder)
     })
 }
 
 fn penalty(value: Json, what: impl Fn() -> String) -> Result<Decimal> {
-    let shown = || value.text.chars().take(40).collect::<String>();
+    let shown = || {
+        value
+            .text
+            .chars()
+            .take(SHOWN_CHARACTERS)
+            .collect::<String>()
+    };
     value
         .label()
         .parse()

@@ -15,7 +15,9 @@ pub(super) struct Neighborhood<'a> {
 impl<'a> Neighborhood<'a> {
     /// Each region with each of its neighbors.
     fn entries(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        self.regions.iter().flat_map(|(region, all)| all.iter().map(|&other| (*region, other)))
+        self.regions
+            .iter()
+            .flat_map(|(region, all)| all.iter().map(|&other| (*region, other)))
     }
 
     /// The number of entries in all lists.
@@ -26,7 +28,9 @@ impl<'a> Neighborhood<'a> {
     /// The number of entries that the neighbor's own list does not return.
     pub(super) fn one_sided(&self) -> usize {
         let listed: HashSet<_> = self.entries().collect();
-        self.entries().filter(|&(region, other)| !listed.contains(&(other, region))).count()
+        self.entries()
+            .filter(|&(region, other)| !listed.contains(&(other, region)))
+            .count()
     }
 
     pub(super) fn into_draft(self, context: &mut Context) -> Result<Draft> {
@@ -43,7 +47,8 @@ impl<'a> Neighborhood<'a> {
         let unlisted = relations.names.len() - regions;
         if unlisted > 0 {
             context.warn(format!(
-                "some neighbors have no list of their own, such as {}; they are added as vertices ({unlisted})",
+                "some neighbors have no list of their own, such as {}; they are added as \
+                 vertices ({unlisted})",
                 quoted(relations.names.name(regions))
             ));
         }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use crate::StatedRules;
 use crate::error::{FormatError, invalid, quoted};
+use crate::table::Row;
 use crate::{DecimalMark, Filter, Spelling};
 
 /// A format in which instances can be read.
@@ -95,8 +96,13 @@ pub enum PenaltyRule {
 
 impl PenaltyRule {
     /// Every rule.
-    pub const ALL: &[Self] =
-        &[Self::Unit, Self::Product, Self::Zero, Self::Probability, Self::Clashes];
+    pub const ALL: &[Self] = &[
+        Self::Unit,
+        Self::Product,
+        Self::Zero,
+        Self::Probability,
+        Self::Clashes,
+    ];
 
     /// Its name in options.
     pub fn name(self) -> &'static str {
@@ -236,7 +242,10 @@ pub struct Column {
 impl Column {
     /// The column with this heading or number has this role.
     pub fn new(role: Role, heading: impl Into<String>) -> Self {
-        Self { role, heading: heading.into() }
+        Self {
+            role,
+            heading: heading.into(),
+        }
     }
 }
 
@@ -244,11 +253,15 @@ impl FromStr for Column {
     type Err = FormatError;
 
     fn from_str(text: &str) -> Result<Self, FormatError> {
-        let (name, heading) =
-            text.split_once('=').filter(|(_, heading)| !heading.trim().is_empty()).ok_or_else(
-                || invalid("expected ROLE=HEADING, such as student=1 or 'exam=Course Code'"),
-            )?;
-        let role = Role::ALL.iter().find(|role| role.name().eq_ignore_ascii_case(name.trim()));
+        let (name, heading) = text
+            .split_once('=')
+            .filter(|(_, heading)| !heading.trim().is_empty())
+            .ok_or_else(|| {
+                invalid("expected ROLE=HEADING, such as student=1 or 'exam=Course Code'")
+            })?;
+        let role = Role::ALL
+            .iter()
+            .find(|role| role.name().eq_ignore_ascii_case(name.trim()));
         let role = role.ok_or_else(|| {
             let names: Vec<_> = Role::ALL.iter().map(|role| role.name()).collect();
             invalid(format!(
@@ -269,6 +282,17 @@ pub enum Header {
     Absent,
     /// On this line, from 1. The lines above it are titles.
     Line(usize),
+}
+
+/// The position of the row that starts on the line of a [`Header`].
+pub(super) fn row_on(rows: &[Row], line: usize, spelling: Spelling) -> Result<usize, FormatError> {
+    let position = rows.iter().position(|row| row.line() == line);
+    position.ok_or_else(|| {
+        invalid(format!(
+            "{} names a line on which no row starts",
+            spelling.with("header", line)
+        ))
+    })
 }
 
 impl FromStr for Header {
@@ -374,6 +398,9 @@ impl Combine {
 impl ReadOptions {
     /// What the caller says has this role.
     pub(crate) fn stated(&self, role: Role) -> impl Iterator<Item = &str> {
-        self.columns.iter().filter(move |column| column.role == role).map(|column| &*column.heading)
+        self.columns
+            .iter()
+            .filter(move |column| column.role == role)
+            .map(|column| &*column.heading)
     }
 }

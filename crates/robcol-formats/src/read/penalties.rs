@@ -2,7 +2,8 @@
 
 use robcol_core::{Decimal, InstanceBuilder};
 
-use super::Combine;
+use super::{Combine, ReadOptions};
+use crate::Spelling;
 use crate::error::{ErrorKind, FormatError, Result, invalid};
 use crate::numbers::penalty_of_probability;
 
@@ -26,7 +27,11 @@ struct Listed {
 
 impl Listed {
     fn penalty(&self) -> Decimal {
-        if self.is_probability { penalty_of_probability(self.value.to_f64()) } else { self.value }
+        if self.is_probability {
+            penalty_of_probability(self.value.to_f64())
+        } else {
+            self.value
+        }
     }
 }
 
@@ -43,7 +48,12 @@ impl Penalties {
         entry: usize,
     ) {
         let pair = (u.min(v) as u32, u.max(v) as u32);
-        self.0.push(Listed { pair, entry: entry as u32, value, is_probability });
+        self.0.push(Listed {
+            pair,
+            entry: entry as u32,
+            value,
+            is_probability,
+        });
     }
 
     /// `vertex` gives each end its vertex in the builder.
@@ -51,57 +61,78 @@ impl Penalties {
         mut self,
         builder: &mut InstanceBuilder,
         vertex: impl Fn(usize) -> usize,
-        combine: Option<Combine>,
+        options: &ReadOptions,
         origin: impl Fn(usize) -> Origin,
     ) -> Result<()> {
-        self.0.sort_unstable_by_key(|listed| (listed.pair, listed.entry));
+        self.0
+            .sort_unstable_by_key(|listed| (listed.pair, listed.entry));
         for all in self.0.chunk_by(|a, b| a.pair == b.pair) {
-            let first = all[0];
-            let is_alike = all.iter().all(|listed| listed.is_probability == first.is_probability);
-            let penalty = match combine {
-                Some(Combine::Mean) if is_alike => {
-                    let value = Combine::Mean.of(all.iter().map(|listed| listed.value));
-                    Listed { value, ..first }.penalty()
-                }
-                Some(combine) => combine.of(all.iter().map(Listed::penalty)),
-                None => {
-                    let penalty = first.penalty();
-                    if let Some(other) = all[1..].iter().find(|other| other.penalty() != penalty) {
-                        let what = if first.is_probability && is_alike {
-                            "probabilities"
-                        } else {
-                            "penalties"
-                        };
-                        return Err(two_values(
-                            what,
-                            origin(first.entry as usize),
-                            origin(other.entry as usize),
-                        ));
-                    }
-                    penalty
-                }
+            let (u, v) = all[0].pair;
+            let penalty = match options.combine {
+                Some(combine) => combined(all, combine),
+                None => agreed(all, &origin, options.spelling)?,
             };
-            builder.penalty(
-                vertex(first.pair.0 as usize),
-                vertex(first.pair.1 as usize),
-                penalty,
-            )?;
+            builder.penalty(vertex(u as usize), vertex(v as usize), penalty)?;
         }
         Ok(())
     }
 }
 
-pub(super) fn two_values(what: &str, first: Origin, second: Origin) -> FormatError {
-    let [a, b] = &first.ends;
-    let cause = format!(
-        "the pair {a} and {b} has two different {what}, {} ({}) and {}: {COMBINE_ADVICE}",
-        first.value, first.place, second.value
-    );
-    invalid(cause).of_kind(ErrorKind::Ambiguous).at(second.place)
+/// The mean of probabilities is taken before they become a penalty.
+fn combined(all: &[Listed], combine: Combine) -> Decimal {
+    let is_alike = all
+        .iter()
+        .all(|listed| listed.is_probability == all[0].is_probability);
+    if combine == Combine::Mean && is_alike {
+        let value = combine.of(all.iter().map(|listed| listed.value));
+        return Listed { value, ..all[0] }.penalty();
+    }
+    combine.of(all.iter().map(Listed::penalty))
 }
 
-pub(super) const COMBINE_ADVICE: &str =
-    "keep one, or give ⟦combine max⟧, ⟦combine min⟧, ⟦combine mean⟧ or ⟦combine sum⟧";
+/// The penalty that all entries of a pair give.
+fn agreed(all: &[Listed], origin: impl Fn(usize) -> Origin, spelling: Spelling) -> Result<Decimal> {
+    let penalty = all[0].penalty();
+    let Some(other) = all[1..].iter().find(|other| other.penalty() != penalty) else {
+        return Ok(penalty);
+    };
+
+    let what = if all.iter().all(|listed| listed.is_probability) {
+        "probabilities"
+    } else {
+        "penalties"
+    };
+    Err(two_values(
+        what,
+        origin(all[0].entry as usize),
+        origin(other.entry as usize),
+        spelling,
+    ))
+}
+
+pub(super) fn two_values(
+    what: &str,
+    first: Origin,
+    second: Origin,
+    spelling: Spelling,
+) -> FormatError {
+    let [a, b] = &first.ends;
+    let cause = format!(
+        "the pair {a} and {b} has two different {what}, {} ({}) and {}: {}",
+        first.value,
+        first.place,
+        second.value,
+        combine_advice(spelling)
+    );
+    invalid(cause)
+        .of_kind(ErrorKind::Ambiguous)
+        .at(second.place)
+}
+
+pub(super) fn combine_advice(spelling: Spelling) -> String {
+    let ways = Combine::ALL.iter().map(|way| way.name());
+    format!("keep one, or give {}", spelling.one_of("combine", ways))
+}
 
 impl Combine {
     pub(super) fn of(self, values: impl ExactSizeIterator<Item = Decimal>) -> Decimal {

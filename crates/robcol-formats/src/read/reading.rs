@@ -47,7 +47,13 @@ impl fmt::Display for Reading {
             &self.ignored_columns,
             &self.filters,
         )?;
-        write_list(f, "; ", self.counts.iter().map(|(what, count)| format!("{what}: {count}")))
+        write_list(
+            f,
+            "; ",
+            self.counts
+                .iter()
+                .map(|(what, count)| format!("{what}: {count}")),
+        )
     }
 }
 
@@ -62,10 +68,15 @@ pub(crate) fn write_choices(
     if let Some(sheet) = sheet {
         write!(f, "; sheet {}", quoted(sheet))?;
     }
-    let used =
-        columns.iter().map(|(role, heading)| format!("{} = {}", role.name(), quoted(heading)));
+    let used = columns
+        .iter()
+        .map(|(role, heading)| format!("{} = {}", role.name(), quoted(heading)));
     write_list(f, "; ", used)?;
-    write_list(f, "; ignored: ", ignored_columns.iter().map(|heading| quoted(heading)))?;
+    write_list(
+        f,
+        "; ignored: ",
+        ignored_columns.iter().map(|heading| quoted(heading)),
+    )?;
     write_list(f, "; where ", filters.iter().map(Filter::to_string))
 }
 
@@ -78,7 +89,11 @@ fn write_list(
     for (at, item) in items.take(SHOWN_COLUMNS).enumerate() {
         write!(f, "{}{item}", if at == 0 { lead } else { ", " })?;
     }
-    if more > 0 { write!(f, " and {more} more") } else { Ok(()) }
+    if more > 0 {
+        write!(f, " and {more} more")
+    } else {
+        Ok(())
+    }
 }
 
 /// What a reader is told, and what it tells back beside the instance.
@@ -101,7 +116,11 @@ impl<'a> Context<'a> {
             ids: Vec::new(),
             head_counts: Vec::new(),
         };
-        Self { options, reading, warnings: Vec::new() }
+        Self {
+            options,
+            reading,
+            warnings: Vec::new(),
+        }
     }
 
     pub(super) fn read_as(&mut self, format: Format, layout: impl Into<Option<&'static str>>) {
@@ -119,7 +138,9 @@ impl<'a> Context<'a> {
 
     pub(super) fn warn_of_loops(&mut self, loops: usize) {
         if loops > 0 {
-            self.warn(format!("loops, which join a vertex to itself, are left out ({loops})"));
+            self.warn(format!(
+                "loops, which join a vertex to itself, are left out ({loops})"
+            ));
         }
     }
 
@@ -131,7 +152,11 @@ impl<'a> Context<'a> {
         distinct: impl FnOnce() -> usize,
     ) {
         if announced != listed && announced != distinct() {
-            let question = if listed < announced { ": is it cut off?" } else { "" };
+            let question = if listed < announced {
+                ": is it cut off?"
+            } else {
+                ""
+            };
             self.warn(format!(
                 "the header announces {announced} edges, but the file lists {listed}{question}"
             ));

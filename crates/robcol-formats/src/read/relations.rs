@@ -42,7 +42,8 @@ impl Relation {
         let probability = numbers.parse(cell, || format!("the probability of {a} and {b}"))?;
         if probability.to_f64() > 1.0 {
             return Err(invalid(format!(
-                "the probability of {a} and {b} is {}, which is above 100%: write percentages with %",
+                "the probability of {a} and {b} is {}, which is above 100%: write percentages \
+                 with %",
                 cell.text
             )));
         }
@@ -84,6 +85,7 @@ impl<'a> Relations<'a> {
         let (u, v) = self.names.pair(a, b)?;
         self.has_penalties |= matches!(relation, Relation::Penalty(_));
         self.has_probabilities |= matches!(relation, Relation::Probability(_));
+
         match relation {
             Relation::Free => {}
             Relation::Penalty(value) | Relation::Probability(value)
@@ -117,7 +119,8 @@ impl<'a> Relations<'a> {
         for (u, v) in self.edges {
             builder.edge(vertices[u as usize], vertices[v as usize])?;
         }
-        self.penalties.add_to(&mut builder, |v| vertices[v], context.options.combine, origin)?;
+        self.penalties
+            .add_to(&mut builder, |v| vertices[v], context.options, origin)?;
         Ok(Draft {
             default_rule: (!self.has_penalties && !self.has_probabilities)
                 .then_some(PenaltyRule::Unit),
@@ -133,8 +136,9 @@ pub(super) fn tick(text: &str) -> Option<bool> {
         "x", "y", "yes", "t", "true", "j", "ja", "wahr", "oui", "vrai", "si", "sí", "✓", "✔", "✅",
         "×", "√", "●", "•",
     ];
-    const NO: &[&str] =
-        &["n", "no", "f", "false", "nein", "falsch", "non", "faux", "-", "na", "nan"];
+    const NO: &[&str] = &[
+        "n", "no", "f", "false", "nein", "falsch", "non", "faux", "-", "na", "nan",
+    ];
     let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     let number = || text.replace(',', ".").parse::<f64>().ok();
     match text {
@@ -149,6 +153,9 @@ pub(super) fn tick(text: &str) -> Option<bool> {
 pub(super) fn is_yes(text: &str) -> Result<bool> {
     let word = text.eq_ignore_ascii_case("conflict").then_some(true);
     word.or_else(|| tick(text)).ok_or_else(|| {
-        invalid(format!("expected yes or no for conflict, but found {}", quoted(text)))
+        invalid(format!(
+            "expected yes or no for conflict, but found {}",
+            quoted(text)
+        ))
     })
 }

@@ -11,7 +11,7 @@ use crate::error::{ErrorKind, FormatError, Result, invalid};
 use crate::json::Json;
 use crate::table::Table;
 use crate::workbook::{RULES_SHEET, Sheet, is_workbook};
-use crate::{INSTANCE_VERSION, MAX_BYTES, decode, read_bytes};
+use crate::{INSTANCE_VERSION, MAX_BYTES, Spelling, decode, read_bytes};
 
 /// Rules that have been read, and not yet matched with an instance. Give them to
 /// [`crate::ReadOptions::rules`] or [`StatedRules::add_to`].
@@ -50,19 +50,22 @@ enum Statement {
 }
 
 impl StatedRules {
-    /// Reads JSON, a table in text, or a workbook's sheet: the one called `rules`, or else its only one.
+    /// Reads JSON, a table in text, or a workbook's sheet: the one called `rules`, or else its only
+    /// one.
     pub fn read(source: impl Read) -> Result<Self> {
-        let (bytes, mut warnings) = (read_bytes(source, MAX_BYTES)?, Vec::new());
+        let bytes = read_bytes(source, MAX_BYTES)?;
+        let mut warnings = Vec::new();
         let rules = if is_workbook(&bytes) {
-            let named = Sheet::read(&bytes, Some(RULES_SHEET), &mut warnings);
-            let sheet = named.or_else(|_| Sheet::read(&bytes, None, &mut warnings)).map_err(
-                |error| match error.kind {
+            let spelling = Spelling::default();
+            let named = Sheet::read(&bytes, Some(RULES_SHEET), spelling, &mut warnings);
+            let sheet = named
+                .or_else(|_| Sheet::read(&bytes, None, spelling, &mut warnings))
+                .map_err(|error| match error.kind {
                     ErrorKind::Ambiguous => invalid(
                         "the workbook has several sheets: call the one with the rules \"rules\"",
                     ),
                     _ => error,
-                },
-            )?;
+                })?;
             table::read(&sheet.table)?
         } else {
             Self::from_text(&decode(bytes, &mut warnings)?)?
@@ -73,7 +76,8 @@ impl StatedRules {
     fn from_text(text: &str) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(invalid("the file is empty"));
-        } else if !text.trim_start().starts_with(['{', '[']) {
+        }
+        if !text.trim_start().starts_with(['{', '[']) {
             return table::read(&Table::from_text(text)?);
         }
         let root = Json::parse(text)?.object("an object with rules")?;
@@ -84,7 +88,10 @@ impl StatedRules {
 
     /// The same with one capacity for all colors, in place of any that they or the instance have.
     pub fn with_capacity(self, capacity: u64) -> Self {
-        Self { capacity: Some(capacity), ..self }
+        Self {
+            capacity: Some(capacity),
+            ..self
+        }
     }
 
     /// k, if they give it, as names for the colors do.
@@ -95,7 +102,8 @@ impl StatedRules {
     /// Why distances take no rules.
     pub fn refusal_for_distances() -> FormatError {
         invalid(
-            "distances cannot have rules: convert them to an instance first, which fixes the threshold",
+            "distances cannot have rules: convert them to an instance first, which fixes the \
+             threshold",
         )
     }
 

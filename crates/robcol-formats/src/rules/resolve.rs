@@ -25,29 +25,39 @@ struct Resolver<'a> {
 }
 
 impl StatedRules {
-    /// The instance with these rules added to its own, and warnings about any that they replace. With
-    /// the `reading` of enrolments, a size that nothing gives is the exam's head count.
+    /// The instance with these rules added to its own, and warnings about any that they replace.
+    /// With the `reading` of enrolments, a size that nothing gives is the exam's head count.
     pub fn add_to(
         &self,
         instance: Instance,
         reading: Option<&Reading>,
     ) -> Result<(Instance, Vec<String>)> {
-        let (n, mut rules) = (instance.vertex_count(), instance.rules().clone());
+        let n = instance.vertex_count();
+        let mut rules = instance.rules().clone();
         let mut warnings = self.warnings.clone();
         if !self.color_names.is_empty() {
             if !rules.color_names.is_empty() && rules.color_names != self.color_names {
-                return Err(invalid("the instance already has other names for its colors"));
+                return Err(invalid(
+                    "the instance already has other names for its colors",
+                ));
             }
             rules.color_names.clone_from(&self.color_names);
         }
+
         let ids = reading.map_or(&[][..], |reading| &reading.ids);
         let mut resolver = Resolver::new(&instance, ids, &rules.color_names);
         for (line, statement) in &self.statements {
-            resolver.add(statement).map_err(|error| error.on_line(*line))?;
+            resolver
+                .add(statement)
+                .map_err(|error| error.on_line(*line))?;
         }
-        let counts = reading.map(|reading| &reading.head_counts).filter(|counts| counts.len() == n);
-        let default_sizes =
-            counts.map_or(vec![1; n], |counts| counts.iter().map(|&count| count.into()).collect());
+
+        let counts = reading
+            .map(|reading| &reading.head_counts)
+            .filter(|counts| counts.len() == n);
+        let default_sizes = counts.map_or(vec![1; n], |counts| {
+            counts.iter().map(|&count| count.into()).collect()
+        });
         let mut replaced = resolver.add_to(&mut rules, &default_sizes)?;
         if let Some(capacity) = self.capacity {
             let before = std::mem::replace(&mut rules.capacity, Capacity::All(capacity));
@@ -60,9 +70,12 @@ impl StatedRules {
         if !rules.is_empty() && rules.sizes.is_empty() {
             rules.sizes = default_sizes;
         }
+
         replaced.dedup();
         warnings.extend(
-            replaced.iter().map(|what| format!("the rules replace {what} that the instance had")),
+            replaced
+                .iter()
+                .map(|what| format!("the rules replace {what} that the instance had")),
         );
         Ok((instance.with_rules(rules).map_err(invalid)?, warnings))
     }
@@ -74,7 +87,10 @@ impl<'a> Resolver<'a> {
         let labels = (0..n).map(|v| instance.label(v).into());
         Self {
             instance,
-            namings: [Naming::new(labels), Naming::new(ids.iter().take(n).cloned())],
+            namings: [
+                Naming::new(labels),
+                Naming::new(ids.iter().take(n).cloned()),
+            ],
             palette: Palette::new(color_names, instance.colors().max(color_names.len())),
             sizes: BTreeMap::new(),
             capacities: BTreeMap::new(),
@@ -86,13 +102,16 @@ impl<'a> Resolver<'a> {
     }
 
     fn vertex(&self, name: &str) -> Result<usize> {
-        self.namings.iter().find_map(|naming| naming.position(name)).ok_or_else(|| {
-            let hint = match self.instance.names() {
-                Some(_) => self.namings[0].hint(name),
-                None => format!(", which are 1 to {}", self.instance.vertex_count()),
-            };
-            invalid(format!("{} is not among the vertices{hint}", quoted(name)))
-        })
+        self.namings
+            .iter()
+            .find_map(|naming| naming.position(name))
+            .ok_or_else(|| {
+                let hint = match self.instance.names() {
+                    Some(_) => self.namings[0].hint(name),
+                    None => format!(", which are 1 to {}", self.instance.vertex_count()),
+                };
+                invalid(format!("{} is not among the vertices{hint}", quoted(name)))
+            })
     }
 
     fn colors(&self, names: &[String]) -> Result<Vec<usize>> {
@@ -101,18 +120,22 @@ impl<'a> Resolver<'a> {
 
     fn add(&mut self, statement: &Statement) -> Result<()> {
         let twice = |what: &str, earlier: Option<u64>, now: u64| match earlier {
-            Some(earlier) if earlier != now => {
-                Err(invalid(format!("{what} is given twice, as {earlier} and as {now}")))
-            }
+            Some(earlier) if earlier != now => Err(invalid(format!(
+                "{what} is given twice, as {earlier} and as {now}"
+            ))),
             _ => Ok(()),
         };
+
         match statement {
             Statement::Size(name, size) => {
                 let earlier = self.sizes.insert(self.vertex(name)?, *size);
                 twice(&format!("the size of {}", quoted(name)), earlier, *size)?;
             }
             Statement::Capacity(name, capacity) => {
-                let color = name.as_ref().map(|name| self.palette.color(name)).transpose()?;
+                let color = name
+                    .as_ref()
+                    .map(|name| self.palette.color(name))
+                    .transpose()?;
                 let whose = name.as_deref().map_or("all colors".into(), quoted);
                 twice(
                     &format!("the capacity of {whose}"),
@@ -123,11 +146,15 @@ impl<'a> Resolver<'a> {
             Statement::Allowed(name, colors) => self.allow(name, colors, false)?,
             Statement::Fixed(name, color) => self.allow(name, std::slice::from_ref(color), true)?,
             Statement::Barred(name, colors) => {
-                let (v, colors) = (self.vertex(name)?, self.colors(colors)?);
+                let v = self.vertex(name)?;
+                let colors = self.colors(colors)?;
                 self.barred.entry(v).or_default().extend(colors);
             }
             Statement::Together(names) => {
-                let group = names.iter().map(|name| self.vertex(name)).collect::<Result<_>>()?;
+                let group = names
+                    .iter()
+                    .map(|name| self.vertex(name))
+                    .collect::<Result<_>>()?;
                 self.together.push(group);
             }
         }
@@ -135,7 +162,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn allow(&mut self, name: &str, colors: &[String], is_fixed: bool) -> Result<()> {
-        let (v, colors) = (self.vertex(name)?, self.colors(colors)?);
+        let v = self.vertex(name)?;
+        let colors = self.colors(colors)?;
         if colors.is_empty() {
             return Err(invalid(RulesError::NothingAllowed(quoted(name))));
         }
@@ -155,11 +183,13 @@ impl<'a> Resolver<'a> {
 
     /// Returns the kinds of rule of which it has replaced some.
     fn add_to(self, rules: &mut Rules, default_sizes: &[u64]) -> Result<Vec<&'static str>> {
-        let (k, mut replaced) = (self.instance.colors(), Vec::new());
+        let k = self.instance.colors();
+        let mut replaced = Vec::new();
         let is_by_color = self.capacities.keys().any(Option::is_some) || !self.barred.is_empty();
         if is_by_color && k > MAX_DISTINCT_COLORS {
             return Err(invalid(RulesError::TooManyColors(k)));
         }
+
         if !self.sizes.is_empty() && rules.sizes.is_empty() {
             rules.sizes = default_sizes.to_vec();
         }
@@ -169,26 +199,35 @@ impl<'a> Resolver<'a> {
                 replaced.push("sizes");
             }
         }
+
         let for_all = self.capacities.get(&None).copied();
         if !self.capacities.is_empty() {
             let new = |color| self.capacities.get(&Some(color)).copied().or(for_all);
             let colors = 0..k.min(MAX_DISTINCT_COLORS);
-            if colors
-                .clone()
-                .any(|color| new(color).zip(rules.capacity_of(color)).is_some_and(|(a, b)| a != b))
-            {
+            if colors.clone().any(|color| {
+                new(color)
+                    .zip(rules.capacity_of(color))
+                    .is_some_and(|(a, b)| a != b)
+            }) {
                 replaced.push("capacities");
             }
             rules.capacity = match for_all {
                 Some(capacity) if self.capacities.len() == 1 => Capacity::All(capacity),
                 _ => Capacity::Each(
-                    colors.map(|color| new(color).or(rules.capacity_of(color))).collect(),
+                    colors
+                        .map(|color| new(color).or(rules.capacity_of(color)))
+                        .collect(),
                 ),
             };
         }
+
         for (v, colors) in self.allowed {
             let colors = Vec::from_iter(colors);
-            if rules.allowed.insert(v, colors.clone()).is_some_and(|before| before != colors) {
+            if rules
+                .allowed
+                .insert(v, colors.clone())
+                .is_some_and(|before| before != colors)
+            {
                 replaced.push("allowed colors");
             }
         }

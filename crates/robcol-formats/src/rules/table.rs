@@ -1,4 +1,5 @@
-//! Rules in a table: one a row, with its kind in the first cell and a name or a number in each further one.
+//! Rules in a table: one a row, with its kind in the first cell and a name or a number in each
+//! further one.
 
 use super::{StatedRules, Statement};
 use crate::error::{Result, invalid, quoted};
@@ -41,26 +42,40 @@ const NOTES: [&str; 4] = ["note", "notes", "comment", "comments"];
 pub(super) fn read(table: &Table) -> Result<StatedRules> {
     let mut rules = StatedRules::default();
     let mut rows = table.rows();
-    let titles = rows.iter().take_while(|row| row.filled().count() == 1).count();
-    let heading =
-        rows.get(titles).copied().filter(|row| row.filled().next().is_some_and(is_heading));
+    let titles = rows
+        .iter()
+        .take_while(|row| row.filled().count() == 1)
+        .count();
+    let heading = rows
+        .get(titles)
+        .copied()
+        .filter(|row| row.filled().next().is_some_and(is_heading));
     if heading.is_some() {
         rows.drain(..titles);
     }
     let is_note =
         |column: usize| heading.is_some_and(|row| NOTES.contains(&&*letters(row.text(column))));
+
     // The table may start in any column.
-    let first = rows.iter().filter_map(|row| row.filled_columns().next()).min().unwrap_or(0);
+    let first = rows
+        .iter()
+        .filter_map(|row| row.filled_columns().next())
+        .min()
+        .unwrap_or(0);
     for row in rows {
         let word = letters(row.text(first));
-        let columns: Vec<_> = row.filled_columns().filter(|&column| !is_note(column)).collect();
+        let columns: Vec<_> = row
+            .filled_columns()
+            .filter(|&column| !is_note(column))
+            .collect();
         if columns.is_empty() || row.text(first).starts_with('#') || is_heading(row.text(first)) {
             continue;
         }
         let Some(&(_, rule)) = WORDS.iter().find(|(known, _)| *known == word) else {
             let hint = Naming::new(WORDS.iter().map(|(known, _)| known.to_string())).hint(&word);
             return Err(row.locate(invalid(format!(
-                "a row starts with colors, size, capacity, allowed, fixed, not or together, but this one with {}{hint}",
+                "a row starts with colors, size, capacity, allowed, fixed, not or together, \
+                 but this one with {}{hint}",
                 quoted(row.text(first))
             ))));
         };
@@ -79,6 +94,7 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
     for &column in &columns[1..] {
         cells.push(row.label(column)?.to_owned());
     }
+
     let statement = match (rule, &cells[..]) {
         (Rule::Colors, [_, ..]) => {
             rules.name_colors(cells);
@@ -113,7 +129,11 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
 
 fn whole(text: &str) -> Result<u64> {
     // In 1.000 the point may well be a mark of thousands.
-    let number = loosened(text).parse().ok().filter(|_| !text.ends_with(".000"));
+    let number = if text.ends_with(".000") {
+        None
+    } else {
+        loosened(text).parse().ok()
+    };
     number.ok_or_else(|| {
         invalid(format!(
             "expected a whole number from 0, in plain digits, but found {}",

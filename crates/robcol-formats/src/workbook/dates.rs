@@ -7,7 +7,11 @@ const END_OF_DAYS: f64 = 2_958_466.0;
 const SECONDS_IN_A_DAY: f64 = 86_400.0;
 
 pub(super) fn of_serial(days: f64, counts_from_1904: bool) -> String {
-    text(ExcelDateTime::new(days, ExcelDateTimeType::DateTime, counts_from_1904))
+    text(ExcelDateTime::new(
+        days,
+        ExcelDateTimeType::DateTime,
+        counts_from_1904,
+    ))
 }
 
 /// Such as `2031-06-01`, `2031-06-01 09:00` or `09:00:30`.
@@ -22,11 +26,19 @@ pub(super) fn text(moment: ExcelDateTime) -> String {
 
     let (year, month, day, ..) = moment.to_ymd_hms_milli();
     let date = format!("{year:04}-{month:02}-{day:02}");
-    if days.fract() == 0.0 { date } else { format!("{date} {}", clock(days.fract())) }
+    if days.fract() == 0.0 {
+        date
+    } else {
+        format!("{date} {}", clock(days.fract()))
+    }
 }
 
 fn clock(days: f64) -> String {
     let seconds = (days * SECONDS_IN_A_DAY).round() as u64;
     let minutes = format!("{:02}:{:02}", seconds / 3600, seconds / 60 % 60);
-    if seconds.is_multiple_of(60) { minutes } else { format!("{minutes}:{:02}", seconds % 60) }
+    if seconds.is_multiple_of(60) {
+        minutes
+    } else {
+        format!("{minutes}:{:02}", seconds % 60)
+    }
 }

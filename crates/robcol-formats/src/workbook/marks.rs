@@ -1,6 +1,6 @@
-//! What a sheet says about its cells that calamine does not pass on: which are shown as percentages or in an
-//! Asian format for dates, which hold an error or a formula without a value, which are merged, and which
-//! rows are hidden.
+//! What a sheet says about its cells that calamine does not pass on: which are shown as percentages
+//! or in an Asian format for dates, which hold an error or a formula without a value, which are
+//! merged, and which rows are hidden.
 
 use std::collections::HashMap;
 use std::io::{BufReader, Cursor};
@@ -39,14 +39,20 @@ type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
 /// Calls `visit` on each XML event of one file of the archive, if that is there.
 fn each_event(archive: &mut Archive, path: &str, mut visit: impl FnMut(&Event)) -> Result<()> {
-    let name = archive.file_names().find(|name| name.eq_ignore_ascii_case(path)).map(String::from);
+    let name = archive
+        .file_names()
+        .find(|name| name.eq_ignore_ascii_case(path))
+        .map(String::from);
     let Some(name) = name else { return Ok(()) };
     let file = archive.by_name(&name).map_err(not_a_workbook)?;
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(file));
     reader.config_mut().check_end_names = false;
     let mut buffer = Vec::new();
     loop {
-        match reader.read_event_into(&mut buffer).map_err(not_a_workbook)? {
+        match reader
+            .read_event_into(&mut buffer)
+            .map_err(not_a_workbook)?
+        {
             Event::Eof => return Ok(()),
             event => visit(&event),
         }
@@ -76,9 +82,14 @@ fn position(address: &str) -> Option<Position> {
     let (letters, digits) = address.split_at(address.find(|c: char| c.is_ascii_digit())?);
     let mut column = 0u32;
     for letter in letters.chars() {
-        column = column.checked_mul(26)?.checked_add(letter.to_digit(36)? - 9)?;
+        column = column
+            .checked_mul(26)?
+            .checked_add(letter.to_digit(36)? - 9)?;
     }
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+    Some((
+        digits.parse::<u32>().ok()?.checked_sub(1)?,
+        column.checked_sub(1)?,
+    ))
 }
 
 fn sheet_path(archive: &mut Archive, sheet: &str) -> Result<String> {
@@ -99,15 +110,21 @@ fn sheet_path(archive: &mut Archive, sheet: &str) -> Result<String> {
         }
     })?;
     let target = target.ok_or_else(|| not_a_workbook("a sheet is missing"))?;
-    Ok(format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/")))
+    Ok(format!(
+        "xl/{}",
+        target.trim_start_matches('/').trim_start_matches("xl/")
+    ))
 }
 
 /// A percent sign in quotes or after a backslash is only a label, and scales nothing.
 fn is_percent_code(code: &str) -> bool {
-    code.split('"').step_by(2).any(|outside| outside.replace("\\%", "").contains('%'))
+    code.split('"')
+        .step_by(2)
+        .any(|outside| outside.replace("\\%", "").contains('%'))
 }
 
-/// The built-in formats `0%` and `0.00%`, and the dates and times of Chinese, Japanese, Korean and Thai.
+/// The built-in formats `0%` and `0.00%`, and the dates and times of Chinese, Japanese, Korean and
+/// Thai.
 fn built_in(format: &str) -> Shown {
     match format.parse() {
         Ok(9 | 10 | 67 | 68) => Shown::Percentage,
@@ -131,12 +148,20 @@ fn styles(archive: &mut Archive) -> Result<Vec<Shown>> {
             b"cellXfs" => in_cell_styles = true,
             b"numFmt" => {
                 let code = attribute(element, "formatCode").unwrap_or_default();
-                let shown =
-                    if is_percent_code(&code) { Shown::Percentage } else { Shown::Otherwise };
+                let shown = if is_percent_code(&code) {
+                    Shown::Percentage
+                } else {
+                    Shown::Otherwise
+                };
                 own_formats.insert(id, shown);
             }
             b"xf" if in_cell_styles => {
-                styles.push(own_formats.get(&id).copied().unwrap_or_else(|| built_in(&id)));
+                styles.push(
+                    own_formats
+                        .get(&id)
+                        .copied()
+                        .unwrap_or_else(|| built_in(&id)),
+                );
             }
             _ => {}
         }
@@ -170,81 +195,122 @@ impl Marks {
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(not_a_workbook)?;
         let path = sheet_path(&mut archive, sheet)?;
         let styles = styles(&mut archive)?;
-        let mut marks =
-            Self { counts_from_1904: counts_from_1904(&mut archive)?, ..Self::default() };
-        let mut cell = Open::default();
-        let mut is_damaged = false;
-        // Rows and cells need not state their addresses.
-        let (mut next_row, mut next) = (0u32, (0, 0));
-        each_event(&mut archive, &path, |event| match (opened(event), event) {
-            (Some(element), _) => match element.local_name().as_ref() {
-                b"row" => {
-                    let stated =
-                        attribute(element, "r").map(|r| r.parse::<u32>().ok()?.checked_sub(1));
-                    is_damaged |= stated == Some(None);
-                    next = (stated.flatten().unwrap_or(next_row), 0);
-                    next_row = next.0.saturating_add(1);
-                    let hidden = attribute(element, "hidden");
-                    marks.hidden_rows +=
-                        usize::from(matches!(hidden.as_deref(), Some("1" | "true")));
-                }
-                b"c" => {
-                    let stated = attribute(element, "r").map(|r| position(&r));
-                    is_damaged |= stated == Some(None);
-                    let at = stated.flatten().unwrap_or(next);
-                    next = (at.0, at.1.saturating_add(1));
-                    let kind = attribute(element, "t");
-                    cell = Open {
-                        at,
-                        is_text: kind.as_deref() == Some("str"),
-                        is_error: kind.as_deref() == Some("e"),
-                        has_address: stated.is_some(),
-                        ..Open::default()
-                    };
-                    let style =
-                        attribute(element, "s").and_then(|s| styles.get(s.parse::<usize>().ok()?));
-                    match style {
-                        Some(Shown::Percentage) => marks.percentages.push(at),
-                        Some(Shown::Date) => marks.dates.push(at),
-                        _ => {}
-                    }
-                }
-                b"f" => cell.has_formula = true,
-                b"v" | b"is" => {
-                    cell.in_value = true;
-                    // A formula can give the empty text.
-                    cell.has_value |= cell.is_text;
-                }
-                b"mergeCell" => marks.merged.extend(attribute(element, "ref").and_then(|range| {
-                    let (first, last) = range.split_once(':')?;
-                    position(first).zip(position(last))
-                })),
-                _ => {}
-            },
-            (_, Event::Text(text)) if cell.in_value && !text.trim_ascii().is_empty() => {
-                cell.has_value = true;
-                if cell.is_error
-                    && let value = String::from_utf8_lossy(text)
-                    && value.parse::<calamine::CellErrorType>().is_err()
-                {
-                    // At such a value calamine loses count of the columns, so it needs their addresses.
-                    is_damaged |= !cell.has_address;
-                    marks.error_values.push((cell.at, value.into_owned()));
-                }
-            }
-            (_, Event::End(end)) if end.local_name().as_ref() == b"c" => {
-                if cell.has_formula && !cell.has_value {
-                    marks.uncomputed.push(cell.at);
-                }
-                cell = Open::default();
-            }
-            _ => {}
-        })?;
-        if is_damaged {
+        let marks = Self {
+            counts_from_1904: counts_from_1904(&mut archive)?,
+            ..Self::default()
+        };
+        let mut scanner = Scanner {
+            marks,
+            styles,
+            ..Scanner::default()
+        };
+        each_event(&mut archive, &path, |event| scanner.take(event))?;
+        if scanner.is_damaged {
             return Err(not_a_workbook("a cell has no valid address"));
         }
+
+        let mut marks = scanner.marks;
         marks.percentages.sort_unstable();
         marks.dates.sort_unstable();
         Ok(marks)
+    }
+}
+
+/// Collects the marks from a sheet's XML.
+#[derive(Default)]
+struct Scanner {
+    marks: Marks,
+    styles: Vec<Shown>,
+    cell: Open,
+    /// Rows and cells need not state their addresses, and then have these.
+    next_row: u32,
+    next_cell: Position,
+    is_damaged: bool,
+}
+
+impl Scanner {
+    fn take(&mut self, event: &Event) {
+        match event {
+            Event::Start(element) | Event::Empty(element) => self.open(element),
+            Event::Text(text) if self.cell.in_value && !text.trim_ascii().is_empty() => {
+                self.take_value(text)
+            }
+            Event::End(end) if end.local_name().as_ref() == b"c" => {
+                let cell = std::mem::take(&mut self.cell);
+                if cell.has_formula && !cell.has_value {
+                    self.marks.uncomputed.push(cell.at);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn open(&mut self, element: &BytesStart) {
+        match element.local_name().as_ref() {
+            b"row" => self.open_row(element),
+            b"c" => self.open_cell(element),
+            b"f" => self.cell.has_formula = true,
+            b"v" | b"is" => {
+                self.cell.in_value = true;
+                // A formula can give the empty text.
+                self.cell.has_value |= self.cell.is_text;
+            }
+            b"mergeCell" => self
+                .marks
+                .merged
+                .extend(attribute(element, "ref").and_then(|range| {
+                    let (first, last) = range.split_once(':')?;
+                    position(first).zip(position(last))
+                })),
+            _ => {}
+        }
+    }
+
+    fn open_row(&mut self, element: &BytesStart) {
+        let stated = attribute(element, "r").map(|r| r.parse::<u32>().ok()?.checked_sub(1));
+        self.is_damaged |= stated == Some(None);
+        let row = stated.flatten().unwrap_or(self.next_row);
+        self.next_cell = (row, 0);
+        self.next_row = row.saturating_add(1);
+
+        if matches!(attribute(element, "hidden").as_deref(), Some("1" | "true")) {
+            self.marks.hidden_rows += 1;
+        }
+    }
+
+    fn open_cell(&mut self, element: &BytesStart) {
+        let stated = attribute(element, "r").map(|r| position(&r));
+        self.is_damaged |= stated == Some(None);
+        let at = stated.flatten().unwrap_or(self.next_cell);
+        self.next_cell = (at.0, at.1.saturating_add(1));
+
+        let kind = attribute(element, "t");
+        self.cell = Open {
+            at,
+            is_text: kind.as_deref() == Some("str"),
+            is_error: kind.as_deref() == Some("e"),
+            has_address: stated.is_some(),
+            ..Open::default()
+        };
+
+        match attribute(element, "s").and_then(|s| self.styles.get(s.parse::<usize>().ok()?)) {
+            Some(Shown::Percentage) => self.marks.percentages.push(at),
+            Some(Shown::Date) => self.marks.dates.push(at),
+            _ => {}
+        }
+    }
+
+    fn take_value(&mut self, text: &[u8]) {
+        self.cell.has_value = true;
+        if self.cell.is_error
+            && let value = String::from_utf8_lossy(text)
+            && value.parse::<calamine::CellErrorType>().is_err()
+        {
+            // At such a value calamine loses count of the columns, so it needs their addresses.
+            self.is_damaged |= !self.cell.has_address;
+            self.marks
+                .error_values
+                .push((self.cell.at, value.into_owned()));
+        }
     }
 }

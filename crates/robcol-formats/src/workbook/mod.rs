@@ -10,9 +10,9 @@ use std::ops::Range;
 use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
 
 use self::marks::{Marks, Position};
-use crate::MAX_BYTES;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 use crate::table::{Cell, Kind, MAX_CELLS, Separator, Table, too_many_cells};
+use crate::{MAX_BYTES, Spelling};
 
 /// A sheet has no more columns.
 const MAX_COLUMNS: u32 = 1 << 14;
@@ -39,34 +39,52 @@ impl Sheet {
         sheets_with_data(&mut open(bytes)?)
     }
 
-    /// The sheet that is named, or else the only visible one that has cells, apart from one of rules.
+    /// The sheet that is named, or else the only visible one that has cells, apart from one of
+    /// rules.
     pub(crate) fn read(
         bytes: &[u8],
         wanted: Option<&str>,
+        spelling: Spelling,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let mut workbook = open(bytes)?;
         let name = match wanted {
             Some(wanted) => named(&workbook.sheet_names(), wanted)?,
-            None => only_sheet(&mut workbook)?,
+            None => only_sheet(&mut workbook, spelling)?,
         };
+
         // Each of the two reads the whole sheet, so they run side by side if they can.
         let (cells, marks) = std::thread::scope(|scope| {
             let read_marks = || Marks::of_sheet(bytes, &name);
             let helper = std::thread::Builder::new().spawn_scoped(scope, read_marks);
             let cells = Cells::read(&mut workbook, &name);
-            (cells, helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(read_marks))
+            (
+                cells,
+                helper
+                    .ok()
+                    .and_then(|helper| helper.join().ok())
+                    .unwrap_or_else(read_marks),
+            )
         });
-        let (cells, marks) = (cells?, marks?);
+        let cells = cells?;
+        let marks = marks?;
+
         if marks.hidden_rows > 0 {
             warnings.push(format!(
                 "the sheet has hidden or filtered rows ({}), which are read like the others",
                 marks.hidden_rows
             ));
         }
-        let is_beside_rules =
-            !is_of_rules(&name) && workbook.sheet_names().iter().any(|other| is_of_rules(other));
-        Ok(Self { table: cells.into_table(&marks)?, name, is_beside_rules })
+        let is_beside_rules = !is_of_rules(&name)
+            && workbook
+                .sheet_names()
+                .iter()
+                .any(|other| is_of_rules(other));
+        Ok(Self {
+            table: cells.into_table(&marks)?,
+            name,
+            is_beside_rules,
+        })
     }
 }
 
@@ -92,19 +110,28 @@ fn next_cell<'a>(
 }
 
 fn listed(names: &[String]) -> String {
-    names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
+    names
+        .iter()
+        .map(|name| quoted(name))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn named(names: &[String], wanted: &str) -> Result<String> {
     let by_name = names.iter().find(|name| name.eq_ignore_ascii_case(wanted));
     let by_number = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
     by_name.or_else(by_number).cloned().ok_or_else(|| {
-        invalid(format!("there is no sheet {}; the sheets are {}", quoted(wanted), listed(names)))
+        invalid(format!(
+            "there is no sheet {}; the sheets are {}",
+            quoted(wanted),
+            listed(names)
+        ))
     })
 }
 
 fn sheets_with_data(workbook: &mut Workbook) -> Result<Vec<String>> {
-    let (mut visible, mut hidden) = (Vec::new(), Vec::new());
+    let mut visible = Vec::new();
+    let mut hidden = Vec::new();
     for sheet in workbook.sheets_metadata().to_vec() {
         let mut cells = match workbook.worksheet_cells_reader(&sheet.name) {
             Err(XlsxError::NotAWorksheet(_)) => continue,
@@ -114,8 +141,11 @@ fn sheets_with_data(workbook: &mut Workbook) -> Result<Vec<String>> {
             let mut text = String::new();
             write_value(cell.get_value(), &mut text);
             if !text.trim().is_empty() {
-                let list =
-                    if sheet.visible == SheetVisible::Visible { &mut visible } else { &mut hidden };
+                let list = if sheet.visible == SheetVisible::Visible {
+                    &mut visible
+                } else {
+                    &mut hidden
+                };
                 list.push(sheet.name);
                 break;
             }
@@ -124,7 +154,7 @@ fn sheets_with_data(workbook: &mut Workbook) -> Result<Vec<String>> {
     Ok(if visible.is_empty() { hidden } else { visible })
 }
 
-fn only_sheet(workbook: &mut Workbook) -> Result<String> {
+fn only_sheet(workbook: &mut Workbook, spelling: Spelling) -> Result<String> {
     let mut names = sheets_with_data(workbook)?;
     if names.len() > 1 {
         names.retain(|name| !is_of_rules(name));
@@ -133,8 +163,11 @@ fn only_sheet(workbook: &mut Workbook) -> Result<String> {
         [] => Err(invalid("the workbook is empty")),
         [only] => Ok(only.clone()),
         _ => {
-            let cause =
-                format!("several sheets have data ({}): choose one with ⟦sheet⟧", listed(&names));
+            let cause = format!(
+                "several sheets have data ({}): choose one with {sheet_option}",
+                listed(&names),
+                sheet_option = spelling.name("sheet")
+            );
             Err(invalid(cause).of_kind(ErrorKind::Ambiguous))
         }
     }
@@ -151,7 +184,9 @@ struct Cells {
 impl Cells {
     /// Cell by cell, since a sheet's stated dimensions can be anything.
     fn read(workbook: &mut Workbook, name: &str) -> Result<Self> {
-        let mut reader = workbook.worksheet_cells_reader(name).map_err(not_a_workbook)?;
+        let mut reader = workbook
+            .worksheet_cells_reader(name)
+            .map_err(not_a_workbook)?;
         let mut all = Self::default();
         while let Some(cell) = next_cell(|| reader.next_cell())? {
             let start = all.text.len();
@@ -168,7 +203,8 @@ impl Cells {
         if self.cells.len() >= MAX_CELLS || self.text.len() as u64 > MAX_BYTES {
             return Err(too_many_cells());
         }
-        self.cells.push((at, start as u32..self.text.len() as u32, kind));
+        self.cells
+            .push((at, start as u32..self.text.len() as u32, kind));
         Ok(())
     }
 
@@ -184,6 +220,7 @@ impl Cells {
         }
         self.cells.sort_by_key(|cell| cell.0);
         self.spread_merged(&marks.merged)?;
+
         let mut table = Table::new(Separator::Workbook);
         let mut row = Vec::new();
         for cells in self.cells.chunk_by(|a, b| a.0.0 == b.0.0) {
@@ -206,8 +243,9 @@ impl Cells {
             if marks.percentages.binary_search(at).is_ok() {
                 *kind = Kind::Percentage;
             } else if marks.dates.binary_search(at).is_ok() {
-                let days =
-                    self.text[range.start as usize..range.end as usize].parse().unwrap_or(0.0);
+                let days = self.text[range.start as usize..range.end as usize]
+                    .parse()
+                    .unwrap_or(0.0);
                 let start = self.text.len();
                 self.text += &dates::of_serial(days, marks.counts_from_1904);
                 *range = start as u32..self.text.len() as u32;
@@ -223,10 +261,16 @@ impl Cells {
         let last_row = self.cells.last().map_or(0, |cell| cell.0.0);
         for &(first, last) in merged {
             let cells = &self.cells[..stated];
-            let Ok(at) = cells.binary_search_by_key(&first, |cell| cell.0) else { continue };
+            let Ok(at) = cells.binary_search_by_key(&first, |cell| cell.0) else {
+                continue;
+            };
             let is_in_row = |other: usize| cells.get(other).is_some_and(|cell| cell.0.0 == first.0);
             let is_title = !is_in_row(at + 1) && !is_in_row(at.wrapping_sub(1));
-            let last_column = if is_title { first.1 } else { last.1.min(MAX_COLUMNS) };
+            let last_column = if is_title {
+                first.1
+            } else {
+                last.1.min(MAX_COLUMNS)
+            };
             let (_, range, kind) = cells[at].clone();
             for row in first.0..=last.0.min(last_row) {
                 for column in first.1..=last_column {
@@ -237,6 +281,7 @@ impl Cells {
                 }
             }
         }
+
         // Of two cells at one place the later one counts, so a range hides what lies under it.
         self.cells.sort_by_key(|cell| cell.0);
         Ok(())

@@ -29,7 +29,8 @@ impl FirstColoring for Crossover {
         let mut spent = 0;
         while spent < effort && !stop.is_raised() {
             let (more, record) =
-                self.0.evolve(kernel, &Edges(kernel), founder, effort - spent, stop);
+                self.0
+                    .evolve(kernel, &Edges(kernel), founder, effort - spent, stop);
             spent += more;
             if let Some(colors) = record
                 && self.0.is_perfect()

@@ -67,16 +67,22 @@ impl Ejection {
     fn start(&mut self, kernel: &Kernel, stop: &Stop) {
         let k = kernel.usable_colors();
         let colors = thrifty_colors(kernel, &mut self.rng, stop);
-        self.vertices =
-            colors.iter().map(|&color| Vertex { color: color as u32, weight: 1.0 }).collect();
+        self.vertices = colors
+            .iter()
+            .map(|&color| Vertex {
+                color: color as u32,
+                weight: 1.0,
+            })
+            .collect();
 
         for (u, v) in kernel.edges() {
             if colors[u] == colors[v] && self.vertices[u].color == self.vertices[v].color {
                 self.vertices[v].color = k as u32;
             }
         }
-        self.uncolored =
-            (0..colors.len()).filter(|&v| self.vertices[v].color == k as u32).collect();
+        self.uncolored = (0..colors.len())
+            .filter(|&v| self.vertices[v].color == k as u32)
+            .collect();
 
         for v in greedy_clique(kernel, stop) {
             self.vertices[v].weight = PINNED;
@@ -135,7 +141,11 @@ impl Ejection {
         if self.ejections[v] > self.patience {
             self.patience = self.patience.saturating_mul(2);
             self.ejections.fill(0);
-            for vertex in self.vertices.iter_mut().filter(|vertex| vertex.weight != PINNED) {
+            for vertex in self
+                .vertices
+                .iter_mut()
+                .filter(|vertex| vertex.weight != PINNED)
+            {
                 vertex.weight = 1.0;
             }
         }

@@ -40,10 +40,17 @@ pub(crate) fn dsatur(table: &mut MoveTable, preference: Preference, rng: &mut Ra
     let kernel = table.kernel;
     table.load(&vec![UNCOLORED; table.n]);
 
-    // A vertex's saturation is the number of colors among its neighbors. It is queued anew as that rises.
+    // A vertex's saturation is the number of colors among its neighbors. It is queued anew as that
+    // rises.
     let mut saturation = vec![0usize; table.n];
-    let mut entry =
-        |v: usize, saturation| (saturation, kernel.neighbors(v).len(), rng.random::<u32>(), v);
+    let mut entry = |v: usize, saturation| {
+        (
+            saturation,
+            kernel.neighbors(v).len(),
+            rng.random::<u32>(),
+            v,
+        )
+    };
     let mut queue: BinaryHeap<_> = (0..table.n).map(|v| entry(v, 0)).collect();
 
     while let Some((.., v)) = queue.pop() {
@@ -59,7 +66,10 @@ pub(crate) fn dsatur(table: &mut MoveTable, preference: Preference, rng: &mut Ra
             Preference::Cheapest => table.open_colors(v).min(),
         };
         let least_blocked = || (0..table.k).min_by_key(|&color| table.slot(v, color).blockers);
-        let color = open.map(|(_, color)| color).or_else(least_blocked).unwrap_or(0);
+        let color = open
+            .map(|(_, color)| color)
+            .or_else(least_blocked)
+            .unwrap_or(0);
         table.recolor(v, color);
 
         for u in kernel.neighbors(v) {
@@ -71,10 +81,15 @@ pub(crate) fn dsatur(table: &mut MoveTable, preference: Preference, rng: &mut Ra
     }
 }
 
-/// A color for each vertex by the [`dsatur`] that saves colors, with conflicts where k is too tight for it.
+/// A color for each vertex by the [`dsatur`] that saves colors, with conflicts where k is too tight
+/// for it.
 pub(super) fn thrifty_colors(kernel: &Kernel, rng: &mut Random, stop: &Stop) -> Vec<usize> {
     let graph = kernel.without_penalties();
     let mut table = MoveTable::new(&graph);
     dsatur(&mut table, Preference::First, rng, stop);
-    table.colors().iter().map(|&color| if color == UNCOLORED { 0 } else { color }).collect()
+    table
+        .colors()
+        .iter()
+        .map(|&color| if color == UNCOLORED { 0 } else { color })
+        .collect()
 }

@@ -1,5 +1,6 @@
-//! Even loads are the likeliest to fit. They are also what a product penalty asks for, with the sizes as
-//! weights, so the annealer looks for them on that kernel, which has no capacity in its way.
+//! Even loads are the likeliest to fit. They are also what a product penalty asks for, with the
+//! sizes as weights, so the annealer looks for them on that kernel, which has no capacity in its
+//! way.
 
 use robcol_core::search::{Effort, Incumbent, Kernel};
 use robcol_core::{ClassLimit, Coloring, InstanceBuilder, Stop};
@@ -25,7 +26,11 @@ pub(super) struct Leveling {
 impl Leveling {
     pub(super) fn new(kernel: &Kernel, limit: ClassLimit, seed: u64) -> Option<Self> {
         let divisor = limit.sizes.iter().sum::<u64>().div_ceil(MAX_TOTAL).max(1);
-        let weights: Vec<_> = limit.sizes.iter().map(|size| (size / divisor) as u32).collect();
+        let weights: Vec<_> = limit
+            .sizes
+            .iter()
+            .map(|size| (size / divisor) as u32)
+            .collect();
 
         let mut builder = InstanceBuilder::new(kernel.vertex_count()).ok()?;
         builder.product_penalty(&weights).ok()?;
@@ -36,7 +41,13 @@ impl Leveling {
         let product = Kernel::relaxation_of(&instance);
 
         let next_effort = LocalSearch::quick_effort(&product) / FIRST_FRACTION;
-        Some(Self { product, search: LocalSearch::new(seed), best: None, saved: 0, next_effort })
+        Some(Self {
+            product,
+            search: LocalSearch::new(seed),
+            best: None,
+            saved: 0,
+            next_effort,
+        })
     }
 
     /// Returns what it spent, and a coloring without conflicts if it is the most even so far.
@@ -52,7 +63,9 @@ impl Leveling {
             incumbent.offer(best.clone());
         }
         let before = incumbent.rigidity();
-        let spent = self.search.improve(&incumbent, std::mem::take(&mut self.saved));
+        let spent = self
+            .search
+            .improve(&incumbent, std::mem::take(&mut self.saved));
         if incumbent.rigidity() == before {
             return (spent, None);
         }

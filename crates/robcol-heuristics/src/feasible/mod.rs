@@ -1,5 +1,5 @@
-//! Reaching a valid coloring, whatever it costs. Greed is usually enough. Where k is tight there are
-//! two searches, which suit different graphs, and a third is for capacities.
+//! Reaching a valid coloring, whatever it costs. Greed is usually enough. Where k is tight there
+//! are two searches, which suit different graphs, and a third is for capacities.
 
 mod crossover;
 mod ejection;
@@ -17,8 +17,8 @@ use robcol_core::{Coloring, Stop};
 
 /// A search for a valid coloring that can be paused. It does not look at penalties.
 pub trait FirstColoring: Send + std::fmt::Debug {
-    /// Searches on for about this much effort, on the same kernel as before. Returns what it spent, and
-    /// the coloring if it has found one.
+    /// Searches on for about this much effort, on the same kernel as before. Returns what it spent,
+    /// and the coloring if it has found one.
     fn search(
         &mut self,
         kernel: &Kernel,
@@ -51,8 +51,10 @@ mod tests {
     fn both_searches_find_a_hidden_coloring_over_many_short_turns() {
         for seed in 0..5 {
             let kernel = planted(120, 8, seed);
-            let searches: [Box<dyn FirstColoring>; 2] =
-                [Box::new(Crossover::new(seed)), Box::new(Ejection::new(seed))];
+            let searches: [Box<dyn FirstColoring>; 2] = [
+                Box::new(Crossover::new(seed)),
+                Box::new(Ejection::new(seed)),
+            ];
             for mut search in searches {
                 let found = (0..5_000).find_map(|_| search.search(&kernel, 2_000, &Stop::new()).1);
                 assert_eq!(kernel.rigidity(&found.unwrap()), Some(0));

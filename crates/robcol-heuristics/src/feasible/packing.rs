@@ -1,7 +1,8 @@
-//! The search for a coloring that fits a capacity. Every vertex always has a color, and edges inside
-//! classes and overfull classes each cost a weight. A step takes a vertex that is in such trouble, and
-//! makes its best move or swap. If none helps, the weights of its trouble rise, which in time pushes the
-//! trouble elsewhere. Half of the effort goes to [`Leveling`], for better starts.
+//! The search for a coloring that fits a capacity. Every vertex always has a color, and edges
+//! inside classes and overfull classes each cost a weight. A step takes a vertex that is in such
+//! trouble, and makes its best move or swap. If none helps, the weights of its trouble rise, which
+//! in time pushes the trouble elsewhere. Half of the effort goes to [`Leveling`], for better
+//! starts.
 
 use rand::{RngExt, SeedableRng};
 use robcol_core::search::{Effort, Kernel};
@@ -16,7 +17,8 @@ use crate::table::MoveTable;
 const TENURE: std::ops::Range<u64> = 2..8;
 /// Weights are halved after this many rises for each vertex, so that old trouble is forgotten.
 const RISES_PER_HALVING: usize = 30;
-/// An overfull class costs as if it were over by this many mean sizes more: a little over is still over.
+/// An overfull class costs as if it were over by this many mean sizes more: a little over is still
+/// over.
 const OVERFULL: f64 = 0.3;
 /// A look at this many vertices or neighbors is one move's effort.
 const LOOKS_PER_MOVE: usize = 4;
@@ -64,10 +66,15 @@ struct Change {
 impl Packing {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { rng: Random::seed_from_u64(seed), leveling: None, state: None }
+        Self {
+            rng: Random::seed_from_u64(seed),
+            leveling: None,
+            state: None,
+        }
     }
 
-    /// Starts from a greedy coloring in the first turn, and later from each more even one. Returns the effort.
+    /// Starts from a greedy coloring in the first turn, and later from each more even one. Returns
+    /// the effort.
     fn renew(&mut self, kernel: &Kernel, limit: ClassLimit, effort: Effort, stop: &Stop) -> Effort {
         if self.state.is_none() {
             let graph = kernel.without_penalties();
@@ -80,7 +87,9 @@ impl Packing {
         if self.leveling.is_none() {
             self.leveling = Leveling::new(kernel, limit, self.rng.random());
         }
-        let Some(leveling) = &mut self.leveling else { return 0 };
+        let Some(leveling) = &mut self.leveling else {
+            return 0;
+        };
         let (spent, even) = leveling.advance(effort, stop);
         if let Some(even) = even {
             self.state = Some(State::new(kernel, limit, even.colors()));
@@ -96,9 +105,13 @@ impl FirstColoring for Packing {
         effort: Effort,
         stop: &Stop,
     ) -> (Effort, Option<Coloring>) {
-        let Some(limit) = kernel.class_limit() else { return (effort, None) };
+        let Some(limit) = kernel.class_limit() else {
+            return (effort, None);
+        };
         let mut spent = self.renew(kernel, limit, effort / 2, stop);
-        let Some(state) = &mut self.state else { return (spent, None) };
+        let Some(state) = &mut self.state else {
+            return (spent, None);
+        };
 
         let end = spent + effort.div_ceil(2);
         while spent < end && !stop.is_raised() {
@@ -124,7 +137,9 @@ impl State {
             colors: colors.to_vec(),
             mean_size: (sizes.iter().sum::<i64>() as f64 / n as f64).max(1.0),
             sizes,
-            edges: (0..n).map(|v| kernel.neighbors(v).map(|u| (u as u32, 1)).collect()).collect(),
+            edges: (0..n)
+                .map(|v| kernel.neighbors(v).map(|u| (u as u32, 1)).collect())
+                .collect(),
             against: vec![0; n * k],
             excesses: vec![-(limit.capacity as i64); k],
             counts: vec![0; k],
@@ -157,7 +172,11 @@ impl State {
             let is_troubled = |&(v, &color): &(usize, &usize)| {
                 self.excesses[color] > 0 || self.against[v * self.k + color] > 0
             };
-            self.colors.iter().enumerate().filter(is_troubled).map(|(v, _)| v)
+            self.colors
+                .iter()
+                .enumerate()
+                .filter(is_troubled)
+                .map(|(v, _)| v)
         };
         let count = troubled().count();
         troubled().nth(rng.random_range(0..count.max(1)))
@@ -166,8 +185,13 @@ impl State {
     /// What the class's cost changes by if its load changes by `added`.
     #[inline]
     fn load_change(&self, color: usize, added: i64) -> f64 {
-        let cost =
-            |excess: i64| if excess > 0 { OVERFULL + excess as f64 / self.mean_size } else { 0.0 };
+        let cost = |excess: i64| {
+            if excess > 0 {
+                OVERFULL + excess as f64 / self.mean_size
+            } else {
+                0.0
+            }
+        };
         self.class_weights[color]
             * (cost(self.excesses[color] + added) - cost(self.excesses[color]))
     }
@@ -179,12 +203,18 @@ impl State {
 
     fn step(&mut self, v: usize, rng: &mut Random) {
         self.steps += 1;
-        let best = if self.free_from[v] <= self.steps { self.best_change(v, rng) } else { None };
+        let best = if self.free_from[v] <= self.steps {
+            self.best_change(v, rng)
+        } else {
+            None
+        };
         if best.is_none_or(|change| change.cost >= 0.0) {
             self.raise_weights(v);
         }
 
-        let Some(change) = best.filter(|change| change.cost <= 0.0) else { return };
+        let Some(change) = best.filter(|change| change.cost <= 0.0) else {
+            return;
+        };
         let from = self.colors[v];
         self.recolor(v, change.color, rng);
         if let Some(partner) = change.partner {
@@ -216,7 +246,11 @@ impl State {
                 ties = if cost < least { 1 } else { ties + 1 };
                 least = cost;
                 if rng.random_range(0..ties) == 0 {
-                    best = Some(Change { cost, color, partner });
+                    best = Some(Change {
+                        cost,
+                        color,
+                        partner,
+                    });
                 }
             }
         };
@@ -259,7 +293,10 @@ impl State {
         }
 
         self.rises += 1;
-        if self.rises.is_multiple_of(RISES_PER_HALVING * self.colors.len()) {
+        if self
+            .rises
+            .is_multiple_of(RISES_PER_HALVING * self.colors.len())
+        {
             self.halve_weights();
         }
     }

@@ -16,7 +16,8 @@ use crate::Random;
 
 /// A child is first improved for this many steps a vertex.
 const STEPS_PER_VERTEX: u32 = 16;
-/// Once the parents have become alike, the search starts again with twice the steps, up to this many.
+/// Once the parents have become alike, the search starts again with twice the steps, up to this
+/// many.
 const MAX_STEPS: u32 = 1 << 24;
 /// The generations in a cycle.
 const CYCLE: u32 = 10;
@@ -64,8 +65,9 @@ impl Population {
         self.record == 0
     }
 
-    /// Goes on for about this much effort, or until a child sets a record, whose colors it then returns
-    /// with what it spent. `founder` makes the first parent, whenever the search starts anew.
+    /// Goes on for about this much effort, or until a child sets a record, whose colors it then
+    /// returns with what it spent. `founder` makes the first parent, whenever the search starts
+    /// anew.
     pub(crate) fn evolve(
         &mut self,
         kernel: &Kernel,
@@ -124,7 +126,11 @@ impl Population {
     }
 
     fn adopt(&mut self, child: Tabu, k: usize) {
-        if self.best.as_ref().is_none_or(|(fewest, _)| child.fewest <= *fewest) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|(fewest, _)| child.fewest <= *fewest)
+        {
             self.best = Some((child.fewest, child.best.clone()));
         }
         self.children.push(child.best);
@@ -141,7 +147,11 @@ impl Population {
             }
             if are_alike(&self.parents[0], &self.parents[1], k) {
                 let steps = MAX_STEPS.min(2 * self.steps);
-                *self = Self { steps, record: self.record, ..Self::new(self.rng.random()) };
+                *self = Self {
+                    steps,
+                    record: self.record,
+                    ..Self::new(self.rng.random())
+                };
             }
         }
     }
@@ -160,14 +170,18 @@ fn cross(parents: [&[usize]; 2], k: usize, rng: &mut Random) -> Vec<usize> {
             classes[color].push(v);
         }
     }
-    let mut sizes = classes.each_ref().map(|all| all.iter().map(Vec::len).collect::<Vec<_>>());
+    let mut sizes = classes
+        .each_ref()
+        .map(|all| all.iter().map(Vec::len).collect::<Vec<_>>());
 
     let mut child = vec![None; parents[0].len()];
     for color in 0..k {
         let parent = color % 2;
         // Starting at a random class breaks ties.
         let first = rng.random_range(0..k);
-        let largest = (first..k).chain(0..first).max_by_key(|&class| sizes[parent][class]);
+        let largest = (first..k)
+            .chain(0..first)
+            .max_by_key(|&class| sizes[parent][class]);
         for &v in &classes[parent][largest.unwrap_or(0)] {
             if child[v].is_none() {
                 child[v] = Some(color);
@@ -177,7 +191,10 @@ fn cross(parents: [&[usize]; 2], k: usize, rng: &mut Random) -> Vec<usize> {
         }
     }
 
-    child.into_iter().map(|color| color.unwrap_or_else(|| rng.random_range(0..k))).collect()
+    child
+        .into_iter()
+        .map(|color| color.unwrap_or_else(|| rng.random_range(0..k)))
+        .collect()
 }
 
 /// Whether nearly all vertices of each class of `first` are in one class of `second`.

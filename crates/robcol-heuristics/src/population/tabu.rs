@@ -135,8 +135,8 @@ impl Tabu {
     }
 }
 
-/// Fills `best_moves`, and returns the change in conflicts that they make. A tabu move is allowed if it
-/// gives fewer conflicts than ever.
+/// Fills `best_moves`, and returns the change in conflicts that they make. A tabu move is allowed
+/// if it gives fewer conflicts than ever.
 #[multiversion(targets("x86_64+avx2"))]
 fn find_best_moves(tabu: &mut Tabu) -> i32 {
     let k = tabu.k;

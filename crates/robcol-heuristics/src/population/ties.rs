@@ -7,7 +7,8 @@ use robcol_core::search::Kernel;
 const MAX_TOTAL: f64 = (1 << 28) as f64;
 
 pub(crate) trait Ties {
-    /// A vertex may not go back to its color for this many steps for every ten vertices in conflict.
+    /// A vertex may not go back to its color for this many steps for every ten vertices in
+    /// conflict.
     const TENURE_PER_TEN: u32;
 
     /// The other end and the positive weight of each tie of a vertex.
@@ -33,7 +34,9 @@ pub(crate) struct Penalties(Vec<Vec<(u32, i32)>>);
 impl Penalties {
     pub(crate) fn new(kernel: &Kernel) -> Self {
         let n = kernel.vertex_count();
-        let loads: Vec<Cost> = (0..n).map(|v| kernel.listed(v).map(|(_, p)| p).sum()).collect();
+        let loads: Vec<Cost> = (0..n)
+            .map(|v| kernel.listed(v).map(|(_, p)| p).sum())
+            .collect();
         // Some class holds at most a k-th of a vertex's penalties.
         let heaviest = loads.iter().copied().max().unwrap_or(0) as f64;
         let edge = 1.0 + 2.0 * heaviest / kernel.usable_colors() as f64;
@@ -44,7 +47,9 @@ impl Penalties {
         let ties_of = |v| {
             let edges = kernel.neighbors(v).map(|u| (u, edge));
             let penalized = kernel.listed(v).map(|(u, penalty)| (u, penalty as f64));
-            let scaled = edges.chain(penalized).map(|(u, tie)| (u as u32, (tie * scale) as i32));
+            let scaled = edges
+                .chain(penalized)
+                .map(|(u, tie)| (u as u32, (tie * scale) as i32));
             scaled.filter(|&(_, weight)| weight > 0).collect()
         };
         Self((0..n).map(ties_of).collect())

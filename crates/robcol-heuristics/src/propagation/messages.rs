@@ -1,6 +1,7 @@
 //! Reinforced belief propagation. Each vertex tells each related one how likely its colors would be
-//! without that one, at a temperature. A vertex also listens more and more to its own last belief, so the
-//! beliefs harden into a coloring. Several runs go side by side, one in each lane of a vector.
+//! without that one, at a temperature. A vertex also listens more and more to its own last belief,
+//! so the beliefs harden into a coloring. Several runs go side by side, one in each lane of a
+//! vector.
 
 use multiversion::multiversion;
 use rand::RngExt;
@@ -15,8 +16,8 @@ const MAX_REPULSION: f32 = 0.98;
 const SAFE_PRODUCT: usize = 12;
 const LEAST_BELIEF: f32 = 1e-9;
 
-/// The search for the critical temperature starts at this share of a typical weight. A graph that is too
-/// sparse to have one keeps that.
+/// The search for the critical temperature starts at this share of a typical weight. A graph that
+/// is too sparse to have one keeps that.
 const LOWEST_TEMPERATURE: f32 = 0.4;
 /// It then rises by each of these factors in turn, for as long as it stays below.
 const TEMPERATURE_STEPS: [f32; 3] = [4.0, 1.4, 1.04];
@@ -33,7 +34,8 @@ pub(super) struct Messages {
     weights: Vec<f32>,
     /// For each pair, 1 − exp(−weight / temperature).
     repulsions: Vec<f32>,
-    /// For each pair and color. The two ends take turns, so each overwrites what the other has said.
+    /// For each pair and color. The two ends take turns, so each overwrites what the other has
+    /// said.
     messages: Vec<Lanes>,
     /// These two are for each vertex and color. A *field* is a lasting bias.
     beliefs: Vec<Lanes>,
@@ -94,11 +96,16 @@ impl Messages {
 
     /// Forgets all beliefs and fields.
     pub(super) fn restart(&mut self, temperature: f32, rng: &mut Random) {
-        self.repulsions =
-            self.weights.iter().map(|&weight| repulsion(weight, temperature)).collect();
+        self.repulsions = self
+            .weights
+            .iter()
+            .map(|&weight| repulsion(weight, temperature))
+            .collect();
         self.fields.fill([1.0; RUNS]);
         for message in &mut self.messages {
-            *message = rng.random::<[u8; RUNS]>().map(|draw| 1.0 - f32::from(draw) * FIRST_NOISE);
+            *message = rng
+                .random::<[u8; RUNS]>()
+                .map(|draw| 1.0 - f32::from(draw) * FIRST_NOISE);
         }
         self.beliefs.fill([1.0; RUNS]);
     }
@@ -117,7 +124,10 @@ impl Messages {
         let likeliest = |beliefs: &[Lanes]| {
             (0..self.colors).max_by(|&a, &b| beliefs[a][run].total_cmp(&beliefs[b][run]))
         };
-        self.beliefs.chunks(self.colors).filter_map(likeliest).collect()
+        self.beliefs
+            .chunks(self.colors)
+            .filter_map(likeliest)
+            .collect()
     }
 }
 
@@ -126,7 +136,8 @@ fn each(a: Lanes, b: Lanes, apply: impl Fn(f32, f32) -> f32) -> Lanes {
     std::array::from_fn(|run| apply(a[run], b[run]))
 }
 
-/// Within a percent, for a positive base. A float's bits are nearly its logarithm, and a parabola mends the rest.
+/// Within a percent, for a positive base. A float's bits are nearly its logarithm, and a parabola
+/// mends the rest.
 #[inline(always)]
 fn power(base: f32, exponent: f32) -> f32 {
     // What the lowest bit of the exponent counts, and the height of the parabola.
@@ -147,16 +158,20 @@ fn power(base: f32, exponent: f32) -> f32 {
 /// Scales the beliefs to a sum of 1.
 #[inline(always)]
 fn normalize(beliefs: &mut [Lanes]) {
-    let total =
-        beliefs.iter().fold([0.0; RUNS], |total, &belief| each(total, belief, |a, b| a + b));
+    let total = beliefs.iter().fold([0.0; RUNS], |total, &belief| {
+        each(total, belief, |a, b| a + b)
+    });
     for belief in beliefs {
-        *belief = each(*belief, total, |belief, total| belief / total + LEAST_BELIEF);
+        *belief = each(*belief, total, |belief, total| {
+            belief / total + LEAST_BELIEF
+        });
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn sweep(state: &mut Messages, reinforcement: f32) {
-    // With k a constant, the compiler unrolls the loops over the colors, and keeps their values in registers.
+    // With k a constant, the compiler unrolls the loops over the colors, and keeps their values in
+    // registers.
     match state.colors {
         2 => sweep_with(state, reinforcement, &mut [[0.0; RUNS]; 2 * 2]),
         3 => sweep_with(state, reinforcement, &mut [[0.0; RUNS]; 2 * 3]),
@@ -171,18 +186,25 @@ fn sweep(state: &mut Messages, reinforcement: f32) {
 fn sweep_with(state: &mut Messages, reinforcement: f32, room: &mut [Lanes]) {
     let k = room.len() / 2;
     let (beliefs, without) = room.split_at_mut(k);
-    let vertices = state.beliefs.chunks_mut(k).zip(state.fields.chunks(k)).zip(&state.pairs_of);
+    let vertices = state
+        .beliefs
+        .chunks_mut(k)
+        .zip(state.fields.chunks(k))
+        .zip(&state.pairs_of);
 
     for ((stored, fields), pairs) in vertices {
         // The belief is the field, times the reinforcement, times all messages.
         beliefs.copy_from_slice(stored);
         for (belief, &field) in beliefs.iter_mut().zip(&fields[..k]) {
-            *belief = each(*belief, field, |belief, field| field * power(belief, reinforcement));
+            *belief = each(*belief, field, |belief, field| {
+                field * power(belief, reinforcement)
+            });
         }
         for some in pairs.chunks(SAFE_PRODUCT) {
             for &pair in some {
-                for (belief, &message) in
-                    beliefs.iter_mut().zip(&state.messages[pair as usize * k..][..k])
+                for (belief, &message) in beliefs
+                    .iter_mut()
+                    .zip(&state.messages[pair as usize * k..][..k])
                 {
                     *belief = each(*belief, message, |a, b| a * b);
                 }

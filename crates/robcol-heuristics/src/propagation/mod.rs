@@ -1,5 +1,6 @@
-//! Belief propagation on the penalties, for large kernels with few colors. Annealing freezes there before
-//! it has found the best outline of a coloring. Beliefs find that outline, and a short annealing the details.
+//! Belief propagation on the penalties, for large kernels with few colors. Annealing freezes there
+//! before it has found the best outline of a coloring. Beliefs find that outline, and a short
+//! annealing the details.
 
 mod messages;
 mod polish;
@@ -27,8 +28,8 @@ const ANNEALING_SWEEPS: usize = 2_000;
 const HOT: f32 = 0.6;
 /// and ends at this share of a typical tie.
 const COLD: f32 = 0.15;
-/// Where annealing gains one part in this many, the beliefs were of little use, as on a graph with many
-/// triangles. The next annealing is then longer, up to this many doublings.
+/// Where annealing gains one part in this many, the beliefs were of little use, as on a graph with
+/// many triangles. The next annealing is then longer, up to this many doublings.
 const TELLING_GAIN: i64 = 100;
 const MAX_DOUBLINGS: u32 = 6;
 /// One attempt in this many is not drawn to the best coloring.
@@ -44,7 +45,8 @@ const PAIR_BYTES: usize = 32;
 /// Working on this many messages, each for one color, takes about as long as one annealing move.
 const MESSAGES_PER_MOVE: usize = 9;
 
-/// A seeded search that can be run again and again. It sees listed penalties only, and no product rule.
+/// A seeded search that can be run again and again. It sees listed penalties only, and no product
+/// rule.
 #[derive(Debug)]
 pub struct Propagation {
     rng: Random,
@@ -66,12 +68,18 @@ struct State {
 impl Propagation {
     /// A search whose every choice follows from `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { rng: Random::seed_from_u64(seed), state: None, attempts: 0, doublings: 0 }
+        Self {
+            rng: Random::seed_from_u64(seed),
+            state: None,
+            attempts: 0,
+            doublings: 0,
+        }
     }
 
     /// The bytes that its tables take.
     pub fn memory(kernel: &Kernel) -> usize {
-        // A message for each pair, and for each vertex a belief, a field, and the tables of annealing.
+        // A message for each pair, and for each vertex a belief, a field, and the tables of
+        // annealing.
         let rows = kernel.related_count() + 3 * kernel.vertex_count();
         let row_bytes = kernel.usable_colors() * RUNS * size_of::<f32>();
         rows * row_bytes + PAIR_BYTES * kernel.related_count()
@@ -79,12 +87,14 @@ impl Propagation {
 
     /// What the beliefs of one attempt take.
     pub fn least_effort(kernel: &Kernel) -> Effort {
-        // A pair is worked on from both ends, and a vertex's own belief takes as long as four messages.
+        // A pair is worked on from both ends, and a vertex's own belief takes as long as four
+        // messages.
         let messages = 2 * kernel.related_count() + 4 * kernel.vertex_count();
         (BELIEF_SWEEPS * messages * (kernel.usable_colors() + 1) / MESSAGES_PER_MOVE) as u64
     }
 
-    /// Makes attempts for about this much effort, on the same kernel as before, and returns what it spent.
+    /// Makes attempts for about this much effort, on the same kernel as before, and returns what it
+    /// spent.
     pub fn improve(&mut self, incumbent: &Incumbent, effort: Effort) -> Effort {
         let mut spent = 0;
         while spent < effort && !incumbent.is_done() {
@@ -98,8 +108,12 @@ impl Propagation {
         let stop = incumbent.stop();
         let k = kernel.usable_colors();
         let rng = &mut self.rng;
-        let State { ties, messages, critical, typical } =
-            self.state.get_or_insert_with(|| State::new(kernel));
+        let State {
+            ties,
+            messages,
+            critical,
+            typical,
+        } = self.state.get_or_insert_with(|| State::new(kernel));
 
         // Most attempts lean towards the best coloring.
         let temperature = *critical * rng.random_range(TEMPERATURE);
@@ -110,7 +124,11 @@ impl Propagation {
         }
 
         // Let the beliefs harden.
-        let length = if is_fresh && self.attempts > 0 { FRESH_LENGTH } else { 1 };
+        let length = if is_fresh && self.attempts > 0 {
+            FRESH_LENGTH
+        } else {
+            1
+        };
         let sweeps = BELIEF_SWEEPS * length;
         let last_reinforcement = rng.random_range(REINFORCEMENT);
         for sweep in (0..sweeps).take_while(|_| !stop.is_raised()) {
@@ -127,14 +145,27 @@ impl Propagation {
             spent += more;
             scored
         };
-        let quench = Schedule { hot: hot / 2.0, cold, sweeps: QUENCH_SWEEPS };
+        let quench = Schedule {
+            hot: hot / 2.0,
+            cold,
+            sweeps: QUENCH_SWEEPS,
+        };
         let runs = (0..RUNS).map(|run| cool(messages.coloring(run), quench));
-        let Some(quenched) = runs.min_by_key(|scored| scored.weight) else { return spent };
+        let Some(quenched) = runs.min_by_key(|scored| scored.weight) else {
+            return spent;
+        };
 
-        // Anneal that one. Lengths go 1, 2, 1, 4, 1, 2, 1, 8, …, so each gets the same share of the effort.
+        // Anneal that one. Lengths go 1, 2, 1, 4, 1, 2, 1, 8, …, so each gets the same share of the
+        // effort.
         let doublings = (self.doublings + self.attempts.trailing_zeros()).min(MAX_DOUBLINGS);
-        let annealed =
-            cool(quenched.colors, Schedule { hot, cold, sweeps: ANNEALING_SWEEPS << doublings });
+        let annealed = cool(
+            quenched.colors,
+            Schedule {
+                hot,
+                cold,
+                sweeps: ANNEALING_SWEEPS << doublings,
+            },
+        );
         self.doublings = if quenched.weight - annealed.weight > quenched.weight / TELLING_GAIN {
             (self.doublings + 1).min(MAX_DOUBLINGS - 1)
         } else {

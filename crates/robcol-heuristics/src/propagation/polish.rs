@@ -1,5 +1,5 @@
-//! Plain annealing on weighted ties, a vertex at a time and in their order. With few colors that is several
-//! times as fast as the annealer that keeps every coloring valid.
+//! Plain annealing on weighted ties, a vertex at a time and in their order. With few colors that is
+//! several times as fast as the annealer that keeps every coloring valid.
 
 use rand::Rng;
 use robcol_core::Stop;
@@ -15,9 +15,11 @@ const THRESHOLDS: usize = 2048;
 const STAGES: usize = 50;
 /// unless a stage would then have fewer sweeps than this.
 const LEAST_SWEEPS: usize = 4;
-/// Making a move takes this many steps, besides the entries that it updates. So does making one threshold.
+/// Making a move takes this many steps, besides the entries that it updates. So does making one
+/// threshold.
 const SLOW_STEPS: usize = 4;
-/// Trying this many colors, or updating this many entries, takes about as long as one annealing move.
+/// Trying this many colors, or updating this many entries, takes about as long as one annealing
+/// move.
 const STEPS_PER_MOVE: u64 = 5;
 
 /// A coloring, and the weight of the ties within its classes.
@@ -55,8 +57,9 @@ pub(super) fn polish(
 ) -> (Scored, Effort) {
     let mut walk = Walk::new(ties, k, colors);
     let mut best = walk.current.clone();
-    let draws: Vec<_> =
-        (0..THRESHOLDS).map(|at| -((at as f32 + 0.5) / THRESHOLDS as f32).ln()).collect();
+    let draws: Vec<_> = (0..THRESHOLDS)
+        .map(|at| -((at as f32 + 0.5) / THRESHOLDS as f32).ln())
+        .collect();
 
     let stages = STAGES.min(sweeps.div_ceil(LEAST_SWEEPS));
     for stage in 1..=stages {
@@ -87,7 +90,13 @@ impl<'a> Walk<'a> {
             }
             steps += ties.of(v).len();
         }
-        Self { ties, k, current: Scored { weight, colors }, table, steps }
+        Self {
+            ties,
+            k,
+            current: Scored { weight, colors },
+            table,
+            steps,
+        }
     }
 
     /// Proposes one other color to each vertex. `allowed` has the rises to draw from.

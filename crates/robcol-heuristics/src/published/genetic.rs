@@ -31,7 +31,9 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
     }
 
     for _ in 0..=parameters.iterations.unwrap_or(GENERATIONS) {
-        let Some(selected) = select(walk, &population, parameters.first_fit) else { return };
+        let Some(selected) = select(walk, &population, parameters.first_fit) else {
+            return;
+        };
         population = selected;
 
         for [first, second] in population.as_chunks_mut().0 {
@@ -82,7 +84,8 @@ fn decode(walk: &mut Walk, order: &[usize], first_fit: bool) -> f64 {
             walk.table.open_colors(v).min()
         };
         valid &= open.is_some();
-        walk.table.recolor(v, open.map_or(UNCOLORED, |(_, color)| color));
+        walk.table
+            .recolor(v, open.map_or(UNCOLORED, |(_, color)| color));
     }
     walk.moves += order.len() as u64;
 
@@ -100,7 +103,10 @@ fn cross(head: &[usize], tail: &[usize], cut: usize) -> Vec<usize> {
     for &v in &head[..cut] {
         taken[v] = true;
     }
-    let rest = tail[cut..].iter().chain(&tail[..cut]).filter(|&&v| !taken[v]);
+    let rest = tail[cut..]
+        .iter()
+        .chain(&tail[..cut])
+        .filter(|&&v| !taken[v]);
     head[..cut].iter().chain(rest).copied().collect()
 }
 
@@ -113,7 +119,13 @@ mod tests {
         let from_one = |order: [usize; 10]| order.map(|v| v - 1);
         let first = from_one([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
         let second = from_one([7, 3, 9, 1, 4, 6, 2, 8, 10, 5]);
-        assert_eq!(cross(&first, &second, 3), from_one([1, 2, 3, 4, 6, 8, 10, 5, 7, 9]));
-        assert_eq!(cross(&second, &first, 3), from_one([7, 3, 9, 4, 5, 6, 8, 10, 1, 2]));
+        assert_eq!(
+            cross(&first, &second, 3),
+            from_one([1, 2, 3, 4, 6, 8, 10, 5, 7, 9])
+        );
+        assert_eq!(
+            cross(&second, &first, 3),
+            from_one([7, 3, 9, 4, 5, 6, 8, 10, 1, 2])
+        );
     }
 }

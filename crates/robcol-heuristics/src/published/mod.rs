@@ -56,7 +56,8 @@ const QUICK_EFFORTS: u64 = 128;
 const MAX_EFFORT: Effort = 1 << 30;
 /// Our annealer ends early once this many runs in a row, each twice as long, find the same best.
 const AGREEING_RUNS: u32 = 7;
-/// Its last run is planned for this share of the time that is left, and for at least this much effort.
+/// Its last run is planned for this share of the time that is left, and for at least this much
+/// effort.
 const LAST_RUN_SHARE: f64 = 0.95;
 const SHORTEST_RUN: Effort = 1_000;
 
@@ -107,8 +108,8 @@ fn anneal(incumbent: &Incumbent, parameters: &Parameters, seed: u64) -> Effort {
         agreeing = if agrees { agreeing + 1 } else { 0 };
         effort = effort.saturating_mul(2);
 
-        // A run that the time limit cuts off while still hot is wasted. So if there is no time for the next
-        // run and one of twice its length, the next is fitted to what is left.
+        // A run that the time limit cuts off while still hot is wasted. So if there is no time for
+        // the next run and one of twice its length, the next is fitted to what is left.
         if let Some(left) = incumbent.stop().remaining()
             && parameters.iterations.is_none()
         {

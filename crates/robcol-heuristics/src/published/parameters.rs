@@ -1,5 +1,5 @@
-//! The heuristics' parameters. Each is a field of [`Parameters`] and a row of [`Parameter::ALL`], from
-//! which the command's flags, Python's keywords and the checks on them all follow.
+//! The heuristics' parameters. Each is a field of [`Parameters`] and a row of [`Parameter::ALL`],
+//! from which the command's flags, Python's keywords and the checks on them all follow.
 
 use super::Heuristic::{self, Anneal, Genetic, Grasp, PartialEnumeration, Scatter, Tabu};
 
@@ -88,12 +88,19 @@ impl Parameter {
             help: "Independent runs, of which the best counts [default: 1]",
             field: Field::Count(|all| &mut all.restarts),
             is_read_by: |heuristic, _| heuristic != PartialEnumeration,
-            check: |all| require(all.restarts, |runs| runs > 0, "there must be at least one run"),
+            check: |all| {
+                require(
+                    all.restarts,
+                    |runs| runs > 0,
+                    "there must be at least one run",
+                )
+            },
         },
         Self {
             name: "iterations",
             value_name: "N",
-            help: "tabu: iterations [500]; genetic: generations [50]; anneal, partial-enumeration: moves",
+            help: "tabu: iterations [500]; genetic: generations [50]; anneal, \
+                partial-enumeration: moves",
             field: Field::Count(|all| &mut all.iterations),
             is_read_by: |heuristic, all| {
                 !is_published_anneal(heuristic, all) && !matches!(heuristic, Grasp | Scatter)
@@ -103,14 +110,19 @@ impl Parameter {
         Self {
             name: "conflict_weight",
             value_name: "MU",
-            help: "What an edge inside a class costs, in largest penalties [published anneal 3, tabu 100, grasp 20, scatter 1]",
+            help: "What an edge inside a class costs, in largest penalties [published anneal \
+                3, tabu 100, grasp 20, scatter 1]",
             field: Field::Real(|all| &mut all.conflict_weight),
             is_read_by: |heuristic, all| {
                 is_published_anneal(heuristic, all) || matches!(heuristic, Tabu | Grasp | Scatter)
             },
             check: |all| {
                 let is_positive = |weight: f64| weight > 0.0 && weight.is_finite();
-                require(all.conflict_weight, is_positive, "the conflict weight must be positive")
+                require(
+                    all.conflict_weight,
+                    is_positive,
+                    "the conflict weight must be positive",
+                )
             },
         },
         Self {
@@ -238,5 +250,9 @@ fn require<T>(
     is_in_range: impl Fn(T) -> bool,
     range: &'static str,
 ) -> Result<(), &'static str> {
-    if value.is_none_or(is_in_range) { Ok(()) } else { Err(range) }
+    if value.is_none_or(is_in_range) {
+        Ok(())
+    } else {
+        Err(range)
+    }
 }

@@ -45,7 +45,11 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
             return;
         }
         reference = next;
-        pool = relink_pairs(walk, &reference, parameters.path_steps.unwrap_or(PATH_STEPS));
+        pool = relink_pairs(
+            walk,
+            &reference,
+            parameters.path_steps.unwrap_or(PATH_STEPS),
+        );
         pool.extend(mix_trios(walk, &reference));
     }
 }
@@ -53,7 +57,11 @@ pub(super) fn run(walk: &mut Walk, parameters: &Parameters) {
 fn improved(walk: &mut Walk) -> Member {
     grasp::descend(walk);
     let table = &walk.table;
-    Member { coloring: table.coloring(), rigidity: table.rigidity(), conflicts: table.conflicts() }
+    Member {
+        coloring: table.coloring(),
+        rigidity: table.rigidity(),
+        conflicts: table.conflicts(),
+    }
 }
 
 /// Half valid, half nearly valid, and what is missing from those with the fewest conflicts.
@@ -72,7 +80,11 @@ fn select(mut pool: Vec<Member>, size: usize) -> Vec<Member> {
 
     pool.sort_by_key(|member| member.rigidity);
     take(&pool, &|conflicts| conflicts == 0, size.div_ceil(2));
-    take(&pool, &|conflicts| conflicts == 1 || conflicts == 2, size / 2);
+    take(
+        &pool,
+        &|conflicts| conflicts == 1 || conflicts == 2,
+        size / 2,
+    );
     pool.sort_by_key(|member| member.conflicts);
     take(&pool, &|_| true, size);
     chosen
@@ -106,7 +118,8 @@ fn relink_pairs(walk: &mut Walk, reference: &[Member], steps: usize) -> Vec<Memb
     pool
 }
 
-/// Every three of the two best valid and the two best diverse members, with a third from each, improved.
+/// Every three of the two best valid and the two best diverse members, with a third from each,
+/// improved.
 fn mix_trios(walk: &mut Walk, reference: &[Member]) -> Vec<Member> {
     let diverse = reference.len().div_ceil(2);
     let [Some(a), Some(b), Some(c), Some(d)] =
@@ -121,8 +134,9 @@ fn mix_trios(walk: &mut Walk, reference: &[Member]) -> Vec<Member> {
             break;
         }
         let parents = trio.map(|member| renamed(&member.coloring, &trio[0].coloring));
-        let colors: Vec<_> =
-            (0..walk.table.n).map(|v| parents[walk.rng.random_range(0..3)][v]).collect();
+        let colors: Vec<_> = (0..walk.table.n)
+            .map(|v| parents[walk.rng.random_range(0..3)][v])
+            .collect();
         walk.table.load(&colors);
         pool.push(improved(walk));
     }
@@ -148,8 +162,15 @@ fn renamed(coloring: &Coloring, model: &Coloring) -> Vec<usize> {
 
     // The other colors get the names that are left.
     let mut free = (0..count).filter(|&color| !taken[color]);
-    let names: Vec<_> = names.into_iter().filter_map(|name| name.or_else(|| free.next())).collect();
-    coloring.colors().iter().map(|&color| names[color]).collect()
+    let names: Vec<_> = names
+        .into_iter()
+        .filter_map(|name| name.or_else(|| free.next()))
+        .collect();
+    coloring
+        .colors()
+        .iter()
+        .map(|&color| names[color])
+        .collect()
 }
 
 #[cfg(test)]

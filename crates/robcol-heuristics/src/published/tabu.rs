@@ -69,7 +69,10 @@ fn best_swap(
             let conflicts = table.move_change(u, colors[v]).conflicts
                 + table.move_change(v, colors[u]).conflicts
                 - 2 * i64::from(is_adjacent[u]);
-            let change = walk.weigh(Change { rigidity: table.swap_change(u, v), conflicts });
+            let change = walk.weigh(Change {
+                rigidity: table.swap_change(u, v),
+                conflicts,
+            });
             let is_allowed =
                 || change < aspiration || !is_tabu(u, colors[v]) && !is_tabu(v, colors[u]);
             if change < best_change && is_allowed() {

@@ -24,9 +24,14 @@ impl<'a, 'b> Walk<'a, 'b> {
     pub(super) fn new(incumbent: &'b Incumbent<'a>, seed: u64) -> Self {
         let kernel = incumbent.kernel();
         let (factor, weights) = kernel.product();
-        let largest_product = weights.iter().max().map_or(0, |weight| factor * weight * weight);
+        let largest_product = weights
+            .iter()
+            .max()
+            .map_or(0, |weight| factor * weight * weight);
         let listed = (0..kernel.vertex_count()).flat_map(|v| kernel.listed(v));
-        let largest = listed.map(|(_, penalty)| penalty).fold(largest_product.max(1), Cost::max);
+        let largest = listed
+            .map(|(_, penalty)| penalty)
+            .fold(largest_product.max(1), Cost::max);
 
         Self {
             incumbent,
@@ -48,12 +53,18 @@ impl<'a, 'b> Walk<'a, 'b> {
     }
 
     pub(super) fn value(&self) -> f64 {
-        self.weigh(Change { rigidity: self.table.rigidity(), conflicts: self.table.conflicts() })
+        self.weigh(Change {
+            rigidity: self.table.rigidity(),
+            conflicts: self.table.conflicts(),
+        })
     }
 
     /// Offers the current coloring, if it is valid and the best so far.
     pub(super) fn offer(&self) {
-        let is_better = self.incumbent.rigidity().is_none_or(|best| self.table.rigidity() < best);
+        let is_better = self
+            .incumbent
+            .rigidity()
+            .is_none_or(|best| self.table.rigidity() < best);
         if is_better && self.table.conflicts() == 0 {
             self.incumbent.offer(self.table.coloring());
         }

@@ -31,7 +31,10 @@ pub enum ModelFormat {
 
 /// A user's text as printable ASCII on one short line, so that it stays a comment.
 fn commented(text: &str) -> String {
-    text.chars().flat_map(char::escape_default).take(COMMENT_WIDTH).collect()
+    text.chars()
+        .flat_map(char::escape_default)
+        .take(COMMENT_WIDTH)
+        .collect()
 }
 
 /// Writes the words after `head`, breaking lines between them.
@@ -58,7 +61,9 @@ impl Model<'_> {
     /// lifts its least cost to 1, as far as its greatest cost allows.
     pub fn scaled(mut self) -> Self {
         if let Some((least, greatest)) = self.cost_range() {
-            self.scale = (-least.magnitude()).min(GREATEST_MAGNITUDE - greatest.magnitude()).max(0);
+            self.scale = (-least.magnitude())
+                .min(GREATEST_MAGNITUDE - greatest.magnitude())
+                .max(0);
         }
         self
     }
@@ -77,9 +82,17 @@ impl Model<'_> {
 
     /// The least and the greatest of the positive costs, in the user's units.
     fn cost_range(&self) -> Option<(Decimal, Decimal)> {
-        let costs = self.program.columns.iter().map(|column| column.cost).filter(|&cost| cost > 0);
+        let costs = self
+            .program
+            .columns
+            .iter()
+            .map(|column| column.cost)
+            .filter(|&cost| cost > 0);
         let unit = self.instance.unit();
-        Some((unit.decimal(costs.clone().min()?), unit.decimal(costs.max()?)))
+        Some((
+            unit.decimal(costs.clone().min()?),
+            unit.decimal(costs.max()?),
+        ))
     }
 
     pub(super) fn written(&self, cost: Cost) -> Decimal {
@@ -116,7 +129,12 @@ impl Model<'_> {
         let instance = self.instance;
         writeln!(out, "{mark} Robust coloring model written by robcol")?;
         writeln!(out, "{mark} instance: \"{}\"", commented(instance.name()))?;
-        writeln!(out, "{mark} vertices: {}, k: {}", instance.vertex_count(), instance.colors())?;
+        writeln!(
+            out,
+            "{mark} vertices: {}, k: {}",
+            instance.vertex_count(),
+            instance.colors()
+        )?;
         let kind = if relaxed { " (LP relaxation)" } else { "" };
         writeln!(out, "{mark} formulation: {}{kind}", self.formulation.name())?;
         if self.scale != 0 {
@@ -130,7 +148,11 @@ impl Model<'_> {
             writeln!(out, "{mark} color {number}: \"{}\"", commented(name))?;
         }
         for (anchor, number) in self.anchored.iter().flat_map(Plain::anchors).zip(1..) {
-            writeln!(out, "{mark} vertex {} stands for color {number}", anchor + 1)?;
+            writeln!(
+                out,
+                "{mark} vertex {} stands for color {number}",
+                anchor + 1
+            )?;
         }
         Ok(())
     }
@@ -178,7 +200,11 @@ impl Model<'_> {
         if !relaxed {
             // Not `bin`, which CBC takes for a variable before it silently solves the relaxation.
             writeln!(out, "Binaries")?;
-            wrapped(out, "", columns().filter(is_binary).map(|(_, name)| name.clone()))?;
+            wrapped(
+                out,
+                "",
+                columns().filter(is_binary).map(|(_, name)| name.clone()),
+            )?;
         }
         writeln!(out, "End")
     }

@@ -44,7 +44,8 @@ pub enum ImportError {
     #[error("the file holds no solution (its status: {0})")]
     NoSolution(String),
     #[error(
-        "the solution is from another model: {0}; give the instance, k and formulation that were exported"
+        "the solution is from another model: {0}; give the instance, k and formulation that \
+         were exported"
     )]
     OtherModel(String),
     #[error("the solution is fractional: {name} is {value}; was the LP relaxation solved?")]
@@ -57,7 +58,11 @@ impl Model<'_> {
     /// Reads a solver's solution of this model.
     pub fn import(&self, text: &str) -> Result<Imported, ImportError> {
         let listing = solutions::read(text)?;
-        let status = listing.status.as_deref().unwrap_or("not given").to_lowercase();
+        let status = listing
+            .status
+            .as_deref()
+            .unwrap_or("not given")
+            .to_lowercase();
         let unsolved = UNSOLVED.iter().any(|word| status.contains(word));
         if unsolved || listing.values.is_empty() {
             return Err(ImportError::NoSolution(status));
@@ -66,14 +71,20 @@ impl Model<'_> {
         let values = self.values(&listing)?;
         let coloring = self.decode(&values).map_err(|v| {
             ImportError::OtherModel(match v.checked_sub(self.instance.vertex_count()) {
-                None => format!("it gives vertex {} no color, or several", self.instance.label(v)),
+                None => format!(
+                    "it gives vertex {} no color, or several",
+                    self.instance.label(v)
+                ),
                 Some(color) => {
                     let color = self.instance.rules().color_label(color);
                     format!("it gives color {color} no class, or several")
                 }
             })
         })?;
-        let rigidity = self.instance.unit().to_f64(self.instance.rigidity(&coloring)?);
+        let rigidity = self
+            .instance
+            .unit()
+            .to_f64(self.instance.rigidity(&coloring)?);
 
         // An objective above the rigidity is possible, from a pair paid for needlessly.
         if let Some(claimed) = listing.objective
@@ -103,18 +114,27 @@ impl Model<'_> {
             )));
         }
 
-        let positions: HashMap<_, _> =
-            columns.iter().enumerate().map(|(at, column)| (column.name(), at)).collect();
-        let rows: HashSet<_> = self.program.rows.iter().filter_map(|row| row.name()).collect();
+        let positions: HashMap<_, _> = columns
+            .iter()
+            .enumerate()
+            .map(|(at, column)| (column.name(), at))
+            .collect();
+        let rows: HashSet<_> = self
+            .program
+            .rows
+            .iter()
+            .filter_map(|row| row.name())
+            .collect();
         let mut values = vec![0.0; columns.len()];
         for (key, value) in &listing.values {
             let (at, name) = match key {
                 // CBC can list the rows as well.
                 Key::Name(name) if rows.contains(name.as_str()) => continue,
                 Key::Name(name) => (positions.get(name).copied(), name.clone()),
-                Key::Number(number) => {
-                    (number.checked_sub(1).filter(|&at| at < columns.len()), number.to_string())
-                }
+                Key::Number(number) => (
+                    number.checked_sub(1).filter(|&at| at < columns.len()),
+                    number.to_string(),
+                ),
             };
             let at = at.ok_or_else(|| {
                 ImportError::OtherModel(format!("this model has no variable {name:?}"))
@@ -122,7 +142,10 @@ impl Model<'_> {
 
             let binary = value.abs() <= INTEGRALITY || (value - 1.0).abs() <= INTEGRALITY;
             if columns[at].integer && !binary {
-                return Err(ImportError::Fractional { name: columns[at].name(), value: *value });
+                return Err(ImportError::Fractional {
+                    name: columns[at].name(),
+                    value: *value,
+                });
             }
             values[at] = *value;
         }

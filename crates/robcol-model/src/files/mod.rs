@@ -28,8 +28,14 @@ pub enum SolverFormat {
 
 impl SolverFormat {
     /// Every format.
-    pub const ALL: &[Self] =
-        &[Self::Cbc, Self::Cplex, Self::Glpk, Self::Gurobi, Self::Highs, Self::Scip];
+    pub const ALL: &[Self] = &[
+        Self::Cbc,
+        Self::Cplex,
+        Self::Glpk,
+        Self::Gurobi,
+        Self::Highs,
+        Self::Scip,
+    ];
 
     /// The solver's name, in lower case.
     pub fn name(self) -> &'static str {

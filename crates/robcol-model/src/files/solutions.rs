@@ -43,7 +43,10 @@ impl Line<'_> {
     }
 
     fn parse<T: std::str::FromStr>(&self, at: usize) -> Result<T, ImportError> {
-        self.words.get(at).and_then(|word| word.parse().ok()).ok_or_else(|| self.error())
+        self.words
+            .get(at)
+            .and_then(|word| word.parse().ok())
+            .ok_or_else(|| self.error())
     }
 
     fn named(&self, name: usize, value: usize) -> Result<(Key, f64), ImportError> {
@@ -52,7 +55,9 @@ impl Line<'_> {
 
     /// The words after the given first words, if the line starts with them.
     fn after(&self, start: &[&str]) -> Option<String> {
-        self.words.starts_with(start).then(|| self.words[start.len()..].join(" "))
+        self.words
+            .starts_with(start)
+            .then(|| self.words[start.len()..].join(" "))
     }
 }
 
@@ -84,12 +89,14 @@ pub(super) fn read(text: &str) -> Read {
         return gurobi_json(text);
     }
 
-    let lines = text
-        .lines()
-        .zip(1..)
-        .map(|(line, number)| Line { number, words: line.split_whitespace().collect() });
+    let lines = text.lines().zip(1..).map(|(line, number)| Line {
+        number,
+        words: line.split_whitespace().collect(),
+    });
     let lines: Vec<_> = lines.filter(|line| !line.words.is_empty()).collect();
-    let first = lines.first().ok_or_else(|| ImportError::Unreadable("the file is empty".into()))?;
+    let first = lines
+        .first()
+        .ok_or_else(|| ImportError::Unreadable("the file is empty".into()))?;
 
     match first.words[..] {
         ["Model", "status"] => highs(&lines),
@@ -108,7 +115,11 @@ pub(super) fn read(text: &str) -> Read {
 
 /// `index name value reduced-cost`, after `**` where a bound is violated.
 fn cbc(status: &str, objective: &str, lines: &[Line]) -> Read {
-    let mut listing = Listing::new(SolverFormat::Cbc, Some(status.into()), Some(objective.into()));
+    let mut listing = Listing::new(
+        SolverFormat::Cbc,
+        Some(status.into()),
+        Some(objective.into()),
+    );
     for line in lines {
         let skip = usize::from(line.words[0] == "**");
         listing.values.push(line.named(skip + 1, skip + 2)?);
@@ -119,10 +130,14 @@ fn cbc(status: &str, objective: &str, lines: &[Line]) -> Read {
 /// `name value (obj:cost)`
 fn scip(lines: &[Line]) -> Read {
     let status = field(lines, &["solution", "status:"]);
-    let mut listing =
-        Listing::new(SolverFormat::Scip, status, field(lines, &["objective", "value:"]));
-    for line in
-        lines.iter().filter(|line| !["solution", "objective", "no"].contains(&line.words[0]))
+    let mut listing = Listing::new(
+        SolverFormat::Scip,
+        status,
+        field(lines, &["objective", "value:"]),
+    );
+    for line in lines
+        .iter()
+        .filter(|line| !["solution", "objective", "no"].contains(&line.words[0]))
     {
         listing.values.push(line.named(0, 1)?);
     }
@@ -131,8 +146,11 @@ fn scip(lines: &[Line]) -> Read {
 
 /// `name value`, and comments after `#`.
 fn gurobi(lines: &[Line]) -> Read {
-    let mut listing =
-        Listing::new(SolverFormat::Gurobi, None, field(lines, &["#", "Objective", "value"]));
+    let mut listing = Listing::new(
+        SolverFormat::Gurobi,
+        None,
+        field(lines, &["#", "Objective", "value"]),
+    );
     for line in lines.iter().filter(|line| !line.words[0].starts_with('#')) {
         if line.words.len() != 2 {
             return Err(line.error());
@@ -142,7 +160,8 @@ fn gurobi(lines: &[Line]) -> Read {
     Ok(listing)
 }
 
-/// `SolutionInfo`, and `Vars` with a `VarName` and an `X` each. Older versions put numbers in quotes.
+/// `SolutionInfo`, and `Vars` with a `VarName` and an `X` each. Older versions put numbers in
+/// quotes.
 fn gurobi_json(text: &str) -> Read {
     // Smaller gaps are the noise in Gurobi's own bound.
     const NO_GAP: f64 = 1e-9;
@@ -180,8 +199,12 @@ fn gurobi_json(text: &str) -> Read {
 fn highs(lines: &[Line]) -> Read {
     let status = lines.get(1).map(|line| line.words.join(" "));
     let mut listing = Listing::new(SolverFormat::Highs, status, field(lines, &["Objective"]));
-    let primal = lines.iter().take_while(|line| !line.words.starts_with(&["#", "Dual"]));
-    let columns = primal.skip_while(|line| !line.words.starts_with(&["#", "Columns"])).skip(1);
+    let primal = lines
+        .iter()
+        .take_while(|line| !line.words.starts_with(&["#", "Dual"]));
+    let columns = primal
+        .skip_while(|line| !line.words.starts_with(&["#", "Columns"]))
+        .skip(1);
     for line in columns.take_while(|line| line.words[0] != "#") {
         listing.values.push(line.named(0, 1)?);
     }
@@ -191,25 +214,39 @@ fn highs(lines: &[Line]) -> Read {
 /// `index [status] lower upper primal [dual] [type] name`
 fn highs_pretty(lines: &[Line]) -> Read {
     let status = field(lines, &["Model", "status:"]);
-    let mut listing =
-        Listing::new(SolverFormat::Highs, status, field(lines, &["Objective", "value:"]));
-    for line in lines.iter().skip(2).take_while(|line| line.words != ["Rows"]) {
+    let mut listing = Listing::new(
+        SolverFormat::Highs,
+        status,
+        field(lines, &["Objective", "value:"]),
+    );
+    for line in lines
+        .iter()
+        .skip(2)
+        .take_while(|line| line.words != ["Rows"])
+    {
         let primal = if line.parse::<f64>(1).is_ok() { 3 } else { 4 };
         // Without a solution the column of values is blank, and a type or a name comes next.
         if listing.values.is_empty() && line.words.len() > 3 && line.parse::<f64>(primal).is_err() {
             break;
         }
-        listing.values.push(line.named(line.words.len() - 1, primal)?);
+        listing
+            .values
+            .push(line.named(line.words.len() - 1, primal)?);
     }
     Ok(listing)
 }
 
 /// `number name [* or status] activity ...`, broken after a long name.
 fn glpk_report(lines: &[Line]) -> Read {
-    let mut listing =
-        Listing::new(SolverFormat::Glpk, field(lines, &["Status:"]), field(lines, &["Objective:"]));
-    let mut table =
-        lines.iter().skip_while(|line| !line.words.starts_with(&["No.", "Column"])).skip(2);
+    let mut listing = Listing::new(
+        SolverFormat::Glpk,
+        field(lines, &["Status:"]),
+        field(lines, &["Objective:"]),
+    );
+    let mut table = lines
+        .iter()
+        .skip_while(|line| !line.words.starts_with(&["No.", "Column"]))
+        .skip(2);
     while let Some(line) = table.next().filter(|line| line.parse::<usize>(0).is_ok()) {
         let rest = match line.words.get(2..) {
             Some([]) | None => &table.next().ok_or_else(|| line.error())?.words,
@@ -223,7 +260,10 @@ fn glpk_report(lines: &[Line]) -> Read {
 
 /// `s kind rows columns status.. objective`, then `j number [status] value`.
 fn glpk_plain(lines: &[Line]) -> Read {
-    let header = lines.iter().find(|line| line.words[0] == "s").ok_or_else(|| lines[0].error())?;
+    let header = lines
+        .iter()
+        .find(|line| line.words[0] == "s")
+        .ok_or_else(|| lines[0].error())?;
     let status = match header.words.get(4).copied() {
         Some("o") => "optimal",
         Some("f") => "feasible",
@@ -235,7 +275,9 @@ fn glpk_plain(lines: &[Line]) -> Read {
     listing.columns = Some(header.parse(3)?);
     let value = if header.words[1] == "bas" { 3 } else { 2 };
     for line in lines.iter().filter(|line| line.words[0] == "j") {
-        listing.values.push((Key::Number(line.parse(1)?), line.parse(value)?));
+        listing
+            .values
+            .push((Key::Number(line.parse(1)?), line.parse(value)?));
     }
     Ok(listing)
 }
@@ -246,7 +288,9 @@ fn cplex(text: &str) -> Read {
         |cause: &str| ImportError::Unreadable(format!("not a CPLEX solution: {cause}"));
     let document =
         roxmltree::Document::parse(text).map_err(|error| unreadable(&error.to_string()))?;
-    let solution = document.descendants().find(|node| node.has_tag_name("CPLEXSolution"));
+    let solution = document
+        .descendants()
+        .find(|node| node.has_tag_name("CPLEXSolution"));
     let solution = solution.ok_or_else(|| unreadable("it has no CPLEXSolution element"))?;
     let header = |name| {
         solution
@@ -256,10 +300,18 @@ fn cplex(text: &str) -> Read {
             .map(String::from)
     };
 
-    let mut listing =
-        Listing::new(SolverFormat::Cplex, header("solutionStatusString"), header("objectiveValue"));
-    for variable in solution.descendants().filter(|node| node.has_tag_name("variable")) {
-        let value = variable.attribute("value").and_then(|value| value.trim().parse().ok());
+    let mut listing = Listing::new(
+        SolverFormat::Cplex,
+        header("solutionStatusString"),
+        header("objectiveValue"),
+    );
+    for variable in solution
+        .descendants()
+        .filter(|node| node.has_tag_name("variable"))
+    {
+        let value = variable
+            .attribute("value")
+            .and_then(|value| value.trim().parse().ok());
         let (name, value) = variable
             .attribute("name")
             .zip(value)

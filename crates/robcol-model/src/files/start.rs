@@ -25,9 +25,10 @@ impl Model<'_> {
             let name = column.name();
             match format {
                 SolverFormat::Cbc => writeln!(out, "{at} {name} {value}")?,
-                SolverFormat::Cplex => {
-                    writeln!(out, "<variable name=\"{name}\" index=\"{at}\" value=\"{value}\"/>")?
-                }
+                SolverFormat::Cplex => writeln!(
+                    out,
+                    "<variable name=\"{name}\" index=\"{at}\" value=\"{value}\"/>"
+                )?,
                 SolverFormat::Glpk => writeln!(out, "j {} {value}", at + 1)?,
                 _ => writeln!(out, "{name} {value}")?,
             }
@@ -66,8 +67,9 @@ impl Model<'_> {
                 writeln!(out, "s mip {} {count} f {objective}", rows.len())?;
                 for (row, number) in rows.iter().zip(1..) {
                     let (terms, _) = self.program.terms(row);
-                    let activity =
-                        terms.iter().fold(0.0, |sum, &(at, a)| sum + values[at] * a as f64);
+                    let activity = terms
+                        .iter()
+                        .fold(0.0, |sum, &(at, a)| sum + values[at] * a as f64);
                     writeln!(out, "i {number} {activity}")?;
                 }
                 Ok(())
@@ -75,7 +77,8 @@ impl Model<'_> {
             SolverFormat::Gurobi => writeln!(out, "# Objective value = {objective}"),
             SolverFormat::Highs => writeln!(
                 out,
-                "Model status\nUnknown\n\n# Primal solution values\nFeasible\nObjective {objective}\n# Columns {count}"
+                "Model status\nUnknown\n\n# Primal solution values\nFeasible\nObjective \
+                 {objective}\n# Columns {count}"
             ),
             SolverFormat::Scip => writeln!(out, "objective value: {objective}"),
         }

@@ -26,7 +26,11 @@ pub(super) fn nonzeros(instance: &Instance) -> u64 {
 
 /// Colors beyond n are needed only where rules tell them apart.
 fn color_count(instance: &Instance) -> usize {
-    if instance.rules().tells_colors_apart() { instance.colors() } else { instance.usable_colors() }
+    if instance.rules().tells_colors_apart() {
+        instance.colors()
+    } else {
+        instance.usable_colors()
+    }
 }
 
 pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
@@ -83,7 +87,10 @@ impl<'a> Assignment<'a> {
         let mut y = BTreeMap::new();
         for (u, v) in non_edges(instance) {
             program.poll()?;
-            y.insert((u, v), program.binary(Meaning::Together(u, v), instance.penalty(u, v)));
+            y.insert(
+                (u, v),
+                program.binary(Meaning::Together(u, v), instance.penalty(u, v)),
+            );
         }
         Ok(Self { instance, x, y })
     }
@@ -94,7 +101,11 @@ impl<'a> Assignment<'a> {
         u: usize,
         v: usize,
     ) -> impl Iterator<Item = (usize, Variable, Variable)> + '_ {
-        self.x[u].iter().zip(&self.x[v]).enumerate().filter_map(|(c, (&a, &b))| Some((c, a?, b?)))
+        self.x[u]
+            .iter()
+            .zip(&self.x[v])
+            .enumerate()
+            .filter_map(|(c, (&a, &b))| Some((c, a?, b?)))
     }
 
     /// Σ_c x(v, c) = 1
@@ -117,8 +128,11 @@ impl<'a> Assignment<'a> {
 
     /// Σ_{v ∈ K} x(v, c) ≤ 1 for cliques K that cover the edges
     fn cliques_differ(&self, program: &mut Program) -> Added {
-        let cover =
-            cliques::edge_cover(&self.instance.adjacency(), &file_order(self.instance), program)?;
+        let cover = cliques::edge_cover(
+            &self.instance.adjacency(),
+            &file_order(self.instance),
+            program,
+        )?;
         for (number, clique) in cover.iter().enumerate() {
             for c in 0..color_count(self.instance) {
                 let members: Vec<_> = clique.iter().filter_map(|&v| self.x[v][c]).collect();
@@ -149,7 +163,10 @@ impl<'a> Assignment<'a> {
 
         let x = |v: usize, c: usize| self.x[v][c].into_iter().sum::<Expression>();
         for [u, v] in joined_pairs(self.instance) {
-            for c in colors.clone().filter(|&c| self.x[u][c].or(self.x[v][c]).is_some()) {
+            for c in colors
+                .clone()
+                .filter(|&c| self.x[u][c].or(self.x[v][c]).is_some())
+            {
                 program.row("together", &[u, v, c], x(u, c).eq(x(v, c)))?;
             }
         }
@@ -157,8 +174,9 @@ impl<'a> Assignment<'a> {
         let total: u64 = rules.sizes.iter().sum();
         for c in colors {
             if let Some(capacity) = rules.capacity_of(c).filter(|&capacity| capacity < total) {
-                let load: Expression =
-                    (0..self.x.len()).map(|v| rules.size(v) as f64 * x(v, c)).sum();
+                let load: Expression = (0..self.x.len())
+                    .map(|v| rules.size(v) as f64 * x(v, c))
+                    .sum();
                 program.row("capacity", &[c], load.leq(capacity as f64))?;
             }
         }

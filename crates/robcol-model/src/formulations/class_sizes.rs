@@ -30,13 +30,19 @@ struct ClassSizes<'a> {
 
 /// The least size of a class that has no variable of its own.
 fn large_size(instance: &Instance) -> usize {
-    if instance.vertex_count() < FEW_MEMBERS * instance.usable_colors() { 4 } else { 3 }
+    if instance.vertex_count() < FEW_MEMBERS * instance.usable_colors() {
+        4
+    } else {
+        3
+    }
 }
 
 /// An upper estimate: every family has at most a few nonzeros for each path of two non-edges.
 pub(super) fn nonzeros(instance: &Instance) -> u64 {
     let n = instance.vertex_count();
-    (0..n).map(|v| 3 * ((n - instance.neighbors(v).len()) as u64).pow(2)).sum()
+    (0..n)
+        .map(|v| 3 * ((n - instance.neighbors(v).len()) as u64).pow(2))
+        .sum()
 }
 
 /// Adds the rows. `together(u, v)` is the model's own z(u, v), for non-adjacent u < v.
@@ -82,9 +88,21 @@ impl<'a> ClassSizes<'a> {
             (class, variable)
         };
         let s = small.into_iter().map(with_variable).collect();
-        let b = (0..n).map(|v| program.continuous(Meaning::InLarge(v, large))).collect();
-        let f = (0..n).map(|v| program.continuous(Meaning::Share(v, large))).collect();
-        Self { instance, adjacency, large, s, b, f, q }
+        let b = (0..n)
+            .map(|v| program.continuous(Meaning::InLarge(v, large)))
+            .collect();
+        let f = (0..n)
+            .map(|v| program.continuous(Meaning::Share(v, large)))
+            .collect();
+        Self {
+            instance,
+            adjacency,
+            large,
+            s,
+            b,
+            f,
+            q,
+        }
     }
 
     /// z(u, v) = q(u, v) + Σ_{S ∋ u, v} s(S)
@@ -93,8 +111,9 @@ impl<'a> ClassSizes<'a> {
         program: &mut Program,
         together: impl Fn(usize, usize) -> Expression,
     ) -> Added {
-        let mut sums: BTreeMap<_, Expression> =
-            non_edges(self.instance).map(|(u, v)| ((u, v), self.q[u][&v].into())).collect();
+        let mut sums: BTreeMap<_, Expression> = non_edges(self.instance)
+            .map(|(u, v)| ((u, v), self.q[u][&v].into()))
+            .collect();
         for (class, s) in &self.s {
             for (at, &v) in class.iter().enumerate() {
                 for &u in &class[..at] {
@@ -126,7 +145,11 @@ impl<'a> ClassSizes<'a> {
     /// Σ s(S) + Σ f(v) ≤ k
     fn at_most_k_classes(&self, program: &mut Program) -> Added {
         let classes: Expression = self.s.iter().map(|(_, s)| s).chain(&self.f).sum();
-        program.row("count", &[], classes.leq(self.instance.usable_colors() as f64))
+        program.row(
+            "count",
+            &[],
+            classes.leq(self.instance.usable_colors() as f64),
+        )
     }
 
     /// With d = Σ_u q(u, v) classmates: d ≥ (large − 1)·b(v), and f(v) is above the chords of
@@ -142,7 +165,11 @@ impl<'a> ClassSizes<'a> {
         let mean = self.b.len().div_ceil(self.instance.usable_colors());
         for j in self.large..=(2 * mean).min(self.q[v].len() + 1).max(self.large) {
             let chord = (2 * j) as f64 * self.b[v] - classmates.clone();
-            program.row("share", &[v, j - 1], chord.leq((j * (j + 1)) as f64 * self.f[v]))?;
+            program.row(
+                "share",
+                &[v, j - 1],
+                chord.leq((j * (j + 1)) as f64 * self.f[v]),
+            )?;
         }
         Ok(())
     }
@@ -150,8 +177,9 @@ impl<'a> ClassSizes<'a> {
     /// Σ_{u ∈ K} q(u, v) ≤ b(v) for cliques K that cover the non-neighbors of v and their edges
     fn one_classmate_per_clique(&self, program: &mut Program, v: usize) -> Added {
         let others: Vec<_> = self.q[v].keys().copied().collect();
-        for (number, clique) in
-            cliques::edge_cover(&self.adjacency, &others, program)?.iter().enumerate()
+        for (number, clique) in cliques::edge_cover(&self.adjacency, &others, program)?
+            .iter()
+            .enumerate()
         {
             let members: Expression = clique.iter().map(|u| self.q[v][u]).sum();
             program.row("mates", &[v, number], members.leq(self.b[v]))?;

@@ -23,7 +23,12 @@ pub(super) fn clique_first_order(instance: &Instance) -> (Vec<usize>, usize) {
         }
         clique
     };
-    let clique = order.iter().take(SEEDS).map(grow).max_by_key(Vec::len).unwrap_or_default();
+    let clique = order
+        .iter()
+        .take(SEEDS)
+        .map(grow)
+        .max_by_key(Vec::len)
+        .unwrap_or_default();
 
     let members = VertexSet::of(order.len(), clique.iter().copied());
     order.sort_by_key(|&v| !members.contains(v));
@@ -58,7 +63,10 @@ pub(super) fn edge_cover(
                 members.insert(v);
                 candidates.intersect(&adjacency[v]);
                 next = candidates.iter().max_by_key(|&u| {
-                    (uncovered[u].common(&members), adjacency[u].common(&candidates))
+                    (
+                        uncovered[u].common(&members),
+                        adjacency[u].common(&candidates),
+                    )
                 });
             }
 

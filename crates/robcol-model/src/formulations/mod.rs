@@ -72,7 +72,8 @@ impl Formulation {
         }
     }
 
-    /// The instance with a vertex for each color, where it has rules and the model has no colors of its own.
+    /// The instance with a vertex for each color, where it has rules and the model has no colors of
+    /// its own.
     fn anchored(self, instance: &Instance) -> Result<Option<Plain>, ModelError> {
         let has_colors = matches!(self, Self::Assignment | Self::AssignmentStrong);
         if has_colors || instance.rules().is_empty() {
@@ -154,7 +155,8 @@ mod tests {
 
     /// Some valid colorings: greedy ones, from rotating first choices.
     fn colorings(instance: &Instance) -> impl Iterator<Item = Coloring> {
-        let (n, k) = (instance.vertex_count(), instance.usable_colors());
+        let n = instance.vertex_count();
+        let k = instance.usable_colors();
         (0..6).filter_map(move |shift| {
             let mut colors: Vec<usize> = Vec::new();
             for v in 0..n {
@@ -174,10 +176,16 @@ mod tests {
                     let values = model.encode(&coloring);
                     for row in &model.program.rows {
                         let (terms, limit) = model.program.terms(row);
-                        let excess =
-                            terms.iter().map(|&(at, a)| values[at] * a as f64).sum::<f64>()
-                                - limit as f64;
-                        let violation = if row.is_equality() { excess.abs() } else { excess };
+                        let excess = terms
+                            .iter()
+                            .map(|&(at, a)| values[at] * a as f64)
+                            .sum::<f64>()
+                            - limit as f64;
+                        let violation = if row.is_equality() {
+                            excess.abs()
+                        } else {
+                            excess
+                        };
                         assert!(
                             violation < 1e-9,
                             "{} {formulation:?} {:?}",
@@ -202,7 +210,10 @@ mod tests {
         for instance in robcol_testing::small_instances(40, 14) {
             for formulation in [Formulation::Assignment, Formulation::Representatives] {
                 let size = formulation.build(&instance, &Stop::new()).unwrap().size();
-                assert_eq!(size.nonzeros as u64, formulation.estimated_nonzeros(&instance));
+                assert_eq!(
+                    size.nonzeros as u64,
+                    formulation.estimated_nonzeros(&instance)
+                );
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The asymmetric representatives model. The vertices are ordered, and x(r, v) says that r is the
 //! first vertex of v's class; y(u, v) says that two others share a class. It is reconstructed from
-//! the description by Yüceoğlu, Şahin and van Hoesel (2016). Where colors differ, their anchors come first,
-//! and so are the only representatives.
+//! the description by Yüceoğlu, Şahin and van Hoesel (2016). Where colors differ, their anchors
+//! come first, and so are the only representatives.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -40,13 +40,21 @@ pub(super) fn nonzeros(instance: &Instance, order: &[usize]) -> u64 {
         let count = |(at, &r): (usize, &usize)| {
             ((n - 1 - instance.neighbors(r).len()) * (n - at) / n) as u64
         };
-        return order.iter().enumerate().map(|entry| of_representative(count(entry), 0)).sum();
+        return order
+            .iter()
+            .enumerate()
+            .map(|entry| of_representative(count(entry), 0))
+            .sum();
     }
 
     let adjacency = instance.adjacency();
     let exact = |later: &Vec<usize>| {
         let set = robcol_core::VertexSet::of(n, later.iter().copied());
-        let edges = later.iter().map(|&v| adjacency[v].common(&set)).sum::<usize>() / 2;
+        let edges = later
+            .iter()
+            .map(|&v| adjacency[v].common(&set))
+            .sum::<usize>()
+            / 2;
         of_representative(later.len() as u64, edges as u64)
     };
     followers(instance, order).iter().map(exact).sum()
@@ -100,18 +108,37 @@ impl<'a> Representatives<'a> {
         let mut x = BTreeMap::new();
         for (r, later) in followers.iter().enumerate() {
             for &v in [r].iter().chain(later) {
-                x.insert((r, v), program.binary(Meaning::Represents(r, v), instance.penalty(r, v)));
+                x.insert(
+                    (r, v),
+                    program.binary(Meaning::Represents(r, v), instance.penalty(r, v)),
+                );
             }
         }
 
-        let y =
-            |(u, v)| ((u, v), program.binary(Meaning::Represented(u, v), instance.penalty(u, v)));
-        Self { instance, followers, x, y: non_edges(instance).map(y).collect() }
+        let y = |(u, v)| {
+            (
+                (u, v),
+                program.binary(Meaning::Represented(u, v), instance.penalty(u, v)),
+            )
+        };
+        Self {
+            instance,
+            followers,
+            x,
+            y: non_edges(instance).map(y).collect(),
+        }
     }
 
     /// z(u, v): the two share a class.
     fn together(&self, u: usize, v: usize) -> Expression {
-        [self.x.get(&(u, v)), self.x.get(&(v, u)), self.y.get(&(u, v))].into_iter().flatten().sum()
+        [
+            self.x.get(&(u, v)),
+            self.x.get(&(v, u)),
+            self.y.get(&(u, v)),
+        ]
+        .into_iter()
+        .flatten()
+        .sum()
     }
 
     /// Every representative with two of its followers, and x(r, u) + x(r, v) − x(r, r).
@@ -122,7 +149,12 @@ impl<'a> Representatives<'a> {
         });
         triples
             .filter(move |&[_, u, v]| self.instance.is_edge(u, v) == adjacent)
-            .map(|[r, u, v]| ([r, u, v], self.x[&(r, u)] + self.x[&(r, v)] - self.x[&(r, r)]))
+            .map(|[r, u, v]| {
+                (
+                    [r, u, v],
+                    self.x[&(r, u)] + self.x[&(r, v)] - self.x[&(r, r)],
+                )
+            })
     }
 
     /// Σ_r x(r, v) = 1
@@ -140,7 +172,11 @@ impl<'a> Representatives<'a> {
     /// Σ_r x(r, r) ≤ k
     fn at_most_k_classes(&self, program: &mut Program) -> Added {
         let classes: Expression = (0..self.followers.len()).map(|r| self.x[&(r, r)]).sum();
-        program.row("colors", &[], classes.leq(self.instance.usable_colors() as f64))
+        program.row(
+            "colors",
+            &[],
+            classes.leq(self.instance.usable_colors() as f64),
+        )
     }
 
     /// x(r, v) ≤ x(r, r)
@@ -163,8 +199,9 @@ impl<'a> Representatives<'a> {
     fn cliques_differ(&self, program: &mut Program) -> Added {
         let adjacency = self.instance.adjacency();
         for (r, later) in self.followers.iter().enumerate() {
-            for (number, clique) in
-                cliques::edge_cover(&adjacency, later, program)?.iter().enumerate()
+            for (number, clique) in cliques::edge_cover(&adjacency, later, program)?
+                .iter()
+                .enumerate()
             {
                 let members: Expression = clique.iter().map(|&v| self.x[&(r, v)]).sum();
                 program.row("clique", &[r, number], members.leq(self.x[&(r, r)]))?;
@@ -184,10 +221,15 @@ impl<'a> Representatives<'a> {
             }
         }
 
-        let Some(limit) = self.instance.class_limit() else { return Ok(()) };
+        let Some(limit) = self.instance.class_limit() else {
+            return Ok(());
+        };
         for (r, later) in self.followers.iter().enumerate() {
-            let load: Expression =
-                [r].iter().chain(later).map(|&v| limit.sizes[v] as f64 * x(r, v)).sum();
+            let load: Expression = [r]
+                .iter()
+                .chain(later)
+                .map(|&v| limit.sizes[v] as f64 * x(r, v))
+                .sum();
             program.row("capacity", &[r], load.leq(limit.capacity as f64 * x(r, r)))?;
         }
         Ok(())

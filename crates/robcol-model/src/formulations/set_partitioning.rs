@@ -22,7 +22,11 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
         count += 1;
         // A set's subsets are stable too, so a large one shows at once that there are too many.
         let known = count.max((1 << set.len()) - 1);
-        if known > MAX_SETS { Err(ModelError::TooManySets(known)) } else { program.poll() }
+        if known > MAX_SETS {
+            Err(ModelError::TooManySets(known))
+        } else {
+            program.poll()
+        }
     })?;
 
     let mut covers = vec![Expression::default(); order.len()];
@@ -30,7 +34,10 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
     let joined = joined_pairs(instance);
     let obeys = |set: &[usize]| {
         let has_color = anchors.is_empty() || set.iter().any(|v| anchors.contains(v));
-        has_color && joined.iter().all(|[u, v]| set.contains(u) == set.contains(v))
+        has_color
+            && joined
+                .iter()
+                .all(|[u, v]| set.contains(u) == set.contains(v))
     };
     visit(instance, &mut Vec::new(), &order, &mut |set| {
         if !obeys(set) {
@@ -55,7 +62,8 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
     Ok(order)
 }
 
-/// Calls `found` on every stable set that fits in a class, and extends `set` with some of the `candidates`.
+/// Calls `found` on every stable set that fits in a class, and extends `set` with some of the
+/// `candidates`.
 fn visit(
     instance: &Instance,
     set: &mut Vec<usize>,
@@ -71,8 +79,11 @@ fn visit(
         }
         set.push(v);
         found(set)?;
-        let rest: Vec<_> =
-            candidates[at + 1..].iter().copied().filter(|&u| !instance.is_edge(u, v)).collect();
+        let rest: Vec<_> = candidates[at + 1..]
+            .iter()
+            .copied()
+            .filter(|&u| !instance.is_edge(u, v))
+            .collect();
         visit(instance, set, &rest, found)?;
         set.pop();
     }

@@ -44,10 +44,16 @@ const ROWS: usize = 24;
 pub fn classes(report: &Report) -> String {
     let instance = report.instance();
     let classes = report.classes();
-    let longest =
-        (0..instance.vertex_count()).map(|v| instance.label(v).chars().count()).max().unwrap_or(1);
+    let longest = (0..instance.vertex_count())
+        .map(|v| instance.label(v).chars().count())
+        .max()
+        .unwrap_or(1);
     let column = (longest.min(MAX_NAME) as f64 * CHARACTER) as usize + COLUMN_GAP;
-    let greatest = report.paid_pairs(1).pairs.first().map_or(1.0, |pair| pair.penalty.to_f64());
+    let greatest = report
+        .paid_pairs(1)
+        .pairs
+        .first()
+        .map_or(1.0, |pair| pair.penalty.to_f64());
 
     // Cards go from left to right, on shelves as high as their highest.
     let mut cards = String::new();
@@ -74,7 +80,11 @@ pub fn classes(report: &Report) -> String {
         right = right.max(x);
     }
 
-    let title = format!("{}: {}", shortened(report.name(), MAX_TITLE), report.headline());
+    let title = format!(
+        "{}: {}",
+        shortened(report.name(), MAX_TITLE),
+        report.headline()
+    );
     let legend = match (classes.is_empty(), complete) {
         (true, _) => "There is no coloring to show.".into(),
         (_, true) => "An arc joins a pair that is paid for; a thicker arc costs more.".into(),
@@ -85,7 +95,9 @@ pub fn classes(report: &Report) -> String {
     let height = y + shelf + MARGIN;
     let title = escaped(&title);
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{right}\" height=\"{height}\" viewBox=\"0 0 {right} {height}\" role=\"img\" font-family=\"sans-serif\" font-size=\"12\" fill=\"#1a1a1a\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{right}\" height=\"{height}\" \
+         viewBox=\"0 0 {right} {height}\" role=\"img\" font-family=\"sans-serif\" \
+         font-size=\"12\" fill=\"#1a1a1a\">\n\
          <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
          <text x=\"{MARGIN}\" y=\"26\" font-size=\"16\" font-weight=\"bold\">{title}</text>\n\
          <text x=\"{MARGIN}\" y=\"46\">{legend}</text>\n{cards}</svg>\n"
@@ -109,24 +121,35 @@ struct Card {
 impl Card {
     fn new(report: &Report, color: usize, class: &[usize], column: usize) -> Self {
         let rules = report.instance().rules();
-        let title =
-            rules.color_names.get(color).cloned().unwrap_or_else(|| format!("Color {}", color + 1));
+        let title = rules
+            .color_names
+            .get(color)
+            .cloned()
+            .unwrap_or_else(|| format!("Color {}", color + 1));
         let share = rules
             .capacity_of(color)
             .map(|capacity| rules.load(class) as f64 / capacity.max(1) as f64);
-        let load = report.load(color, class).map(|load| (format!("load {load}"), share));
+        let load = report
+            .load(color, class)
+            .map(|load| (format!("load {load}"), share));
 
         // What the class pays is what it would pay as an instance of its own.
         let alone = report.instance().induced(class).without_rules();
         let together = Coloring::new(vec![0; class.len()]);
-        let PaidPairs { pairs: mut arcs, count: paid, .. } =
-            paid_pairs(&alone, &together, MAX_ARCS);
+        let PaidPairs {
+            pairs: mut arcs,
+            count: paid,
+            ..
+        } = paid_pairs(&alone, &together, MAX_ARCS);
         for pair in &mut arcs {
             pair.u = class[pair.u];
             pair.v = class[pair.v];
         }
 
-        let columns = class.len().div_ceil(ROWS).clamp(1, (WIDTH - ARCS - 2 * MARGIN) / column);
+        let columns = class
+            .len()
+            .div_ceil(ROWS)
+            .clamp(1, (WIDTH - ARCS - 2 * MARGIN) / column);
         let mut vertices = class.to_vec();
         if columns > 1 {
             vertices.sort_by_key(|&v| !arcs.iter().any(|pair| pair.u == v || pair.v == v));
@@ -137,7 +160,17 @@ impl Card {
             .max(PAYS_WIDTH + TEXT_CHARACTER * cost.to_string().len())
             .max(2 * PADDING + TITLE_CHARACTER * title.chars().count().min(MAX_NAME))
             .max(2 * PADDING + TEXT_CHARACTER * load.as_ref().map_or(0, |(words, _)| words.len()));
-        Self { title, load, vertices, arcs, paid, cost, rows, column, width }
+        Self {
+            title,
+            load,
+            vertices,
+            arcs,
+            paid,
+            cost,
+            rows,
+            column,
+            width,
+        }
     }
 
     fn height(&self) -> usize {
@@ -150,13 +183,16 @@ impl Card {
 
     /// The load in words, and a bar that is full at the capacity.
     fn load_svg(&self) -> String {
-        let Some((words, share)) = &self.load else { return String::new() };
+        let Some((words, share)) = &self.load else {
+            return String::new();
+        };
         let mut svg = format!("<text x=\"8\" y=\"49\">{words}</text>\n");
         if let Some(share) = share {
             let whole = self.width - 2 * PADDING;
             let _ = writeln!(
                 svg,
-                "<rect x=\"8\" y=\"56\" width=\"{whole}\" height=\"7\" fill=\"white\" stroke=\"#666\"/>\
+                "<rect x=\"8\" y=\"56\" width=\"{whole}\" height=\"7\" fill=\"white\" \
+                 stroke=\"#666\"/>\
                  <rect x=\"8\" y=\"56\" width=\"{:.1}\" height=\"7\" fill=\"#444\"/>",
                 share * whole as f64
             );
@@ -169,7 +205,8 @@ impl Card {
         let height = self.height();
         let mut svg = format!(
             "<rect width=\"{width}\" height=\"{height}\" rx=\"6\" fill=\"{}\" stroke=\"#666\"/>\n\
-             <text x=\"8\" y=\"17\" font-weight=\"bold\">{}</text><text x=\"8\" y=\"33\">pays {}</text>\n{}",
+             <text x=\"8\" y=\"17\" font-weight=\"bold\">{}</text><text x=\"8\" y=\"33\">pays \
+             {}</text>\n{}",
             fill(number),
             name_svg(&self.title),
             self.cost,
@@ -192,7 +229,9 @@ impl Card {
             ));
             let _ = writeln!(
                 svg,
-                "<path d=\"M{start} {from}C{bend} {from} {bend} {to} {start} {to}\" fill=\"none\" stroke=\"#8b1a1a\" stroke-opacity=\"0.75\" stroke-width=\"{thickness:.1}\"><title>{note}</title></path>"
+                "<path d=\"M{start} {from}C{bend} {from} {bend} {to} {start} {to}\" \
+                 fill=\"none\" stroke=\"#8b1a1a\" stroke-opacity=\"0.75\" \
+                 stroke-width=\"{thickness:.1}\"><title>{note}</title></path>"
             );
         }
 
@@ -215,5 +254,9 @@ fn name_svg(name: &str) -> String {
     if name.chars().count() <= MAX_NAME {
         return escaped(name);
     }
-    format!("{}<title>{}</title>", escaped(&shortened(name, MAX_NAME)), escaped(name))
+    format!(
+        "{}<title>{}</title>",
+        escaped(&shortened(name, MAX_NAME)),
+        escaped(name)
+    )
 }

@@ -13,7 +13,10 @@ const MAX_LINES: usize = 2_000;
 fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
-        printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+        printable(text)
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
     )
 }
 
@@ -27,8 +30,10 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         title += &format!("; the {} edges are left out", instance.edge_count());
     }
     if paid.count > MAX_LINES {
-        title +=
-            &format!("; the {MAX_LINES} most expensive of {} paid pairs are drawn", paid.count);
+        title += &format!(
+            "; the {MAX_LINES} most expensive of {} paid pairs are drawn",
+            paid.count
+        );
     }
     writeln!(
         out,
@@ -41,7 +46,10 @@ pub fn write_dot(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     for (at, class) in report.classes().iter().enumerate() {
         let members: String = class.iter().map(|v| format!(" v{};", v + 1)).collect();
-        let load = report.load(at, class).map(|load| format!(": {load}")).unwrap_or_default();
+        let load = report
+            .load(at, class)
+            .map(|load| format!(": {load}"))
+            .unwrap_or_default();
         writeln!(
             out,
             "  subgraph cluster_{} {{ label={}; bgcolor=\"{}\";{members} }}",

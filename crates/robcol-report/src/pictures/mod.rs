@@ -14,8 +14,15 @@ use crate::printable;
 
 /// Text for HTML or SVG, in content or in a quoted attribute.
 fn escaped(text: &str) -> String {
-    let replacements = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    replacements.iter().fold(printable(text), |text, (from, to)| text.replace(*from, to))
+    let replacements = [
+        ('&', "&amp;"),
+        ('<', "&lt;"),
+        ('>', "&gt;"),
+        ('"', "&quot;"),
+    ];
+    replacements
+        .iter()
+        .fold(printable(text), |text, (from, to)| text.replace(*from, to))
 }
 
 /// The text, cut to at most `most` characters.
@@ -39,5 +46,10 @@ fn fill(class: usize) -> String {
     let hue = class as f64 * HUE_STEP + FIRST_HUE;
     let channel =
         |offset: f64| (LIGHTNESS + SWING * ((hue - offset) * std::f64::consts::TAU).cos()) as u8;
-    format!("#{:02x}{:02x}{:02x}", channel(0.0), channel(1.0 / 3.0), channel(2.0 / 3.0))
+    format!(
+        "#{:02x}{:02x}{:02x}",
+        channel(0.0),
+        channel(1.0 / 3.0),
+        channel(2.0 / 3.0)
+    )
 }

@@ -34,7 +34,8 @@ const MARKERS: [&[(i32, i32)]; 8] = [
 const MAX_MARKERS: usize = 25;
 /// An axis spans at least this share of its values, so that labels of seven digits differ.
 const NARROWEST: f64 = 2e-5;
-/// An axis reaches this share of its span beyond the points, or where they all agree, this share of their value.
+/// An axis reaches this share of its span beyond the points, or where they all agree, this share of
+/// their value.
 const MARGIN: f64 = 0.04;
 const FLAT_MARGIN: f64 = 0.1;
 /// The characters of a series' label and of a title that there is room for.
@@ -51,13 +52,23 @@ pub struct Series {
 impl Series {
     /// Points that are not finite are left out.
     pub fn new(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
-        Self { label: shortened(&printable(label), MAX_LABEL), points, connected: true }
+        let points = points
+            .into_iter()
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+            .collect();
+        Self {
+            label: shortened(&printable(label), MAX_LABEL),
+            points,
+            connected: true,
+        }
     }
 
     /// The same points, as markers alone.
     pub fn unconnected(self) -> Self {
-        Self { connected: false, ..self }
+        Self {
+            connected: false,
+            ..self
+        }
     }
 }
 
@@ -86,9 +97,16 @@ fn label(value: f64, logarithm: bool, whole: bool) -> String {
     }
 
     // Seven digits hide the noise of floats.
-    let value: f64 = format!("{:.6e}", if logarithm { 10f64.powf(value.round()) } else { value })
-        .parse()
-        .unwrap_or(value);
+    let value: f64 = format!(
+        "{:.6e}",
+        if logarithm {
+            10f64.powf(value.round())
+        } else {
+            value
+        }
+    )
+    .parse()
+    .unwrap_or(value);
     if value == 0.0 || (1e-5..1e10).contains(&value.abs()) {
         (value + 0.0).to_string()
     } else {
@@ -116,7 +134,11 @@ impl Plot {
     }
 
     fn range(&self, coordinate: fn(&(f64, f64)) -> f64) -> std::ops::Range<f64> {
-        let values = self.series.iter().flat_map(|series| &series.points).map(coordinate);
+        let values = self
+            .series
+            .iter()
+            .flat_map(|series| &series.points)
+            .map(coordinate);
         let low = values.clone().reduce(f64::min).unwrap_or(0.0);
         let high = values.reduce(f64::max).unwrap_or(1.0);
         let margin = if high - low > NARROWEST * high.abs() {
@@ -152,7 +174,11 @@ impl Plot {
             .y_desc(&self.y_title)
             .draw()?;
 
-        let drawn = self.series.iter().enumerate().filter(|(_, series)| !series.points.is_empty());
+        let drawn = self
+            .series
+            .iter()
+            .enumerate()
+            .filter(|(_, series)| !series.points.is_empty());
         for (row, (at, series)) in drawn.enumerate() {
             let style = COLORS[at % COLORS.len()].stroke_width(2);
             let marker = MARKERS[at % MARKERS.len()];
@@ -163,7 +189,11 @@ impl Plot {
                 chart.draw_series(LineSeries::new(corners, style))?;
             }
 
-            let marked = series.points.iter().rev().step_by(series.points.len() / MAX_MARKERS + 1);
+            let marked = series
+                .points
+                .iter()
+                .rev()
+                .step_by(series.points.len() / MAX_MARKERS + 1);
             chart.draw_series(
                 marked.map(|&point| EmptyElement::at(point) + PathElement::new(marker, style)),
             )?;

@@ -1,6 +1,6 @@
-//! Making one result of many answers. Nothing in an answer is believed: its coloring is scored again, and
-//! each of its proofs goes through the checker. A proof holds wherever it came from, so answers of any
-//! split of the instance can be mixed.
+//! Making one result of many answers. Nothing in an answer is believed: its coloring is scored
+//! again, and each of its proofs goes through the checker. A proof holds wherever it came from, so
+//! answers of any split of the instance can be mixed.
 
 use robcol_check::{Case, Claim, Part, Rule};
 use robcol_core::{Coloring, Cost, Instance, Status, StopReason};
@@ -11,7 +11,8 @@ use super::shared::SharedInstance;
 use crate::search::checked_outcome;
 use crate::{Error, Settings, Solution};
 
-/// An answer's time counts as no more than this, so that a damaged one cannot make the sum infinite.
+/// An answer's time counts as no more than this, so that a damaged one cannot make the sum
+/// infinite.
 const MAX_SECONDS: f64 = 1e12;
 
 /// Collects the answers to the jobs of one proof.
@@ -54,15 +55,17 @@ impl<'a> Join<'a> {
         })
     }
 
-    /// Takes what holds of an answer, and tells whether that is all of it. One of another instance is an error.
+    /// Takes what holds of an answer, and tells whether that is all of it. One of another instance
+    /// is an error.
     pub fn add(&mut self, answer: Answer) -> Result<bool, Error> {
         let shared = &self.shared;
         shared.accept(answer.version, &answer.subject)?;
 
         let best = shared.incumbent();
         let coloring = answer.coloring();
-        let mut is_sound =
-            coloring.as_ref().is_none_or(|own| shared.prepared.instance.rigidity(own).is_ok());
+        let mut is_sound = coloring
+            .as_ref()
+            .is_none_or(|own| shared.prepared.instance.rigidity(own).is_ok());
         shared.offer(&best, self.coloring.take());
         shared.offer(&best, coloring);
         self.coloring = shared.coloring(&best);
@@ -81,7 +84,9 @@ impl<'a> Join<'a> {
 
     /// Whether the answers so far show that no case of the job has a better coloring.
     pub fn closes(&self, job: &Job) -> bool {
-        job.cases.iter().all(|case| self.best_way(case).0 >= Claim::LowerBound(self.target))
+        job.cases
+            .iter()
+            .all(|case| self.best_way(case).0 >= Claim::LowerBound(self.target))
     }
 
     fn best_way(&self, case: &[Choice]) -> (Claim, Way) {
@@ -111,7 +116,10 @@ impl<'a> Join<'a> {
                         let own = same.iter().filter(|at| next(at) == Some((u, v, side)));
                         self.best_among(own.copied().collect(), depth + 1)
                     });
-                    (together.0.min(apart.0), Way::Split(u, v, Box::new([together.1, apart.1])))
+                    (
+                        together.0.min(apart.0),
+                        Way::Split(u, v, Box::new([together.1, apart.1])),
+                    )
                 }
             };
             if way.0 > best.0 {
@@ -121,8 +129,8 @@ impl<'a> Join<'a> {
         best
     }
 
-    /// The best coloring, the bound that the answers prove together, and its certificate. The time is that
-    /// of all answers added up.
+    /// The best coloring, the bound that the answers prove together, and its certificate. The time
+    /// is that of all answers added up.
     pub fn solution(mut self) -> Result<Solution, Error> {
         let (of_kernel, way) = self.best_way(&[]);
         let prepared = &self.shared.prepared;
@@ -141,7 +149,9 @@ impl<'a> Join<'a> {
                 vec![Part {
                     vertices,
                     bound,
-                    rule: Rule::Cases { cases: into_cases(way, &mut self.proofs) },
+                    rule: Rule::Cases {
+                        cases: into_cases(way, &mut self.proofs),
+                    },
                 }]
             }
         };
@@ -162,7 +172,10 @@ impl<'a> Join<'a> {
         }
         outcome.seconds = self.seconds;
         outcome.nodes = self.nodes;
-        Ok(Solution { outcome, certificate: Some(certificate) })
+        Ok(Solution {
+            outcome,
+            certificate: Some(certificate),
+        })
     }
 }
 

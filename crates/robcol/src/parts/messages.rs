@@ -14,7 +14,9 @@ pub(super) const VERSION: u64 = 1;
 pub(super) type Choice = (usize, usize, bool);
 
 pub(super) fn decisions(case: &[Choice]) -> Vec<Decision> {
-    case.iter().map(|&(u, v, together)| Decision { u, v, together }).collect()
+    case.iter()
+        .map(|&(u, v, together)| Decision { u, v, together })
+        .collect()
 }
 
 /// What a job or an answer is about.

@@ -1,9 +1,10 @@
 //! One proof in parts, for many machines.
 //!
-//! A *case* is a list of decisions, each of which puts two vertices together or apart. [`split`] finds a good
-//! coloring, and divides all colorings into cases, which it deals out to [`Job`]s. [`work`] proves for each
-//! case of a job that it has no better coloring, and gives an [`Answer`]. A [`Join`] checks the answers, and
-//! makes one outcome and one certificate of them. Jobs and answers can be stored with serde.
+//! A *case* is a list of decisions, each of which puts two vertices together or apart. [`split`]
+//! finds a good coloring, and divides all colorings into cases, which it deals out to [`Job`]s.
+//! [`work`] proves for each case of a job that it has no better coloring, and gives an [`Answer`].
+//! A [`Join`] checks the answers, and makes one outcome and one certificate of them. Jobs and
+//! answers can be stored with serde.
 //!
 //! ```
 //! use robcol::parts::{self, Join};

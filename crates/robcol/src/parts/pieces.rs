@@ -45,7 +45,11 @@ pub(super) struct Cutter<'a> {
 
 impl<'a> Piece<'a> {
     pub(super) fn new(case: Vec<Choice>, pilot: PilotTree<'a>) -> Self {
-        Self { case, weight: pilot.weight(), pilot }
+        Self {
+            case,
+            weight: pilot.weight(),
+            pilot,
+        }
     }
 
     fn sides(&self, cut: Cut<'a>) -> [Self; 2] {
@@ -55,14 +59,22 @@ impl<'a> Piece<'a> {
             weight: self.weight * share,
             pilot,
         };
-        [side(true, cut.pilots[0], cut.share), side(false, cut.pilots[1], 1.0 - cut.share)]
+        [
+            side(true, cut.pilots[0], cut.share),
+            side(false, cut.pilots[1], 1.0 - cut.share),
+        ]
     }
 }
 
 impl<'a> Cutter<'a> {
     pub(super) fn new(shared: &'a SharedInstance, stop: &'a Stop) -> Self {
         let quick_pairs = disjoint_pairs(shared.prepared.kernel(), MAX_DECISIONS);
-        Self { shared, stop, grace: Stop::new().after(Some(GRACE)), quick_pairs }
+        Self {
+            shared,
+            stop,
+            grace: Stop::new().after(Some(GRACE)),
+            quick_pairs,
+        }
     }
 
     /// The cases of at most `count` jobs.
@@ -74,15 +86,20 @@ impl<'a> Cutter<'a> {
     fn refine<'b>(&self, mut pieces: Vec<Piece<'b>>, count: usize) -> Vec<Piece<'b>> {
         let total: f64 = pieces.iter().map(|piece| piece.weight).sum();
         let light_enough = HEAVIEST * total / count as f64;
-        let mut heaviest_first: BinaryHeap<_> =
-            pieces.iter().enumerate().map(|(at, piece)| (Weight(piece.weight), at)).collect();
+        let mut heaviest_first: BinaryHeap<_> = pieces
+            .iter()
+            .enumerate()
+            .map(|(at, piece)| (Weight(piece.weight), at))
+            .collect();
 
         while let Some((Weight(weight), at)) = heaviest_first.pop() {
             let is_even = pieces.len() >= count && weight <= light_enough;
             if is_even || pieces.len() >= PIECES_PER_JOB * count {
                 break;
             }
-            let Some(cut) = self.cut(&pieces[at]) else { continue };
+            let Some(cut) = self.cut(&pieces[at]) else {
+                continue;
+            };
 
             let [together, apart] = pieces[at].sides(cut);
             heaviest_first.push((Weight(together.weight), at));
@@ -101,25 +118,39 @@ impl<'a> Cutter<'a> {
 
         if let Some((pair, pilots)) = piece.pilot.branch() {
             let [together, apart] = pilots.map(PilotTree::weight);
-            return Some(Cut { pair, share: together / (together + apart), pilots });
+            return Some(Cut {
+                pair,
+                share: together / (together + apart),
+                pilots,
+            });
         }
 
         let pilots = [PilotTree(&[]); 2];
         if self.stop.is_raised() && self.grace.is_raised() {
-            return Some(Cut { pair: self.undecided_pair(&piece.case)?, share: 0.5, pilots });
+            return Some(Cut {
+                pair: self.undecided_pair(&piece.case)?,
+                share: 0.5,
+                pilots,
+            });
         }
 
         let mapping = self.shared.mapping_to(&piece.case)?;
         let ((u, v), share) = plain_pair(mapping.kernel())?;
         let groups = mapping.groups();
-        Some(Cut { pair: (groups[u][0], groups[v][0]), share, pilots })
+        Some(Cut {
+            pair: (groups[u][0], groups[v][0]),
+            share,
+            pilots,
+        })
     }
 
     /// A quick pair that the case says nothing about, or at least has not branched on.
     fn undecided_pair(&self, case: &[Choice]) -> Option<(usize, usize)> {
         let is_named = |vertex: usize| case.iter().any(|&(u, v, _)| u == vertex || v == vertex);
-        let is_decided =
-            |pair: (usize, usize)| case.iter().any(|&(u, v, _)| (u, v) == pair || (v, u) == pair);
+        let is_decided = |pair: (usize, usize)| {
+            case.iter()
+                .any(|&(u, v, _)| (u, v) == pair || (v, u) == pair)
+        };
         let pairs = || self.quick_pairs.iter().copied();
         let untouched = pairs().find(|&(u, v)| !is_named(u) && !is_named(v));
         untouched.or_else(|| pairs().find(|&pair| !is_decided(pair)))
@@ -130,8 +161,9 @@ impl<'a> Cutter<'a> {
 fn deal(mut pieces: Vec<Piece>, count: usize) -> Vec<Vec<Vec<Choice>>> {
     pieces.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     let mut jobs = vec![Vec::new(); count.min(pieces.len())];
-    let mut lightest_first: BinaryHeap<_> =
-        (0..jobs.len()).map(|job| Reverse((Weight(0.0), job))).collect();
+    let mut lightest_first: BinaryHeap<_> = (0..jobs.len())
+        .map(|job| Reverse((Weight(0.0), job)))
+        .collect();
 
     for piece in pieces {
         if let Some(Reverse((Weight(load), job))) = lightest_first.pop() {

@@ -1,16 +1,18 @@
-//! How to divide a case. A short search proves a lower bound than the whole proof will, by a smaller tree of
-//! much the same shape. That tree, the *pilot tree*, says which pairs to branch on, and how hard each side is.
+//! How to divide a case. A short search proves a lower bound than the whole proof will, by a
+//! smaller tree of much the same shape. That tree, the *pilot tree*, says which pairs to branch on,
+//! and how hard each side is.
 
 use robcol_check::{Node, Part, Rule, Step};
 use robcol_core::Decision;
 use robcol_core::search::Kernel;
 
-/// A case's share of the work is its leaves in the pilot tree to this power. It is below 1 since subtrees
-/// that were cut off early grow the most.
+/// A case's share of the work is its leaves in the pilot tree to this power. It is below 1 since
+/// subtrees that were cut off early grow the most.
 const EVENING: f64 = 0.9;
 /// Without a pilot tree, an edge weighs as much as this many mean penalties.
 const EDGE_WEIGHT: f64 = 2.0;
-/// A vertex counts as having no more colors to choose from. Cases with a pair together are harder than their share.
+/// A vertex counts as having no more colors to choose from. Cases with a pair together are harder
+/// than their share.
 const MAX_CHOICES: usize = 4;
 
 /// A tree in depth-first order: a pair, together and then apart, or `None` for a leaf.
@@ -35,7 +37,8 @@ impl PilotTree<'_> {
     }
 }
 
-/// The largest tree in a proof. `names` gives each vertex of the proof's kernel its number in the tree.
+/// The largest tree in a proof. `names` gives each vertex of the proof's kernel its number in the
+/// tree.
 pub(super) fn largest_tree(parts: &[Part], names: &[usize]) -> Vec<Option<(usize, usize)>> {
     let tree = |part: &Part| {
         let names: Vec<_> = part.vertices.iter().map(|&v| names[v]).collect();
@@ -54,21 +57,40 @@ pub(super) fn largest_tree(parts: &[Part], names: &[usize]) -> Vec<Option<(usize
             Rule::Branching { nodes } => nodes.iter().map(of_node).collect(),
             Rule::Reduced { twins, parts, .. } => {
                 let pairs = twins.iter().flat_map(|group| group.array_windows());
-                let merges: Vec<_> =
-                    pairs.map(|&[u, v]| Decision { u, v, together: true }).collect();
+                let merges: Vec<_> = pairs
+                    .map(|&[u, v]| Decision {
+                        u,
+                        v,
+                        together: true,
+                    })
+                    .collect();
                 let groups = Decision::groups(names.len(), &merges);
-                largest_tree(parts, &Vec::from_iter(groups.iter().map(|group| names[group[0]])))
+                largest_tree(
+                    parts,
+                    &Vec::from_iter(groups.iter().map(|group| names[group[0]])),
+                )
             }
             _ => Vec::new(),
         }
     };
-    parts.iter().map(tree).max_by_key(Vec::len).unwrap_or_default()
+    parts
+        .iter()
+        .map(tree)
+        .max_by_key(Vec::len)
+        .unwrap_or_default()
 }
 
-/// A pair to branch on where there is no pilot tree, and the share of the colorings that have it together. The
-/// weightiest vertices are made a clique, so each further one is tried in each of their colors in turn.
+/// A pair to branch on where there is no pilot tree, and the share of the colorings that have it
+/// together. The weightiest vertices are made a clique, so each further one is tried in each of
+/// their colors in turn.
 pub(super) fn plain_pair(kernel: &Kernel) -> Option<((usize, usize), f64)> {
-    let total = |v: usize| kernel.penalized(v).iter().map(|&(_, p)| p as f64).sum::<f64>();
+    let total = |v: usize| {
+        kernel
+            .penalized(v)
+            .iter()
+            .map(|&(_, p)| p as f64)
+            .sum::<f64>()
+    };
     let totals: Vec<_> = (0..kernel.vertex_count()).map(total).collect();
     let related = 2.0 * kernel.listed_count() as f64;
     let edge = EDGE_WEIGHT * (totals.iter().sum::<f64>() + 1.0) / (related + 1.0);
@@ -85,15 +107,22 @@ pub(super) fn plain_pair(kernel: &Kernel) -> Option<((usize, usize), f64)> {
 
     let blocked = |v: usize| clique.iter().filter(|&&u| kernel.is_edge(u, v)).count();
     let choices = |v: usize| kernel.colors().saturating_sub(blocked(v));
-    // A vertex that has one color left gives a side with no coloring, and a side as hard as the whole.
+    // A vertex that has one color left gives a side with no coloring, and a side as hard as the
+    // whole.
     let others = order.iter().copied().filter(|v| !clique.contains(v));
-    let v = others.min_by_key(|&v| if choices(v) > 1 { choices(v) } else { usize::MAX })?;
+    let v = others.min_by_key(|&v| {
+        if choices(v) > 1 {
+            choices(v)
+        } else {
+            usize::MAX
+        }
+    })?;
     let u = clique.iter().copied().find(|&u| !kernel.is_edge(u, v))?;
     Some(((u, v), 1.0 / choices(v).clamp(2, MAX_CHOICES) as f64))
 }
 
-/// Up to `most` pairs that are no edges and share no vertex, those of the most related vertices first.
-/// Branching on them needs no look at a case's own kernel.
+/// Up to `most` pairs that are no edges and share no vertex, those of the most related vertices
+/// first. Branching on them needs no look at a case's own kernel.
 pub(super) fn disjoint_pairs(kernel: &Kernel, most: usize) -> Vec<(usize, usize)> {
     let related = |&v: &usize| kernel.neighbors(v).len() + kernel.listed(v).len();
     let mut unpaired: Vec<_> = (0..kernel.vertex_count()).collect();

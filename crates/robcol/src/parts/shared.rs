@@ -1,5 +1,5 @@
-//! The instance as all parts see it: rounded, perhaps capped, and in its plain form. Cases are searched and
-//! checked on it.
+//! The instance as all parts see it: rounded, perhaps capped, and in its plain form. Cases are
+//! searched and checked on it.
 
 use robcol_check::{Claim, Limits, Part, Rule, check_case};
 use robcol_core::search::{Incumbent, Mapping};
@@ -33,8 +33,16 @@ impl Searched {
     /// The report's claim is about the kernel that `mapping` makes of the case.
     fn new(case: &[Choice], mapping: Option<&Mapping>, report: Report) -> Self {
         let claim = mapping.map_or(report.claim, |mapping| claim_up(mapping, report.claim));
-        let proof = Proof { case: case.to_vec(), claim, parts: report.parts };
-        Self { proof, nodes: report.nodes, bound_from: report.bound_from }
+        let proof = Proof {
+            case: case.to_vec(),
+            claim,
+            parts: report.parts,
+        };
+        Self {
+            proof,
+            nodes: report.nodes,
+            bound_from: report.bound_from,
+        }
     }
 }
 
@@ -47,7 +55,10 @@ impl SharedInstance {
                 cause.text
             )));
         }
-        let subject = Subject { fingerprint: fingerprint(&prepared), cap_exponent };
+        let subject = Subject {
+            fingerprint: fingerprint(&prepared),
+            cap_exponent,
+        };
         Ok(Self { prepared, subject })
     }
 
@@ -56,7 +67,9 @@ impl SharedInstance {
         let shared = Self::new(given, job.subject.cap_exponent)?;
         shared.accept(job.version, &job.subject)?;
         if !job.cases.iter().all(|case| shared.is_case(case)) {
-            return Err(Error::Input("it is damaged: a decision is out of range".into()));
+            return Err(Error::Input(
+                "it is damaged: a decision is out of range".into(),
+            ));
         }
         Ok(shared)
     }
@@ -64,7 +77,8 @@ impl SharedInstance {
     pub(super) fn accept(&self, version: u64, subject: &Subject) -> Result<(), Error> {
         if version > VERSION {
             let reason = format!(
-                "it has format version {version}, but this robcol reads up to {VERSION}: use a newer robcol"
+                "it has format version {version}, but this robcol reads up to {VERSION}: use a \
+                 newer robcol"
             );
             return Err(Error::Input(reason));
         }
@@ -111,8 +125,8 @@ impl SharedInstance {
         Mapping::of_decisions(kernel, &decisions(case))
     }
 
-    /// Searches a case until it is shown to have nothing better than `best`, which gets all colorings. `look` is
-    /// called meanwhile, and may offer it others.
+    /// Searches a case until it is shown to have nothing better than `best`, which gets all
+    /// colorings. `look` is called meanwhile, and may offer it others.
     pub(super) fn search(
         &self,
         case: &[Choice],
@@ -122,15 +136,26 @@ impl SharedInstance {
         look: &mut dyn FnMut(),
     ) -> Result<Searched, Error> {
         let Some(mapping) = self.mapping_to(case) else {
-            return Ok(Searched::new(case, None, Report::of(Claim::Infeasible, Vec::new())));
+            return Ok(Searched::new(
+                case,
+                None,
+                Report::of(Claim::Infeasible, Vec::new()),
+            ));
         };
         let kernel = mapping.kernel();
         let searched = |report| Ok(Searched::new(case, Some(&mapping), report));
 
         // Some cases need no search.
-        if kernel.class_limit().is_some_and(|limit| !limit.holds_each()) {
+        if kernel
+            .class_limit()
+            .is_some_and(|limit| !limit.holds_each())
+        {
             let vertices = (0..kernel.vertex_count()).collect();
-            let overfull = Part { vertices, bound: NO_COLORING, rule: Rule::Overfull };
+            let overfull = Part {
+                vertices,
+                bound: NO_COLORING,
+                rule: Rule::Overfull,
+            };
             return searched(Report::of(Claim::Infeasible, vec![overfull]));
         }
         if mapping.paid() >= best.target() {
@@ -144,7 +169,10 @@ impl SharedInstance {
 
         // Its colorings go to `best`, and the rigidity of that tells it how far to prove.
         let exchange = || {
-            let beats_best = |own| best.rigidity().is_none_or(|best| mapping.cost_up(own) < best);
+            let beats_best = |own| {
+                best.rigidity()
+                    .is_none_or(|best| mapping.cost_up(own) < best)
+            };
             if search.rigidity().is_some_and(beats_best)
                 && let Some(coloring) = search.coloring()
             {
@@ -163,18 +191,24 @@ impl SharedInstance {
         searched(report)
     }
 
-    /// The proof back, if the checker accepts it. It will then accept it in a joined certificate too.
+    /// The proof back, if the checker accepts it. It will then accept it in a joined certificate
+    /// too.
     pub(super) fn checked(
         &self,
         proof: Proof,
         settings: &Settings,
     ) -> Result<Option<Proof>, Error> {
         // Only the join may branch into cases.
-        let is_nested = proof.parts.iter().any(|part| matches!(part.rule, Rule::Cases { .. }));
+        let is_nested = proof
+            .parts
+            .iter()
+            .any(|part| matches!(part.rule, Rule::Cases { .. }));
         if !self.is_case(&proof.case) || is_nested {
             return Ok(None);
         }
-        let Some(mapping) = self.mapping_to(&proof.case) else { return Ok(Some(proof)) };
+        let Some(mapping) = self.mapping_to(&proof.case) else {
+            return Ok(Some(proof));
+        };
         let claim = match proof.claim {
             Claim::LowerBound(bound) => Claim::LowerBound(bound.saturating_sub(mapping.paid())),
             Claim::Infeasible => Claim::Infeasible,
@@ -184,7 +218,13 @@ impl SharedInstance {
         limits.threads = Some(settings.thread_count());
         limits.memory = settings.memory_limit / 2;
 
-        let verdict = check_case(mapping.kernel(), claim, &proof.parts, &limits, &settings.stop);
+        let verdict = check_case(
+            mapping.kernel(),
+            claim,
+            &proof.parts,
+            &limits,
+            &settings.stop,
+        );
         match verdict.map_err(Error::from) {
             Ok(()) => Ok(Some(proof)),
             Err(error) if error.is_at_limit() => Err(error),
@@ -205,7 +245,12 @@ fn fingerprint(prepared: &Prepared) -> String {
 
     let (factor, weights) = kernel.product();
     let exponent = i64::from(prepared.instance.unit().exponent());
-    for value in [kernel.colors() as i64, exponent, prepared.mapping.paid(), factor] {
+    for value in [
+        kernel.colors() as i64,
+        exponent,
+        prepared.mapping.paid(),
+        factor,
+    ] {
         add(value as u64);
     }
 

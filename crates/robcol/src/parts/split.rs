@@ -19,7 +19,8 @@ pub const MAX_PARTS: usize = 10_000;
 const USUAL_TIME: Duration = Duration::from_secs(10);
 /// The search has this share of a time limit, and the rest is for dividing and for the files.
 const SEARCH_SHARE: f64 = 0.9;
-/// Every job has to beat the search's coloring, so heuristics get this many times their usual share.
+/// Every job has to beat the search's coloring, so heuristics get this many times their usual
+/// share.
 const HEURISTICS_FACTOR: f64 = 4.0;
 /// Choosing the cap gets this long even where no time is left, since the jobs cannot change it.
 const LEAST_TIME: Duration = Duration::from_millis(200);
@@ -36,18 +37,19 @@ pub struct Plan {
     pub whole: Job,
     /// The parts. They are fewer than asked for only if there is nothing left to branch on.
     pub jobs: Vec<Job>,
-    /// The coloring and the bounds of the search that came first. A join uses them as it does any answer.
+    /// The coloring and the bounds of the search that came first. A join uses them as it does any
+    /// answer.
     pub start: Answer,
 }
 
-/// Searches for a while, and then divides the proof into `count` jobs. The search takes nearly all of the
-/// time limit, or else ten seconds.
+/// Searches for a while, and then divides the proof into `count` jobs. The search takes nearly all
+/// of the time limit, or else ten seconds.
 pub fn split(instance: &Instance, count: usize, settings: &Settings) -> Result<Plan, Error> {
     split_copy(instance, instance, count, settings)
 }
 
-/// [`split`] for jobs that will read the instance from a file. They are for the `copy` that was read back,
-/// and their joined certificate holds for the `original` too.
+/// [`split`] for jobs that will read the instance from a file. They are for the `copy` that was
+/// read back, and their joined certificate holds for the `original` too.
 pub fn split_copy(
     original: &Instance,
     copy: &Instance,
@@ -63,7 +65,10 @@ pub fn split_copy(
     let mut cap_exponent = None;
     if copy.is_rounded() {
         // Only a solve knows whether its penalties should be capped.
-        let mut short = Settings { start: search.start.take(), ..search.limits() };
+        let mut short = Settings {
+            start: search.start.take(),
+            ..search.limits()
+        };
         short.time_limit = search.stop.remaining().map(|left| left / CAP_TIME_FRACTION);
         if short.time_limit < Some(LEAST_TIME) {
             short.stop = Stop::new();
@@ -87,16 +92,21 @@ pub fn split_copy(
     divide(&shared, whole, known, count, &search, &settings.stop)
 }
 
-/// A cap under which both have the same costs. A file leaves out the pairs that cost just the default,
-/// which can change the unit. So does capping, so even a cap that cuts nothing makes the two alike.
+/// A cap under which both have the same costs. A file leaves out the pairs that cost just the
+/// default, which can change the unit. So does capping, so even a cap that cuts nothing makes the
+/// two alike.
 fn cap_that_suits_both(
     original: &Instance,
     copy: &Instance,
     wanted: Option<i32>,
 ) -> Result<Option<i32>, Error> {
     for cap_exponent in [wanted, wanted.or(Some(IDLE_CAP_EXPONENT))] {
-        let Ok(first) = with_whole_costs(original, cap_exponent) else { continue };
-        let Ok(second) = with_whole_costs(copy, cap_exponent) else { continue };
+        let Ok(first) = with_whole_costs(original, cap_exponent) else {
+            continue;
+        };
+        let Ok(second) = with_whole_costs(copy, cap_exponent) else {
+            continue;
+        };
         // A file lists products pair by pair, and those are rounded in another way.
         let rounds_alike = !original.is_rounded() || first.product() == second.product();
         if first.unit() == second.unit() && rounds_alike {
@@ -110,7 +120,8 @@ fn cap_that_suits_both(
     ))
 }
 
-/// [`split`] for a job that is too hard. The cases that an `earlier` answer to it has closed are kept.
+/// [`split`] for a job that is too hard. The cases that an `earlier` answer to it has closed are
+/// kept.
 pub fn split_again(
     instance: &Instance,
     job: &Job,
@@ -127,7 +138,10 @@ pub fn split_again(
 
     let settings = settings.with_clock_started();
     let known = shared.resume(job, earlier, &best, &settings)?;
-    let search = Settings { start: shared.coloring(&best), ..with_deadline(&settings, count)? };
+    let search = Settings {
+        start: shared.coloring(&best),
+        ..with_deadline(&settings, count)?
+    };
     divide(&shared, job.clone(), known, count, &search, &settings.stop)
 }
 
@@ -139,7 +153,11 @@ fn with_deadline(settings: &Settings, count: usize) -> Result<Settings, Error> {
     }
     let left = settings.stop.remaining();
     let time_limit = Some(left.map_or(USUAL_TIME, |left| left.mul_f64(SEARCH_SHARE)));
-    Ok(Settings { time_limit, ..settings.clone() }.with_clock_started())
+    Ok(Settings {
+        time_limit,
+        ..settings.clone()
+    }
+    .with_clock_started())
 }
 
 /// `settings` are those of the search, and `deadline` is the caller's own.
@@ -160,9 +178,15 @@ fn divide(
     let started = Instant::now();
     let best = shared.incumbent();
     shared.offer(&best, settings.start.clone());
-    let open: Vec<_> = whole.cases.iter().filter(|case| !known.closes(case, &best)).collect();
+    let open: Vec<_> = whole
+        .cases
+        .iter()
+        .filter(|case| !known.closes(case, &best))
+        .collect();
     if open.is_empty() {
-        return Err(Error::Input("it is finished, so there is nothing to split".into()));
+        return Err(Error::Input(
+            "it is finished, so there is nothing to split".into(),
+        ));
     }
 
     // Each open case gets a short search, for its pilot tree.
@@ -171,11 +195,19 @@ fn divide(
     let mut trees = Vec::new();
     let mut method = Method::Auto;
     for (at, case) in open.iter().enumerate() {
-        let time_limit = settings.stop.remaining().map(|left| left / (open.len() - at) as u32);
-        let watcher = Watcher::new(&Settings { time_limit, ..settings.clone() });
+        let time_limit = settings
+            .stop
+            .remaining()
+            .map(|left| left / (open.len() - at) as u32);
+        let watcher = Watcher::new(&Settings {
+            time_limit,
+            ..settings.clone()
+        });
         let searched = shared.search(case, &best, &options, &watcher, &mut || {})?;
-        let names =
-            shared.mapping_to(case).map(|mapping| mapping.representatives()).unwrap_or_default();
+        let names = shared
+            .mapping_to(case)
+            .map(|mapping| mapping.representatives())
+            .unwrap_or_default();
         let tree = largest_tree(&searched.proof.parts, &names);
 
         // Without a tree, the best bound so far says little about what will end the proof.
@@ -188,8 +220,10 @@ fn divide(
         start.proofs.push(searched.proof);
     }
 
-    let pieces =
-        open.iter().zip(&trees).map(|(case, tree)| Piece::new(case.to_vec(), PilotTree(tree)));
+    let pieces = open
+        .iter()
+        .zip(&trees)
+        .map(|(case, tree)| Piece::new(case.to_vec(), PilotTree(tree)));
     let cases_of_jobs = Cutter::new(shared, deadline).jobs(pieces.collect(), count);
 
     start.proofs.extend(known.proofs);

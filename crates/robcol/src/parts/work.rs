@@ -22,7 +22,8 @@ pub trait Exchange {
     /// Called with each coloring that is better than all that the job knew of.
     fn tell(&mut self, _coloring: &Coloring) {}
 
-    /// Called about ten times a second, for a coloring that another job has found. A better one shortens the work.
+    /// Called about ten times a second, for a coloring that another job has found. A better one
+    /// shortens the work.
     fn ask(&mut self) -> Option<Coloring> {
         None
     }
@@ -30,8 +31,8 @@ pub trait Exchange {
 
 impl Exchange for () {}
 
-/// Searches the job's cases in turn, until they are closed or a limit is reached. What an `earlier` answer
-/// has proved is checked, and kept.
+/// Searches the job's cases in turn, until they are closed or a limit is reached. What an `earlier`
+/// answer has proved is checked, and kept.
 pub fn work(
     instance: &Instance,
     job: &Job,
@@ -74,18 +75,23 @@ pub fn work(
         if answer.closes(case, &best) || watcher.stop.is_raised() {
             continue;
         }
-        let searched =
-            shared.search(case, &best, &options, &watcher, &mut || keep_in_touch(exchange))?;
+        let searched = shared.search(case, &best, &options, &watcher, &mut || {
+            keep_in_touch(exchange)
+        })?;
         answer.nodes += searched.nodes;
 
         // Of two proofs for the case, the stronger stays.
 
-        answer.proofs.retain(|old| old.case != *case || old.claim > searched.proof.claim);
+        answer
+            .proofs
+            .retain(|old| old.case != *case || old.claim > searched.proof.claim);
         if answer.proofs.iter().all(|old| old.case != *case) {
             answer.proofs.push(searched.proof);
         }
 
-        answer.coloring = shared.coloring(&best).map(|coloring| coloring.colors().to_vec());
+        answer.coloring = shared
+            .coloring(&best)
+            .map(|coloring| coloring.colors().to_vec());
         answer.seconds = seconds_before + started.elapsed().as_secs_f64();
         if at + 1 < job.cases.len() {
             exchange.save(&answer);
@@ -93,7 +99,9 @@ pub fn work(
     }
 
     keep_in_touch(exchange);
-    answer.coloring = shared.coloring(&best).map(|coloring| coloring.colors().to_vec());
+    answer.coloring = shared
+        .coloring(&best)
+        .map(|coloring| coloring.colors().to_vec());
     answer.is_finished = job.cases.iter().all(|case| answer.closes(case, &best));
     Ok(answer)
 }

@@ -8,8 +8,9 @@ use robcol_formats::{self as formats, ErrorKind, FormatError, StatedResult};
 
 use crate::Settings;
 
-/// A certificate's text may take one part in this many of the memory limit. Its parsed form may take
-/// twice as much, and so may the tables and lists of the check, which start once the text is gone.
+/// A certificate's text may take one part in this many of the memory limit. Its parsed form may
+/// take twice as much, and so may the tables and lists of the check, which start once the text is
+/// gone.
 const TEXT_FRACTION: usize = 4;
 
 /// A result or a coloring, and perhaps a certificate.
@@ -22,7 +23,11 @@ pub struct Evidence {
 
 impl From<StatedResult> for Evidence {
     fn from(stated: StatedResult) -> Self {
-        Self { result: Ok(stated), certificate: None, certificate_name: None }
+        Self {
+            result: Ok(stated),
+            certificate: None,
+            certificate_name: None,
+        }
     }
 }
 
@@ -46,18 +51,28 @@ impl From<&Outcome> for Evidence {
 }
 
 impl Evidence {
-    /// A coloring that is wrong before any check, as one of [other vertices](ErrorKind::OtherVertices) is.
+    /// A coloring that is wrong before any check, as one of [other
+    /// vertices](ErrorKind::OtherVertices) is.
     pub fn wrong(problem: impl Into<String>) -> Self {
-        Self { result: Err(problem.into()), certificate: None, certificate_name: None }
+        Self {
+            result: Err(problem.into()),
+            certificate: None,
+            certificate_name: None,
+        }
     }
 
     /// The same with a certificate.
     pub fn with_certificate(self, certificate: Certificate) -> Self {
-        Self { certificate: Some(Ok(certificate)), certificate_name: None, ..self }
+        Self {
+            certificate: Some(Ok(certificate)),
+            certificate_name: None,
+            ..self
+        }
     }
 
-    /// The same with the certificate in a file, which may be gzipped, and which findings call `name`.
-    /// A file that cannot be read is an error, and one that is damaged is a certificate that fails.
+    /// The same with the certificate in a file, which may be gzipped, and which findings call
+    /// `name`. A file that cannot be read is an error, and one that is damaged is a certificate
+    /// that fails.
     pub fn with_certificate_file(
         self,
         file: impl Read,
@@ -73,7 +88,11 @@ impl Evidence {
             Err(error) if error.kind == ErrorKind::Io => return Err(error),
             Err(error) => Err(CheckError::Malformed(error.to_string())),
         };
-        Ok(Self { certificate: Some(certificate), certificate_name: name, ..self })
+        Ok(Self {
+            certificate: Some(certificate),
+            certificate_name: name,
+            ..self
+        })
     }
 }
 

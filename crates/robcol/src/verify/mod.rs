@@ -1,4 +1,5 @@
-//! Checking a result from the instance alone: its coloring, its certificate, and all that it states.
+//! Checking a result from the instance alone: its coloring, its certificate, and all that it
+//! states.
 
 mod evidence;
 mod statements;
@@ -55,11 +56,12 @@ impl Findings {
     }
 }
 
-/// Rescores the coloring, checks the certificate, and holds what the result states against both. What
-/// is wrong is among the findings. An error, such as a check that reached a limit of `settings`, says
-/// nothing either way.
+/// Rescores the coloring, checks the certificate, and holds what the result states against both.
+/// What is wrong is among the findings. An error, such as a check that reached a limit of
+/// `settings`, says nothing either way.
 ///
-/// Neither the least k nor a threshold is searched for: they are those of the certificate and the result.
+/// Neither the least k nor a threshold is searched for: they are those of the certificate and the
+/// result.
 ///
 /// ```
 /// use robcol::{Evidence, Settings, Status, formats::Gnp};
@@ -75,7 +77,10 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
     settings.validate()?;
     let settings = settings.with_clock_started();
     let stated = evidence.result.as_ref().ok();
-    let certificate = evidence.certificate.as_ref().and_then(|read| read.as_ref().ok());
+    let certificate = evidence
+        .certificate
+        .as_ref()
+        .and_then(|read| read.as_ref().ok());
     let clusters = source.number_of_clusters();
 
     let mut problems = Vec::new();
@@ -84,10 +89,18 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
             (instance.with_colors(proof.colors), None)
         }
         (Data::Instance(instance), _) => (instance, None),
-        (Data::Distances { distances, threshold }, _) => {
+        (
+            Data::Distances {
+                distances,
+                threshold,
+            },
+            _,
+        ) => {
             let colors = clusters?;
             let value = threshold.unwrap_or_else(|| threshold::of_result(&distances, stated));
-            problems.extend(threshold::refute_critical(&distances, colors, stated, &settings)?);
+            problems.extend(threshold::refute_critical(
+                &distances, colors, stated, &settings,
+            )?);
             (distances.instance(value, colors)?, Some(value))
         }
     };
@@ -101,7 +114,10 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
             match read.and_then(|proof| check(proof, &instance, rigidity, &settings)) {
                 Ok(proof) => Some(proof),
                 Err(error @ (CheckError::Refused(_) | CheckError::Malformed(_))) => {
-                    let name = evidence.certificate_name.as_ref().map(|name| format!("{name}: "));
+                    let name = evidence
+                        .certificate_name
+                        .as_ref()
+                        .map(|name| format!("{name}: "));
                     problems.push(format!(
                         "{}the certificate fails: {error}",
                         name.unwrap_or_default()
@@ -198,14 +214,26 @@ fn check<'a>(
     settings: &Settings,
 ) -> Result<&'a Certificate, CheckError> {
     // The coloring refutes such a claim at once, where the check could search for long.
-    let denies_colors =
-        certificate.too_few.as_ref().is_some_and(|too_few| too_few.colors >= instance.colors());
+    let denies_colors = certificate
+        .too_few
+        .as_ref()
+        .is_some_and(|too_few| too_few.colors >= instance.colors());
     let is_refuted = rigidity.is_some_and(|rigidity| {
-        denies_colors || certificate.exact_lower_bound().is_none_or(|bound| bound > rigidity)
+        denies_colors
+            || certificate
+                .exact_lower_bound()
+                .is_none_or(|bound| bound > rigidity)
     });
     if is_refuted && certificate.is_for(instance) {
-        return Err(CheckError::Refused("the coloring is valid, and below what it claims".into()));
+        return Err(CheckError::Refused(
+            "the coloring is valid, and below what it claims".into(),
+        ));
     }
-    robcol_check::check_within(instance, certificate, &evidence::limits(settings), &settings.stop)?;
+    robcol_check::check_within(
+        instance,
+        certificate,
+        &evidence::limits(settings),
+        &settings.stop,
+    )?;
     Ok(certificate)
 }

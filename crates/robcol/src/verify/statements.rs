@@ -7,8 +7,8 @@ use super::Findings;
 
 /// A stated number has been through a float, so it may be off by this share.
 const FLOAT_ERROR: f64 = 1e-13;
-/// Results of version 1 may state the rigidity by the rounded penalties. That is accepted within the
-/// share that `optimal` tolerates.
+/// Results of version 1 may state the rigidity by the rounded penalties. That is accepted within
+/// the share that `optimal` tolerates.
 const ROUNDING_ERROR: f64 = 1e-8;
 
 pub(super) fn contradicted(
@@ -31,7 +31,9 @@ fn agrees(stated: f64, actual: Decimal) -> bool {
 
 fn rigidity(stated: &StatedResult, instance: &Instance, findings: &Findings) -> Option<String> {
     let (value, actual) = stated.rigidity.zip(findings.rigidity)?;
-    let rounded = instance.unit().decimal(instance.rigidity(stated.coloring.as_ref()?).ok()?);
+    let rounded = instance
+        .unit()
+        .decimal(instance.rigidity(stated.coloring.as_ref()?).ok()?);
     let is_right =
         agrees(value, actual) || agrees(value, rounded) && actual.gap_to(rounded) < ROUNDING_ERROR;
     (!is_right).then(|| format!("the stated rigidity is {value}, but the coloring's is {actual}"))
@@ -49,7 +51,9 @@ fn lower_bound(stated: &StatedResult, findings: &Findings) -> Option<String> {
 
 fn needed_colors(stated: &StatedResult, findings: &Findings) -> Option<String> {
     let needed = stated.needed_colors?;
-    let proved = findings.too_few_colors.map_or(1, |colors| colors.saturating_add(1));
+    let proved = findings
+        .too_few_colors
+        .map_or(1, |colors| colors.saturating_add(1));
     (findings.certificate_checked && needed > proved).then(|| {
         format!(
             "the file states that the graph needs at least {needed} colors, but the certificate \

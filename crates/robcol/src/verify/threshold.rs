@@ -7,7 +7,8 @@ use robcol_formats::{Distances, StatedResult};
 
 use crate::{Error, Settings, solve};
 
-/// No certificate shows that a threshold is the least, so a search of this long tries to show that it is not.
+/// No certificate shows that a threshold is the least, so a search of this long tries to show that
+/// it is not.
 const REFUTATION_TIME: Duration = Duration::from_secs(1);
 
 /// The result's own threshold, or else the greatest distance within its clusters.
@@ -20,7 +21,9 @@ pub(super) fn of_result(distances: &Distances, stated: Option<&StatedResult>) ->
     };
     // The stated value is a float, which several distances can share.
     let own = diameter.filter(|diameter| diameter.to_f64() == value);
-    let within = thresholds.into_iter().rfind(|threshold| threshold.to_f64() <= value);
+    let within = thresholds
+        .into_iter()
+        .rfind(|threshold| threshold.to_f64() <= value);
     own.or(within).unwrap_or_default()
 }
 
@@ -35,15 +38,32 @@ pub(super) fn refute_critical(
         return Ok(None);
     }
     let value = of_result(distances, stated);
-    let Some(lower) = distances.thresholds().into_iter().rfind(|&other| other < value) else {
+    let Some(lower) = distances
+        .thresholds()
+        .into_iter()
+        .rfind(|&other| other < value)
+    else {
         return Ok(None);
     };
+
     // At most half of the caller's time, so that the certificate has the rest.
-    let half = settings.stop.remaining().map_or(Duration::MAX, |left| left / 2);
-    let short = Settings { time_limit: Some(REFUTATION_TIME.min(half)), ..settings.limits() };
-    let outcome = solve(&distances.instance(lower, colors)?.without_penalties(), &short)?;
+    let half = settings
+        .stop
+        .remaining()
+        .map_or(Duration::MAX, |left| left / 2);
+    let short = Settings {
+        time_limit: Some(REFUTATION_TIME.min(half)),
+        ..settings.limits()
+    };
+    let outcome = solve(
+        &distances.instance(lower, colors)?.without_penalties(),
+        &short,
+    )?;
     Ok(outcome.coloring.map(|found| {
         let diameter = distances.diameter(found.colors());
-        format!("the threshold {value} is stated to be the least, but {colors} clusters fit within {diameter}")
+        format!(
+            "the threshold {value} is stated to be the least, but {colors} clusters fit \
+            within {diameter}"
+        )
     }))
 }

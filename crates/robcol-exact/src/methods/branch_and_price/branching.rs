@@ -95,14 +95,26 @@ impl Pseudocosts {
 
     /// The pairs, from the most promising down.
     fn rank(&self, pairs: Vec<(Pair, f64)>, gap: f64) -> Vec<Candidate> {
-        let unseen = if self.overall.count == 0.0 { FIRST_RATE * gap } else { 0.0 };
+        let unseen = if self.overall.count == 0.0 {
+            FIRST_RATE * gap
+        } else {
+            0.0
+        };
         let mut ranked = Vec::new();
         for (pair, share) in pairs {
             let own = self.by_pair.get(&pair);
             let [apart, together] = own.unwrap_or(&self.overall).rates;
-            let rises = [(apart + unseen) * share, (together + unseen) * (1.0 - share)];
+            let rises = [
+                (apart + unseen) * share,
+                (together + unseen) * (1.0 - share),
+            ];
             let is_reliable = own.is_some_and(|own| own.count >= RELIABLE);
-            ranked.push(Candidate { pair, share, estimate: score(rises, gap), is_reliable });
+            ranked.push(Candidate {
+                pair,
+                share,
+                estimate: score(rises, gap),
+                is_reliable,
+            });
         }
         ranked.sort_by(|a, b| b.estimate.total_cmp(&a.estimate));
         ranked
@@ -149,7 +161,13 @@ impl Brancher {
         let mut best = None;
         let mut best_score = 0.0;
         let mut since_best = 0;
-        for &Candidate { pair, share, estimate, is_reliable } in ranked.iter().take(CANDIDATES) {
+        for &Candidate {
+            pair,
+            share,
+            estimate,
+            is_reliable,
+        } in ranked.iter().take(CANDIDATES)
+        {
             self.count_present(sets, pair);
             if !self.present.contains(&1) {
                 continue;
@@ -157,7 +175,10 @@ impl Brancher {
 
             if is_reliable {
                 if estimate > best_score {
-                    best = Some(Choice { pair, together_first: share > 0.5 });
+                    best = Some(Choice {
+                        pair,
+                        together_first: share > 0.5,
+                    });
                     best_score = estimate;
                 }
                 continue;
@@ -170,7 +191,10 @@ impl Brancher {
             since_best += 1;
             let score = score([apart, together], gap);
             if score > best_score {
-                best = Some(Choice { pair, together_first: together <= apart });
+                best = Some(Choice {
+                    pair,
+                    together_first: together <= apart,
+                });
                 best_score = score;
                 since_best = 0;
             }

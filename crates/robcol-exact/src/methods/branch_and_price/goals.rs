@@ -32,9 +32,11 @@ const NODE_FRACTION: u64 = 4;
 /// A goal is above the last by between these shares of what that was above the root's bound.
 const SHORTEST_STEP: f64 = 0.04;
 const LONGEST_STEP: f64 = 0.5;
-/// A tree counts as at least this many times as large as the one before, so that the rate is positive.
+/// A tree counts as at least this many times as large as the one before, so that the rate is
+/// positive.
 const LEAST_GROWTH: f64 = 1.01;
-/// Within this many steps of the target, that is the goal. A last small step would repeat nearly all the effort.
+/// Within this many steps of the target, that is the goal. A last small step would repeat nearly
+/// all the effort.
 const LAST_STEP: f64 = 1.6;
 
 pub(super) struct Proved {
@@ -91,7 +93,9 @@ impl Goals {
 
     /// The root's bound, once column generation has ended.
     pub(super) fn root_bound(&self) -> Option<Cost> {
-        self.root.converged.then(|| self.scale.proved(self.root.bound()))
+        self.root
+            .converged
+            .then(|| self.scale.proved(self.root.bound()))
     }
 
     pub(super) fn is_on_pool(&self) -> bool {
@@ -120,16 +124,24 @@ impl Goals {
     ) -> Result<(Effort, Option<Proved>), ModelError> {
         let incumbent = turn.incumbent;
         let before = self.spent;
-        let allowance =
-            Allowance { effort: turn.effort, threads: turn.threads, stop: incumbent.stop() };
+        let allowance = Allowance {
+            effort: turn.effort,
+            threads: turn.threads,
+            stop: incumbent.stop(),
+        };
 
         let mut proved = None;
         if !self.root.converged {
             let bound = self.root.bound();
-            self.spent += self.root.generate(self.scale.threshold(target(incumbent)), allowance)?;
+            self.spent += self
+                .root
+                .generate(self.scale.threshold(target(incumbent)), allowance)?;
             if self.root.bound() > bound {
                 let steps = vec![Step::Close(self.root.priced().duals)];
-                proved = Some(Proved { bound: self.scale.proved(self.root.bound()), steps });
+                proved = Some(Proved {
+                    bound: self.scale.proved(self.root.bound()),
+                    steps,
+                });
             }
         } else if self.tree.is_some() || self.complete_list(incumbent, allowance, options) {
             proved = self.search(turn, options)?;
@@ -157,13 +169,19 @@ impl Goals {
         let serves = |list: &List| list.asked >= needed || list.sweep.reach() < list.asked;
         if !self.list.as_ref().is_some_and(serves) {
             let root = self.scale.proved(self.root.bound());
-            let lookahead = if self.root.sweep_effort() > EXPENSIVE_SWEEP { LOOKAHEAD } else { 1 };
+            let lookahead = if self.root.sweep_effort() > EXPENSIVE_SWEEP {
+                LOOKAHEAD
+            } else {
+                1
+            };
             let asked = self.admitted(target(incumbent).min(root + (goal - root) * lookahead));
             let sweep = self.root.listing(needed, asked, options.list_limit);
             self.list = Some(List { sweep, asked });
         }
 
-        let Some(List { sweep, .. }) = &mut self.list else { return true };
+        let Some(List { sweep, .. }) = &mut self.list else {
+            return true;
+        };
         if sweep.is_complete() {
             return true;
         }
@@ -178,7 +196,10 @@ impl Goals {
     /// Works on the tree in hand or a new one, and returns what it proves if it ends.
     fn search(&mut self, turn: &Turn, options: &Options) -> Result<Option<Proved>, ModelError> {
         let incumbent = turn.incumbent;
-        let goal = self.tree.as_ref().map_or_else(|| self.next_goal(incumbent), |tree| tree.goal);
+        let goal = self
+            .tree
+            .as_ref()
+            .map_or_else(|| self.next_goal(incumbent), |tree| tree.goal);
         let context = Context {
             incumbent,
             pseudocosts: &self.pseudocosts,
@@ -199,9 +220,15 @@ impl Goals {
             Tree::new(root, &mut self.workers[0], &context)
         });
 
-        self.workers.resize_with(turn.threads.max(self.workers.len()), Worker::default);
+        self.workers
+            .resize_with(turn.threads.max(self.workers.len()), Worker::default);
         let room = self.loan.room();
-        tree.search(&mut self.workers[..turn.threads], &context, turn.effort, room)?;
+        tree.search(
+            &mut self.workers[..turn.threads],
+            &context,
+            turn.effort,
+            room,
+        )?;
         self.loan.record(tree.bytes());
         self.nodes += tree.nodes - counted_nodes;
         self.spent += tree.spent - counted_effort;
@@ -211,8 +238,14 @@ impl Goals {
             self.tree = Some(tree);
             return Ok(None);
         }
-        self.exhausted.push(Exhausted { goal, spent: tree.spent });
-        Ok(Some(Proved { bound: context.target(), steps: tree.into_steps() }))
+        self.exhausted.push(Exhausted {
+            goal,
+            spent: tree.spent,
+        });
+        Ok(Some(Proved {
+            bound: context.target(),
+            steps: tree.into_steps(),
+        }))
     }
 
     /// Effort grows about exponentially with the goal, at a rate that the last two trees show.
@@ -226,7 +259,9 @@ impl Goals {
                 let growth = (later.spent as f64 / (earlier.spent + 1) as f64).max(LEAST_GROWTH);
                 let rate = growth.ln() / (later.goal - earlier.goal) as f64;
                 let gap = (bound - root) as f64;
-                (GROWTH.ln() / rate).min(LONGEST_STEP * gap).max(SHORTEST_STEP * gap)
+                (GROWTH.ln() / rate)
+                    .min(LONGEST_STEP * gap)
+                    .max(SHORTEST_STEP * gap)
             }
             _ => FIRST_GAP * root.max(target / 2) as f64,
         };

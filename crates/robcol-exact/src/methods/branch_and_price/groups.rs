@@ -22,7 +22,11 @@ pub(super) struct Decision {
 
 impl Decision {
     fn widened(self) -> robcol_core::Decision {
-        robcol_core::Decision { u: self.u.into(), v: self.v.into(), together: self.together }
+        robcol_core::Decision {
+            u: self.u.into(),
+            v: self.v.into(),
+            together: self.together,
+        }
     }
 
     /// Whether a set of vertices can be a class.
@@ -53,20 +57,29 @@ pub(super) struct Groups {
 
 impl Groups {
     pub(super) fn new(kernel: &Kernel, scale: Scale, decisions: &[Decision]) -> Self {
-        let decisions: Vec<_> = decisions.iter().map(|decision| decision.widened()).collect();
+        let decisions: Vec<_> = decisions
+            .iter()
+            .map(|decision| decision.widened())
+            .collect();
         let members = robcol_core::Decision::groups(kernel.vertex_count(), &decisions);
         let mut groups = Self::without_costs(&members, kernel.vertex_count());
         groups.add_penalties(kernel, scale);
 
         let apart = decisions.iter().filter(|decision| !decision.together);
-        for (u, v) in kernel.edges().chain(apart.map(|decision| (decision.u, decision.v))) {
+        for (u, v) in kernel
+            .edges()
+            .chain(apart.map(|decision| (decision.u, decision.v)))
+        {
             groups.add_conflict(groups.group_of[u].into(), groups.group_of[v].into(), scale);
         }
         if let Some(limit) = kernel.class_limit() {
             groups.add_limit(limit, scale);
         }
 
-        let mut costs: Vec<_> = groups.compatible_pairs().map(|(g, h)| groups.row(g)[h]).collect();
+        let mut costs: Vec<_> = groups
+            .compatible_pairs()
+            .map(|(g, h)| groups.row(g)[h])
+            .collect();
         if let Some(&least) = costs.iter().min() {
             let middle = costs.len() / 2;
             groups.least_between = least;
@@ -158,7 +171,10 @@ impl Groups {
             let row = self.row(g as usize);
             self.inner[g as usize] + set[..at].iter().map(|&h| row[h as usize]).sum::<i64>()
         };
-        set.iter().enumerate().map(added).fold(0, |sum, cost| (sum + cost).min(MAX_SET_COST))
+        set.iter()
+            .enumerate()
+            .map(added)
+            .fold(0, |sum, cost| (sum + cost).min(MAX_SET_COST))
     }
 
     pub(super) fn reduced_cost(&self, set: &[Index], duals: &[i64]) -> i64 {
@@ -172,18 +188,23 @@ impl Groups {
     /// What a set leaves of the capacity, if it fits.
     #[inline]
     pub(super) fn room(&self, set: &[Index]) -> Option<u64> {
-        self.capacity.checked_sub(set.iter().map(|&g| self.loads[g as usize]).sum())
+        self.capacity
+            .checked_sub(set.iter().map(|&g| self.loads[g as usize]).sum())
     }
 
     /// Whether the set has no conflict, and fits.
     pub(super) fn can_be_class(&self, set: &[Index]) -> bool {
-        let is_free =
-            |&g: &Index| !set.iter().any(|&h| self.conflicts[g as usize].contains(h.into()));
+        let is_free = |&g: &Index| {
+            !set.iter()
+                .any(|&h| self.conflicts[g as usize].contains(h.into()))
+        };
         set.iter().all(is_free) && self.room(set).is_some()
     }
 
     pub(super) fn vertices<'a>(&'a self, set: &'a [Index]) -> impl Iterator<Item = Index> + 'a {
-        set.iter().flat_map(|&group| &self.members[group as usize]).copied()
+        set.iter()
+            .flat_map(|&group| &self.members[group as usize])
+            .copied()
     }
 
     /// Duals of groups as duals of vertices: a group's first vertex takes it all.

@@ -15,11 +15,13 @@ const SETS_KEPT: usize = 24;
 const LP_PROHIBITIVE: f64 = 1e7;
 /// A set is new to the LP if k of its kind would save this share of a grain.
 const IMPROVING: f64 = 1e-4;
-/// Sets leave only after the objective has fallen by this share of a grain, or they could come and go forever.
+/// Sets leave only after the objective has fallen by this share of a grain, or they could come and
+/// go forever.
 const PROGRESS: f64 = 0.0625;
 /// A solution uses the sets whose values are above this.
 pub(super) const USED: f64 = 1e-6;
-/// What a call of HiGHS takes besides its pivots: a fixed effort, and as much as this many more pivots.
+/// What a call of HiGHS takes besides its pivots: a fixed effort, and as much as this many more
+/// pivots.
 const CALL_EFFORT: Effort = 5_000;
 const CALL_PIVOTS: u64 = 10;
 
@@ -75,7 +77,11 @@ impl Lp {
 
     pub(super) fn size(&self) -> ModelSize {
         let nonzeros = self.sets.iter().map(|set| set.len() + 1).sum();
-        ModelSize { variables: self.sets.len(), rows: self.duals.len(), nonzeros }
+        ModelSize {
+            variables: self.sets.len(),
+            rows: self.duals.len(),
+            nonzeros,
+        }
     }
 
     pub(super) fn objective(&self) -> f64 {
@@ -100,7 +106,10 @@ impl Lp {
 
         let factor = self.per_working_unit();
         self.highs.add_columns(self.sets[old..].iter().map(|set| {
-            let rows = set.iter().map(|&group| group as usize).chain([groups.count()]);
+            let rows = set
+                .iter()
+                .map(|&group| group as usize)
+                .chain([groups.count()]);
             (groups.cost(set) as f64 * factor, rows)
         }))?;
         Ok(self.sets.len() > old)
@@ -108,14 +117,22 @@ impl Lp {
 
     /// Solves the LP, and returns what it spent. `None` if HiGHS was stopped or failed.
     pub(super) fn solve(&mut self, groups: &Groups) -> Result<Option<Effort>, ModelError> {
-        let Some(solution) = self.highs.solve() else { return Ok(None) };
+        let Some(solution) = self.highs.solve() else {
+            return Ok(None);
+        };
         // As measured, a pivot's time goes with the rows far more than with the columns.
         let pivot = (8 * self.count() + self.sets.len() / 4) as u64;
 
         self.values = solution.values[self.count()..].to_vec();
-        self.duals = solution.row_duals.iter().map(|dual| dual / self.per_working_unit()).collect();
+        self.duals = solution
+            .row_duals
+            .iter()
+            .map(|dual| dual / self.per_working_unit())
+            .collect();
         self.purge(groups)?;
-        Ok(Some(CALL_EFFORT + (solution.iterations + CALL_PIVOTS) * pivot))
+        Ok(Some(
+            CALL_EFFORT + (solution.iterations + CALL_PIVOTS) * pivot,
+        ))
     }
 
     fn reduced_cost(&self, groups: &Groups, set: &[Index]) -> f64 {
@@ -131,7 +148,11 @@ impl Lp {
         }
         let mut set = set.to_vec();
         set.sort_unstable();
-        if self.known.contains(set.as_slice()) { None } else { Some(set) }
+        if self.known.contains(set.as_slice()) {
+            None
+        } else {
+            Some(set)
+        }
     }
 
     /// Drops about half the sets, once they are too many.
@@ -143,10 +164,18 @@ impl Lp {
         }
         self.purged_at = self.objective();
 
-        let costs: Vec<_> = self.sets.iter().map(|set| self.reduced_cost(groups, set)).collect();
-        let middle = *costs.clone().select_nth_unstable_by(SETS_KEPT * count / 2, f64::total_cmp).1;
+        let costs: Vec<_> = self
+            .sets
+            .iter()
+            .map(|set| self.reduced_cost(groups, set))
+            .collect();
+        let middle = *costs
+            .clone()
+            .select_nth_unstable_by(SETS_KEPT * count / 2, f64::total_cmp)
+            .1;
         let highest = middle.max(self.scale.grain());
-        self.highs.retain_columns(|column| column < count || costs[column - count] <= highest)?;
+        self.highs
+            .retain_columns(|column| column < count || costs[column - count] <= highest)?;
 
         let sets = std::mem::take(&mut self.sets);
         let values = std::mem::take(&mut self.values);
@@ -163,6 +192,7 @@ impl Lp {
     /// The sets that the last solution uses, and how much.
     pub(super) fn solution(&self) -> impl Iterator<Item = (&[Index], f64)> + Clone {
         let sets = self.sets.iter().map(|set| &**set);
-        sets.zip(self.values.iter().copied()).filter(|&(_, value)| value > USED)
+        sets.zip(self.values.iter().copied())
+            .filter(|&(_, value)| value > USED)
     }
 }

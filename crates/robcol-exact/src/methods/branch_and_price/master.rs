@@ -100,7 +100,11 @@ impl Round {
             }
             spreads
         });
-        found.into_iter().take(SETS_PER_ROUND * uses.len()).map(|(_, set)| set).collect()
+        found
+            .into_iter()
+            .take(SETS_PER_ROUND * uses.len())
+            .map(|(_, set)| set)
+            .collect()
     }
 }
 
@@ -120,7 +124,12 @@ impl Master {
         let mut lp = Lp::new(count, colors, scale, stop)?;
 
         let to_groups = |set: &[Index]| set.iter().map(|&v| groups.group_of[v as usize]).collect();
-        lp.add(&groups, (0..count as Index).map(|group| vec![group]).chain(sets.map(to_groups)))?;
+        lp.add(
+            &groups,
+            (0..count as Index)
+                .map(|group| vec![group])
+                .chain(sets.map(to_groups)),
+        )?;
 
         let estimated =
             |members: &Vec<Index>| members.iter().map(|&v| estimate[v as usize] as f64).sum();
@@ -131,7 +140,10 @@ impl Master {
             colors,
             lp,
             ladder: None,
-            best: Priced { duals: vec![0; count], least: 0 },
+            best: Priced {
+                duals: vec![0; count],
+                least: 0,
+            },
             pending: None,
             sweep_effort: 0,
             spent: 0,
@@ -183,7 +195,10 @@ impl Master {
                 break;
             }
 
-            let allowance = Allowance { effort, ..allowance };
+            let allowance = Allowance {
+                effort,
+                ..allowance
+            };
             if let Some(ladder) = self.ladder.take() {
                 // Each rung's bound is handed on at once.
                 self.continue_pool(ladder, allowance)?;
@@ -218,16 +233,26 @@ impl Master {
             return Ok(());
         }
 
-        let Pool { prices, columns, .. } = ladder.pool;
+        let Pool {
+            prices, columns, ..
+        } = ladder.pool;
         let lowest = prices.lowest(&columns, SETS_FROM_POOL * self.groups.count());
-        self.lp.add(&self.groups, lowest.iter().map(|column| column.members.to_vec()))?;
+        self.lp.add(
+            &self.groups,
+            lowest.iter().map(|column| column.members.to_vec()),
+        )?;
         self.center = prices.duals;
         Ok(())
     }
 
     /// Adds sets to the LP, or starts the sweep that is needed, or finds that it has converged.
     fn price(&mut self, threshold: i128, lp_effort: Effort, stop: &Stop) -> Result<(), ModelError> {
-        let largest = self.lp.solution().map(|(set, _)| set.len()).max().unwrap_or(0);
+        let largest = self
+            .lp
+            .solution()
+            .map(|(set, _)| set.len())
+            .max()
+            .unwrap_or(0);
         let mut was_swept = false;
         for (attempt, smoothing) in SMOOTHING.into_iter().enumerate() {
             let at_lp_duals = smoothing == 0.0;
@@ -239,7 +264,11 @@ impl Master {
             // The cheap ways first.
             let mut round = self.move_center(smoothing);
             let duals = round.duals.clone();
-            let pricing = Pricing { groups: &self.groups, duals: &duals, wanted: round.wanted };
+            let pricing = Pricing {
+                groups: &self.groups,
+                duals: &duals,
+                wanted: round.wanted,
+            };
             let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
             self.spent += greedy(pricing, stop, note);
             if attempt == 0 || was_swept {
@@ -275,12 +304,21 @@ impl Master {
             *center = smoothing * *center + (1.0 - smoothing) * dual;
         }
         let duals: Vec<_> = self.center.iter().map(|&dual| Scale::round(dual)).collect();
-        let used = self.lp.solution().map(|(set, _)| self.groups.reduced_cost(set, &duals));
+        let used = self
+            .lp
+            .solution()
+            .map(|(set, _)| self.groups.reduced_cost(set, &duals));
         let wanted = used.max().unwrap_or(0).min(0);
-        Round { duals, wanted, least: wanted, improving: Vec::new() }
+        Round {
+            duals,
+            wanted,
+            least: wanted,
+            improving: Vec::new(),
+        }
     }
 
-    /// Sweeps if that is cheap beside the LP or beside the effort so far, and tells whether it ended.
+    /// Sweeps if that is cheap beside the LP or beside the effort so far, and tells whether it
+    /// ended.
     fn try_early_sweep(&mut self, round: &mut Round, lp_effort: Effort, stop: &Stop) -> bool {
         let saved_up = (self.spent / EARLY_SWEEPS).saturating_sub(self.spent_early);
         let effort = saved_up.max(SOLVES_PER_SWEEP * lp_effort);
@@ -289,12 +327,28 @@ impl Master {
         }
 
         let variety = 2 * SETS_PER_ROUND * self.groups.count();
-        let mut sweep =
-            Sweep::for_least(&self.exact, &self.groups, round.duals.clone(), round.wanted, variety);
-        let spent = self.advance(&mut sweep, Allowance { effort, threads: 1, stop });
+        let mut sweep = Sweep::for_least(
+            &self.exact,
+            &self.groups,
+            round.duals.clone(),
+            round.wanted,
+            variety,
+        );
+        let spent = self.advance(
+            &mut sweep,
+            Allowance {
+                effort,
+                threads: 1,
+                stop,
+            },
+        );
         self.spent += spent;
         self.spent_early += spent;
-        self.sweep_effort = if sweep.is_complete() { sweep.spent } else { spent };
+        self.sweep_effort = if sweep.is_complete() {
+            sweep.spent
+        } else {
+            spent
+        };
 
         for (cost, set) in sweep.sets() {
             round.note(&self.lp, &self.groups, set, *cost);
@@ -309,29 +363,54 @@ impl Master {
         let count = self.groups.count();
         let moves = length * MOVES_PER_MEMBER * (count / self.colors + 2);
         let duals = round.duals.clone();
-        let pricing = Pricing { groups: &self.groups, duals: &duals, wanted: round.wanted };
+        let pricing = Pricing {
+            groups: &self.groups,
+            duals: &duals,
+            wanted: round.wanted,
+        };
         let used = self.lp.solution().map(|(set, _)| set);
 
         let singles: Vec<_> = (0..count as Index).collect();
         let starts = singles.chunks(1).chain(used.clone());
         let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-        self.spent += tabu(pricing, starts, Moves::Flips(moves), &mut self.rng, stop, note);
+        self.spent += tabu(
+            pricing,
+            starts,
+            Moves::Flips(moves),
+            &mut self.rng,
+            stop,
+            note,
+        );
 
         if round.improving.len() < count / GROUPS_PER_SET {
             let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-            self.spent += tabu(pricing, used, Moves::Exchanges(moves), &mut self.rng, stop, note);
+            self.spent += tabu(
+                pricing,
+                used,
+                Moves::Exchanges(moves),
+                &mut self.rng,
+                stop,
+                note,
+            );
         }
 
         // A sweep comes next, and is faster the lower it starts.
         if round.improving.is_empty() {
-            let known = self.lp.sets.iter().map(|set| self.groups.reduced_cost(set, &duals));
+            let known = self
+                .lp
+                .sets
+                .iter()
+                .map(|set| self.groups.reduced_cost(set, &duals));
             round.least = known.fold(round.least, i64::min);
         }
     }
 
     /// Whether a sweep that finds nothing new at this center would end column generation.
     fn is_enough(&self, round: &Round, threshold: i128) -> bool {
-        let hoped = Priced { duals: round.duals.clone(), least: round.least };
+        let hoped = Priced {
+            duals: round.duals.clone(),
+            least: round.least,
+        };
         self.is_final(hoped.safe_bound(self.colors), threshold)
     }
 
@@ -370,13 +449,19 @@ impl Master {
         let Pending { sweep, at_lp_duals } = pending;
         self.record(&sweep);
         self.sweep_effort = sweep.spent;
-        let added = self.lp.add(&self.groups, sweep.sets().iter().map(|(_, set)| set.to_vec()))?;
+        let added = self.lp.add(
+            &self.groups,
+            sweep.sets().iter().map(|(_, set)| set.to_vec()),
+        )?;
         self.converged = self.is_final(self.bound(), threshold) || at_lp_duals && !added;
         Ok(())
     }
 
     fn record(&mut self, sweep: &Sweep) {
-        let priced = Priced { duals: sweep.duals.clone(), least: sweep.least() };
+        let priced = Priced {
+            duals: sweep.duals.clone(),
+            least: sweep.least(),
+        };
         if sweep.is_complete() && priced.safe_bound(self.colors) > self.bound() {
             self.best = priced;
         }
@@ -384,12 +469,19 @@ impl Master {
 
     /// The best duals, for vertices.
     pub(super) fn priced(&self) -> Priced {
-        Priced { duals: self.groups.vertex_duals(&self.best.duals), least: self.best.least }
+        Priced {
+            duals: self.groups.vertex_duals(&self.best.duals),
+            least: self.best.least,
+        }
     }
 
     /// The LP's sets, of vertices.
     pub(super) fn sets(&self) -> Vec<Vec<Index>> {
-        self.lp.sets.iter().map(|set| self.groups.vertices(set).collect()).collect()
+        self.lp
+            .sets
+            .iter()
+            .map(|set| self.groups.vertices(set).collect())
+            .collect()
     }
 
     /// The sets of groups that the last LP solution uses, and how much.
@@ -405,7 +497,14 @@ impl Master {
 
     /// A sweep that lists sets under the best duals; see [`Sweep::for_list`].
     pub(super) fn listing(&self, floor: i64, most: i64, limit: usize) -> Sweep {
-        Sweep::for_list(&self.exact, &self.groups, self.best.duals.clone(), floor, most, limit)
+        Sweep::for_list(
+            &self.exact,
+            &self.groups,
+            self.best.duals.clone(),
+            floor,
+            most,
+            limit,
+        )
     }
 
     /// Works on one of this node's sweeps, and returns what it spent.

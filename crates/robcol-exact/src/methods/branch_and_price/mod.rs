@@ -70,22 +70,30 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     }
 
     let beyond = (stable_set_bits(kernel) - SWEEPABLE_BITS).max(0.0);
-    let suits = if kernel.has_listed_penalties() { 1.0 } else { PRIOR_WITH_TIES };
+    let suits = if kernel.has_listed_penalties() {
+        1.0
+    } else {
+        PRIOR_WITH_TIES
+    };
     let lp_effort = n.pow(3) as u64 / CUBE_PER_EFFORT;
     let has_pool = setup.question == Question::Least && n >= POOL_VERTICES && suits_pool(kernel);
     Some(Box::new(BranchAndPrice {
         options: setup.options.clone(),
         prior: suits * (-beyond / BITS_PER_HALVING).exp2(),
         lp_effort,
-        first_effort: if has_pool { POOL_EFFORT * n.pow(2) as u64 } else { lp_effort },
+        first_effort: if has_pool {
+            POOL_EFFORT * n.pow(2) as u64
+        } else {
+            lp_effort
+        },
         has_pool,
         goals: None,
         report: MethodReport::default(),
     }))
 }
 
-/// Whether two in three pairs are listed. Where many are free, or all follow one rule, sets tie in great numbers, and low duals make
-/// sweeps no cheaper.
+/// Whether two in three pairs are listed. Where many are free, or all follow one rule, sets tie in
+/// great numbers, and low duals make sweeps no cheaper.
 fn suits_pool(kernel: &Kernel) -> bool {
     let n = kernel.vertex_count();
     let non_edges = n * n.saturating_sub(1) / 2 - kernel.edge_count();
@@ -118,21 +126,30 @@ impl Method for BranchAndPrice {
         State::Ready(Request {
             prior: self.prior,
             least_effort,
-            threads: if goals.is_some_and(Goals::is_parallel) { usize::MAX } else { 1 },
+            threads: if goals.is_some_and(Goals::is_parallel) {
+                usize::MAX
+            } else {
+                1
+            },
         })
     }
 
     fn bound(&self) -> Option<Cost> {
         let is_telling =
             |goals: &Goals| goals.root_bound().is_some() || self.has_pool && !goals.is_on_pool();
-        self.goals.as_ref().is_some_and(is_telling).then_some(self.report.proof.bound)
+        self.goals
+            .as_ref()
+            .is_some_and(is_telling)
+            .then_some(self.report.proof.bound)
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
         let mut spent = 0;
         while spent < turn.effort && !incumbent.is_done() && incumbent.bound() < target(incumbent) {
-            if let Some(stale) = self.goals.take_if(|goals| goals.scale.is_stale(target(incumbent)))
+            if let Some(stale) = self
+                .goals
+                .take_if(|goals| goals.scale.is_stale(target(incumbent)))
             {
                 self.report.nodes += stale.nodes;
             }
@@ -142,18 +159,30 @@ impl Method for BranchAndPrice {
                 none => {
                     let scale = Scale::new(target(incumbent), incumbent.kernel().vertex_count());
                     let root = root_master(incumbent, scale, self.has_pool)?;
-                    none.insert(Goals::new(root, scale, self.options.budget.lend_for_keeping()))
+                    none.insert(Goals::new(
+                        root,
+                        scale,
+                        self.options.budget.lend_for_keeping(),
+                    ))
                 }
             };
 
             let was_on_pool = goals.is_on_pool();
-            let (more, proved) =
-                goals.advance(&Turn { effort: turn.effort - spent, ..*turn }, &self.options)?;
+            let (more, proved) = goals.advance(
+                &Turn {
+                    effort: turn.effort - spent,
+                    ..*turn
+                },
+                &self.options,
+            )?;
             spent += more;
             if let Some(Proved { bound, steps }) = proved
                 && bound > self.report.proof.bound
             {
-                let rule = Rule::Tree { exponent: goals.scale.exponent, steps };
+                let rule = Rule::Tree {
+                    exponent: goals.scale.exponent,
+                    steps,
+                };
                 self.report.proof = Proof::new(incumbent.kernel(), bound, rule);
                 incumbent.raise_bound(bound);
             }
@@ -194,7 +223,10 @@ fn estimated_duals(incumbent: &Incumbent, classes: &[Vec<usize>], scale: Scale) 
 /// Column generation at the root, started from the incumbent's classes.
 fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Master, ModelError> {
     let kernel = incumbent.kernel();
-    let classes = incumbent.coloring().map(|coloring| coloring.classes()).unwrap_or_default();
+    let classes = incumbent
+        .coloring()
+        .map(|coloring| coloring.classes())
+        .unwrap_or_default();
     let estimate = estimated_duals(incumbent, &classes, scale);
     let sets: Vec<_> = classes.iter().map(|class| narrowed(class)).collect();
 
@@ -202,7 +234,15 @@ fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Ma
     let exact = ExactPricer::at_root(kernel, &groups, scale);
     let sets = sets.iter().map(Vec::as_slice);
     let colors = kernel.usable_colors();
-    let mut master = Master::new(groups, exact, colors, scale, sets, &estimate, incumbent.stop())?;
+    let mut master = Master::new(
+        groups,
+        exact,
+        colors,
+        scale,
+        sets,
+        &estimate,
+        incumbent.stop(),
+    )?;
     if has_pool {
         master.begin_with_pool(&estimate);
     }
@@ -226,8 +266,9 @@ pub fn set_partitioning_bound(
     if let Some(start) = start {
         incumbent.offer(start.clone());
     }
-    let most =
-        incumbent.rigidity().unwrap_or_else(|| kernel.class_cost(&(0..n).collect::<Vec<_>>()));
+    let most = incumbent
+        .rigidity()
+        .unwrap_or_else(|| kernel.class_cost(&(0..n).collect::<Vec<_>>()));
 
     let scale = Scale::finest(most);
     let has_pool = incumbent.rigidity().is_some() && n >= POOL_VERTICES && suits_pool(kernel);
@@ -235,13 +276,23 @@ pub fn set_partitioning_bound(
     master.neglect_nothing();
     let threshold = scale.threshold(most + 1);
     while !master.converged && master.bound() <= threshold && !stop.is_raised() {
-        master.generate(threshold, Allowance { effort: Effort::MAX, threads: 1, stop })?;
+        master.generate(
+            threshold,
+            Allowance {
+                effort: Effort::MAX,
+                threads: 1,
+                stop,
+            },
+        )?;
     }
 
     let computed = if scale.proved(master.bound()) > most {
         Computed::Unavailable("the LP has no solution, so k colors are too few".into())
     } else {
-        Computed::unless_stopped(master.bound() as f64 * f64::from(scale.exponent).exp2(), stop)
+        Computed::unless_stopped(
+            master.bound() as f64 * f64::from(scale.exponent).exp2(),
+            stop,
+        )
     };
     Ok((computed, Some(master.size())))
 }

@@ -22,9 +22,11 @@ const WORTH_FIXING: usize = 16;
 const PIVOT_BATCH: usize = 50;
 /// A solve gets this many batches, and one more for each vertex.
 const FIRST_BATCHES: usize = 20;
-/// The simplex goes this share of a grain past the threshold, so that rounded duals still close the node.
+/// The simplex goes this share of a grain past the threshold, so that rounded duals still close the
+/// node.
 const OVERSHOOT: f64 = 0.1;
-/// A node that prices branches on the pair nearest to this share. One that the LP nearly joins moves both sides.
+/// A node that prices branches on the pair nearest to this share. One that the LP nearly joins
+/// moves both sides.
 const BEST_SHARE: f64 = 0.6;
 /// What a listed node takes besides its pivots and sets.
 const NODE_EFFORT: Effort = 200;
@@ -33,8 +35,14 @@ const BYTES_PER_SET: usize = 64;
 
 #[derive(Clone)]
 pub(super) enum Node {
-    Pricing { decisions: Vec<Decision>, inherited: Arc<Inherited> },
-    Listed { parent: Arc<Listed>, decision: Option<Decision> },
+    Pricing {
+        decisions: Vec<Decision>,
+        inherited: Arc<Inherited>,
+    },
+    Listed {
+        parent: Arc<Listed>,
+        decision: Option<Decision>,
+    },
 }
 
 /// An LP over all the sets that a node can still use.
@@ -113,7 +121,8 @@ impl Context<'_> {
                 colors[usize::from(v)] = Some(color);
             }
         }
-        self.incumbent.offer(Coloring::new(colors.into_iter().flatten()))
+        self.incumbent
+            .offer(Coloring::new(colors.into_iter().flatten()))
     }
 }
 
@@ -148,9 +157,15 @@ impl Worker {
         thrifty: bool,
     ) -> Result<Next, ModelError> {
         match node {
-            Node::Pricing { decisions, inherited } => self.generate(decisions, &inherited, context),
+            Node::Pricing {
+                decisions,
+                inherited,
+            } => self.generate(decisions, &inherited, context),
             Node::Listed { parent, decision } => {
-                let Listed { mut sets, mut basis } = Arc::unwrap_or_clone(parent);
+                let Listed {
+                    mut sets,
+                    mut basis,
+                } = Arc::unwrap_or_clone(parent);
                 if let Some(decision) = decision {
                     let keep: Vec<_> = sets.iter().map(|set| decision.allows(set)).collect();
                     sets.retain(&keep);
@@ -177,10 +192,21 @@ impl Worker {
         let obeys = |set: &&[Index]| decisions.last().is_none_or(|last| last.allows(set));
         let sets = inherited.sets.iter().map(Vec::as_slice).filter(obeys);
         let colors = context.colors();
-        let mut master =
-            Master::new(groups, exact, colors, context.scale, sets, &inherited.duals, stop)?;
+        let mut master = Master::new(
+            groups,
+            exact,
+            colors,
+            context.scale,
+            sets,
+            &inherited.duals,
+            stop,
+        )?;
 
-        let allowance = Allowance { effort: context.effort, threads: 1, stop };
+        let allowance = Allowance {
+            effort: context.effort,
+            threads: 1,
+            stop,
+        };
         self.scratch.spent += kernel.vertex_count().pow(2) as u64;
         self.scratch.spent += master.generate(context.threshold(), allowance)?;
         self.pricing_nodes += 1;
@@ -215,9 +241,17 @@ impl Worker {
             return Next::Closed;
         }
 
-        let inherited = || Arc::new(Inherited { sets: master.sets(), duals: priced.duals.clone() });
+        let inherited = || {
+            Arc::new(Inherited {
+                sets: master.sets(),
+                duals: priced.duals.clone(),
+            })
+        };
         if !master.converged {
-            return Next::Continue(Node::Pricing { decisions, inherited: inherited() });
+            return Next::Continue(Node::Pricing {
+                decisions,
+                inherited: inherited(),
+            });
         }
 
         let most = master.admitted(threshold);
@@ -226,11 +260,17 @@ impl Worker {
             let sets = SetList::new(groups, admitted.map(|(_, set)| &**set));
             self.scratch.spent += sets.nonzeros() as u64;
             if context.certify {
-                self.steps.push(Step::List { duals: priced.duals.clone(), least: priced.least });
+                self.steps.push(Step::List {
+                    duals: priced.duals.clone(),
+                    least: priced.least,
+                });
             }
             let basis = Basis::new(&priced.duals, context.colors(), context.scale.grain());
             let parent = Arc::new(Listed { sets, basis });
-            return Next::Continue(Node::Listed { parent, decision: None });
+            return Next::Continue(Node::Listed {
+                parent,
+                decision: None,
+            });
         }
 
         // If the solution has no fractional pair, any open one will do.
@@ -242,16 +282,32 @@ impl Worker {
             .or_else(|| groups.compatible_pairs().next());
         let inherited = inherited();
         let Some((u, v)) = pair.map(|(g, h)| (groups.members[g][0], groups.members[h][0])) else {
-            return Next::Continue(Node::Pricing { decisions, inherited });
+            return Next::Continue(Node::Pricing {
+                decisions,
+                inherited,
+            });
         };
 
         let child = |together| {
-            let decisions =
-                decisions.iter().copied().chain([Decision { u, v, together }]).collect();
-            Node::Pricing { decisions, inherited: inherited.clone() }
+            let decisions = decisions
+                .iter()
+                .copied()
+                .chain([Decision { u, v, together }])
+                .collect();
+            Node::Pricing {
+                decisions,
+                inherited: inherited.clone(),
+            }
         };
-        let choice = Choice { pair: (u, v), together_first: true };
-        Next::Branch { choice, together: child(true), apart: child(false) }
+        let choice = Choice {
+            pair: (u, v),
+            together_first: true,
+        };
+        Next::Branch {
+            choice,
+            together: child(true),
+            apart: child(false),
+        }
     }
 
     /// Solves a node's LP over its list, and then closes it or branches.
@@ -295,7 +351,12 @@ impl Worker {
             context.pseudocosts,
             &mut self.scratch,
         );
-        let any = || any_split(&sets).map(|pair| Choice { pair, together_first: true });
+        let any = || {
+            any_split(&sets).map(|pair| Choice {
+                pair,
+                together_first: true,
+            })
+        };
         let Some(mut choice) = chosen.or_else(any) else {
             return self.close_disjoint(&sets, context);
         };
@@ -311,7 +372,11 @@ impl Worker {
             parent: parent.clone(),
             decision: Some(Decision { u, v, together }),
         };
-        Next::Branch { choice, together: child(true), apart: child(false) }
+        Next::Branch {
+            choice,
+            together: child(true),
+            apart: child(false),
+        }
     }
 
     fn solve(
@@ -377,9 +442,11 @@ fn price(sets: &SetList, duals: &[f64]) -> (Priced, Vec<i64>) {
 /// A pair that one listed set has whole and another has half of, unless all sets are disjoint.
 fn any_split(sets: &SetList) -> Option<Pair> {
     let mut first_set: Vec<Option<&[Index]>> = vec![None; PADDED];
-    sets.iter().flat_map(|set| set.iter().map(move |&v| (set, v))).find_map(|(set, v)| {
-        let earlier = first_set[v as usize].replace(set)?;
-        // Sets come by increasing size, so the later one has a vertex that the earlier lacks.
-        set.iter().find(|u| !earlier.contains(u)).map(|&u| (u, v))
-    })
+    sets.iter()
+        .flat_map(|set| set.iter().map(move |&v| (set, v)))
+        .find_map(|(set, v)| {
+            let earlier = first_set[v as usize].replace(set)?;
+            // Sets come by increasing size, so the later one has a vertex that the earlier lacks.
+            set.iter().find(|u| !earlier.contains(u)).map(|&u| (u, v))
+        })
 }

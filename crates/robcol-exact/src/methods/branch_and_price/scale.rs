@@ -39,7 +39,10 @@ impl Scale {
         let reference = reference.max(1);
         let fine_enough = -(vertices.ilog2() as i32 + SPARE_BITS);
         let fits = reference.ilog2() as i32 + 1 - REFERENCE_BITS;
-        Self { exponent: fine_enough.max(fits), reference }
+        Self {
+            exponent: fine_enough.max(fits),
+            reference,
+        }
     }
 
     /// The finest scale, for a bound that is reported to a fraction of a unit.
@@ -59,7 +62,8 @@ impl Scale {
         self.uncapped(self.reference) as i64
     }
 
-    /// Far above any target: the cost of leaving a vertex uncovered, and the most that a pair costs.
+    /// Far above any target: the cost of leaving a vertex uncovered, and the most that a pair
+    /// costs.
     pub(super) fn prohibitive(self) -> i64 {
         PROHIBITIVE_FACTOR * self.working_reference()
     }
@@ -99,7 +103,10 @@ pub(super) struct Priced {
 impl Priced {
     /// A lower bound that holds for any duals, optimal or not: Σπ + k·m.
     pub(super) fn safe_bound(&self, colors: usize) -> i128 {
-        self.duals.iter().map(|&dual| i128::from(dual)).sum::<i128>()
+        self.duals
+            .iter()
+            .map(|&dual| i128::from(dual))
+            .sum::<i128>()
             + colors as i128 * i128::from(self.least)
     }
 

@@ -19,12 +19,23 @@ pub(super) struct SetList {
 impl SetList {
     /// The vertices of these sets of groups.
     pub(super) fn new<'a>(groups: &Groups, sets: impl Iterator<Item = &'a [Index]>) -> Self {
-        let mut sets: Vec<_> = sets.map(|set| (groups.vertices(set).count(), set)).collect();
+        let mut sets: Vec<_> = sets
+            .map(|set| (groups.vertices(set).count(), set))
+            .collect();
         sets.sort_by_key(|&(size, _)| size);
         Self {
-            vertices: sets.iter().flat_map(|(_, set)| groups.vertices(set)).collect(),
-            runs: sets.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.len())).collect(),
-            costs: [0].into_iter().chain(sets.iter().map(|(_, set)| groups.cost(set))).collect(),
+            vertices: sets
+                .iter()
+                .flat_map(|(_, set)| groups.vertices(set))
+                .collect(),
+            runs: sets
+                .chunk_by(|a, b| a.0 == b.0)
+                .map(|run| (run[0].0, run.len()))
+                .collect(),
+            costs: [0]
+                .into_iter()
+                .chain(sets.iter().map(|(_, set)| groups.cost(set)))
+                .collect(),
         }
     }
 
@@ -62,7 +73,9 @@ impl SetList {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &[Index]> {
-        [&[][..]].into_iter().chain(self.packed().flat_map(|(size, run)| run.chunks_exact(size)))
+        [&[][..]]
+            .into_iter()
+            .chain(self.packed().flat_map(|(size, run)| run.chunks_exact(size)))
     }
 
     /// Sets `sums[j]` to `base` plus the `values` of the vertices of set j.
@@ -82,7 +95,9 @@ impl SetList {
             sums: &mut [T],
         ) {
             for (set, sum) in sets.chunks_exact(size).zip(sums) {
-                *sum = set.iter().fold(base, |sum, &v| sum + values[v as usize % PADDED]);
+                *sum = set
+                    .iter()
+                    .fold(base, |sum, &v| sum + values[v as usize % PADDED]);
             }
         }
 

@@ -70,7 +70,11 @@ pub(super) struct Scratch {
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { row: Box::new([0.0; PADDED]), alphas: Vec::new(), spent: 0 }
+        Self {
+            row: Box::new([0.0; PADDED]),
+            alphas: Vec::new(),
+            spent: 0,
+        }
     }
 }
 
@@ -78,7 +82,12 @@ impl Basis {
     /// A state that will start from these duals of the vertices.
     pub(super) fn new(duals: &[i64], colors: usize, grain: f64) -> Self {
         let duals = duals.iter().map(|&dual| dual as f64).chain([0.0]).collect();
-        Self { colors, tolerance: PERTURBATION * grain / colors as f64, duals, ..Self::default() }
+        Self {
+            colors,
+            tolerance: PERTURBATION * grain / colors as f64,
+            duals,
+            ..Self::default()
+        }
     }
 
     /// Becomes a copy of `other`, reusing its own buffers.
@@ -208,11 +217,19 @@ impl Basis {
     fn leaving_row(&self) -> Option<usize> {
         let mut best = None;
         let mut best_score = 0.0;
-        for (row, ((&value, &set), &norm)) in
-            self.values.iter().zip(&self.basic).zip(&self.norms).enumerate()
+        for (row, ((&value, &set), &norm)) in self
+            .values
+            .iter()
+            .zip(&self.basic)
+            .zip(&self.norms)
+            .enumerate()
         {
             let violation = if set == NO_SET { value.abs() } else { -value };
-            let squared = if violation > INFEASIBLE { violation * violation } else { 0.0 };
+            let squared = if violation > INFEASIBLE {
+                violation * violation
+            } else {
+                0.0
+            };
             if squared > best_score * norm {
                 best = Some(row);
                 best_score = squared / norm;
@@ -231,13 +248,16 @@ impl Basis {
 
         let mut longest = f64::MAX;
         let mut best = None::<usize>;
-        for (chunk, (own, reduced)) in
-            alphas.chunks(CHUNK).zip(self.reduced.chunks(CHUNK)).enumerate()
+        for (chunk, (own, reduced)) in alphas
+            .chunks(CHUNK)
+            .zip(self.reduced.chunks(CHUNK))
+            .enumerate()
         {
             // Most chunks hold no candidate, and this first look vectorizes.
             let sets = own.iter().zip(reduced);
-            let candidates =
-                sets.clone().map(|(&alpha, &reduced)| u64::from(limits(alpha, reduced, longest)));
+            let candidates = sets
+                .clone()
+                .map(|(&alpha, &reduced)| u64::from(limits(alpha, reduced, longest)));
             if candidates.sum::<u64>() == 0 {
                 continue;
             }
@@ -284,7 +304,11 @@ impl Basis {
 #[inline(always)]
 fn subtract(row: &mut [f64], factor: f64, other: &[f64]) -> f64 {
     let mut squares = [0.0; LANES];
-    for (row, other) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(other.as_chunks::<LANES>().0)
+    for (row, other) in row
+        .as_chunks_mut::<LANES>()
+        .0
+        .iter_mut()
+        .zip(other.as_chunks::<LANES>().0)
     {
         let new: [f64; LANES] = std::array::from_fn(|lane| row[lane] - factor * other[lane]);
         *row = new;
@@ -314,14 +338,18 @@ fn optimize(
     scratch.alphas.resize(sets.len(), 0.0);
 
     for _ in 0..pivots {
-        let Some(leaving) = basis.leaving_row() else { return Ending::Optimal };
+        let Some(leaving) = basis.leaving_row() else {
+            return Ending::Optimal;
+        };
         let sign = basis.values[leaving].signum();
         let violation = basis.values[leaving].abs();
 
         // The pivot row: each set's entry is its alpha.
 
-        for (signed, entry) in
-            scratch.row.iter_mut().zip(&basis.inverse[leaving * stride..][..stride])
+        for (signed, entry) in scratch
+            .row
+            .iter_mut()
+            .zip(&basis.inverse[leaving * stride..][..stride])
         {
             *signed = sign * entry;
         }
@@ -329,8 +357,9 @@ fn optimize(
 
         // The duals move along it until a set enters, or the objective reaches the cutoff.
         let entering = basis.entering_set(&scratch.alphas);
-        let ratio =
-            entering.map_or(f64::INFINITY, |set| basis.reduced[set].max(0.0) / scratch.alphas[set]);
+        let ratio = entering.map_or(f64::INFINITY, |set| {
+            basis.reduced[set].max(0.0) / scratch.alphas[set]
+        });
         let enough = ((cutoff - objective) / violation).max(0.0);
         let step = ratio.min(enough);
         objective += step * violation;
@@ -353,13 +382,18 @@ fn optimize(
         let changed = basis.exchange(leaving, sets.get(entering), scaled, violation / pivot);
         basis.basic[leaving] = entering as u32;
         basis.reduced[entering] = 0.0;
-        basis.pivots += if pivot < SMALL_PIVOT { SMALL_PIVOT_ROUNDS * rows } else { 1 };
+        basis.pivots += if pivot < SMALL_PIVOT {
+            SMALL_PIVOT_ROUNDS * rows
+        } else {
+            1
+        };
         scratch.spent += pivot_effort(rows, changed * stride, sets.nonzeros());
     }
     Ending::Unfinished
 }
 
-/// Fitted to measured times: for the rows, the entries of the inverse that changed, and those of the sets.
+/// Fitted to measured times: for the rows, the entries of the inverse that changed, and those of
+/// the sets.
 #[inline(always)]
 fn pivot_effort(rows: usize, changed: usize, nonzeros: usize) -> Effort {
     (10 + rows / 3 + changed / 80 + nonzeros / 25) as Effort

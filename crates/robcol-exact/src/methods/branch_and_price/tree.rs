@@ -39,8 +39,11 @@ pub(super) struct Tree {
 impl Tree {
     /// A tree whose root `worker` has just processed.
     pub(super) fn new(root: Next, worker: &mut Worker, context: &Context) -> Self {
-        let mut tree =
-            Self { goal: context.goal, records: vec![Record::default()], ..Self::default() };
+        let mut tree = Self {
+            goal: context.goal,
+            records: vec![Record::default()],
+            ..Self::default()
+        };
         tree.take_in(root, 0, worker, context);
         tree
     }
@@ -73,11 +76,21 @@ impl Tree {
         match next {
             Next::Closed => {}
             Next::Continue(node) => self.open.push((node, record)),
-            Next::Branch { choice: Choice { pair: (u, v), together_first }, together, apart } => {
+            Next::Branch {
+                choice:
+                    Choice {
+                        pair: (u, v),
+                        together_first,
+                    },
+                together,
+                apart,
+            } => {
                 let mut records = [0, 0];
                 if context.certify {
                     records = [self.records.len(), self.records.len() + 1];
-                    self.records[record].steps.push(Step::Branch(u.into(), v.into()));
+                    self.records[record]
+                        .steps
+                        .push(Step::Branch(u.into(), v.into()));
                     self.records[record].children = Some(records[0]);
                     self.records.extend([Record::default(), Record::default()]);
                 }

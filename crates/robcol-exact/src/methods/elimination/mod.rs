@@ -1,6 +1,7 @@
 //! Vertex elimination, for thin graphs. Vertices go one at a time. Each leaves a table of the least
 //! that it and those before it cost, for every way to color the later vertices that they are tied
-//! to, its *scope*. Colors are interchangeable, so a table has one entry for each partition of its scope.
+//! to, its *scope*. Colors are interchangeable, so a table has one entry for each partition of its
+//! scope.
 
 mod order;
 mod partitions;
@@ -55,7 +56,9 @@ enum Stage {
 }
 
 pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
-    let Setup { kernel, options, .. } = setup;
+    let Setup {
+        kernel, options, ..
+    } = setup;
     let n = kernel.vertex_count();
     let ties = 2 * kernel.related_count();
     // With more ties than this, every order has a scope that is too large.
@@ -66,7 +69,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     Some(Box::new(Elimination {
         partitions: Partitions::new(kernel.usable_colors()),
         rng: Xoshiro256PlusPlus::seed_from_u64(options.seed),
-        prior: if ties <= FEW_TIES * n { SPARSE_PRIOR } else { DENSE_PRIOR },
+        prior: if ties <= FEW_TIES * n {
+            SPARSE_PRIOR
+        } else {
+            DENSE_PRIOR
+        },
         loan: options.budget.lend_for_keeping(),
         spent_on_planning: 0,
         attempts: 0,
@@ -82,13 +89,19 @@ impl Method for Elimination {
             Stage::Filling(_) => (1.0, usize::MAX),
             Stage::Done(_) => return State::Finished,
         };
-        State::Ready(Request { prior, least_effort: 0, threads })
+        State::Ready(Request {
+            prior,
+            least_effort: 0,
+            threads,
+        })
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
         let kernel = incumbent.kernel();
-        let Stage::Filling(tables) = &mut self.stage else { return Ok(self.plan(turn)) };
+        let Stage::Filling(tables) = &mut self.stage else {
+            return Ok(self.plan(turn));
+        };
 
         let spent = tables.fill(&self.partitions, turn);
         if tables.is_complete() {
@@ -99,7 +112,9 @@ impl Method for Elimination {
                 }
                 None => target(incumbent),
             };
-            let rule = Rule::Elimination { order: tables.order() };
+            let rule = Rule::Elimination {
+                order: tables.order(),
+            };
             self.stage = Stage::Done(Proof::new(kernel, bound, rule));
             self.loan.record(0);
             incumbent.raise_bound(bound);
@@ -116,9 +131,12 @@ impl Method for Elimination {
 }
 
 impl Elimination {
-    /// Draws one more order, and goes on to the tables once more would not pay. Returns what it spent.
+    /// Draws one more order, and goes on to the tables once more would not pay. Returns what it
+    /// spent.
     fn plan(&mut self, turn: &Turn) -> Effort {
-        let Stage::Planning(best) = &mut self.stage else { return 0 };
+        let Stage::Planning(best) = &mut self.stage else {
+            return 0;
+        };
         let kernel = turn.incumbent.kernel();
         let stop = turn.incumbent.stop();
 

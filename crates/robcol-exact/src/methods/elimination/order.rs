@@ -1,5 +1,5 @@
-//! An order of elimination. When a vertex goes, the vertices that it was tied to become tied to each
-//! other. The next to go is one that adds the fewest ties, with random choices among equals.
+//! An order of elimination. When a vertex goes, the vertices that it was tied to become tied to
+//! each other. The next to go is one that adds the fewest ties, with random choices among equals.
 
 use std::collections::BTreeSet;
 
@@ -35,7 +35,8 @@ impl Plan {
         size_of::<Cost>() * self.entries as usize
     }
 
-    /// An order whose tables have at most `max_entries` together, if this draw finds one; and the effort.
+    /// An order whose tables have at most `max_entries` together, if this draw finds one; and the
+    /// effort.
     pub(super) fn draw(
         kernel: &Kernel,
         partitions: &Partitions,
@@ -44,16 +45,31 @@ impl Plan {
         stop: &Stop,
     ) -> (Option<Self>, Effort) {
         let n = kernel.vertex_count();
-        let sorted = |v| kernel.related(v).collect::<BTreeSet<_>>().into_iter().collect();
-        let mut graph = Ties { ties: (0..n).map(sorted).collect(), marks: vec![0; n], steps: 0 };
+        let sorted = |v| {
+            kernel
+                .related(v)
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .collect()
+        };
+        let mut graph = Ties {
+            ties: (0..n).map(sorted).collect(),
+            marks: vec![0; n],
+            steps: 0,
+        };
 
         let mut key = |graph: &mut Ties, v: usize| (graph.missing_ties(v), rng.random::<u16>(), v);
         let mut keys: Vec<_> = (0..n).map(|v| key(&mut graph, v)).collect();
         let mut queue: BTreeSet<_> = keys.iter().copied().collect();
 
-        let mut plan = Self { steps: Vec::new(), entries: 0 };
+        let mut plan = Self {
+            steps: Vec::new(),
+            entries: 0,
+        };
         while let Some((.., v)) = queue.pop_first() {
-            plan.entries = plan.entries.saturating_add(partitions.count(graph.ties[v].len()));
+            plan.entries = plan
+                .entries
+                .saturating_add(partitions.count(graph.ties[v].len()));
             if plan.entries > max_entries || stop.is_raised() {
                 return (None, graph.steps / STEPS_PER_EFFORT);
             }
@@ -95,7 +111,9 @@ impl Ties {
             let theirs = &self.ties[u];
 
             present += if theirs.len() > HUB_TIES {
-                own.iter().filter(|w| theirs.binary_search(w).is_ok()).count()
+                own.iter()
+                    .filter(|w| theirs.binary_search(w).is_ok())
+                    .count()
             } else {
                 theirs.iter().filter(|&&w| self.marks[w] == mark).count()
             };

@@ -1,6 +1,6 @@
 //! The partitions of a scope into at most k classes, and their numbers. A partition is written as
-//! labels, one for each vertex, in which each class has the next label when it first occurs. They are
-//! numbered in the order of a dictionary.
+//! labels, one for each vertex, in which each class has the next label when it first occurs. They
+//! are numbered in the order of a dictionary.
 
 /// No scope is larger: with two colors its table would have 2³¹ entries.
 pub(super) const MAX_SCOPE: usize = 32;
@@ -21,11 +21,15 @@ impl Partitions {
             for used in 0..=MAX_SCOPE {
                 let fewer = &completions[more - 1];
                 let with_new = if used < colors { fewer[used + 1] } else { 0 };
-                completions[more][used] =
-                    fewer[used].saturating_mul(used as u64).saturating_add(with_new);
+                completions[more][used] = fewer[used]
+                    .saturating_mul(used as u64)
+                    .saturating_add(with_new);
             }
         }
-        Self { colors, completions }
+        Self {
+            colors,
+            completions,
+        }
     }
 
     pub(super) fn count(&self, size: usize) -> u64 {
@@ -72,7 +76,10 @@ mod tests {
 
     #[test]
     fn partitions_are_counted_as_stirling_did_and_come_in_order() {
-        assert_eq!([2, 3, 9].map(|colors| Partitions::new(colors).count(6)), [32, 122, 203]);
+        assert_eq!(
+            [2, 3, 9].map(|colors| Partitions::new(colors).count(6)),
+            [32, 122, 203]
+        );
         let partitions = Partitions::new(3);
         let mut labels = [0; 6];
         for number in 0..122 {

@@ -50,11 +50,25 @@ impl Tables {
 
         let step = |(vertex, mut scope): (usize, Vec<usize>)| {
             scope.sort_by_key(|&u| std::cmp::Reverse(turns[u]));
-            let cost =
-                |u| if kernel.is_edge(u, vertex) { INVALID } else { kernel.penalty(u, vertex) };
-            let pairs =
-                scope.iter().map(|&u| cost(u)).enumerate().filter(|&(_, cost)| cost > 0).collect();
-            Step { vertex, scope, pairs, handed: Vec::new() }
+            let cost = |u| {
+                if kernel.is_edge(u, vertex) {
+                    INVALID
+                } else {
+                    kernel.penalty(u, vertex)
+                }
+            };
+            let pairs = scope
+                .iter()
+                .map(|&u| cost(u))
+                .enumerate()
+                .filter(|&(_, cost)| cost > 0)
+                .collect();
+            Step {
+                vertex,
+                scope,
+                pairs,
+                handed: Vec::new(),
+            }
         };
         let mut steps: Vec<_> = plan.steps.into_iter().map(step).collect();
 
@@ -62,12 +76,17 @@ impl Tables {
         for earlier in 0..steps.len() {
             if let Some((&first, rest)) = steps[earlier].scope.split_last() {
                 let scope = &steps[turns[first]].scope;
-                let places =
-                    (0..scope.len()).filter(|&place| rest.contains(&scope[place])).collect();
+                let places = (0..scope.len())
+                    .filter(|&place| rest.contains(&scope[place]))
+                    .collect();
                 steps[turns[first]].handed.push((earlier, places));
             }
         }
-        Self { steps, complete: Vec::new(), partial: Vec::new() }
+        Self {
+            steps,
+            complete: Vec::new(),
+            partial: Vec::new(),
+        }
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -82,7 +101,9 @@ impl Tables {
     pub(super) fn fill(&mut self, partitions: &Partitions, turn: &Turn) -> Effort {
         let mut spent = 0;
         while spent < turn.effort && !turn.incumbent.is_done() {
-            let Some(step) = self.steps.get(self.complete.len()) else { break };
+            let Some(step) = self.steps.get(self.complete.len()) else {
+                break;
+            };
             let size = partitions.count(step.scope.len()) as usize;
             let each = ENTRY_EFFORT + step.handed.len() as u64 / 2;
             let until_poll = PIECES_PER_POLL * PIECE * turn.threads;
@@ -94,7 +115,9 @@ impl Tables {
             table.resize(size.min(first + affordable + 1), 0);
             spent += TABLE_EFFORT + each * (table.len() - first) as u64;
 
-            let pieces = table[first..].chunks_mut(PIECE).zip((first..).step_by(PIECE));
+            let pieces = table[first..]
+                .chunks_mut(PIECE)
+                .zip((first..).step_by(PIECE));
             in_parallel(pieces, turn.threads, |(entries, from)| {
                 step.fill(entries, from, &self.complete, partitions);
             });
@@ -110,8 +133,14 @@ impl Tables {
 
     /// Once complete: the least rigidity and a coloring with it, if there is any coloring.
     pub(super) fn solution(&self, partitions: &Partitions) -> Option<(Cost, Coloring)> {
-        let roots = self.steps.iter().zip(&self.complete).filter(|(step, _)| step.scope.is_empty());
-        let rigidity = roots.map(|(_, table)| table[0]).fold(0, Cost::saturating_add);
+        let roots = self
+            .steps
+            .iter()
+            .zip(&self.complete)
+            .filter(|(step, _)| step.scope.is_empty());
+        let rigidity = roots
+            .map(|(_, table)| table[0])
+            .fold(0, Cost::saturating_add);
         if rigidity == INVALID {
             return None;
         }
@@ -159,8 +188,8 @@ impl Step {
         }
     }
 
-    /// What the vertex and those before it cost if it takes each label in use, or a new one. Returns
-    /// the number of those choices.
+    /// What the vertex and those before it cost if it takes each label in use, or a new one.
+    /// Returns the number of those choices.
     #[inline]
     fn costs(
         &self,
@@ -170,7 +199,10 @@ impl Step {
         costs: &mut Costs,
     ) -> usize {
         const UNSEEN: u8 = u8::MAX;
-        let used = labels[..self.scope.len()].iter().max().map_or(0, |&last| usize::from(last) + 1);
+        let used = labels[..self.scope.len()]
+            .iter()
+            .max()
+            .map_or(0, |&last| usize::from(last) + 1);
         let costs = &mut costs[..partitions.colors.min(used + 1)];
         costs.fill(0);
 

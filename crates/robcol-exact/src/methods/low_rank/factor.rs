@@ -1,6 +1,7 @@
-//! From a sparse matrix to an exact bound. Its Cholesky factor is computed in whole numbers, rounded down,
-//! so that the factor's rows are vectors whose inner products are at most the penalties. They prove
-//! (‖Σ w‖²/k − Σ ‖w‖²)/2. If the matrix is not positive definite, there is no factor and no bound.
+//! From a sparse matrix to an exact bound. Its Cholesky factor is computed in whole numbers,
+//! rounded down, so that the factor's rows are vectors whose inner products are at most the
+//! penalties. They prove (‖Σ w‖²/k − Σ ‖w‖²)/2. If the matrix is not positive definite, there is no
+//! factor and no bound.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
@@ -19,7 +20,8 @@ const ENTRY_BITS: f64 = 56.0;
 const PRODUCTS_PER_MOVE: f64 = 40.0;
 /// What a coordinate takes, with its share of the runs and of spare room.
 const COORDINATE_BYTES: f64 = 8.0;
-/// Looking for the places that are not 0 takes as long as this many products for each entry of a dense matrix.
+/// Looking for the places that are not 0 takes as long as this many products for each entry of a
+/// dense matrix.
 const SCAN_PRODUCTS: f64 = 0.25;
 
 /// An order of the vertices in which the factor stays sparse.
@@ -31,7 +33,8 @@ pub(super) struct Order {
     pub(super) bytes: usize,
 }
 
-/// One coordinate of all vectors so far: the first that is not 0, and the later ones in runs of places.
+/// One coordinate of all vectors so far: the first that is not 0, and the later ones in runs of
+/// places.
 #[derive(Default)]
 struct Column {
     pivot: i64,
@@ -61,7 +64,12 @@ impl Order {
 
         let scanned = SCAN_PRODUCTS * (n as f64).powi(2);
         let effort = ((count.n_mult_subs_ldl + scanned) / PRODUCTS_PER_MOVE + count.n_div) as u64;
-        Some(Self { vertices, places, effort, bytes: (COORDINATE_BYTES * count.n_div) as usize })
+        Some(Self {
+            vertices,
+            places,
+            effort,
+            bytes: (COORDINATE_BYTES * count.n_div) as usize,
+        })
     }
 
     /// The bound of the matrix with its diagonal raised by the share `raise`, if that has a factor.
@@ -74,8 +82,9 @@ impl Order {
         stop: &Stop,
     ) -> Option<(Cost, Rule)> {
         let raised = matrix.diagonal.iter().map(|entry| entry * (1.0 + raise));
-        let largest =
-            raised.chain(matrix.entries.iter().map(|entry| entry.abs())).fold(1.0, f64::max);
+        let largest = raised
+            .chain(matrix.entries.iter().map(|entry| entry.abs()))
+            .fold(1.0, f64::max);
         let shift = (ENTRY_BITS - largest.log2()).floor();
         if shift.is_nan() || shift < -ENTRY_BITS {
             return None;
@@ -95,7 +104,11 @@ impl Order {
             let mut entries: Vec<_> = placed.filter(|&(other, _)| other < place).collect();
             entries.sort_unstable();
             let diagonal = (matrix.diagonal[vertex] * (1.0 + raise) * shift.exp2()) as i64 + 1;
-            Row { vertex, diagonal, entries }
+            Row {
+                vertex,
+                diagonal,
+                entries,
+            }
         };
         let rows: Vec<_> = self.vertices.iter().enumerate().map(row).collect();
 
@@ -112,15 +125,21 @@ impl Order {
         let sum = |column: &Column| {
             column.values.iter().map(|&x| i64::from(x)).sum::<i64>() + column.pivot
         };
-        let whole: i128 = columns.iter().map(|column| i128::from(sum(column)).pow(2)).sum();
+        let whole: i128 = columns
+            .iter()
+            .map(|column| i128::from(sum(column)).pow(2))
+            .sum();
         let k = colors as i128;
         let value = (whole - k * squares).checked_mul(numerator)?;
-        Some((rounded_up(value, 2 * k * denominator), Rule::Factored { exponent, rows }))
+        Some((
+            rounded_up(value, 2 * k * denominator),
+            Rule::Factored { exponent, rows },
+        ))
     }
 }
 
-/// Returns the new vector's squared length. `unmet` has what each inner product may still rise by. By Cauchy
-/// and Schwarz, no part of an inner product overflows.
+/// Returns the new vector's squared length. `unmet` has what each inner product may still rise by.
+/// By Cauchy and Schwarz, no part of an inner product overflows.
 #[multiversion(targets("x86_64+avx2"))]
 fn add_vector(row: &Row, columns: &mut Vec<Column>, unmet: &mut [i64]) -> Option<i64> {
     let place = columns.len();
@@ -157,6 +176,9 @@ fn add_vector(row: &Row, columns: &mut Vec<Column>, unmet: &mut [i64]) -> Option
     }
 
     let pivot = (row.diagonal - square).isqrt();
-    columns.push(Column { pivot, ..Column::default() });
+    columns.push(Column {
+        pivot,
+        ..Column::default()
+    });
     Some(square + pivot * pivot)
 }

@@ -56,15 +56,16 @@ impl Pattern {
 }
 
 impl Matrix {
-    /// The bound, were the matrix positive semidefinite with its diagonal raised by the share `raise`.
+    /// The bound, were the matrix positive semidefinite with its diagonal raised by the share
+    /// `raise`.
     pub(super) fn value(&self, colors: usize, raise: f64) -> f64 {
         let k = colors as f64;
         let trace = (1.0 + raise) * self.diagonal.iter().sum::<f64>();
         (self.entries.iter().sum::<f64>() - (k - 1.0) * trace / 2.0) / k
     }
 
-    /// About the share by which the diagonal must rise to make it positive semidefinite. That is the least
-    /// eigenvalue of the matrix scaled to a diagonal of 1, with its sign turned.
+    /// About the share by which the diagonal must rise to make it positive semidefinite. That is
+    /// the least eigenvalue of the matrix scaled to a diagonal of 1, with its sign turned.
     pub(super) fn deficit(
         &self,
         pattern: &Pattern,
@@ -72,7 +73,11 @@ impl Matrix {
         stop: &Stop,
     ) -> f64 {
         let n = self.diagonal.len();
-        let scales: Vec<_> = self.diagonal.iter().map(|entry| entry.sqrt().recip()).collect();
+        let scales: Vec<_> = self
+            .diagonal
+            .iter()
+            .map(|entry| entry.sqrt().recip())
+            .collect();
 
         // Lanczos's three-term recurrence, from a random vector.
         let mut next: Vec<f64> = (0..n).map(|_| rng.random_range(-1.0..1.0)).collect();
@@ -85,7 +90,11 @@ impl Matrix {
             }
 
             let own: Vec<_> = next.iter().map(|x| x / length).collect();
-            let scaled: Vec<_> = own.iter().zip(&scales).map(|(x, scale)| x * scale).collect();
+            let scaled: Vec<_> = own
+                .iter()
+                .zip(&scales)
+                .map(|(x, scale)| x * scale)
+                .collect();
             for (v, row) in pattern.rows.iter().enumerate() {
                 let term =
                     |&(u, pair): &(u32, u32)| self.entries[pair as usize] * scaled[u as usize];
@@ -103,8 +112,8 @@ impl Matrix {
     }
 }
 
-/// Of a tridiagonal matrix, given as each diagonal entry with the entry before it. A matrix less x is
-/// positive definite just if all its pivots are positive, so bisection finds it.
+/// Of a tridiagonal matrix, given as each diagonal entry with the entry before it. A matrix less x
+/// is positive definite just if all its pivots are positive, so bisection finds it.
 fn least_eigenvalue(steps: &[(f64, f64)]) -> f64 {
     let is_below = |x: f64| {
         let mut pivot = f64::INFINITY;

@@ -1,6 +1,6 @@
-//! The semidefinite bound for large sparse kernels. Its relaxation has constraints only on related pairs,
-//! so its dual is a sparse matrix. Short vectors solve it without any eigendecomposition, and one exact
-//! factoring of that matrix proves the bound.
+//! The semidefinite bound for large sparse kernels. Its relaxation has constraints only on related
+//! pairs, so its dual is a sparse matrix. Short vectors solve it without any eigendecomposition,
+//! and one exact factoring of that matrix proves the bound.
 
 mod factor;
 mod matrix;
@@ -26,7 +26,8 @@ const FIRST_SWEEPS: u64 = 100;
 const MAX_SWEEPS: u64 = 25_600;
 /// or once its bound is within this share of the relaxation's value.
 const TOLERANCE: f64 = 3e-4;
-/// Lanczos falls short of the true eigenvalue. The diagonal is raised by this many times what it found,
+/// Lanczos falls short of the true eigenvalue. The diagonal is raised by this many times what it
+/// found,
 const MARGIN_FACTOR: f64 = 1.05;
 /// and by this share more.
 const LEAST_MARGIN: f64 = 2e-5;
@@ -38,7 +39,8 @@ const FACTORING_PER_SWEEPS: u64 = 4;
 const SETTLING_SWEEPS: u64 = 400;
 /// The pairs, and the factor too, may each take this fraction of the memory that is free.
 const MEMORY_FRACTION: usize = 2;
-/// From this many vertices on it has its full weight. Below, branch-and-cut soon has a better bound.
+/// From this many vertices on it has its full weight. Below, branch-and-cut soon has a better
+/// bound.
 const MANY_VERTICES: f64 = 300.0;
 /// What a related pair takes, in the pattern, the matrix and the proof.
 const PAIR_BYTES: usize = 128;
@@ -118,7 +120,8 @@ impl LowRank {
         }))
     }
 
-    /// Ends a round: proves what the vectors have reached, if that is worth it. Returns what it spent.
+    /// Ends a round: proves what the vectors have reached, if that is worth it. Returns what it
+    /// spent.
     fn conclude(&mut self, descent: &mut Descent, incumbent: &Incumbent) -> Effort {
         let kernel = incumbent.kernel();
         let stop = incumbent.stop();
@@ -173,7 +176,11 @@ impl Method for LowRank {
             Some(descent) if descent.sweeps == descent.round_end => descent.order.effort,
             Some(_) => 0,
         };
-        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: 1,
+        })
     }
 
     fn bound(&self) -> Option<Cost> {
@@ -182,8 +189,10 @@ impl Method for LowRank {
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let incumbent = turn.incumbent;
-        let Some(mut descent) =
-            self.descent.take().or_else(|| self.new_descent(incumbent.kernel()))
+        let Some(mut descent) = self
+            .descent
+            .take()
+            .or_else(|| self.new_descent(incumbent.kernel()))
         else {
             self.is_finished = true;
             return Ok(self.first_effort);
@@ -223,7 +232,11 @@ pub(super) fn bound(kernel: &Kernel, stop: &Stop) -> Computed {
         return Computed::Unavailable("its factor would not fit in memory".into());
     };
     method.descent = Some(descent);
-    match method.work(&Turn { incumbent: &incumbent, effort: Effort::MAX, threads: 1 }) {
+    match method.work(&Turn {
+        incumbent: &incumbent,
+        effort: Effort::MAX,
+        threads: 1,
+    }) {
         Ok(_) => Computed::unless_stopped(incumbent.bound() as f64, stop),
         Err(error) => Computed::Unavailable(error.to_string()),
     }

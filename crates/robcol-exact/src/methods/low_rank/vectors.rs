@@ -1,9 +1,9 @@
-//! The relaxation in low rank. Each vertex has a short unit vector, and two vertices count as sharing
-//! X = (1 + (k − 1)·⟨u, v⟩)/k of a color. A sweep turns each vector away from the weighted sum of its
-//! related ones (Wang, Chang and Kolter's mixing method).
+//! The relaxation in low rank. Each vertex has a short unit vector, and two vertices count as
+//! sharing X = (1 + (k − 1)·⟨u, v⟩)/k of a color. A sweep turns each vector away from the weighted
+//! sum of its related ones (Wang, Chang and Kolter's mixing method).
 //!
-//! X may not be negative on a penalized pair, and is 0 on an edge. An augmented Lagrangian sees to that: a
-//! pair's weight starts as its penalty, and follows X down, or for an edge either way.
+//! X may not be negative on a penalized pair, and is 0 on an edge. An augmented Lagrangian sees to
+//! that: a pair's weight starts as its penalty, and follows X down, or for an edge either way.
 
 use multiversion::multiversion;
 use rand::RngExt;
@@ -21,8 +21,8 @@ const INERTIA: f32 = 0.25;
 /// Steps go this much further than to the best direction, which converges several times faster.
 const OVERSHOOT: f32 = 0.7;
 
-/// A weight starts at no more than this many typical penalties. One far above the rest acts as an edge does,
-/// and would drown the others.
+/// A weight starts at no more than this many typical penalties. One far above the rest acts as an
+/// edge does, and would drown the others.
 const HEAVY: f32 = 4.0;
 /// A diagonal entry is at least this share of its row's weights, and at least the second number.
 const LEAST_DIAGONAL_SHARE: f64 = 1e-3;
@@ -69,11 +69,16 @@ impl Vectors {
         let mut penalties: Vec<_> = pattern.penalties.iter().flatten().copied().collect();
         let has_edges = penalties.len() < pattern.penalties.len();
         penalties.sort_unstable();
-        let typical = penalties.get(penalties.len() * 2 / 3).map_or(1.0, |&p| p.max(1) as f64);
+        let typical = penalties
+            .get(penalties.len() * 2 / 3)
+            .map_or(1.0, |&p| p.max(1) as f64);
 
         let weight = |penalty: &Option<_>| {
             let most = penalty.map_or(f32::INFINITY, |penalty| (penalty as f64 / typical) as f32);
-            Weight { value: most.min(HEAVY), most }
+            Weight {
+                value: most.min(HEAVY),
+                most,
+            }
         };
         let random =
             |_| unit(std::array::from_fn(|_| rng.random_range(-1.0..1.0))).unwrap_or([0.0; RANK]);
@@ -99,9 +104,15 @@ impl Vectors {
     pub(super) fn dual(&self, pattern: &Pattern) -> Matrix {
         let pull = |(row, own): (&Vec<(u32, u32)>, &Vector)| {
             let terms = row.iter().map(|&(u, pair)| {
-                (f64::from(self.weights[pair as usize].value), dot(own, &self.vectors[u as usize]))
+                (
+                    f64::from(self.weights[pair as usize].value),
+                    dot(own, &self.vectors[u as usize]),
+                )
             });
-            let along: f64 = terms.clone().map(|(weight, inner)| -weight * f64::from(inner)).sum();
+            let along: f64 = terms
+                .clone()
+                .map(|(weight, inner)| -weight * f64::from(inner))
+                .sum();
             let total: f64 = terms.map(|(weight, _)| weight.abs()).sum();
             along.max(LEAST_DIAGONAL_SHARE * total).max(LEAST_DIAGONAL) * self.typical
         };
@@ -125,7 +136,10 @@ fn sweep(state: &mut Vectors, pattern: &Pattern) {
         let mut moving = 0.0;
         for &(u, pair) in row {
             let other = &state.vectors[u as usize];
-            let Weight { value: stored, most } = &mut state.weights[pair as usize];
+            let Weight {
+                value: stored,
+                most,
+            } = &mut state.weights[pair as usize];
             let mut weight = *stored;
             if state.has_constraints {
                 let change = STIFFNESS * (even + (1.0 - even) * dot(&own, other));
@@ -143,7 +157,11 @@ fn sweep(state: &mut Vectors, pattern: &Pattern) {
         let Some(best) = unit(std::array::from_fn(|at| pull[at] + held * own[at])) else {
             continue;
         };
-        let overshoot = if moving > 0.0 { OVERSHOOT / 2.0 } else { OVERSHOOT };
+        let overshoot = if moving > 0.0 {
+            OVERSHOOT / 2.0
+        } else {
+            OVERSHOOT
+        };
         let beyond = std::array::from_fn(|at| best[at] + overshoot * (best[at] - own[at]));
         state.vectors[v] = unit(beyond).unwrap_or(best);
     }

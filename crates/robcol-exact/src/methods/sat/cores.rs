@@ -54,7 +54,9 @@ struct Shrinking {
 
 impl Cores {
     pub(super) fn new(mut encoding: Encoding) -> Self {
-        let weights = std::mem::take(&mut encoding.penalties).into_iter().collect();
+        let weights = std::mem::take(&mut encoding.penalties)
+            .into_iter()
+            .collect();
         let mut cores = Self {
             encoding,
             weights,
@@ -75,7 +77,10 @@ impl Cores {
     }
 
     pub(super) fn trace_bytes(&mut self) -> usize {
-        self.encoding.solver.trace().map_or(0, |trace| trace.bytes())
+        self.encoding
+            .solver
+            .trace()
+            .map_or(0, |trace| trace.bytes())
     }
 
     /// Asks the solver one question, with about this effort at most.
@@ -86,13 +91,20 @@ impl Cores {
 
         // Either a core is being shrunk, or a new one is looked for.
         let (assumed, conflicts): (Vec<_>, _) = match &mut self.shrinking {
-            Some(Shrinking { members, untried, .. }) => {
-                let Some(left_out) = untried.pop() else { return self.pay() };
+            Some(Shrinking {
+                members, untried, ..
+            }) => {
+                let Some(left_out) = untried.pop() else {
+                    return self.pay();
+                };
                 let others = members.iter().filter(|&&member| member != left_out);
                 (others.map(|member| -member).collect(), SHRINKING_CONFLICTS)
             }
             None => {
-                let costly = self.weights.iter().filter(|&(_, &weight)| weight >= self.level);
+                let costly = self
+                    .weights
+                    .iter()
+                    .filter(|&(_, &weight)| weight >= self.level);
                 let conflicts = self.encoding.solver.affordable_conflicts(effort);
                 (costly.map(|(variable, _)| -variable).collect(), conflicts)
             }
@@ -110,37 +122,68 @@ impl Cores {
     }
 
     fn take_core(&mut self, mut members: Vec<i32>) -> Progress {
-        let clause = self.encoding.solver.trace().and_then(|trace| trace.conclusion());
+        let clause = self
+            .encoding
+            .solver
+            .trace()
+            .and_then(|trace| trace.conclusion());
         if members.is_empty() {
             self.refutation = clause;
             return Progress::NoColoring;
         }
 
         members.sort_unstable();
-        let mut untried =
-            self.shrinking.take().map_or_else(|| members.clone(), |core| core.untried);
+        let mut untried = self
+            .shrinking
+            .take()
+            .map_or_else(|| members.clone(), |core| core.untried);
         untried.retain(|member| members.binary_search(member).is_ok());
         // The lightest are tried first, since the least weight is all that the core brings.
         untried.sort_by_key(|member| std::cmp::Reverse(self.weights[member]));
-        self.shrinking = Some(Shrinking { members, untried, clause });
+        self.shrinking = Some(Shrinking {
+            members,
+            untried,
+            clause,
+        });
         Progress::Unanswered
     }
 
     /// Adds the core that has been shrunk to the bound.
     fn pay(&mut self) -> Progress {
-        let Some(Shrinking { members, clause, .. }) = self.shrinking.take() else {
+        let Some(Shrinking {
+            members, clause, ..
+        }) = self.shrinking.take()
+        else {
             return Progress::Unanswered;
         };
-        let weight = members.iter().map(|member| self.weights[member]).min().unwrap_or(0);
+        let weight = members
+            .iter()
+            .map(|member| self.weights[member])
+            .min()
+            .unwrap_or(0);
         for &member in &members {
-            self.weights.entry(member).and_modify(|left| *left -= weight);
+            self.weights
+                .entry(member)
+                .and_modify(|left| *left -= weight);
             if let Variable::AtLeast(counter) = self.encoding.meaning(member) {
-                self.waiting.push(Counter { least: counter.least + 1, ..counter });
+                self.waiting.push(Counter {
+                    least: counter.least + 1,
+                    ..counter
+                });
             }
         }
 
-        self.waiting.push(Counter { core: self.cores.len(), from: 0, to: members.len(), least: 2 });
-        self.cores.push(Core { members, clause: clause.unwrap_or(0) as usize, weight });
+        self.waiting.push(Counter {
+            core: self.cores.len(),
+            from: 0,
+            to: members.len(),
+            least: 2,
+        });
+        self.cores.push(Core {
+            members,
+            clause: clause.unwrap_or(0) as usize,
+            weight,
+        });
         self.bound += weight;
         Progress::Bound(self.bound)
     }
@@ -148,7 +191,11 @@ impl Cores {
     /// Tells whether any were waiting.
     fn add_counters(&mut self) -> bool {
         let any = !self.waiting.is_empty();
-        for counter in self.waiting.drain(..).filter(|counter| counter.least <= counter.to) {
+        for counter in self
+            .waiting
+            .drain(..)
+            .filter(|counter| counter.least <= counter.to)
+        {
             let core = &self.cores[counter.core];
             let variable = self.encoding.at_least(counter, &core.members);
             self.weights.entry(variable).or_insert(core.weight);
@@ -158,8 +205,11 @@ impl Cores {
 
     /// Tells whether any costly variable was not yet assumed.
     fn lower_level(&mut self) -> bool {
-        let lower =
-            self.weights.values().filter(|&&weight| 0 < weight && weight < self.level).max();
+        let lower = self
+            .weights
+            .values()
+            .filter(|&&weight| 0 < weight && weight < self.level)
+            .max();
         if let Some(&highest) = lower {
             self.level = highest / LEVEL_FRACTION + 1;
         }
@@ -170,7 +220,9 @@ impl Cores {
     pub(super) fn into_proof(mut self) -> Clauses {
         let clauses = self.cores.iter().map(|core| core.clause as u32);
         let conclusions: Vec<_> = clauses.chain(self.refutation).collect();
-        let Some(trace) = self.encoding.solver.trace() else { return Clauses::default() };
+        let Some(trace) = self.encoding.solver.trace() else {
+            return Clauses::default();
+        };
         let trimmed = trace.trimmed(&conclusions);
         for (core, &clause) in self.cores.iter_mut().zip(&trimmed.conclusions) {
             core.clause = clause;

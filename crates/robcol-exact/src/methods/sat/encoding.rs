@@ -70,7 +70,8 @@ impl Encoding {
                 // A vertex with two colors could make one occur too early.
                 if position >= color && color + 1 < self.colors {
                     for lower in 0..color {
-                        self.solver.add([-self.color(v, lower), -self.color(v, color)]);
+                        self.solver
+                            .add([-self.color(v, lower), -self.color(v, color)]);
                     }
                 }
             }
@@ -86,7 +87,8 @@ impl Encoding {
         for (color, &v) in clique.iter().enumerate().take(k) {
             is_open[v * k..][..k].fill(false);
             for u in kernel.neighbors(v) {
-                self.solver.add([-self.color(u, color), -self.color(v, color)]);
+                self.solver
+                    .add([-self.color(u, color), -self.color(v, color)]);
                 is_open[u * k + color] = false;
             }
         }
@@ -103,14 +105,16 @@ impl Encoding {
 
             for u in kernel.neighbors(v).take_while(|&u| u < v) {
                 for color in shared(u) {
-                    self.solver.add([-self.color(u, color), -self.color(v, color)]);
+                    self.solver
+                        .add([-self.color(u, color), -self.color(v, color)]);
                 }
             }
             for (u, penalty) in kernel.penalized(v).into_iter().take_while(|&(u, _)| u < v) {
                 let together = self.declare(Variable::Together(u, v));
                 self.penalties.push((together, penalty));
                 for color in shared(u) {
-                    self.solver.add([-self.color(u, color), -self.color(v, color), together]);
+                    self.solver
+                        .add([-self.color(u, color), -self.color(v, color), together]);
                 }
             }
         }
@@ -119,7 +123,9 @@ impl Encoding {
     /// A variable that is true if the counter's members are: a node of a totalizer, which adds up
     /// the two halves of its range. `members` are those of its core.
     pub(super) fn at_least(&mut self, counter: Counter, members: &[i32]) -> i32 {
-        let Counter { from, to, least, .. } = counter;
+        let Counter {
+            from, to, least, ..
+        } = counter;
         if to - from == 1 {
             return members[from];
         }
@@ -133,8 +139,16 @@ impl Encoding {
         let middle = from.midpoint(to);
         for left in least.saturating_sub(to - middle)..=least.min(middle - from) {
             let halves = [
-                Counter { to: middle, least: left, ..counter },
-                Counter { from: middle, least: least - left, ..counter },
+                Counter {
+                    to: middle,
+                    least: left,
+                    ..counter
+                },
+                Counter {
+                    from: middle,
+                    least: least - left,
+                    ..counter
+                },
             ];
             let needed = halves.into_iter().filter(|half| half.least > 0);
             let mut clause: Vec<_> = needed.map(|half| -self.at_least(half, members)).collect();
@@ -165,7 +179,9 @@ fn tightest_order(kernel: &Kernel, clique: &[usize]) -> Vec<usize> {
     while order.len() < n.min(clique.len() + ORDER_LENGTH) {
         let tightest = || (0..n).max_by_key(|&v| (ties[v], degrees[v], Reverse(v)));
         let given = clique.get(order.len()).copied();
-        let Some(v) = given.or_else(tightest) else { break };
+        let Some(v) = given.or_else(tightest) else {
+            break;
+        };
         order.push(v);
         ties[v] = None;
         for u in kernel.related(v) {

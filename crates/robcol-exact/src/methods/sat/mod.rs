@@ -67,7 +67,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     let suits = match setup.question {
         Question::Colorable => 1.0,
         Question::Least => {
-            let prior = if 2 * ties <= FEW_TIES * k * n { SPARSE_PRIOR } else { DENSE_PRIOR };
+            let prior = if 2 * ties <= FEW_TIES * k * n {
+                SPARSE_PRIOR
+            } else {
+                DENSE_PRIOR
+            };
             prior * 0.5f64.powf(k.saturating_sub(FEW_COLORS) as f64)
         }
     };
@@ -93,11 +97,18 @@ impl Sat {
         if !has_room(&self.loan, self.clauses) {
             return None;
         }
-        let trace_bytes = self.options.certify.then(|| self.loan.room() / TRACE_FRACTION);
+        let trace_bytes = self
+            .options
+            .certify
+            .then(|| self.loan.room() / TRACE_FRACTION);
         self.loan.record(self.clauses * CLAUSE_BYTES);
 
         let solver = Solver::new(self.options.seed, trace_bytes, incumbent.stop());
-        Some(Cores::new(Encoding::new(incumbent.kernel(), solver, incumbent.stop())))
+        Some(Cores::new(Encoding::new(
+            incumbent.kernel(),
+            solver,
+            incumbent.stop(),
+        )))
     }
 }
 
@@ -109,7 +120,11 @@ impl Method for Sat {
         // The first turn must leave as much for the search as the clauses take.
         let first_effort = 2 * CLAUSE_EFFORT * self.clauses as u64;
         let least_effort = first_effort.max(self.spent / TURN_FRACTION);
-        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: 1,
+        })
     }
 
     fn bound(&self) -> Option<Cost> {
@@ -142,7 +157,8 @@ impl Method for Sat {
         if self.is_finished && self.bound == 0 {
             self.loan.record(0);
         } else {
-            self.loan.record(self.clauses * CLAUSE_BYTES + cores.trace_bytes());
+            self.loan
+                .record(self.clauses * CLAUSE_BYTES + cores.trace_bytes());
             self.cores = Some(cores);
         }
         Ok(self.spent - before)

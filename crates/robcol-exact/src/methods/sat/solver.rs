@@ -50,7 +50,10 @@ struct Tracer(ProofTracerHandle<Trace>);
 
 // SAFETY: the handle owns a `Trace`, which is `Send`. The only other pointer to it is in the
 // `CaDiCaL` of the same `Solver`, which moves between threads together with it.
-#[expect(unsafe_code, reason = "the handle has raw pointers, and so is not Send by itself")]
+#[expect(
+    unsafe_code,
+    reason = "the handle has raw pointers, and so is not Send by itself"
+)]
 unsafe impl Send for Tracer {}
 
 fn literal(number: i32) -> Lit {
@@ -62,8 +65,12 @@ impl Solver {
     pub(super) fn new(seed: u64, trace_bytes: Option<usize>, stop: &Stop) -> Self {
         let mut cadical = CaDiCaL::default();
         // Lucky phases would be tried at every call. New variables would need more than RUP lemmas.
-        let options =
-            [("seed", (seed % MAX_OPTION) as i32), ("lucky", 0), ("factor", 0), ("profile", 0)];
+        let options = [
+            ("seed", (seed % MAX_OPTION) as i32),
+            ("lucky", 0),
+            ("factor", 0),
+            ("profile", 0),
+        ];
         for (name, value) in options {
             // A build without an option does not have what it turns off.
             let _ = cadical.set_option(name, value);
@@ -73,9 +80,19 @@ impl Solver {
             trace_bytes.map(|bytes| Tracer(cadical.connect_proof_tracer(Trace::new(bytes), true)));
         let stop = stop.clone();
         cadical.attach_terminator(move || {
-            if stop.is_raised() { ControlSignal::Terminate } else { ControlSignal::Continue }
+            if stop.is_raised() {
+                ControlSignal::Terminate
+            } else {
+                ControlSignal::Continue
+            }
         });
-        Self { cadical, tracer, clauses: 0, spent_on_calls: START_EFFORT, has_failed: false }
+        Self {
+            cadical,
+            tracer,
+            clauses: 0,
+            spent_on_calls: START_EFFORT,
+            has_failed: false,
+        }
     }
 
     pub(super) fn has_failed(&self) -> bool {
@@ -111,32 +128,52 @@ impl Solver {
     pub(super) fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
         self.spent_on_calls +=
             CALL_EFFORT + self.clauses / CLAUSES_PER_EFFORT + assumptions.len() as u64;
-        let answer = if self.has_failed { None } else { self.try_solve(assumptions, conflicts) };
+        let answer = if self.has_failed {
+            None
+        } else {
+            self.try_solve(assumptions, conflicts)
+        };
         let is_full = self.trace().is_some_and(|trace| trace.is_full());
         self.has_failed |= answer.is_none() || is_full;
         // A full trace may lack the end of the proof.
-        if is_full { Answer::Unknown } else { answer.unwrap_or(Answer::Unknown) }
+        if is_full {
+            Answer::Unknown
+        } else {
+            answer.unwrap_or(Answer::Unknown)
+        }
     }
 
     fn try_solve(&mut self, assumptions: &[i32], conflicts: u64) -> Option<Answer> {
         let assumptions: Vec<_> = assumptions.iter().copied().map(literal).collect();
-        self.cadical.limit_conflicts(Some(conflicts.min(MAX_OPTION) as u32)).ok()?;
+        self.cadical
+            .limit_conflicts(Some(conflicts.min(MAX_OPTION) as u32))
+            .ok()?;
         Some(match self.cadical.solve_assumps(&assumptions).ok()? {
             SolverResult::Sat => Answer::Satisfied,
             SolverResult::Interrupted => Answer::Unknown,
             SolverResult::Unsat => {
                 let negated = self.cadical.core().ok()?;
-                Answer::Refuted(negated.iter().map(|negation| -negation.to_ipasir()).collect())
+                Answer::Refuted(
+                    negated
+                        .iter()
+                        .map(|negation| -negation.to_ipasir())
+                        .collect(),
+                )
             }
         })
     }
 
     /// Just after [`Answer::Satisfied`].
     pub(super) fn is_true(&self, variable: i32) -> bool {
-        matches!(self.cadical.lit_val(literal(variable)), Ok(TernaryVal::True))
+        matches!(
+            self.cadical.lit_val(literal(variable)),
+            Ok(TernaryVal::True)
+        )
     }
 
     pub(super) fn trace(&mut self) -> Option<&mut Trace> {
-        self.tracer.as_ref().map(|Tracer(handle)| self.cadical.proof_tracer_mut(handle))
+        self.tracer
+            .as_ref()
+            .map(|Tracer(handle)| self.cadical.proof_tracer_mut(handle))
     }
 }

@@ -41,7 +41,10 @@ pub(super) struct Trimmed {
 
 impl Trace {
     pub(super) fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, ..Self::default() }
+        Self {
+            max_bytes,
+            ..Self::default()
+        }
     }
 
     /// Once it is full, it takes no more clauses.
@@ -67,8 +70,10 @@ impl Trace {
         let position = self.clauses.len() as u32;
         let positions = &mut self.positions;
         let known = |hint: &ClauseId| positions.get(hint.0 as usize).copied().unwrap_or(ABSENT);
-        self.hints.extend(hints.unwrap_or_default().iter().map(known));
-        self.literals.extend(clause.iter().map(|literal| literal.to_ipasir()));
+        self.hints
+            .extend(hints.unwrap_or_default().iter().map(known));
+        self.literals
+            .extend(clause.iter().map(|literal| literal.to_ipasir()));
         self.clauses.push(Span {
             literals: self.literals.len(),
             hints: self.hints.len(),
@@ -84,9 +89,14 @@ impl Trace {
     }
 
     fn clause(&self, position: usize) -> (&[i32], &[u32]) {
-        let start = position.checked_sub(1).map_or(Span::default(), |before| self.clauses[before]);
+        let start = position
+            .checked_sub(1)
+            .map_or(Span::default(), |before| self.clauses[before]);
         let end = self.clauses[position];
-        (&self.literals[start.literals..end.literals], &self.hints[start.hints..end.hints])
+        (
+            &self.literals[start.literals..end.literals],
+            &self.hints[start.hints..end.hints],
+        )
     }
 
     pub(super) fn trimmed(&self, conclusions: &[u32]) -> Trimmed {
@@ -97,7 +107,12 @@ impl Trace {
         }
         for position in (0..self.clauses.len()).rev() {
             if is_needed[position] {
-                for &hint in self.clause(position).1.iter().filter(|&&hint| hint != ABSENT) {
+                for &hint in self
+                    .clause(position)
+                    .1
+                    .iter()
+                    .filter(|&&hint| hint != ABSENT)
+                {
                     is_needed[hint as usize] = true;
                 }
             }
@@ -115,9 +130,14 @@ impl Trace {
             numbers[position] = (trimmed.axioms.len() + trimmed.lemmas.len()) as u32;
             let (literals, hints) = self.clause(position);
             let number = |&hint: &u32| numbers.get(hint as usize).copied().unwrap_or(ABSENT);
-            trimmed.lemmas.push(Lemma(literals.to_vec(), hints.iter().map(number).collect()));
+            trimmed
+                .lemmas
+                .push(Lemma(literals.to_vec(), hints.iter().map(number).collect()));
         }
-        trimmed.conclusions = conclusions.iter().map(|&at| numbers[at as usize] as usize).collect();
+        trimmed.conclusions = conclusions
+            .iter()
+            .map(|&at| numbers[at as usize] as usize)
+            .collect();
         trimmed
     }
 }

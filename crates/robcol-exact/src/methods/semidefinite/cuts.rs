@@ -37,7 +37,8 @@ const VERTICES_PER_EFFORT: u64 = 30;
 pub(super) struct Cut(pub(super) Box<[(u16, i16)]>);
 
 impl Cut {
-    /// Entries of one vertex add up. b and −b are the same cut, so the first entry is made positive.
+    /// Entries of one vertex add up. b and −b are the same cut, so the first entry is made
+    /// positive.
     pub(super) fn new(mut entries: Vec<(u16, i16)>) -> Self {
         entries.sort_unstable();
         entries.dedup_by(|later, earlier| {
@@ -49,7 +50,12 @@ impl Cut {
         });
         entries.retain(|&(_, entry)| entry != 0);
         let sign = entries.first().map_or(1, |&(_, entry)| entry.signum());
-        Self(entries.into_iter().map(|(v, entry)| (v, sign * entry)).collect())
+        Self(
+            entries
+                .into_iter()
+                .map(|(v, entry)| (v, sign * entry))
+                .collect(),
+        )
     }
 
     /// Every pair u < v of its vertices, with b(u)·b(v).
@@ -133,7 +139,14 @@ impl Shares {
         let mut ranked: Vec<_> = found.iter().map(|cut| (self.distance(cut), cut)).collect();
         ranked.retain(|&(distance, cut)| distance > LEAST_DISTANCE && known.insert(cut));
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        (ranked.into_iter().take(count).map(|(_, cut)| cut.clone()).collect(), spent)
+        (
+            ranked
+                .into_iter()
+                .take(count)
+                .map(|(_, cut)| cut.clone())
+                .collect(),
+            spent,
+        )
     }
 
     /// The most violated cuts with three entries: for each pair, its best third vertex.
@@ -147,13 +160,20 @@ impl Shares {
                 let (lowest, third) = best_third(self.row(u), self.row(v), (u, v), sign.into());
                 let violation = least - self.row(u)[v] - lowest;
                 if violation > LEAST_DISTANCE {
-                    found.push((violation, [(u as u16, 1), (v as u16, 1), (third as u16, sign)]));
+                    found.push((
+                        violation,
+                        [(u as u16, 1), (v as u16, 1), (third as u16, sign)],
+                    ));
                 }
             }
         }
 
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.into_iter().take(count).map(|(_, entries)| Cut::new(entries.into())).collect()
+        found
+            .into_iter()
+            .take(count)
+            .map(|(_, entries)| Cut::new(entries.into()))
+            .collect()
     }
 
     /// Random vertices, with signs whose sum k does not divide: other cuts follow from X ⪰ J/k.
@@ -191,11 +211,13 @@ impl Shares {
 /// The least `sign`·(first + second) over the vertices other than the pair, and where it is.
 #[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
 fn best_third(first: &[f32], second: &[f32], (u, v): (usize, usize), sign: f32) -> (f32, usize) {
-    let keys = first
-        .iter()
-        .zip(second)
-        .enumerate()
-        .map(|(w, (a, b))| if w == u || w == v { i32::MAX } else { key(sign * (a + b), w) });
+    let keys = first.iter().zip(second).enumerate().map(|(w, (a, b))| {
+        if w == u || w == v {
+            i32::MAX
+        } else {
+            key(sign * (a + b), w)
+        }
+    });
     let lowest = keys.min().unwrap_or(i32::MAX);
     ((lowest >> INDEX_BITS) as f32 / KEY_SCALE, vertex_of(lowest))
 }
@@ -226,8 +248,16 @@ fn improve(shares: &Shares, entries: &mut [(u16, i16)]) -> u64 {
             .iter()
             .zip(&taken)
             .enumerate()
-            .map(|(v, (sum, &taken))| if taken > 0 { i32::MAX } else { key(sign * sum, v) });
-        let best = keys.min().map_or(entry.0, |lowest| vertex_of(lowest) as u16);
+            .map(|(v, (sum, &taken))| {
+                if taken > 0 {
+                    i32::MAX
+                } else {
+                    key(sign * sum, v)
+                }
+            });
+        let best = keys
+            .min()
+            .map_or(entry.0, |lowest| vertex_of(lowest) as u16);
 
         unchanged = if best == entry.0 { unchanged + 1 } else { 0 };
         entry.0 = best;
@@ -263,13 +293,25 @@ mod tests {
     fn a_cut_is_met_by_every_coloring_and_tight_for_one() {
         let mut rng = robcol_testing::rng(3);
         for _ in 0..200 {
-            let (size, k) = (rng.random_range(2..7u16), rng.random_range(2..5usize));
-            let cut = Cut::new((0..size).map(|v| (v, if rng.random() { 1 } else { -1 })).collect());
+            let size = rng.random_range(2..7u16);
+            let k = rng.random_range(2..5usize);
+            let cut = Cut::new(
+                (0..size)
+                    .map(|v| (v, if rng.random() { 1 } else { -1 }))
+                    .collect(),
+            );
             let sum = |code: usize| -> i64 {
                 let color = |v: usize| code / k.pow(v as u32) % k;
-                cut.pairs().filter(|&(u, v, _)| color(u) == color(v)).map(|pair| pair.2).sum()
+                cut.pairs()
+                    .filter(|&(u, v, _)| color(u) == color(v))
+                    .map(|pair| pair.2)
+                    .sum()
             };
-            assert_eq!((0..k.pow(size.into())).map(sum).min(), Some(cut.least(k)), "{cut:?}");
+            assert_eq!(
+                (0..k.pow(size.into())).map(sum).min(),
+                Some(cut.least(k)),
+                "{cut:?}"
+            );
         }
     }
 
@@ -281,7 +323,11 @@ mod tests {
             (0..5, 0..5) => 0.375,
             _ => 0.5,
         };
-        let shares = Shares { n: 9, colors: 2, values: (0..81).map(share).collect() };
+        let shares = Shares {
+            n: 9,
+            colors: 2,
+            values: (0..81).map(share).collect(),
+        };
         assert!(shares.violated_triangles(10).is_empty());
         let (cuts, _) = shares.violated_cuts(&[], 50, &mut robcol_testing::rng(0));
         assert_eq!(cuts[0], Cut::new((0..5).map(|v| (v, 1)).collect()));

@@ -34,7 +34,8 @@ const MAX_ROUNDS: usize = 400;
 const STALL_ROUNDS: usize = 20;
 /// have added less than this share.
 const STALL_RISE: f64 = 5e-5;
-/// The prior is this much lower where all penalties follow one rule, which the balance bound suits better.
+/// The prior is this much lower where all penalties follow one rule, which the balance bound suits
+/// better.
 const PRIOR_WITH_TIES: f64 = 0.1;
 /// A kernel is sparse if it has less than n² over this many related pairs.
 const SPARSE_FRACTION: usize = 8;
@@ -57,13 +58,24 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 
     let few_colors = (2.0 / k as f64).powi(2);
     let class_size = n as f64 / k as f64 / LARGE_CLASS;
-    let large_classes =
-        if n > MANY_VERTICES { class_size.powi(2) } else { class_size.powi(3) / 2.0 };
-    let suits = if kernel.has_listed_penalties() { 1.0 } else { PRIOR_WITH_TIES };
+    let large_classes = if n > MANY_VERTICES {
+        class_size.powi(2)
+    } else {
+        class_size.powi(3) / 2.0
+    };
+    let suits = if kernel.has_listed_penalties() {
+        1.0
+    } else {
+        PRIOR_WITH_TIES
+    };
 
     // On a large sparse kernel the low-rank bound is nearly as good, long before the first cut.
     let is_sparse = low_rank::applies(kernel) && SPARSE_FRACTION * kernel.related_count() < n * n;
-    let in_time = if is_sparse { (MANY_VERTICES as f64 / n as f64).min(1.0).powi(2) } else { 1.0 };
+    let in_time = if is_sparse {
+        (MANY_VERTICES as f64 / n as f64).min(1.0).powi(2)
+    } else {
+        1.0
+    };
 
     Some(Box::new(BranchAndCut {
         tree: Tree::new(setup.options),
@@ -83,7 +95,11 @@ impl Method for BranchAndCut {
             return State::OutOfMemory;
         }
         let threads = if self.tree.nodes() > 1 { usize::MAX } else { 1 };
-        State::Ready(Request { prior: self.prior, least_effort: self.round_effort, threads })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort: self.round_effort,
+            threads,
+        })
     }
 
     fn bound(&self) -> Option<Cost> {
@@ -93,14 +109,22 @@ impl Method for BranchAndCut {
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
         let spent = self.tree.search(turn);
         self.spent += spent;
-        self.bound = self.tree.bound().min(turn.incumbent.target()).max(self.bound);
+        self.bound = self
+            .tree
+            .bound()
+            .min(turn.incumbent.target())
+            .max(self.bound);
         turn.incumbent.raise_bound(self.bound);
         Ok(spent)
     }
 
     fn finish(self: Box<Self>, kernel: &Kernel) -> MethodReport {
         MethodReport {
-            nodes: if self.spent > 0 { self.tree.nodes() as u64 } else { 0 },
+            nodes: if self.spent > 0 {
+                self.tree.nodes() as u64
+            } else {
+                0
+            },
             root_bound: Some(self.tree.root_bound()),
             proof: self.tree.into_proof(kernel, self.bound),
             ..MethodReport::default()
@@ -143,7 +167,9 @@ fn relaxation_bound(kernel: &Kernel, with_cuts: bool, stop: &Stop) -> Computed {
                 break;
             }
 
-            let Some(exact) = exact_bound(kernel, &relaxation.dual(), Cost::MAX) else { break };
+            let Some(exact) = exact_bound(kernel, &relaxation.dual(), Cost::MAX) else {
+                break;
+            };
             best = exact.bound.max(best);
             let value = exact.value.max(values[round]);
             values.push(value);

@@ -19,8 +19,14 @@ pub(super) const ROUND_STEPS: usize = 10;
 /// The root's first rounds have no cuts: its solution is still far from any optimum.
 const PLAIN_ROUNDS: usize = 2;
 /// The root is patient, since every node starts from its cuts.
-const ROOT_PATIENCE: Patience = Patience { window: 6, rounds: 60.0 };
-const PATIENCE: Patience = Patience { window: 2, rounds: 6.0 };
+const ROOT_PATIENCE: Patience = Patience {
+    window: 6,
+    rounds: 60.0,
+};
+const PATIENCE: Patience = Patience {
+    window: 2,
+    rounds: 6.0,
+};
 /// Making a node's kernel takes this much for each pair of vertices.
 const PAIR_EFFORT: Effort = 3;
 /// The share at which a pair is best to branch on. Joining a pair by an edge moves the bound less
@@ -86,25 +92,41 @@ impl Evidence {
     fn new(mapping: &Mapping, bound: Cost, rule: Rule) -> Self {
         let vertices = (0..mapping.kernel().vertex_count()).collect();
         // A bound of 0 needs no rule, and may stand for a value below 0.
-        let part = (bound > 0).then_some(robcol_check::Part { vertices, bound, rule });
-        Self { bound: mapping.cost_up(bound.max(0)), part }
+        let part = (bound > 0).then_some(robcol_check::Part {
+            vertices,
+            bound,
+            rule,
+        });
+        Self {
+            bound: mapping.cost_up(bound.max(0)),
+            part,
+        }
     }
 
     /// What the node's groups pay, which takes no rule.
     fn of_groups(mapping: &Mapping) -> Self {
-        Self { bound: mapping.paid(), part: None }
+        Self {
+            bound: mapping.paid(),
+            part: None,
+        }
     }
 }
 
 impl Node {
     pub(super) fn root() -> Self {
-        Self::Waiting(Waiting { decisions: Vec::new(), parent: None })
+        Self::Waiting(Waiting {
+            decisions: Vec::new(),
+            parent: None,
+        })
     }
 
     /// About the memory that it holds on to while it waits.
     pub(super) fn bytes(&self) -> usize {
         match self {
-            Self::Waiting(Waiting { parent: Some((iterate, _)), .. }) => iterate.bytes(),
+            Self::Waiting(Waiting {
+                parent: Some((iterate, _)),
+                ..
+            }) => iterate.bytes(),
             _ => 0,
         }
     }
@@ -120,15 +142,25 @@ impl Node {
 impl Waiting {
     fn start(self, incumbent: &Incumbent, seed: u64) -> Round {
         let spent = PAIR_EFFORT * incumbent.kernel().vertex_count().pow(2) as u64;
-        let closed = |evidence| Round { evidence, next: Next::Closed, spent };
+        let closed = |evidence| Round {
+            evidence,
+            next: Next::Closed,
+            spent,
+        };
         let Some(mapping) = Mapping::of_decisions(incumbent.kernel(), &self.decisions) else {
-            return closed(Evidence { bound: Cost::MAX, part: None });
+            return closed(Evidence {
+                bound: Cost::MAX,
+                part: None,
+            });
         };
 
         // Some nodes need no relaxation.
         let kernel = mapping.kernel();
         let n = kernel.vertex_count();
-        if kernel.class_limit().is_some_and(|limit| !limit.holds_each()) {
+        if kernel
+            .class_limit()
+            .is_some_and(|limit| !limit.holds_each())
+        {
             return closed(Evidence::new(&mapping, incumbent.target(), Rule::Overfull));
         }
         if n <= kernel.colors() {
@@ -142,7 +174,11 @@ impl Waiting {
             && self.decisions.len() >= ENUMERATION_DEPTH
             && let Some(evidence) = enumerate(incumbent, &mapping)
         {
-            return Round { evidence, next: Next::Closed, spent: spent + ENUMERATION_EFFORT };
+            return Round {
+                evidence,
+                next: Next::Closed,
+                spent: spent + ENUMERATION_EFFORT,
+            };
         }
 
         let iterate = match (self.parent, self.decisions.last()) {
@@ -158,12 +194,15 @@ impl Waiting {
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
         };
         let round = Box::new(started).round(incumbent);
-        Round { spent: spent + round.spent, ..round }
+        Round {
+            spent: spent + round.spent,
+            ..round
+        }
     }
 }
 
-/// Closes a node by backtracking, if that is quick. The relaxation is too rough for a node that holds
-/// an optimum with many digits, and would have to be split down to single colorings.
+/// Closes a node by backtracking, if that is quick. The relaxation is too rough for a node that
+/// holds an optimum with many digits, and would have to be split down to single colorings.
 fn enumerate(incumbent: &Incumbent, mapping: &Mapping) -> Option<Evidence> {
     let own = incumbent.nested(mapping.kernel());
     loop {
@@ -194,7 +233,11 @@ impl Started {
         let mut evidence = Evidence::of_groups(&self.mapping);
         // Rounding takes as long as a step, which a stopped run does not have.
         if stop.is_raised() {
-            return Round { evidence, next: Next::Continue(Node::Started(self)), spent };
+            return Round {
+                evidence,
+                next: Next::Continue(Node::Started(self)),
+                spent,
+            };
         }
 
         let kernel = &self.relaxation.kernel;
@@ -219,26 +262,39 @@ impl Started {
         } else {
             Next::Continue(Node::Started(self))
         };
-        Round { evidence, next, spent }
+        Round {
+            evidence,
+            next,
+            spent,
+        }
     }
 
     fn has_stalled(&self, target: Cost) -> bool {
-        let Patience { window, rounds } =
-            if self.decisions.is_empty() { ROOT_PATIENCE } else { PATIENCE };
-        let Some(earlier) = self.values.len().checked_sub(window + 1) else { return false };
+        let Patience { window, rounds } = if self.decisions.is_empty() {
+            ROOT_PATIENCE
+        } else {
+            PATIENCE
+        };
+        let Some(earlier) = self.values.len().checked_sub(window + 1) else {
+            return false;
+        };
         let latest = self.values[self.values.len() - 1];
         let rise = (latest - self.values[earlier]) / window as f64;
         rise * rounds <= ((target - 1 - self.mapping.paid()) as f64 - latest).max(0.0)
     }
 
-    /// Branches on a pair that the relaxation is unsure of. Large groups move the bound most, and so
-    /// do vertices whose other pairs are nearly decided.
+    /// Branches on a pair that the relaxation is unsure of. Large groups move the bound most, and
+    /// so do vertices whose other pairs are nearly decided.
     fn branch(self, shares: &Shares) -> Next {
         let kernel = &self.relaxation.kernel;
         let groups = self.mapping.groups();
         let even = 1.0 / shares.colors as f32;
         let reach = |v: usize| {
-            let decided: f32 = shares.row(v).iter().map(|share| (share - even).powi(2)).sum();
+            let decided: f32 = shares
+                .row(v)
+                .iter()
+                .map(|share| (share - even).powi(2))
+                .sum();
             decided * groups[v].len() as f32
         };
         let reach: Vec<_> = (0..shares.n).map(reach).collect();
@@ -257,8 +313,15 @@ impl Started {
         let iterate = Arc::new(self.relaxation.into_iterate());
         let child = |together| {
             let mut decisions = self.decisions.clone();
-            decisions.push(Decision { u: pair.0, v: pair.1, together });
-            Node::Waiting(Waiting { decisions, parent: Some((iterate.clone(), (u, v))) })
+            decisions.push(Decision {
+                u: pair.0,
+                v: pair.1,
+                together,
+            });
+            Node::Waiting(Waiting {
+                decisions,
+                parent: Some((iterate.clone(), (u, v))),
+            })
         };
         Next::Branch(pair, [true, false].map(child))
     }

@@ -102,7 +102,9 @@ impl Iterate {
         let old = |w: usize| w + usize::from(w >= v);
         let sum = |matrix: &Mat<f64>, a: usize, b: usize| -> f64 {
             let sources = |w: usize| std::iter::once(old(w)).chain((w == u).then_some(v));
-            sources(a).flat_map(|a| sources(b).map(move |b| matrix[(a, b)])).sum()
+            sources(a)
+                .flat_map(|a| sources(b).map(move |b| matrix[(a, b)]))
+                .sum()
         };
         let half = |w: usize| if w == u { 0.5 } else { 1.0 };
 
@@ -129,12 +131,14 @@ impl Iterate {
 }
 
 impl Relaxation {
-    /// Penalties count as no more than `ceiling`: one that is above the target is as good as an edge,
-    /// and would drown the others.
+    /// Penalties count as no more than `ceiling`: one that is above the target is as good as an
+    /// edge, and would drown the others.
     pub(super) fn new(kernel: Kernel, iterate: Iterate, ceiling: Cost) -> Self {
         let n = kernel.vertex_count();
         let rows = (0..n).flat_map(|v| kernel.penalty_row(v));
-        let penalties = rows.map(|penalty| penalty.min(ceiling) as f64 / iterate.scale).collect();
+        let penalties = rows
+            .map(|penalty| penalty.min(ceiling) as f64 / iterate.scale)
+            .collect();
         let mut ceilings = vec![1.0; n * n];
         for (u, v) in kernel.edges() {
             ceilings[u * n + v] = 0.0;
@@ -163,8 +167,11 @@ impl Relaxation {
         self.terms.clear();
         for (cut, _) in &self.iterate.cuts {
             let first = self.terms.len();
-            let pairs = cut.pairs().filter(|&(u, v, _)| self.ceilings[u * n + v] > 0.0);
-            self.terms.extend(pairs.map(|(u, v, product)| ((u * n + v) as u32, product as f64)));
+            let pairs = cut
+                .pairs()
+                .filter(|&(u, v, _)| self.ceilings[u * n + v] > 0.0);
+            self.terms
+                .extend(pairs.map(|(u, v, product)| ((u * n + v) as u32, product as f64)));
             let squared_norm: f64 = self.terms[first..].iter().map(|term| term.1 * term.1).sum();
             let terms = first..self.terms.len();
             self.rows.push(Row {
@@ -198,12 +205,18 @@ impl Relaxation {
     fn step(&mut self) {
         let n = self.kernel.vertex_count();
         let linear = self.project_on_constraints();
-        let Iterate { primal, multiplier, step, .. } = &mut self.iterate;
+        let Iterate {
+            primal,
+            multiplier,
+            step,
+            ..
+        } = &mut self.iterate;
         let sum = Mat::from_fn(n, n, |u, v| {
             OVERSHOOT * linear[(u, v)] + (1.0 - OVERSHOOT) * primal[(u, v)] + multiplier[(u, v)]
         });
 
-        // Projecting on the cone takes off the part with negative eigenvalues, which becomes the multiplier.
+        // Projecting on the cone takes off the part with negative eigenvalues, which becomes the
+        // multiplier.
         let eigen = sum.self_adjoint_eigen(Side::Lower).ok();
         let Some(eigen) = eigen.filter(|eigen| eigen.S().column_vector().is_all_finite()) else {
             self.converged = true;
@@ -211,7 +224,9 @@ impl Relaxation {
         };
         let values = eigen.S().column_vector();
         let negative = (0..n).take_while(|&at| values[at] < 0.0).count();
-        self.roots = Mat::from_fn(n, negative, |v, at| eigen.U()[(v, at)] * (-values[at]).sqrt());
+        self.roots = Mat::from_fn(n, negative, |v, at| {
+            eigen.U()[(v, at)] * (-values[at]).sqrt()
+        });
         *multiplier = -(&self.roots * self.roots.transpose());
         let previous = std::mem::replace(primal, sum - &*multiplier);
 
@@ -227,7 +242,13 @@ impl Relaxation {
     fn project_on_constraints(&mut self) -> Mat<f64> {
         let n = self.kernel.vertex_count();
         let share = 1.0 / self.kernel.usable_colors() as f64;
-        let Iterate { primal, multiplier, cuts, step, .. } = &mut self.iterate;
+        let Iterate {
+            primal,
+            multiplier,
+            cuts,
+            step,
+            ..
+        } = &mut self.iterate;
         let shifted = &mut self.shifted;
         let ceilings = &self.ceilings;
 
@@ -241,7 +262,12 @@ impl Relaxation {
                     primal[v] + share - multiplier[v] - self.penalties[u * n + v] / *step;
             }
         }
-        for (row, (_, weight)) in self.rows.iter().zip(cuts.iter()).filter(|(_, cut)| cut.1 > 0.0) {
+        for (row, (_, weight)) in self
+            .rows
+            .iter()
+            .zip(cuts.iter())
+            .filter(|(_, cut)| cut.1 > 0.0)
+        {
             for &(pair, coefficient) in &self.terms[row.terms.clone()] {
                 shifted[pair as usize] += weight * coefficient;
             }
@@ -267,7 +293,11 @@ impl Relaxation {
 
         Mat::from_fn(n, n, |u, v| {
             let pair = u.min(v) * n + u.max(v);
-            (if u == v { 1.0 } else { shifted[pair].clamp(0.0, 1.0) * ceilings[pair] }) - share
+            (if u == v {
+                1.0
+            } else {
+                shifted[pair].clamp(0.0, 1.0) * ceilings[pair]
+            }) - share
         })
     }
 
@@ -298,7 +328,11 @@ impl Relaxation {
         let colors = self.kernel.usable_colors();
         let share =
             |at: usize| (self.iterate.primal[(at % n, at / n)] + 1.0 / colors as f64) as f32;
-        Shares { n, colors, values: (0..n * n).map(|at| share(at).clamp(0.0, 1.0)).collect() }
+        Shares {
+            n,
+            colors,
+            values: (0..n * n).map(|at| share(at).clamp(0.0, 1.0)).collect(),
+        }
     }
 
     /// Drops the idle cuts and adds violated ones. Returns what it spent.
@@ -308,7 +342,9 @@ impl Relaxation {
         let count = NEW_CUTS * self.kernel.vertex_count();
         let (new, spent) = self.shares().violated_cuts(&present, count, rng);
         self.converged &= new.is_empty();
-        self.iterate.cuts.extend(new.into_iter().map(|cut| (cut, 0.0)));
+        self.iterate
+            .cuts
+            .extend(new.into_iter().map(|cut| (cut, 0.0)));
         self.write_rows();
         spent + self.terms.len() as u64
     }

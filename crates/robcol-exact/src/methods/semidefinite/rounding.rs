@@ -45,13 +45,23 @@ pub(super) fn exact_bound(kernel: &Kernel, dual: &Dual, target: Cost) -> Option<
 fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
     let n = kernel.vertex_count();
     let k = kernel.usable_colors();
-    let largest = dual.cuts.iter().map(|cut| cut.1.sqrt()).fold(dual.vectors.norm_max(), f64::max);
+    let largest = dual
+        .cuts
+        .iter()
+        .map(|cut| cut.1.sqrt())
+        .fold(dual.vectors.norm_max(), f64::max);
     let shift = (bits - largest.log2()).floor().min(MAX_SHIFT);
     if !largest.is_finite() || shift < -MAX_SHIFT {
         return None;
     }
     let factor = shift.exp2();
-    let row = |v| dual.vectors.row(v).iter().map(|x| (x * factor).round() as i64).collect();
+    let row = |v| {
+        dual.vectors
+            .row(v)
+            .iter()
+            .map(|x| (x * factor).round() as i64)
+            .collect()
+    };
     let vectors: Vec<Vec<i64>> = (0..n).map(row).collect();
 
     // Multipliers are scaled as inner products are.
@@ -64,15 +74,26 @@ fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
         for (u, v, product) in cut.pairs() {
             shifts[v * n + u] += i128::from(multiplier) * i128::from(product);
         }
-        let entries = cut.0.iter().map(|&(v, entry)| (v.into(), entry.into())).collect();
-        cuts.push(robcol_check::Cut { multiplier, entries });
+        let entries = cut
+            .0
+            .iter()
+            .map(|&(v, entry)| (v.into(), entry.into()))
+            .collect();
+        cuts.push(robcol_check::Cut {
+            multiplier,
+            entries,
+        });
     }
 
     // The three sums of the module's formula.
     let exponent = -2 * shift as i32;
     let (numerator, denominator) = power_of_two(exponent);
     let inner = |u: usize, v: usize| {
-        vectors[u].iter().zip(&vectors[v]).map(|(a, b)| i128::from(a * b)).sum::<i128>()
+        vectors[u]
+            .iter()
+            .zip(&vectors[v])
+            .map(|(a, b)| i128::from(a * b))
+            .sum::<i128>()
     };
     let mut squares = 0;
     let mut pairs = 0;
@@ -96,7 +117,11 @@ fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
     let rule = if cuts.is_empty() {
         Rule::Semidefinite { vectors, exponent }
     } else {
-        Rule::SemidefiniteCuts { vectors, exponent, cuts }
+        Rule::SemidefiniteCuts {
+            vectors,
+            exponent,
+            cuts,
+        }
     };
     let divisor = 2 * k * denominator;
     Some(ExactBound {

@@ -103,7 +103,11 @@ impl Tree {
 
         let take = |tree: &mut Self| {
             let is_over = tree.spent - before >= turn.effort || tree.is_out_of_memory();
-            if is_over || incumbent.is_done() { None } else { tree.take(incumbent.target()) }
+            if is_over || incumbent.is_done() {
+                None
+            } else {
+                tree.take(incumbent.target())
+            }
         };
         share(
             self,
@@ -132,7 +136,15 @@ impl Tree {
         }
     }
 
-    fn put(&mut self, at: usize, Round { evidence, next, spent }: Round) {
+    fn put(
+        &mut self,
+        at: usize,
+        Round {
+            evidence,
+            next,
+            spent,
+        }: Round,
+    ) {
         self.spent += spent;
         self.record(at, evidence);
         let bound = self.records[at].bound;
@@ -144,7 +156,11 @@ impl Tree {
                 self.records[at].split = Some((pair, self.records.len()));
                 for child in children {
                     let index = self.records.len();
-                    self.records.push(Record { bound, parent: at, ..Record::default() });
+                    self.records.push(Record {
+                        bound,
+                        parent: at,
+                        ..Record::default()
+                    });
                     if self.waiting_bytes > WAITING_BYTES.min(self.room / WAITING_FRACTION) {
                         self.urgent.push((index, child));
                     } else {
@@ -168,7 +184,9 @@ impl Tree {
 
         let parent = self.records[at].parent;
         if let Some((_, first)) = self.records[parent].split {
-            let children = self.records[first..first + 2].iter().map(|child| child.evidence.bound);
+            let children = self.records[first..first + 2]
+                .iter()
+                .map(|child| child.evidence.bound);
             if children.min() >= Some(self.records[parent].evidence.bound) {
                 self.replace_evidence(parent, Evidence::default());
             }
@@ -180,8 +198,8 @@ impl Tree {
         self.recorded_bytes -= bytes(&std::mem::replace(&mut self.records[at].evidence, evidence));
     }
 
-    /// The proof of `bound`, which is at most [`Tree::bound`]: the tree down to the first nodes that
-    /// reach it on their own.
+    /// The proof of `bound`, which is at most [`Tree::bound`]: the tree down to the first nodes
+    /// that reach it on their own.
     pub(super) fn into_proof(mut self, kernel: &Kernel, bound: Cost) -> Proof {
         let mut nodes = Vec::new();
         let mut pending = vec![0];
@@ -192,7 +210,9 @@ impl Tree {
                     nodes.push(ProofNode::Split(u, v));
                     pending.extend([first + 1, first]);
                 }
-                _ => nodes.push(ProofNode::Leaf(record.evidence.part.take().into_iter().collect())),
+                _ => nodes.push(ProofNode::Leaf(
+                    record.evidence.part.take().into_iter().collect(),
+                )),
             }
         }
 
@@ -214,7 +234,13 @@ fn bytes(evidence: &Evidence) -> usize {
         Some(Rule::Enumeration { order }) => return size_of_val(&order[..]),
         _ => return 0,
     };
-    let of_vectors: usize =
-        vectors.iter().map(|vector| LIST_BYTES + size_of_val(&vector[..])).sum();
-    of_vectors + cuts.iter().map(|cut| LIST_BYTES + size_of_val(&cut.entries[..])).sum::<usize>()
+    let of_vectors: usize = vectors
+        .iter()
+        .map(|vector| LIST_BYTES + size_of_val(&vector[..]))
+        .sum();
+    of_vectors
+        + cuts
+            .iter()
+            .map(|cut| LIST_BYTES + size_of_val(&cut.entries[..]))
+            .sum::<usize>()
 }

@@ -23,7 +23,10 @@ impl<'a> Grower<'a> {
         let n = kernel.vertex_count();
         let mut total = 0.0;
         let mut count = 0usize;
-        for v in (0..n).step_by(n / SAMPLE_VERTICES + 1).take_while(|_| !stop.is_raised()) {
+        for v in (0..n)
+            .step_by(n / SAMPLE_VERTICES + 1)
+            .take_while(|_| !stop.is_raised())
+        {
             for (_, penalty) in kernel.penalized(v) {
                 total += penalty as f64;
                 count += 1;
@@ -31,7 +34,13 @@ impl<'a> Grower<'a> {
         }
 
         let typical_penalty = total / count.max(1) as f64;
-        Self { kernel, stop, subgraphs_of: vec![Vec::new(); n], claimed: 0, typical_penalty }
+        Self {
+            kernel,
+            stop,
+            subgraphs_of: vec![Vec::new(); n],
+            claimed: 0,
+            typical_penalty,
+        }
     }
 
     /// The vertices, from the most tied to the least.
@@ -69,8 +78,9 @@ impl<'a> Grower<'a> {
                 *ties.entry(u).or_default() += 1.0;
             }
             for (u, penalty) in self.kernel.penalized(v) {
-                let is_claimed =
-                    self.subgraphs_of[u].iter().any(|own| self.subgraphs_of[v].contains(own));
+                let is_claimed = self.subgraphs_of[u]
+                    .iter()
+                    .any(|own| self.subgraphs_of[v].contains(own));
                 // Any penalty is half a tie, since it takes away a free color.
                 let tie =
                     1.0 - 0.5 * self.typical_penalty / (self.typical_penalty + penalty as f64);

@@ -67,7 +67,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 impl Method for SubgraphBound {
     fn state(&self) -> State {
         let least_effort = restart_effort(self.spent, self.first_effort);
-        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: 1,
+        })
     }
 
     fn bound(&self) -> Option<Cost> {
@@ -86,7 +90,9 @@ impl Method for SubgraphBound {
 
         let mut spent = turn.effort;
         for index in [self.best_size, other_size] {
-            let size = ((SIZES[index] * k as f64) as usize).min(MAX_VERTICES).max(k + 2);
+            let size = ((SIZES[index] * k as f64) as usize)
+                .min(MAX_VERTICES)
+                .max(k + 2);
             let (proof, stitching) = self.add_up(incumbent, size, turn.effort / 2)?;
             if (proof.bound, index) > (self.best.bound, self.best_size) {
                 self.best = proof;
@@ -120,7 +126,11 @@ impl SubgraphBound {
 
         Self {
             solver,
-            options: Options { threads: 1, heuristics: true, ..options.clone() },
+            options: Options {
+                threads: 1,
+                heuristics: true,
+                ..options.clone()
+            },
             has_heuristics: options.heuristics,
             prior: size * free.max(LEAST_FREE_SHARE * size),
             first_effort: LocalSearch::quick_effort(kernel),

@@ -34,7 +34,11 @@ impl Obstruction {
         let k = kernel.usable_colors() as f64;
         Self {
             solver,
-            options: Options { threads: 1, heuristics: true, ..options.clone() },
+            options: Options {
+                threads: 1,
+                heuristics: true,
+                ..options.clone()
+            },
             prior: PRIOR / (1.0 + (VERTICES_PER_COLOR * k / n).powi(2)),
             spent: 0,
             is_covered: vec![false; kernel.vertex_count()],
@@ -50,7 +54,11 @@ impl Obstruction {
         if self.is_covered.iter().all(|&is_covered| is_covered) {
             self.is_covered.fill(false);
         }
-        let seed = grower.seeds().into_iter().find(|&v| !self.is_covered[v]).unwrap_or(0);
+        let seed = grower
+            .seeds()
+            .into_iter()
+            .find(|&v| !self.is_covered[v])
+            .unwrap_or(0);
 
         let mut spent = kernel.vertex_count() as u64;
         let mut size = 2 * kernel.usable_colors();
@@ -79,7 +87,11 @@ impl Obstruction {
 impl Method for Obstruction {
     fn state(&self) -> State {
         let least_effort = FIRST_EFFORT.max(self.spent / TURN_FRACTION);
-        State::Ready(Request { prior: self.prior, least_effort, threads: 1 })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: 1,
+        })
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {

@@ -1,8 +1,8 @@
 //! A coloring of the whole, stitched together from the best colorings of subgraphs.
 //!
-//! Where a graph is a few dense clusters, a search on the whole has to get all of them right at once.
-//! Here each class of a subgraph becomes one vertex, so that a search has only to match the subgraphs'
-//! colors, and to color the vertices between them.
+//! Where a graph is a few dense clusters, a search on the whole has to get all of them right at
+//! once. Here each class of a subgraph becomes one vertex, so that a search has only to match the
+//! subgraphs' colors, and to color the vertices between them.
 
 use robcol_core::search::{Effort, Incumbent, Mapping};
 use robcol_core::{Cost, Decision};
@@ -25,7 +25,11 @@ pub(super) struct Stitching {
 
 impl Stitching {
     pub(super) fn new(vertices: usize) -> Self {
-        Self { is_placed: vec![false; vertices], decisions: Vec::new(), rigidity: 0 }
+        Self {
+            is_placed: vec![false; vertices],
+            decisions: Vec::new(),
+            rigidity: 0,
+        }
     }
 
     /// Adds the best coloring of the subgraph on `vertices`, if it has one.
@@ -39,7 +43,11 @@ impl Stitching {
             let members = class.iter().map(|&at| vertices[at]);
             let unplaced: Vec<_> = members.filter(|&v| !self.is_placed[v]).collect();
             for &[u, v] in unplaced.array_windows() {
-                self.decisions.push(Decision { u, v, together: true });
+                self.decisions.push(Decision {
+                    u,
+                    v,
+                    together: true,
+                });
             }
         }
         for &v in vertices {
@@ -47,7 +55,8 @@ impl Stitching {
         }
     }
 
-    /// Offers the best coloring that keeps the classes whole, if that looks promising. Returns what it spent.
+    /// Offers the best coloring that keeps the classes whole, if that looks promising. Returns what
+    /// it spent.
     pub(super) fn complete(
         &self,
         whole: &Incumbent,
@@ -63,11 +72,20 @@ impl Stitching {
             return Ok(0);
         }
 
-        let Some(merged) = Mapping::of_decisions(kernel, &self.decisions) else { return Ok(0) };
+        let Some(merged) = Mapping::of_decisions(kernel, &self.decisions) else {
+            return Ok(0);
+        };
         let local = whole.nested(merged.kernel());
         // A coloring that meets the bound of the whole ends the search.
         local.raise_bound(whole.bound() - merged.paid());
-        let (_, spent) = solver(&local, &Options { certify: false, ..options.clone() }, effort)?;
+        let (_, spent) = solver(
+            &local,
+            &Options {
+                certify: false,
+                ..options.clone()
+            },
+            effort,
+        )?;
 
         if let Some(coloring) = local.coloring() {
             whole.offer(merged.up(&coloring));
@@ -103,7 +121,9 @@ mod tests {
                 }
             }
             // One edge to the next cluster costs nothing, since its colors can be renamed.
-            builder.edge(first + 1, (first + size) % builder.vertex_count()).unwrap();
+            builder
+                .edge(first + 1, (first + size) % builder.vertex_count())
+                .unwrap();
         }
         let instance = builder.build(k).unwrap().0;
         let kernel = Kernel::relaxation_of(&instance);
@@ -127,13 +147,18 @@ mod tests {
             let mut colors = exact.coloring().unwrap().colors().to_vec();
             colors[v] = color;
             let moved = Coloring::new(colors);
-            if instance.rigidity(&moved).is_ok_and(|rigidity| rigidity > optimum) {
+            if instance
+                .rigidity(&moved)
+                .is_ok_and(|rigidity| rigidity > optimum)
+            {
                 whole.offer(moved);
             }
         }
 
         assert!(whole.rigidity().unwrap() > optimum);
-        stitching.complete(&whole, solve_within, &options, 10_000_000).unwrap();
+        stitching
+            .complete(&whole, solve_within, &options, 10_000_000)
+            .unwrap();
         assert_eq!(whole.rigidity(), Some(optimum));
     }
 }

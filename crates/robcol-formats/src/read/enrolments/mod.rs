@@ -52,15 +52,23 @@ impl Sittings<'_> {
     }
 
     pub(super) fn into_draft(self, context: &mut Context) -> Result<Draft> {
-        let Self { students, exams, mut pairs } = self;
+        let spelling = context.options.spelling;
+        let Self {
+            students,
+            exams,
+            mut pairs,
+        } = self;
         students.warn_of_merged("student", context);
         let are_numbers = students.len() > 1
             && (0..students.len()).all(|at| students.name(at).parse::<u16>().is_ok());
+
         pairs.sort_unstable();
         pairs.dedup();
         warn_of_placeholder(&students, exams.len(), &pairs, context);
         drop(students);
         warn_of_empty_exams(&exams, &pairs, context);
+
+        // From here on exams are vertices, and each student's are in order.
         let (mut builder, vertices) = exams.into_builder(context)?;
         for (_, exam) in &mut pairs {
             *exam = vertices[*exam as usize] as u32;
@@ -69,44 +77,68 @@ impl Sittings<'_> {
             own.sort_unstable();
         }
         let students: Vec<_> = pairs.chunk_by(|a, b| a.0 == b.0).collect();
-        if students.iter().map(|own| (own.len() as u64).pow(2) / 2).sum::<u64>() > MAX_CLASHES {
+        if students
+            .iter()
+            .map(|own| (own.len() as u64).pow(2) / 2)
+            .sum::<u64>()
+            > MAX_CLASHES
+        {
             return Err(invalid(format!(
-                "the students have more than {MAX_CLASHES} pairs of exams between them, which is the limit"
+                "the students have more than {MAX_CLASHES} pairs of exams between them, which \
+                 is the limit"
             )));
         }
+
         let mut sitters = vec![Vec::new(); vertices.len()];
         for (student, own) in students.iter().enumerate() {
             for &(_, exam) in *own {
                 sitters[exam as usize].push(student as u32);
             }
         }
+
         let has_shared_counts = context.options.penalty == Some(PenaltyRule::Clashes);
         for (v, sitters) in sitters.iter().enumerate() {
-            let exams =
-                |&student: &u32| students[student as usize].iter().map(|&(_, exam)| exam as usize);
-            let earlier = sitters.iter().flat_map(|student| exams(student).take_while(|&u| u < v));
+            let exams = |&student: &u32| {
+                students[student as usize]
+                    .iter()
+                    .map(|&(_, exam)| exam as usize)
+            };
+            let earlier = sitters
+                .iter()
+                .flat_map(|student| exams(student).take_while(|&u| u < v));
             if has_shared_counts {
                 add_shared_counts(&mut builder, v, earlier)?;
             } else {
-                VertexSet::of(v, earlier).iter().try_for_each(|u| builder.edge(u, v))?;
+                for u in VertexSet::of(v, earlier).iter() {
+                    builder.edge(u, v)?;
+                }
             }
         }
+
         context.count("students", students.len());
         context.count("exams", vertices.len());
         context.count("enrolments", pairs.len());
         if students.len() == pairs.len() && vertices.len() > 1 {
-            context.warn(
-                "no student has two exams, so nothing clashes: check the columns that were read, which \
-                 ⟦column⟧ can name, and whether cells hold lists, which ⟦list⟧ can split",
-            );
+            context.warn(format!(
+                "no student has two exams, so nothing clashes: check the columns that \
+                    were \
+                 read, which {column_option} can name, and whether cells hold lists, which \
+                 {list_option} can split",
+                column_option = spelling.name("column"),
+                list_option = spelling.name("list")
+            ));
         }
         if pairs.len() == vertices.len()
             && students.len() < pairs.len()
             && are_numbers
             && vertices.len() > 2
         {
-            context.warn("no exam has two students: check that the students' column does not hold head counts");
+            context.warn(
+                "no exam has two students: check that the students' column does not \
+                hold head counts",
+            );
         }
+
         Ok(Draft {
             default_rule: Some(PenaltyRule::Probability),
             has_shared_counts,
@@ -126,34 +158,47 @@ fn add_shared_counts(
     for u in earlier {
         *shared.entry(u).or_default() += 1;
     }
-    Ok(shared.into_iter().try_for_each(|(u, count)| builder.penalty(u, v, count.into()))?)
+    for (u, count) in shared {
+        builder.penalty(u, v, count.into())?;
+    }
+    Ok(())
 }
 
-/// Warns of a student with so many exams that the name may stand for many people, as `anonymous` does.
-/// `pairs` are in order.
+/// Warns of a student with so many exams that the name may stand for many people, as `anonymous`
+/// does. `pairs` are in order.
 fn warn_of_placeholder(
     students: &Names,
     exams: usize,
     pairs: &[(u32, u32)],
     context: &mut Context,
 ) {
-    let mut loads: Vec<_> =
-        pairs.chunk_by(|a, b| a.0 == b.0).map(|own| (own.len(), own[0].0 as usize)).collect();
+    let spelling = context.options.spelling;
+    let mut loads: Vec<_> = pairs
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|own| (own.len(), own[0].0 as usize))
+        .collect();
     loads.sort_unstable();
     let Some((most, student)) = loads.pop().filter(|&(_, student)| student < students.len()) else {
         return;
     };
+
     let usual = loads.get(loads.len() / 2).map_or(0, |load| load.0);
     let next = loads.last().map_or(0, |load| load.0);
 
+    // Four exams in five, and clearly more than anyone else.
     let takes_nearly_all =
         most >= TELLING_EXAMS && 5 * most >= 4 * exams && most >= 2 * usual && most > next + 1;
     if takes_nearly_all || most >= IMPLAUSIBLE_EXAMS.max(IMPLAUSIBLE_FACTOR * usual) {
         context.warn(format!(
-            "the student {} takes {most} of the {exams} exams, so those all clash. If that name stands for \
-             several people, give a column that tells them apart with ⟦column⟧, or ⟦column student=none⟧ if \
-             each row is one; ⟦where⟧ can leave its rows out",
-            quoted(students.name(student))
+            "the student {} takes {most} of the {exams} exams, so those all clash. If that \
+             name stands for \
+             several people, give a column that tells them apart with {column_option}, or \
+             {column_student_none} if \
+             each row is one; {where_option} can leave its rows out",
+            quoted(students.name(student)),
+            column_option = spelling.name("column"),
+            column_student_none = spelling.with("column", "student=none"),
+            where_option = spelling.name("where")
         ));
     }
 }
@@ -179,13 +224,16 @@ pub(super) fn add_probabilities(
     head_counts: &[u32],
     context: &mut Context,
 ) -> Result<()> {
+    let spelling = context.options.spelling;
     let n = head_counts.len();
     if n * (n - 1) / 2 > MAX_PAIRS {
         return Err(invalid(format!(
-            "{}: use ⟦penalty product⟧, which lists no pairs",
-            InstanceError::TooManyPairs
+            "{}: use {penalty_product}, which lists no pairs",
+            InstanceError::TooManyPairs,
+            penalty_product = spelling.with("penalty", "product")
         )));
     }
+
     let adjacency = builder.clone().build(1)?.0.adjacency();
     let non_edges = || {
         (0..n)
@@ -194,6 +242,7 @@ pub(super) fn add_probabilities(
     };
     let product = |(u, v): (usize, usize)| f64::from(head_counts[u]) * f64::from(head_counts[v]);
     let total: f64 = non_edges().map(product).sum();
+
     for (u, v) in non_edges() {
         if product((u, v)) == 0.0 {
             continue;
@@ -201,7 +250,10 @@ pub(super) fn add_probabilities(
         if product((u, v)) < total {
             builder.penalty(u, v, penalty_of_probability(product((u, v)) / total))?;
         } else {
-            context.warn("only one pair of exams shares no student, so it has probability 1 and counts as an edge");
+            context.warn(
+                "only one pair of exams shares no student, so it has probability 1 \
+                and counts as an edge",
+            );
             builder.edge(u, v)?;
         }
     }

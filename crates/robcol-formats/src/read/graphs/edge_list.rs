@@ -21,7 +21,9 @@ pub(in super::super) fn is_edge_list(text: &str) -> bool {
 
 /// Splits at the separators that are outside brackets and quotes.
 fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let (mut depth, mut quote, mut previous) = (0usize, None, ' ');
+    let mut depth = 0usize;
+    let mut quote = None;
+    let mut previous = ' ';
     let pieces = text.split(|character: char| {
         match character {
             _ if quote == Some(character) => quote = None,
@@ -35,20 +37,30 @@ fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
         previous = character;
         depth == 0 && quote.is_none() && is_separator(character)
     });
-    pieces.map(str::trim).filter(|piece| !piece.is_empty()).collect()
+    pieces
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+        .collect()
 }
 
 fn link(line: &str) -> Option<([&str; 2], Attributes<'_>)> {
     let (ends, dictionary) = line.strip_suffix('}')?.split_once('{')?;
-    let separator = ends.chars().next_back().filter(|last| [' ', '\t', ',', ';'].contains(last))?;
-    let ends = split_outside(ends, |character| character == separator).try_into().ok()?;
+    let separator = ends
+        .chars()
+        .next_back()
+        .filter(|last| [' ', '\t', ',', ';'].contains(last))?;
+    let ends = split_outside(ends, |character| character == separator)
+        .try_into()
+        .ok()?;
+
     let mut attributes = Attributes::new();
     for entry in split_outside(dictionary, |character| character == ',') {
         let (key, value) = entry.split_once(':')?;
         let value = value.trim().trim_matches(['\'', '"']);
         // numpy writes its numbers as np.float64(0.5).
-        let number =
-            value.strip_prefix("np.").and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
+        let number = value
+            .strip_prefix("np.")
+            .and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
         attributes.insert(
             key.trim().trim_matches(['\'', '"']).to_lowercase(),
             number.unwrap_or(value).into(),

@@ -36,6 +36,7 @@ struct Graph<'a> {
     keys: [(Role, String); 3],
     /// A link without a penalty costs 1, and is no edge.
     is_weighted: bool,
+    numbers: Numbers,
     /// The attributes that links have had.
     seen: BTreeSet<String>,
     /// For each link with a value: where it is in the text, its ends, and the value.
@@ -46,8 +47,16 @@ impl<'a> Graph<'a> {
     fn new(context: &Context) -> Self {
         let options = context.options;
         let is_weighted = options.format == Some(Format::Weights);
-        let key =
-            |role: Role| (role, options.stated(role).next().unwrap_or(role.name()).to_lowercase());
+        let key = |role: Role| {
+            (
+                role,
+                options
+                    .stated(role)
+                    .next()
+                    .unwrap_or(role.name())
+                    .to_lowercase(),
+            )
+        };
         let is_weight = is_weighted || options.stated(Role::Weight).next().is_some();
         let penalty = if is_weight && options.stated(Role::Penalty).next().is_none() {
             Role::Weight
@@ -58,6 +67,7 @@ impl<'a> Graph<'a> {
             relations: Relations::new(context),
             keys: [penalty, Role::Probability, Role::Conflict].map(key),
             is_weighted,
+            numbers: Numbers::plain(options.spelling),
             seen: BTreeSet::new(),
             valued: Vec::new(),
         }
@@ -73,33 +83,38 @@ impl<'a> Graph<'a> {
         let [penalty, probability, conflict] =
             self.keys.each_ref().map(|(_, key)| attributes.get(key));
         let is_conflict = conflict.map(|text| is_yes(text.trim())).transpose()?;
+
         let relation = match penalty.or(probability) {
             _ if is_conflict == Some(true) => Relation::Edge,
             _ if penalty.is_some() && probability.is_some() => {
                 return Err(invalid("a link has both a penalty and a probability"));
             }
             Some(value) => {
-                self.valued.push((offset, [ends[0].clone(), ends[1].clone(), value.clone()]));
+                self.valued
+                    .push((offset, [ends[0].clone(), ends[1].clone(), value.clone()]));
                 Relation::of_value(
                     value.trim().into(),
                     penalty.is_none(),
-                    Numbers::PLAIN,
+                    self.numbers,
                     [&ends[0], &ends[1]],
                 )?
             }
             None if is_conflict == Some(false) => Relation::Free,
             None if self.is_weighted => {
-                self.valued.push((offset, [ends[0].clone(), ends[1].clone(), "1".into()]));
+                self.valued
+                    .push((offset, [ends[0].clone(), ends[1].clone(), "1".into()]));
                 Relation::Penalty(1.into())
             }
             None => Relation::Edge,
         };
+
         for key in attributes.keys() {
             if !self.seen.contains(key) {
                 self.seen.insert(key.clone());
             }
         }
-        self.relations.add(ends, relation, self.valued.len().saturating_sub(1))
+        self.relations
+            .add(ends, relation, self.valued.len().saturating_sub(1))
     }
 
     /// `attributes` are the graph's own, and `declared` is the number of nodes that the file lists.
@@ -115,19 +130,30 @@ impl<'a> Graph<'a> {
         if let Some(declared) = declared.filter(|&declared| 0 < declared && declared < names.len())
         {
             context.warn(format!(
-                "links have ends that are not among the nodes, such as {}; they are added as vertices ({})",
+                "links have ends that are not among the nodes, such as {}; they are added as \
+                 vertices ({})",
                 quoted(names.name(declared)),
                 names.len() - declared
             ));
         }
+
         let colors = |text: &Cow<str>| {
-            let cause = || format!("the graph's colors are {}, not a whole number", quoted(text));
+            let cause = || {
+                format!(
+                    "the graph's colors are {}, not a whole number",
+                    quoted(text)
+                )
+            };
             text.trim().parse().map_err(|_| invalid(cause()))
         };
         let origin = |entry: usize| {
             let (offset, typed) = &self.valued[entry];
             let [a, b, value] = typed.each_ref().map(|text| text.to_string());
-            Origin { place: format!("line {}", line_at(text, *offset)), ends: [a, b], value }
+            Origin {
+                place: format!("line {}", line_at(text, *offset)),
+                ends: [a, b],
+                value,
+            }
         };
         Ok(Draft {
             name: attributes
@@ -140,21 +166,32 @@ impl<'a> Graph<'a> {
     }
 
     fn report_attributes(&self, context: &mut Context) -> Result<()> {
+        let spelling = context.options.spelling;
         for (role, key) in &self.keys {
             if self.seen.contains(key) {
                 context.reading.columns.push((*role, key.clone()));
             } else if context.options.stated(*role).any(|stated| stated != "none") {
-                return Err(invalid(format!("no link has the attribute {}", quoted(key))));
+                return Err(invalid(format!(
+                    "no link has the attribute {}",
+                    quoted(key)
+                )));
             }
         }
+
         let is_used = |key: &String| {
             BOOKKEEPING.contains(&key.as_str()) || self.keys.iter().any(|(_, own)| own == key)
         };
-        let ignored: Vec<_> = self.seen.iter().filter(|key| !is_used(key)).cloned().collect();
+        let ignored: Vec<_> = self
+            .seen
+            .iter()
+            .filter(|key| !is_used(key))
+            .cloned()
+            .collect();
         for key in ignored.iter().take(MAX_WARNINGS) {
             context.warn(format!(
-                "the links' attribute {} is ignored; if it is a penalty, give ⟦column penalty={key}⟧",
-                quoted(key)
+                "the links' attribute {} is ignored; if it is a penalty, give {column_penalty}",
+                quoted(key),
+                column_penalty = spelling.with("column", format!("penalty={key}"))
             ));
         }
         context.reading.ignored_columns = ignored;
@@ -163,5 +200,9 @@ impl<'a> Graph<'a> {
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
-    text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n').count() + 1
+    text.as_bytes()[..offset]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
+        + 1
 }

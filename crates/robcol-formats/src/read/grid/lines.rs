@@ -5,8 +5,8 @@ use super::totals::has_total_column;
 use crate::columns::stated_columns;
 use crate::error::{Result, invalid};
 use crate::numbers::{is_missing, is_number};
+use crate::read::options::row_on;
 use crate::read::relations::tick;
-use crate::read::tables::row_on;
 use crate::read::{Format, Header, ReadOptions, Role};
 use crate::table::{Cell, Row, Separator, restored};
 
@@ -59,59 +59,107 @@ impl<'a> Splitter<'a, '_> {
             || self.options.format == Some(Format::Adjacency) && tick(cell).is_some()
     }
 
-    /// A row that is mostly numbers is data even if a cell is wrong, which must not pass for a title.
+    /// A row that is mostly numbers is data even if a cell is wrong, which must not pass for a
+    /// title.
     pub(super) fn is_data(&self, row: Row) -> bool {
-        let numbers = row.filled().filter(|cell| is_dash(cell) || is_number(cell)).count();
+        let numbers = row
+            .filled()
+            .filter(|cell| is_dash(cell) || is_number(cell))
+            .count();
         let values = row.filled().filter(|cell| self.is_value(cell)).count();
-        let (cells, is_comment) = (row.filled().count(), row.text(0).starts_with('#'));
+        let cells = row.filled().count();
+        let is_comment = row.text(0).starts_with('#');
         let is_named_numbers = numbers > 1 && numbers + 1 == cells;
         is_named_numbers || !is_comment && (2 * numbers >= cells || 2 * values > cells)
     }
 
     fn firsts(&self, start: usize) -> Vec<&'a str> {
-        self.rows[start..].iter().filter_map(|row| row.filled().next()).collect()
+        self.rows[start..]
+            .iter()
+            .filter_map(|row| row.filled().next())
+            .collect()
     }
 
     pub(super) fn splits(&self) -> Result<Vec<Split>> {
+        let spelling = self.options.spelling;
         let usual = match self.options.header {
             Some(Header::Absent) => self.split(0, None),
             Some(Header::Line(line)) => {
-                let header = row_on(self.rows, line)?;
+                let header = row_on(self.rows, line, spelling)?;
                 self.split(header + 1, Some(header))
             }
             None => self.usual(),
         };
-        let guess = |split: Split| Split { is_a_guess: true, ..split };
+
+        // The first row may be a count, or numbers that head the columns; the first column may be
+        // names.
+        let guess = |split: Split| Split {
+            is_a_guess: true,
+            ..split
+        };
         let mut all = vec![usual];
         if let Some(counted) = self.counted(usual) {
-            all.splice(..0, [counted, guess(Split { is_labelled: true, ..counted })]);
+            all.splice(
+                ..0,
+                [
+                    counted,
+                    guess(Split {
+                        is_labelled: true,
+                        ..counted
+                    }),
+                ],
+            );
         }
         if usual.header.is_none()
             && self.options.header.is_none()
             && usual.start + 1 < self.rows.len()
         {
             let under_numbers = self.split(usual.start + 1, Some(usual.start));
-            all.extend([under_numbers, Split { is_labelled: true, ..under_numbers }].map(guess));
+            all.extend(
+                [
+                    under_numbers,
+                    Split {
+                        is_labelled: true,
+                        ..under_numbers
+                    },
+                ]
+                .map(guess),
+            );
         }
-        all.push(guess(Split { is_labelled: true, ..usual }));
+        all.push(guess(Split {
+            is_labelled: true,
+            ..usual
+        }));
+
         if self.rows[0].separator() != Separator::Spaces {
-            // Among edges or weights a blank is a 0, and may leave the look of a triangle by chance.
-            let is_blank_zero =
-                matches!(self.options.format, Some(Format::Adjacency | Format::Weights));
+            // Among edges or weights a blank is a 0, and may leave the look of a triangle by
+            // chance.
+            let is_blank_zero = matches!(
+                self.options.format,
+                Some(Format::Adjacency | Format::Weights)
+            );
             let is_first = is_blank_zero && usual.header.is_some();
             let rectangle = self.rectangle().unwrap_or(usual);
             all.insert(
                 if is_first { 0 } else { all.len() },
-                Split { keeps_blanks: true, is_a_guess: !is_first, ..rectangle },
+                Split {
+                    keeps_blanks: true,
+                    is_a_guess: !is_first,
+                    ..rectangle
+                },
             );
         }
+
         if let Some(name) = self.options.stated(Role::Name).next() {
             let header = usual.header.map(|at| self.rows[at]);
             let columns = stated_columns(name, header, self.rows[0].width().max(2))
                 .filter(|columns| columns.len() < 2);
             let is_labelled = !columns
                 .ok_or_else(|| {
-                    invalid("a matrix has its names in its first column: give ⟦column name=1⟧")
+                    invalid(format!(
+                        "a matrix has its names in its first column: give {column_name_1}",
+                        column_name_1 = spelling.with("column", "name=1")
+                    ))
                 })?
                 .is_empty();
             for split in &mut all {
@@ -127,8 +175,12 @@ impl<'a> Splitter<'a, '_> {
         let are_words = firsts.iter().all(|first| {
             !is_dash(first) && !is_number(first) && (is_missing(first) || !self.is_value(first))
         }) && firsts.iter().filter(|first| is_missing(first)).count() < 2;
-        let head_the_columns =
-            header.is_some_and(|at| self.rows[at].filled().collect::<Vec<_>>().ends_with(&firsts));
+        let head_the_columns = header.is_some_and(|at| {
+            self.rows[at]
+                .filled()
+                .collect::<Vec<_>>()
+                .ends_with(&firsts)
+        });
         Split {
             start,
             header,
@@ -142,24 +194,33 @@ impl<'a> Splitter<'a, '_> {
     /// Titles, a row of names if there is one, and then numbers.
     fn usual(&self) -> Split {
         let rows = self.rows;
-        let start = rows.iter().position(|&row| self.is_data(row)).unwrap_or(rows.len());
+        let start = rows
+            .iter()
+            .position(|&row| self.is_data(row))
+            .unwrap_or(rows.len());
         // Numbers that head the columns, and the rows in the same order, are names.
         if let Some(top) = rows.get(start) {
-            let (heads, labels) = (top.filled().collect::<Vec<_>>(), self.firsts(start + 1));
+            let heads: Vec<_> = top.filled().collect();
+            let labels = self.firsts(start + 1);
             if heads == labels && heads.len() > 1
                 || heads[1..] == labels && !self.is_value(heads[0]) && !labels.is_empty()
             {
                 return self.split(start + 1, Some(start));
             }
         }
-        let header = rows[..start].iter().rposition(|row| row.filled().count() > 1);
+
+        let header = rows[..start]
+            .iter()
+            .rposition(|row| row.filled().count() > 1);
         // A lower triangle's first row is only a name.
         let is_bare_name = start > 0
             && rows[start - 1].filled().count() == 1
             && match header {
                 Some(at) => {
                     at + 2 == start
-                        && rows[at].filled().any(|name| rows[start - 1].filled().eq([name]))
+                        && rows[at]
+                            .filled()
+                            .any(|name| rows[start - 1].filled().eq([name]))
                 }
                 None => rows.get(start).is_some_and(|row| {
                     row.filled().count() == 2
@@ -176,9 +237,16 @@ impl<'a> Splitter<'a, '_> {
     /// The last row of names that has as many rows under it, which all start with those names.
     fn rectangle(&self) -> Option<Split> {
         let heads_rows = |&at: &usize| {
-            self.rows[at].filled().collect::<Vec<_>>().ends_with(&self.firsts(at + 1))
+            self.rows[at]
+                .filled()
+                .collect::<Vec<_>>()
+                .ends_with(&self.firsts(at + 1))
         };
-        let at = (0..self.rows.len().saturating_sub(2).min(crate::table::MAX_TITLE_ROWS))
+        let at = (0..self
+            .rows
+            .len()
+            .saturating_sub(2)
+            .min(crate::table::MAX_TITLE_ROWS))
             .find(heads_rows)?;
         Some(self.split(at + 1, Some(at)))
     }
@@ -187,27 +255,32 @@ impl<'a> Splitter<'a, '_> {
     /// but goes on with two.
     fn counted(&self, usual: Split) -> Option<Split> {
         let (row, below) = self.rows.get(usual.start..)?.split_first()?;
-        let count: usize = row.text(row.width() - 1).parse().ok().filter(|_| {
-            row.filled().count() == 1
-                || row.filled().count() == 2
-                    && row.text(0) == row.text(1)
-                    && below.len() > 2
-                    && below[0].filled().count() > 2
-        })?;
+        // A spreadsheet that has saved a merged cell may have the count twice.
+        let is_repeated = row.filled().count() == 2
+            && row.text(0) == row.text(1)
+            && below.len() > 2
+            && below[0].filled().count() > 2;
+        if row.filled().count() != 1 && !is_repeated {
+            return None;
+        }
+        let count: usize = row.text(row.width() - 1).parse().ok()?;
+
         let is_triangle = below.iter().zip(2..).all(|(row, length)| {
             row.filled().count() == length && row.filled().all(|cell| self.is_value(cell))
         });
         if is_triangle || count == 0 || usual.header.is_some() && self.options.header.is_some() {
             return None;
         }
+
         let has_header = below.len() == count + 1
             && below[0].filled().count() >= count
             && !self.is_data(below[0]);
         let start = usual.start + 1 + usize::from(has_header);
-        let is_labelled = self
-            .rows
-            .get(start)
-            .is_some_and(|row| row.filled().next().is_some_and(|first| !self.is_value(first)));
+        let is_labelled = self.rows.get(start).is_some_and(|row| {
+            row.filled()
+                .next()
+                .is_some_and(|first| !self.is_value(first))
+        });
         Some(Split {
             count: Some(count),
             is_labelled,
@@ -217,15 +290,7 @@ impl<'a> Splitter<'a, '_> {
 
     pub(super) fn parts(&self, split: Split) -> Result<Parts<'a>> {
         let rows = &self.rows[split.start..];
-        // Columns of notes may follow the numbers in every row.
-        let trailing_text = |row: &Row| {
-            row.filled().skip(1).fold(0, |run, cell| if self.is_value(cell) { 0 } else { run + 1 })
-        };
-        let mut note_count =
-            rows.iter().map(trailing_text).min().filter(|_| rows.len() > 1).unwrap_or(0);
-        if split.header.is_some_and(|at| has_total_column(self.rows[at], rows)) {
-            note_count = note_count.max(1);
-        }
+        let note_count = self.note_count(split);
         let mut header: Option<Vec<_>> = split.header.map(|at| self.rows[at].filled().collect());
         let notes = match &mut header {
             Some(header) => header
@@ -237,7 +302,12 @@ impl<'a> Splitter<'a, '_> {
                 .map(|back| format!("column {}", rows[0].width() - note_count + back + 1))
                 .collect(),
         };
-        let left = rows.iter().filter_map(|row| row.filled_columns().next()).min().unwrap_or(0);
+
+        let left = rows
+            .iter()
+            .filter_map(|row| row.filled_columns().next())
+            .min()
+            .unwrap_or(0);
         let is_wrapped = split.count.is_some_and(|count| rows.len() > count);
         let mut lines: Vec<Line> = Vec::new();
         for &row in rows {
@@ -247,15 +317,20 @@ impl<'a> Splitter<'a, '_> {
                 let end = left + rows.len() + usize::from(split.is_labelled);
                 columns = (left..end.max(columns.last().map_or(0, |last| last + 1))).collect();
             }
-            let mut cells =
-                columns.into_iter().map(|column| row.value(column)).collect::<Result<Vec<_>>>()?;
+            let mut cells = columns
+                .into_iter()
+                .map(|column| row.value(column))
+                .collect::<Result<Vec<_>>>()?;
+
             // PHYLIP breaks a long row over several lines.
-            if let Some(last) =
-                lines.last_mut().filter(|_| is_wrapped && self.is_value(cells[0].text))
+            if let Some(last) = lines.last_mut()
+                && is_wrapped
+                && self.is_value(cells[0].text)
             {
                 last.cells.extend(cells);
                 continue;
             }
+
             let label = split.is_labelled.then(|| {
                 let may_have_spaces = row.separator() == Separator::Spaces && header.is_none();
                 let more = cells[1..].iter().take_while(|cell| {
@@ -264,12 +339,42 @@ impl<'a> Splitter<'a, '_> {
                         && !self.is_value(cell.text)
                 });
                 let words = 1 + more.count();
-                cells.drain(..words).map(|cell| restored(cell.text)).collect::<Vec<_>>().join(" ")
+                cells
+                    .drain(..words)
+                    .map(|cell| restored(cell.text))
+                    .collect::<Vec<_>>()
+                    .join(" ")
             });
             lines.push(Line { row, label, cells });
         }
+
         let titles =
             split.start - usize::from(split.header.is_some()) - usize::from(split.count.is_some());
-        Ok(Parts { header, lines, count: split.count, titles, notes })
+        Ok(Parts {
+            header,
+            lines,
+            count: split.count,
+            titles,
+            notes,
+        })
+    }
+
+    /// The columns of notes or totals that follow the numbers in every row.
+    fn note_count(&self, split: Split) -> usize {
+        let rows = &self.rows[split.start..];
+        let trailing_text = |row: &Row| {
+            row.filled()
+                .skip(1)
+                .fold(0, |run, cell| if self.is_value(cell) { 0 } else { run + 1 })
+        };
+        let of_text = if rows.len() > 1 {
+            rows.iter().map(trailing_text).min().unwrap_or(0)
+        } else {
+            0
+        };
+        let has_totals = split
+            .header
+            .is_some_and(|at| has_total_column(self.rows[at], rows));
+        of_text.max(usize::from(has_totals))
     }
 }

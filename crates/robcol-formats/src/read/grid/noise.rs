@@ -1,5 +1,5 @@
-//! Rounding noise in distances that a program computed: a diagonal of 3e-8, or halves that differ in
-//! their last digit.
+//! Rounding noise in distances that a program computed: a diagonal of 3e-8, or halves that differ
+//! in their last digit.
 
 use robcol_core::{Decimal, DecimalError};
 
@@ -20,7 +20,10 @@ pub(in super::super) struct Noise {
 
 impl Noise {
     pub(in super::super) fn of(distances: impl Iterator<Item = Decimal>) -> Self {
-        Self { floor: SHARE * distances.max().unwrap_or_default().to_f64(), was_met: false }
+        Self {
+            floor: SHARE * distances.max().unwrap_or_default().to_f64(),
+            was_met: false,
+        }
     }
 
     /// Whole numbers were not rounded.
@@ -45,13 +48,11 @@ impl Noise {
                     self.was_met = true;
                     Ok(Decimal::default())
                 }
-                _ => {
-                    Err(invalid(error.cause.replace(
-                        &DecimalError::Negative.to_string(),
-                        "distances cannot be negative",
-                    ))
-                    .of_kind(error.kind))
-                }
+                _ => Err(invalid(error.cause.replace(
+                    &DecimalError::Negative.to_string(),
+                    "distances cannot be negative",
+                ))
+                .of_kind(error.kind)),
             }
         })
     }
@@ -77,19 +78,27 @@ impl Noise {
         if first == second {
             return Some(first);
         }
-        let (a, b) = (first.to_f64(), second.to_f64());
+        let a = first.to_f64();
+        let b = second.to_f64();
         let is_near = (a - b).abs() <= SHARE * a.max(b) && (a.fract() != 0.0 || b.fract() != 0.0);
         let are_zero = self.is_zero(first) && self.is_zero(second);
         if !is_near && !are_zero {
             return None;
         }
         self.was_met = true;
-        Some(if second.to_string().len() < first.to_string().len() { second } else { first })
+        Some(if second.to_string().len() < first.to_string().len() {
+            second
+        } else {
+            first
+        })
     }
 
     pub(in super::super) fn warn(self, context: &mut Context) {
         if self.was_met {
-            context.warn("differences of under a millionth, on the diagonal or between the two halves, are taken for rounding noise");
+            context.warn(
+                "differences of under a millionth, on the diagonal or between the two \
+                halves, are taken for rounding noise",
+            );
         }
     }
 }

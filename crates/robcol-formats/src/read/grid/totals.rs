@@ -1,5 +1,5 @@
-//! The row and the column of totals that a pivot table adds to a matrix. `Total` can be a name too, so the
-//! numbers must add up.
+//! The row and the column of totals that a pivot table adds to a matrix. `Total` can be a name too,
+//! so the numbers must add up.
 
 use crate::table::Row;
 use crate::text::names_a_total;
@@ -9,12 +9,17 @@ const TOLERANCE: f64 = 1e-3;
 
 /// Whether the last row has the totals of the rows above it.
 pub(super) fn has_total_row(rows: &[Row]) -> bool {
-    let Some((last, others)) = rows.split_last() else { return false };
+    let Some((last, others)) = rows.split_last() else {
+        return false;
+    };
     if !last.filled().next().is_some_and(is_label) {
         return false;
     }
 
-    let above: f64 = others.iter().map(|&row| numbers(row).iter().sum::<f64>()).sum();
+    let above: f64 = others
+        .iter()
+        .map(|&row| numbers(row).iter().sum::<f64>())
+        .sum();
     is_total(numbers(*last).iter().sum(), above)
 }
 
@@ -43,7 +48,10 @@ fn is_label(text: &str) -> bool {
 
 /// The numbers after the row's name.
 fn numbers(row: Row) -> Vec<f64> {
-    row.filled().skip(1).filter_map(|text| text.replace(',', ".").parse().ok()).collect()
+    row.filled()
+        .skip(1)
+        .filter_map(|text| text.replace(',', ".").parse().ok())
+        .collect()
 }
 
 fn is_total(stated: f64, sum: f64) -> bool {

@@ -8,7 +8,7 @@ use crate::error::{ErrorKind, Result, invalid, quoted};
 use crate::read::PenaltyRule;
 use crate::read::draft::Draft;
 use crate::read::names::builder_for;
-use crate::read::penalties::COMBINE_ADVICE;
+use crate::read::penalties::combine_advice;
 use crate::read::reading::Context;
 use crate::read::relations::tick;
 
@@ -21,13 +21,15 @@ impl Grid<'_> {
     /// The entry as a number, where a tick is 1.
     pub(super) fn amount(&self, u: usize, v: usize) -> Result<Decimal> {
         let ticked = self.entry(u, v).and_then(|(cell, _)| tick(cell.text));
-        self.number(u, v).or_else(|error| ticked.map(|yes| u64::from(yes).into()).ok_or(error))
+        self.number(u, v)
+            .or_else(|error| ticked.map(|yes| u64::from(yes).into()).ok_or(error))
     }
 
     /// Whether some number is neither 0 nor 1, so that it says more than which pairs are edges.
     pub(super) fn has_counts(&self) -> bool {
         let is_count = |u, v| self.number(u, v).is_ok() && !self.is_bit(u, v);
-        self.lower_pairs().any(|(u, v)| is_count(u, v) || is_count(v, u))
+        self.lower_pairs()
+            .any(|(u, v)| is_count(u, v) || is_count(v, u))
             || self.head_counts().is_some()
     }
 
@@ -54,21 +56,31 @@ impl Grid<'_> {
 
     /// A pair that shares students is an edge, or costs their number if clashes are allowed.
     pub(super) fn clash_counts(&self, context: &mut Context) -> Result<Draft> {
+        let spelling = context.options.spelling;
         let head_counts = self.head_counts();
         if head_counts.is_some() {
             context.reading.layout = Some("counts of clashes, with head counts on the diagonal");
         }
         if context.options.penalty == Some(PenaltyRule::Clashes) {
-            return Ok(Draft { head_counts, has_shared_counts: true, ..self.penalties(context)? });
+            return Ok(Draft {
+                head_counts,
+                has_shared_counts: true,
+                ..self.penalties(context)?
+            });
         }
 
         if head_counts.is_none() {
-            context.warn(
-                "some entries are neither 0 nor 1; each that is not 0 is read as an edge. If they are \
-                 penalties, give ⟦from weights⟧",
-            );
+            context.warn(format!(
+                "some entries are neither 0 nor 1; each that is not 0 is read as an \
+                    edge. If they are \
+                 penalties, give {from_weights}",
+                from_weights = spelling.with("from", "weights")
+            ));
         }
-        Ok(Draft { head_counts, ..self.adjacency(context)? })
+        Ok(Draft {
+            head_counts,
+            ..self.adjacency(context)?
+        })
     }
 
     fn penalties(&self, context: &Context) -> Result<Draft> {
@@ -97,16 +109,19 @@ impl Grid<'_> {
         let mut noise = self.noise;
         noise.either(lower, upper).ok_or_else(|| {
             let cause = format!(
-                "the entry for {} and {} is {upper} one way and {lower} the other: {COMBINE_ADVICE}",
+                "the entry for {} and {} is {upper} one way and {lower} the other: {}",
                 quoted(&self.names[v]),
-                quoted(&self.names[u])
+                quoted(&self.names[u]),
+                combine_advice(self.spelling)
             );
             invalid(cause).of_kind(ErrorKind::Ambiguous)
         })
     }
 
-    /// A matrix with names is taken for distances. Only fractions that obey the triangle inequality bear that out.
+    /// A matrix with names is taken for distances. Only fractions that obey the triangle inequality
+    /// bear that out.
     pub(super) fn warn_if_like_weights(&self, context: &mut Context) {
+        let spelling = context.options.spelling;
         if !self.is_header_used {
             return;
         }
@@ -120,17 +135,23 @@ impl Grid<'_> {
         };
         let are_whole = sample.iter().flatten().all(|value| value.fract() == 0.0);
         if are_whole || (0..size).any(|u| (0..u).any(|v| has_shortcut(u, v))) {
-            context.warn(
-                "the numbers are read as distances, which ⟦from distances⟧ confirms; if they are weights, \
-                 give ⟦from weights⟧, and if they count clashes, ⟦from adjacency⟧",
-            );
+            context.warn(format!(
+                "the numbers are read as distances, which {from_distances} confirms; \
+                    if they are weights, \
+                 give {from_weights}, and if they count clashes, {from_adjacency}",
+                from_distances = spelling.with("from", "distances"),
+                from_weights = spelling.with("from", "weights"),
+                from_adjacency = spelling.with("from", "adjacency")
+            ));
         }
     }
 
     /// Whether it is a matrix of weights, and no short list of weighted pairs.
     pub(in super::super) fn is_of_weights(&self) -> bool {
-        let is_symmetric =
-            || self.lower_pairs().all(|(u, v)| self.number(u, v) == self.number(v, u));
+        let is_symmetric = || {
+            self.lower_pairs()
+                .all(|(u, v)| self.number(u, v) == self.number(v, u))
+        };
         let is_square = self.shape == Shape::Square;
         self.is_certain()
             || self.size() > 2

@@ -5,6 +5,7 @@ use foldhash::HashSet;
 
 use super::body::Body;
 use super::{ends, enrolments, neighbors, read_as};
+use crate::Spelling;
 use crate::error::{ErrorKind, FormatError, invalid, quoted};
 use crate::numbers::is_number;
 use crate::read::grid::Grid;
@@ -18,6 +19,8 @@ const SAMPLE_ROWS: usize = 5_000;
 const MAX_COLUMNS: usize = 20;
 /// Advice has no more readings that differ only in their columns.
 const MAX_OF_A_KIND: usize = 2;
+/// Where one of the students and the exams is known, this many columns are offered for the other.
+const MAX_UNKNOWN_COLUMNS: usize = 4;
 
 /// One way to read the table.
 struct Candidate {
@@ -28,7 +31,11 @@ struct Candidate {
 
 impl Candidate {
     fn new(meaning: impl Into<String>, format: Format) -> Self {
-        Self { meaning: meaning.into(), format, columns: Vec::new() }
+        Self {
+            meaning: meaning.into(),
+            format,
+            columns: Vec::new(),
+        }
     }
 
     fn with(mut self, role: Role, heading: String) -> Self {
@@ -43,31 +50,28 @@ impl Candidate {
         read_as(self.format, rows, "", &mut Context::new(&options)).is_ok()
     }
 
-    fn advice(&self) -> String {
-        format!("for {}, give {}", self.meaning, self.options())
+    fn advice(&self, spelling: Spelling) -> String {
+        format!(
+            "for {}, give {}",
+            self.meaning,
+            spelling.reading(Some(self.format), &self.columns)
+        )
     }
-
-    fn options(&self) -> String {
-        let columns = self
-            .columns
-            .iter()
-            .map(|column| format!(" {}", column_option(column.role, &column.heading)));
-        format!("⟦from {}⟧{}", self.format.name(), columns.collect::<String>())
-    }
-}
-
-fn column_option(role: Role, heading: &str) -> String {
-    format!("⟦column {}={heading}⟧", role.name())
 }
 
 /// The table's shape and its first row.
 pub(super) fn seen(body: &Body) -> String {
-    let (rows, columns) = (body.rows.len(), body.width);
+    let rows = body.rows.len();
+    let columns = body.width;
     let is_ragged = body.rows.iter().any(|row| row.width() != columns);
     let counted =
         |count: usize, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
     let most = if is_ragged { "up to " } else { "" };
-    let shape = format!("it has {} of {most}{}", counted(rows, "row"), counted(columns, "column"));
+    let shape = format!(
+        "it has {} of {most}{}",
+        counted(rows, "row"),
+        counted(columns, "column")
+    );
     match (body.header, body.rows.first()) {
         (Some(header), _) => format!("{shape}, under the headings {}", header.shown()),
         (None, Some(first)) => {
@@ -88,24 +92,39 @@ fn candidates(body: &Body, options: &ReadOptions) -> Vec<Candidate> {
             Format::Distances,
         ));
     }
-    let named = columns
-        .iter()
-        .filter(|&&column| body.header.is_none_or(|header| !header.text(column).is_empty()));
+
+    let named = columns.iter().filter(|&&column| {
+        body.header
+            .is_none_or(|header| !header.text(column).is_empty())
+    });
     let named: Vec<_> = named.copied().collect();
     if neighbors::Lists::find(body, options).is_some() {
-        all.push(Candidate::new("regions with lists of their neighbors", Format::Edges));
+        all.push(Candidate::new(
+            "regions with lists of their neighbors",
+            Format::Edges,
+        ));
     } else if has_ends
         || named.len() == 2
         || named.len() == 3 && named.iter().any(|&column| is_numeric(column))
     {
         all.push(Candidate::new("a list of edges", Format::Edges));
         if named.len() > 2 {
-            all.push(Candidate::new("pairs whose numbers are penalties", Format::Weights));
-            all.push(Candidate::new("distances, one pair a row", Format::Distances));
+            all.push(Candidate::new(
+                "pairs whose numbers are penalties",
+                Format::Weights,
+            ));
+            all.push(Candidate::new(
+                "distances, one pair a row",
+                Format::Distances,
+            ));
         }
     }
+
     if columns.len() > 2 {
-        all.extend(candidates_of_alike_columns(body, named.len() > 3 && !has_ends));
+        all.extend(candidates_of_alike_columns(
+            body,
+            named.len() > 3 && !has_ends,
+        ));
     }
     if !has_ends {
         all.extend(enrolment_candidates(body, &columns));
@@ -115,7 +134,13 @@ fn candidates(body: &Body, options: &ReadOptions) -> Vec<Candidate> {
     }
 
     let mut seen = HashSet::default();
-    all.retain(|candidate| seen.insert(candidate.options()));
+    all.retain(|candidate| {
+        seen.insert(
+            options
+                .spelling
+                .reading(Some(candidate.format), &candidate.columns),
+        )
+    });
     all
 }
 
@@ -123,11 +148,14 @@ fn candidates(body: &Body, options: &ReadOptions) -> Vec<Candidate> {
 fn candidates_of_alike_columns(body: &Body, with_pairs: bool) -> Vec<Candidate> {
     let mut all = Vec::new();
     for group in ends::alike_columns(body).into_iter().take(MAX_OF_A_KIND) {
-        let headings: Vec<_> =
-            group.iter().take(MAX_OF_A_KIND).map(|&column| quoted(&body.heading(column))).collect();
+        let headings: Vec<_> = group
+            .iter()
+            .take(MAX_OF_A_KIND)
+            .map(|&column| quoted(&body.heading(column)))
+            .collect();
         let headings = headings.join(" and ");
 
-        if let (&[a, b], true) = (&group[..], with_pairs) {
+        if with_pairs && let [a, b] = group[..] {
             let pairs = |meaning: String, format| {
                 Candidate::new(meaning, format)
                     .with(Role::A, body.selector(a))
@@ -140,9 +168,12 @@ fn candidates_of_alike_columns(body: &Body, with_pairs: bool) -> Vec<Candidate> 
                 .into_iter()
                 .filter(|&column| body.values(column).all(is_number));
             if let Some(value) = numeric.next_back() {
-                let (heading, selector) = (quoted(&body.heading(value)), body.selector(value));
-                let penalties =
-                    pairs(format!("those pairs with penalties in {heading}"), Format::Weights);
+                let heading = quoted(&body.heading(value));
+                let selector = body.selector(value);
+                let penalties = pairs(
+                    format!("those pairs with penalties in {heading}"),
+                    Format::Weights,
+                );
                 all.push(penalties.with(Role::Weight, selector.clone()));
                 all.push(
                     pairs("their distances".into(), Format::Distances)
@@ -156,11 +187,9 @@ fn candidates_of_alike_columns(body: &Body, with_pairs: bool) -> Vec<Candidate> 
             let meaning = format!("one student a row, with exams in columns such as {headings}");
             let students =
                 Candidate::new(meaning, Format::Enrolments).with(Role::Student, "none".into());
-            all.push(
-                group
-                    .iter()
-                    .fold(students, |own, &column| own.with(Role::Exam, body.selector(column))),
-            );
+            all.push(group.iter().fold(students, |own, &column| {
+                own.with(Role::Exam, body.selector(column))
+            }));
         }
     }
     all
@@ -173,10 +202,15 @@ fn candidates_among_many_columns(body: &Body, columns: &[usize]) -> Vec<Candidat
     let heading = |column: usize| quoted(&body.heading(column));
 
     let mut all = Vec::new();
-    for &column in
-        columns.iter().filter(|&&column| enrolments::has_lists(&sample, column)).take(MAX_OF_A_KIND)
+    for &column in columns
+        .iter()
+        .filter(|&&column| enrolments::has_lists(&sample, column))
+        .take(MAX_OF_A_KIND)
     {
-        let meaning = format!("one student a row, with a list of exams in {}", heading(column));
+        let meaning = format!(
+            "one student a row, with a list of exams in {}",
+            heading(column)
+        );
         let students =
             Candidate::new(meaning, Format::Enrolments).with(Role::Student, "none".into());
         all.push(students.with(Role::Exam, body.selector(column)));
@@ -185,9 +219,12 @@ fn candidates_among_many_columns(body: &Body, columns: &[usize]) -> Vec<Candidat
         return all;
     }
 
-    // Students outnumber exams, each has several of the other, and no row has the same two as another.
-    let counts: Vec<_> =
-        columns.iter().map(|&column| (column, sample.distinct(column).len())).collect();
+    // Students outnumber exams, each has several of the other, and no row has the same two as
+    // another.
+    let counts: Vec<_> = columns
+        .iter()
+        .map(|&column| (column, sample.distinct(column).len()))
+        .collect();
     let mut found = 0;
     for &(student, students) in &counts {
         for &(exam, exams) in &counts {
@@ -216,9 +253,17 @@ fn candidates_among_many_columns(body: &Body, columns: &[usize]) -> Vec<Candidat
 fn matrix_advice(rows: &[Row], options: &ReadOptions) -> Vec<String> {
     let all = [
         Candidate::new("a matrix of weights", Format::Weights),
-        Candidate::new("a matrix in which every entry that is not 0 is a clash", Format::Adjacency),
+        Candidate::new(
+            "a matrix in which every entry that is not 0 is a clash",
+            Format::Adjacency,
+        ),
     ];
-    all.iter().filter(|candidate| candidate.works(rows, options)).map(Candidate::advice).collect()
+    let working = all
+        .iter()
+        .filter(|candidate| candidate.works(rows, options));
+    working
+        .map(|candidate| candidate.advice(options.spelling))
+        .collect()
 }
 
 /// Adds to the error of a matrix that was taken for distances or for H what else it could be.
@@ -236,10 +281,15 @@ pub(super) fn as_other_matrix(
 }
 
 fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
-    let [first, second, ..] = columns[..] else { return Vec::new() };
+    let [first, second, ..] = columns[..] else {
+        return Vec::new();
+    };
     let holding = |role: Role, column: usize| {
-        let meaning =
-            format!("enrolments with the {}s in {}", role.name(), quoted(&body.heading(column)));
+        let meaning = format!(
+            "enrolments with the {}s in {}",
+            role.name(),
+            quoted(&body.heading(column))
+        );
         Candidate::new(meaning, Format::Enrolments).with(role, body.selector(column))
     };
     let wide = |role: Role, other: Role| {
@@ -247,12 +297,16 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
         wide.meaning += &format!(" and their {}s in all the other columns", other.name());
         wide
     };
+
     let mut all = Vec::new();
     for (role, other) in [(Role::Student, Role::Exam), (Role::Exam, Role::Student)] {
         if enrolments::tick_columns(body, first).is_ok_and(|ticks| ticks.len() > 1) {
             all.push(holding(role, first));
         } else if let Some(known) = body.roles.one(role) {
-            let unknown = columns.iter().filter(|&&column| column != known).take(4);
+            let unknown = columns
+                .iter()
+                .filter(|&&column| column != known)
+                .take(MAX_UNKNOWN_COLUMNS);
             if known == first && columns.len() > 2 {
                 all.push(wide(role, other));
             }
@@ -265,10 +319,16 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
             all.push(wide(role, other));
         }
     }
+
     if body.header.is_none() {
         let meaning = "enrolments with the exams of one student in each row";
         all.push(Candidate::new(meaning, Format::Enrolments).with(Role::Exam, "1..".into()));
-    } else if body.roles.one(Role::Student).or(body.roles.one(Role::Exam)).is_none() {
+    } else if body
+        .roles
+        .one(Role::Student)
+        .or(body.roles.one(Role::Exam))
+        .is_none()
+    {
         let meaning = "enrolments with each exam's students under its heading";
         all.push(Candidate::new(meaning, Format::Enrolments).with(Role::Student, "1..".into()));
     }
@@ -276,12 +336,18 @@ fn enrolment_candidates(body: &Body, columns: &[usize]) -> Vec<Candidate> {
 }
 
 fn working_advice(body: &Body, rows: &[Row], options: &ReadOptions) -> Vec<String> {
-    let working =
-        candidates(body, options).into_iter().filter(|candidate| candidate.works(rows, options));
-    let mut advice: Vec<_> = working.map(|candidate| candidate.advice()).collect();
+    let working = candidates(body, options)
+        .into_iter()
+        .filter(|candidate| candidate.works(rows, options));
+    let mut advice: Vec<_> = working
+        .map(|candidate| candidate.advice(options.spelling))
+        .collect();
 
     // Blanks or ticks keep a matrix from being known as one, unless it is read as of edges.
-    let as_adjacency = ReadOptions { format: Some(Format::Adjacency), ..options.clone() };
+    let as_adjacency = ReadOptions {
+        format: Some(Format::Adjacency),
+        ..options.clone()
+    };
     if Grid::read(rows, &Context::new(&as_adjacency)).is_ok_and(|grid| grid.is_certain()) {
         advice.splice(..0, matrix_advice(rows, options));
     }
@@ -296,8 +362,10 @@ pub(super) fn as_no_matrix(
     options: &ReadOptions,
 ) -> FormatError {
     if error.kind == ErrorKind::Invalid && body.header.is_none() {
-        error.cause +=
-            &format!(". It is taken for a matrix since it is mostly numbers, and {}", seen(body));
+        error.cause += &format!(
+            ". It is taken for a matrix since it is mostly numbers, and {}",
+            seen(body)
+        );
         let advice = working_advice(body, rows, options);
         if !advice.is_empty() {
             error.cause += &format!(". If it is none: {}", advice.join("; "));
@@ -307,11 +375,14 @@ pub(super) fn as_no_matrix(
 }
 
 pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> FormatError {
-    if let (Some(column), true) =
-        (body.roles.one(Role::Shared), body.roles.has(Role::Exam) && body.width == 2)
+    let spelling = options.spelling;
+    if let Some(column) = body.roles.one(Role::Shared)
+        && body.roles.has(Role::Exam)
+        && body.width == 2
     {
         return enrolments::head_counts_error(body, (Role::Student, column));
     }
+
     let mut advice = working_advice(body, rows, options);
     if advice.is_empty() {
         advice.push(
@@ -319,7 +390,10 @@ pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> 
         );
     }
     if body.width > 3 || body.header.is_some() && advice.len() == 1 {
-        advice.push("⟦column⟧ names the columns of any other table, by role and heading".into());
+        advice.push(format!(
+            "{column_option} names the columns of any other table, by role and heading",
+            column_option = spelling.name("column")
+        ));
     }
     let cause = format!(
         "the table does not show what it holds: {}. Say which: {}",

@@ -6,11 +6,12 @@ use super::footer::drop_footer;
 use super::headings::Heading;
 use super::looks;
 use super::roles::Roles;
-use crate::columns;
 use crate::error::{Result, invalid, quoted};
+use crate::read::options::row_on;
 use crate::read::reading::Context;
 use crate::read::{Format, Header, ReadOptions, Role};
 use crate::table::{MAX_TITLE_ROWS, Row, Separator};
+use crate::{Spelling, columns};
 
 pub(super) struct Body<'a> {
     pub(super) header: Option<Row<'a>>,
@@ -18,6 +19,7 @@ pub(super) struct Body<'a> {
     /// The columns of the widest row.
     pub(super) width: usize,
     pub(super) roles: Roles,
+    pub(super) spelling: Spelling,
     titles: usize,
     /// What was guessed about the header and the footer.
     doubts: Vec<String>,
@@ -27,20 +29,26 @@ impl<'a> Body<'a> {
     /// Finds the header, among the first rows.
     pub(super) fn find(rows: &[Row<'a>], options: &ReadOptions) -> Result<Self> {
         let width = rows.iter().map(|row| row.width()).max().unwrap_or(0);
+        let spelling = options.spelling;
         let mut doubts = Vec::new();
         let (start, has_header) = match options.header {
             Some(Header::Absent) => (0, false),
-            Some(Header::Line(line)) => (row_on(rows, line)?, true),
+            Some(Header::Line(line)) => (row_on(rows, line, spelling)?, true),
             None => match by_headings(rows, width, options) {
                 Some(at) if looks::is_pair_of_names(&rows[at..]) => {
-                    doubts.push(looks::doubt(rows[at], false));
+                    doubts.push(looks::doubt(rows[at], false, spelling));
                     (at, false)
                 }
                 Some(at) => (at, true),
                 None => looks::start(rows, options, &mut doubts),
             },
         };
-        let header = rows.get(start).copied().filter(|_| has_header);
+
+        let header = if has_header {
+            rows.get(start).copied()
+        } else {
+            None
+        };
         let roles = Roles::of(header, width, options).map_err(|missing| {
             let seen = rows.get(start).map(|row| row.shown()).unwrap_or_default();
             invalid(format!(
@@ -48,20 +56,43 @@ impl<'a> Body<'a> {
                 quoted(missing)
             ))
         })?;
+
         // Tables that were pasted together repeat their header.
         let is_header = |row: Row| header.is_some_and(|header| row.repeats(header));
-        let data = rows[start + usize::from(header.is_some())..].iter().copied();
+        let data = rows[start + usize::from(header.is_some())..]
+            .iter()
+            .copied();
         let is_comment = |row: Row| header.is_none() && looks::is_comment(row);
-        let mut data: Vec<_> = data.filter(|&row| !is_header(row) && !is_comment(row)).collect();
+        let mut data: Vec<_> = data
+            .filter(|&row| !is_header(row) && !is_comment(row))
+            .collect();
         drop_footer(&mut data, header.is_some(), &mut doubts);
-        let width = data.iter().chain(&header).map(|row| row.width()).max().unwrap_or(0);
-        Ok(Self { header, rows: data, width, roles, titles: start, doubts })
+        let width = data
+            .iter()
+            .chain(&header)
+            .map(|row| row.width())
+            .max()
+            .unwrap_or(0);
+        Ok(Self {
+            header,
+            rows: data,
+            width,
+            roles,
+            spelling,
+            titles: start,
+            doubts,
+        })
     }
 
     /// The same table with other rows, and no header.
     pub(super) fn headless(&self, rows: &[Row<'a>]) -> Self {
-        let (rows, doubts) = (rows.to_vec(), self.doubts.clone());
-        Self { header: None, rows, roles: Roles::default(), doubts, ..*self }
+        Self {
+            header: None,
+            rows: rows.to_vec(),
+            roles: Roles::default(),
+            doubts: self.doubts.clone(),
+            ..*self
+        }
     }
 
     /// The position of the first row below the titles and the header.
@@ -71,12 +102,20 @@ impl<'a> Body<'a> {
 
     /// Takes back the warning that the header is a guess, where the data have borne it out.
     pub(super) fn confirm_header(&self, context: &mut Context) {
-        let doubt = self.header.map(|header| looks::doubt(header, true));
-        context.warnings.retain(|warning| Some(warning) != doubt.as_ref());
+        let doubt = self
+            .header
+            .map(|header| looks::doubt(header, true, self.spelling));
+        context
+            .warnings
+            .retain(|warning| Some(warning) != doubt.as_ref());
     }
 
     pub(super) fn has_sure_header(&self) -> bool {
-        self.header.is_some_and(|header| !self.doubts.contains(&looks::doubt(header, true)))
+        self.header.is_some_and(|header| {
+            !self
+                .doubts
+                .contains(&looks::doubt(header, true, self.spelling))
+        })
     }
 
     /// The column's heading, or else its number.
@@ -91,13 +130,26 @@ impl<'a> Body<'a> {
 
     /// The option that gives these columns together the role.
     pub(super) fn option(&self, role: Role, columns: &[usize]) -> String {
-        let selectors: Vec<_> = columns.iter().map(|&column| self.selector(column)).collect();
-        format!("⟦column {}={}⟧", role.name(), selectors.join("+"))
+        let selectors: Vec<_> = columns
+            .iter()
+            .map(|&column| self.selector(column))
+            .collect();
+        self.spelling.columns(&[(role, &selectors.join("+"))])
+    }
+
+    /// The options that give each of two columns its role.
+    pub(super) fn options(&self, roles: [Role; 2], columns: [usize; 2]) -> String {
+        let [first, second] = columns.map(|column| self.selector(column));
+        self.spelling
+            .columns(&[(roles[0], &first), (roles[1], &second)])
     }
 
     /// The cells of a column that are not empty.
     pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
-        self.rows.iter().map(move |row| row.text(column)).filter(|text| !text.is_empty())
+        self.rows
+            .iter()
+            .map(move |row| row.text(column))
+            .filter(|text| !text.is_empty())
     }
 
     /// The different values in a column.
@@ -121,7 +173,8 @@ impl<'a> Body<'a> {
             .all(|row| *seen.entry(row.text(key)).or_insert(row.text(other)) == row.text(other))
     }
 
-    /// Two rows that `key` takes for one, and that have different values in `other`. Blanks say nothing.
+    /// Two rows that `key` takes for one, and that have different values in `other`. Blanks say
+    /// nothing.
     pub(super) fn told_apart(&self, key: &[usize], other: usize) -> Option<[Row<'a>; 2]> {
         // No key has more than two columns.
         let key_of = |row: Row<'a>| (row.text(key[0]), row.text(key[key.len() - 1]));
@@ -142,7 +195,12 @@ impl<'a> Body<'a> {
     /// The table with at most this many rows, from its top.
     pub(super) fn sample(&self, rows: usize) -> Self {
         let rows = self.rows[..self.rows.len().min(rows)].to_vec();
-        Self { rows, roles: Roles::default(), doubts: Vec::new(), ..*self }
+        Self {
+            rows,
+            roles: Roles::default(),
+            doubts: Vec::new(),
+            ..*self
+        }
     }
 
     /// The columns that have values, but for these.
@@ -158,7 +216,9 @@ impl<'a> Body<'a> {
         for column in self.rows.iter().flat_map(|row| row.filled_columns()) {
             is_filled[column] = true;
         }
-        (0..self.width).filter(|&column| is_filled[column]).collect()
+        (0..self.width)
+            .filter(|&column| is_filled[column])
+            .collect()
     }
 
     /// Records which columns are used, and which are not. A value that a stray comma or space has
@@ -168,8 +228,12 @@ impl<'a> Body<'a> {
         for &(_, column) in used.iter().filter(|(_, column)| *column < self.width) {
             is_used[column] = true;
         }
-        let ignored: Vec<_> =
-            self.data_columns().into_iter().filter(|&column| !is_used[column]).collect();
+        let ignored: Vec<_> = self
+            .data_columns()
+            .into_iter()
+            .filter(|&column| !is_used[column])
+            .collect();
+
         let headed = self.header.map_or(0, Row::width);
         if let Some(&column) = ignored.iter().find(|&&column| column >= headed)
             && let Some(row) = self.rows.iter().find(|row| !row.text(column).is_empty())
@@ -180,9 +244,12 @@ impl<'a> Body<'a> {
                 Separator::Spaces => Some("space"),
                 _ => None,
             };
-            if let (Some(splitter), Some(_)) = (splitter, self.header) {
+            if let Some(splitter) = splitter
+                && self.header.is_some()
+            {
                 let cause = format!(
-                    "{cell} is under no heading: put quotes around a name or number that has a {splitter} in it"
+                    "{cell} is under no heading: put quotes around a name or number that has a \
+                     {splitter} in it"
                 );
                 return Err(row.locate(invalid(cause)));
             }
@@ -192,10 +259,15 @@ impl<'a> Body<'a> {
                 row.line()
             ));
         }
-        context.reading.columns =
-            used.iter().map(|&(role, column)| (role, self.heading(column))).collect();
-        context.reading.ignored_columns =
-            ignored.into_iter().map(|column| self.heading(column)).collect();
+
+        context.reading.columns = used
+            .iter()
+            .map(|&(role, column)| (role, self.heading(column)))
+            .collect();
+        context.reading.ignored_columns = ignored
+            .into_iter()
+            .map(|column| self.heading(column))
+            .collect();
         context.warnings.extend(self.doubts.iter().cloned());
         if self.titles > 0 {
             context.count("title rows", self.titles);
@@ -205,12 +277,6 @@ impl<'a> Body<'a> {
     }
 }
 
-pub(in super::super) fn row_on(rows: &[Row], line: usize) -> Result<usize> {
-    rows.iter()
-        .position(|row| row.line() == line)
-        .ok_or_else(|| invalid(format!("⟦header {line}⟧ names a line on which no row starts")))
-}
-
 /// The row that has the headings which the caller names, or else the first whose headings show a
 /// format. A title may look like the headings of a plainer format, so the fullest goes first.
 fn by_headings(rows: &[Row], width: usize, options: &ReadOptions) -> Option<usize> {
@@ -218,16 +284,21 @@ fn by_headings(rows: &[Row], width: usize, options: &ReadOptions) -> Option<usiz
     if Roles::of(None, width, options).is_err() {
         return top().position(|row| Roles::of(Some(row), width, options).is_ok());
     }
+
     let unaided = ReadOptions::default();
     let format = |at: usize| {
-        let format = Roles::of(Some(rows[at]), width, &unaided).ok()?.format();
-        format.filter(|_| !looks::is_row_of_codes(&rows[at..]))
+        let format = Roles::of(Some(rows[at]), width, &unaided).ok()?.format()?;
+        (!looks::is_row_of_codes(&rows[at..])).then_some(format)
     };
     let formats: Vec<_> = (0..top().len()).map(format).collect();
     let first_of = |wanted: &[Format]| {
-        formats.iter().position(|format| format.is_some_and(|format| wanted.contains(&format)))
+        formats
+            .iter()
+            .position(|format| format.is_some_and(|format| wanted.contains(&format)))
     };
-    // Names in the data can look like headings, so those count only in the first row that is no title.
+
+    // Names in the data can look like headings, so those count only in the first row that is no
+    // title.
     let leads = |&at: &usize| {
         rows[..at].iter().all(|&row| {
             looks::is_comment(row) || row.width() != rows[at].width() || row.filled().count() < 2
@@ -242,6 +313,7 @@ fn by_headings(rows: &[Row], width: usize, options: &ReadOptions) -> Option<usiz
         };
         sure(Role::Student)
     };
+
     first_of(&[Format::Pairs])
         .or_else(|| {
             (0..formats.len())

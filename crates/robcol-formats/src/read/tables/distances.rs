@@ -28,36 +28,62 @@ pub(super) fn fits(body: &Body) -> bool {
 
 /// The two ends and the distance.
 fn columns(body: &Body) -> Option<([usize; 2], usize)> {
-    let stated = body.roles.one(Role::Distance).or(body.roles.one(Role::Weight));
+    let stated = body
+        .roles
+        .one(Role::Distance)
+        .or(body.roles.one(Role::Weight));
     let mut others = body.data_columns();
     others.retain(|&column| {
         Some(column) != stated
-            && body.header.is_none_or(|header| !header.text(column).is_empty() || body.width == 3)
+            && body
+                .header
+                .is_none_or(|header| !header.text(column).is_empty() || body.width == 3)
     });
-    let ends = body.roles.ends().or_else(|| others.first_chunk().copied())?;
+    let ends = body
+        .roles
+        .ends()
+        .or_else(|| others.first_chunk().copied())?;
     others.retain(|column| !ends.contains(column));
-    Some((ends, stated.or_else(|| <[usize; 1]>::try_from(others).ok().map(|[only]| only))?))
+    Some((
+        ends,
+        stated.or_else(|| <[usize; 1]>::try_from(others).ok().map(|[only]| only))?,
+    ))
 }
 
 pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
     context.read_as(Format::Distances, "one pair a row");
     let (ends, value) = columns(body).ok_or_else(|| {
-        let advice = "Name the columns, as in ⟦column a=1⟧ ⟦column b=2⟧ ⟦column distance=3⟧";
+        let options =
+            body.spelling
+                .columns(&[(Role::A, "1"), (Role::B, "2"), (Role::Distance, "3")]);
         invalid(format!(
-            "expected two names and a distance in each row, but {}. {advice}",
+            "expected two names and a distance in each row, but {}. Name the columns, as in \
+             {options}",
             seen(body)
         ))
     })?;
-    body.report(&[(Role::A, ends[0]), (Role::B, ends[1]), (Role::Distance, value)], context)?;
-    let numbers = Numbers::of(context.options.decimal, body.rows.iter().map(|row| row.cell(value)));
+    body.report(
+        &[
+            (Role::A, ends[0]),
+            (Role::B, ends[1]),
+            (Role::Distance, value),
+        ],
+        context,
+    )?;
+
+    let numbers = Numbers::of(context.options, body.rows.iter().map(|row| row.cell(value)));
     let mut noise = Noise::of(
-        body.rows.iter().filter_map(|row| numbers.parse(row.cell(value), String::new).ok()),
+        body.rows
+            .iter()
+            .filter_map(|row| numbers.parse(row.cell(value), String::new).ok()),
     );
     let mut names = Names::of_vertices(context);
     let mut listed: Vec<((usize, usize), usize, Decimal)> = Vec::new();
     for (entry, &row) in body.rows.iter().enumerate() {
         let mut add = || {
-            let (a, b, cell) = (row.name(ends[0])?, row.name(ends[1])?, row.value(value)?);
+            let a = row.name(ends[0])?;
+            let b = row.name(ends[1])?;
+            let cell = row.value(value)?;
             if a.is_empty() || b.is_empty() {
                 return Err(invalid("a pair needs two names, but one is missing"));
             }
@@ -65,6 +91,7 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
             if is_missing(cell.text) {
                 return Ok(());
             }
+
             let distance = noise.parse(cell, numbers, || format!("the distance of {a} and {b}"))?;
             if u == v {
                 return noise.check_diagonal(distance, a, &cell.shown());
@@ -74,6 +101,8 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
         };
         add().map_err(|error| row.locate(error))?;
     }
+
+    // A pair may be there in both directions.
     listed.sort_unstable();
     let mut pairs = Vec::new();
     for all in listed.chunk_by(|a, b| a.0 == b.0) {
@@ -83,17 +112,20 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Found> {
         } else {
             for &(_, other, again) in &all[1..] {
                 let origin = |entry: usize| origin(body.rows[entry], ends, value);
-                distance = noise
-                    .either(distance, again)
-                    .ok_or_else(|| two_values("distances", origin(first), origin(other)))?;
+                distance = noise.either(distance, again).ok_or_else(|| {
+                    two_values("distances", origin(first), origin(other), body.spelling)
+                })?;
             }
         }
         pairs.push((u, v, distance));
     }
+
     check_complete(&pairs, &names)?;
     noise.warn(context);
     let (builder, vertices) = names.into_builder(context)?;
-    let pairs = pairs.into_iter().map(|(u, v, distance)| (vertices[u], vertices[v], distance));
+    let pairs = pairs
+        .into_iter()
+        .map(|(u, v, distance)| (vertices[u], vertices[v], distance));
     Ok(Found::Distances(Distances::new(builder, pairs.collect())))
 }
 

@@ -48,15 +48,25 @@ pub(crate) fn drop_footer(rows: &mut Vec<Row>, has_header: bool, doubts: &mut Ve
     let has_gap = |at: usize| rows[at].line() > rows[at - 1].line() + 1;
     let is_spaced = (1..first.min(SAMPLE_ROWS)).any(has_gap);
     let set_apart = (first..rows.len()).find(|&at| has_gap(at) && !is_spaced);
-    let end = End { rows, has_header, first, set_apart };
-    let footer = (first..rows.len()).rev().take_while(|&at| end.is_footer(at));
+    let end = End {
+        rows,
+        has_header,
+        first,
+        set_apart,
+    };
+
+    let footer = (first..rows.len())
+        .rev()
+        .take_while(|&at| end.is_footer(at));
     let kept = footer.last().unwrap_or(rows.len());
     if let Some(at) = (first..kept).find(|&at| end.may_be_footer(at, at + 1 == kept)) {
-        let (line, text) = (rows[at].line(), quoted(end.first_cell(at)));
+        let line = rows[at].line();
+        let text = quoted(end.first_cell(at));
         doubts.push(format!(
             "line {line} ({text}) looks like a footer, but is read as data: delete it if it is one"
         ));
     }
+
     for row in rows.drain(kept..) {
         doubts.push(format!(
             "line {} ({}) is taken for a footer, and left out",
@@ -81,7 +91,9 @@ impl End<'_, '_> {
     fn has_footer_word(&self, at: usize) -> bool {
         let text = self.first_cell(at).to_lowercase();
         let mut words = text.split(|character: char| !character.is_alphabetic());
-        words.find(|word| !word.is_empty()).is_some_and(|word| FOOTER_WORDS.contains(&word))
+        words
+            .find(|word| !word.is_empty())
+            .is_some_and(|word| FOOTER_WORDS.contains(&word))
     }
 
     fn is_apart(&self, at: usize) -> bool {

@@ -7,7 +7,16 @@ use crate::text::letters;
 /// From the surest to the least sure. A student's course is often the whole programme.
 const EXAM_WORDS: [&[&str]; 4] = [
     &["exam", "examination"],
-    &["paper", "module", "unit", "subject", "assessment", "crn", "subj", "mod"],
+    &[
+        "paper",
+        "module",
+        "unit",
+        "subject",
+        "assessment",
+        "crn",
+        "subj",
+        "mod",
+    ],
     &["course", "crs"],
     &["class", "test", "section", "choice", "option", "elective"],
 ];
@@ -51,8 +60,19 @@ const STUDENT_WORDS: [&[&str]; 2] = [
         "seatnumber",
     ],
 ];
-const IDENTIFIER_WORDS: [&str; 11] =
-    ["id", "no", "nr", "num", "number", "code", "ref", "key", "identifier", "numero", "#"];
+const IDENTIFIER_WORDS: [&str; 11] = [
+    "id",
+    "no",
+    "nr",
+    "num",
+    "number",
+    "code",
+    "ref",
+    "key",
+    "identifier",
+    "numero",
+    "#",
+];
 const NAME_WORDS: [&str; 4] = ["name", "title", "full", "description"];
 /// These may follow the word for a student or an exam, and change nothing.
 const FILLER_WORDS: [&str; 14] = [
@@ -84,11 +104,20 @@ const LEADING_WORDS: [&str; 9] = [
     "college",
     "school",
 ];
-const ORDINALS: [&str; 10] =
-    ["first", "second", "third", "fourth", "fifth", "1st", "2nd", "3rd", "4th", "5th"];
-const NAME_PARTS: [&str; 6] =
-    ["firstname", "lastname", "surname", "forename", "givenname", "familyname"];
+const ORDINALS: [&str; 10] = [
+    "first", "second", "third", "fourth", "fifth", "1st", "2nd", "3rd", "4th", "5th",
+];
+const NAME_PARTS: [&str; 6] = [
+    "firstname",
+    "lastname",
+    "surname",
+    "forename",
+    "givenname",
+    "familyname",
+];
 
+/// A longer text is a sentence.
+const MAX_HEADING_BYTES: usize = 60;
 /// Whole headings, without their spaces and punctuation. Of two for one role, the earlier counts.
 const WHOLE: [(Role, &[&str]); 8] = [
     (
@@ -130,7 +159,10 @@ const WHOLE: [(Role, &[&str]); 8] = [
     (Role::Penalty, &["penalty", "penalties"]),
     (Role::Probability, &["probability", "probabilities"]),
     (Role::Weight, &["weight", "weights", "w", "cost", "value"]),
-    (Role::Distance, &["distance", "distances", "dist", "dissimilarity"]),
+    (
+        Role::Distance,
+        &["distance", "distances", "dist", "dissimilarity"],
+    ),
     (Role::Conflict, &["conflict"]),
     (
         Role::Shared,
@@ -183,7 +215,9 @@ pub(crate) fn is_identifier_word(letters: &str) -> bool {
 
 /// Whether it heads a part of a person's name.
 pub(super) fn is_name_part(heading: &str) -> bool {
-    NAME_PARTS.iter().any(|part| letters(heading).trim_start_matches("student") == *part)
+    NAME_PARTS
+        .iter()
+        .any(|part| letters(heading).trim_start_matches("student") == *part)
 }
 
 /// The words of `StudentID`, `student_id` or `Exam1`, in lower case.
@@ -197,8 +231,8 @@ fn words(heading: &str) -> Vec<String> {
         if is_boundary {
             words.push(String::new());
         }
-        if let Some(word) =
-            words.last_mut().filter(|_| character.is_alphanumeric() || character == '#')
+        if (character.is_alphanumeric() || character == '#')
+            && let Some(word) = words.last_mut()
         {
             word.extend(character.to_lowercase());
         }
@@ -221,19 +255,29 @@ pub(super) fn series(heading: &str) -> Option<(String, String)> {
 
 impl Heading {
     pub(super) fn stated(role: Role) -> Self {
-        Self { role, doubt: 0, form: Form::Plain, is_plural: false, is_numbered: false }
+        Self {
+            role,
+            doubt: 0,
+            form: Form::Plain,
+            is_plural: false,
+            is_numbered: false,
+        }
     }
 
     pub(super) fn of(heading: &str) -> Option<Self> {
-        if heading.len() > 60 {
+        if heading.len() > MAX_HEADING_BYTES {
             return None;
         }
         let whole = letters(heading);
         for (role, titles) in WHOLE {
             if let Some(doubt) = titles.iter().position(|title| *title == whole) {
-                return Some(Self { doubt, ..Self::stated(role) });
+                return Some(Self {
+                    doubt,
+                    ..Self::stated(role)
+                });
             }
         }
+
         if is_name_part(heading) {
             let doubt = STUDENT_WORDS.len() + 1;
             return Some(Self {
@@ -243,45 +287,79 @@ impl Heading {
                 ..Self::stated(Role::Student)
             });
         }
+
         let after_ordinal = ORDINALS.iter().find_map(|word| whole.strip_prefix(word));
         if let Some(found) = after_ordinal.and_then(Self::of_enrolments) {
-            return Some(Self { is_numbered: true, ..found });
+            return Some(Self {
+                is_numbered: true,
+                ..found
+            });
         }
         let (stem, is_numbered) = match series(heading) {
             Some((stem, _)) => (stem, true),
             None => (words(heading).concat(), false),
         };
         let found = Self::of_enrolments(&stem).or_else(|| Self::of_enrolments(&whole))?;
-        Some(Self { is_numbered, ..found })
+        Some(Self {
+            is_numbered,
+            ..found
+        })
     }
 
     /// `text` has no spaces, since registrars' systems often write none: `STUDENTID`.
     fn of_enrolments(text: &str) -> Option<Self> {
-        let text = LEADING_WORDS.iter().find_map(|word| text.strip_prefix(word)).unwrap_or(text);
-        for (role, groups) in [(Role::Exam, &EXAM_WORDS[..]), (Role::Student, &STUDENT_WORDS[..])] {
+        let text = LEADING_WORDS
+            .iter()
+            .find_map(|word| text.strip_prefix(word))
+            .unwrap_or(text);
+        for (role, groups) in [
+            (Role::Exam, &EXAM_WORDS[..]),
+            (Role::Student, &STUDENT_WORDS[..]),
+        ] {
             for (doubt, group) in groups.iter().enumerate() {
                 let rests = group.iter().filter_map(|word| text.strip_prefix(word));
                 if let Some((form, is_plural)) = rests.filter_map(qualities).next() {
-                    return Some(Self { role, doubt, form, is_plural, is_numbered: false });
+                    return Some(Self {
+                        role,
+                        doubt,
+                        form,
+                        is_plural,
+                        is_numbered: false,
+                    });
                 }
             }
         }
+
         // Beside a column of exams, `ID` or `Name` alone is the student's.
         let form = match text {
             "id" | "idno" | "idnumber" => Form::Identifier,
             "name" | "fullname" => Form::Name,
             _ => return None,
         };
-        Some(Self { doubt: STUDENT_WORDS.len(), form, ..Self::stated(Role::Student) })
+        Some(Self {
+            doubt: STUDENT_WORDS.len(),
+            form,
+            ..Self::stated(Role::Student)
+        })
     }
 }
 
-/// What the words after `student` or `exam` say, if they are all known: the form, and if it is plural.
+/// What the words after `student` or `exam` say, if they are all known: the form, and if it is
+/// plural.
 fn qualities(mut rest: &str) -> Option<(Form, bool)> {
-    let (mut form, mut is_plural) = (Form::Plain, false);
+    let mut form = Form::Plain;
+    let mut is_plural = false;
     while !rest.is_empty() {
-        let lists = [&IDENTIFIER_WORDS[..], &NAME_WORDS, &FILLER_WORDS, &PLURAL_WORDS];
-        let known = lists.into_iter().flatten().filter(|word| rest.starts_with(**word));
+        let lists = [
+            &IDENTIFIER_WORDS[..],
+            &NAME_WORDS,
+            &FILLER_WORDS,
+            &PLURAL_WORDS,
+        ];
+        let known = lists
+            .into_iter()
+            .flatten()
+            .filter(|word| rest.starts_with(**word));
         let word = known.max_by_key(|word| word.len())?;
         rest = &rest[word.len()..];
         is_plural |= PLURAL_WORDS.contains(word);
@@ -314,8 +392,14 @@ mod tests {
             let heading = Heading::of(text).unwrap();
             assert_eq!((heading.role, heading.form), (role, form), "{text}");
         }
-        for text in ["Exam Date", "Course Credits", "Student Year", "Testing", "Classroom", "Study"]
-        {
+        for text in [
+            "Exam Date",
+            "Course Credits",
+            "Student Year",
+            "Testing",
+            "Classroom",
+            "Study",
+        ] {
             assert_eq!(Heading::of(text), None, "{text}");
         }
     }

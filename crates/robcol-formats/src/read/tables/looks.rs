@@ -1,6 +1,7 @@
 //! Telling titles, headings and comments from data, where no heading is a known one.
 
 use super::headings::{Heading, series};
+use crate::Spelling;
 use crate::numbers::is_number;
 use crate::read::ReadOptions;
 use crate::table::{MAX_TITLE_ROWS, Row, Separator};
@@ -38,8 +39,11 @@ pub(super) fn is_comment(row: Row) -> bool {
 
 /// Whether the first row's cell in this column occurs again, in a row that is no copy of it.
 fn recurs(rows: &[Row], column: usize) -> bool {
-    let (first, text) = (rows[0], rows[0].text(column));
-    rows[1..].iter().any(|row| row.texts().any(|other| other == text) && !row.repeats(first))
+    let first = rows[0];
+    let text = first.text(column);
+    rows[1..]
+        .iter()
+        .any(|row| row.texts().any(|other| other == text) && !row.repeats(first))
 }
 
 /// Whether a first row such as `a b` is an edge between two vertices of those names.
@@ -58,22 +62,33 @@ pub(super) fn is_row_of_codes(rows: &[Row]) -> bool {
     let stem = |text: &str| series(text).map(|(stem, _)| stem);
     let below = &rows[1..rows.len().min(MAX_TITLE_ROWS)];
     let is_like_those_below = |column: usize| {
-        let (text, own) = (rows[0].text(column), stem(rows[0].text(column)));
+        let text = rows[0].text(column);
+        let own = stem(text);
         own.is_some()
-            && below.iter().any(|row| row.text(column) != text && stem(row.text(column)) == own)
+            && below
+                .iter()
+                .any(|row| row.text(column) != text && stem(row.text(column)) == own)
     };
     let is_word = |text: &str| series(text).is_none() && Heading::of(text).is_some();
     !rows[0].texts().any(is_word)
-        && rows[0].filled_columns().take(MAX_TITLE_ROWS).any(is_like_those_below)
+        && rows[0]
+            .filled_columns()
+            .take(MAX_TITLE_ROWS)
+            .any(is_like_those_below)
 }
 
-pub(super) fn doubt(row: Row, is_header: bool) -> String {
-    let (line, cells) = (row.line(), row.shown());
+pub(super) fn doubt(row: Row, is_header: bool, spelling: Spelling) -> String {
+    let line = row.line();
+    let cells = row.shown();
     if is_header {
-        format!("line {line} ({cells}) is taken for headings; if it is data, give ⟦header none⟧")
+        format!(
+            "line {line} ({cells}) is taken for headings; if it is data, give {header_none}",
+            header_none = spelling.with("header", "none")
+        )
     } else {
         format!(
-            "line {line} ({cells}) is taken for data; if it has the headings, give ⟦header {line}⟧"
+            "line {line} ({cells}) is taken for data; if it has the headings, give {header_option}",
+            header_option = spelling.with("header", line)
         )
     }
 }
@@ -84,10 +99,14 @@ pub(super) fn start(
     options: &ReadOptions,
     doubts: &mut Vec<String>,
 ) -> (usize, bool) {
+    let spelling = options.spelling;
     let sample = &rows[..rows.len().min(SAMPLE_ROWS)];
     let filled = |row: &Row| row.filled().count();
     let typical = sample.get(sample.len() / 2).map_or(0, filled);
-    let is_ragged = options.columns.iter().any(|column| column.heading.ends_with(".."));
+    let is_ragged = options
+        .columns
+        .iter()
+        .any(|column| column.heading.ends_with(".."));
     let is_title = |at: usize| {
         let row = rows[at];
         let is_sentence = !is_ragged
@@ -97,10 +116,18 @@ pub(super) fn start(
         let is_lone = filled(&row) == 1 && !is_number(row.text(row.width() - 1));
         is_lone && typical > 1
             || is_sentence
-                && sample[at + 1..].iter().filter(|row| filled(row) != typical).count() <= 2
+                && sample[at + 1..]
+                    .iter()
+                    .filter(|row| filled(row) != typical)
+                    .count()
+                    <= 2
     };
+
     let top = rows.len().saturating_sub(1).min(MAX_TITLE_ROWS);
-    let start = (0..top).take_while(|&at| is_comment(rows[at]) || is_title(at)).count();
+    let start = (0..top)
+        .take_while(|&at| is_comment(rows[at]) || is_title(at))
+        .count();
+
     let others = &sample[(start + 1).min(sample.len())..];
     let (is_header, is_sure) = match first_row(&rows[start..]) {
         FirstRow::Data => (false, true),
@@ -115,14 +142,19 @@ pub(super) fn start(
             (is_header, !is_header && others.len() < 2)
         }
     };
+
     if !is_sure {
-        doubts.push(doubt(rows[start], is_header));
+        doubts.push(doubt(rows[start], is_header, options.spelling));
     }
-    if let Some(title) = rows[..start].iter().find(|&&row| !is_comment(row) && !is_header) {
+    if let Some(title) = rows[..start]
+        .iter()
+        .find(|&&row| !is_comment(row) && !is_header)
+    {
         doubts.push(format!(
-            "line {} ({}) is taken for a title; if it is data, give ⟦header none⟧",
+            "line {} ({}) is taken for a title; if it is data, give {header_none}",
             title.line(),
-            title.shown()
+            title.shown(),
+            header_none = spelling.with("header", "none")
         ));
     }
     (start, is_header)
@@ -137,7 +169,9 @@ enum FirstRow {
 }
 
 fn first_row(rows: &[Row]) -> FirstRow {
-    let Some((&first, others)) = rows.split_first() else { return FirstRow::Data };
+    let Some((&first, others)) = rows.split_first() else {
+        return FirstRow::Data;
+    };
     let others = &others[..others.len().min(SAMPLE_ROWS)];
     let is_known = |text: &str| {
         text.len() > 2 && Heading::of(text).is_some_and(|heading| !heading.is_numbered)
@@ -156,18 +190,24 @@ fn first_row(rows: &[Row]) -> FirstRow {
                 || !own.has_digit && looks.clone().all(|(_, look)| look.has_digit)
                 || own.has_lowercase && looks.all(|(_, look)| !look.has_lowercase))
     };
+
     let mut columns = first.filled_columns().take(SAMPLE_ROWS);
     let sample = &rows[..=others.len()];
     let is_short_and_recurs =
         first.width() <= 3 && columns.clone().any(|column| recurs(rows, column));
     let has_empty_corner =
         first.text(0).is_empty() && others.iter().any(|row| !row.text(0).is_empty());
+
     if first.texts().all(is_number) || is_short_and_recurs {
         FirstRow::Data
     } else if first.filled().all(is_known) || columns.clone().any(stands_out) || has_empty_corner {
         FirstRow::Header
     } else if first.texts().any(is_known) {
-        if first.width() > 2 { FirstRow::Header } else { FirstRow::LikelyHeader }
+        if first.width() > 2 {
+            FirstRow::Header
+        } else {
+            FirstRow::LikelyHeader
+        }
     } else if columns.any(|column| is_number(first.text(column)) || recurs(sample, column)) {
         FirstRow::Data
     } else {

@@ -15,7 +15,6 @@ mod pairs;
 mod roles;
 mod status;
 
-pub(super) use body::row_on;
 pub(crate) use footer::drop_footer;
 pub(crate) use headings::is_identifier_word;
 
@@ -30,7 +29,11 @@ use crate::{columns, filter};
 
 pub(super) fn read(table: Table, extension: &str, context: &mut Context) -> Result<Found> {
     let table = filtered(table, context)?;
-    let stated = context.options.columns.iter().filter(|column| column.role.is_for_tables());
+    let stated = context
+        .options
+        .columns
+        .iter()
+        .filter(|column| column.role.is_for_tables());
     let table = columns::join(table, &stated.collect::<Vec<_>>())?;
     let rows = table.rows();
     if rows.is_empty() {
@@ -50,7 +53,13 @@ fn filtered(table: Table, context: &mut Context) -> Result<Table> {
     let options = context.options;
     let first_data_row =
         |rows: &[Row]| Body::find(rows, options).map_or(0, |body| body.first_data_row());
-    let filtered = filter::apply(table, &options.filters, first_data_row, &mut context.warnings)?;
+    let filtered = filter::apply(
+        table,
+        &options.filters,
+        options.spelling,
+        first_data_row,
+        &mut context.warnings,
+    )?;
     if !filtered.applied.is_empty() {
         context.count("rows left out", filtered.rows_left_out);
     }
@@ -68,7 +77,11 @@ fn read_weights(rows: &[Row], context: &mut Context) -> Result<Found> {
         Err(error) if !names_ends && Grid::is_meant(rows) => Some(error),
         _ => None,
     };
-    let list = edges::read(&Body::find(rows, context.options)?, Format::Weights, context);
+    let list = edges::read(
+        &Body::find(rows, context.options)?,
+        Format::Weights,
+        context,
+    );
     Ok(list.map_err(|error| grid_error.unwrap_or(error))?.into())
 }
 
@@ -76,7 +89,8 @@ fn read_weights(rows: &[Row], context: &mut Context) -> Result<Found> {
 fn read_matrix(grid: Grid, rows: &[Row], context: &mut Context) -> Result<Found> {
     let options = context.options;
     let format = grid.format()?;
-    grid.into_format(format, context).map_err(|error| advice::as_other_matrix(error, rows, options))
+    grid.into_format(format, context)
+        .map_err(|error| advice::as_other_matrix(error, rows, options))
 }
 
 fn read_as(format: Format, rows: &[Row], extension: &str, context: &mut Context) -> Result<Found> {
@@ -103,7 +117,10 @@ fn read_as(format: Format, rows: &[Row], extension: &str, context: &mut Context)
         Format::Pairs => Ok(pairs::read(&Body::find(rows, options)?, context)?.into()),
         Format::Edges => Ok(edges::read(&Body::find(rows, options)?, format, context)?.into()),
         Format::Weights => read_weights(rows, context),
-        other => Err(invalid(format!("a workbook cannot be read as {}", other.name()))),
+        other => Err(invalid(format!(
+            "a workbook cannot be read as {}",
+            other.name()
+        ))),
     }
 }
 
@@ -114,7 +131,9 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
     if by_headings == Some(Format::Pairs) {
         return Ok(pairs::read(&body, context)?.into());
     }
-    // The names along a matrix can be any words, so a matrix that is plainly one goes before headings.
+
+    // The names along a matrix can be any words, so a matrix that is plainly one goes before
+    // headings.
     let is_stated = |&role| body.roles.is_stated(role);
     let grid = (!Role::ALL.iter().any(is_stated)).then(|| Grid::read(rows, context));
     let grid = match grid {
@@ -123,6 +142,7 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
         }
         other => other,
     };
+
     let format = match by_headings {
         Some(Format::Edges) if edges::is_doubtful(&body) => None,
         None if enrolments::has_ticks(&body) => Some(Format::Enrolments),
@@ -134,6 +154,7 @@ fn recognize(rows: &[Row], extension: &str, context: &mut Context) -> Result<Fou
     };
     let is_like_a_matrix =
         by_headings.is_none() && !body.roles.has(Role::Student) && Grid::is_meant(rows);
+
     match (format, grid) {
         (Some(Format::Distances), _) => distances::read(&body, context),
         (Some(Format::Enrolments), _) => {

@@ -1,5 +1,5 @@
-//! A table with a row for each region, and its neighbors listed in a cell or along the row. Such lists are
-//! known by their items, which are the names of other rows.
+//! A table with a row for each region, and its neighbors listed in a cell or along the row. Such
+//! lists are known by their items, which are the names of other rows.
 
 use foldhash::HashSet;
 
@@ -42,23 +42,35 @@ pub(super) fn are_mutual(body: &Body, options: &ReadOptions) -> bool {
 impl Lists {
     pub(super) fn find(body: &Body, options: &ReadOptions) -> Option<Self> {
         let stated = |role| -> Vec<usize> {
-            let all = body.roles.all(role).filter(|_| body.roles.is_stated(role));
-            all.map(|(column, _)| column).collect()
+            if !body.roles.is_stated(role) {
+                return Vec::new();
+            }
+            body.roles.all(role).map(|(column, _)| column).collect()
         };
-        let (stated_regions, stated_lists) = (stated(Role::A), stated(Role::B));
+        let stated_regions = stated(Role::A);
+        let stated_lists = stated(Role::B);
         let sample = body.sample(SAMPLE_ROWS);
         let mut columns = sample.data_columns();
         columns.truncate(MAX_COLUMNS);
 
-        let regions = if stated_regions.is_empty() { columns.clone() } else { stated_regions };
+        let regions = if stated_regions.is_empty() {
+            columns.clone()
+        } else {
+            stated_regions
+        };
         if stated_lists.len() > 1 {
             return Some(Self::new(body, *regions.first()?, stated_lists, options));
         }
         let may_be_list = |&column: &usize| {
-            sample.values(column).any(|text| text.contains([' ', ',', ';', '|', '/', '+', '\n']))
+            sample
+                .values(column)
+                .any(|text| text.contains([' ', ',', ';', '|', '/', '+', '\n']))
         };
-        let mut in_cells =
-            if stated_lists.is_empty() { columns.clone() } else { stated_lists.clone() };
+        let mut in_cells = if stated_lists.is_empty() {
+            columns.clone()
+        } else {
+            stated_lists.clone()
+        };
         in_cells.retain(may_be_list);
         let is_ragged =
             stated_lists.is_empty() && sample.rows.iter().any(|row| row.width() != body.width);
@@ -67,7 +79,9 @@ impl Lists {
         }
 
         // A caller who names the separator needs no evidence.
-        if options.list.is_some_and(|separator| separator != ListSeparator::Nothing)
+        if options
+            .list
+            .is_some_and(|separator| separator != ListSeparator::Nothing)
             && let Some([region, list]) = body.roles.ends().or(columns.clone().try_into().ok())
         {
             return Some(Self::new(body, region, vec![list], options));
@@ -92,8 +106,16 @@ impl Lists {
     }
 
     fn new(body: &Body, region: usize, columns: Vec<usize>, options: &ReadOptions) -> Self {
-        let known = body.values(region).map(|name| loosened(restored(name)).into_owned()).collect();
-        Self { region, columns, known, separator: options.list }
+        let known = body
+            .values(region)
+            .map(|name| loosened(restored(name)).into_owned())
+            .collect();
+        Self {
+            region,
+            columns,
+            known,
+            separator: options.list,
+        }
     }
 
     fn knows(&self, name: &str) -> bool {
@@ -108,13 +130,18 @@ impl Lists {
 
     fn neighbors<'a>(&self, row: Row<'a>) -> Vec<&'a str> {
         let mut neighbors = Vec::new();
-        for &column in self.columns.iter().take_while(|&&column| column < row.width()) {
+        for &column in self
+            .columns
+            .iter()
+            .take_while(|&&column| column < row.width())
+        {
             match self.separator {
                 Some(separator) => {
                     neighbors.extend(Splitter::At(separator).split(row.cell(column)))
                 }
-                None => neighbors
-                    .extend(listing::items(restored(row.text(column)), |name| self.knows(name))),
+                None => neighbors.extend(listing::items(restored(row.text(column)), |name| {
+                    self.knows(name)
+                })),
             }
         }
         // An island has a word for nothing.
@@ -139,7 +166,11 @@ impl Lists {
     fn neighborhood<'a>(&self, body: &Body<'a>) -> Result<Neighborhood<'a>> {
         let mut neighborhood = Neighborhood::default();
         for &row in &body.rows {
-            for &column in self.columns.iter().take_while(|&&column| column < row.width()) {
+            for &column in self
+                .columns
+                .iter()
+                .take_while(|&&column| column < row.width())
+            {
                 row.value(column)?;
             }
             let region = row.name(self.region)?;
@@ -158,9 +189,16 @@ impl Lists {
         body.report(&used, context)?;
 
         let neighborhood = self.neighborhood(body)?;
-        let is_listed =
-            |name: &str| neighborhood.regions.iter().any(|(_, all)| all.contains(&name));
-        if body.header.is_some_and(|header| !is_listed(header.text(self.region))) {
+        let is_listed = |name: &str| {
+            neighborhood
+                .regions
+                .iter()
+                .any(|(_, all)| all.contains(&name))
+        };
+        if body
+            .header
+            .is_some_and(|header| !is_listed(header.text(self.region)))
+        {
             body.confirm_header(context);
         }
         neighborhood.into_draft(context)

@@ -10,7 +10,7 @@ use crate::read::penalties::Origin;
 use crate::read::reading::Context;
 use crate::read::relations::{Relation, Relations, is_yes};
 use crate::read::{Format, Role};
-use crate::table::{Cell, Kind, Row};
+use crate::table::{Cell, Kind, Row, are_grouping_blanks};
 
 /// The columns of a list of pairs.
 pub(super) struct PairColumns {
@@ -38,24 +38,36 @@ pub(super) fn read(body: &Body, context: &mut Context) -> Result<Draft> {
         (None, Some(column)) => Some((Role::Probability, column)),
         (None, None) => roles.one(Role::Weight).map(|column| (Role::Weight, column)),
     };
+
     let ends = roles.ends().or_else(|| {
         let mut others = body.data_columns();
         others.retain(|&column| value.is_some_and(|(_, value)| value != column));
         others.try_into().ok()
     });
-    let (Some(ends), Some(_)) = (ends, value) else {
+    let Some((ends, _)) = ends.zip(value) else {
+        let options =
+            body.spelling
+                .columns(&[(Role::A, "1"), (Role::B, "2"), (Role::Penalty, "3")]);
         return Err(invalid(format!(
             "pairs need the columns a, b, and penalty or probability, but {}. Name them, as in \
-             ⟦column a=1⟧ ⟦column b=2⟧ ⟦column penalty=3⟧",
+             {options}",
             seen(body)
         )));
     };
-    let columns =
-        PairColumns { ends, value, conflict: roles.one(Role::Conflict), counts_clashes: false };
+
+    let columns = PairColumns {
+        ends,
+        value,
+        conflict: roles.one(Role::Conflict),
+        counts_clashes: false,
+    };
     let mut relations = Relations::new(context);
     relations.refuses_loops = true;
     let draft = columns.read(body, relations, context)?;
-    Ok(Draft { default_rule: None, ..draft })
+    Ok(Draft {
+        default_rule: None,
+        ..draft
+    })
 }
 
 impl PairColumns {
@@ -77,13 +89,18 @@ impl PairColumns {
         let fills_down = self.is_grouped(body);
         if fills_down {
             let heading = quoted(&body.heading(self.ends[0]));
-            context.warn(format!("a blank under {heading} is read as the name above it"));
+            context.warn(format!(
+                "a blank under {heading} is read as the name above it"
+            ));
         }
+
         let mut above = "";
 
         let value = self.value.map_or(usize::MAX, |(_, column)| column);
-        let numbers = Numbers::of(context.options.decimal, rows.iter().map(|row| row.cell(value)));
-        let in_percent = body.header.is_some_and(|header| header.text(value).contains('%'));
+        let numbers = Numbers::of(context.options, rows.iter().map(|row| row.cell(value)));
+        let in_percent = body
+            .header
+            .is_some_and(|header| header.text(value).contains('%'));
         for (entry, &row) in rows.iter().enumerate() {
             let mut add = || {
                 let mut ends = [row.name(self.ends[0])?, row.name(self.ends[1])?];
@@ -107,14 +124,16 @@ impl PairColumns {
             };
             add().map_err(|error| row.locate(error))?;
         }
+
         let origin = |entry: usize| origin(rows[entry], self.ends, value);
         relations.into_draft(origin, context)
     }
 
-    /// Whether it is a report that names each first end once, above its other pairs. A few blanks are slips.
+    /// Whether it is a report that names each first end once, above its other pairs. A few blanks
+    /// are slips.
     fn is_grouped(&self, body: &Body) -> bool {
         let blanks = body.rows.len() - body.values(self.ends[0]).count();
-        blanks > 1 && 4 * blanks >= body.rows.len() && body.is_unique(self.ends[0])
+        are_grouping_blanks(blanks, body.rows.len()) && body.is_unique(self.ends[0])
     }
 
     /// What the row says about its pair, if anything.
@@ -125,32 +144,45 @@ impl PairColumns {
         numbers: Numbers,
         in_percent: bool,
     ) -> Result<Option<Relation>> {
-        let is_conflict =
-            self.conflict.map(|column| is_yes(row.value(column)?.text)).transpose()?;
+        let is_conflict = self
+            .conflict
+            .map(|column| is_yes(row.value(column)?.text))
+            .transpose()?;
         if is_conflict == Some(true) {
             return Ok(Some(Relation::Edge));
         }
         let Some((role, column)) = self.value else {
-            let relation = if is_conflict.is_some() { Relation::Free } else { Relation::Edge };
-            return Ok(Some(relation).filter(|_| !ends[1].is_empty()));
+            let relation = if is_conflict.is_some() {
+                Relation::Free
+            } else {
+                Relation::Edge
+            };
+            return Ok((!ends[1].is_empty()).then_some(relation));
         };
         let cell = row.value(column)?;
         if cell.text.is_empty() {
             return Ok(None);
         }
+
         if role == Role::Shared {
             let shared =
                 numbers.parse(cell, || format!("the count of {} and {}", ends[0], ends[1]));
             let shared = shared.or_else(|error| {
-                is_yes(cell.text).map(|yes| u64::from(yes).into()).map_err(|_| error)
+                is_yes(cell.text)
+                    .map(|yes| u64::from(yes).into())
+                    .map_err(|_| error)
             })?;
-            return Ok(Some(match shared.is_zero() {
-                true => Relation::Free,
-                false if self.counts_clashes => Relation::Penalty(shared),
-                false => Relation::Edge,
+            return Ok(Some(if shared.is_zero() {
+                Relation::Free
+            } else if self.counts_clashes {
+                Relation::Penalty(shared)
+            } else {
+                Relation::Edge
             }));
         }
-        // Under a heading such as `probability (%)`, 25 means 25%. A cell that shows 25% holds 0.25.
+
+        // Under a heading such as `probability (%)`, 25 means 25%. A cell that shows 25% holds
+        // 0.25.
         let is_bare = cell.kind != Kind::Percentage
             && cell.text.ends_with(|last: char| last.is_ascii_digit());
         let percentage;
@@ -158,7 +190,11 @@ impl PairColumns {
             percentage = format!("{}%", cell.text);
             (
                 Cell::from(&*percentage),
-                if cell.kind == Kind::Number { Numbers::PLAIN } else { numbers },
+                if cell.kind == Kind::Number {
+                    numbers.with_point()
+                } else {
+                    numbers
+                },
             )
         } else {
             (cell, numbers)

@@ -25,33 +25,66 @@ impl Roles {
         options: &'a ReadOptions,
     ) -> std::result::Result<Self, &'a str> {
         let mut roles = Self::default();
-        for column in options.columns.iter().filter(|column| column.role.is_for_tables()) {
+        for column in options
+            .columns
+            .iter()
+            .filter(|column| column.role.is_for_tables())
+        {
             roles.stated.push(column.role);
             for at in stated_columns(&column.heading, header, width).ok_or(&*column.heading)? {
                 let own = header.and_then(|header| Heading::of(header.text(at)));
                 let is_plural = own.is_some_and(|own| own.is_plural);
-                roles.headings.push((at, Heading { is_plural, ..Heading::stated(column.role) }));
+                roles.headings.push((
+                    at,
+                    Heading {
+                        is_plural,
+                        ..Heading::stated(column.role)
+                    },
+                ));
             }
         }
-        let Some(header) = header else { return Ok(roles) };
+
+        let Some(header) = header else {
+            return Ok(roles);
+        };
         let taken: foldhash::HashSet<_> = roles.headings.iter().map(|&(at, _)| at).collect();
         let free = || header.filled_columns().filter(|at| !taken.contains(at));
         // A value column that the caller names takes the place of any other.
-        let values = [Role::Penalty, Role::Probability, Role::Weight, Role::Distance];
+        let values = [
+            Role::Penalty,
+            Role::Probability,
+            Role::Weight,
+            Role::Distance,
+        ];
         let has_value = values.iter().any(|role| roles.stated.contains(role));
         let is_replaced =
             |role| roles.stated.contains(&role) || has_value && values.contains(&role);
         let own = free().filter_map(|at| Some((at, Heading::of(header.text(at))?)));
-        let own: Vec<_> = own.filter(|(_, heading)| !is_replaced(heading.role)).collect();
+        let own: Vec<_> = own
+            .filter(|(_, heading)| !is_replaced(heading.role))
+            .collect();
         roles.headings.extend(own);
+
         let numbered: Vec<_> = free()
             .filter_map(|at| Some((at, series(header.text(at))?)))
             .take(MAX_NUMBERED)
             .collect();
         roles.couple = numbered.iter().find_map(|(first, (stem, mark))| {
-            let same: Vec<_> = numbered.iter().filter(|(_, other)| other.0 == *stem).collect();
-            let [_, (second, (_, next))] = same[..] else { return None };
-            let marks = [["0", "1"], ["1", "2"], ["a", "b"], ["i", "j"], ["u", "v"], ["x", "y"]];
+            let same: Vec<_> = numbered
+                .iter()
+                .filter(|(_, other)| other.0 == *stem)
+                .collect();
+            let [_, (second, (_, next))] = same[..] else {
+                return None;
+            };
+            let marks = [
+                ["0", "1"],
+                ["1", "2"],
+                ["a", "b"],
+                ["i", "j"],
+                ["u", "v"],
+                ["x", "y"],
+            ];
             // `x1` and `x2` are coordinates.
             (stem != "x" && marks.contains(&[mark, next])).then_some([*first, *second])
         });
@@ -59,12 +92,17 @@ impl Roles {
     }
 
     pub(super) fn all(&self, role: Role) -> impl Iterator<Item = (usize, Heading)> + Clone {
-        self.headings.iter().copied().filter(move |(_, heading)| heading.role == role)
+        self.headings
+            .iter()
+            .copied()
+            .filter(move |(_, heading)| heading.role == role)
     }
 
     /// The column that has the surest heading for the role.
     pub(super) fn one(&self, role: Role) -> Option<usize> {
-        self.all(role).min_by_key(|(_, heading)| heading.doubt).map(|(at, _)| at)
+        self.all(role)
+            .min_by_key(|(_, heading)| heading.doubt)
+            .map(|(at, _)| at)
     }
 
     pub(super) fn has(&self, role: Role) -> bool {
@@ -77,11 +115,18 @@ impl Roles {
 
     /// The two ends of a pair.
     pub(super) fn ends(&self) -> Option<[usize; 2]> {
-        let named = self.one(Role::A).zip(self.one(Role::B)).map(|(a, b)| [a, b]);
+        let named = self
+            .one(Role::A)
+            .zip(self.one(Role::B))
+            .map(|(a, b)| [a, b]);
         let exams: Vec<_> = self.all(Role::Exam).map(|(at, _)| at).collect();
-        let clashing =
-            || exams.try_into().ok().filter(|_| self.has(Role::Shared) && !self.has(Role::Student));
-        named.or(self.couple).or_else(clashing)
+        let are_clashes = self.has(Role::Shared) && !self.has(Role::Student);
+        let clashing = if are_clashes {
+            exams.try_into().ok()
+        } else {
+            None
+        };
+        named.or(self.couple).or(clashing)
     }
 
     /// Whether only headings like `Choice 1` and `Choice 2` suggest the ends.
@@ -92,20 +137,34 @@ impl Roles {
     /// The format that the columns show, if they show one.
     pub(super) fn format(&self) -> Option<Format> {
         let has_ends = self.ends().is_some();
-        let is_series = self.all(Role::Exam).filter(|(_, heading)| heading.is_numbered).count() > 2;
+        let is_series = self
+            .all(Role::Exam)
+            .filter(|(_, heading)| heading.is_numbered)
+            .count()
+            > 2;
         let has_value = self.has(Role::Penalty) || self.has(Role::Probability);
         let has_sure_students = self
             .all(Role::Student)
             .any(|(_, heading)| heading.doubt == 0 && !heading.is_numbered && !heading.is_plural);
+
+        // The first that applies counts.
         let rules = [
-            (self.is_stated(Role::Student) || self.is_stated(Role::Exam), Format::Enrolments),
+            (
+                self.is_stated(Role::Student) || self.is_stated(Role::Exam),
+                Format::Enrolments,
+            ),
             (has_ends && has_value, Format::Pairs),
             (has_ends && self.has(Role::Distance), Format::Distances),
             (has_ends && self.is_stated(Role::Weight), Format::Weights),
             (has_ends && self.is_stated(Role::A), Format::Edges),
-            (self.has(Role::Student) && self.has(Role::Exam) || is_series, Format::Enrolments),
+            (
+                self.has(Role::Student) && self.has(Role::Exam) || is_series,
+                Format::Enrolments,
+            ),
             (has_ends && !has_sure_students, Format::Edges),
         ];
-        rules.into_iter().find_map(|(applies, format)| applies.then_some(format))
+        rules
+            .into_iter()
+            .find_map(|(applies, format)| applies.then_some(format))
     }
 }

@@ -1,5 +1,6 @@
-//! An ignored column that sorts the rows into a few kinds, as `Enrolled` and `Dropped` do. Some kinds may
-//! not be meant to count. That shows in how its values are spread, in any language, and only the user can say.
+//! An ignored column that sorts the rows into a few kinds, as `Enrolled` and `Dropped` do. Some
+//! kinds may not be meant to count. That shows in how its values are spread, in any language, and
+//! only the user can say.
 
 use super::body::Body;
 use crate::error::quoted;
@@ -44,7 +45,9 @@ impl<'a> Kinds<'a> {
         let usual = kinds.first()?.0;
         let is_measurement = |text: &str| is_number(text) && tick(text).is_none();
         let is_remark = |text: &str| usual.is_empty() && text != ANY_DATE && text.contains(' ');
-        let is_odd = kinds.iter().any(|&(text, _)| is_measurement(text) || is_remark(text));
+        let is_odd = kinds
+            .iter()
+            .any(|&(text, _)| is_measurement(text) || is_remark(text));
         (kinds.len() > 1 && usual != ANY_DATE && !is_odd).then_some(Self(kinds))
     }
 
@@ -58,9 +61,12 @@ impl<'a> Kinds<'a> {
     }
 }
 
-/// Warns if the column may be a status, and tells whether it has. `names` are the columns that name things.
+/// Warns if the column may be a status, and tells whether it has. `names` are the columns that name
+/// things.
 pub(super) fn warn(body: &Body, column: usize, names: &[usize], context: &mut Context) -> bool {
-    let Some(kinds) = Kinds::of(body, column) else { return false };
+    let Some(kinds) = Kinds::of(body, column) else {
+        return false;
+    };
     let is_trait = names.iter().any(|&name| body.determines(name, column));
     let is_status = if is_trait {
         kinds.usual_share() >= USUAL_SHARE_OF_A_TRAIT
@@ -71,15 +77,24 @@ pub(super) fn warn(body: &Body, column: usize, names: &[usize], context: &mut Co
         return false;
     }
 
-    let counted: Vec<_> =
-        kinds.0.iter().map(|(text, rows)| format!("{} ({rows})", quoted(text))).collect();
+    let counted: Vec<_> = kinds
+        .0
+        .iter()
+        .map(|(text, rows)| format!("{} ({rows})", quoted(text)))
+        .collect();
     let selector = body.selector(column);
-    let mut advice = format!("⟦where {selector}={}⟧", kinds.0[0].0);
+    let mut advice = body
+        .spelling
+        .with("where", format!("{selector}={}", kinds.0[0].0));
     if kinds.0[1].0 != ANY_DATE {
-        advice += &format!(" or ⟦where {selector}!={}⟧", kinds.0[1].0);
+        advice += " or ";
+        advice += &body
+            .spelling
+            .with("where", format!("{selector}!={}", kinds.0[1].0));
     }
     context.warn(format!(
-        "the column {} is ignored, so its rows all count alike: {}. If only some should, give such as {advice}",
+        "the column {} is ignored, so its rows all count alike: {}. If only some should, give \
+         such as {advice}",
         quoted(&body.heading(column)),
         counted.join(", ")
     ));

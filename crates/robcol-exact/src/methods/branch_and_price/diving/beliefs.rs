@@ -1,9 +1,9 @@
-//! Belief propagation on a pool. At a temperature T, a coloring has the weight exp(−cost / T), and a
-//! set's *belief* estimates the chance that it is a class. Unlike the LP's value, that counts in how many
-//! cheap ways the rest could then be colored.
+//! Belief propagation on a pool. At a temperature T, a coloring has the weight exp(−cost / T), and
+//! a set's *belief* estimates the chance that it is a class. Unlike the LP's value, that counts in
+//! how many cheap ways the rest could then be colored.
 //!
-//! Each set sends each of its vertices a *claim*: the odds that it would be a class, if that vertex were
-//! free. A vertex answers with the sum of the other sets' claims, which lowers the set's odds.
+//! Each set sends each of its vertices a *claim*: the odds that it would be a class, if that vertex
+//! were free. A vertex answers with the sum of the other sets' claims, which lowers the set's odds.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -19,7 +19,8 @@ const FEE: f64 = 12.0;
 const DAMPING: f64 = 0.5;
 /// Weights are cut off at e to this power, either way.
 const HIGHEST_POWER: f64 = 40.0;
-/// Odds and the activity stay within this factor of 1, and claims below the next, so that products are finite.
+/// Odds and the activity stay within this factor of 1, and claims below the next, so that products
+/// are finite.
 const MAX_ODDS: f64 = 1e30;
 const MAX_CLAIM: f64 = 1e9;
 /// The activity follows this power of the error in the sets' mean size.
@@ -66,7 +67,11 @@ impl Beliefs {
         for column in columns {
             let power = noise * rng.random::<f64>() - prices.height(column) / temperature;
             let weight = power.clamp(-HIGHEST_POWER, HIGHEST_POWER).exp();
-            sets.push(Set { size: column.members.len(), weight, belief: 0.0 });
+            sets.push(Set {
+                size: column.members.len(),
+                weight,
+                belief: 0.0,
+            });
             claims.extend(column.members.iter().map(|&v| (v, weight)));
         }
 
@@ -104,8 +109,10 @@ impl Beliefs {
             (own, rest) = rest.split_at_mut(set.size);
 
             let others = |total: f64, claim: f64| (total - claim).max(left_out);
-            let resistance: f64 =
-                own.iter().map(|&(v, claim)| others(self.totals[usize::from(v)], claim)).product();
+            let resistance: f64 = own
+                .iter()
+                .map(|&(v, claim)| others(self.totals[usize::from(v)], claim))
+                .product();
             let odds = (set.weight * self.activity / resistance).min(MAX_ODDS);
             set.belief = odds / (1.0 + odds);
             classes += set.belief;
@@ -129,10 +136,16 @@ impl Beliefs {
 
     /// Makes the likeliest set a class, and drops those that meet it.
     pub(super) fn take_likeliest(&mut self) -> Option<Vec<Index>> {
-        let (at, best) =
-            self.sets.iter().enumerate().max_by(|a, b| a.1.belief.total_cmp(&b.1.belief))?;
+        let (at, best) = self
+            .sets
+            .iter()
+            .enumerate()
+            .max_by(|a, b| a.1.belief.total_cmp(&b.1.belief))?;
         let first: usize = self.sets[..at].iter().map(|set| set.size).sum();
-        let class: Vec<_> = self.claims[first..][..best.size].iter().map(|claim| claim.0).collect();
+        let class: Vec<_> = self.claims[first..][..best.size]
+            .iter()
+            .map(|claim| claim.0)
+            .collect();
 
         for &v in &class {
             self.is_taken[usize::from(v)] = true;
@@ -149,7 +162,9 @@ impl Beliefs {
         self.sets.retain(|set| {
             let own = read..read + set.size;
             read = own.end;
-            let is_free = self.claims[own.clone()].iter().all(|c| !self.is_taken[usize::from(c.0)]);
+            let is_free = self.claims[own.clone()]
+                .iter()
+                .all(|c| !self.is_taken[usize::from(c.0)]);
             if is_free {
                 self.claims.copy_within(own, written);
                 written += set.size;

@@ -80,13 +80,21 @@ impl Rest {
 
         let is_free = |column: &&Column| column.members.iter().all(|&v| !is_taken[usize::from(v)]);
         let renumbered = |column: &Column| Column {
-            members: column.members.iter().filter_map(|&v| places[usize::from(v)]).collect(),
+            members: column
+                .members
+                .iter()
+                .filter_map(|&v| places[usize::from(v)])
+                .collect(),
             cost: column.cost,
         };
         let duals = kept.iter().map(|&at| prices.duals[at]).collect();
         Self {
             vertices: kept.iter().map(|&at| vertices[at]).collect(),
-            prices: Prices { colors: prices.colors - classes, duals, ..*prices },
+            prices: Prices {
+                colors: prices.colors - classes,
+                duals,
+                ..*prices
+            },
             columns: columns.iter().filter(is_free).map(renumbered).collect(),
         }
     }
@@ -94,7 +102,13 @@ impl Rest {
 
 impl Diver {
     pub(super) fn new(solver: Solver, options: Options, rng: Xoshiro256PlusPlus) -> Self {
-        Self { solver, options, rng, ending: FIRST_ENDING, spent: 0 }
+        Self {
+            solver,
+            options,
+            rng,
+            ending: FIRST_ENDING,
+            spent: 0,
+        }
     }
 
     /// Keeps some classes of the best coloring, or none, and colors the rest anew.
@@ -129,7 +143,8 @@ impl Diver {
         self.end(incumbent, &rest, classes)
     }
 
-    /// A random share of the best coloring's classes. Those of low reduced cost are likelier to stay.
+    /// A random share of the best coloring's classes. Those of low reduced cost are likelier to
+    /// stay.
     fn kept_classes(
         &mut self,
         incumbent: &Incumbent,
@@ -140,12 +155,17 @@ impl Diver {
         if self.spent == 0 {
             return Vec::new();
         }
-        let Some(coloring) = incumbent.coloring() else { return Vec::new() };
+        let Some(coloring) = incumbent.coloring() else {
+            return Vec::new();
+        };
 
         let mut ranked = Vec::new();
         for class in coloring.classes() {
             let cost = scale.working(incumbent.kernel().class_cost(&class));
-            let column = Column { members: class.iter().map(|&v| v as Index).collect(), cost };
+            let column = Column {
+                members: class.iter().map(|&v| v as Index).collect(),
+                cost,
+            };
             let height = root.prices.height(&column) / root.prices.reach;
             ranked.push((height + self.rng.random::<f64>(), class));
         }
@@ -153,14 +173,22 @@ impl Diver {
 
         let most = ranked.len().saturating_sub(self.ending) as f64;
         let count = (most * self.rng.random_range(KEPT)).max(0.0) as usize;
-        ranked.into_iter().take(count).map(|(_, class)| class).collect()
+        ranked
+            .into_iter()
+            .take(count)
+            .map(|(_, class)| class)
+            .collect()
     }
 
     fn refill(&mut self, incumbent: &Incumbent, rest: &mut Rest, scale: Scale) {
         let subgraph = incumbent.kernel().induced(&rest.vertices);
         let groups = Groups::new(&subgraph, scale, &[]);
         let mut pool = Pool::near(&groups, rest.prices.clone());
-        let allowance = Allowance { effort: Effort::MAX, threads: 1, stop: incumbent.stop() };
+        let allowance = Allowance {
+            effort: Effort::MAX,
+            threads: 1,
+            stop: incumbent.stop(),
+        };
         self.spent += rest.vertices.len().pow(2) as u64;
 
         while pool.centered == 0 && pool.rounds < REFILLS && !incumbent.is_done() {
@@ -179,7 +207,9 @@ impl Diver {
         ending: usize,
         classes: &mut Vec<Vec<usize>>,
     ) -> Rest {
-        let lowest = rest.prices.lowest(&rest.columns, SETS_PER_VERTEX * rest.vertices.len());
+        let lowest = rest
+            .prices
+            .lowest(&rest.columns, SETS_PER_VERTEX * rest.vertices.len());
         let per_vertex = lowest.len() as f64 / rest.vertices.len() as f64;
         let fewest = (FEW_SETS as f64).min(per_vertex / LOW_FACTOR);
         let mut beliefs = Beliefs::new(lowest, &rest.prices, temperature, NOISE, &mut self.rng);
@@ -194,7 +224,12 @@ impl Diver {
             let batch = (beliefs.colors / BATCH).min(beliefs.colors - ending).max(1);
             for _ in 0..batch {
                 if let Some(class) = beliefs.take_likeliest() {
-                    classes.push(class.iter().map(|&v| rest.vertices[usize::from(v)]).collect());
+                    classes.push(
+                        class
+                            .iter()
+                            .map(|&v| rest.vertices[usize::from(v)])
+                            .collect(),
+                    );
                 }
             }
 
@@ -206,7 +241,13 @@ impl Diver {
 
         self.spent += beliefs.spent + rest.columns.len() as u64;
         let fixed = rest.prices.colors - beliefs.colors;
-        Rest::new(&rest.vertices, &rest.prices, &rest.columns, &beliefs.is_taken, fixed)
+        Rest::new(
+            &rest.vertices,
+            &rest.prices,
+            &rest.columns,
+            &beliefs.is_taken,
+            fixed,
+        )
     }
 
     /// Solves the rest exactly, as far as it could still give a better coloring.
@@ -226,7 +267,9 @@ impl Diver {
 
         if !rest.vertices.is_empty() {
             let paid: Cost = classes.iter().map(|class| kernel.class_cost(class)).sum();
-            let subgraph = kernel.induced(&rest.vertices).with_colors(rest.prices.colors);
+            let subgraph = kernel
+                .induced(&rest.vertices)
+                .with_colors(rest.prices.colors);
             let local = Incumbent::on(&subgraph, incumbent.stop().clone(), 0.0);
             local.lower_ceiling(incumbent.rigidity().unwrap_or(Cost::MAX) - paid);
             let (_, spent) = (self.solver)(&local, &self.options, ENDING_EFFORT)?;
@@ -239,7 +282,9 @@ impl Diver {
                 self.ending = rest.prices.colors + change;
             }
 
-            let Some(coloring) = local.coloring() else { return Ok(()) };
+            let Some(coloring) = local.coloring() else {
+                return Ok(());
+            };
             for (&v, color) in rest.vertices.iter().zip(coloring.colors()) {
                 colors[v] = classes.len() + color;
             }

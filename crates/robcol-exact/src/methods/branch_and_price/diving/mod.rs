@@ -1,5 +1,6 @@
-//! Colorings from the set-partitioning LP. Its duals pick out a pool of promising classes, and each dive
-//! builds a coloring from those. With small classes that is far better than what annealing finds.
+//! Colorings from the set-partitioning LP. Its duals pick out a pool of promising classes, and each
+//! dive builds a coloring from those. With small classes that is far better than what annealing
+//! finds.
 
 mod beliefs;
 mod dive;
@@ -81,7 +82,11 @@ impl Method for Diving {
             Stage::Filling(..) => 0,
             Stage::Diving(..) => 2 * self.first_effort,
         };
-        State::Ready(Request { prior: self.prior, least_effort, threads: self.divers.len() })
+        State::Ready(Request {
+            prior: self.prior,
+            least_effort,
+            threads: self.divers.len(),
+        })
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
@@ -92,8 +97,11 @@ impl Method for Diving {
             match &mut self.stage {
                 Stage::Unstarted => self.stage = Stage::first(turn),
                 Stage::Filling(groups, pool, _) => {
-                    let allowance =
-                        Allowance { effort, threads: turn.threads, stop: incumbent.stop() };
+                    let allowance = Allowance {
+                        effort,
+                        threads: turn.threads,
+                        stop: incumbent.stop(),
+                    };
                     spent += pool.fill(groups, allowance) + pool.cool(COLDEST, allowance);
                     self.stage = std::mem::replace(&mut self.stage, Stage::Unstarted).next();
                 }
@@ -116,7 +124,10 @@ impl Stage {
         let incumbent = turn.incumbent;
         let kernel = incumbent.kernel();
         let scale = Scale::new(incumbent.target(), kernel.vertex_count());
-        let classes = incumbent.coloring().map(|coloring| coloring.classes()).unwrap_or_default();
+        let classes = incumbent
+            .coloring()
+            .map(|coloring| coloring.classes())
+            .unwrap_or_default();
         let estimate = estimated_duals(incumbent, &classes, scale);
         let groups = Box::new(Groups::new(kernel, scale, &[]));
         let pool = Pool::new(&groups, &estimate, kernel.usable_colors());

@@ -1,5 +1,5 @@
-//! Beam search for the lowest sets around each group. It grows them a member at a time, and keeps the
-//! lowest of each size. Every group gets its own, however wrong its dual is.
+//! Beam search for the lowest sets around each group. It grows them a member at a time, and keeps
+//! the lowest of each size. Every group gets its own, however wrong its dual is.
 
 use multiversion::multiversion;
 use robcol_core::search::Effort;
@@ -15,7 +15,8 @@ const SMALL_CLASS: f64 = 4.0;
 /// It is this many sets wider for each further member, up to a limit.
 const WIDTH_PER_MEMBER: f64 = 32.0;
 const MAX_WIDTH: usize = 192;
-/// The keys of 2 to this power sets are remembered. A set that is forgotten may be in the beam twice.
+/// The keys of 2 to this power sets are remembered. A set that is forgotten may be in the beam
+/// twice.
 const SEEN_BITS: u32 = 12;
 /// Prices are compared in blocks of this many.
 const BLOCK: usize = 16;
@@ -62,7 +63,12 @@ impl Beam {
         let width = SETS_PER_GROUP + (WIDTH_PER_MEMBER * (size - SMALL_CLASS).max(0.0)) as usize;
         // Far above the mean size, and yet a limit where growing never stops paying.
         let largest = 3 * size as usize + 4;
-        Self { rows, padded, width: width.min(MAX_WIDTH), largest }
+        Self {
+            rows,
+            padded,
+            width: width.min(MAX_WIDTH),
+            largest,
+        }
     }
 
     /// The sets of every group, and the effort.
@@ -99,7 +105,10 @@ fn keep_lowest(children: &mut Vec<Child>, count: usize) -> f32 {
     if children.len() <= count {
         return f32::INFINITY;
     }
-    let to_beat = children.select_nth_unstable_by(count, |a, b| a.cost.total_cmp(&b.cost)).1.cost;
+    let to_beat = children
+        .select_nth_unstable_by(count, |a, b| a.cost.total_cmp(&b.cost))
+        .1
+        .cost;
     children.truncate(count);
     to_beat
 }
@@ -110,7 +119,8 @@ fn key(member: usize) -> u64 {
     (spread ^ spread >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
 }
 
-/// Fills `found` with the sets around `start`, and returns what it spent. `levels` has room for the prices of the sets of two sizes.
+/// Fills `found` with the sets around `start`, and returns what it spent. `levels` has room for the
+/// prices of the sets of two sizes.
 #[multiversion(targets("x86_64+avx2"))]
 fn grow(
     beam: &Beam,
@@ -124,7 +134,12 @@ fn grow(
     let [parents_prices, own_prices] = levels;
     parents_prices[..padded].copy_from_slice(prices);
     let mut parents = vec![Vec::new()];
-    let mut level = vec![Child { cost: prices[start], key: 0, parent: 0, member: start }];
+    let mut level = vec![Child {
+        cost: prices[start],
+        key: 0,
+        parent: 0,
+        member: start,
+    }];
     let mut spent = 0;
     let mut seen = vec![0; 1 << SEEN_BITS];
 
@@ -132,9 +147,18 @@ fn grow(
         let with_member =
             |child: &Child| [&parents[child.parent], &[child.member as Index][..]].concat();
         let sets: Vec<Vec<Index>> = level.iter().map(with_member).collect();
-        let worst = found.get(SETS_PER_GROUP - 1).map_or(f32::INFINITY, |worst| worst.0);
-        let lower = level.iter().zip(&sets).take_while(|(child, _)| child.cost < worst);
-        found.extend(lower.take(SETS_PER_GROUP).map(|(child, set)| (child.cost, set.clone())));
+        let worst = found
+            .get(SETS_PER_GROUP - 1)
+            .map_or(f32::INFINITY, |worst| worst.0);
+        let lower = level
+            .iter()
+            .zip(&sets)
+            .take_while(|(child, _)| child.cost < worst);
+        found.extend(
+            lower
+                .take(SETS_PER_GROUP)
+                .map(|(child, set)| (child.cost, set.clone())),
+        );
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         found.truncate(SETS_PER_GROUP);
 
@@ -156,7 +180,10 @@ fn grow(
             for (block, first) in own.as_chunks::<BLOCK>().0.iter().zip((0..).step_by(BLOCK)) {
                 let dearest = to_beat - state.cost;
                 // Most blocks hold no child, and this first look vectorizes.
-                if !block.iter().fold(false, |any, &price| any | (price < dearest)) {
+                if !block
+                    .iter()
+                    .fold(false, |any, &price| any | (price < dearest))
+                {
                     continue;
                 }
                 for (member, &price) in (first..).zip(block).filter(|(_, price)| **price < dearest)
@@ -164,7 +191,12 @@ fn grow(
                     let key = state.key.wrapping_add(key(member));
                     let slot = &mut seen[(key >> (u64::BITS - SEEN_BITS)) as usize];
                     if std::mem::replace(slot, key) != key && groups.loads[member] <= room {
-                        children.push(Child { cost: state.cost + price, key, parent, member });
+                        children.push(Child {
+                            cost: state.cost + price,
+                            key,
+                            parent,
+                            member,
+                        });
                     }
                     spent += CHILD_EFFORT;
                 }

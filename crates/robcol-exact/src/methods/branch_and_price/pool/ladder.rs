@@ -1,6 +1,7 @@
-//! Bounds from a pool's duals. Any duals give a bound, once a sweep has found their least reduced cost. Lower
-//! duals make the best sets smaller, and the sweep far cheaper, while the bound falls only slowly. So the
-//! sweeps climb a *ladder* of ever larger shares of the duals, and each rung has a better bound.
+//! Bounds from a pool's duals. Any duals give a bound, once a sweep has found their least reduced
+//! cost. Lower duals make the best sets smaller, and the sweep far cheaper, while the bound falls
+//! only slowly. So the sweeps climb a *ladder* of ever larger shares of the duals, and each rung
+//! has a better bound.
 
 use robcol_core::search::Effort;
 
@@ -13,12 +14,14 @@ use super::Pool;
 const FIRST_RUNG: f64 = 1.2;
 /// Each rung is this many times as high as the one before.
 const RISE: f64 = 1.2;
-/// A rung from this share of the duals on would take nearly as long as the top, and is the top instead.
+/// A rung from this share of the duals on would take nearly as long as the top, and is the top
+/// instead.
 const NEAR_TOP: f64 = 0.8;
-/// While the duals are still moving, sweeps get one part of effort for this many that the pool gets.
+/// While the duals are still moving, sweeps get one part of effort for this many that the pool
+/// gets.
 const POOL_PER_SWEEPS: u64 = 3;
-/// The temperatures at which the first rounds, the centered ones and the last end, as shares of the reach. Cold
-/// duals fit the pool, and not the sets that it still lacks.
+/// The temperatures at which the first rounds, the centered ones and the last end, as shares of the
+/// reach. Cold duals fit the pool, and not the sets that it still lacks.
 const COLDEST_AT_FIRST: f64 = 0.06;
 const COLDEST_WHEN_CENTERED: f64 = 0.02;
 const COLDEST_AT_LAST: f64 = 1e-3;
@@ -59,7 +62,8 @@ impl Ladder {
         self.is_full && self.is_at_top && self.sweep.is_none()
     }
 
-    /// Takes a round of the pool, or works on a rung. Returns what it spent, and the duals of a rung that has ended.
+    /// Takes a round of the pool, or works on a rung. Returns what it spent, and the duals of a
+    /// rung that has ended.
     pub(in super::super) fn advance(
         &mut self,
         exact: &mut ExactPricer,
@@ -71,19 +75,41 @@ impl Ladder {
             return (self.take_round(groups, allowance), None);
         }
 
-        let mut sweep = self.sweep.take().unwrap_or_else(|| self.next_rung(exact, groups));
-        let effort = if self.is_full { allowance.effort } else { allowance.effort.min(spare) };
+        let mut sweep = self
+            .sweep
+            .take()
+            .unwrap_or_else(|| self.next_rung(exact, groups));
+        let effort = if self.is_full {
+            allowance.effort
+        } else {
+            allowance.effort.min(spare)
+        };
         let setting_up = groups.count().pow(2) as u64 / PAIRS_PER_EFFORT;
-        let spent = setting_up + sweep.advance(exact, groups, Allowance { effort, ..allowance });
+        let spent = setting_up
+            + sweep.advance(
+                exact,
+                groups,
+                Allowance {
+                    effort,
+                    ..allowance
+                },
+            );
         self.spent_on_sweeps += spent;
         if !sweep.is_complete() {
             self.sweep = Some(sweep);
             return (spent, None);
         }
 
-        self.pool.add(groups, sweep.sets().iter().map(|(_, set)| &**set));
+        self.pool
+            .add(groups, sweep.sets().iter().map(|(_, set)| &**set));
         let least = sweep.least();
-        (spent, Some(Priced { duals: sweep.duals, least }))
+        (
+            spent,
+            Some(Priced {
+                duals: sweep.duals,
+                least,
+            }),
+        )
     }
 
     fn take_round(&mut self, groups: &Groups, allowance: Allowance) -> u64 {
@@ -110,7 +136,9 @@ impl Ladder {
     }
 
     fn next_rung(&mut self, exact: &ExactPricer, groups: &Groups) -> Sweep {
-        let Pool { prices, columns, .. } = &self.pool;
+        let Pool {
+            prices, columns, ..
+        } = &self.pool;
         let first = FIRST_RUNG * (groups.typical_between as f64).max(1.0);
         let level = self.level.map_or(first, |level| (RISE * level).max(first));
         self.level = Some(level.min(prices.mean_dual()));
@@ -118,9 +146,15 @@ impl Ladder {
         let share = level / prices.mean_dual();
         self.is_at_top = share >= NEAR_TOP;
         let share = if self.is_at_top { 1.0 } else { share };
-        let duals: Vec<_> = prices.duals.iter().map(|dual| Scale::round(share * dual)).collect();
+        let duals: Vec<_> = prices
+            .duals
+            .iter()
+            .map(|dual| Scale::round(share * dual))
+            .collect();
 
-        let known = columns.iter().map(|column| groups.reduced_cost(&column.members, &duals));
+        let known = columns
+            .iter()
+            .map(|column| groups.reduced_cost(&column.members, &duals));
         let wanted = known.fold(0, i64::min);
         Sweep::for_least(exact, groups, duals, wanted, 1)
     }

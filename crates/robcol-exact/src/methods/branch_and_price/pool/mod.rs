@@ -1,8 +1,8 @@
 //! Column generation without a simplex, for large kernels.
 //!
-//! In each round, beam search fills a *pool* with the lowest sets. Scaling then finds better duals for the
-//! pool, within a box around the old ones, since the pool says nothing about duals far away. All of this is
-//! a heuristic: the bounds come from the [`Ladder`].
+//! In each round, beam search fills a *pool* with the lowest sets. Scaling then finds better duals
+//! for the pool, within a box around the old ones, since the pool says nothing about duals far
+//! away. All of this is a heuristic: the bounds come from the [`Ladder`].
 
 mod beam;
 mod ladder;
@@ -32,7 +32,8 @@ const CENTERED_COOLING: f64 = 4.0;
 const DEEPEST: f64 = 8.0;
 /// The first duals are this many times the estimate. From above, the beam finds large sets too.
 const OVERESTIMATE: f64 = 1.5;
-/// The reach is at least this share of a mean dual. Where penalties have few values, a group's sets may all tie.
+/// The reach is at least this share of a mean dual. Where penalties have few values, a group's sets
+/// may all tie.
 const LEAST_REACH: f64 = 0.125;
 /// What it takes to rank, sort and keep a set.
 const SET_EFFORT: Effort = 16;
@@ -50,22 +51,28 @@ pub(super) struct Prices {
     pub(super) colors: usize,
     pub(super) duals: Vec<f64>,
     pub(super) color_dual: f64,
-    /// How far apart a typical group's lowest and highest set in the pool are. It is the scale of all boxes
-    /// and temperatures.
+    /// How far apart a typical group's lowest and highest set in the pool are. It is the scale of
+    /// all boxes and temperatures.
     pub(super) reach: f64,
 }
 
 impl Prices {
     /// The set's reduced cost, with the dual of the colors: 0 for the sets of the LP's solution.
     pub(super) fn height(&self, column: &Column) -> f64 {
-        let earned: f64 = column.members.iter().map(|&g| self.duals[usize::from(g)]).sum();
+        let earned: f64 = column
+            .members
+            .iter()
+            .map(|&g| self.duals[usize::from(g)])
+            .sum();
         column.cost as f64 - earned - self.color_dual
     }
 
     /// The `count` lowest of the sets.
     pub(super) fn lowest<'a>(&self, columns: &'a [Column], count: usize) -> Vec<&'a Column> {
-        let mut ranked: Vec<_> =
-            columns.iter().map(|column| (self.height(column), column)).collect();
+        let mut ranked: Vec<_> = columns
+            .iter()
+            .map(|column| (self.height(column), column))
+            .collect();
         if count < ranked.len() {
             ranked.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
             ranked.truncate(count);
@@ -92,28 +99,54 @@ pub(super) struct Pool {
 impl Pool {
     /// Starts from a rough estimate of the duals.
     pub(super) fn new(groups: &Groups, estimate: &[i64], colors: usize) -> Self {
-        let duals = estimate.iter().map(|&dual| OVERESTIMATE * dual as f64).collect();
-        let prices = Prices { colors, duals, color_dual: 0.0, reach: 0.0 };
-        Self { growth: FIRST_GROWTH, ..Self::near(groups, prices) }
+        let duals = estimate
+            .iter()
+            .map(|&dual| OVERESTIMATE * dual as f64)
+            .collect();
+        let prices = Prices {
+            colors,
+            duals,
+            color_dual: 0.0,
+            reach: 0.0,
+        };
+        Self {
+            growth: FIRST_GROWTH,
+            ..Self::near(groups, prices)
+        }
     }
 
     /// Starts from prices that are about right.
     pub(super) fn near(groups: &Groups, prices: Prices) -> Self {
         let beam = Beam::new(groups, prices.colors);
         let growth = FIRST_GROWTH / 2.0;
-        Self { beam, prices, columns: Vec::new(), growth, centered: 0, rounds: 0 }
+        Self {
+            beam,
+            prices,
+            columns: Vec::new(),
+            growth,
+            centered: 0,
+            rounds: 0,
+        }
     }
 
-    /// Adds the lowest sets under the present duals, and drops old ones that are high. Returns what it spent.
+    /// Adds the lowest sets under the present duals, and drops old ones that are high. Returns what
+    /// it spent.
     pub(super) fn fill(&mut self, groups: &Groups, allowance: Allowance) -> Effort {
         let (found, spent) = self.beam.search(groups, &self.prices.duals, allowance);
-        let kept = self.prices.lowest(&self.columns, SETS_PER_GROUP * groups.count() / 2);
+        let kept = self
+            .prices
+            .lowest(&self.columns, SETS_PER_GROUP * groups.count() / 2);
         self.columns = kept.into_iter().cloned().collect();
-        self.add(groups, found.iter().flatten().map(|(_, set)| set.as_slice()));
+        self.add(
+            groups,
+            found.iter().flatten().map(|(_, set)| set.as_slice()),
+        );
 
         // Over all groups, of a value of their lowest and highest set.
         let median = |value: fn(f32, f32) -> f32| {
-            let ends = found.iter().filter_map(|sets| Some(value(sets.first()?.0, sets.last()?.0)));
+            let ends = found
+                .iter()
+                .filter_map(|sets| Some(value(sets.first()?.0, sets.last()?.0)));
             let mut values: Vec<_> = ends.collect();
             values.sort_by(f32::total_cmp);
             f64::from(values.get(values.len() / 2).copied().unwrap_or(0.0))
@@ -130,7 +163,10 @@ impl Pool {
         for set in sets {
             let mut members: Box<[Index]> = set.into();
             members.sort_unstable();
-            self.columns.push(Column { members, cost: groups.cost(set) });
+            self.columns.push(Column {
+                members,
+                cost: groups.cost(set),
+            });
         }
         self.columns.sort_unstable();
         self.columns.dedup();
@@ -138,10 +174,14 @@ impl Pool {
 
     /// The least height of a set, or 0.
     fn least_height(&self) -> f64 {
-        self.columns.iter().map(|column| self.prices.height(column)).fold(0.0, f64::min)
+        self.columns
+            .iter()
+            .map(|column| self.prices.height(column))
+            .fold(0.0, f64::min)
     }
 
-    /// Moves the duals, at temperatures that fall to `coldest` times the reach. Returns what it spent.
+    /// Moves the duals, at temperatures that fall to `coldest` times the reach. Returns what it
+    /// spent.
     pub(super) fn cool(&mut self, coldest: f64, allowance: Allowance) -> Effort {
         let shortfall = -self.least_height();
         let prices = &mut self.prices;
@@ -153,7 +193,12 @@ impl Pool {
         let ranges: Vec<_> = prices.duals.iter().map(range).collect();
 
         let coldest = coldest * prices.reach;
-        let first = HOTTEST * prices.reach / if self.centered > 0 { CENTERED_COOLING } else { 1.0 };
+        let first = HOTTEST * prices.reach
+            / if self.centered > 0 {
+                CENTERED_COOLING
+            } else {
+                1.0
+            };
         let mut temperature = first.max(shortfall / DEEPEST).max(coldest);
         let mut spent = 0;
         self.rounds += 1;
@@ -163,7 +208,10 @@ impl Pool {
             spent += scaling::scale(&self.columns, prices, &ranges, temperature, PASSES);
 
             let pairs = prices.duals.iter().zip(&ranges);
-            let at_top = pairs.clone().filter(|(dual, range)| **dual >= range.1).count() as f64;
+            let at_top = pairs
+                .clone()
+                .filter(|(dual, range)| **dual >= range.1)
+                .count() as f64;
             let at_bottom = pairs.filter(|(dual, range)| **dual <= range.0).count() as f64;
             if at_top + at_bottom > many {
                 // Duals that press both ways are near the optimum on the whole.

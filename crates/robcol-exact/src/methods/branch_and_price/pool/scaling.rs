@@ -18,7 +18,8 @@ const ENTRIES_PER_MOVE: u64 = 8;
 const ENTRIES_PER_SET: usize = 2;
 const ENTRIES_PER_ROW: usize = 12;
 
-/// Makes `passes` passes over the rows, and keeps each dual within its `range`. Returns what it spent.
+/// Makes `passes` passes over the rows, and keeps each dual within its `range`. Returns what it
+/// spent.
 pub(super) fn scale(
     columns: &[Column],
     prices: &mut Prices,
@@ -59,8 +60,9 @@ pub(super) fn scale(
     (passes * entries) as u64 / ENTRIES_PER_MOVE + columns.len() as u64
 }
 
-/// Moves all duals together, and the dual of the colors against them, so that there are k sets of the
-/// right mean size. Sets are nearly of one size, so single rows would take very long to do that.
+/// Moves all duals together, and the dual of the colors against them, so that there are k sets of
+/// the right mean size. Sets are nearly of one size, so single rows would take very long to do
+/// that.
 fn scale_sizes(
     values: &mut [f64],
     sizes: &[usize],
@@ -92,9 +94,14 @@ fn scale_sizes(
         upward = upward + highest - dual;
     }
     let in_temperatures = |total: f64| total / ranges.len() as f64 / temperature;
-    let shift = newton.clamp(-1.0, 1.0).max(in_temperatures(downward)).min(in_temperatures(upward));
+    let shift = newton
+        .clamp(-1.0, 1.0)
+        .max(in_temperatures(downward))
+        .min(in_temperatures(upward));
 
-    let count = (prices.colors as f64 / moment(shift, 0)).ln().clamp(-LONGEST_STEP, LONGEST_STEP);
+    let count = (prices.colors as f64 / moment(shift, 0))
+        .ln()
+        .clamp(-LONGEST_STEP, LONGEST_STEP);
     // Fewer than k sets are allowed, so the dual of the colors is not positive.
     let color_step = (count - shift * mean_size).min(-prices.color_dual / temperature);
     prices.color_dual += temperature * color_step;
@@ -102,8 +109,9 @@ fn scale_sizes(
         *dual += temperature * shift;
     }
 
-    let factors: Vec<_> =
-        (0..by_size.len()).map(|size| (color_step + shift * size as f64).exp()).collect();
+    let factors: Vec<_> = (0..by_size.len())
+        .map(|size| (color_step + shift * size as f64).exp())
+        .collect();
     for (value, &size) in values.iter_mut().zip(sizes) {
         *value *= factors[size];
     }

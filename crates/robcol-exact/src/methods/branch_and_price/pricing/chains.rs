@@ -50,7 +50,13 @@ impl Chains {
         let mut chosen = self.used;
         let mut cover = 0;
         for (at, chain) in self.chains[..self.used].iter().enumerate() {
-            let carried = || chain.members.iter().rev().map(|&(other, saved)| saved - row[other]);
+            let carried = || {
+                chain
+                    .members
+                    .iter()
+                    .rev()
+                    .map(|&(other, saved)| saved - row[other])
+            };
             if chain.best > cover && carried().all(|carried| chain.best - carried > cover) {
                 chosen = at;
                 cover = chain.best - carried().fold(0, i64::max);
@@ -60,7 +66,8 @@ impl Chains {
         // A new chain reuses an old one's memory.
         if chosen == self.used {
             self.used += 1;
-            self.chains.resize_with(self.chains.len().max(self.used), Chain::default);
+            self.chains
+                .resize_with(self.chains.len().max(self.used), Chain::default);
             self.chains[chosen].members.clear();
             self.chains[chosen].best = 0;
         }

@@ -1,6 +1,6 @@
 //! The exact search that needs no table. Prices only rise as a set grows, and a set takes at most
-//! one candidate from a clique, so the best price of each clique in a cover bounds what a branch can
-//! still save. Where penalties and not edges keep vertices apart, [`Chains`] do the same.
+//! one candidate from a clique, so the best price of each clique in a cover bounds what a branch
+//! can still save. Where penalties and not edges keep vertices apart, [`Chains`] do the same.
 
 use std::ops::Range;
 
@@ -33,7 +33,10 @@ pub(super) struct Branch {
 
 impl Branch {
     pub(super) fn all(groups: &Groups) -> Self {
-        Self { chosen: Vec::new(), open: (0..groups.count() as Index).collect() }
+        Self {
+            chosen: Vec::new(),
+            open: (0..groups.count() as Index).collect(),
+        }
     }
 }
 
@@ -70,7 +73,11 @@ struct CoverSearch<'a> {
 /// Calls `found` on the branch's sets whose reduced cost is wanted, and takes its answer as the
 /// new limit. Returns what it spent, and what is left of the branch once `effort` is spent.
 pub(super) fn search(
-    Pricing { groups, duals, wanted }: Pricing,
+    Pricing {
+        groups,
+        duals,
+        wanted,
+    }: Pricing,
     cover: Cover,
     Branch { chosen, open }: Branch,
     only_saving: bool,
@@ -80,9 +87,18 @@ pub(super) fn search(
     let candidate = |&group: &Index| {
         let g = usize::from(group);
         let paid: i64 = chosen.iter().map(|&h| groups.row(g)[usize::from(h)]).sum();
-        Candidate { price: groups.inner[g] - duals[g] + paid, outlook: 0, group, clique: 0 }
+        Candidate {
+            price: groups.inner[g] - duals[g] + paid,
+            outlook: 0,
+            group,
+            clique: 0,
+        }
     };
-    let candidates = open.iter().map(candidate).filter(|c| c.price < 0 || !only_saving).collect();
+    let candidates = open
+        .iter()
+        .map(candidate)
+        .filter(|c| c.price < 0 || !only_saving)
+        .collect();
     let cost = groups.reduced_cost(&chosen, duals);
 
     let mut search = CoverSearch {
@@ -115,9 +131,14 @@ impl CoverSearch<'_> {
             && cost + next.outlook <= self.most
         {
             if self.spent > self.effort {
-                let open =
-                    self.candidates[from..].iter().map(|candidate| candidate.group).collect();
-                self.left.push(Branch { chosen: self.chosen.clone(), open });
+                let open = self.candidates[from..]
+                    .iter()
+                    .map(|candidate| candidate.group)
+                    .collect();
+                self.left.push(Branch {
+                    chosen: self.chosen.clone(),
+                    open,
+                });
                 break;
             }
 
@@ -132,7 +153,11 @@ impl CoverSearch<'_> {
             // The next level has the earlier candidates that can still join, at their new prices.
             let row = self.groups.row(next.group as usize);
             let conflicts = &self.groups.conflicts[next.group as usize];
-            let dearest = if self.only_saving { -1 } else { self.most - cost - next.outlook };
+            let dearest = if self.only_saving {
+                -1
+            } else {
+                self.most - cost - next.outlook
+            };
             let mut savings = 0;
             let room = self.groups.room(&self.chosen).unwrap_or(0);
             for at in from..end {
@@ -187,7 +212,9 @@ impl CoverSearch<'_> {
         let mut total = 0;
         for candidate in level {
             let group = usize::from(candidate.group);
-            total -= self.chains.add(group, -candidate.price, self.groups.row(group));
+            total -= self
+                .chains
+                .add(group, -candidate.price, self.groups.row(group));
             candidate.outlook = total;
             self.spent += self.chains.len() as u64 / CHAINS_PER_EFFORT;
         }
@@ -203,8 +230,10 @@ impl CoverSearch<'_> {
             let group = usize::from(candidate.group);
             let used = self.outlooks.len();
             let conflicts = &self.groups.conflicts[group];
-            let clique =
-                self.cliques[..used].iter().position(|open| open.contains(group)).unwrap_or(used);
+            let clique = self.cliques[..used]
+                .iter()
+                .position(|open| open.contains(group))
+                .unwrap_or(used);
 
             if clique < used {
                 self.cliques[clique].intersect(conflicts);

@@ -32,7 +32,8 @@ const LANES: usize = 16;
 const PASS: usize = 4;
 /// What it takes to start on a branch.
 const BRANCH_EFFORT: Effort = 20;
-/// A level takes this many vector steps besides one for each rank, and a pass this many besides one for each candidate.
+/// A level takes this many vector steps besides one for each rank, and a pass this many besides one
+/// for each candidate.
 const LEVEL_STEPS: usize = 24;
 const PASS_STEPS: usize = 8;
 const STEPS_PER_EFFORT: u64 = 14;
@@ -109,7 +110,14 @@ impl Dolls {
         }
 
         let slopes = vec![0; (order.len() + PASS + 1) * stride];
-        Self { order, shift, stride, penalties, least_slopes: slopes.clone(), slopes }
+        Self {
+            order,
+            shift,
+            stride,
+            penalties,
+            least_slopes: slopes.clone(),
+            slopes,
+        }
     }
 
     /// Sets the table's slopes, from t = 0, for the groups below `rank`.
@@ -142,7 +150,8 @@ impl Dolls {
     }
 
     /// Calls `found` on the wanted sets of ranks, with their rounded costs, and takes its answer as
-    /// the new threshold. Returns what it spent, and what is left of the branch once `effort` is spent.
+    /// the new threshold. Returns what it spent, and what is left of the branch once `effort` is
+    /// spent.
     pub(super) fn search(
         &self,
         query: Query,
@@ -225,19 +234,28 @@ impl Dolls {
             for (t, price) in (first..).zip(&lowest) {
                 let slope = self.level(&self.slopes, t, limit);
                 sum = from_fn(|l| sum[l] + price[l] + slope[l]);
-                best =
-                    from_fn(|l| if (t as i32) < room[l] { best[l].min(sum[l]) } else { best[l] });
+                best = from_fn(|l| {
+                    if (t as i32) < room[l] {
+                        best[l].min(sum[l])
+                    } else {
+                        best[l]
+                    }
+                });
             }
 
             let slope = self.level(&self.least_slopes, first + PASS, limit);
             // A lane is undecided if it is above the threshold, and can still fall.
-            let undecided =
-                negative(from_fn(|l| (lowest[PASS - 1][l] + slope[l]) & (query.most - best[l])));
+            let undecided = negative(from_fn(|l| {
+                (lowest[PASS - 1][l] + slope[l]) & (query.most - best[l])
+            }));
             if allowed & undecided == 0 {
                 break;
             }
         }
-        (allowed & !negative(from_fn(|l| query.most - best[l])), steps as u64 / STEPS_PER_EFFORT)
+        (
+            allowed & !negative(from_fn(|l| query.most - best[l])),
+            steps as u64 / STEPS_PER_EFFORT,
+        )
     }
 }
 
@@ -263,7 +281,11 @@ fn search<'a>(
 
     let mut candidates = vec![Aligned([0; LANES]); limit];
     let mut path: Vec<Level> = Vec::new();
-    let mut level = Level { cost, limit, hopeful: 0 };
+    let mut level = Level {
+        cost,
+        limit,
+        hopeful: 0,
+    };
     let mut spent = BRANCH_EFFORT;
     let base = chosen.len();
     loop {
@@ -275,7 +297,9 @@ fn search<'a>(
 
         // Back up to a level that has a hopeful lane, and take its highest.
         while level.hopeful == 0 {
-            let Some(parent) = path.pop() else { return (spent, Vec::new()) };
+            let Some(parent) = path.pop() else {
+                return (spent, Vec::new());
+            };
             level = parent;
             chosen.pop();
         }
@@ -299,18 +323,31 @@ fn search<'a>(
         if cost <= query.most {
             query.most = found(&chosen, cost);
         }
-        path.push(std::mem::replace(&mut level, Level { cost, limit: rank, hopeful: 0 }));
+        path.push(std::mem::replace(
+            &mut level,
+            Level {
+                cost,
+                limit: rank,
+                hopeful: 0,
+            },
+        ));
 
         if spent > effort {
             // Each level has still to try the ranks below the one that it chose.
-            let unfinished = path.iter().zip(base..).filter(|(level, _)| level.hopeful != 0);
+            let unfinished = path
+                .iter()
+                .zip(base..)
+                .filter(|(level, _)| level.hopeful != 0);
             let mut left: Vec<_> = unfinished
                 .map(|(_, size)| Branch {
                     chosen: chosen[..size].to_vec(),
                     limit: chosen[size].into(),
                 })
                 .collect();
-            left.push(Branch { chosen, limit: rank });
+            left.push(Branch {
+                chosen,
+                limit: rank,
+            });
             return (spent, left);
         }
     }
@@ -319,8 +356,14 @@ fn search<'a>(
 /// Gives the price of an edge to the ranks for which the chosen ones leave no room.
 #[inline(always)]
 fn block_too_large(query: &Query, chosen: &[Index], prices: &mut [i32]) {
-    let Some((loads, capacity)) = query.limit else { return };
-    let room = capacity - chosen.iter().map(|&rank| loads[usize::from(rank)]).sum::<u64>();
+    let Some((loads, capacity)) = query.limit else {
+        return;
+    };
+    let room = capacity
+        - chosen
+            .iter()
+            .map(|&rank| loads[usize::from(rank)])
+            .sum::<u64>();
     for (price, &load) in prices[LANES..].iter_mut().zip(loads) {
         *price = if load > room { EDGE } else { *price };
     }

@@ -1,8 +1,10 @@
-//! The search for the least reduced cost on large kernels whose duals are worth only a few penalties. A set's candidates
-//! are then soon few, so it bounds a branch by the plain sum of their savings. All prices are one row of
-//! 16-bit *lanes*, and adding a group adds its row of penalties: a few vector instructions.
+//! The search for the least reduced cost on large kernels whose duals are worth only a few
+//! penalties. A set's candidates are then soon few, so it bounds a branch by the plain sum of their
+//! savings. All prices are one row of 16-bit *lanes*, and adding a group adds its row of penalties:
+//! a few vector instructions.
 //!
-//! Prices and penalties are rounded down, so no set is missed. Those found are scored again exactly.
+//! Prices and penalties are rounded down, so no set is missed. Those found are scored again
+//! exactly.
 
 use multiversion::multiversion;
 use robcol_core::search::Effort;
@@ -71,11 +73,16 @@ impl Lanes {
                 }
             }
         }
-        Some(Self { order, prices, rows, shift })
+        Some(Self {
+            order,
+            prices,
+            rows,
+            shift,
+        })
     }
 
-    /// Calls `found` on the branch's sets that may be wanted, and takes its answer as the new limit.
-    /// Returns what it spent, and what is left of the branch once `effort` is spent.
+    /// Calls `found` on the branch's sets that may be wanted, and takes its answer as the new
+    /// limit. Returns what it spent, and what is left of the branch once `effort` is spent.
     pub(super) fn search(
         &self,
         Pricing { groups, wanted, .. }: Pricing,
@@ -105,7 +112,10 @@ impl Lanes {
             }
         }
 
-        let savings = prices[branch.from..].iter().map(|&price| i64::from(price.min(0))).sum();
+        let savings = prices[branch.from..]
+            .iter()
+            .map(|&price| i64::from(price.min(0)))
+            .sum();
         extend(&mut search, &prices, branch.from, cost, savings);
         search.left.reverse();
         (search.blocks / BLOCKS_PER_MOVE + BRANCH_EFFORT, search.left)
@@ -134,7 +144,8 @@ struct LaneSearch<'a> {
     left: Vec<Branch>,
 }
 
-/// Extends the chosen set, of reduced cost `cost`. The lanes from `from` on can add no less than `savings`.
+/// Extends the chosen set, of reduced cost `cost`. The lanes from `from` on can add no less than
+/// `savings`.
 #[multiversion(targets("x86_64+avx2"))]
 fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut savings: i64) {
     let lanes = search.lanes;
@@ -149,7 +160,10 @@ fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut s
             break;
         }
         if search.blocks > search.allowed_blocks {
-            search.left.push(Branch { chosen: search.chosen.clone(), from: lane });
+            search.left.push(Branch {
+                chosen: search.chosen.clone(),
+                from: lane,
+            });
             break;
         }
 
@@ -163,7 +177,11 @@ fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut s
 
         // A second takes them with this group's penalties.
         let first = lane / BLOCK * BLOCK;
-        let later = add(&prices[first..], &lanes.row(lane)[first..], &mut next[first..]);
+        let later = add(
+            &prices[first..],
+            &lanes.row(lane)[first..],
+            &mut next[first..],
+        );
         search.blocks += STEP_BLOCKS + ((prices.len() - first) / BLOCK) as u64;
         if cost + later > search.most {
             continue;
@@ -186,7 +204,11 @@ fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut s
 #[inline(always)]
 fn add(prices: &[i16], row: &[i16], next: &mut [i16]) -> i64 {
     let mut totals = [0i32; BLOCK];
-    let inputs = prices.as_chunks::<BLOCK>().0.iter().zip(row.as_chunks::<BLOCK>().0);
+    let inputs = prices
+        .as_chunks::<BLOCK>()
+        .0
+        .iter()
+        .zip(row.as_chunks::<BLOCK>().0);
     for ((prices, row), next) in inputs.zip(next.as_chunks_mut::<BLOCK>().0) {
         *next = std::array::from_fn(|at| prices[at].saturating_add(row[at]));
         totals = std::array::from_fn(|at| totals[at].wrapping_add(next[at].min(0).into()));

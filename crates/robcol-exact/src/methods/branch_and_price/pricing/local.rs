@@ -23,11 +23,17 @@ const EXCHANGE_PASSES: usize = 4;
 /// From each group, adds the cheapest other while that saves. Calls `found` on each resulting set
 /// whose reduced cost is below `wanted`, and returns what it spent.
 pub(in super::super) fn greedy(
-    Pricing { groups, duals, wanted }: Pricing,
+    Pricing {
+        groups,
+        duals,
+        wanted,
+    }: Pricing,
     stop: &Stop,
     mut found: impl FnMut(&[Index], i64),
 ) -> u64 {
-    let start: Vec<_> = (0..groups.count()).map(|g| (groups.inner[g] - duals[g], g)).collect();
+    let start: Vec<_> = (0..groups.count())
+        .map(|g| (groups.inner[g] - duals[g], g))
+        .collect();
     let mut spent = 0;
     for &first in start.iter().take_while(|_| !stop.is_raised()) {
         let mut open = start.clone();
@@ -103,7 +109,12 @@ pub(in super::super) fn tabu<'a>(
 // Inlined, so that each walk compiles it for its own instruction set.
 #[inline(always)]
 fn starting_prices(groups: &Groups, duals: &[i64]) -> (Vec<i64>, i64) {
-    let prices: Vec<_> = groups.inner.iter().zip(duals).map(|(inner, dual)| inner - dual).collect();
+    let prices: Vec<_> = groups
+        .inner
+        .iter()
+        .zip(duals)
+        .map(|(inner, dual)| inner - dual)
+        .collect();
     let edge = 1 - prices.iter().copied().fold(0, i64::min);
     (prices, edge)
 }
@@ -116,7 +127,11 @@ fn flip_walk(
     rng: &mut Xoshiro256PlusPlus,
     found: &mut dyn FnMut(&[Index], i64),
 ) {
-    let Pricing { groups, duals, wanted } = pricing;
+    let Pricing {
+        groups,
+        duals,
+        wanted,
+    } = pricing;
     let count = groups.count();
     let (mut prices, edge) = starting_prices(groups, duals);
     // −1 for the groups in the set, and 0 for the others: `(x ^ sign) − sign` is then ∓x.
@@ -137,13 +152,21 @@ fn flip_walk(
         for (((change, price), sign), free) in
             changes.iter_mut().zip(&prices).zip(&signs).zip(&free_from)
         {
-            *change = if *free <= now { (price ^ sign) - sign } else { i64::MAX };
+            *change = if *free <= now {
+                (price ^ sign) - sign
+            } else {
+                i64::MAX
+            };
             lowest = lowest.min(*change);
         }
         if groups.is_limited() {
             lowest = i64::MAX;
             for ((change, &load), sign) in changes.iter_mut().zip(&groups.loads).zip(&signs) {
-                *change = if load as i64 & !sign <= room { *change } else { i64::MAX };
+                *change = if load as i64 & !sign <= room {
+                    *change
+                } else {
+                    i64::MAX
+                };
                 lowest = lowest.min(*change);
             }
         }
@@ -151,13 +174,17 @@ fn flip_walk(
         let g = match start.get(step) {
             Some(&g) => usize::from(g),
             None if lowest == i64::MAX => continue,
-            None => changes.iter().position(|&change| change == lowest).unwrap_or(0),
+            None => changes
+                .iter()
+                .position(|&change| change == lowest)
+                .unwrap_or(0),
         };
         if step >= start.len() {
             // Only a local minimum is worth handing in.
             if was_falling && lowest >= 0 && cost < best {
-                let set: Vec<_> =
-                    (0..count as Index).filter(|&h| signs[usize::from(h)] < 0).collect();
+                let set: Vec<_> = (0..count as Index)
+                    .filter(|&h| signs[usize::from(h)] < 0)
+                    .collect();
                 if groups.can_be_class(&set) {
                     best = cost;
                     found(&set, groups.reduced_cost(&set, duals));
@@ -190,7 +217,11 @@ fn exchange_walk(
     /// Above any true change, and far from overflow.
     const BARRED: i64 = i64::MAX / 4;
 
-    let Pricing { groups, duals, wanted } = pricing;
+    let Pricing {
+        groups,
+        duals,
+        wanted,
+    } = pricing;
     let count = groups.count();
     let (mut prices, edge) = starting_prices(groups, duals);
     // Adds a group for the sign 1, or drops it for −1. Returns the change in cost.
@@ -224,18 +255,28 @@ fn exchange_walk(
         let entries = |leaving: Option<usize>| {
             let room = room + leaving.map_or(0, |g| groups.loads[g]);
             let all = entering.iter().zip(row(leaving)).zip(&groups.loads);
-            all.map(
-                move |((entry, penalty), &load)| {
-                    if load <= room { entry - edge.min(*penalty) } else { BARRED }
-                },
-            )
+            all.map(move |((entry, penalty), &load)| {
+                if load <= room {
+                    entry - edge.min(*penalty)
+                } else {
+                    BARRED
+                }
+            })
         };
 
-        // The best move: its change, who leaves, and what the one who joins adds. A member may just leave.
+        // The best move: its change, who leaves, and what the one who joins adds. A member may just
+        // leave.
         let mut choice = (BARRED / 2, None, BARRED);
-        let members = set.iter().map(|&g| usize::from(g)).filter(|&g| free_from[g] <= now);
+        let members = set
+            .iter()
+            .map(|&g| usize::from(g))
+            .filter(|&g| free_from[g] <= now);
         for leaving in members.map(Some).chain([None]) {
-            let mut lowest = if leaving.is_some() && set.len() > 1 { 0 } else { BARRED };
+            let mut lowest = if leaving.is_some() && set.len() > 1 {
+                0
+            } else {
+                BARRED
+            };
             for entry in entries(leaving) {
                 lowest = lowest.min(entry);
             }

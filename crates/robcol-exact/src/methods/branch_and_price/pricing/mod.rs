@@ -1,9 +1,9 @@
 //! Pricing: the stable sets of low reduced cost c(S) − π(S). A group's *price* is what it would add
 //! to a set's reduced cost.
 //!
-//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of
-//! three exact searches. They bound a branch by a cover with cliques or with chains, by a table of what
-//! the added vertices must pay each other, or by the plain sum of the savings.
+//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of three exact
+//! searches. They bound a branch by a cover with cliques or with chains, by a table of what the
+//! added vertices must pay each other, or by the plain sum of the savings.
 
 mod chains;
 mod cliques;
@@ -76,13 +76,19 @@ impl ExactPricer {
         if groups.count() > dolls::MAX_GROUPS {
             return Self::Covering(Cover::Cliques);
         }
-        Self::Root { table: Arc::new(Table::new(groups, kernel.usable_colors(), scale)), swept: 0 }
+        Self::Root {
+            table: Arc::new(Table::new(groups, kernel.usable_colors(), scale)),
+            swept: 0,
+        }
     }
 
     /// The search for a node below this one.
     pub(super) fn below(&self, groups: &Groups) -> Self {
         match self.table() {
-            Some(table) => Self::Below { table: table.clone(), dolls: table.dolls_for(groups) },
+            Some(table) => Self::Below {
+                table: table.clone(),
+                dolls: table.dolls_for(groups),
+            },
             None => Self::Covering(self.cover()),
         }
     }
@@ -119,10 +125,15 @@ impl ExactPricer {
 
     /// Gives the table its share for what a sweep has `spent`. Returns what the table spent.
     fn improve_table(&mut self, spent: Effort, allowance: Allowance) -> u64 {
-        let Self::Root { table, swept } = self else { return 0 };
+        let Self::Root { table, swept } = self else {
+            return 0;
+        };
         *swept += spent;
         let effort = (*swept / SWEEPS_PER_TABLE).saturating_sub(table.spent);
-        Arc::make_mut(table).extend(Allowance { effort, ..allowance })
+        Arc::make_mut(table).extend(Allowance {
+            effort,
+            ..allowance
+        })
     }
 
     /// The table, as the first step of a certificate.
@@ -131,8 +142,9 @@ impl ExactPricer {
     }
 }
 
-/// Searches the open branches until none is left or the allowance is spent, and returns what it spent.
-/// `search` takes a branch and an effort, and returns its effort and the branches that it left.
+/// Searches the open branches until none is left or the allowance is spent, and returns what it
+/// spent. `search` takes a branch and an effort, and returns its effort and the branches that it
+/// left.
 fn drain<Branch: Send>(
     open: &mut Vec<Branch>,
     allowance: Allowance,

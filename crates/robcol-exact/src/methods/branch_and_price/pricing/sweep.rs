@@ -30,8 +30,14 @@ pub(in super::super) struct Sweep {
 
 enum Open {
     Cliques(Vec<cliques::Branch>),
-    Dolls { prices: Vec<i32>, branches: Vec<dolls::Branch> },
-    Lanes { lanes: Lanes, branches: Vec<lanes::Branch> },
+    Dolls {
+        prices: Vec<i32>,
+        branches: Vec<dolls::Branch>,
+    },
+    Lanes {
+        lanes: Lanes,
+        branches: Vec<lanes::Branch>,
+    },
 }
 
 impl Open {
@@ -39,7 +45,10 @@ impl Open {
         if let (ExactPricer::Covering(Cover::Cliques), Aim::Least { .. }) = (exact, aim)
             && let Some(lanes) = Lanes::new(groups, duals)
         {
-            return Self::Lanes { lanes, branches: vec![lanes::Branch::default()] };
+            return Self::Lanes {
+                lanes,
+                branches: vec![lanes::Branch::default()],
+            };
         }
         Self::Cliques(vec![cliques::Branch::all(groups)])
     }
@@ -114,19 +123,47 @@ impl Sweep {
         most: i64,
         limit: usize,
     ) -> Self {
-        Self::new(exact, groups, duals, Aim::List { limit: limit.max(groups.count()), floor }, most)
+        Self::new(
+            exact,
+            groups,
+            duals,
+            Aim::List {
+                limit: limit.max(groups.count()),
+                floor,
+            },
+            most,
+        )
     }
 
     fn new(exact: &ExactPricer, groups: &Groups, duals: Vec<i64>, aim: Aim, most: i64) -> Self {
-        let open = match exact.dolls().and_then(|dolls| dolls.prices(groups, &duals, most)) {
+        let open = match exact
+            .dolls()
+            .and_then(|dolls| dolls.prices(groups, &duals, most))
+        {
             Some(prices) => {
-                let all = dolls::Branch { chosen: Vec::new(), limit: groups.count() };
-                Open::Dolls { prices, branches: vec![all] }
+                let all = dolls::Branch {
+                    chosen: Vec::new(),
+                    limit: groups.count(),
+                };
+                Open::Dolls {
+                    prices,
+                    branches: vec![all],
+                }
             }
             None => Open::without_table(exact, groups, &duals, aim),
         };
-        let harvest = Harvest { aim, most, least: most + 1, sets: Vec::new() };
-        Self { duals, harvest, open, spent: 0 }
+        let harvest = Harvest {
+            aim,
+            most,
+            least: most + 1,
+            sets: Vec::new(),
+        };
+        Self {
+            duals,
+            harvest,
+            open,
+            spent: 0,
+        }
     }
 
     pub(in super::super) fn is_complete(&self) -> bool {
@@ -162,7 +199,14 @@ impl Sweep {
         while !self.is_complete() && spent < allowance.effort && !allowance.stop.is_raised() {
             let piece = (self.spent / PIECE_FRACTION).max(FIRST_PIECE);
             let effort = piece.min((allowance.effort - spent).div_ceil(2));
-            let swept = self.search(exact, groups, Allowance { effort, ..allowance });
+            let swept = self.search(
+                exact,
+                groups,
+                Allowance {
+                    effort,
+                    ..allowance
+                },
+            );
             self.spent += swept;
             spent += swept + exact.improve_table(swept, allowance);
         }
@@ -173,7 +217,11 @@ impl Sweep {
         let only_saving = matches!(self.harvest.aim, Aim::Least { .. });
         let harvest = Mutex::new(&mut self.harvest);
         let duals = &self.duals;
-        let pricing = || Pricing { groups, duals, wanted: lock(&harvest).most };
+        let pricing = || Pricing {
+            groups,
+            duals,
+            wanted: lock(&harvest).most,
+        };
 
         match (&mut self.open, exact.dolls()) {
             (Open::Dolls { prices, branches }, Some(dolls)) => {
@@ -182,8 +230,13 @@ impl Sweep {
                 let limit = loads.as_deref().map(|loads| (loads, groups.capacity));
                 drain(branches, allowance, |branch, effort| {
                     let most = dolls.rounded(lock(&harvest).most);
-                    let query =
-                        Query { prices, most, only_saving, max_size: groups.count(), limit };
+                    let query = Query {
+                        prices,
+                        most,
+                        only_saving,
+                        max_size: groups.count(),
+                        limit,
+                    };
                     let mut set = Vec::new();
                     let mut visits = 0;
                     let (spent, left) = dolls.search(query, branch, effort, &mut |ranks, _| {
@@ -218,7 +271,9 @@ impl Sweep {
                 let mut visits = 0;
                 let (spent, left) = lanes.search(pricing(), branch, effort, &mut |set| {
                     visits += 1;
-                    let cost = groups.can_be_class(set).then(|| groups.reduced_cost(set, duals));
+                    let cost = groups
+                        .can_be_class(set)
+                        .then(|| groups.reduced_cost(set, duals));
                     lock(&harvest).add(set, cost.unwrap_or(i64::MAX))
                 });
                 (spent + FOUND_EFFORT * visits, left)
@@ -247,12 +302,17 @@ mod tests {
         for g in 0..groups.count() {
             let fits =
                 |set: &&Vec<Index>| set.iter().all(|&h| !groups.conflicts[g].contains(h.into()));
-            let longer: Vec<_> =
-                sets.iter().filter(fits).map(|set| [set, &[g as Index][..]].concat()).collect();
+            let longer: Vec<_> = sets
+                .iter()
+                .filter(fits)
+                .map(|set| [set, &[g as Index][..]].concat())
+                .collect();
             sets.extend(longer);
         }
-        let mut costs: Vec<_> =
-            sets[1..].iter().map(|set| groups.reduced_cost(set, duals)).collect();
+        let mut costs: Vec<_> = sets[1..]
+            .iter()
+            .map(|set| groups.reduced_cost(set, duals))
+            .collect();
         costs.sort_unstable();
         costs
     }
@@ -260,7 +320,15 @@ mod tests {
     /// Short turns, so that the sweep is paused many times.
     fn finished(mut sweep: Sweep, exact: &mut ExactPricer, groups: &Groups) -> Sweep {
         while !sweep.is_complete() {
-            sweep.advance(exact, groups, Allowance { effort: 60, threads: 1, stop: &Stop::new() });
+            sweep.advance(
+                exact,
+                groups,
+                Allowance {
+                    effort: 60,
+                    threads: 1,
+                    stop: &Stop::new(),
+                },
+            );
         }
         sweep
     }
@@ -278,14 +346,21 @@ mod tests {
             let scale = Scale::new(reference, n);
             let singles = Groups::new(&instance, scale, &[]);
             let pair = singles.compatible_pairs().last();
-            let merge =
-                pair.map(|(u, v)| Decision { u: u as Index, v: v as Index, together: true });
+            let merge = pair.map(|(u, v)| Decision {
+                u: u as Index,
+                v: v as Index,
+                together: true,
+            });
             let merged = Groups::new(&instance, scale, merge.as_slice());
 
             let mut root = ExactPricer::at_root(&instance, &singles, scale);
             root.improve_table(
                 rng.random_range(0..4_000),
-                Allowance { effort: 0, threads: 1, stop: &Stop::new() },
+                Allowance {
+                    effort: 0,
+                    threads: 1,
+                    stop: &Stop::new(),
+                },
             );
             let below = root.below(&merged);
 
@@ -296,8 +371,9 @@ mod tests {
                 (root, &singles),
             ] {
                 let size = scale.working(reference) / n.pow(2) as i64 + 5;
-                let duals: Vec<_> =
-                    (0..groups.count()).map(|_| rng.random_range(-size..6 * size)).collect();
+                let duals: Vec<_> = (0..groups.count())
+                    .map(|_| rng.random_range(-size..6 * size))
+                    .collect();
                 let mut costs = by_trying_every_subset(groups, &duals);
 
                 let least = Sweep::for_least(&exact, groups, duals.clone(), 0, 3);

@@ -66,7 +66,14 @@ impl Table {
         let shift = (scale.working_reference().max(1).ilog2() + 1).saturating_sub(TARGET_BITS);
         let dolls = Dolls::new(groups, order(groups), shift);
         let rows = vec![Vec::new(); n];
-        let mut table = Self { dolls, shift, rows, columns: Vec::new(), pending: None, spent: 0 };
+        let mut table = Self {
+            dolls,
+            shift,
+            rows,
+            columns: Vec::new(),
+            pending: None,
+            spent: 0,
+        };
         table.expect_size(n.div_ceil(colors));
         table
     }
@@ -77,7 +84,10 @@ impl Table {
 
     pub(super) fn expect_size(&mut self, size: usize) {
         for size in self.columns.len() + FIRST_SIZE..=size + EXTRA_SIZES {
-            self.columns.push(Column { next_row: size - 1, last_effort: 0 });
+            self.columns.push(Column {
+                next_row: size - 1,
+                last_effort: 0,
+            });
         }
     }
 
@@ -119,8 +129,13 @@ impl Table {
             let Some(mut entry) = self.pending.take().or_else(|| self.cheapest_entry()) else {
                 break;
             };
-            spent += self
-                .search(&mut entry, Allowance { effort: allowance.effort - spent, ..allowance });
+            spent += self.search(
+                &mut entry,
+                Allowance {
+                    effort: allowance.effort - spent,
+                    ..allowance
+                },
+            );
             if !entry.open.is_empty() {
                 self.pending = Some(entry);
                 break;
@@ -128,7 +143,10 @@ impl Table {
 
             let row = self.columns[entry.column].next_row;
             self.rows[row].push(entry.least);
-            self.columns[entry.column] = Column { next_row: row + 1, last_effort: entry.spent };
+            self.columns[entry.column] = Column {
+                next_row: row + 1,
+                last_effort: entry.spent,
+            };
             self.dolls.set_slopes(row + 1, &self.slopes(row));
             spent += self.rows.len() as u64;
         }
@@ -147,8 +165,17 @@ impl Table {
 
         let row = self.columns[column].next_row;
         let ceiling = self.rows[row - 1].get(column).copied().unwrap_or(MAX_VALUE);
-        let open = vec![Branch { chosen: vec![row as Index], limit: row }];
-        Some(Entry { column, ceiling, least: ceiling, open, spent: 0 })
+        let open = vec![Branch {
+            chosen: vec![row as Index],
+            limit: row,
+        }];
+        Some(Entry {
+            column,
+            ceiling,
+            least: ceiling,
+            open,
+            spent: 0,
+        })
     }
 
     /// With a price of −`ceiling` on every vertex, a set of the entry's size that costs less than
@@ -215,8 +242,9 @@ fn order(groups: &Groups) -> Vec<Index> {
     };
 
     // Take out the vertex with the least ties to those that are left, again and again.
-    let mut left: Vec<(f64, usize)> =
-        (0..n).map(|g| ((0..n).map(|h| tie(g, h)).sum(), g)).collect();
+    let mut left: Vec<(f64, usize)> = (0..n)
+        .map(|g| ((0..n).map(|h| tie(g, h)).sum(), g))
+        .collect();
     let mut order = Vec::new();
     while let Some(at) = (0..left.len()).min_by(|&a, &b| left[a].0.total_cmp(&left[b].0)) {
         let (_, loosest) = left.swap_remove(at);
@@ -234,7 +262,11 @@ fn order(groups: &Groups) -> Vec<Index> {
 
 /// The share of the penalties' variance that products of the vertices' mean penalties explain.
 fn product_share(groups: &Groups) -> f64 {
-    let penalties = || groups.compatible_pairs().map(|(g, h)| (g, h, groups.row(g)[h] as f64));
+    let penalties = || {
+        groups
+            .compatible_pairs()
+            .map(|(g, h)| (g, h, groups.row(g)[h] as f64))
+    };
     let mut sums = vec![0.0; groups.count()];
     let mut counts = vec![0.0; groups.count()];
     for (g, h, penalty) in penalties() {
@@ -252,5 +284,9 @@ fn product_share(groups: &Groups) -> f64 {
         variance += (penalty - mean).powi(2);
         unexplained += (penalty - own(g) * own(h) / mean).powi(2);
     }
-    if variance > 0.0 { 1.0 - unexplained / variance } else { 0.0 }
+    if variance > 0.0 {
+        1.0 - unexplained / variance
+    } else {
+        0.0
+    }
 }

@@ -1,4 +1,5 @@
-//! From rows to who sits what, once it is known what their columns hold. All a row's students take all its exams.
+//! From rows to who sits what, once it is known what their columns hold. All a row's students take
+//! all its exams.
 
 use std::borrow::Cow;
 
@@ -51,7 +52,11 @@ impl<'a> Side<'a, '_> {
         if self.columns.len() > 1 {
             names.retain(|name| !FILLERS.contains(&&**name));
         }
-        Ok(if self.is_one_name && names.len() > 1 { vec![names.join(" ").into()] } else { names })
+        Ok(if self.is_one_name && names.len() > 1 {
+            vec![names.join(" ").into()]
+        } else {
+            names
+        })
     }
 }
 
@@ -86,7 +91,9 @@ pub(super) fn sittings<'a>(
 
             for name in names {
                 let student = sittings.students.number(name)?;
-                taken.iter().try_for_each(|&exam| sittings.add(student, exam))?;
+                for &exam in &taken {
+                    sittings.add(student, exam)?;
+                }
             }
             Ok(())
         };

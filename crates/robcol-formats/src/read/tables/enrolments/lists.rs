@@ -1,5 +1,6 @@
 //! Cells that list several exams or students. A name can have a comma in it too, so a cell is split
-//! only on evidence: a plural heading, items that look like codes, or items that recur in other lists.
+//! only on evidence: a plural heading, items that look like codes, or items that recur in other
+//! lists.
 
 use foldhash::{HashMap, HashSet};
 
@@ -13,6 +14,8 @@ use crate::text::trimmed;
 
 /// The evidence is taken from this many different cells.
 const SAMPLE_CELLS: usize = 5_000;
+/// A code with a space in it, such as `CS 101`, is no longer than this.
+const MAX_SPACED_CODE: usize = 12;
 /// These are seldom part of a name, and a list that has one may have the others too.
 const PUNCTUATION: [char; 4] = ['\n', ';', '|', ','];
 
@@ -50,9 +53,11 @@ impl Splitter {
         let inner = [('[', ']'), ('{', '}')]
             .into_iter()
             .find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
-        let inner = inner.filter(|_| is_split);
-        let pieces =
-            inner.unwrap_or(text).split(move |character| is_split && self.splits_at(character));
+        let inner = if is_split { inner } else { None };
+
+        let pieces = inner
+            .unwrap_or(text)
+            .split(move |character| is_split && self.splits_at(character));
         let cleaned = move |piece| match inner {
             Some(_) => trimmed(piece).trim_matches(['\'', '"']),
             None if is_split => trimmed(piece),
@@ -64,7 +69,8 @@ impl Splitter {
 
 /// Whether the text is a code of the same kind as `other`, such as `CS101` or `ALG`.
 pub(super) fn is_like(text: &str, other: &str) -> bool {
-    let (look, theirs) = (Look::of(text), Look::of(other));
+    let look = Look::of(text);
+    let theirs = Look::of(other);
     let is_code = !text.contains(' ') && (look.has_digit || text.len() > 1 && !look.has_lowercase);
     is_code && (look.has_digit, look.has_letter) == (theirs.has_digit, theirs.has_letter)
 }
@@ -96,11 +102,12 @@ impl<'a> Evidence<'a> {
         }
         let first = items(example).next()?;
         let is_spaced_code = |item: &str| {
-            item.len() <= 12
+            item.len() <= MAX_SPACED_CODE
                 && Look::of(item).has_digit
                 && Look::of(item).has_letter
                 && !Look::of(item).has_lowercase
         };
+
         Some(Self {
             splitter,
             separator,
@@ -112,7 +119,9 @@ impl<'a> Evidence<'a> {
             is_made_of_others: cells
                 .iter()
                 .any(|cell| items(cell).count() > 1 && items(cell).all(|item| uses[item] > 1)),
-            varies: cells.iter().any(|cell| items(cell).count() != items(example).count()),
+            varies: cells
+                .iter()
+                .any(|cell| items(cell).count() != items(example).count()),
         })
     }
 
@@ -129,6 +138,7 @@ impl<'a> Evidence<'a> {
             .filter(|text| seen.insert(*text))
             .take(SAMPLE_CELLS)
             .collect();
+
         let cells_with = |separator| {
             let has = |cell: &&&str| {
                 cell.contains(|character| Splitter::At(separator).splits_at(character))
@@ -149,7 +159,10 @@ impl<'a> Evidence<'a> {
     }
 
     fn is_punctuation(&self) -> bool {
-        !matches!(self.separator, ListSeparator::Space | ListSeparator::Slash | ListSeparator::Plus)
+        !matches!(
+            self.separator,
+            ListSeparator::Space | ListSeparator::Slash | ListSeparator::Plus
+        )
     }
 }
 
@@ -166,9 +179,15 @@ pub(super) fn splitters(
     context: &mut Context,
 ) -> Result<(Splitter, Splitter)> {
     let is_plural = |role, columns: &[usize]| {
-        body.roles.all(role).any(|(own, heading)| heading.is_plural && columns.contains(&own))
+        body.roles
+            .all(role)
+            .any(|(own, heading)| heading.is_plural && columns.contains(&own))
     };
-    let plural = [is_plural(Role::Student, students), is_plural(Role::Exam, exams)];
+    let plural = [
+        is_plural(Role::Student, students),
+        is_plural(Role::Exam, exams),
+    ];
+
     if let Some(separator) = context.options.list {
         let stated = Splitter::At(separator);
         let has = |columns: &[usize]| {
@@ -178,11 +197,20 @@ pub(super) fn splitters(
                 .any(|text| stated.split(text.into()).count() > 1)
         };
         let is_by_exam = has(students) && (!has(exams) || plural == [true, false]);
-        return Ok(if is_by_exam { (stated, Splitter::Whole) } else { (Splitter::Whole, stated) });
+        return Ok(if is_by_exam {
+            (stated, Splitter::Whole)
+        } else {
+            (Splitter::Whole, stated)
+        });
     }
+
     let mut one = |role: Role, columns: &[usize], owners: &[usize], is_plural| {
-        let [column] = columns[..] else { return Ok(Splitter::Whole) };
-        let Some(evidence) = Evidence::best(body, column) else { return Ok(Splitter::Whole) };
+        let [column] = columns[..] else {
+            return Ok(Splitter::Whole);
+        };
+        let Some(evidence) = Evidence::best(body, column) else {
+            return Ok(Splitter::Whole);
+        };
         let is_once_each = owners.first().is_none_or(|&owner| body.is_unique(owner));
         decide(&evidence, role, is_plural, is_once_each, context)
     };
@@ -197,7 +225,10 @@ pub(super) fn splitters(
     if by_student.is_list() || plural == [true, false] {
         return Ok((Splitter::Whole, by_student));
     }
-    Ok((one(Role::Student, students, exams, plural[0])?, Splitter::Whole))
+    Ok((
+        one(Role::Student, students, exams, plural[0])?,
+        Splitter::Whole,
+    ))
 }
 
 /// `is_once_each` says that no two rows have the same owner, as is usual with lists.
@@ -208,7 +239,14 @@ fn decide(
     is_once_each: bool,
     context: &mut Context,
 ) -> Result<Splitter> {
-    let &Evidence { are_codes, recombines, is_made_of_others, varies, .. } = evidence;
+    let spelling = context.options.spelling;
+    let &Evidence {
+        are_codes,
+        recombines,
+        is_made_of_others,
+        varies,
+        ..
+    } = evidence;
     let is_comma = evidence.separator == ListSeparator::Comma;
     // `Smith, Ann` and `Smith, Bob` are no lists of students, unless all else says so.
     if role == Role::Student
@@ -219,6 +257,7 @@ fn decide(
     {
         return Ok(Splitter::Whole);
     }
+
     let is_list = match (evidence.is_punctuation(), is_once_each) {
         (true, true) => is_plural || are_codes || recombines && (role == Role::Exam || varies),
         (true, false) => is_made_of_others && (is_plural && varies || are_codes),
@@ -228,7 +267,10 @@ fn decide(
     if is_list {
         return Ok(evidence.splitter);
     }
-    let (example, name, what) = (quoted(evidence.example), evidence.separator.name(), role.name());
+
+    let example = quoted(evidence.example);
+    let name = evidence.separator.name();
+    let what = role.name();
     let could_be = if evidence.is_punctuation() {
         is_made_of_others && varies
     } else {
@@ -236,13 +278,16 @@ fn decide(
     };
     if is_once_each && (is_plural && recombines && varies || could_be && role == Role::Exam) {
         let cause = format!(
-            "the cell {example} could be one {what} or a list: give ⟦list {name}⟧ or ⟦list none⟧"
+            "the cell {example} could be one {what} or a list: give {list_option} or {list_none}",
+            list_option = spelling.with("list", name),
+            list_none = spelling.with("list", "none")
         );
         return Err(invalid(cause).of_kind(ErrorKind::Ambiguous));
     }
     if could_be || is_once_each && role == Role::Exam && evidence.is_punctuation() {
         context.warn(format!(
-            "the cell {example} is read as one {what}; if it is a list, give ⟦list {name}⟧"
+            "the cell {example} is read as one {what}; if it is a list, give {list_option}",
+            list_option = spelling.with("list", name)
         ));
     }
     Ok(Splitter::Whole)

@@ -1,6 +1,6 @@
-//! An ignored column that tells apart what was read as one: two exams called `101` or `Seminar`, or two
-//! students called `Ann Lee`. A mark or the time of enrolment also differs from row to row, so each test
-//! here looks for something that those lack.
+//! An ignored column that tells apart what was read as one: two exams called `101` or `Seminar`, or
+//! two students called `Ann Lee`. A mark or the time of enrolment also differs from row to row, so
+//! each test here looks for something that those lack.
 
 use foldhash::{HashMap, HashSet};
 use rand::SeedableRng;
@@ -24,7 +24,8 @@ const SAMPLE_ROWS: usize = 20_000;
 const MAX_COLUMNS: usize = 40;
 /// and no more get a warning.
 const MAX_WARNINGS: usize = 3;
-/// A column goes with the exams if the two make no more than this share of the pairs that chance would.
+/// A column goes with the exams if the two make no more than this share of the pairs that chance
+/// would.
 const SHARE_OF_CHANCE: f64 = 0.8;
 /// Chance is the mean of this many shuffles, since one says little in a short table.
 const SHUFFLES: usize = 8;
@@ -47,8 +48,8 @@ pub(super) fn are_word_and_number(body: &Body, word: usize, number: usize) -> bo
 }
 
 impl Enrolments<'_, '_> {
-    /// A column of codes, if the exams' own has titles and a few of those have two codes. Sections look
-    /// the same, but most courses have several.
+    /// A column of codes, if the exams' own has titles and a few of those have two codes. Sections
+    /// look the same, but most courses have several.
     pub(super) fn code_column(self) -> Option<usize> {
         let body = self.body;
         let has_digit = |text: &&str| Look::of(text).has_digit;
@@ -73,7 +74,11 @@ impl Enrolments<'_, '_> {
                 && !body.determines(self.exam, column)
                 && 2 * body.distinct(column).len() <= 3 * body.distinct(self.exam).len()
         };
-        sample.other_columns(&[self.student, self.exam]).into_iter().take(MAX_COLUMNS).find(is_code)
+        sample
+            .other_columns(&[self.student, self.exam])
+            .into_iter()
+            .take(MAX_COLUMNS)
+            .find(is_code)
     }
 
     /// Warns of each ignored column that could change who takes what.
@@ -121,9 +126,18 @@ impl Enrolments<'_, '_> {
             return Some(told_apart(body, Role::Exam, self.exam, column, of_one_exam));
         }
 
-        let of_one_student = of_one_student.filter(|_| !is_like_a_status)?;
+        if is_like_a_status {
+            return None;
+        }
+        let of_one_student = of_one_student?;
         if is_steady {
-            return Some(told_apart(body, Role::Student, self.student, column, of_one_student));
+            return Some(told_apart(
+                body,
+                Role::Student,
+                self.student,
+                column,
+                of_one_student,
+            ));
         }
         let repeated =
             has_repeats.then(|| body.told_apart(&[self.student, self.exam], column))??;
@@ -135,8 +149,8 @@ impl Enrolments<'_, '_> {
     }
 }
 
-/// Warns of an ignored column that could change who takes what, where each student or each exam should have
-/// one row. `owners` are the columns that name it.
+/// Warns of an ignored column that could change who takes what, where each student or each exam
+/// should have one row. `owners` are the columns that name it.
 pub(super) fn warn_of_rows(
     body: &Body,
     role: Role,
@@ -152,11 +166,14 @@ pub(super) fn warn_of_rows(
     {
         // A later date only shows that a form was sent twice.
         let tells_apart = |&column: &usize| {
-            let rows =
-                body.told_apart(&[owner], column).filter(|rows| !is_date(rows[0].text(column)))?;
+            let rows = body
+                .told_apart(&[owner], column)
+                .filter(|rows| !is_date(rows[0].text(column)))?;
             Some(told_apart(body, role, owner, column, rows))
         };
-        context.warnings.extend(ignored.iter().take(MAX_COLUMNS).find_map(tells_apart));
+        context
+            .warnings
+            .extend(ignored.iter().take(MAX_COLUMNS).find_map(tells_apart));
     }
 
     // Every column describes its row's owner. Each determines itself, and so counts as a trait.
@@ -170,9 +187,14 @@ fn in_order(first: usize, second: usize) -> [usize; 2] {
 /// `named` is the column that has the role, and `rows` differ in `column` though not in that.
 fn told_apart(body: &Body, role: Role, named: usize, column: usize, rows: [Row; 2]) -> String {
     let both = in_order(named, column);
-    let enough = if body.determines(column, named) { &[column][..] } else { &both };
+    let enough = if body.determines(column, named) {
+        &[column][..]
+    } else {
+        &both
+    };
     format!(
-        "the column {} is ignored, but tells apart rows that are read as one {what}: {} has {} on line {} and \
+        "the column {} is ignored, but tells apart rows that are read as one {what}: {} has {} \
+         on line {} and \
          {} on line {}. If they are two {what}s, give {}",
         quoted(&body.heading(column)),
         quoted(rows[0].text(named)),
@@ -196,7 +218,8 @@ pub(in super::super) fn has_repeated_pairs(body: &Body, [first, second]: [usize;
     hashes.array_windows().any(|[a, b]| a == b)
 }
 
-/// Whether the two columns make clearly fewer different pairs than they would if they were independent.
+/// Whether the two columns make clearly fewer different pairs than they would if they were
+/// independent.
 fn goes_with(body: &Body, first: usize, second: usize) -> bool {
     let pairs_with = |seconds: &[&str]| {
         let firsts = body.rows.iter().map(|row| row.text(first));
@@ -214,12 +237,14 @@ fn goes_with(body: &Body, first: usize, second: usize) -> bool {
     actual <= SHARE_OF_CHANCE * by_chance
 }
 
-/// Whether the column stays the same within most students, or within most runs of one student's rows.
-/// The second shows roll numbers that start again in each class.
+/// Whether the column stays the same within most students, or within most runs of one student's
+/// rows. The second shows roll numbers that start again in each class.
 fn is_steady(body: &Body, student: usize, column: usize) -> bool {
     let is_mostly_steady = |groups: &mut dyn Iterator<Item = &[Row]>| {
-        let is_same =
-            |rows: &[Row]| rows.iter().all(|row| row.text(column) == rows[0].text(column));
+        let is_same = |rows: &[Row]| {
+            rows.iter()
+                .all(|row| row.text(column) == rows[0].text(column))
+        };
         let verdicts: Vec<_> = groups.filter(|rows| rows.len() > 1).map(is_same).collect();
         let steady = verdicts.iter().filter(|&&is_same| is_same).count();
         verdicts.len() >= TELLING_STUDENTS && steady as f64 >= STEADY_SHARE * verdicts.len() as f64
@@ -230,5 +255,9 @@ fn is_steady(body: &Body, student: usize, column: usize) -> bool {
         by_student.entry(row.text(student)).or_default().push(row);
     }
     is_mostly_steady(&mut by_student.values().map(Vec::as_slice))
-        || is_mostly_steady(&mut body.rows.chunk_by(|a, b| a.text(student) == b.text(student)))
+        || is_mostly_steady(
+            &mut body
+                .rows
+                .chunk_by(|a, b| a.text(student) == b.text(student)),
+        )
 }

@@ -25,6 +25,9 @@ use crate::read::reading::Context;
 use crate::read::{Format, Role};
 use crate::table::Row;
 
+/// A question offers no more columns.
+const MAX_OFFERS: usize = 6;
+
 pub(super) fn read(
     body: &Body,
     rows: &[Row],
@@ -33,29 +36,35 @@ pub(super) fn read(
 ) -> Result<Draft> {
     let roles = &body.roles;
     let is_stated = roles.is_stated(Role::Student) || roles.is_stated(Role::Exam);
-    // An exam can be called `Test` or `Exam1`, so a `.stu` file has headings only if it plainly says so.
-    let names_students =
-        roles.all(Role::Student).any(|(_, heading)| heading.doubt == 0 && !heading.is_numbered);
+    // An exam can be called `Test` or `Exam1`, so a `.stu` file has headings only if it plainly
+    // says so.
+    let names_students = roles
+        .all(Role::Student)
+        .any(|(_, heading)| heading.doubt == 0 && !heading.is_numbered);
     if extension == "stu" && !is_stated && !(names_students && roles.has(Role::Exam)) {
         return lines::read(rows, context);
     }
+
     if has_ticks(body) {
         return ticks::read(body, context);
     }
     if let Some(columns) = ticks::bare_columns(body) {
         return ticks::read_bare(body, &columns, context);
     }
+
     if !is_stated && roles.format() == Some(Format::Edges) {
         return edges::read(body, Format::Edges, context);
     }
     if !is_stated && roles.format() != Some(Format::Enrolments) {
         let has_heading = roles.has(Role::Student) || roles.has(Role::Exam);
         if body.has_sure_header() || has_heading {
-            // Each reading that the advice tries names its columns, and so does not come here again.
+            // Each reading that the advice tries names its columns, and so does not come here
+            // again.
             return Err(unrecognized(body, rows, context.options));
         }
         return lines::read(rows, context);
     }
+
     let (students, exams) = choice::columns(body, context)?;
     if !is_stated && let Some(counts) = choice::counts_column(body, &students, &exams) {
         if roles.ends().is_some() {
@@ -63,6 +72,7 @@ pub(super) fn read(
         }
         return Err(head_counts_error(body, counts));
     }
+
     match (&students[..], &exams[..]) {
         ([_, _, ..], []) if body.header.is_some() => by_heading(body, &students, context),
         ([], [only])
@@ -80,22 +90,33 @@ pub(super) fn read(
 }
 
 fn missing_column(body: &Body, known: usize, role: Role) -> crate::FormatError {
-    let others = body.data_columns().into_iter().filter(|&column| column != known).take(6);
+    let others = body
+        .data_columns()
+        .into_iter()
+        .filter(|&column| column != known)
+        .take(MAX_OFFERS);
     let flags: Vec<_> = others.map(|column| body.option(role, &[column])).collect();
     let advice = if flags.is_empty() {
         String::new()
     } else {
         format!(". Add one of: {}", flags.join(", "))
     };
-    invalid(format!("no column is known to have the {}s: {}{advice}", role.name(), seen(body)))
-        .of_kind(ErrorKind::Ambiguous)
+    invalid(format!(
+        "no column is known to have the {}s: {}{advice}",
+        role.name(),
+        seen(body)
+    ))
+    .of_kind(ErrorKind::Ambiguous)
 }
 
 /// Each column lists the students of the exam that heads it.
 fn by_heading(body: &Body, columns: &[usize], context: &mut Context) -> Result<Draft> {
     context.read_as(Format::Enrolments, "each exam's students under its heading");
     body.report(
-        &columns.iter().map(|&column| (Role::Student, column)).collect::<Vec<_>>(),
+        &columns
+            .iter()
+            .map(|&column| (Role::Student, column))
+            .collect::<Vec<_>>(),
         context,
     )?;
     let mut sittings = Sittings::new(context);

@@ -1,5 +1,6 @@
-//! Titles with commas, in lists that commas separate, as forms write them: `Kilns, clay and glaze, Knots`.
-//! The pieces of one title always follow each other, and a later piece often begins in lower case.
+//! Titles with commas, in lists that commas separate, as forms write them:
+//! `Kilns, clay and glaze, Knots`. The pieces of one title always follow each other, and a later
+//! piece often begins in lower case.
 
 use std::borrow::Cow;
 
@@ -45,7 +46,8 @@ impl<'a> Titles<'a> {
             .map(|(piece, _)| folded(piece))
             .collect();
 
-        // A piece in lower case goes on with a title, unless it can stand first or is a slip for another.
+        // A piece in lower case goes on with a title, unless it can stand first or is a slip for
+        // another.
         let continuations: HashSet<_> = pieces
             .iter()
             .filter(|(piece, company)| {
@@ -60,8 +62,10 @@ impl<'a> Titles<'a> {
                 || !starts_in_lower_case(piece)
                 || capitalized.contains(&folded(piece))
         });
-        let by_piece: HashMap<_, _> =
-            pieces.iter().map(|(piece, company)| (*piece, company)).collect();
+        let by_piece: HashMap<_, _> = pieces
+            .iter()
+            .map(|(piece, company)| (*piece, company))
+            .collect();
 
         let mut sure = Vec::new();
         let mut likely = Vec::new();
@@ -142,15 +146,19 @@ fn company_of_pieces<'a>(
 }
 
 fn warn(joined: Option<&(&str, &str)>, apart: Option<&(&str, &str)>, context: &mut Context) {
+    let spelling = context.options.spelling;
     if let Some((first, second)) = joined {
         context.warn(format!(
-            "{} is read as one title with a comma in it, as are any others like it; ⟦list comma⟧ splits at every comma",
-            quoted(&format!("{first}, {second}"))
+            "{} is read as one title with a comma in it, as are any others like it; \
+             {list_comma} splits at every comma",
+            quoted(&format!("{first}, {second}")),
+            list_comma = spelling.with("list", "comma")
         ));
     }
     if let Some((first, second)) = apart {
         context.warn(format!(
-            "{} and {} are read as two exams, though one always follows the other: if they are one title that \
+            "{} and {} are read as two exams, though one always follows the other: if they are \
+             one title that \
              is split at its comma, take that comma out of the file",
             quoted(first),
             quoted(second)

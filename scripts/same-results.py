@@ -10,6 +10,8 @@ readers make of the tests' input files, and the help texts. Floats may differ be
 record and compare on the same one.
 """
 
+from __future__ import annotations
+
 import argparse
 import hashlib
 import json
@@ -32,7 +34,7 @@ UNSTEADY_KEYS = {"seconds", "peak_memory_mb", "arguments", "versions"}
 
 Json = dict[str, Any]
 # A pair's penalty, or None for an edge.
-Pair = Callable[[random.Random, int, int], float | None]
+Pair = Callable[[random.Random, int, int], "float | None"]
 
 
 def instance(n: int, k: int, pair: Pair, **keys: object) -> Json:
@@ -142,7 +144,10 @@ SOLVES: dict[str, tuple[Callable[[], Json], list[str]]] = {
     "cut": (lambda: instance(70, 2, gnp(0, 0.5)), [""]),
     "free-pairs": (lambda: instance(45, 4, gnp(0.05, 0.3)), ["", "--method branch-and-price"]),
     "sparse-cut": (lambda: instance(1000, 2, gnp(0, 0.01)), ["--gap 0.21"]),
-    "sparse": (lambda: instance(700, 3, gnp(0.001, 0.03)), ["--gap 0.57", "--method anneal --iterations 2000000"]),
+    "sparse": (
+        lambda: instance(700, 3, gnp(0.001, 0.03)),
+        ["--gap 0.57", "--method anneal --iterations 2000000"],
+    ),
     "nearly-free": (lambda: instance(66, 4, gnp(0.05, 0.08)), [""]),
     "clusters": (
         lambda: instance(400, 4, clustered(16, gnp(0.1, 0.8), gnp(0.001, 0.003))),

@@ -27,6 +27,8 @@ from ._result import Certificate, LeastColors, PaidPair, Result, Status
 from ._rules import Rules
 from ._solving import solve
 from ._studies import Bound, Bounds, Sweep, SweepRow, bounds, sweep
+from ._timetable import Move, Spacing, Timetable
+from ._timetabling import timetable, timetable_template
 from ._verifying import Findings, verify
 
 __all__ = [
@@ -41,14 +43,17 @@ __all__ = [
     "Instance",
     "LeastColors",
     "LimitError",
+    "Move",
     "PaidPair",
     "Progress",
     "Result",
     "Rules",
     "SolverError",
+    "Spacing",
     "Status",
     "Sweep",
     "SweepRow",
+    "Timetable",
     "__version__",
     "bounds",
     "export",
@@ -61,5 +66,7 @@ __all__ = [
     "read",
     "solve",
     "sweep",
+    "timetable",
+    "timetable_template",
     "verify",
 ]

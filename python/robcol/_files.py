@@ -45,6 +45,11 @@ def extension(path: Path, known: Collection[str]) -> str:
     return found
 
 
+def exists(path: Path) -> bool:
+    """Whether it is a file with something in it."""
+    return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
 def check_writable(path: Path) -> None:
     """Fail now, and not after a long solve."""
     name = os.fsdecode(path)

@@ -10,7 +10,7 @@ from . import _files, _keywords, _native, _rules
 from ._errors import InputError, warn
 from ._keywords import LEAST, Colors, NamedColors, color_count, decimal_text, word
 from ._parts import Numbering, Parts, Valued, Vertex, distinct_names, encodable
-from ._rules import Capacity, Rules, RuleSource
+from ._rules import Capacity, ClassSize, ColorCosts, Rules, RuleSource
 
 _FORMATS = {"json": "json", "col": "dimacs", "dimacs": "dimacs", "csv": "pairs"}
 
@@ -52,7 +52,7 @@ class Instance:
             Its penalty is then -ln(1 - chance), and results have a `survival`.
         penalty: With "clashes", no pair is forbidden and an edge costs 1.
         name: For titles and files.
-        sizes, capacity, allowed, together: As in `with_rules`.
+        sizes, capacity, allowed, together, apart, color_costs, class_size: As in `with_rules`.
     """
 
     _recipe: Recipe
@@ -75,6 +75,9 @@ class Instance:
         capacity: Capacity = None,
         allowed: Mapping[Any, Any] | None = None,
         together: Iterable[Iterable[Hashable]] | None = None,
+        apart: Iterable[Iterable[Hashable]] | None = None,
+        color_costs: ColorCosts = None,
+        class_size: ClassSize = None,
     ) -> None:
         numbering = Numbering(vertices)
         parts = Parts(
@@ -83,7 +86,15 @@ class Instance:
             probabilities=numbering.valued(probabilities, "probabilities"),
         )
         own = of_parts(parts, numbering.positions, colors, default_penalty, penalty, name)
-        own = own.with_rules(sizes=sizes, capacity=capacity, allowed=allowed, together=together)
+        own = own.with_rules(
+            sizes=sizes,
+            capacity=capacity,
+            allowed=allowed,
+            together=together,
+            apart=apart,
+            color_costs=color_costs,
+            class_size=class_size,
+        )
         self.__dict__.update(own.__dict__)
 
     @property
@@ -128,6 +139,21 @@ class Instance:
         """How its file or table was read: the format, the columns and some counts."""
         return self._source.reading
 
+    @property
+    def color_costs(self) -> dict[Vertex, dict[str | int, float]]:
+        """What each vertex pays for a color, where it pays anything."""
+        names = self.rules.color_names
+        costs: dict[Vertex, dict[str | int, float]] = {}
+        for v, color, cost in self._source.color_costs():
+            costs.setdefault(self._vertices[v], {})[names[color] if names else color + 1] = cost
+        return costs
+
+    @property
+    def class_size(self) -> tuple[int, int] | None:
+        """The least and the most vertices in a class, if there is a limit."""
+        most = self._source.most_in_a_class
+        return None if most is None else (0, most)
+
     def with_colors(self, colors: Colors) -> Instance:
         """The same instance with another number of colors."""
         return self._after("with_colors", color_count(colors))
@@ -141,6 +167,9 @@ class Instance:
         capacity: Capacity = None,
         allowed: Mapping[Any, Any] | None = None,
         together: Iterable[Iterable[Hashable]] | None = None,
+        apart: Iterable[Iterable[Hashable]] | None = None,
+        color_costs: ColorCosts = None,
+        class_size: ClassSize = None,
     ) -> Instance:
         """The same instance with further rules. A color is its name, or else its number from 1.
 
@@ -152,9 +181,20 @@ class Instance:
                 `{color: number}`.
             allowed: `{vertex: colors}`. A vertex that is not listed may have any color.
             together: Lists of vertices that share a color.
+            apart: Lists of vertices of which no two share a color. They become edges.
+            color_costs: `{vertex: {color: cost}}`. What is paid is part of the rigidity.
+            class_size: `(0, most)`: the most vertices in a color, whatever their sizes.
         """
         given, keys = _rules.of_file(rules, capacity)
-        more = {"colors": colors, "sizes": sizes, "allowed": allowed, "together": together}
+        more = {
+            "colors": colors,
+            "sizes": sizes,
+            "allowed": allowed,
+            "together": together,
+            "apart": apart,
+            "color_costs": color_costs,
+            "class_size": class_size,
+        }
         keys |= {key: value for key, value in more.items() if value is not None}
         has_given = given != (None, None)
         # Whichever names the colors comes first.

@@ -11,7 +11,7 @@ from ._errors import InputError, warn
 from ._instance import Instance, Recipe, count_and_names, of_recipe
 from ._keywords import Colors, NamedColors, color_count, decimal_text, real, whole, word
 from ._parts import encodable
-from ._rules import Capacity, RuleSource
+from ._rules import Capacity, ClassSize, RuleSource
 
 Columns = Mapping[str, Union[Hashable, list[Hashable]]]
 Where = Union[str, Iterable[str], Mapping[Any, Any], None]
@@ -73,6 +73,7 @@ def read(
     threshold: Any = None,
     rules: RuleSource = None,
     capacity: Capacity = None,
+    class_size: ClassSize = None,
 ) -> Instance:
     """Read an instance from a path or an open file, in any format that the command reads.
 
@@ -96,7 +97,7 @@ def read(
         decimal: A table's decimal mark, where it is unclear.
         threshold: For distances: pairs farther apart are edges. By default, the least that the
             colors allow.
-        rules, capacity: As in `Instance.with_rules`.
+        rules, capacity, class_size: As in `Instance.with_rules`.
     """
     data, name = _files.load(file)
     words = {"from": from_, "penalty": penalty, "header": header, "list": list}
@@ -118,7 +119,9 @@ def read(
         raise InputError(f"{prefix}{error}") from None
     warn(prefix + warning for warning in instance.warnings)
     instance = instance.with_rules(keys)
-    return instance if last == (None, None) else instance._after("with_rules", last)
+    if last != (None, None):
+        instance = instance._after("with_rules", last)
+    return instance if class_size is None else instance.with_rules(class_size=class_size)
 
 
 def generate(

@@ -14,6 +14,8 @@ from ._keywords import whole
 from ._parts import Vertex, encodable
 
 Capacity = Union[int, Mapping[Any, Optional[int]], None]
+ClassSize = Optional[Sequence[int]]
+ColorCosts = Optional[Mapping[Any, Mapping[Any, Any]]]
 RuleSource = Union[_files.Readable, Mapping[str, Any], None]
 
 # What the compiled module takes: a file of rules, and one capacity for all colors.
@@ -21,7 +23,7 @@ Given = tuple[Optional[bytes], Optional[int]]
 # What it gives back: names, sizes, capacities, allowed colors and groups, all by number from 0.
 Shown = tuple[list[str], list[int], list[Optional[int]], dict[int, list[int]], list[list[int]]]
 
-_KEYS = ("colors", "sizes", "capacity", "allowed", "together")
+_KEYS = ("colors", "sizes", "capacity", "allowed", "together", "apart", "color_costs", "class_size")
 
 
 class Rules(NamedTuple):
@@ -116,13 +118,37 @@ def as_json(keys: Mapping[str, Any], names: Mapping[Vertex, str]) -> bytes:
         vertex(own, "allowed"): [str(color) for color in (some if is_names(some) else [some])]
         for own, some in _entries(keys, "allowed")
     }
-    rules["together"] = []
-    groups = keys.get("together")
-    for group in () if groups is None else groups:
-        if not is_names(group):
-            raise InputError(f"together must be a list of lists of vertices, but has {group!r}")
-        rules["together"].append([vertex(own, "together") for own in group])
+    for key in ("together", "apart"):
+        rules[key] = [[vertex(own, key) for own in group] for group in _groups(keys, key)]
+    rules["color_costs"] = {
+        vertex(own, "color_costs"): _costs(own, costs)
+        for own, costs in _entries(keys, "color_costs")
+    }
+    if keys.get("class_size") is not None:
+        rules["class_size"] = _class_size(keys["class_size"])
     return json.dumps(rules).encode()
+
+
+def _groups(keys: Mapping[str, Any], key: str) -> list[Any]:
+    groups = [] if keys.get(key) is None else list(keys[key])
+    for group in groups:
+        if not is_names(group):
+            raise InputError(f"{key} must be a list of lists of vertices, but has {group!r}")
+    return groups
+
+
+def _costs(vertex: Vertex, costs: Any) -> dict[str, str]:
+    """Each cost as text, which keeps its digits."""
+    if not hasattr(costs, "items"):
+        raise TypeError(f"the color costs of {vertex!r} must be a dictionary from color to cost")
+    return {str(color): str(cost) for color, cost in costs.items()}
+
+
+def _class_size(value: Any) -> list[int]:
+    ends = list(value) if is_names(value) and not isinstance(value, range) else []
+    if len(ends) != 2:
+        raise InputError(f"class_size must be the least and the most, as (0, 4), not {value!r}")
+    return [_count("a class size", end) for end in ends]
 
 
 def _entries(keys: Mapping[str, Any], key: str) -> Iterable[tuple[Any, Any]]:

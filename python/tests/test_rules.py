@@ -109,3 +109,26 @@ def test_every_source_takes_rules() -> None:
 def test_bad_rules_name_their_cause(rules: dict[str, Any], message: str) -> None:
     with pytest.raises(robcol.InputError, match=message):
         term(**rules)
+
+
+def test_apart_costs_and_class_size_give_the_optima_of_trying_every_coloring() -> None:
+    for seed in range(40):
+        rng = random.Random(seed)
+        penalties = {pair: rng.randint(0, 9) for pair in itertools.combinations(range(6), 2)}
+        apart = rng.sample(range(6), 3)
+        prices = {v: {rng.choice("xyz"): rng.randint(0, 20) / 4} for v in range(6)}
+        most = rng.randint(2, 3)
+        best = min(
+            sum(penalty for (u, v), penalty in penalties.items() if own[u] == own[v])
+            + sum(prices[v].get(own[v], 0) for v in range(6))
+            for own in itertools.product("xyz", repeat=6)
+            if len({own[v] for v in apart}) == 3 and max(map(own.count, "xyz")) <= most
+        )
+
+        instance = robcol.Instance(range(6), penalties=penalties, colors=list("xyz"))
+        instance = instance.with_rules(apart=[apart], color_costs=prices, class_size=(0, most))
+        instance = pickle.loads(pickle.dumps(instance))
+        result = robcol.solve(instance, certificate=True)
+        assert (result.status, result.rigidity) == ("optimal", best)
+        assert robcol.verify(instance, result).valid
+        assert instance.class_size == (0, most)

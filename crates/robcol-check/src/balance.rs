@@ -104,7 +104,7 @@ fn heaviest_class(kernel: &Kernel, weights: &[i64], v: usize) -> Verdict<i128> {
     if companions.len() <= MAX_COMPANIONS {
         caps.push(heaviest(kernel, weights, &companions)?);
     }
-    if let Some(limit) = kernel.class_limit() {
+    if let Some(limit) = kernel.class_limits().next() {
         caps.push(most_beside(v, limit, weights, companions)?);
     }
 

@@ -2,8 +2,8 @@
 //! color in use and one new one. A node is cut off once its cost, plus the least that each
 //! uncolored vertex must add, reaches the bound.
 
-use robcol_core::search::Kernel;
-use robcol_core::{ClassLimit, Cost};
+use robcol_core::Cost;
+use robcol_core::search::{Kernel, Load};
 
 use crate::exact::{Exact, exact};
 use crate::limits::Run;
@@ -15,7 +15,8 @@ struct Partial<'a> {
     colored: Vec<bool>,
     /// The number of vertices in each class.
     counts: Vec<i128>,
-    loads: Vec<i128>,
+    /// What each class has left.
+    rooms: Vec<Load>,
     /// For each vertex and color.
     against: Vec<Vec<Against>>,
     cost: i128,
@@ -44,7 +45,7 @@ pub(crate) fn check(kernel: &Kernel, bound: Cost, order: &[u32], run: &Run) -> V
         kernel,
         colored: vec![false; n],
         counts: vec![0; k],
-        loads: vec![0; k],
+        rooms: vec![kernel.room(); k],
         against: vec![vec![Against::default(); k]; n],
         cost: 0,
     };
@@ -99,10 +100,7 @@ impl Partial<'_> {
 
     /// Whether the class has no neighbor of `v`, and room for it.
     fn is_open(&self, v: usize, color: usize) -> bool {
-        let fits = |limit: ClassLimit| {
-            self.loads[color].saturating_add(limit.sizes[v].into()) <= limit.capacity.into()
-        };
-        self.against[v][color].neighbors == 0 && self.kernel.class_limit().is_none_or(fits)
+        self.against[v][color].neighbors == 0 && self.kernel.load(v).fits(self.rooms[color])
     }
 
     fn is_cut_off(&self, bound: Cost) -> Verdict<bool> {
@@ -130,11 +128,20 @@ impl Partial<'_> {
         let add = |total: &mut i128, term: i128| {
             (exact(sign) * term + *total).get().map(|sum| *total = sum)
         };
-        let size = self.kernel.class_limit().map_or(0, |limit| limit.sizes[v]);
+        let load = self.kernel.load(v);
 
         self.colored[v] = sign > 0;
         add(&mut self.counts[color], 1)?;
-        add(&mut self.loads[color], size.into())?;
+        #[expect(
+            clippy::arithmetic_side_effects,
+            reason = "all loads together are under 2^46"
+        )]
+        let room = if sign > 0 {
+            self.rooms[color] - load
+        } else {
+            self.rooms[color] + load
+        };
+        self.rooms[color] = room;
         add(&mut self.cost, self.against[v][color].penalties)?;
 
         for u in self.kernel.neighbors(v) {

@@ -26,6 +26,8 @@ mod shape;
 mod tree;
 mod verdict;
 
+use std::borrow::Cow;
+
 pub use certificate::{
     Case, Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Row, Rule, Step,
     TooFew, VERSION, Variable,
@@ -83,17 +85,26 @@ pub fn check_within(
         cap_exponent.is_none_or(|exponent| CAP_EXPONENTS.contains(&exponent)),
         || "cap_exponent is out of range".into(),
     )?;
+
+    // What holds for every coloring holds for those that obey the rules, and color costs only add
+    // to a rigidity.
+    let mut certified = Cow::Borrowed(instance);
+    if !certificate.rules && !instance.rules().is_empty() {
+        certified = Cow::Owned(instance.clone().without_rules());
+    }
     let certified =
-        with_whole_costs(instance, cap_exponent).map_err(|error| refusal(&error.to_string()))?;
+        with_whole_costs(&certified, cap_exponent).map_err(|error| refusal(&error.to_string()))?;
 
     check_header(&certified, certificate)?;
     Run::start(limits, stop, |run| {
-        check_claims(certified, certificate, run)
+        check_claims(&certified, certificate, run)
     })?;
 
-    // A cap has a unit of its own.
+    // A cap has a unit of its own, and so may the instance without its color costs.
     Ok(match certificate.exact_lower_bound() {
-        Some(bound) if cap_exponent.is_some() => Claim::LowerBound(instance.unit().floor(bound)),
+        Some(bound) if certified.unit() != instance.unit() => {
+            Claim::LowerBound(instance.unit().floor(bound))
+        }
         _ => certificate.claim,
     })
 }
@@ -137,15 +148,9 @@ fn check_header(instance: &Instance, certificate: &Certificate) -> Verdict {
 }
 
 /// Checks the claim, and any proof that another k is too few.
-fn check_claims(instance: Instance, certificate: &Certificate, run: &Run) -> Verdict {
-    // What holds for every coloring holds for those that obey the rules.
-    let instance = if certificate.rules {
-        instance
-    } else {
-        instance.without_rules()
-    };
-    let plain = Mapping::of_rules(&instance).map_err(|error| refusal(&error.to_string()))?;
-    if plain.clash(&instance).is_some() {
+fn check_claims(instance: &Instance, certificate: &Certificate, run: &Run) -> Verdict {
+    let plain = Mapping::of_rules(instance).map_err(|error| refusal(&error.to_string()))?;
+    if plain.clash(instance).is_some() {
         // No k has a coloring, so every claim is true.
         return Ok(());
     }

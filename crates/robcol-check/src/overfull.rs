@@ -1,15 +1,21 @@
 //! Sizes that do not fit. A vertex with an edge to all others has a class to itself, and the rest
 //! have only the classes that are left.
 
+use robcol_core::ClassLimit;
 use robcol_core::search::Kernel;
 
 use crate::exact::{Exact, exact};
 use crate::verdict::{Verdict, ensure, refusal};
 
 pub(crate) fn check(kernel: &Kernel) -> Verdict {
-    let limit = kernel
-        .class_limit()
-        .ok_or_else(|| refusal("there is no capacity"))?;
+    let mut verdict = Err(refusal("there is no capacity"));
+    for limit in kernel.class_limits() {
+        verdict = verdict.or_else(|_| check_limit(kernel, limit));
+    }
+    verdict
+}
+
+fn check_limit(kernel: &Kernel, limit: ClassLimit) -> Verdict {
     if limit.sizes.iter().any(|&size| size > limit.capacity) {
         return Ok(());
     }

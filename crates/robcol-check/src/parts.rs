@@ -99,7 +99,7 @@ fn check_no_shared_penalty(kernel: &Kernel, parts: &[Part], run: &Run) -> Verdic
 /// What a rule's argument takes for granted about classes.
 fn need_of(rule: &Rule) -> Need {
     match rule {
-        // These leave the limits out, or use a capacity only to rule classes out.
+        // These leave the limits out, or use them only to rule classes out.
         Rule::Clique
         | Rule::Overfull
         | Rule::Balance { .. }

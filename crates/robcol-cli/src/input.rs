@@ -66,12 +66,15 @@ pub struct FormatFlags {
     #[arg(long, value_name = "ALPHA")]
     threshold: Option<Decimal>,
     /// Add rules, from JSON or a table: names for the colors, sizes, capacities, allowed colors,
-    /// and vertices that go together
+    /// costs for colors, and vertices that go together or stay apart
     #[arg(long, value_name = "FILE")]
     rules: Option<PathBuf>,
     /// The most that the sizes in one color may add up to. A size is 1, or an exam's head count
     #[arg(long, value_name = "N")]
     capacity: Option<u64>,
+    /// The most vertices in one color, whatever their sizes, as in 0..4
+    #[arg(long, value_name = "0..MOST", value_parser = robcol::formats::parse_class_size)]
+    class_size: Option<robcol::ClassSize>,
 }
 
 /// For the commands that read a coloring beside the instance.
@@ -210,10 +213,13 @@ impl FormatFlags {
             );
             rules = Some(StatedRules::read(open(path)?).map_err(|error| in_file(path, &error))?);
         }
-        Ok(match self.capacity {
-            Some(capacity) => Some(rules.unwrap_or_default().with_capacity(capacity)),
-            None => rules,
-        })
+        if let Some(capacity) = self.capacity {
+            rules = Some(rules.unwrap_or_default().with_capacity(capacity));
+        }
+        if let Some(class_size) = self.class_size {
+            rules = Some(rules.unwrap_or_default().with_class_size(class_size));
+        }
+        Ok(rules)
     }
 
     fn options(&self) -> ReadOptions {

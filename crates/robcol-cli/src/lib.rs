@@ -40,6 +40,7 @@ Examples:
   robcol solve instances/exams.json
   robcol solve graph.col -k 12 --penalty product --time-limit 60 -o result.json
   robcol verify instances/exams.json result.json --certificate proof.json.gz
+  robcol timetable term.xlsx -o timetable.xlsx -o timetable.html
 
 Exit codes:
   0  a valid coloring, or the command did its job
@@ -53,6 +54,7 @@ Exit codes:
 enum Command {
     Solve(Box<commands::Solve>),
     Verify(commands::Verify),
+    Timetable(Box<commands::Timetable>),
     Bounds(commands::Bounds),
     Export(commands::Export),
     Import(commands::Import),
@@ -123,6 +125,7 @@ fn dispatch(
     match command {
         Command::Solve(solve) => solve.run(arguments),
         Command::Verify(verify) => verify.run(),
+        Command::Timetable(timetable) => timetable.run(),
         Command::Bounds(bounds) => bounds.run(),
         Command::Export(export) => export.run(),
         Command::Import(import) => import.run(),

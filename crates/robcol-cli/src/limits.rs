@@ -22,6 +22,10 @@ pub struct LimitFlags {
 }
 
 impl LimitFlags {
+    pub fn has_time_limit(&self) -> bool {
+        self.time_limit.is_some()
+    }
+
     /// Starts the clock and takes over the signals. Both raise the settings' stop.
     pub fn start(&self) -> anyhow::Result<Settings> {
         let mut settings = Settings::default();

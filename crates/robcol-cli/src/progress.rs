@@ -43,6 +43,22 @@ impl Display {
         }
     }
 
+    pub fn show_timetable(&mut self, progress: &robcol_timetable::Progress) {
+        if self.quiet || progress.seconds < QUIET_SECONDS {
+            return;
+        }
+
+        let text = format!(
+            "{:7.1} s   {} {:.4}",
+            progress.seconds, progress.what, progress.best
+        );
+        if has_terminal() {
+            self.line.get_or_insert_with(live_line).set_message(text);
+        } else {
+            tell(text);
+        }
+    }
+
     pub fn show(&mut self, snapshot: &Snapshot) {
         let seconds = snapshot.progress.seconds;
         if self.quiet || seconds < QUIET_SECONDS {

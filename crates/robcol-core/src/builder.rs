@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use crate::instance::Numbering;
 use crate::rounding::Unrounded;
 use crate::search::{Kernel, Lists};
+use crate::unit_choice::{MAX_TOTAL, choose_unit, product_total};
 use crate::{Cost, Decimal, Instance, Rules, Unit};
 
 /// The most vertices that an instance may have.
@@ -12,13 +13,6 @@ pub const MAX_VERTICES: usize = 50_000;
 
 /// The most edges and listed penalties, together, that an instance may have.
 pub const MAX_PAIRS: usize = 30_000_000;
-
-/// All penalties together stay under this, which leaves room to add a few such sums in a `Cost`.
-pub(crate) const MAX_TOTAL: u128 = 1 << 60;
-
-/// A penalty is at least 10 to its exponent, so a unit more than this many places finer cannot hold
-/// it.
-const MAX_PLACES: i32 = 19;
 
 /// Why the parts do not make an instance.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -208,7 +202,8 @@ impl InstanceBuilder {
         warnings.extend(self.drop_penalties_on_edges());
 
         let weights = self.weights.take().unwrap_or_else(|| vec![1; self.count]);
-        let (unit, is_rounded) = self.choose_unit(&weights);
+        let listed = self.penalties.iter().map(|entry| entry.penalty);
+        let (unit, is_rounded) = choose_unit(listed, self.factor, &weights);
         let mut unrounded = None;
         if is_rounded {
             let penalties = self
@@ -318,34 +313,6 @@ impl InstanceBuilder {
             "the pair {u} and {v} is an edge, so its penalty has no effect{others}"
         ))
     }
-
-    /// The unit of the finest digit typed, or else the finest in which all sums fit; and whether
-    /// that rounds.
-    fn choose_unit(&self, weights: &[Cost]) -> (Unit, bool) {
-        let listed = || self.penalties.iter().map(|entry| entry.penalty);
-        let positive = || {
-            listed()
-                .chain([self.factor])
-                .filter(|penalty| !penalty.is_zero())
-        };
-        let finest = positive().map(Decimal::exponent).min().unwrap_or(0);
-        let coarsest = positive().map(Decimal::exponent).max().unwrap_or(0);
-
-        let fits = |&exponent: &i32| {
-            let unlisted = product_total(self.factor.floor_in(Unit(exponent)), weights);
-            let costs = listed().map(|penalty| penalty.floor_in(Unit(exponent)));
-            costs.fold(unlisted, u128::saturating_add) <= MAX_TOTAL
-        };
-        let first_try = finest.max(coarsest.saturating_sub(MAX_PLACES));
-        let exponent = (first_try..).find(fits).unwrap_or(finest);
-        (Unit(exponent), exponent > finest)
-    }
-}
-
-/// At least the sum of all products, and at least half of any one vertex's products with all.
-pub(crate) fn product_total(factor: u128, weights: &[Cost]) -> u128 {
-    let sum: u128 = weights.iter().map(|&weight| weight as u128).sum();
-    factor.saturating_mul(sum.saturating_mul(sum).div_ceil(2).max(1))
 }
 
 #[cfg(test)]

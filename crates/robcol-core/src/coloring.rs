@@ -34,6 +34,12 @@ pub enum ColoringError {
         load: u64,
         capacity: u64,
     },
+    #[error("{color} has {count} vertices, but a class may have only {most}")]
+    TooLarge {
+        color: String,
+        count: usize,
+        most: usize,
+    },
 }
 
 impl Coloring {
@@ -89,13 +95,17 @@ impl Instance {
         classes
     }
 
-    /// The total penalty of the same-colored pairs, if the coloring is valid. Where the instance
+    /// The total penalty of the same-colored pairs, and any color costs, if the coloring is valid.
+    /// Where the instance
     /// [is rounded](Instance::is_rounded), [`Instance::exact_rigidity`] can be higher.
     pub fn rigidity(&self, coloring: &Coloring) -> Result<Cost, ColoringError> {
-        match self.violations(coloring).next() {
-            Some(error) => Err(error),
-            None => Ok(self.kernel.cost_of(coloring)),
+        if let Some(error) = self.violations(coloring).next() {
+            return Err(error);
         }
+
+        let color_costs = self.rules.paid_color_costs(coloring);
+        let for_colors: Cost = color_costs.map(|cost| self.unit.floor(cost)).sum();
+        Ok(self.kernel.cost_of(coloring) + for_colors)
     }
 
     /// Everything that is wrong with the coloring: its number of colors, and then each broken edge
@@ -121,6 +131,7 @@ impl Instance {
                 .chain(self.barred_colors(colors))
                 .chain(self.separated_pairs(colors))
                 .chain(self.overfull_colors(colors))
+                .chain(self.crowded_colors(colors))
         });
         wrong_size.into_iter().chain(others.into_iter().flatten())
     }
@@ -191,18 +202,43 @@ impl Instance {
                 .rules
                 .capacity_of(color)
                 .filter(|&capacity| load > capacity)?;
-            // Where colors are all alike, a coloring does not keep the numbers that it was given.
-            let color = if self.rules.tells_colors_apart() {
-                format!("color {}", self.color_in_message(color))
-            } else {
-                format!("the color of {}", self.in_message(v))
-            };
             Some(ColoringError::OverCapacity {
-                color,
+                color: self.class_in_message(v, color),
                 load,
                 capacity,
             })
         })
+    }
+
+    /// Those with more vertices than the class size, in the order of their first vertices.
+    fn crowded_colors<'a>(
+        &'a self,
+        colors: &'a [usize],
+    ) -> impl Iterator<Item = ColoringError> + 'a {
+        let most = self.rules.class_size.most().unwrap_or(usize::MAX);
+        let limited = if most < colors.len() { colors } else { &[] };
+        let mut counts = BTreeMap::<usize, usize>::new();
+        for &color in limited {
+            *counts.entry(color).or_default() += 1;
+        }
+
+        limited.iter().enumerate().filter_map(move |(v, &color)| {
+            let count = counts.remove(&color)?;
+            (count > most).then(|| ColoringError::TooLarge {
+                color: self.class_in_message(v, color),
+                count,
+                most,
+            })
+        })
+    }
+
+    /// Where colors are all alike, a coloring does not keep the numbers that it was given.
+    fn class_in_message(&self, v: usize, color: usize) -> String {
+        if self.rules.tells_colors_apart() {
+            format!("color {}", self.color_in_message(color))
+        } else {
+            format!("the color of {}", self.in_message(v))
+        }
     }
 
     fn color_in_message(&self, color: usize) -> String {

@@ -61,7 +61,9 @@ impl Instance {
             paid,
             ..
         } = Mapping::of_decisions(&self.kernel, decisions)?;
-        let rules = self.rules.for_groups(groups.iter().map(Vec::as_slice));
+        let rules = self
+            .whole_rules()
+            .for_groups(groups.iter().map(Vec::as_slice));
         Some(Decided {
             instance: self.derived(kernel, rules),
             groups,

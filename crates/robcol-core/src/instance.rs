@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use crate::rounding::Unrounded;
 use crate::search::Kernel;
-use crate::{Cost, Rules, Unit, VertexSet};
+use crate::{Cost, InstanceError, MAX_PAIRS, Rules, Unit, VertexSet};
 
 /// A robust coloring problem. Vertices are numbered from 0, and files show them from 1 or by name.
 ///
@@ -197,9 +197,39 @@ impl Instance {
         }
     }
 
-    /// The same graph and rules, with no penalties.
+    /// The same graph and rules, with no penalties and no color costs.
     pub fn without_penalties(&self) -> Self {
-        self.with_costs(self.kernel.without_penalties())
+        let mut free = self.with_costs(self.kernel.without_penalties());
+        free.rules.color_costs.clear();
+        free
+    }
+
+    /// The same problem with an edge between any two vertices of each list.
+    pub fn with_apart(mut self, lists: &[Vec<usize>]) -> Result<Self, InstanceError> {
+        let count = self.vertex_count();
+        let edge_count = self.edge_count();
+        let mut pairs = Vec::new();
+        for list in lists {
+            if pairs.len() + edge_count + list.len().pow(2) / 2 > MAX_PAIRS {
+                return Err(InstanceError::TooManyPairs);
+            }
+            for (at, &v) in list.iter().enumerate() {
+                if v >= count {
+                    let vertex = v.saturating_add(1);
+                    return Err(InstanceError::OutOfRange { vertex, count });
+                }
+                if list[..at].contains(&v) {
+                    return Err(InstanceError::Loop(self.in_message(v)));
+                }
+                pairs.extend(list[..at].iter().map(|&u| (u, v)));
+            }
+        }
+        if pairs.is_empty() {
+            return Ok(self);
+        }
+
+        self.kernel = self.kernel.with_edges(&pairs);
+        Ok(self.in_finest_unit())
     }
 
     /// The [rounded](Instance::rounded) problem with an edge for each listed penalty of at least
@@ -234,7 +264,7 @@ impl Instance {
     pub(crate) fn with_costs(&self, kernel: Kernel) -> Self {
         Self {
             names: self.names.clone(),
-            ..self.derived(kernel, self.rules.clone())
+            ..self.derived(kernel, self.whole_rules().into_owned())
         }
     }
 

@@ -14,6 +14,7 @@ mod rounding;
 mod rules;
 pub mod search;
 mod stop;
+mod unit_choice;
 mod vertex_set;
 
 pub use builder::{InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES};
@@ -24,6 +25,8 @@ pub use incumbent::Incumbent;
 pub use instance::Instance;
 pub use outcome::{MethodWork, ModelSize, Outcome, Progress, Status, StopReason, relative_gap};
 pub use plain::Plain;
-pub use rules::{Capacity, ClassLimit, MAX_DISTINCT_COLORS, MAX_SIZE, Rules, RulesError};
+pub use rules::{
+    Capacity, ClassLimit, ClassSize, MAX_DISTINCT_COLORS, MAX_SIZE, Rules, RulesError,
+};
 pub use stop::Stop;
 pub use vertex_set::VertexSet;

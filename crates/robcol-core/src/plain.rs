@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use crate::search::Mapping;
-use crate::{Capacity, Coloring, Cost, Instance, Rules, RulesError};
+use crate::{Capacity, ClassSize, Coloring, Cost, Instance, Rules, RulesError};
 
-/// An instance with rules, as one that has at most a [`crate::ClassLimit`].
+/// An instance with rules, as one that has at most a [`crate::ClassLimit`] and a class size.
 ///
 /// Vertices that go together become one. Where colors differ, k further vertices, the *anchors*,
 /// form a clique, so that each stands for one color.
@@ -26,9 +26,15 @@ pub struct Plain {
 }
 
 impl Plain {
-    /// The plain form of an instance.
+    /// The plain form of an instance. Under both a capacity and a class size it is
+    /// [unmerged](Plain::unmerged), since a class size cannot count a vertex as several.
     pub fn new(given: &Instance) -> Result<Self, RulesError> {
-        Ok(Self::of_mapping(given, Mapping::of_rules(given)?))
+        let mapping = Mapping::of_rules(given)?;
+        let has_both_limits = mapping.kernel().class_limits().count() > 1;
+        if has_both_limits {
+            return Self::unmerged(given);
+        }
+        Ok(Self::of_mapping(given, mapping))
     }
 
     /// The form in which every vertex keeps its number, and `together` stays a rule.
@@ -45,10 +51,16 @@ impl Plain {
 
     fn of_mapping(given: &Instance, mapping: Mapping) -> Self {
         let mut rules = Rules::default();
-        if let Some(limit) = mapping.kernel().class_limit() {
+        let mut limits = mapping.kernel().class_limits();
+        if let Some(limit) = limits.next() {
             rules.sizes = limit.sizes.to_vec();
             rules.capacity = Capacity::All(limit.capacity);
         }
+        if let Some(limit) = limits.next() {
+            let anchors_in_a_class = usize::from(!mapping.anchors().is_empty());
+            rules.class_size = ClassSize::AtMost(limit.capacity as usize + anchors_in_a_class);
+        }
+        drop(limits);
 
         Self {
             instance: given.derived(mapping.kernel().without_limits(), rules),

@@ -8,8 +8,10 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+use crate::unit_choice::choose_unit;
 use crate::{
-    Coloring, ColoringError, Cost, Decimal, Instance, InstanceBuilder, InstanceError, Status, Unit,
+    Coloring, ColoringError, Cost, Decimal, Instance, InstanceBuilder, InstanceError, Rules,
+    Status, Unit,
 };
 
 /// Any number of this many digits is a [`Cost`].
@@ -76,16 +78,40 @@ impl Unrounded {
         }
     }
 
+    /// Each listed pair's penalty, once.
+    fn pair_penalties(&self) -> impl Iterator<Item = Decimal> + Clone {
+        self.listed.iter().zip(0..).flat_map(|(row, v)| {
+            let earlier = row.iter().take_while(move |&&(u, _)| u < v);
+            earlier.map(|&(_, penalty)| penalty)
+        })
+    }
+
+    /// The lists of a kernel in this unit.
+    fn listed_in(&self, unit: Unit) -> Vec<Vec<(u32, Cost)>> {
+        let factor = unit.floor(self.factor);
+        let whole_row = |(row, weight): (&Vec<(u32, Decimal)>, &Cost)| {
+            let costs = row.iter().map(|&(u, penalty)| (u, unit.floor(penalty)));
+            costs
+                .filter(|&(u, cost)| cost != factor * weight * self.weights[u as usize])
+                .collect()
+        };
+        self.listed
+            .iter()
+            .zip(&self.weights)
+            .map(whole_row)
+            .collect()
+    }
+
     fn unlisted(&self, u: usize, v: usize) -> Decimal {
         self.factor
             .times((self.weights[u] * self.weights[v]).unsigned_abs())
     }
 
-    fn rigidity(&self, coloring: &Coloring) -> Decimal {
+    fn rigidity(&self, coloring: &Coloring, rules: &Rules) -> Decimal {
         let colors = coloring.colors();
         let mut class_weights = vec![0; coloring.class_count()];
         let mut unlisted_products: Cost = 0;
-        let mut terms = Vec::new();
+        let mut terms: Vec<_> = rules.paid_color_costs(coloring).collect();
 
         // The products of all same-colored pairs, less those of the pairs that have a penalty of
         // their own.
@@ -107,10 +133,11 @@ impl Unrounded {
         Decimal::sum(&terms)
     }
 
-    /// The power of ten of the finest digit in any penalty.
-    fn finest_exponent(&self) -> i32 {
-        let listed = self.listed.iter().flatten().map(|&(_, penalty)| penalty);
-        let positive = listed
+    /// The power of ten of the finest digit in any penalty or color cost.
+    fn finest_exponent(&self, rules: &Rules) -> i32 {
+        let positive = self
+            .pair_penalties()
+            .chain(rules.color_costs.values().copied())
             .chain([self.factor])
             .filter(|penalty| !penalty.is_zero());
         positive.map(Decimal::exponent).min().unwrap_or(0)
@@ -141,6 +168,44 @@ impl Instance {
             return Cow::Borrowed(self);
         }
         Cow::Owned(self.with_costs(self.kernel.clone()))
+    }
+
+    /// Its rules, with their color costs rounded down to the unit.
+    pub(crate) fn whole_rules(&self) -> Cow<'_, Rules> {
+        let mut rules = Cow::Borrowed(&self.rules);
+        if self.is_rounded() {
+            for cost in rules.to_mut().color_costs.values_mut() {
+                *cost = self.unit.decimal(self.unit.floor(*cost));
+            }
+        }
+        rules
+    }
+
+    /// The same problem with its unit chosen anew, after a change to its edges or color costs.
+    pub(crate) fn in_finest_unit(self) -> Self {
+        let (factor, weights) = self.exact_product();
+        let row = |v: usize| {
+            let listed = self.exact_listed(v).into_iter();
+            let kept = listed.filter(|&(u, _)| !self.is_edge(u, v));
+            kept.map(|(u, penalty)| (u as u32, penalty)).collect()
+        };
+        let given = Unrounded {
+            listed: (0..self.vertex_count()).map(row).collect(),
+            factor,
+            weights: weights.to_vec(),
+        };
+
+        let color_costs = self.rules.color_costs.values().copied();
+        let listed = given.pair_penalties().chain(color_costs);
+        let (unit, is_rounded) = choose_unit(listed, factor, weights);
+        Self {
+            kernel: self
+                .kernel
+                .with_penalties(given.listed_in(unit), unit.floor(factor)),
+            unit,
+            unrounded: is_rounded.then(|| Box::new(given)),
+            ..self
+        }
     }
 
     /// [`Instance::product`], with the factor as it was given.
@@ -205,7 +270,7 @@ impl Instance {
     pub fn exact_rigidity(&self, coloring: &Coloring) -> Result<Decimal, ColoringError> {
         let cost = self.rigidity(coloring)?;
         Ok(match &self.unrounded {
-            Some(given) => given.rigidity(coloring),
+            Some(given) => given.rigidity(coloring, &self.rules),
             None => self.unit.decimal(cost),
         })
     }
@@ -214,7 +279,7 @@ impl Instance {
     pub fn status(&self, rigidity: Decimal, bound: Decimal) -> Status {
         let mut unit = self.unit;
         if let Some(given) = &self.unrounded {
-            unit = Unit(given.finest_exponent());
+            unit = Unit(given.finest_exponent(&self.rules));
             if !rigidity.is_zero() {
                 unit.0 = unit
                     .0
@@ -224,9 +289,9 @@ impl Instance {
         Status::of(unit.floor(rigidity), unit.floor(bound))
     }
 
-    /// The same problem with each listed or default penalty cut to at most 10^`exponent`, in the
-    /// finest unit that then fits. Its bounds hold for this one. If some coloring costs less than
-    /// the cap, both have the same optimum.
+    /// The same problem with each listed or default penalty, and each color cost, cut to at most
+    /// 10^`exponent`, in the finest unit that then fits. Its bounds hold for this one. If some
+    /// coloring costs less than the cap, both have the same optimum.
     pub fn capped(&self, exponent: i32) -> Result<Self, InstanceError> {
         let cap = Decimal::new(1, exponent);
         let mut builder = InstanceBuilder::new(self.vertex_count())?;
@@ -250,12 +315,17 @@ impl Instance {
             }
         }
 
+        let mut rules = self.rules.clone();
+        for cost in rules.color_costs.values_mut() {
+            *cost = cap.min(*cost);
+        }
+
         let (capped, _) = builder.build(self.colors())?;
-        Ok(Self {
+        let named = Self {
             name: self.name.clone(),
             names: self.names.clone(),
-            rules: self.rules.clone(),
             ..capped
-        })
+        };
+        Ok(named.with_checked_rules(rules))
     }
 }

@@ -1,10 +1,10 @@
-//! What a coloring must obey besides the edges: capacities, allowed colors, and groups that share a
-//! color.
+//! What a coloring must obey besides the edges: capacities, a class size, allowed colors, and
+//! groups that share a color. And what vertices pay for their colors.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
-use crate::Instance;
+use crate::{Coloring, Cost, Decimal, Instance};
 
 /// The greatest size of a vertex. Sums of sizes are then exact even as floats, which models use.
 pub const MAX_SIZE: u64 = 1_000_000_000;
@@ -27,6 +27,31 @@ pub struct Rules {
     pub allowed: BTreeMap<usize, Vec<usize>>,
     /// Each list shares one color, and pays the penalties within it.
     pub together: Vec<Vec<usize>>,
+    /// What a vertex pays for a color, by `(vertex, color)`. It is part of the rigidity.
+    pub color_costs: BTreeMap<(usize, usize), Decimal>,
+    /// How many vertices a class may have, whatever their sizes.
+    pub class_size: ClassSize,
+}
+
+/// How many vertices each class may have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ClassSize {
+    /// Any number.
+    #[default]
+    Any,
+    /// Up to this many, which is at least 1.
+    AtMost(usize),
+}
+
+impl ClassSize {
+    /// The most, if there is one.
+    pub fn most(self) -> Option<usize> {
+        match self {
+            Self::Any => None,
+            Self::AtMost(most) => Some(most),
+        }
+    }
 }
 
 /// The most that a class's *load*, the sum of its vertices' sizes, may be.
@@ -41,8 +66,8 @@ pub enum Capacity {
     Each(Vec<Option<u64>>),
 }
 
-/// One capacity for all colors, with the sizes that count against it. It is the only rule that
-/// searches meet: see [`crate::Plain`].
+/// One capacity for all colors, with the sizes that count against it. Searches meet only rules of
+/// this form: see [`crate::Plain`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ClassLimit<'a> {
@@ -89,6 +114,8 @@ pub enum RulesError {
     TooManyColors(usize),
     #[error("the rules bar vertices from colors {0} times, which is more than the limit on edges")]
     TooManyBars(usize),
+    #[error("the most vertices in a class must be at least 1")]
+    NoClassSize,
 }
 
 impl Rules {
@@ -102,6 +129,7 @@ impl Rules {
     pub fn tells_colors_apart(&self) -> bool {
         !self.color_names.is_empty()
             || !self.allowed.is_empty()
+            || !self.color_costs.is_empty()
             || matches!(self.capacity, Capacity::Each(_))
     }
 
@@ -144,6 +172,17 @@ impl Rules {
             .is_none_or(|colors| colors.contains(&color))
     }
 
+    /// What the coloring pays for its vertices' colors: the part of its rigidity that is not from
+    /// pairs.
+    pub fn color_cost_of(&self, coloring: &Coloring) -> Decimal {
+        Decimal::sum(&Vec::from_iter(self.paid_color_costs(coloring)))
+    }
+
+    pub(crate) fn paid_color_costs(&self, coloring: &Coloring) -> impl Iterator<Item = Decimal> {
+        let colors = coloring.colors().iter().copied().enumerate();
+        colors.filter_map(|placed| self.color_costs.get(&placed).copied())
+    }
+
     /// Each vertex of a list in `together`, with the next one.
     pub fn joined_pairs(&self) -> impl Iterator<Item = [usize; 2]> {
         self.together
@@ -157,13 +196,15 @@ impl Rules {
         let mut rules = Self {
             color_names: self.color_names.clone(),
             capacity: self.capacity.clone(),
+            class_size: self.class_size,
             ..Self::default()
         };
         if self.is_empty() {
             return rules;
         }
 
-        // A group has the load of its members, and the colors that all of them may have.
+        // A group has the load and the costs of its members, and the colors that all of them may
+        // have.
         let mut group_of = BTreeMap::new();
         for (group, members) in groups.enumerate() {
             if self.has_loads() {
@@ -172,6 +213,12 @@ impl Rules {
             for colors in members.iter().filter_map(|v| self.allowed.get(v)) {
                 let common = rules.allowed.entry(group).or_insert_with(|| colors.clone());
                 common.retain(|color| colors.contains(color));
+            }
+            for &v in members {
+                for (&(_, color), &cost) in self.color_costs.range((v, 0)..(v + 1, 0)) {
+                    let total = rules.color_costs.entry((group, color)).or_default();
+                    *total = total.plus(cost);
+                }
             }
             if !self.together.is_empty() {
                 group_of.extend(members.iter().map(|&v| (v, group)));
@@ -205,6 +252,12 @@ impl Instance {
         &self.rules
     }
 
+    /// What `v` pays for the color, rounded down to the unit.
+    pub fn color_cost(&self, v: usize, color: usize) -> Cost {
+        let cost = self.rules.color_costs.get(&(v, color));
+        cost.map_or(0, |&cost| self.unit.floor(cost))
+    }
+
     /// Its capacity, if there is one for all colors.
     #[inline]
     pub fn class_limit(&self) -> Option<ClassLimit<'_>> {
@@ -233,12 +286,13 @@ impl Instance {
     /// assert!(instance.rigidity(&Coloring::numbered([0, 1, 1])).is_err());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn with_rules(mut self, mut rules: Rules) -> Result<Self, RulesError> {
+    pub fn with_rules(self, mut rules: Rules) -> Result<Self, RulesError> {
         self.check_colors_of(&rules)?;
         self.check_vertices_of(&rules)?;
 
         // One form for each meaning, so that an instance equals itself when read back from a file.
         rules.tidy_lists();
+        rules.color_costs.retain(|_, cost| !cost.is_zero());
 
         if let Capacity::Each(capacities) = &mut rules.capacity {
             while capacities.pop_if(|last| last.is_none()).is_some() {}
@@ -252,15 +306,21 @@ impl Instance {
             rules.sizes.clear();
         }
 
-        self.rules = rules;
-        Ok(self)
+        Ok(self.with_checked_rules(rules))
     }
 
     /// The same problem without its rules.
     pub fn without_rules(self) -> Self {
-        Self {
-            rules: Rules::default(),
-            ..self
+        self.with_checked_rules(Rules::default())
+    }
+
+    pub(crate) fn with_checked_rules(self, rules: Rules) -> Self {
+        let has_same_costs = rules.color_costs == self.rules.color_costs;
+        let ruled = Self { rules, ..self };
+        if has_same_costs {
+            ruled
+        } else {
+            ruled.in_finest_unit()
         }
     }
 
@@ -286,14 +346,14 @@ impl Instance {
             return Err(RulesError::EmptyName);
         }
 
+        if rules.class_size == ClassSize::AtMost(0) {
+            return Err(RulesError::NoClassSize);
+        }
+
         let has_too_many = matches!(&rules.capacity, Capacity::Each(all) if all.len() > colors);
-        if has_too_many
-            || rules
-                .allowed
-                .values()
-                .flatten()
-                .any(|&color| color >= colors)
-        {
+        let paid_for = rules.color_costs.keys().map(|(_, color)| color);
+        let mut named = rules.allowed.values().flatten().chain(paid_for);
+        if has_too_many || named.any(|&color| color >= colors) {
             return Err(RulesError::ColorOutOfRange(colors));
         }
         Ok(())
@@ -309,6 +369,7 @@ impl Instance {
             .allowed
             .keys()
             .chain(rules.together.iter().flatten())
+            .chain(rules.color_costs.keys().map(|(v, _)| v))
             .any(|&v| v >= vertices)
         {
             return Err(RulesError::VertexOutOfRange(vertices));

@@ -111,7 +111,8 @@ fn trees_that_price_in_the_nodes_or_cut_match_brute_force_under_a_class_limit() 
         let Some(limit) = instance.class_limit().filter(|_| clash.is_none()) else {
             continue;
         };
-        if !limit.holds_each() {
+        // Under both limits, a plain instance still has its groups as rules.
+        if !limit.holds_each() || !instance.rules().together.is_empty() {
             continue;
         }
         let optimum = brute_force(&ruled);

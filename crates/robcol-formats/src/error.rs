@@ -50,7 +50,8 @@ pub(crate) fn invalid(cause: impl Display) -> FormatError {
 }
 
 /// A user's text in a message: quoted, escaped, and not too long.
-pub(crate) fn quoted(text: &str) -> String {
+#[doc(hidden)]
+pub fn quoted(text: &str) -> String {
     let short: String = text.chars().take(SHOWN_CHARACTERS).collect();
     format!(
         "{short:?}{}",

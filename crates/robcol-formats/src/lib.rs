@@ -19,6 +19,8 @@ mod numbers;
 mod read;
 mod result;
 mod rules;
+#[doc(hidden)]
+pub mod sheets;
 mod spelling;
 mod table;
 mod text;
@@ -38,13 +40,13 @@ pub use read::{
     Reading, Role, read, read_instance,
 };
 pub use result::write_result;
-pub use rules::StatedRules;
+pub use rules::{StatedRules, parse_class_size};
 pub use spelling::{Advice, Spelling};
 pub use table::spreadsheet_text;
 pub use text::{MAX_BYTES, decode, read_bytes, read_bytes_within};
 pub use write::{InstanceFormat, write_instance};
 
-/// The newest version of an instance's JSON. One without rules is written as version 1.
-const INSTANCE_VERSION: u64 = 2;
+/// The newest version of an instance's JSON. Each is written in the earliest that can hold it.
+const INSTANCE_VERSION: u64 = 3;
 /// The version of a result's JSON.
 const RESULT_VERSION: u64 = 1;

@@ -11,14 +11,15 @@ const ALIKE: f64 = 0.5;
 const COMPARED_CHARACTERS: usize = 100;
 
 /// One way to name all the vertices, or all the colors.
-pub(crate) struct Naming {
+#[doc(hidden)]
+pub struct Naming {
     exact: HashMap<String, usize>,
     /// By the name as a spreadsheet may have changed it, where that is still just one.
     loose: HashMap<String, Option<usize>>,
 }
 
 impl Naming {
-    pub(crate) fn new(names: impl Iterator<Item = String>) -> Self {
+    pub fn new(names: impl Iterator<Item = String>) -> Self {
         let mut naming = Self {
             exact: HashMap::default(),
             loose: HashMap::default(),
@@ -34,7 +35,7 @@ impl Naming {
         naming
     }
 
-    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+    pub fn position(&self, name: &str) -> Option<usize> {
         // A tuple's name has as many spaces as the program that wrote it liked.
         let on_one_line = || {
             name.split_whitespace()
@@ -54,7 +55,7 @@ impl Naming {
     }
 
     /// `; did you mean "…"?`, if some name is much like this one.
-    pub(crate) fn hint(&self, name: &str) -> String {
+    pub fn hint(&self, name: &str) -> String {
         let short = |text: &str| {
             loosened(text)
                 .chars()

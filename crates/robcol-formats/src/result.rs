@@ -62,6 +62,12 @@ fn of_rules(instance: &Instance, outcome: &Outcome) -> Map<String, Value> {
                 .collect(),
         );
     }
+    if let Some(coloring) = &outcome.coloring
+        && !rules.color_costs.is_empty()
+    {
+        let cost = rules.color_cost_of(coloring);
+        keys.insert("color_cost".into(), cost.to_f64().into());
+    }
     if let Some(cause) = &outcome.cause {
         keys.insert("cause".into(), json!(cause));
     }

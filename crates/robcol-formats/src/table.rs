@@ -60,17 +60,18 @@ pub(crate) fn are_grouping_blanks(blanks: usize, rows: usize) -> bool {
 
 /// Writes CSV as spreadsheets expect it. The csv crate would leave a semicolon, a bar or a tab
 /// outside quotes, where a reader can take it for the table's separator.
-pub(crate) struct RowWriter<W: Write>(BufWriter<W>);
+#[doc(hidden)]
+pub struct RowWriter<W: Write>(BufWriter<W>);
 
 impl<W: Write> RowWriter<W> {
     /// Starts with the mark by which Excel knows UTF-8.
-    pub(crate) fn new(out: W) -> io::Result<Self> {
+    pub fn new(out: W) -> io::Result<Self> {
         let mut out = BufWriter::new(out);
         out.write_all("\u{feff}".as_bytes())?;
         Ok(Self(out))
     }
 
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
+    pub fn row(&mut self, cells: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
         for (at, cell) in cells.into_iter().enumerate() {
             let cell = cell.as_ref();
             if at > 0 {
@@ -85,7 +86,7 @@ impl<W: Write> RowWriter<W> {
         self.0.write_all(b"\r\n")
     }
 
-    pub(crate) fn finish(mut self) -> io::Result<()> {
+    pub fn finish(mut self) -> io::Result<()> {
         self.0.flush()
     }
 }
@@ -143,7 +144,7 @@ pub(crate) enum Separator {
 }
 
 /// All cells lie in one string, which keeps a large table small and fast.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Table {
     text: String,
     /// Where each cell ends in `text`, and its type.

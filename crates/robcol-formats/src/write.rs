@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use robcol_core::{Decimal, Instance, MAX_PAIRS};
 
+use crate::rules;
 use crate::table::{RowWriter, spreadsheet_text};
-use crate::{INSTANCE_VERSION, rules};
 
 /// JSON has this many edges or penalties on a line.
 const ITEMS_PER_LINE: usize = 6;
@@ -155,11 +155,7 @@ fn json(
         .names()
         .map_or_else(|| n.to_string(), |_| format!("[{}]", labels.join(", ")));
 
-    let version = if instance.rules().is_empty() {
-        1
-    } else {
-        INSTANCE_VERSION
-    };
+    let version = rules::version_for(instance.rules());
     writeln!(
         out,
         "{{\n  \"version\": {version},\n  \"name\": {},",

@@ -277,7 +277,7 @@ fn bad_input_names_the_place_and_the_cause() {
         ),
         (
             "t.json",
-            json("\"version\": 3, \"novel\": 1"),
+            json("\"version\": 4, \"novel\": 1"),
             "use a newer robcol",
         ),
         ("t.json", "{\"vertices\": 3}".into(), "add `colors: N`"),

@@ -109,12 +109,13 @@ impl LocalSearch {
 
         if self.first_searches.is_empty() {
             let seed = self.seed;
-            self.first_searches = match kernel.class_limit() {
-                Some(_) => vec![Box::new(Packing::new(seed))],
-                None => vec![
+            self.first_searches = if kernel.is_limited() {
+                vec![Box::new(Packing::new(seed))]
+            } else {
+                vec![
                     Box::new(Crossover::new(seed)),
                     Box::new(Ejection::new(seed)),
-                ],
+                ]
             };
         }
 

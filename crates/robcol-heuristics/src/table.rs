@@ -1,8 +1,8 @@
 //! The move table: for each vertex and color, what the vertex would pay there and who blocks it.
 //! Evaluating a move or a swap takes constant time; making one touches only related vertices.
 
-use robcol_core::search::Kernel;
-use robcol_core::{ClassLimit, Coloring, Cost, Stop};
+use robcol_core::search::{Kernel, Load};
+use robcol_core::{Coloring, Cost, Stop};
 
 /// The color of a vertex that has none.
 pub(crate) const UNCOLORED: usize = usize::MAX;
@@ -39,10 +39,10 @@ pub(crate) struct MoveTable<'a> {
     pub(crate) k: usize,
     factor: Cost,
     weights: &'a [Cost],
-    limit: Option<ClassLimit<'a>>,
-    /// What each class has left of the capacity, if there is one. An overfull class has less than
-    /// 0.
-    rooms: Vec<i64>,
+    /// What each vertex takes of a class, or nothing if the kernel has no limits.
+    loads: Vec<Load>,
+    /// What each class has left. An overfull class has less than 0.
+    rooms: Vec<Load>,
     /// Every pair's penalty, or nothing if the kernel is large or lists none.
     dense: Vec<Cost>,
     /// The fields of each [`Slot`]. Zeros in a tuple come from the system only as they are used,
@@ -84,10 +84,10 @@ impl<'a> MoveTable<'a> {
         let related = kernel.edge_count() + kernel.listed_count();
         let is_by_class = MANY_RELATED_FRACTION * related > n * n;
 
-        let limit = kernel.class_limit();
+        let limited = if kernel.is_limited() { n } else { 0 };
         Self {
-            limit,
-            rooms: limit.map_or(Vec::new(), |limit| vec![limit.capacity as i64; k]),
+            loads: (0..limited).map(|v| kernel.load(v)).collect(),
+            rooms: vec![kernel.room(); k],
             vertex_stride: if is_by_class { 1 } else { k },
             color_stride: if is_by_class { n } else { 1 },
             recolored: Vec::new(),
@@ -126,7 +126,7 @@ impl<'a> MoveTable<'a> {
     /// Whether there are many vertices, and each has to do with few others.
     pub(crate) fn is_large_and_sparse(&self) -> bool {
         let is_sparse = SPARSE_FRACTION * self.kernel.related_count() < self.n * self.n;
-        self.n > DENSE_VERTICES && is_sparse && self.factor == 0 && self.limit.is_none()
+        self.n > DENSE_VERTICES && is_sparse && self.factor == 0 && self.loads.is_empty()
     }
 
     pub(crate) fn colors(&self) -> &[usize] {
@@ -218,25 +218,30 @@ impl<'a> MoveTable<'a> {
     /// Whether a class that `v` is not in has room for it.
     #[inline]
     pub(crate) fn fits(&self, v: usize, color: usize) -> bool {
-        self.limit
-            .is_none_or(|limit| limit.sizes[v] as i64 <= self.rooms[color])
+        self.loads.is_empty() || self.loads[v].fits(self.rooms[color])
     }
 
     /// Whether the class of `leaving` has room for `v`, once that has left.
     #[inline]
     pub(crate) fn fits_instead(&self, v: usize, leaving: usize) -> bool {
-        self.limit.is_none_or(|ClassLimit { sizes, .. }| {
-            sizes[v] as i64 <= self.rooms[self.colors[leaving]] + sizes[leaving] as i64
-        })
+        self.loads.is_empty()
+            || self.loads[v].fits(self.rooms[self.colors[leaving]] + self.loads[leaving])
     }
 
     /// Whether two classes have room if each of these, their vertices, goes to the other.
     pub(crate) fn can_trade(&self, vertices: &[usize], (first, second): (usize, usize)) -> bool {
-        self.limit.is_none_or(|ClassLimit { sizes, .. }| {
-            let gain = |&v: &usize| sizes[v] as i64 * if self.colors[v] == first { -1 } else { 1 };
-            let gained: i64 = vertices.iter().map(gain).sum();
-            gained <= self.rooms[first] && -gained <= self.rooms[second]
-        })
+        if self.loads.is_empty() {
+            return true;
+        }
+        let gain = |&v: &usize| {
+            if self.colors[v] == first {
+                -self.loads[v]
+            } else {
+                self.loads[v]
+            }
+        };
+        let gained: Load = vertices.iter().map(gain).sum();
+        gained.fits(self.rooms[first]) && (-gained).fits(self.rooms[second])
     }
 
     /// The colors that have room for `v` and no neighbor of it, with what `v` would pay there if it
@@ -325,8 +330,8 @@ impl<'a> MoveTable<'a> {
     fn account(&mut self, v: usize, color: usize, sign: i32) {
         self.conflicts += i64::from(sign) * i64::from(self.slot(v, color).blockers);
         self.class_weights[color] += Cost::from(sign) * self.weights[v];
-        if let Some(limit) = self.limit {
-            self.rooms[color] -= i64::from(sign) * limit.sizes[v] as i64;
+        if let Some(&load) = self.loads.get(v) {
+            self.rooms[color] -= if sign > 0 { load } else { -load };
         }
 
         for u in self.kernel.neighbors(v) {

@@ -11,7 +11,7 @@
 
 use rand::Rng;
 use robcol_core::Cost;
-use robcol_core::search::{Effort, Kernel};
+use robcol_core::search::{Effort, Kernel, Load};
 
 use crate::Random;
 use crate::draws::{exponential, next_state};
@@ -53,8 +53,8 @@ pub(crate) struct Worm {
 struct Class {
     members: Vec<usize>,
     weight: Cost,
-    /// What it has left of the capacity.
-    room: i64,
+    /// What it has left under the kernel's limits.
+    room: Load,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -93,23 +93,16 @@ impl Dice {
     }
 }
 
-/// What a vertex takes of a class's room.
-fn size(kernel: &Kernel, v: usize) -> i64 {
-    kernel
-        .class_limit()
-        .map_or(0, |limit| limit.sizes[v] as i64)
-}
-
-/// A clique of vertices without penalties, such as the anchors of a kernel with rules. They differ
-/// in every coloring, so they can keep their colors. Afloat, one would lift all the rules for its
-/// color.
+/// A clique of vertices without weight or without penalties, such as the anchors of a kernel with
+/// rules. They differ in every coloring, so they can keep their colors. Afloat, one would lift all
+/// the rules for its color.
 fn pinned(table: &MoveTable) -> Vec<bool> {
     let kernel = table.kernel;
     let (factor, weights) = kernel.product();
-    let pays_nothing = |&v: &usize| factor * weights[v] == 0 && kernel.listed(v).len() == 0;
+    let may_be_anchor = |&v: &usize| weights[v] == 0 || factor == 0 && kernel.listed(v).len() == 0;
 
     let mut clique = Vec::new();
-    for v in (0..table.n).rev().filter(pays_nothing) {
+    for v in (0..table.n).rev().filter(may_be_anchor) {
         if clique.iter().all(|&u| kernel.is_edge(u, v)) {
             clique.push(v);
         }
@@ -128,17 +121,13 @@ impl Worm {
         let fees = vec![2.0 * table.rigidity() as f64 / table.n as f64; table.n];
         let gumbel = Box::new(std::array::from_fn(|at| -exponential(at, DRAWS).ln()));
 
-        let capacity = table
-            .kernel
-            .class_limit()
-            .map_or(0, |limit| limit.capacity as i64);
         let class = |color| {
             let members = table.class(color).to_vec();
-            let load: i64 = members.iter().map(|&v| size(table.kernel, v)).sum();
+            let load: Load = members.iter().map(|&v| table.kernel.load(v)).sum();
             Class {
                 members,
                 weight: table.class_weight(color),
-                room: capacity - load,
+                room: table.kernel.room() - load,
             }
         };
 
@@ -172,7 +161,7 @@ impl Worm {
         }
 
         class.weight -= table.kernel.product().1[v];
-        class.room += size(table.kernel, v);
+        class.room += table.kernel.load(v);
         self.rigidity -= self.paid[v];
         self.floating.push(v);
     }
@@ -189,7 +178,7 @@ impl Worm {
 
         class.members.push(v);
         class.weight += kernel.product().1[v];
-        class.room -= size(kernel, v);
+        class.room -= kernel.load(v);
         self.rigidity += self.paid[v];
         self.colors[v] = color;
     }
@@ -293,8 +282,8 @@ impl Worm {
 
         let (factor, weights) = kernel.product();
         let scale = factor * weights[v];
-        let own_size = size(kernel, v);
-        let is_limited = kernel.class_limit().is_some();
+        let load = kernel.load(v);
+        let is_limited = kernel.is_limited();
         for (color, (class, standing)) in self.classes.iter().zip(&self.standings).enumerate() {
             if standing.blockers > 1 {
                 continue;
@@ -305,7 +294,7 @@ impl Worm {
             let blocker = [standing.blocker as usize];
             let mut pushable = &blocker[..];
             if standing.blockers == 0 {
-                if own_size <= class.room {
+                if load.fits(class.room) {
                     consider(price as f64, color, None);
                 }
                 pushable = &class.members;
@@ -313,7 +302,7 @@ impl Worm {
             }
 
             for &u in pushable {
-                let makes_room = !is_limited || own_size <= class.room + size(kernel, u);
+                let makes_room = !is_limited || load.fits(class.room + kernel.load(u));
                 if makes_room && !self.is_pinned[u] {
                     let change = price - self.excesses[u] - scale * weights[u] - self.paid[u];
                     consider(change as f64 + self.fees[u] - self.discount, color, Some(u));

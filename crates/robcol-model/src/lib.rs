@@ -12,10 +12,10 @@ mod model;
 mod relaxation;
 
 pub use files::{ImportError, Imported, ModelFormat, SolverFormat};
-pub use formulations::Formulation;
+pub use formulations::{Formulation, Nearness};
 pub use highs::{ColumnLp, LpSolution, highs_version};
 pub use mip::{MipRun, MipSettings};
-pub use model::Model;
+pub use model::{Model, Objective};
 pub use relaxation::LpBound;
 
 /// Why a model could not be built or solved.

@@ -35,6 +35,8 @@ pub(crate) enum Meaning {
     TogetherInLarge(usize, usize, usize),
     /// One over the size of the vertex's class, if that is at least the given size.
     Share(usize, usize),
+    /// The colors of the two are at this level of [nearness](crate::Nearness).
+    Near(usize, usize, usize),
 }
 
 #[derive(Debug)]
@@ -68,6 +70,19 @@ pub struct Model<'a> {
     pub(crate) program: Arc<Program>,
     /// In files, the objective is the rigidity times 10 to this power.
     pub(crate) scale: i32,
+    /// What the costs are, if they are not the rigidity's. Such a model is only written.
+    pub(crate) objective: Option<Objective>,
+}
+
+/// Another objective than the rigidity.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub name: &'static str,
+    /// For a comment.
+    pub meaning: String,
+    /// One cost is 10 to this power.
+    pub exponent: i32,
 }
 
 /// A name that every file format accepts, with the indices counted from 1.
@@ -88,6 +103,7 @@ impl Column {
             Meaning::InLarge(v, _) => name("b", &[v]),
             Meaning::TogetherInLarge(u, v, _) => name("q", &[u, v]),
             Meaning::Share(v, _) => name("f", &[v]),
+            Meaning::Near(u, v, level) => name("z", &[u, v, level]),
         }
     }
 }
@@ -225,6 +241,8 @@ impl Model<'_> {
                 (colors[u] == colors[v] && size(v) >= least).into()
             }
             Meaning::Share(v, least) => f64::from(size(v) >= least) / size(v) as f64,
+            // No row keeps it from 1.
+            Meaning::Near(..) => 1.0,
         };
         self.program.columns.iter().map(value).collect()
     }

@@ -11,6 +11,7 @@ mod errors;
 mod options;
 mod solved;
 mod source;
+mod timetable;
 mod waiting;
 
 use std::ffi::OsString;
@@ -37,6 +38,9 @@ fn native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", robcol::VERSION)?;
     module.add_class::<source::Source>()?;
     module.add_class::<solved::Solved>()?;
+    module.add_class::<timetable::Planned>()?;
+    module.add_function(wrap_pyfunction!(timetable::timetable, module)?)?;
+    module.add_function(wrap_pyfunction!(timetable::timetable_template, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;
     module.add_function(wrap_pyfunction!(shows_coloring, module)?)?;
     module.add_function(wrap_pyfunction!(commands::solve, module)?)?;

@@ -261,6 +261,23 @@ impl Source {
         )
     }
 
+    /// Each is a vertex, a color and a cost.
+    fn color_costs(&self) -> Vec<(usize, usize, f64)> {
+        let costs = self
+            .0
+            .rules()
+            .into_iter()
+            .flat_map(|rules| &rules.color_costs);
+        costs
+            .map(|(&(v, color), cost)| (v, color, cost.to_f64()))
+            .collect()
+    }
+
+    #[getter]
+    fn most_in_a_class(&self) -> Option<usize> {
+        self.0.rules()?.class_size.most()
+    }
+
     #[getter]
     fn tells_colors_apart(&self) -> bool {
         self.0

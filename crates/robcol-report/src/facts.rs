@@ -58,6 +58,7 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
                 .exact_rigidity()
                 .map(|value| digits.show(value).to_string()),
         ),
+        ("for colors", color_cost(report, digits)),
         (
             "lower bound",
             (!is_infeasible).then(|| lower_bound(report, digits)),
@@ -81,6 +82,16 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
         .filter_map(|(title, value)| Some((title, value?)))
         .chain(warnings)
         .collect()
+}
+
+/// The part of the rigidity that is paid for colors, if any have a cost.
+fn color_cost(report: &Report, digits: Digits) -> Option<String> {
+    let rules = report.instance().rules();
+    if rules.color_costs.is_empty() {
+        return None;
+    }
+    let cost = rules.color_cost_of(report.outcome.coloring.as_ref()?);
+    Some(format!("{} of the rigidity", digits.show(cost)))
 }
 
 /// The probabilities that robcol derives from enrolments add up to 1, and so stand for one new
@@ -150,6 +161,10 @@ fn rules(rules: &Rules) -> Option<String> {
             Capacity::All(capacity) => Some(format!("capacity {capacity}")),
             Capacity::Each(all) => counted(all.iter().flatten().count(), "capacity", "capacities"),
         },
+        rules
+            .class_size
+            .most()
+            .map(|most| format!("at most {most} in a class")),
         counted(fixed, "vertex fixed", "vertices fixed"),
         counted(
             rules.allowed.len() - fixed,
@@ -157,6 +172,7 @@ fn rules(rules: &Rules) -> Option<String> {
             "held to some colors",
         ),
         counted(rules.together.len(), "group together", "groups together"),
+        counted(rules.color_costs.len(), "color cost", "color costs"),
     ];
     let parts: Vec<_> = parts.into_iter().flatten().collect();
     (!parts.is_empty()).then(|| parts.join(", "))

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use robcol_check::{Certificate, CheckError, Claim, check};
-use robcol_core::{Capacity, Cost, Instance, InstanceBuilder, Plain, Stop};
+use robcol_core::{Capacity, ClassSize, Cost, Instance, InstanceBuilder, Plain, Stop};
 use serde_json::Value;
 
 use crate::brute_force;
@@ -143,6 +143,10 @@ fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
     let more = usize::from(changed.0 == changed.1 && rules.color_names.is_empty());
     if !rules.is_empty() {
         rules.allowed.remove(&changed.0);
+        rules.color_costs.retain(|&(v, _), _| v != changed.1);
+        if let ClassSize::AtMost(most) = &mut rules.class_size {
+            *most += rng.random_range(0..2);
+        }
         if let Some(size) = rules.sizes.get_mut(changed.1) {
             *size /= 2;
         }

@@ -34,7 +34,8 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
             if rules::is_last_valid(instance, colors) {
                 let class = (0..v).filter(|&u| colors[u] == color);
                 let added: Cost = class.map(|u| instance.penalty(u, v)).sum();
-                extend(instance, colors, cost + added, best);
+                let for_color = instance.color_cost(v, color);
+                extend(instance, colors, cost + added + for_color, best);
             }
             colors.pop();
         }

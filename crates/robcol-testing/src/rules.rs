@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use rand::seq::index::sample;
-use robcol_core::{Capacity, Instance, Rules};
+use robcol_core::{Capacity, ClassSize, Decimal, Instance, Rules};
 
 use crate::{ALL_PENALTIES, random_instance, rng};
 
@@ -27,6 +27,10 @@ pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
         .flatten();
     capacity.is_none_or(|capacity| load <= capacity)
         && rules
+            .class_size
+            .most()
+            .is_none_or(|most| class.clone().count() <= most)
+        && rules
             .allowed
             .get(&v)
             .is_none_or(|allowed| allowed.contains(&colors[v]))
@@ -34,7 +38,7 @@ pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
         && !class.any(|u| instance.is_edge(u, v))
 }
 
-/// The instance with random rules. The seed's last four bits choose which kinds it has.
+/// The instance with random rules. The seed chooses which kinds it has.
 pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
     let n = instance.vertex_count();
     let k = instance.colors();
@@ -82,6 +86,22 @@ pub fn with_random_rules(instance: Instance, seed: u64) -> Instance {
     for _ in 0..groups {
         let count = rng.random_range(2..4).min(n);
         rules.together.push(sample(&mut rng, n, count).into_vec());
+    }
+
+    if seed % 5 < 2 {
+        rules.class_size = ClassSize::AtMost(n.div_ceil(k) + rng.random_range(0..2));
+    }
+    if seed % 3 == 1 {
+        // They are about as large as a penalty, and some have a finer digit than any.
+        let typical = (0..n)
+            .flat_map(|v| instance.exact_penalty_row(v))
+            .max()
+            .unwrap_or_default();
+        for _ in 0..rng.random_range(1..=2 * n) {
+            let placed = (rng.random_range(0..n), rng.random_range(0..k));
+            let cost = Decimal::new(rng.random_range(0..300), typical.magnitude() - 2);
+            rules.color_costs.insert(placed, cost);
+        }
     }
     instance.with_rules(rules).unwrap()
 }

@@ -317,7 +317,7 @@ impl Computation<'_> {
             value: value.map(|value| in_user_units(&self.prepared.instance, value)),
             reason,
             cut_short,
-            omits_capacity: is_semidefinite && self.prepared.kernel().class_limit().is_some(),
+            omits_capacity: is_semidefinite && self.prepared.kernel().is_limited(),
             ..BoundReport::not_begun(bound)
         }
     }

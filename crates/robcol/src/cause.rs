@@ -25,6 +25,15 @@ pub(crate) struct Cause {
     pub(crate) parts: Vec<Part>,
 }
 
+/// Vertices that take more room than the colors have to which they are confined.
+struct Crowd {
+    members: Vec<usize>,
+    colors: Vec<usize>,
+    room: u64,
+    /// Their groups, and all anchors.
+    part: Vec<usize>,
+}
+
 impl Cause {
     fn new(text: String, vertices: Vec<usize>, rule: Rule) -> Self {
         Self {
@@ -48,6 +57,7 @@ impl Prepared {
         self.clash()
             .or_else(|| self.homeless_group())
             .or_else(|| self.too_little_room())
+            .or_else(|| self.too_many_vertices())
     }
 
     /// An edge within a group.
@@ -73,7 +83,7 @@ impl Prepared {
     /// A group that no color can take even alone.
     fn homeless_group(&self) -> Option<Cause> {
         let anchors = self.mapping.anchors();
-        let limit = self.kernel().class_limit();
+        let limit = self.kernel().capacity_limit();
         let is_too_large = |group: usize| limit.is_some_and(|own| own.sizes[group] > own.capacity);
         let is_barred = |group: usize| {
             !anchors.is_empty() && self.barring_anchors(group).count() == anchors.len()
@@ -119,9 +129,53 @@ impl Prepared {
 
     /// Groups that are together larger than the colors that they may have.
     fn too_little_room(&self) -> Option<Cause> {
-        let limit = self.kernel().class_limit()?;
-        self.too_little_room_in_all(limit)
-            .or_else(|| self.too_little_room_in_some(limit))
+        let limit = self.kernel().capacity_limit()?;
+        if let Some(cause) = self.too_little_room_in_all(limit) {
+            return Some(cause);
+        }
+
+        let crowd = self.crowd(limit)?;
+        let text = format!(
+            "{} have size {} in all, but can go only to {}, with room for {}",
+            self.vertices(&crowd.members),
+            self.instance.rules().load(&crowd.members),
+            self.colors(&crowd.colors),
+            crowd.room
+        );
+        Some(Cause::new(text, crowd.part, Rule::Overfull))
+    }
+
+    /// Vertices that are more than the class size lets their colors have.
+    fn too_many_vertices(&self) -> Option<Cause> {
+        let limit = self.kernel().class_size_limit()?;
+        let most = limit.capacity;
+
+        if let Some(group) = limit.sizes.iter().position(|&count| count > most) {
+            let names = self.vertices(&self.mapping.groups()[group]);
+            let text = format!("{names} must be together, but a class may have only {most}");
+            return Some(Cause::new(text, vec![group], Rule::Overfull));
+        }
+
+        let n = self.instance.vertex_count();
+        let k = self.instance.colors();
+        let room = most.saturating_mul(k as u64);
+        if n as u64 > room {
+            let text = format!(
+                "there are {n} vertices, but k = {k} and a class size of {most} leave room for \
+                 only {room}"
+            );
+            let all = (0..self.kernel().vertex_count()).collect();
+            return Some(Cause::new(text, all, Rule::Overfull));
+        }
+
+        let crowd = self.crowd(limit)?;
+        let text = format!(
+            "{} can go only to {}, with room for {} vertices",
+            self.vertices(&crowd.members),
+            self.colors(&crowd.colors),
+            crowd.room
+        );
+        Some(Cause::new(text, crowd.part, Rule::Overfull))
     }
 
     fn too_little_room_in_all(&self, limit: ClassLimit) -> Option<Cause> {
@@ -143,7 +197,7 @@ impl Prepared {
         Some(Cause::new(text, all, Rule::Overfull))
     }
 
-    fn too_little_room_in_some(&self, limit: ClassLimit) -> Option<Cause> {
+    fn crowd(&self, limit: ClassLimit) -> Option<Crowd> {
         let anchors = self.mapping.anchors();
         if anchors.is_empty() {
             return None;
@@ -183,15 +237,13 @@ impl Prepared {
             .flat_map(|&group| &self.mapping.groups()[group])
             .copied()
             .collect();
-        let text = format!(
-            "{} have size {} in all, but can go only to {}, with room for {}",
-            self.vertices(&members),
-            self.instance.rules().load(&members),
-            self.colors(&colors),
-            colors.iter().map(|&color| rooms[color]).sum::<u64>(),
-        );
         groups.extend(anchors);
-        Some(Cause::new(text, groups, Rule::Overfull))
+        Some(Crowd {
+            members,
+            room: colors.iter().map(|&color| rooms[color]).sum(),
+            colors,
+            part: groups,
+        })
     }
 
     /// A clique of more than k vertices of the plain form, in words.

@@ -178,20 +178,17 @@ fn greedy_coloring(graph: &Kernel, order: impl IntoIterator<Item = usize>) -> Co
     // Color n stands for none yet.
     let mut colors = vec![n; n];
     let mut blocked_for = vec![n; n + 1];
-    let mut loads = vec![0; n + 1];
-    let limit = graph.class_limit();
+    let mut rooms = vec![graph.room(); n + 1];
 
     for v in order {
         for u in graph.neighbors(v) {
             blocked_for[colors[u]] = v;
         }
-        let size = limit.map_or(0, |limit| limit.sizes[v]);
-        let is_full =
-            |color: usize| limit.is_some_and(|limit| loads[color] + size > limit.capacity);
+        let load = graph.load(v);
         colors[v] = (0..n)
-            .take_while(|&color| blocked_for[color] == v || is_full(color))
+            .take_while(|&color| blocked_for[color] == v || !load.fits(rooms[color]))
             .count();
-        loads[colors[v]] += size;
+        rooms[colors[v]] -= load;
     }
     Coloring::new(colors)
 }

@@ -69,10 +69,10 @@ pub use robcol_check::{
     Limits as CheckLimits, Node, Part, Row, Rule, Step, TooFew, Variable, check, check_within,
 };
 pub use robcol_core::{
-    Capacity, ClassLimit, Coloring, ColoringError, Cost, Decided, Decimal, DecimalError, Decision,
-    Incumbent, Instance, InstanceBuilder, InstanceError, MAX_DISTINCT_COLORS, MAX_PAIRS, MAX_SIZE,
-    MAX_VERTICES, MethodWork, ModelSize, Outcome, Plain, Progress, Rules, RulesError, Status, Stop,
-    StopReason, Unit, VertexSet, relative_gap,
+    Capacity, ClassLimit, ClassSize, Coloring, ColoringError, Cost, Decided, Decimal, DecimalError,
+    Decision, Incumbent, Instance, InstanceBuilder, InstanceError, MAX_DISTINCT_COLORS, MAX_PAIRS,
+    MAX_SIZE, MAX_VERTICES, MethodWork, ModelSize, Outcome, Plain, Progress, Rules, RulesError,
+    Status, Stop, StopReason, Unit, VertexSet, relative_gap,
 };
 pub use robcol_formats as formats;
 pub use robcol_heuristics::{Heuristic, Parameters};

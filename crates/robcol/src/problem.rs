@@ -178,12 +178,14 @@ impl Problem {
     /// probabilities. Those of enrolments add up to 1, so it is then the chance of surviving one
     /// new conflict.
     pub fn survival(&self, outcome: &Outcome) -> Option<f64> {
-        self.origin.survival(outcome.exact_rigidity()?)
-    }
-}
-
-impl Origin {
-    pub(crate) fn survival(&self, rigidity: Decimal) -> Option<f64> {
-        self.from_probabilities.then(|| (-rigidity.to_f64()).exp())
+        if !self.origin.from_probabilities {
+            return None;
+        }
+        let for_colors = self
+            .instance
+            .rules()
+            .color_cost_of(outcome.coloring.as_ref()?);
+        let for_pairs = outcome.exact_rigidity()?.to_f64() - for_colors.to_f64();
+        Some((-for_pairs.max(0.0)).exp())
     }
 }

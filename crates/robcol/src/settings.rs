@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use robcol_core::{Capacity, Coloring, Rules, Stop};
+use robcol_core::{Capacity, ClassSize, Coloring, Rules, Stop};
 use robcol_heuristics::{Heuristic, Parameter, Parameters};
 use robcol_model::Formulation;
 
@@ -151,11 +151,13 @@ impl Settings {
         Parameter::named(name).is_some_and(|own| own.is_read_by(heuristic, &self.parameters))
     }
 
-    /// Whether the method can keep to the rules. The papers' heuristics know no capacity.
+    /// Whether the method can keep to the rules. The papers' heuristics know no limit on a class.
     pub(crate) fn can_honor(&self, rules: &Rules) -> Result<(), Error> {
-        if rules.capacity == Capacity::Unlimited {
-            return Ok(());
-        }
+        let limit = match (&rules.capacity, rules.class_size) {
+            (Capacity::Unlimited, ClassSize::Any) => return Ok(()),
+            (Capacity::Unlimited, _) => "a class size",
+            _ => "a capacity",
+        };
         let name = match self.method {
             Method::Heuristic(Heuristic::Anneal) if self.parameters.published => {
                 "the published annealing"
@@ -165,7 +167,7 @@ impl Settings {
             _ => return Ok(()),
         };
         Err(Error::Input(format!(
-            "{name} cannot keep to a capacity; every exact method can, and so can our own \
+            "{name} cannot keep to {limit}; every exact method can, and so can our own \
              anneal and partial-enumeration"
         )))
     }

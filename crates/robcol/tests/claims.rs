@@ -150,7 +150,7 @@ fn every_method_claims_only_what_is_true_and_verifies() {
 
             let problem = robcol::Problem::from(instance.clone());
             let solution = match problem.solve(&settings, method.can_certify().is_ok(), |_| {}) {
-                Err(Error::Input(cause)) if cause.contains("cannot keep to a capacity") => continue,
+                Err(Error::Input(cause)) if cause.contains("cannot keep to a") => continue,
                 solution => solution
                     .unwrap_or_else(|error| panic!("{} by {method:?}: {error}", instance.name())),
             };

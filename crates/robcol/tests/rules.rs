@@ -135,9 +135,11 @@ fn a_certificate_holds_for_more_rules_and_not_for_fewer() {
     let ruled = ruled_instances(50, 8).find(changes).unwrap();
     let free = ruled.clone().without_rules();
     let proof = |instance| certify(instance, &Settings::default(), |_| {}).unwrap().1;
+    // Costs for colors can make the unit finer.
+    let optimum = free.unit().decimal(brute_force(&free).unwrap());
     assert_eq!(
         check(&ruled, &proof(&free), &Stop::new()),
-        Ok(proof(&free).claim)
+        Ok(robcol::Claim::LowerBound(ruled.unit().floor(optimum)))
     );
     assert!(check(&free, &proof(&ruled), &Stop::new()).is_err());
     let version = |instance| serde_json::to_value(proof(instance)).unwrap()["version"].clone();
@@ -156,6 +158,7 @@ fn heuristics_keep_to_the_rules_or_refuse_a_capacity() {
             match solve(&instance, &settings(method, true, 1)) {
                 Ok(outcome) => {
                     assert!(is_ours || instance.rules().capacity == Capacity::Unlimited);
+                    assert!(is_ours || instance.rules().class_size == robcol::ClassSize::Any);
                     assert!(
                         !is_ours || outcome.rigidity.is_some() == optimum.is_some(),
                         "{}",
@@ -169,7 +172,7 @@ fn heuristics_keep_to_the_rules_or_refuse_a_capacity() {
                     );
                 }
                 Err(error) => {
-                    assert!(!is_ours && error.to_string().contains("cannot keep to a capacity"))
+                    assert!(!is_ours && error.to_string().contains("cannot keep to a"))
                 }
             }
         }
@@ -313,7 +316,8 @@ fn a_simple_cause_is_given_in_words() {
         ),
         (
             "capacity,45\ntogether,A,D",
-            "A and D must be together, and have size 50 in all, but no color that they may have holds more than 45",
+            "A and D must be together, and have size 50 in all, but no color that they may have \
+             holds more than 45",
         ),
         (
             "capacity,25\ncapacity,Wed,45",

@@ -89,7 +89,7 @@ impl CoverSearch<'_> {
         let room = self.groups.room(chosen.iter().copied());
         for &((price, h), _) in others
             .iter()
-            .filter(|((_, h), _)| self.groups.loads[*h] <= room)
+            .filter(|((_, h), _)| self.groups.loads[*h].fits(room))
         {
             if let Some(penalty) = self.groups.between(g, h) {
                 rest.push(((exact(price) + penalty).get()?, h));

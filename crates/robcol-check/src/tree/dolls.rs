@@ -15,6 +15,8 @@ use std::array::from_fn;
 
 use multiversion::multiversion;
 
+use robcol_core::search::Load;
+
 use super::groups::{Found, Groups, Wanted};
 use super::table::Table;
 use crate::exact::exact;
@@ -162,7 +164,7 @@ impl TableSearch {
 
         let Wanted { only_saving, .. } = wanted;
         let max_size = self.groups.len();
-        let limited = Some(groups).filter(|groups| groups.capacity > 0);
+        let limited = Some(groups).filter(|groups| groups.capacity != Load::ZERO);
         let query = Query {
             search: self,
             most: self.most,
@@ -219,7 +221,7 @@ impl Query<'_> {
             if let Some(groups) = self.limited {
                 let room = groups.room(path.chosen.iter().map(|&rank| self.search.groups[rank]));
                 for (price, &group) in raised.iter_mut().zip(&self.search.groups) {
-                    if groups.loads[group] > room {
+                    if !groups.loads[group].fits(room) {
                         *price = EDGE;
                     }
                 }

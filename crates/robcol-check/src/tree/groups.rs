@@ -2,7 +2,7 @@
 //! group at a time. A group's *price* is what it would add to a set's reduced cost.
 
 use robcol_core::Decision;
-use robcol_core::search::Kernel;
+use robcol_core::search::{Kernel, Load};
 
 use crate::exact::{Exact, exact};
 use crate::limits::{Reserved, Run};
@@ -50,9 +50,9 @@ pub(super) struct Groups<'a> {
     pub(super) prices: Vec<i128>,
     /// The scaled penalty between two groups, or a negative number if they cannot share a class.
     between: Vec<Vec<i128>>,
-    /// Each group's load, and what a set's may be. All are 0 if there is no capacity.
-    pub(super) loads: Vec<u64>,
-    pub(super) capacity: u64,
+    /// Each group's load, and what a set's may be. All are 0 if there is no limit.
+    pub(super) loads: Vec<Load>,
+    pub(super) capacity: Load,
     _memory: Reserved<'a>,
 }
 
@@ -79,10 +79,9 @@ impl<'a> Groups<'a> {
                 members[group].clear();
             }
         }
-        let limit = kernel.class_limit();
-        let load = |vertices: &Vec<usize>| limit.map_or(0, |limit| limit.load(vertices));
-        let capacity = limit.map_or(0, |limit| limit.capacity);
-        members.retain(|vertices| !vertices.is_empty() && load(vertices) <= capacity);
+        let load = |vertices: &Vec<usize>| vertices.iter().map(|&v| kernel.load(v)).sum::<Load>();
+        let capacity = kernel.room();
+        members.retain(|vertices| !vertices.is_empty() && load(vertices).fits(capacity));
         let loads = members.iter().map(load).collect();
 
         let group_of = numbered(&members, n);
@@ -115,9 +114,13 @@ impl<'a> Groups<'a> {
         })
     }
 
-    /// What a set that fits leaves of the capacity.
-    pub(super) fn room(&self, set: impl Iterator<Item = usize>) -> u64 {
-        set.fold(self.capacity, |room, g| room.saturating_sub(self.loads[g]))
+    /// What a set that fits leaves of a class.
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "all loads together are under 2^46"
+    )]
+    pub(super) fn room(&self, set: impl Iterator<Item = usize>) -> Load {
+        set.fold(self.capacity, |room, g| room - self.loads[g])
     }
 
     /// The scaled penalty between two different groups, if they can share a class.

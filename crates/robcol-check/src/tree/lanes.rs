@@ -173,7 +173,7 @@ fn extend(
         let group = lanes.order[lane];
         let cost = cost.saturating_add(prices[lane].into());
         let later = add(prices, &lanes.rows[lane], &mut next, lane / BLOCK);
-        if walk.may_be_wanted(cost, later) && lanes.groups.loads[group] <= room {
+        if walk.may_be_wanted(cost, later) && lanes.groups.loads[group].fits(room) {
             walk.set.push(group);
             if walk.may_be_wanted(cost, 0) {
                 walk.report()?;

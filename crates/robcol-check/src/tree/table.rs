@@ -4,7 +4,7 @@
 //! is not above the one in the row before, and a search with the last vertex finds nothing cheaper.
 //! That search uses only earlier rows, so all entries can be checked at once.
 
-use robcol_core::search::Kernel;
+use robcol_core::search::{Kernel, Load};
 
 use super::dolls::{MAX_VALUE, MAX_VERTICES, TableSearch};
 use crate::exact::{Exact, exact, power_of_two};
@@ -89,13 +89,11 @@ impl Table {
     }
 }
 
-/// No set in a tree has two vertices that exceed the capacity together, so the table need not cover
+/// No set in a tree has two vertices that exceed a limit together, so the table need not cover
 /// them.
 fn can_share_a_class(kernel: &Kernel, u: usize, v: usize) -> bool {
-    let fits = kernel
-        .class_limit()
-        .is_none_or(|limit| limit.load(&[u, v]) <= limit.capacity);
-    fits && !kernel.is_edge(u, v)
+    let both: Load = [kernel.load(u), kernel.load(v)].into_iter().sum();
+    both.fits(kernel.room()) && !kernel.is_edge(u, v)
 }
 
 /// Row i, from 0, has at most i entries. Each is in range, and is not above that of the row before,

@@ -11,6 +11,7 @@ mod part;
 mod solve;
 mod split;
 mod sweep;
+mod timetable;
 mod verify;
 
 pub use bench::Bench;
@@ -24,4 +25,5 @@ pub use part::Part;
 pub use solve::Solve;
 pub use split::Split;
 pub use sweep::Sweep;
+pub use timetable::Timetable;
 pub use verify::Verify;

@@ -76,7 +76,8 @@ fn stored_files_with_rules_still_check() {
         ("overfull", "keeps the rules"),
     ] {
         let verify = format!(
-            "cd '{STORED}'; robcol verify {name}.json {name}.result.json --certificate {name}.proof.json"
+            "cd '{STORED}'; robcol verify {name}.json {name}.result.json --certificate \
+             {name}.proof.json"
         );
         Folder::new().expect(&verify, 0, expected);
     }
@@ -288,4 +289,57 @@ fn another_solver_finds_the_same_optimum_in_every_exported_model() {
         let imported = folder.json(&format!("robcol import i.json m.sol {model} --json"));
         assert_eq!(imported["rigidity"], own["rigidity"], "{name}");
     }
+}
+
+/// Of four vertices with unit penalties in three colors, one pair shares a color. It is `c` and
+/// `d`, since `a` pays less for `x` than for sharing, and `b` must stay apart from both.
+#[test]
+fn apart_costs_and_class_size_are_kept_certified_and_written_back() {
+    let folder = Folder::new();
+    folder.write(
+        "plain.json",
+        r#"{"vertices": ["a", "b", "c", "d"], "colors": 3, "default_penalty": 1}"#,
+    );
+    folder.write(
+        "rules.csv",
+        "colors,x,y,z\napart,a,b,c\napart,b,d\ncost,a,x,0.25\ncost,a,y,2\ncost,a,z,2\ncost,d,x,3\nclass size,0,2\n",
+    );
+    folder.expect(
+        "robcol convert plain.json --rules rules.csv -o ruled.json",
+        0,
+        "",
+    );
+    assert!(folder.read("ruled.json").contains("\"version\": 3"));
+
+    for input in ["plain.json --rules rules.csv", "ruled.json"] {
+        let result = folder.json(&format!(
+            "robcol solve {input} --json -o r.json --certificate c.json"
+        ));
+        assert_eq!(result["rigidity"], 1.25);
+        assert_eq!(result["color_cost"], 0.25);
+        assert_eq!(result["coloring"][2], result["coloring"][3]);
+        folder.expect(
+            &format!("robcol verify {input} r.json --certificate c.json"),
+            0,
+            "optimal",
+        );
+    }
+    for method in [
+        "assignment",
+        "assignment-strong",
+        "representatives",
+        "representatives-strong",
+    ] {
+        let result = folder.json(&format!("robcol solve ruled.json --json --method {method}"));
+        assert_eq!(result["rigidity"], 1.25, "{method}");
+    }
+
+    folder.expect("robcol solve plain.json --class-size 0..1", 3, "infeasible");
+    folder.expect(
+        "robcol solve plain.json --class-size 1..2",
+        2,
+        "make the least 0",
+    );
+    folder.write("full.csv", "name,color\na,1\nb,1\nc,1\nd,2\n");
+    folder.expect("robcol verify plain.json full.csv --class-size 0..2", 1, "");
 }

@@ -115,6 +115,15 @@ fn every_command_heeds_its_limit_on_a_large_input() {
             capacities.chain(allowed).collect::<String>()
         ),
     );
+    let mut rng = robcol_testing::rng(2);
+    let sittings = (0..60_000).map(|at| format!("s{},e{}\n", at / 4, rng.random_range(0..3_000)));
+    folder.write(
+        "term.csv",
+        format!("student,exam\n{}", sittings.collect::<String>()),
+    );
+    let all_in_one: String = (0..3_000).map(|exam| format!("e{exam},1\n")).collect();
+    folder.write("old.csv", format!("exam,slot\n{all_in_one}"));
+
     let instances = r#"[{ file = "dense.col", colors = [40] }]"#;
     let family = format!(
         r#"{{ name = "f", methods = ["auto"], time_limit = 99, threads = 1, instances = {instances} }}"#
@@ -144,6 +153,11 @@ fn every_command_heeds_its_limit_on_a_large_input() {
         "convert sparse.col -k 9 -o copy.json.gz",
         "generate gnp -n 7000 -k 9 -o random.json.gz",
         "bench suite.toml",
+        "timetable term.csv -k 60",
+        "timetable term.csv -k 12",
+        "timetable term.csv -k 3",
+        "timetable term.csv -k 10 --allow-clashes",
+        "timetable term.csv -k 60 --keep old.csv",
     ]
     .map(String::from)
     .to_vec();

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::kernel::Limits;
+use super::limits::Limits;
 use super::{Kernel, Lists};
 use crate::Cost;
-use crate::builder::{MAX_TOTAL, product_total};
+use crate::unit_choice::{MAX_TOTAL, product_total};
 
 /// A subgraph with fewer than one vertex in this many finds them in a map. A table of all vertices
 /// is faster to use, but too slow to make for each of many small blocks.
@@ -44,6 +44,34 @@ impl Kernel {
         Self {
             limits: self.limits.clone(),
             ..Self::new(lists, self.factor, self.colors)
+        }
+    }
+
+    /// The same with an edge for each of these pairs, whose penalties are then gone.
+    pub(crate) fn with_edges(&self, pairs: &[(usize, usize)]) -> Self {
+        let mut lists = self.to_lists();
+        for &(u, v) in pairs {
+            lists.neighbors[u].push(v as u32);
+            lists.neighbors[v].push(u as u32);
+        }
+
+        for (neighbors, listed) in lists.neighbors.iter_mut().zip(&mut lists.listed) {
+            neighbors.sort_unstable();
+            neighbors.dedup();
+            listed.retain(|(u, _)| neighbors.binary_search(u).is_err());
+        }
+        Self {
+            limits: self.limits.clone(),
+            ..Self::new(lists, self.factor, self.colors)
+        }
+    }
+
+    /// The same graph and weights, with other penalties.
+    pub(crate) fn with_penalties(&self, listed: Vec<Vec<(u32, Cost)>>, factor: Cost) -> Self {
+        Self {
+            listed: listed.into(),
+            factor,
+            ..self.clone()
         }
     }
 

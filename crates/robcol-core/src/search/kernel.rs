@@ -6,7 +6,8 @@
 
 use std::sync::Arc;
 
-use crate::{ClassLimit, Coloring, Cost, Instance, VertexSet};
+use super::limits::{Limit, Limits};
+use crate::{Coloring, Cost, Instance, VertexSet};
 
 /// A robust coloring problem with no names, no decimals, and no rule but the limits on a class. Its
 /// colors are all alike. A clone shares the lists, and so is cheap.
@@ -18,19 +19,6 @@ pub struct Kernel {
     pub(super) factor: Cost,
     pub(super) weights: Arc<[Cost]>,
     pub(super) limits: Limits,
-}
-
-/// What a class must obey, besides having no edge. [`Kernel::meets`] says what each limit rules
-/// out.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Limits {
-    pub(super) capacity: Option<Loads>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Loads {
-    pub(super) sizes: Arc<[u64]>,
-    pub(super) capacity: u64,
 }
 
 /// A kernel's lists, while they are being made. Each has one entry for each vertex.
@@ -56,15 +44,22 @@ impl Kernel {
         }
     }
 
-    /// The instance's edges and whole costs, and its [class limit](Instance::class_limit). Every
-    /// other rule is left out. [`super::Mapping::of_rules`] keeps them all.
+    /// The instance's edges and whole costs, its [class limit](Instance::class_limit) and its class
+    /// size. Every other rule is left out. [`super::Mapping::of_rules`] keeps them all.
     pub fn relaxation_of(instance: &Instance) -> Self {
-        let capacity = instance.class_limit().map(|limit| Loads {
+        let capacity = instance.class_limit().map(|limit| Limit {
             sizes: limit.sizes.into(),
             capacity: limit.capacity,
         });
+        let class_size = instance.rules.class_size.most().map(|most| Limit {
+            sizes: vec![1; instance.vertex_count()].into(),
+            capacity: most as u64,
+        });
         Self {
-            limits: Limits { capacity },
+            limits: Limits {
+                capacity,
+                class_size,
+            },
             ..instance.kernel.clone()
         }
     }
@@ -229,16 +224,6 @@ impl Kernel {
         cost
     }
 
-    /// The capacity of every class, if there is one.
-    #[inline]
-    pub fn class_limit(&self) -> Option<ClassLimit<'_>> {
-        let Loads { sizes, capacity } = self.limits.capacity.as_ref()?;
-        Some(ClassLimit {
-            sizes,
-            capacity: *capacity,
-        })
-    }
-
     /// The total penalty of the same-colored pairs, if the coloring is valid.
     pub fn rigidity(&self, coloring: &Coloring) -> Option<Cost> {
         self.is_valid(coloring).then(|| self.cost_of(coloring))
@@ -253,8 +238,7 @@ impl Kernel {
             return false;
         }
 
-        let Limits { capacity } = &self.limits;
-        capacity.as_ref().is_none_or(|loads| loads.fit(coloring))
+        self.limits.are_met_by(coloring)
     }
 
     /// The rigidity of a coloring that is known to be valid.
@@ -274,30 +258,5 @@ impl Kernel {
             }
         }
         rigidity
-    }
-}
-
-impl Loads {
-    fn fit(&self, coloring: &Coloring) -> bool {
-        let mut loads = vec![0; coloring.class_count()];
-        for (&color, size) in coloring.colors().iter().zip(self.sizes.iter()) {
-            loads[color] += size;
-        }
-        loads.iter().all(|&load| load <= self.capacity)
-    }
-}
-
-impl Limits {
-    /// The limits on a kernel whose vertices are these groups.
-    pub(super) fn for_groups<'a>(&self, groups: impl Iterator<Item = &'a [usize]>) -> Self {
-        let Self { capacity } = self;
-        let capacity = capacity.as_ref().map(|Loads { sizes, capacity }| {
-            let load = |members: &[usize]| members.iter().map(|&v| sizes[v]).sum::<u64>();
-            Loads {
-                sizes: groups.map(load).collect(),
-                capacity: *capacity,
-            }
-        });
-        Self { capacity }
     }
 }

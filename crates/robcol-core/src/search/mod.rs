@@ -7,12 +7,15 @@
 mod blocks;
 mod derived;
 mod kernel;
+mod limits;
+mod load;
 mod mapping;
 mod merging;
 mod need;
 mod plain_form;
 
 pub use kernel::Kernel;
+pub use load::Load;
 pub use mapping::Mapping;
 pub use need::Need;
 

@@ -4,7 +4,7 @@
 //! classes turns off whatever does not know of it, and cannot make a proof unsound.
 
 use super::Kernel;
-use super::kernel::Limits;
+use super::limits::Limits;
 
 /// An assumption about which stable sets are valid classes. Each implies those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub enum Need {
     Nothing,
     /// A subset of a class is a class, so a coloring of the whole colors each subgraph.
     SubsetsAreClasses,
-    /// A stable set is a class just if it fits the capacity, if there is one.
+    /// A stable set is a class just if it fits the capacity and the class size, if there are any.
     OnlyCapacity,
     /// Every stable set is a class.
     NoLimits,
@@ -24,10 +24,13 @@ impl Kernel {
     pub fn meets(&self, need: Need) -> bool {
         // Every field is named, so that this does not compile until a new limit has been
         // considered.
-        let Limits { capacity } = &self.limits;
+        let Limits {
+            capacity,
+            class_size,
+        } = &self.limits;
         match need {
             Need::Nothing | Need::SubsetsAreClasses | Need::OnlyCapacity => true,
-            Need::NoLimits => capacity.is_none(),
+            Need::NoLimits => capacity.is_none() && class_size.is_none(),
         }
     }
 }

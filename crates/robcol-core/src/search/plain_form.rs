@@ -2,8 +2,9 @@
 //!
 //! Vertices that go together become one. Where colors differ, k further vertices, the *anchors*,
 //! form a clique, so that each stands for one color. An anchor has an edge to each vertex that may
-//! not have its color, and its size is what its color's capacity falls short of the largest. The
-//! only rule that is left is one capacity for all colors.
+//! not have its color, a penalty with each that pays for its color, and as its size what its
+//! color's capacity falls short of the largest. The only rules that are left are one capacity for
+//! all colors, and the class size.
 //!
 //! Certificates number their vertices as this module does, so `docs/certificates.md` fixes every
 //! step.
@@ -11,11 +12,14 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::kernel::{Limits, Loads};
+use super::limits::{Limit, Limits};
 use super::mapping::singletons;
 use super::merging::{Merged, group_numbers};
 use super::{Kernel, Lists, Mapping};
-use crate::{Decision, Instance, MAX_DISTINCT_COLORS, MAX_PAIRS, Rules, RulesError, VertexSet};
+use crate::{
+    ClassSize, Decision, Instance, MAX_DISTINCT_COLORS, MAX_PAIRS, Rules, RulesError, Unit,
+    VertexSet,
+};
 
 /// With up to this many vertices, two that fit in no color together get an edge.
 const MAX_IMPLYING_VERTICES: usize = 2_000;
@@ -45,8 +49,10 @@ impl Mapping {
         instance: &Instance,
         mut groups: Vec<Vec<usize>>,
     ) -> Result<Self, RulesError> {
-        let rules = instance.rules.for_groups(groups.iter().map(Vec::as_slice));
-        let palette = Palette::new(&rules, instance.colors())?;
+        let rules = instance
+            .whole_rules()
+            .for_groups(groups.iter().map(Vec::as_slice));
+        let palette = Palette::new(&rules, &groups, instance.colors())?;
         let Merged { mut lists, paid } = instance.kernel.merged(&groups, &[]);
 
         if groups.len() <= MAX_IMPLYING_VERTICES {
@@ -57,12 +63,16 @@ impl Mapping {
         let source_anchors = n..n + palette.anchor_count;
         if !source_anchors.is_empty() {
             palette.add_anchors(&mut lists);
+            palette.add_color_costs(&mut lists, instance.unit());
             groups.extend(singletons(source_anchors.clone()));
         }
 
         let unlimited = Kernel::new(lists, instance.kernel.factor, instance.colors());
         let kernel = Kernel {
-            limits: palette.limits(),
+            limits: Limits {
+                capacity: palette.capacity(),
+                class_size: palette.class_size(),
+            },
             ..unlimited
         };
         Ok(Self {
@@ -94,6 +104,10 @@ impl Mapping {
 struct Palette<'a> {
     /// Their vertices are the groups.
     rules: &'a Rules,
+    /// The number of vertices in each group.
+    counts: Vec<u64>,
+    /// The most vertices in a class, if that is fewer than all.
+    most: Option<u64>,
     /// The sum of all sizes. No class can have more, so that stands for no limit.
     total: u64,
     capacities: Vec<u64>,
@@ -103,7 +117,7 @@ struct Palette<'a> {
 }
 
 impl<'a> Palette<'a> {
-    fn new(rules: &'a Rules, k: usize) -> Result<Self, RulesError> {
+    fn new(rules: &'a Rules, groups: &[Vec<usize>], k: usize) -> Result<Self, RulesError> {
         // Every field is named, so that this does not compile until a new rule has been considered.
         let Rules {
             color_names: _,
@@ -111,6 +125,8 @@ impl<'a> Palette<'a> {
             capacity: _,
             allowed,
             together: _,
+            color_costs,
+            class_size,
         } = rules;
 
         let colors = if rules.tells_colors_apart() { k } else { 1 };
@@ -130,12 +146,21 @@ impl<'a> Palette<'a> {
         let capacities: Vec<_> = (0..colors).map(capacity_of).collect();
         let largest = capacities.iter().copied().max().unwrap_or(total);
 
+        let counts: Vec<_> = groups.iter().map(|members| members.len() as u64).collect();
+        let most = match *class_size {
+            ClassSize::AtMost(most) if (most as u64) < counts.iter().sum() => Some(most as u64),
+            ClassSize::AtMost(_) | ClassSize::Any => None,
+        };
+
         let is_barred_somewhere = |&v: &usize| (0..colors).any(|color| !rules.allows(v, color));
-        let differ =
-            allowed.keys().any(is_barred_somewhere) || capacities.iter().any(|&own| own < largest);
+        let differ = allowed.keys().any(is_barred_somewhere)
+            || capacities.iter().any(|&own| own < largest)
+            || color_costs.values().any(|cost| !cost.is_zero());
         let anchor_count = if differ { colors } else { 0 };
         Ok(Self {
             rules,
+            counts,
+            most,
             total,
             capacities,
             largest,
@@ -175,7 +200,11 @@ impl<'a> Palette<'a> {
                 common.assign(&ranks[v]);
                 common.intersect(&ranks[u]);
                 let most_room = common.first().map(|rank| self.capacities[by_room[rank]]);
-                if most_room.is_none_or(|room| room < self.size(u) + self.size(v)) {
+                let is_too_large = most_room.is_none_or(|room| room < self.size(u) + self.size(v));
+                let are_too_many = self
+                    .most
+                    .is_some_and(|most| most < self.counts[u] + self.counts[v]);
+                if is_too_large || are_too_many {
                     neighbors.push(u as u32);
                 }
             }
@@ -220,20 +249,39 @@ impl<'a> Palette<'a> {
         }
     }
 
-    fn limits(&self) -> Limits {
+    /// Gives each vertex a penalty with the anchors of the colors that it pays for.
+    fn add_color_costs(&self, lists: &mut Lists, unit: Unit) {
+        let n = self.counts.len();
+        // They come by vertex and then by color, so all lists stay in order.
+        for (&(v, color), &cost) in &self.rules.color_costs {
+            let anchor = n + color;
+            let is_barred = lists.neighbors[v].binary_search(&(anchor as u32)).is_ok();
+            if color < self.anchor_count && !is_barred && !cost.is_zero() {
+                lists.listed[v].push((anchor as u32, unit.floor(cost)));
+                lists.listed[anchor].push((v as u32, unit.floor(cost)));
+            }
+        }
+    }
+
+    fn capacity(&self) -> Option<Limit> {
         if self.capacities.iter().all(|&own| own >= self.total) {
-            return Limits::default();
+            return None;
         }
 
         let shortfalls = self.capacities[..self.anchor_count]
             .iter()
             .map(|own| self.largest - own);
-        let sizes = self.rules.sizes.iter().copied().chain(shortfalls).collect();
-        Limits {
-            capacity: Some(Loads {
-                sizes,
-                capacity: self.largest,
-            }),
-        }
+        Some(Limit {
+            sizes: self.rules.sizes.iter().copied().chain(shortfalls).collect(),
+            capacity: self.largest,
+        })
+    }
+
+    fn class_size(&self) -> Option<Limit> {
+        let of_anchors = std::iter::repeat_n(0, self.anchor_count);
+        Some(Limit {
+            capacity: self.most?,
+            sizes: self.counts.iter().copied().chain(of_anchors).collect(),
+        })
     }
 }

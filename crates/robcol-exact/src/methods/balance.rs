@@ -182,7 +182,7 @@ fn confined_clique(kernel: &Kernel, weights: &[Cost]) -> Vec<Confined> {
         let cap = weights[v] + heaviest(kernel, weights, &companions);
         candidates.push(Confined { cap, vertex: v });
     }
-    if let Some(limit) = kernel.class_limit() {
+    if let Some(limit) = kernel.class_limits().next() {
         candidates.extend(confined_by_room(kernel, limit, weights));
     }
     candidates.sort_unstable();

@@ -15,8 +15,10 @@ pub(super) fn start_ejection(setup: &Setup) -> Option<Box<dyn Method>> {
 }
 
 pub(super) fn start_packing(setup: &Setup) -> Option<Box<dyn Method>> {
-    let has_capacity = setup.kernel.class_limit().is_some();
-    has_capacity.then(|| start(setup, Packing::new))
+    setup
+        .kernel
+        .is_limited()
+        .then(|| start(setup, Packing::new))
 }
 
 fn start<Run: FirstColoring + 'static>(setup: &Setup, new: fn(u64) -> Run) -> Box<dyn Method> {

@@ -168,8 +168,11 @@ fn every_method_that_is_asked_for_any_coloring_answers_as_brute_force_does() {
 
 #[test]
 fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
-    let is_searchable =
-        |instance: &Instance| instance.class_limit().is_some_and(ClassLimit::holds_each);
+    // Under both limits, a plain instance still has its groups as rules.
+    let is_searchable = |instance: &Instance| {
+        instance.class_limit().is_some_and(ClassLimit::holds_each)
+            && instance.rules().together.is_empty()
+    };
     let plain = ruled_instances(400, 8).map(|instance| Plain::new(&instance).unwrap().instance);
     let mut bounded = 0;
     for instance in plain.filter(is_searchable) {

@@ -15,14 +15,17 @@ mod options;
 mod penalties;
 mod reading;
 mod relations;
+mod students;
 mod tables;
 
 use std::path::Path;
 
+pub(crate) use enrolments::is_competition_file;
 pub use options::{Column, Combine, Format, Header, ListSeparator, PenaltyRule, ReadOptions, Role};
 pub use reading::Reading;
 pub(crate) use reading::write_choices;
 use robcol_core::Instance;
+pub use students::Enrolments;
 pub(crate) use tables::{drop_footer, is_identifier_word};
 
 use self::draft::Found;

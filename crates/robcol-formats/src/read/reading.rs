@@ -101,6 +101,8 @@ pub(super) struct Context<'a> {
     pub(super) options: &'a ReadOptions,
     pub(super) reading: Reading,
     pub(super) warnings: Vec<String>,
+    /// A reader of enrolments adds its students here, if the caller has put a list.
+    pub(super) students: Option<Vec<(String, Vec<usize>)>>,
 }
 
 impl<'a> Context<'a> {
@@ -120,6 +122,7 @@ impl<'a> Context<'a> {
             options,
             reading,
             warnings: Vec::new(),
+            students: None,
         }
     }
 

@@ -1,16 +1,36 @@
 //! Rules in JSON. An instance and a file of rules have the same keys.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use robcol_core::{Capacity, Instance};
+use robcol_core::{Capacity, ClassSize, Instance, Rules};
 use serde_json::{Value, json};
 
-use super::{StatedRules, Statement};
-use crate::error::Result;
+use super::{StatedRules, Statement, class_size};
+use crate::error::{Result, invalid, quoted};
 use crate::json::{Json, Object};
 
 /// The keys besides `colors`.
-pub(crate) const KEYS: [&str; 4] = ["sizes", "capacity", "allowed", "together"];
+pub(crate) const KEYS: [&str; 7] = [
+    "sizes",
+    "capacity",
+    "allowed",
+    "together",
+    "apart",
+    "color_costs",
+    "class_size",
+];
+
+/// The earliest version of an instance that can hold the rules.
+pub(crate) fn version_for(rules: &Rules) -> u64 {
+    if rules.is_empty() {
+        1
+    } else if rules.color_costs.is_empty() && rules.class_size == ClassSize::Any {
+        2
+    } else {
+        3
+    }
+}
 
 pub(crate) fn from_json(root: &Object) -> Result<StatedRules> {
     let mut rules = StatedRules::default();
@@ -66,13 +86,18 @@ pub(crate) fn from_json(root: &Object) -> Result<StatedRules> {
         };
         found.push((colors, Statement::Allowed(vertex, all)));
     }
-    let what = "a list of lists of vertices, such as [[1, 2]]";
-    for group in root
-        .get("together")
-        .map_or(Ok(Vec::new()), |groups| groups.list(what))?
-    {
-        group.list(what)?;
-        found.push((group, Statement::Together(names(group, "a vertex")?)));
+    for (group, vertices) in lists_of_vertices(root, "together")? {
+        found.push((group, Statement::Together(vertices)));
+    }
+    for (group, vertices) in lists_of_vertices(root, "apart")? {
+        found.push((group, Statement::Apart(vertices)));
+    }
+
+    for (vertex, costs) in entries("color_costs", "an object with the costs of each vertex")? {
+        found.extend(color_costs(&vertex, costs)?);
+    }
+    if let Some(range) = root.get("class_size") {
+        found.push((range, Statement::ClassSize(class_size_of(range)?)));
     }
 
     if let Some((first, _)) = found.first() {
@@ -88,6 +113,40 @@ pub(crate) fn from_json(root: &Object) -> Result<StatedRules> {
             .collect();
     }
     Ok(rules)
+}
+
+fn lists_of_vertices<'a>(root: &Object<'a>, key: &str) -> Result<Vec<(Json<'a>, Vec<String>)>> {
+    let what = "a list of lists of vertices, such as [[1, 2]]";
+    let mut lists = Vec::new();
+    for group in root.get(key).map_or(Ok(Vec::new()), |all| all.list(what))? {
+        group.list(what)?;
+        lists.push((group, names(group, "a vertex")?));
+    }
+    Ok(lists)
+}
+
+fn color_costs<'a>(vertex: &str, costs: Json<'a>) -> Result<Vec<(Json<'a>, Statement)>> {
+    let mut found = Vec::new();
+    for (color, value) in costs.object("an object with a cost for each color")?.0 {
+        let cost = value.label().parse().map_err(|error| {
+            value.locate(invalid(format!(
+                "the cost of {} for {} is {}, but {error}",
+                quoted(&color),
+                quoted(vertex),
+                quoted(&value.label())
+            )))
+        })?;
+        found.push((value, Statement::Cost(vertex.into(), color, cost)));
+    }
+    Ok(found)
+}
+
+fn class_size_of(range: Json) -> Result<ClassSize> {
+    let what = "the least and the most vertices in a class, such as [0, 4]";
+    let [least, most] = range.list(what)?[..] else {
+        return Err(range.expected(what));
+    };
+    class_size(least.whole(what)?, most.whole(what)?).map_err(|error| range.locate(error))
 }
 
 fn names(list: Json, what: &str) -> Result<Vec<String>> {
@@ -165,5 +224,29 @@ pub(crate) fn write_json(out: &mut impl Write, instance: &Instance) -> io::Resul
         let group = |members: &Vec<usize>| members.iter().copied().map(vertex).collect::<Value>();
         write("together", rules.together.iter().map(group).collect())?;
     }
-    Ok(())
+    if let Some(most) = rules.class_size.most() {
+        write("class_size", json!([0, most]))?;
+    }
+    write_color_costs(out, instance)
+}
+
+/// They are written by hand, since a JSON value would make floats of them.
+fn write_color_costs(out: &mut impl Write, instance: &Instance) -> io::Result<()> {
+    let rules = instance.rules();
+    let mut by_vertex = BTreeMap::<usize, Vec<String>>::new();
+    for (&(v, color), cost) in &rules.color_costs {
+        if color < instance.colors() {
+            let entry = format!("{}: {cost}", json!(rules.color_label(color)));
+            by_vertex.entry(v).or_default().push(entry);
+        }
+    }
+    if by_vertex.is_empty() {
+        return Ok(());
+    }
+
+    let line = |(v, costs): (usize, Vec<String>)| {
+        format!("    {}: {{{}}}", json!(instance.label(v)), costs.join(", "))
+    };
+    let lines: Vec<_> = by_vertex.into_iter().map(line).collect();
+    writeln!(out, "  \"color_costs\": {{\n{}\n  }},", lines.join(",\n"))
 }

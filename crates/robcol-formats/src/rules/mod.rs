@@ -6,8 +6,10 @@ mod table;
 
 use std::io::Read;
 
-pub(crate) use self::json::{KEYS, from_json, write_json};
-use crate::error::{ErrorKind, FormatError, Result, invalid};
+use robcol_core::{ClassSize, Decimal};
+
+pub(crate) use self::json::{KEYS, from_json, version_for, write_json};
+use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
 use crate::json::Json;
 use crate::table::Table;
 use crate::workbook::{RULES_SHEET, Sheet, is_workbook};
@@ -33,6 +35,8 @@ pub struct StatedRules {
     statements: Vec<(usize, Statement)>,
     /// It replaces all other capacities.
     capacity: Option<u64>,
+    /// It replaces any other class size.
+    class_size: Option<ClassSize>,
     warnings: Vec<String>,
 }
 
@@ -47,6 +51,38 @@ enum Statement {
     Fixed(String, String),
     Barred(String, Vec<String>),
     Together(Vec<String>),
+    Apart(Vec<String>),
+    /// What a vertex pays for a color.
+    Cost(String, String, Decimal),
+    ClassSize(ClassSize),
+}
+
+/// Reads a class size as an option gives it: `0..4` or `..4`.
+pub fn parse_class_size(text: &str) -> Result<ClassSize> {
+    let malformed = || {
+        invalid(format!(
+            "expected the least and the most vertices in a class, such as 0..4, but found {}",
+            quoted(text)
+        ))
+    };
+    let (least, most) = text.split_once("..").ok_or_else(malformed)?;
+    let least = match least.trim() {
+        "" => 0,
+        digits => digits.parse().map_err(|_| malformed())?,
+    };
+    class_size(least, most.trim().parse().map_err(|_| malformed())?)
+}
+
+fn class_size(least: usize, most: usize) -> Result<ClassSize> {
+    if most == 0 {
+        return Err(invalid(robcol_core::RulesError::NoClassSize));
+    }
+    if least > 0 {
+        return Err(invalid(format!(
+            "the least class size is {least}, but robcol can only limit the most: make the least 0"
+        )));
+    }
+    Ok(ClassSize::AtMost(most))
 }
 
 impl StatedRules {
@@ -94,6 +130,14 @@ impl StatedRules {
         }
     }
 
+    /// The same with this class size, in place of any that they or the instance have.
+    pub fn with_class_size(self, class_size: ClassSize) -> Self {
+        Self {
+            class_size: Some(class_size),
+            ..self
+        }
+    }
+
     /// k, if they give it, as names for the colors do.
     pub fn color_count(&self) -> Option<usize> {
         self.color_count
@@ -109,12 +153,33 @@ impl StatedRules {
 
     /// Whether they give k at most.
     pub(crate) fn is_empty(&self) -> bool {
-        self.color_names.is_empty() && self.statements.is_empty() && self.capacity.is_none()
+        self.color_names.is_empty()
+            && self.statements.is_empty()
+            && self.capacity.is_none()
+            && self.class_size.is_none()
     }
 
-    /// Whether they come from a file, and are more than one capacity.
+    /// Whether they come from a file, and are more than what options give.
     pub(crate) fn are_from_a_file(&self) -> bool {
         self.color_count.is_some() || !self.statements.is_empty()
+    }
+
+    /// The rules as a table would state them, each with its line.
+    pub(crate) fn rows(&self) -> Vec<(usize, Vec<String>)> {
+        let mut rows = Vec::new();
+        if let Some(count) = self.color_count {
+            let mut names = self.color_names.clone();
+            if names.is_empty() {
+                let numbers = 1..=count.min(robcol_core::MAX_DISTINCT_COLORS + 1);
+                names = numbers.map(|number| number.to_string()).collect();
+            }
+            rows.push((1, [vec!["colors".into()], names].concat()));
+        }
+
+        for (line, statement) in &self.statements {
+            rows.push((*line, table::row_of(statement)));
+        }
+        rows
     }
 
     fn name_colors(&mut self, names: impl IntoIterator<Item = String>) {

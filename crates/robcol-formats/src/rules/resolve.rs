@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use robcol_core::{Capacity, Instance, MAX_DISTINCT_COLORS, Rules, RulesError};
+use robcol_core::{Capacity, ClassSize, Decimal, Instance, MAX_DISTINCT_COLORS, Rules, RulesError};
 
 use super::{StatedRules, Statement};
 use crate::Reading;
@@ -22,6 +22,9 @@ struct Resolver<'a> {
     fixed: BTreeSet<usize>,
     barred: BTreeMap<usize, BTreeSet<usize>>,
     together: Vec<Vec<usize>>,
+    apart: Vec<Vec<usize>>,
+    color_costs: BTreeMap<(usize, usize), Decimal>,
+    class_size: Option<ClassSize>,
 }
 
 impl StatedRules {
@@ -58,6 +61,7 @@ impl StatedRules {
         let default_sizes = counts.map_or(vec![1; n], |counts| {
             counts.iter().map(|&count| count.into()).collect()
         });
+        let apart = std::mem::take(&mut resolver.apart);
         let mut replaced = resolver.add_to(&mut rules, &default_sizes)?;
         if let Some(capacity) = self.capacity {
             let before = std::mem::replace(&mut rules.capacity, Capacity::All(capacity));
@@ -65,6 +69,12 @@ impl StatedRules {
                 warnings.push(format!(
                     "the capacity {capacity} for all colors replaces those that were stated"
                 ));
+            }
+        }
+        if let Some(class_size) = self.class_size {
+            let before = std::mem::replace(&mut rules.class_size, class_size);
+            if before != ClassSize::Any && before != class_size {
+                warnings.push("the option's class size replaces the one that was stated".into());
             }
         }
         if !rules.is_empty() && rules.sizes.is_empty() {
@@ -77,7 +87,16 @@ impl StatedRules {
                 .iter()
                 .map(|what| format!("the rules replace {what} that the instance had")),
         );
-        Ok((instance.with_rules(rules).map_err(invalid)?, warnings))
+
+        let was_rounded = instance.is_rounded();
+        let ruled = instance
+            .with_apart(&apart)?
+            .with_rules(rules)
+            .map_err(invalid)?;
+        if !was_rounded {
+            warnings.extend(ruled.rounding_warning());
+        }
+        Ok((ruled, warnings))
     }
 }
 
@@ -98,6 +117,9 @@ impl<'a> Resolver<'a> {
             fixed: BTreeSet::new(),
             barred: BTreeMap::new(),
             together: Vec::new(),
+            apart: Vec::new(),
+            color_costs: BTreeMap::new(),
+            class_size: None,
         }
     }
 
@@ -114,18 +136,15 @@ impl<'a> Resolver<'a> {
             })
     }
 
+    fn vertices(&self, names: &[String]) -> Result<Vec<usize>> {
+        names.iter().map(|name| self.vertex(name)).collect()
+    }
+
     fn colors(&self, names: &[String]) -> Result<Vec<usize>> {
         names.iter().map(|name| self.palette.color(name)).collect()
     }
 
     fn add(&mut self, statement: &Statement) -> Result<()> {
-        let twice = |what: &str, earlier: Option<u64>, now: u64| match earlier {
-            Some(earlier) if earlier != now => Err(invalid(format!(
-                "{what} is given twice, as {earlier} and as {now}"
-            ))),
-            _ => Ok(()),
-        };
-
         match statement {
             Statement::Size(name, size) => {
                 let earlier = self.sizes.insert(self.vertex(name)?, *size);
@@ -150,12 +169,35 @@ impl<'a> Resolver<'a> {
                 let colors = self.colors(colors)?;
                 self.barred.entry(v).or_default().extend(colors);
             }
-            Statement::Together(names) => {
-                let group = names
-                    .iter()
-                    .map(|name| self.vertex(name))
-                    .collect::<Result<_>>()?;
-                self.together.push(group);
+            Statement::Together(names) => self.together.push(self.vertices(names)?),
+            Statement::Apart(names) => {
+                let vertices = self.vertices(names)?;
+                let mut seen = BTreeSet::new();
+                if let Some(at) = vertices.iter().position(|&v| !seen.insert(v)) {
+                    return Err(invalid(format!(
+                        "{} cannot be apart from itself",
+                        quoted(&names[at])
+                    )));
+                }
+                self.apart.push(vertices);
+            }
+            Statement::Cost(name, color, cost) => {
+                let placed = (self.vertex(name)?, self.palette.color(color)?);
+                let earlier = self.color_costs.insert(placed, *cost);
+                twice(
+                    &format!("the cost of {} for {}", quoted(color), quoted(name)),
+                    earlier,
+                    *cost,
+                )?;
+            }
+            Statement::ClassSize(class_size) => {
+                if self
+                    .class_size
+                    .replace(*class_size)
+                    .is_some_and(|earlier| earlier != *class_size)
+                {
+                    return Err(invalid("there are two different class sizes"));
+                }
             }
         }
         Ok(())
@@ -236,6 +278,32 @@ impl<'a> Resolver<'a> {
             allowed.retain(|color| !barred.contains(color));
         }
         rules.together.extend(self.together);
+
+        for (placed, cost) in self.color_costs {
+            if rules
+                .color_costs
+                .insert(placed, cost)
+                .is_some_and(|before| before != cost)
+            {
+                replaced.push("color costs");
+            }
+        }
+        if let Some(class_size) = self.class_size {
+            let before = std::mem::replace(&mut rules.class_size, class_size);
+            if before != ClassSize::Any && before != class_size {
+                replaced.push("the class size");
+            }
+        }
         Ok(replaced)
+    }
+}
+
+/// Refuses a second value for one thing, unless it is the same.
+fn twice<T: PartialEq + std::fmt::Display>(what: &str, earlier: Option<T>, now: T) -> Result<()> {
+    match earlier {
+        Some(earlier) if earlier != now => Err(invalid(format!(
+            "{what} is given twice, as {earlier} and as {now}"
+        ))),
+        _ => Ok(()),
     }
 }

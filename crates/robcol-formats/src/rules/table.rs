@@ -1,7 +1,9 @@
 //! Rules in a table: one a row, with its kind in the first cell and a name or a number in each
 //! further one.
 
-use super::{StatedRules, Statement};
+use robcol_core::Decimal;
+
+use super::{StatedRules, Statement, class_size};
 use crate::error::{Result, invalid, quoted};
 use crate::naming::Naming;
 use crate::table::{Row, Table};
@@ -16,10 +18,13 @@ enum Rule {
     Fixed,
     Barred,
     Together,
+    Apart,
+    Cost,
+    ClassSize,
 }
 
 /// The words for each rule.
-const WORDS: [(&str, Rule); 14] = [
+const WORDS: [(&str, Rule); 17] = [
     ("colors", Rule::Colors),
     ("color", Rule::Colors),
     ("colours", Rule::Colors),
@@ -34,6 +39,9 @@ const WORDS: [(&str, Rule); 14] = [
     ("fixed", Rule::Fixed),
     ("not", Rule::Barred),
     ("together", Rule::Together),
+    ("apart", Rule::Apart),
+    ("cost", Rule::Cost),
+    ("classsize", Rule::ClassSize),
 ];
 
 /// The headings of columns that are passed over.
@@ -74,7 +82,7 @@ pub(super) fn read(table: &Table) -> Result<StatedRules> {
         let Some(&(_, rule)) = WORDS.iter().find(|(known, _)| *known == word) else {
             let hint = Naming::new(WORDS.iter().map(|(known, _)| known.to_string())).hint(&word);
             return Err(row.locate(invalid(format!(
-                "a row starts with colors, size, capacity, allowed, fixed, not or together, \
+                "a row starts with colors, size, capacity, class size, allowed, fixed, not, cost, together or apart, \
                  but this one with {}{hint}",
                 quoted(row.text(first))
             ))));
@@ -107,6 +115,13 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
         (Rule::Fixed, [vertex, color]) => Statement::Fixed(vertex.clone(), color.clone()),
         (Rule::Barred, [vertex, _, ..]) => Statement::Barred(vertex.clone(), cells[1..].to_vec()),
         (Rule::Together, [_, _, ..]) => Statement::Together(cells),
+        (Rule::Apart, [_, _, ..]) => Statement::Apart(cells),
+        (Rule::Cost, [vertex, color, typed]) => {
+            Statement::Cost(vertex.clone(), color.clone(), cost(typed)?)
+        }
+        (Rule::ClassSize, [least, most]) => {
+            Statement::ClassSize(class_size(whole(least)? as usize, whole(most)? as usize)?)
+        }
         _ => {
             let expected = match rule {
                 Rule::Colors => "the colors' names",
@@ -114,7 +129,9 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
                 Rule::Capacity => "a number, or a color and a number",
                 Rule::Allowed | Rule::Barred => "a vertex and at least one color",
                 Rule::Fixed => "a vertex and one color",
-                Rule::Together => "at least two vertices",
+                Rule::Together | Rule::Apart => "at least two vertices",
+                Rule::Cost => "a vertex, a color and a number",
+                Rule::ClassSize => "the least and the most vertices in a class",
             };
             return Err(invalid(format!(
                 "{} needs {expected}, each in a cell of its own, but the row is {}",
@@ -125,6 +142,31 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
     };
     rules.statements.push((row.line(), statement));
     Ok(())
+}
+
+/// The cells of the row that states this.
+pub(super) fn row_of(statement: &Statement) -> Vec<String> {
+    let row = |word: &str, first: &[&dyn ToString], further: &[String]| {
+        let mut cells = vec![word.to_owned()];
+        cells.extend(first.iter().map(|cell| cell.to_string()));
+        cells.extend_from_slice(further);
+        cells
+    };
+
+    match statement {
+        Statement::Size(vertex, size) => row("size", &[vertex, size], &[]),
+        Statement::Capacity(None, all) => row("capacity", &[all], &[]),
+        Statement::Capacity(Some(color), own) => row("capacity", &[color, own], &[]),
+        Statement::Allowed(vertex, colors) => row("allowed", &[vertex], colors),
+        Statement::Fixed(vertex, color) => row("fixed", &[vertex, color], &[]),
+        Statement::Barred(vertex, colors) => row("not", &[vertex], colors),
+        Statement::Together(vertices) => row("together", &[], vertices),
+        Statement::Apart(vertices) => row("apart", &[], vertices),
+        Statement::Cost(vertex, color, cost) => row("cost", &[vertex, color, cost], &[]),
+        Statement::ClassSize(size) => {
+            row("class size", &[&0, &size.most().unwrap_or(usize::MAX)], &[])
+        }
+    }
 }
 
 fn whole(text: &str) -> Result<u64> {
@@ -140,4 +182,19 @@ fn whole(text: &str) -> Result<u64> {
             quoted(text)
         ))
     })
+}
+
+/// A cost has a point or a comma as its decimal mark, and no mark of thousands.
+fn cost(text: &str) -> Result<Decimal> {
+    let wrong =
+        |why: &dyn std::fmt::Display| invalid(format!("the cost is {}, but {why}", quoted(text)));
+    let may_be_thousands = |(whole, rest): (&str, &str)| whole != "0" && rest.len() == 3;
+    if text.split_once(',').is_some_and(may_be_thousands) {
+        return Err(wrong(
+            &"its comma could mark thousands or decimals: write it without one",
+        ));
+    }
+    text.replacen(',', ".", 1)
+        .parse()
+        .map_err(|error| wrong(&error))
 }

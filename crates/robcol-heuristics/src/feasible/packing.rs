@@ -1,11 +1,11 @@
-//! The search for a coloring that fits a capacity. Every vertex always has a color, and edges
-//! inside classes and overfull classes each cost a weight. A step takes a vertex that is in such
-//! trouble, and makes its best move or swap. If none helps, the weights of its trouble rise, which
-//! in time pushes the trouble elsewhere. Half of the effort goes to [`Leveling`], for better
+//! The search for a coloring that fits the limits on a class. Every vertex always has a color, and
+//! edges inside classes and overfull classes each cost a weight. A step takes a vertex that is in
+//! such trouble, and makes its best move or swap. If none helps, the weights of its trouble rise,
+//! which in time pushes the trouble elsewhere. Half of the effort goes to [`Leveling`], for better
 //! starts.
 
 use rand::{RngExt, SeedableRng};
-use robcol_core::search::{Effort, Kernel};
+use robcol_core::search::{Effort, Kernel, Load};
 use robcol_core::{ClassLimit, Coloring, Stop};
 
 use super::leveling::Leveling;
@@ -37,14 +37,14 @@ pub struct Packing {
 struct State {
     k: usize,
     colors: Vec<usize>,
-    sizes: Vec<i64>,
+    loads: Vec<Load>,
     mean_size: f64,
     /// Each vertex's neighbors in order, with the weights of their edges.
     edges: Vec<Vec<(u32, u32)>>,
     /// For each vertex and color, the weight of its edges into the class.
     against: Vec<i64>,
-    /// Each class's load less the capacity.
-    excesses: Vec<i64>,
+    /// Each class's load less what it may be.
+    excesses: Vec<Load>,
     counts: Vec<usize>,
     class_weights: Vec<f64>,
     free_from: Vec<u64>,
@@ -80,7 +80,7 @@ impl Packing {
             let graph = kernel.without_penalties();
             let mut table = MoveTable::new(&graph);
             dsatur(&mut table, Preference::Cheapest, &mut self.rng, stop);
-            self.state = (!stop.is_raised()).then(|| State::new(kernel, limit, table.colors()));
+            self.state = (!stop.is_raised()).then(|| State::new(kernel, table.colors()));
             return 0;
         }
 
@@ -92,7 +92,7 @@ impl Packing {
         };
         let (spent, even) = leveling.advance(effort, stop);
         if let Some(even) = even {
-            self.state = Some(State::new(kernel, limit, even.colors()));
+            self.state = Some(State::new(kernel, even.colors()));
         }
         spent
     }
@@ -105,7 +105,7 @@ impl FirstColoring for Packing {
         effort: Effort,
         stop: &Stop,
     ) -> (Effort, Option<Coloring>) {
-        let Some(limit) = kernel.class_limit() else {
+        let Some(limit) = kernel.class_limits().next() else {
             return (effort, None);
         };
         let mut spent = self.renew(kernel, limit, effort / 2, stop);
@@ -127,21 +127,22 @@ impl FirstColoring for Packing {
 }
 
 impl State {
-    fn new(kernel: &Kernel, limit: ClassLimit, colors: &[usize]) -> Self {
+    fn new(kernel: &Kernel, colors: &[usize]) -> Self {
         let n = kernel.vertex_count();
         let k = kernel.usable_colors();
-        let sizes: Vec<_> = limit.sizes.iter().map(|&size| size as i64).collect();
+        let loads: Vec<_> = (0..n).map(|v| kernel.load(v)).collect();
+        let total: Load = loads.iter().copied().sum();
 
         let mut state = Self {
             k,
             colors: colors.to_vec(),
-            mean_size: (sizes.iter().sum::<i64>() as f64 / n as f64).max(1.0),
-            sizes,
+            mean_size: (total.size as f64 / n as f64).max(1.0),
+            loads,
             edges: (0..n)
                 .map(|v| kernel.neighbors(v).map(|u| (u as u32, 1)).collect())
                 .collect(),
             against: vec![0; n * k],
-            excesses: vec![-(limit.capacity as i64); k],
+            excesses: vec![-kernel.room(); k],
             counts: vec![0; k],
             class_weights: vec![1.0; k],
             free_from: vec![0; n],
@@ -159,7 +160,11 @@ impl State {
     /// Adds `v` to its class (sign 1), or takes it out (sign −1).
     fn account(&mut self, v: usize, sign: i64) {
         let color = self.colors[v];
-        self.excesses[color] += sign * self.sizes[v];
+        self.excesses[color] += if sign > 0 {
+            self.loads[v]
+        } else {
+            -self.loads[v]
+        };
         self.counts[color] = self.counts[color].wrapping_add_signed(sign as isize);
         for &(u, weight) in &self.edges[v] {
             self.against[u as usize * self.k + color] += sign * i64::from(weight);
@@ -170,7 +175,7 @@ impl State {
     fn troubled_vertex(&self, rng: &mut Random) -> Option<usize> {
         let troubled = || {
             let is_troubled = |&(v, &color): &(usize, &usize)| {
-                self.excesses[color] > 0 || self.against[v * self.k + color] > 0
+                self.is_overfull(color) || self.against[v * self.k + color] > 0
             };
             self.colors
                 .iter()
@@ -182,16 +187,21 @@ impl State {
         troubled().nth(rng.random_range(0..count.max(1)))
     }
 
+    fn is_overfull(&self, color: usize) -> bool {
+        !self.excesses[color].fits(Load::ZERO)
+    }
+
     /// What the class's cost changes by if its load changes by `added`.
     #[inline]
-    fn load_change(&self, color: usize, added: i64) -> f64 {
-        let cost = |excess: i64| {
+    fn load_change(&self, color: usize, added: Load) -> f64 {
+        let over = |excess: i64, mean: f64| {
             if excess > 0 {
-                OVERFULL + excess as f64 / self.mean_size
+                OVERFULL + excess as f64 / mean
             } else {
                 0.0
             }
         };
+        let cost = |excess: Load| over(excess.size, self.mean_size) + over(excess.count, 1.0);
         self.class_weights[color]
             * (cost(self.excesses[color] + added) - cost(self.excesses[color]))
     }
@@ -239,7 +249,7 @@ impl State {
         let mut best = None;
         let mut least = f64::INFINITY;
         let mut ties = 0u32;
-        let mut consider = |edges: i64, color: usize, moved: i64, partner: Option<usize>| {
+        let mut consider = |edges: i64, color: usize, moved: Load, partner: Option<usize>| {
             let cost =
                 edges as f64 + self.load_change(from, -moved) + self.load_change(color, moved);
             if cost <= least {
@@ -256,14 +266,14 @@ impl State {
         };
 
         for color in (0..self.k).filter(|&color| color != from) {
-            consider(self.edge_change(v, color), color, self.sizes[v], None);
+            consider(self.edge_change(v, color), color, self.loads[v], None);
         }
         for (u, &color) in self.colors.iter().enumerate() {
             if color != from && self.free_from[u] <= self.steps {
                 // An edge between the two is counted by both, and stays between their classes.
                 let edges = self.edge_change(v, color) + self.edge_change(u, from)
                     - 2 * i64::from(self.row[u]);
-                consider(edges, color, self.sizes[v] - self.sizes[u], Some(u));
+                consider(edges, color, self.loads[v] - self.loads[u], Some(u));
             }
         }
 
@@ -275,7 +285,7 @@ impl State {
 
     fn raise_weights(&mut self, v: usize) {
         let color = self.colors[v];
-        if self.excesses[color] > 0 {
+        if self.is_overfull(color) {
             // Any member may be the one to leave, so the weight rises by 1 once all have had a try.
             self.class_weights[color] += 1.0 / self.counts[color] as f64;
         }

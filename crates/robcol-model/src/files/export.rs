@@ -96,7 +96,16 @@ impl Model<'_> {
     }
 
     pub(super) fn written(&self, cost: Cost) -> Decimal {
-        self.instance.unit().decimal(cost).shifted(self.scale)
+        match &self.objective {
+            Some(objective) => Decimal::new(cost.unsigned_abs(), objective.exponent),
+            None => self.instance.unit().decimal(cost).shifted(self.scale),
+        }
+    }
+
+    fn objective_name(&self) -> &'static str {
+        self.objective
+            .as_ref()
+            .map_or("rigidity", |objective| objective.name)
     }
 
     /// Writes the model, or its LP relaxation, with the objective in the user's units unless it is
@@ -137,6 +146,9 @@ impl Model<'_> {
         )?;
         let kind = if relaxed { " (LP relaxation)" } else { "" };
         writeln!(out, "{mark} formulation: {}{kind}", self.formulation.name())?;
+        if let Some(objective) = &self.objective {
+            writeln!(out, "{mark} objective: {}", objective.meaning)?;
+        }
         if self.scale != 0 {
             writeln!(out, "{mark} objective: the rigidity times 1e{}", self.scale)?;
         }
@@ -164,7 +176,7 @@ impl Model<'_> {
         writeln!(out, "Minimize")?;
         wrapped(
             out,
-            " rigidity:",
+            &format!(" {}:", self.objective_name()),
             columns().map(|(column, name)| format!("+ {} {name}", self.written(column.cost))),
         )?;
 
@@ -211,8 +223,9 @@ impl Model<'_> {
 
     fn write_mps(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
         let program = &self.program;
+        let objective = self.objective_name();
         // Without the word FREE, CBC guesses at fixed columns line by line.
-        writeln!(out, "NAME robcol FREE\nROWS\n N rigidity")?;
+        writeln!(out, "NAME robcol FREE\nROWS\n N {objective}")?;
         let mut entries = vec![Vec::new(); names.len()];
         let mut limits = Vec::new();
         for row in &program.rows {
@@ -235,7 +248,7 @@ impl Model<'_> {
                 let marker = if among_integers { "INTORG" } else { "INTEND" };
                 writeln!(out, " MARKER 'MARKER' '{marker}'")?;
             }
-            writeln!(out, " {name} rigidity {}", self.written(column.cost))?;
+            writeln!(out, " {name} {objective} {}", self.written(column.cost))?;
             for (row, coefficient) in entries {
                 writeln!(out, " {name} {row} {coefficient}")?;
             }

@@ -9,7 +9,7 @@ use robcol_core::Instance;
 use super::{Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges};
 use crate::model::{Meaning, Program};
 
-struct Assignment<'a> {
+pub(super) struct Assignment<'a> {
     instance: &'a Instance,
     /// `None` where the vertex may not have the color.
     x: Vec<Vec<Option<Variable>>>,
@@ -20,7 +20,12 @@ pub(super) fn nonzeros(instance: &Instance) -> u64 {
     let n = instance.vertex_count() as u64;
     let m = instance.edge_count() as u64;
     let rules = instance.rules();
-    let of_rules = rules.sizes.len() + 2 * joined_pairs(instance).len() + rules.allowed.len();
+    let counted = rules
+        .class_size
+        .most()
+        .map_or(0, |_| instance.vertex_count());
+    let of_rules =
+        rules.sizes.len() + counted + 2 * joined_pairs(instance).len() + rules.allowed.len();
     color_count(instance) as u64 * (n + 2 * m + 3 * (n * (n - 1) / 2 - m) + of_rules as u64)
 }
 
@@ -74,25 +79,45 @@ impl<'a> Assignment<'a> {
         program: &mut Program,
         allowed: impl Fn(usize, usize) -> bool,
     ) -> Result<Self, crate::ModelError> {
+        let mut model = Self::of_colors(instance, program, allowed);
+        model.add_pairs(program)?;
+        Ok(model)
+    }
+
+    /// The variables x alone.
+    pub(super) fn of_colors(
+        instance: &'a Instance,
+        program: &mut Program,
+        allowed: impl Fn(usize, usize) -> bool,
+    ) -> Self {
         let mut x = Vec::new();
         for v in 0..instance.vertex_count() {
-            let colors = 0..color_count(instance);
-            x.push(
-                colors
-                    .map(|c| allowed(v, c).then(|| program.binary(Meaning::Color(v, c), 0)))
-                    .collect(),
-            );
+            let variable = |c| {
+                let cost = instance.color_cost(v, c);
+                allowed(v, c).then(|| program.binary(Meaning::Color(v, c), cost))
+            };
+            x.push((0..color_count(instance)).map(variable).collect());
         }
+        Self {
+            instance,
+            x,
+            y: BTreeMap::new(),
+        }
+    }
 
-        let mut y = BTreeMap::new();
-        for (u, v) in non_edges(instance) {
+    /// Adds the variables y.
+    pub(super) fn add_pairs(&mut self, program: &mut Program) -> Added {
+        for (u, v) in non_edges(self.instance) {
             program.poll()?;
-            y.insert(
-                (u, v),
-                program.binary(Meaning::Together(u, v), instance.penalty(u, v)),
-            );
+            let y = program.binary(Meaning::Together(u, v), self.instance.penalty(u, v));
+            self.y.insert((u, v), y);
         }
-        Ok(Self { instance, x, y })
+        Ok(())
+    }
+
+    /// x(v, c), or 0 where there is no such variable.
+    pub(super) fn has_color(&self, v: usize, c: usize) -> Expression {
+        self.x[v][c].into_iter().sum()
     }
 
     /// The colors that both may have, with their variables.
@@ -109,7 +134,7 @@ impl<'a> Assignment<'a> {
     }
 
     /// Σ_c x(v, c) = 1
-    fn one_color_each(&self, program: &mut Program) -> Added {
+    pub(super) fn one_color_each(&self, program: &mut Program) -> Added {
         for (v, x) in self.x.iter().enumerate() {
             program.row("assign", &[v], x.iter().flatten().sum::<Expression>().eq(1))?;
         }
@@ -127,7 +152,7 @@ impl<'a> Assignment<'a> {
     }
 
     /// Σ_{v ∈ K} x(v, c) ≤ 1 for cliques K that cover the edges
-    fn cliques_differ(&self, program: &mut Program) -> Added {
+    pub(super) fn cliques_differ(&self, program: &mut Program) -> Added {
         let cover = cliques::edge_cover(
             &self.instance.adjacency(),
             &file_order(self.instance),
@@ -148,9 +173,9 @@ impl<'a> Assignment<'a> {
         Ok(())
     }
 
-    /// Σ_{c not allowed} x(v, c) = 0; x(u, c) = x(v, c) for two that go together; and
-    /// Σ_v size(v)·x(v, c) ≤ capacity(c)
-    fn rules_hold(&self, program: &mut Program) -> Added {
+    /// Σ_{c not allowed} x(v, c) = 0; x(u, c) = x(v, c) for two that go together;
+    /// Σ_v size(v)·x(v, c) ≤ capacity(c); and Σ_v x(v, c) ≤ the class size
+    pub(super) fn rules_hold(&self, program: &mut Program) -> Added {
         let rules = self.instance.rules();
         let colors = 0..color_count(self.instance);
         for &v in rules.allowed.keys() {
@@ -161,7 +186,7 @@ impl<'a> Assignment<'a> {
             }
         }
 
-        let x = |v: usize, c: usize| self.x[v][c].into_iter().sum::<Expression>();
+        let x = |v, c| self.has_color(v, c);
         for [u, v] in joined_pairs(self.instance) {
             for c in colors
                 .clone()
@@ -179,12 +204,16 @@ impl<'a> Assignment<'a> {
                     .sum();
                 program.row("capacity", &[c], load.leq(capacity as f64))?;
             }
+            if let Some(most) = rules.class_size.most().filter(|&most| most < self.x.len()) {
+                let count: Expression = (0..self.x.len()).map(|v| x(v, c)).sum();
+                program.row("size", &[c], count.leq(most as f64))?;
+            }
         }
         Ok(())
     }
 
     /// x(u, c) + x(v, c) − 1 ≤ y(u, v)
-    fn shared_colors_are_paid(&self, program: &mut Program) -> Added {
+    pub(super) fn shared_colors_are_paid(&self, program: &mut Program) -> Added {
         for (&(u, v), &y) in &self.y {
             for (c, a, b) in self.common_colors(u, v) {
                 program.row("pair", &[u, v, c], (a + b - y).leq(1))?;

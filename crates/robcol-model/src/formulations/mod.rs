@@ -4,6 +4,7 @@
 mod assignment;
 mod class_sizes;
 mod cliques;
+mod nearness;
 mod representatives;
 mod set_partitioning;
 
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use robcol_core::{Instance, Plain, Stop};
 
+pub use self::nearness::Nearness;
 use crate::model::Program;
 use crate::{Model, ModelError};
 
@@ -121,6 +123,7 @@ impl Formulation {
             order,
             program: Arc::new(program),
             scale: 0,
+            objective: None,
         })
     }
 }

@@ -210,7 +210,8 @@ impl<'a> Representatives<'a> {
         Ok(())
     }
 
-    /// x(r, u) = x(r, v) for two that go together, and Σ_v size(v)·x(r, v) ≤ capacity·x(r, r)
+    /// x(r, u) = x(r, v) for two that go together; Σ_v x(r, v) ≤ class size·x(r, r); and
+    /// Σ_v size(v)·x(r, v) ≤ capacity·x(r, r)
     fn rules_hold(&self, program: &mut Program) -> Added {
         let x = |r: usize, v: usize| self.x.get(&(r, v)).into_iter().sum::<Expression>();
         for [u, v] in joined_pairs(self.instance) {
@@ -218,6 +219,13 @@ impl<'a> Representatives<'a> {
                 if self.x.contains_key(&(r, u)) || self.x.contains_key(&(r, v)) {
                     program.row("together", &[r, u, v], x(r, u).eq(x(r, v)))?;
                 }
+            }
+        }
+
+        if let Some(most) = self.instance.rules().class_size.most() {
+            for (r, later) in self.followers.iter().enumerate() {
+                let others: Expression = later.iter().map(|&v| x(r, v)).sum();
+                program.row("size", &[r], others.leq((most - 1) as f64 * x(r, r)))?;
             }
         }
 

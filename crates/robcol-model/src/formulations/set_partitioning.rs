@@ -70,6 +70,10 @@ fn visit(
     candidates: &[usize],
     found: &mut impl FnMut(&[usize]) -> Result<(), ModelError>,
 ) -> Result<(), ModelError> {
+    if instance.rules().class_size.most() == Some(set.len()) {
+        return Ok(());
+    }
+
     for (at, &v) in candidates.iter().enumerate() {
         if instance
             .class_limit()

@@ -13,7 +13,8 @@ pub use plot::{Plot, Series};
 use crate::printable;
 
 /// Text for HTML or SVG, in content or in a quoted attribute.
-fn escaped(text: &str) -> String {
+#[doc(hidden)]
+pub fn escaped(text: &str) -> String {
     let replacements = [
         ('&', "&amp;"),
         ('<', "&lt;"),

@@ -146,10 +146,7 @@ impl SharedInstance {
         let searched = |report| Ok(Searched::new(case, Some(&mapping), report));
 
         // Some cases need no search.
-        if kernel
-            .class_limit()
-            .is_some_and(|limit| !limit.holds_each())
-        {
+        if !kernel.holds_each() {
             let vertices = (0..kernel.vertex_count()).collect();
             let overfull = Part {
                 vertices,
@@ -266,7 +263,7 @@ fn fingerprint(prepared: &Prepared) -> String {
         }
     }
 
-    if let Some(limit) = kernel.class_limit() {
+    for limit in kernel.class_limits() {
         for &size in limit.sizes.iter().chain([&limit.capacity]) {
             add(size);
         }

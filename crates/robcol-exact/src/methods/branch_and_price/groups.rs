@@ -1,8 +1,8 @@
 //! The problem at a node. Vertices decided together act as one group, and a decision to keep two
 //! apart acts as an edge, so pricing is the same problem at every node.
 
-use robcol_core::search::Kernel;
-use robcol_core::{ClassLimit, VertexSet};
+use robcol_core::VertexSet;
+use robcol_core::search::{Kernel, Load};
 
 use super::scale::Scale;
 
@@ -51,8 +51,8 @@ pub(super) struct Groups {
     /// Two groups that do not fit in one class conflict too.
     pub(super) conflicts: Vec<VertexSet>,
     /// Each group's load, and what a set's may be. All are 0 if there is no class limit.
-    pub(super) loads: Vec<u64>,
-    pub(super) capacity: u64,
+    pub(super) loads: Vec<Load>,
+    pub(super) capacity: Load,
 }
 
 impl Groups {
@@ -72,8 +72,8 @@ impl Groups {
         {
             groups.add_conflict(groups.group_of[u].into(), groups.group_of[v].into(), scale);
         }
-        if let Some(limit) = kernel.class_limit() {
-            groups.add_limit(limit, scale);
+        if kernel.is_limited() {
+            groups.add_limits(kernel, scale);
         }
 
         let mut costs: Vec<_> = groups
@@ -105,8 +105,8 @@ impl Groups {
             least_between: 0,
             typical_between: 0,
             conflicts: vec![VertexSet::of(count, []); count],
-            loads: vec![0; count],
-            capacity: 0,
+            loads: vec![Load::ZERO; count],
+            capacity: Load::ZERO,
         }
     }
 
@@ -134,15 +134,15 @@ impl Groups {
         }
     }
 
-    fn add_limit(&mut self, limit: ClassLimit, scale: Scale) {
-        self.capacity = limit.capacity;
-        for (&group, size) in self.group_of.iter().zip(limit.sizes) {
-            self.loads[usize::from(group)] += size;
+    fn add_limits(&mut self, kernel: &Kernel, scale: Scale) {
+        self.capacity = kernel.room();
+        for (v, &group) in self.group_of.iter().enumerate() {
+            self.loads[usize::from(group)] += kernel.load(v);
         }
 
         for g in 0..self.count() {
             for h in 0..g {
-                if self.loads[g] + self.loads[h] > self.capacity {
+                if !(self.loads[g] + self.loads[h]).fits(self.capacity) {
                     self.add_conflict(g, h, scale);
                 }
             }
@@ -182,14 +182,14 @@ impl Groups {
     }
 
     pub(super) fn is_limited(&self) -> bool {
-        self.capacity > 0
+        self.capacity != Load::ZERO
     }
 
-    /// What a set leaves of the capacity, if it fits.
+    /// What a set leaves of a class, if it fits.
     #[inline]
-    pub(super) fn room(&self, set: &[Index]) -> Option<u64> {
-        self.capacity
-            .checked_sub(set.iter().map(|&g| self.loads[g as usize]).sum())
+    pub(super) fn room(&self, set: &[Index]) -> Option<Load> {
+        let load: Load = set.iter().map(|&g| self.loads[g as usize]).sum();
+        load.fits(self.capacity).then(|| self.capacity - load)
     }
 
     /// Whether the set has no conflict, and fits.

@@ -157,10 +157,7 @@ impl Waiting {
         // Some nodes need no relaxation.
         let kernel = mapping.kernel();
         let n = kernel.vertex_count();
-        if kernel
-            .class_limit()
-            .is_some_and(|limit| !limit.holds_each())
-        {
+        if !kernel.holds_each() {
             return closed(Evidence::new(&mapping, incumbent.target(), Rule::Overfull));
         }
         if n <= kernel.colors() {

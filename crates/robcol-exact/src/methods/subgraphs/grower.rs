@@ -60,12 +60,13 @@ impl<'a> Grower<'a> {
     }
 
     /// Adds the most strongly tied vertex that brings no claimed pair, until `size` is reached.
+    /// The seed is a member even after a stop, since no kernel is empty.
     pub(super) fn grow(&self, seed: usize, size: usize, spent: &mut u64) -> Vec<usize> {
         // Members, and those that may not join, are tied at minus infinity.
         let mut ties = HashMap::from([(seed, 1.0)]);
         let mut members = Vec::new();
 
-        while members.len() < size && !self.stop.is_raised() {
+        while members.is_empty() || members.len() < size && !self.stop.is_raised() {
             let open = ties.iter().filter(|(_, tie)| **tie > 0.0);
             let Some((&v, _)) = open.max_by(|a, b| f64::total_cmp(a.1, b.1).then(a.0.cmp(b.0)))
             else {

@@ -7,7 +7,7 @@ use crate::read::Format;
 use crate::read::draft::Draft;
 use crate::read::reading::Context;
 
-pub(in super::super) fn is_competition_file(text: &str) -> bool {
+pub(crate) fn is_competition_file(text: &str) -> bool {
     text.get(..7)
         .is_some_and(|start| start.eq_ignore_ascii_case("[Exams:"))
 }

@@ -2,7 +2,8 @@
 
 mod competition;
 
-pub(super) use competition::{is_competition_file, read_competition_file};
+pub(crate) use competition::is_competition_file;
+pub(super) use competition::read_competition_file;
 use robcol_core::{InstanceBuilder, InstanceError, MAX_PAIRS, VertexSet};
 
 use super::PenaltyRule;
@@ -65,7 +66,7 @@ impl Sittings<'_> {
         pairs.sort_unstable();
         pairs.dedup();
         warn_of_placeholder(&students, exams.len(), &pairs, context);
-        drop(students);
+
         warn_of_empty_exams(&exams, &pairs, context);
 
         // From here on exams are vertices, and each student's are in order.
@@ -76,6 +77,11 @@ impl Sittings<'_> {
         for own in pairs.chunk_by_mut(|a, b| a.0 == b.0) {
             own.sort_unstable();
         }
+        if let Some(kept) = &mut context.students {
+            *kept = with_their_exams(&students, &pairs);
+        }
+        drop(students);
+
         let students: Vec<_> = pairs.chunk_by(|a, b| a.0 == b.0).collect();
         if students
             .iter()
@@ -258,4 +264,19 @@ pub(super) fn add_probabilities(
         }
     }
     Ok(())
+}
+
+/// Each student's name and exams. Students without names get their numbers from 1.
+fn with_their_exams(names: &Names, pairs: &[(u32, u32)]) -> Vec<(String, Vec<usize>)> {
+    let mut students = Vec::new();
+    for own in pairs.chunk_by(|a, b| a.0 == b.0) {
+        let number = own[0].0 as usize;
+        let name = if number < names.len() {
+            names.name(number).to_owned()
+        } else {
+            (number + 1).to_string()
+        };
+        students.push((name, own.iter().map(|&(_, exam)| exam as usize).collect()));
+    }
+    students
 }

@@ -176,7 +176,7 @@ fn grow(
                 *price = before + penalty;
             }
 
-            let room = groups.room(&sets[parent]).unwrap_or(0);
+            let room = groups.room(&sets[parent]).unwrap_or_default();
             for (block, first) in own.as_chunks::<BLOCK>().0.iter().zip((0..).step_by(BLOCK)) {
                 let dearest = to_beat - state.cost;
                 // Most blocks hold no child, and this first look vectorizes.
@@ -190,7 +190,7 @@ fn grow(
                 {
                     let key = state.key.wrapping_add(key(member));
                     let slot = &mut seen[(key >> (u64::BITS - SEEN_BITS)) as usize];
-                    if std::mem::replace(slot, key) != key && groups.loads[member] <= room {
+                    if std::mem::replace(slot, key) != key && groups.loads[member].fits(room) {
                         children.push(Child {
                             cost: state.cost + price,
                             key,

@@ -159,13 +159,13 @@ impl CoverSearch<'_> {
                 self.most - cost - next.outlook
             };
             let mut savings = 0;
-            let room = self.groups.room(&self.chosen).unwrap_or(0);
+            let room = self.groups.room(&self.chosen).unwrap_or_default();
             for at in from..end {
                 let mut candidate = self.candidates[at];
                 candidate.price += row[candidate.group as usize];
                 if candidate.price <= dearest.max(-1)
                     && !conflicts.contains(candidate.group as usize)
-                    && self.groups.loads[candidate.group as usize] <= room
+                    && self.groups.loads[candidate.group as usize].fits(room)
                 {
                     savings += candidate.price.min(0);
                     self.candidates.push(candidate);

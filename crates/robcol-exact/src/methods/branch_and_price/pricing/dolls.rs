@@ -13,6 +13,8 @@ use std::array::from_fn;
 use multiversion::multiversion;
 use robcol_core::search::Effort;
 
+use robcol_core::search::Load;
+
 use super::super::groups::{Groups, Index};
 
 /// With this many groups and [`MAX_VALUE`], any sum along a row is below [`BLOCKED`].
@@ -79,7 +81,7 @@ pub(super) struct Query<'a> {
     pub(super) only_saving: bool,
     pub(super) max_size: usize,
     /// Each rank's load, and the capacity, if sets must fit in one.
-    pub(super) limit: Option<(&'a [u64], u64)>,
+    pub(super) limit: Option<(&'a [Load], Load)>,
 }
 
 /// One level of the depth-first search.
@@ -363,9 +365,9 @@ fn block_too_large(query: &Query, chosen: &[Index], prices: &mut [i32]) {
         - chosen
             .iter()
             .map(|&rank| loads[usize::from(rank)])
-            .sum::<u64>();
+            .sum::<Load>();
     for (price, &load) in prices[LANES..].iter_mut().zip(loads) {
-        *price = if load > room { EDGE } else { *price };
+        *price = if load.fits(room) { *price } else { EDGE };
     }
 }
 

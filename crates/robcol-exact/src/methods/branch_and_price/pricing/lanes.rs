@@ -150,7 +150,7 @@ struct LaneSearch<'a> {
 fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut savings: i64) {
     let lanes = search.lanes;
     let mut next = search.levels.pop().unwrap_or_else(|| vec![0; prices.len()]);
-    let room = search.groups.room(&search.set).unwrap_or(0);
+    let room = search.groups.room(&search.set).unwrap_or_default();
 
     for (lane, &price) in prices.iter().enumerate().skip(from) {
         if price >= 0 {
@@ -171,7 +171,7 @@ fn extend(search: &mut LaneSearch, prices: &[i16], from: usize, cost: i64, mut s
         savings -= i64::from(price);
         let cost = cost + i64::from(price);
         let group = lanes.order[lane];
-        if cost + savings > search.most || search.groups.loads[usize::from(group)] > room {
+        if cost + savings > search.most || !search.groups.loads[usize::from(group)].fits(room) {
             continue;
         }
 

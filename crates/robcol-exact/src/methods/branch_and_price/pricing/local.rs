@@ -52,7 +52,7 @@ pub(in super::super) fn greedy(
             let conflicts = &groups.conflicts[g];
             open.retain_mut(|(price, h)| {
                 *price += row[*h];
-                *price < 0 && *h != g && !conflicts.contains(*h) && groups.loads[*h] <= room
+                *price < 0 && *h != g && !conflicts.contains(*h) && groups.loads[*h].fits(room)
             });
             next = open.iter().copied().min();
         }
@@ -141,7 +141,7 @@ fn flip_walk(
     let mut cost = 0;
     let mut best = wanted;
     let mut was_falling = true;
-    let mut room = groups.capacity as i64;
+    let mut room = groups.capacity;
 
     // The first steps add the start's groups.
     for step in 0..start.len() + moves {
@@ -161,8 +161,8 @@ fn flip_walk(
         }
         if groups.is_limited() {
             lowest = i64::MAX;
-            for ((change, &load), sign) in changes.iter_mut().zip(&groups.loads).zip(&signs) {
-                *change = if load as i64 & !sign <= room {
+            for ((change, &load), &sign) in changes.iter_mut().zip(&groups.loads).zip(&signs) {
+                *change = if sign < 0 || load.fits(room) {
                     *change
                 } else {
                     i64::MAX
@@ -196,7 +196,11 @@ fn flip_walk(
 
         let sign = signs[g];
         cost += (prices[g] ^ sign) - sign;
-        room -= (groups.loads[g] as i64 ^ sign) - sign;
+        room -= if sign < 0 {
+            -groups.loads[g]
+        } else {
+            groups.loads[g]
+        };
         let own = prices[g];
         for (price, penalty) in prices.iter_mut().zip(groups.row(g)) {
             *price += (edge.min(*penalty) ^ sign) - sign;
@@ -251,12 +255,12 @@ fn exchange_walk(
 
         // What each group would add, once `leaving` has left.
         let row = |leaving: Option<usize>| leaving.map_or(&nobody[..], |g| groups.row(g));
-        let room = groups.room(&set).unwrap_or(0);
+        let room = groups.room(&set).unwrap_or_default();
         let entries = |leaving: Option<usize>| {
-            let room = room + leaving.map_or(0, |g| groups.loads[g]);
+            let room = room + leaving.map(|g| groups.loads[g]).unwrap_or_default();
             let all = entering.iter().zip(row(leaving)).zip(&groups.loads);
             all.map(move |((entry, penalty), &load)| {
-                if load <= room {
+                if load.fits(room) {
                     entry - edge.min(*penalty)
                 } else {
                     BARRED

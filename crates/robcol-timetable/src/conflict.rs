@@ -19,13 +19,15 @@ use crate::term::Term;
 /// fewer rules are left.
 const FIRST_PATIENCE: Duration = Duration::from_millis(100);
 const PATIENCE_GROWTH: u32 = 4;
-/// The rules leave the rest of the time to the clashes.
-const RULES_SHARE: f64 = 0.7;
+/// Shares of the time. The clashes behind some rules only explain them, and nobody should wait long
+/// for that.
+const RULES_SHARE: f64 = 0.85;
+const EXPLANATION_SHARE: f64 = 0.1;
 
 pub(crate) struct Conflict {
     /// What needs seats, then the rules, and then the clashes.
     pub(crate) findings: Vec<Finding>,
-    /// It is proved that none of the rules can be dropped.
+    /// It is proved that none of the rules can be dropped, or if there are none, of the clashes.
     pub(crate) is_minimal: bool,
 }
 
@@ -44,9 +46,10 @@ pub(crate) fn find(term: &Term, allows_clashes: bool, search: &Search) -> Result
     })?;
     let requirements = of_rules(&rules.kept);
 
-    let shrinker = shrinker(search.settings().stop.clone());
+    let has_rules = !rules.kept.is_empty();
+    let shrinker = shrinker(search.stop_after(if has_rules { EXPLANATION_SHARE } else { 1.0 }));
     let clashes = needed_clashes(term, &requirements, &all_clashes, &shrinker)?;
-    let requirements = requirements.with_clashes(&clashes);
+    let requirements = requirements.with_clashes(&clashes.kept);
 
     let mut findings: Vec<_> = rules
         .kept
@@ -60,10 +63,19 @@ pub(crate) fn find(term: &Term, allows_clashes: bool, search: &Search) -> Result
     {
         findings.insert(0, needed_seats(term, &requirements, &shrinker)?);
     }
-    findings.extend(clashes.iter().map(|&(u, v)| Finding::of_clash(term, u, v)));
+    findings.extend(
+        clashes
+            .kept
+            .iter()
+            .map(|&(u, v)| Finding::of_clash(term, u, v)),
+    );
     Ok(Conflict {
         findings,
-        is_minimal: rules.is_minimal,
+        is_minimal: if has_rules {
+            rules.is_minimal
+        } else {
+            clashes.is_minimal
+        },
     })
 }
 
@@ -73,7 +85,7 @@ fn needed_clashes(
     rules: &Requirements,
     all: &[(usize, usize)],
     shrinker: &Shrinker,
-) -> Result<Vec<(usize, usize)>> {
+) -> Result<Shrunk<(usize, usize)>> {
     let among = |exams: &[usize]| {
         let mut counts = vec![false; term.exams.len()];
         for &exam in exams {
@@ -95,10 +107,9 @@ fn needed_clashes(
     exams.sort_by_key(|&exam| degrees[exam]);
 
     let exams = shrinker.shrink(exams, |exams| rules.clone().with_clashes(&among(exams)))?;
-    let pairs = shrinker.shrink(among(&exams.kept), |pairs| {
+    shrinker.shrink(among(&exams.kept), |pairs| {
         rules.clone().with_clashes(pairs)
-    })?;
-    Ok(pairs.kept)
+    })
 }
 
 fn needed_seats(term: &Term, requirements: &Requirements, shrinker: &Shrinker) -> Result<Finding> {

@@ -28,9 +28,11 @@ const BRIEFLY: Patience = Patience {
     in_all: 0.03,
     idle: 0.005,
 };
-/// Shares of the time. If the cores prove nothing in theirs, the solver goes on.
-const CHAINS_SHARE: f64 = 0.25;
+/// Shares of the time. A short repair saves the cores their last step. If they prove nothing, the
+/// chains and then the solver go on.
+const FIRST_CHAINS_SHARE: f64 = 0.01;
 const CORES_SHARE: f64 = 0.55;
+const LATER_CHAINS_SHARE: f64 = 0.25;
 const AT_LENGTH: Patience = Patience {
     in_all: 0.1,
     idle: 0.1,
@@ -92,14 +94,14 @@ pub(crate) fn find(
         Found::Timetable(repair) => repair,
         without => return Ok(without),
     };
+    let seed = search.settings().seed;
     if !repair.is_proved(old) {
-        let seed = search.settings().seed;
         chains::improve(
             &mut repair,
             requirements,
             old,
             seed,
-            &search.stop_after(CHAINS_SHARE),
+            &search.stop_after(FIRST_CHAINS_SHARE),
         );
     }
     if !repair.is_proved(old) {
@@ -109,6 +111,15 @@ pub(crate) fn find(
             old,
             &search.stop_after(CORES_SHARE),
         )?;
+    }
+    if !repair.is_proved(old) {
+        chains::improve(
+            &mut repair,
+            requirements,
+            old,
+            seed,
+            &search.stop_after(LATER_CHAINS_SHARE),
+        );
     }
 
     let has_ties = penalties.preference_count() > 0 || penalties.rule == PenaltyRule::Clashes;

@@ -318,3 +318,18 @@ fn a_conference_keeps_a_speakers_talks_apart_and_counts_what_is_missed() {
     );
     assert_eq!(result["timetable"]["Graphs"], result["timetable"]["Trees"]);
 }
+
+#[test]
+fn a_conference_can_list_its_sessions_in_rows_or_in_a_forms_cells() {
+    let folder = Folder::new();
+    folder.write("talks.csv", "Session,Speaker\nGraphs,A\nCuts,A\n");
+    for table in [
+        "Attendee,Session\np1,Graphs\np1,Cuts\np2,Cuts\np2,Trees\np3,Graphs\np3,Trees\n",
+        "Name,Email,Which sessions?\np1,1@x,\"Graphs, Cuts\"\np2,2@x,\"Cuts, Trees\"\np3,3@x,\"Graphs, Trees\"\n",
+    ] {
+        folder.write("chosen.csv", table);
+        let plan = "robcol timetable chosen.csv -k 2 --allow-clashes --rules talks.csv";
+        folder.expect(&format!("{plan} -o plan.csv"), 0, "1 of the 6 chosen talks");
+        folder.expect(&format!("{plan} --check plan.csv"), 0, "valid");
+    }
+}

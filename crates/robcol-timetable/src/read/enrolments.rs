@@ -41,34 +41,52 @@ pub(super) fn read(file: &File, options: &ReadOptions) -> Result<(Term, Vec<Shee
     Ok((term, sheets))
 }
 
-/// A table of any kind could have a column `Code`, so `solve` asks what it is. Here it has the
-/// exams, if it is the only one that could.
+/// A table of any kind could have a column `Code` or `Session`, so `solve` asks what it is. Here it
+/// has the exams, if it is the only one that could.
 fn by_our_headings(sheet: &Sheet, extension: &str, mut options: ReadOptions) -> Option<Enrolments> {
-    let lines = sheet.lines();
-    let headed = |line: Line, wanted| {
-        line.filled_columns()
-            .filter(|&column| Heading::of(line.text(column)) == wanted)
-            .collect::<Vec<_>>()
-    };
-    let is_header = |line: &&Line| {
-        !headed(**line, Heading::Student).is_empty() && line.filled_columns().count() > 1
-    };
-    let header = *lines.iter().take(MAX_TITLE_ROWS).find(is_header)?;
-
-    let [column] = headed(header, Heading::Exam)[..] else {
-        return None;
-    };
-    if options
-        .columns
-        .iter()
-        .any(|stated| stated.role == Role::Exam)
-    {
+    let is_stated =
+        |options: &ReadOptions, role| options.columns.iter().any(|stated| stated.role == role);
+    if is_stated(&options, Role::Exam) {
         return None;
     }
-    options
-        .columns
-        .push(Column::new(Role::Exam, header.text(column)));
+
+    let lines = sheet.lines();
+    let (exams, students) = lines.iter().take(MAX_TITLE_ROWS).find_map(|&line| {
+        let exams = only_heading(line, [Heading::Exam, Heading::Session])?;
+        Some((exams, only_heading(line, [Heading::Student, Heading::Name])))
+    })?;
+
+    // The reader may know the students' column well enough.
+    options.columns.push(Column::new(Role::Exam, exams));
+    let read = sheet.enrolments(extension, &options).ok();
+    if read.is_some() || is_stated(&options, Role::Student) {
+        return read;
+    }
+    options.columns.push(Column::new(Role::Student, students?));
     sheet.enrolments(extension, &options).ok()
+}
+
+/// The one heading in a line of several that is of the first kind, or else of the second.
+fn only_heading(line: Line<'_>, kinds: [Heading; 2]) -> Option<&str> {
+    let cells: Vec<_> = line
+        .filled_columns()
+        .map(|column| line.text(column))
+        .collect();
+    let of_kind = |kind| {
+        cells
+            .iter()
+            .copied()
+            .filter(|text| Heading::of(text) == kind)
+            .collect::<Vec<_>>()
+    };
+    match kinds
+        .map(of_kind)
+        .into_iter()
+        .find(|found| !found.is_empty())?[..]
+    {
+        [only] if cells.len() > 1 => Some(only),
+        _ => None,
+    }
 }
 
 /// The sheet that is asked for, or whose name says so, or the only one that can be read as

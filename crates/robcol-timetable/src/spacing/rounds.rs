@@ -40,6 +40,8 @@ pub(crate) enum Thoroughness {
 pub(crate) enum Trend {
     /// Nothing had improved for long.
     Settled,
+    /// The run was stopped before its first round.
+    NotBegun,
     /// Its time ran out. The last two thirds of it had gained this fraction of the cost.
     CutShort { gain: f64 },
 }
@@ -93,6 +95,10 @@ fn handicap(strategy: Strategy) -> f64 {
 
 /// `history` has the best cost at some times, from the start on.
 fn cut_short(history: &[(f64, SpacingCost)], now: f64) -> Trend {
+    if history.len() == 1 {
+        return Trend::NotBegun;
+    }
+
     let early = history
         .iter()
         .rfind(|(seconds, _)| *seconds <= now / 3.0)

@@ -301,6 +301,9 @@ fn more_time(outcome: &Outcome, assessment: &Assessment) -> Option<String> {
 
     let most = percent(1.0 - assessment.spacing_bound / assessment.spacing_cost);
     Some(match trend {
+        Trend::NotBegun => {
+            format!("the run ended before it began on the spacing, so {longer} can gain much")
+        }
         Trend::Settled => format!(
             "is unlikely to help, since the spacing had stopped improving; the bound leaves room \
              for {most}"

@@ -20,6 +20,11 @@ use crate::groups::Groups;
 use crate::read::Placement;
 use crate::requirements::Requirements;
 
+/// One answer adds clauses for no more clashes, so that the stop is looked at often.
+const CLASHES_PER_ANSWER: usize = 200;
+/// With this many clauses, which take about 400 MB, the search gives up.
+const MAX_CLAUSES: usize = 3_000_000;
+
 pub(super) enum Answer {
     Valid(Timetable),
     /// These assumptions cannot all hold.
@@ -36,6 +41,7 @@ pub(super) struct Clauses<'a> {
     opposed: BTreeSet<(usize, usize)>,
     /// For each group, the old slots of its exams.
     homes: Vec<BTreeSet<usize>>,
+    clause_count: usize,
     stop: &'a Stop,
 }
 
@@ -82,6 +88,7 @@ impl<'a> Clauses<'a> {
             opposed: groups.opposed(requirements),
             homes: groups.members.iter().map(homes_of).collect(),
             groups,
+            clause_count: 0,
             stop,
         };
         for clause in clauses.first_clauses() {
@@ -104,6 +111,7 @@ impl<'a> Clauses<'a> {
     }
 
     fn add(&mut self, literals: Vec<Lit>) -> Result<()> {
+        self.clause_count += 1;
         self.solver
             .add_clause(Clause::from_iter(literals))
             .map_err(failed)
@@ -155,19 +163,12 @@ impl<'a> Clauses<'a> {
         Ok(stays)
     }
 
-    /// Looks for a valid timetable under the assumptions. A limit on conflicts holds for each call
-    /// of the solver.
-    pub(super) fn solve(&mut self, assumptions: &[Lit], conflicts: Option<u32>) -> Result<Answer> {
-        while !self.stop.is_raised() {
-            self.solver.limit_conflicts(conflicts).map_err(failed)?;
+    /// Looks for a valid timetable under the assumptions.
+    pub(super) fn solve(&mut self, assumptions: &[Lit]) -> Result<Answer> {
+        while !self.stop.is_raised() && self.clause_count < MAX_CLAUSES {
             match self.solver.solve_assumps(assumptions).map_err(failed)? {
                 SolverResult::Interrupted => break,
-                SolverResult::Unsat => {
-                    let negated = self.solver.core().map_err(failed)?;
-                    return Ok(Answer::Core(
-                        negated.into_iter().map(|literal| !literal).collect(),
-                    ));
-                }
+                SolverResult::Unsat => return Ok(Answer::Core(self.core()?)),
                 SolverResult::Sat => {}
             }
 
@@ -181,6 +182,31 @@ impl<'a> Clauses<'a> {
             }
         }
         Ok(Answer::Unknown)
+    }
+
+    /// A core among the assumptions, if the clauses so far show one within so many conflicts.
+    pub(super) fn quick_core(
+        &mut self,
+        assumptions: &[Lit],
+        conflicts: u32,
+    ) -> Result<Option<Vec<Lit>>> {
+        if self.stop.is_raised() {
+            return Ok(None);
+        }
+
+        // The limit holds for the next call alone.
+        self.solver
+            .limit_conflicts(Some(conflicts))
+            .map_err(failed)?;
+        let result = self.solver.solve_assumps(assumptions).map_err(failed)?;
+        (result == SolverResult::Unsat)
+            .then(|| self.core())
+            .transpose()
+    }
+
+    fn core(&mut self) -> Result<Vec<Lit>> {
+        let negated = self.solver.core().map_err(failed)?;
+        Ok(negated.into_iter().map(|literal| !literal).collect())
     }
 
     /// Each group's slot in the solver's answer.
@@ -207,6 +233,7 @@ impl<'a> Clauses<'a> {
     fn against_clashes(&self, slots: &[usize]) -> Vec<Vec<Lit>> {
         let clashing = self.opposed.iter().filter(|&&(a, b)| slots[a] == slots[b]);
         clashing
+            .take(CLASHES_PER_ANSWER)
             .flat_map(|&pair| (0..self.slot_count()).map(move |slot| self.not_both(pair, slot)))
             .collect()
     }

@@ -60,7 +60,7 @@ pub(super) fn improve(
     let mut proved = 0;
     while !repair.is_proved(old) {
         let assumed: Vec<_> = cores.assumptions.keys().copied().collect();
-        match cores.clauses.solve(&assumed, None)? {
+        match cores.clauses.solve(&assumed)? {
             Answer::Core(core) => {
                 let core = cores.shrunk(core)?;
                 cores.relax(&core)?;
@@ -86,8 +86,7 @@ impl Cores<'_> {
                 .filter(|&other| other != literal)
                 .collect();
             if (1..core.len()).contains(&without.len())
-                && let Answer::Core(smaller) =
-                    self.clauses.solve(&without, Some(SHRINKING_CONFLICTS))?
+                && let Some(smaller) = self.clauses.quick_core(&without, SHRINKING_CONFLICTS)?
             {
                 core = smaller;
             }

@@ -56,6 +56,19 @@ def filters(where: Where) -> list[str]:
     return [where] if isinstance(where, str) else [word("where", own) for own in where]
 
 
+def reading_keywords(
+    words: Mapping[str, Any], column: Columns | None, where: Where, exact_names: bool
+) -> dict[str, Any]:
+    """How a file is read, for the compiled module. Those of `words` that are None are left out."""
+    keywords: dict[str, Any] = {
+        key: str(value) for key, value in words.items() if value is not None
+    }
+    keywords["column"] = [(role, str(heading)) for role, heading in roles(column)]
+    keywords["where"] = filters(where)
+    keywords["exact_names"] = bool(exact_names)
+    return keywords
+
+
 def read(
     file: _files.Readable,
     *,
@@ -102,12 +115,7 @@ def read(
     data, name = _files.load(file)
     words = {"from": from_, "penalty": penalty, "header": header, "list": list}
     words |= {"combine": combine, "sheet": sheet, "decimal": decimal}
-    keywords: dict[str, Any] = {
-        key: str(value) for key, value in words.items() if value is not None
-    }
-    keywords["column"] = [(role, str(heading)) for role, heading in roles(column)]
-    keywords["where"] = filters(where)
-    keywords["exact_names"] = bool(exact_names)
+    keywords = reading_keywords(words, column, where, exact_names)
     prefix = f"{name}: " if name else ""
     given, keys = _rules.of_file(rules, capacity)
     count, keys = count_and_names(colors, keys)

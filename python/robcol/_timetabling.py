@@ -12,7 +12,7 @@ from . import _files, _keywords, _native
 from ._errors import InputError, warn
 from ._keywords import MemoryLimit, whole, word
 from ._progress import Signal, ticker, unless_interrupted
-from ._reading import Columns, Where, filters, roles
+from ._reading import Columns, Where, reading_keywords
 from ._tables import Tables
 from ._timetable import Timetable
 
@@ -101,10 +101,7 @@ def timetable(
     if not _files.is_readable(enrolments):
         list = list or "none"
     words = {"header": header, "list": list, "sheet": sheet}
-    reading: dict[str, Any] = {key: str(value) for key, value in words.items() if value is not None}
-    reading["column"] = [(role, str(heading)) for role, heading in roles(column)]
-    reading["where"] = filters(where)
-    reading["exact_names"] = bool(exact_names)
+    reading = reading_keywords(words, column, where, exact_names)
 
     search = _keywords.settings(time_limit, threads, memory_limit, seed=seed)
     planned, interruption = _native.timetable(

@@ -49,8 +49,8 @@ impl Display {
         }
 
         let text = format!(
-            "{:7.1} s   {} {:.4}",
-            progress.seconds, progress.what, progress.best
+            "{:7.1} s   spacing {:.4}",
+            progress.seconds, progress.spacing
         );
         if has_terminal() {
             self.line.get_or_insert_with(live_line).set_message(text);

@@ -29,3 +29,4 @@ pub use options::{Options, Selection};
 pub use proof::NO_COLORING;
 pub use reduce::Reduction;
 pub use search::{Report, Search};
+pub use workers::in_parallel;

@@ -20,7 +20,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// What `work` makes of each item. They are started in order, on up to `threads` threads, of which
 /// this is one.
-pub(crate) fn in_parallel<Item: Send, Done: Send>(
+pub fn in_parallel<Item: Send, Done: Send>(
     items: impl IntoIterator<Item = Item>,
     threads: usize,
     work: impl Fn(Item) -> Done + Sync,

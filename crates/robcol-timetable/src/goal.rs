@@ -129,6 +129,10 @@ impl SettledGoal {
     pub(crate) fn allows_clashes(&self) -> bool {
         self.penalty == PenaltyRule::Clashes
     }
+
+    pub(crate) fn is_for_a_conference(&self, term: &Term) -> bool {
+        self.allows_clashes() && !term.is_of_students
+    }
 }
 
 impl Spacing {

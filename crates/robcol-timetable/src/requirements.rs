@@ -104,10 +104,10 @@ impl Requirements {
             .or_insert_with(|| (0..slot_count).collect())
     }
 
-    pub(crate) fn allows(&self, exam: usize, slot: usize) -> bool {
-        self.allowed
-            .get(&exam)
-            .is_none_or(|slots| slots.binary_search(&slot).is_ok())
+    /// Whether each of the exams may be in the slot.
+    pub(crate) fn allows(&self, exams: &[usize], slot: usize) -> bool {
+        let mut lists = exams.iter().filter_map(|exam| self.allowed.get(exam));
+        lists.all(|slots| slots.binary_search(&slot).is_ok())
     }
 
     /// Whether some exam is allowed no slot at all. An instance cannot say that.

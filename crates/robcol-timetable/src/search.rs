@@ -20,10 +20,8 @@ const ONE_THREAD_EXAMS: usize = 20;
 pub struct Progress {
     /// Time since the start.
     pub seconds: f64,
-    /// What is being lowered, such as `spacing`.
-    pub what: &'static str,
-    /// Its best value so far.
-    pub best: f64,
+    /// The best spacing cost so far.
+    pub spacing: f64,
 }
 
 /// How long a solve goes on once it has a timetable, in shares of the whole run's time.
@@ -82,13 +80,9 @@ impl<'a> Search<'a> {
         self.settings.stop.after(Some(self.time.mul_f64(share)))
     }
 
-    pub(crate) fn tell(&mut self, what: &'static str, best: f64) {
+    pub(crate) fn tell(&mut self, spacing: f64) {
         let seconds = self.seconds();
-        (self.listener)(&Progress {
-            seconds,
-            what,
-            best,
-        });
+        (self.listener)(&Progress { seconds, spacing });
     }
 
     /// Solves until it is proved, or until there is a timetable and the patience has run out.

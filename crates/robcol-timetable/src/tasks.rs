@@ -114,8 +114,7 @@ impl Job<'_> {
 
         let limits = Limits::around(&robust.timetable, &self.penalties, self.goal.slack, None);
         // Nobody minds two talks in a row.
-        let is_conference = self.goal.allows_clashes() && !self.term.is_of_students;
-        let thoroughness = if is_conference {
+        let thoroughness = if self.goal.is_for_a_conference(self.term) {
             Thoroughness::Brief
         } else {
             Thoroughness::Full
@@ -179,9 +178,10 @@ impl Job<'_> {
         if assessment.faults.is_empty()
             && let Some(by_dates) = &given.by_dates
         {
-            assessment = Some(self.assess(by_dates, Task::Check))
-                .filter(|other| !other.faults.is_empty())
-                .unwrap_or(assessment);
+            let other = self.assess(by_dates, Task::Check);
+            if !other.faults.is_empty() {
+                assessment = other;
+            }
         }
         if !assessment.faults.is_empty() {
             return Ok((Status::Invalid, Answer::Timetable(assessment.into())));

@@ -102,7 +102,7 @@ impl<'a> Chains<'a> {
         let slot_count = requirements.seats.len();
         let group = |exams: &Vec<usize>| {
             let moves_in = |slot: usize| {
-                let is_allowed = exams.iter().all(|&exam| requirements.allows(exam, slot));
+                let is_allowed = requirements.allows(exams, slot);
                 is_allowed.then(|| {
                     exams
                         .iter()

@@ -124,11 +124,7 @@ impl<'a> Clauses<'a> {
             let slots = 0..self.slot_count();
             all.push(slots.clone().map(|slot| self.is_in(group, slot)).collect());
 
-            let is_barred = |&slot: &usize| {
-                exams
-                    .iter()
-                    .any(|&exam| !self.requirements.allows(exam, slot))
-            };
+            let is_barred = |&slot: &usize| !self.requirements.allows(exams, slot);
             all.extend(
                 slots
                     .filter(is_barred)

@@ -229,7 +229,7 @@ fn prices(
             price.charge += limits.charges[exam][slot] as i64;
             price.risk += penalties.slot_cost(exam, slot) as f64 / ONE as f64;
         }
-        if exams.iter().any(|&exam| !requirements.allows(exam, slot)) {
+        if !requirements.allows(exams, slot) {
             price.charge = BARRED;
         }
     }

@@ -2,10 +2,9 @@
 //! stop at any time finds a cooled timetable, and the strategy that does worst drops out. It ends
 //! once nothing has improved for long, or with one run that takes the rest of the time.
 
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use robcol::Stop;
+use robcol_exact::in_parallel;
 
 use super::annealer::{self, Run, Strategy};
 use super::{Problem, Solution, SpacingCost};
@@ -67,7 +66,9 @@ pub(super) fn anneal(
 
         let runs = rounds.next_runs(stop.remaining().unwrap_or(Duration::MAX));
         let started = Instant::now();
-        let results = run_all(problem, &best, &runs, threads, &stop);
+        let results = in_parallel(&runs, threads, |&run| {
+            annealer::anneal(problem, &best, run, &stop)
+        });
         rounds.learn(&runs, &results, best.cost, started.elapsed());
 
         for result in results.into_iter().flatten() {
@@ -76,10 +77,7 @@ pub(super) fn anneal(
             }
         }
         history.push((search.seconds(), best.cost));
-        search.tell(
-            "spacing",
-            problem.nearness.per_student(best.cost, problem.term()),
-        );
+        search.tell(problem.nearness.per_student(best.cost, problem.term()));
     }
     (best, Trend::Settled)
 }
@@ -220,31 +218,4 @@ impl Rounds {
         self.seconds_per_sweep = time.as_secs_f64() / (batches * self.sweeps) as f64;
         self.sweeps = (GROWTH * self.sweeps).min(self.longest);
     }
-}
-
-/// Each run's result, in their order.
-fn run_all(
-    problem: &Problem,
-    start: &Solution,
-    runs: &[Run],
-    threads: usize,
-    stop: &Stop,
-) -> Vec<Option<Solution>> {
-    let mut results = vec![None; runs.len()];
-    let queue = Mutex::new(runs.iter().zip(&mut results));
-    let next = || queue.lock().ok()?.next();
-    let work = || {
-        while let Some((&run, result)) = next() {
-            *result = annealer::anneal(problem, start, run, stop);
-        }
-    };
-
-    // If the system gives no further thread, this one does its runs.
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
-    results
 }

@@ -34,7 +34,7 @@ pub(super) struct Words {
 
 impl Outcome {
     pub(super) fn words(&self) -> Words {
-        if self.goal.allows_clashes() && !self.term.is_of_students {
+        if self.goal.is_for_a_conference(&self.term) {
             Words {
                 exam: "talk",
                 student: "attendee",

@@ -133,7 +133,7 @@ def read(
 
 
 def generate(
-    family: Literal["gnp"] = "gnp",
+    family: str = "gnp",
     *,
     vertices: int,
     colors: int,
@@ -142,20 +142,28 @@ def generate(
     penalized: float = 1,
     seed: int = 0,
 ) -> Instance:
-    """Make the random graph G(n, p) that `robcol generate` makes. Its vertices are 1 to n.
+    """Make the random instance that `robcol generate` makes. Its vertices are 1 to n.
 
     Args:
+        family: "gnp", the random graph G(n, p), or one whose penalties have structure: "exams",
+            "talks", "noisy-products", "types", "traits", "clusters", "anticlusters",
+            "anticlusters-10" or "radio". Only "gnp" takes the next three.
         density: The chance of each edge.
         penalty: "uniform" in [0, 1] with four decimals, or "unit".
         penalized: The share of the other pairs that get a uniform penalty.
         seed: The same seed gives the same instance.
     """
+    size = (whole("vertices", vertices, least=1), whole("colors", colors, least=1))
     if family != "gnp":
-        raise InputError(f'family is {family!r}, but the only one is "gnp"')
+        if (density, penalty, penalized) != (0.5, "uniform", 1):
+            raise InputError('density, penalty and penalized apply only to "gnp"')
+        structured = (word("family", family), size, whole("seed", seed))
+        return of_recipe(Recipe("generate_structured", structured))
+
     if penalty == "unit" and penalized != 1:
         raise InputError("penalized applies only to uniform penalties")
     arguments = (
-        (whole("vertices", vertices, least=1), whole("colors", colors, least=1)),
+        size,
         real("density", density, most=1),
         word("penalty", penalty),
         real("penalized", penalized, most=1),

@@ -174,7 +174,7 @@ impl Attempt<'_> {
         let file = match &case.origin {
             Origin::File(path) => path.to_string_lossy().into(),
             Origin::Generated(settings) => {
-                self.instance = [&["gnp".into()], &settings[..]].concat();
+                self.instance.clone_from(settings);
                 self.step("generate", &["-o", &self.scratch("generated.json")])?;
                 self.scratch("generated.json")
             }

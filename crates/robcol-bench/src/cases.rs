@@ -13,6 +13,8 @@ use crate::suite::{Family, or_zero};
 #[serde(deny_unknown_fields)]
 pub struct Instances {
     file: Option<String>,
+    /// The family of `robcol generate`, if it is not `gnp`.
+    generator: Option<String>,
     vertices: Option<usize>,
     density: Option<f64>,
     penalized: Option<f64>,
@@ -28,7 +30,7 @@ pub struct Instances {
 #[derive(Clone)]
 pub enum Origin {
     File(PathBuf),
-    /// The arguments of `robcol generate gnp`.
+    /// The arguments of `robcol generate`.
     Generated(Vec<String>),
 }
 
@@ -64,7 +66,10 @@ pub fn flag(name: &str, value: Option<impl ToString>) -> Vec<String> {
 impl Instances {
     /// `folder` is that of the suite.
     pub fn cases(&self, family: &Family, folder: &Path) -> Result<Vec<Case>, String> {
-        let suits_file = self.seeds.is_empty() && self.density.is_none() && self.vertices.is_none();
+        let suits_file = self.seeds.is_empty()
+            && self.generator.is_none()
+            && self.density.is_none()
+            && self.vertices.is_none();
         let suits_generator = self.rules.is_none() && self.capacity.is_none();
         let mut colors: Vec<_> = self.colors.iter().copied().map(Some).collect();
         if colors.is_empty() {
@@ -135,10 +140,16 @@ impl Instances {
             .density
             .map(|density| format!("-p{density}"))
             .unwrap_or_default();
+        let generator = self.generator.as_deref().unwrap_or("gnp");
+        let key = if generator == "gnp" {
+            format!("{settings:?}")
+        } else {
+            format!("{generator} {settings:?}")
+        };
         Case {
-            name: format!("gnp-{n}{density}-k{k}-s{seed}"),
-            key: format!("{settings:?}"),
-            origin: Origin::Generated(settings),
+            name: format!("{generator}-{n}{density}-k{k}-s{seed}"),
+            key,
+            origin: Origin::Generated([vec![generator.into()], settings].concat()),
             flags: Vec::new(),
             renumber: family.renumber,
             penalized: self.penalized,

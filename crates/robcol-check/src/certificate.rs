@@ -8,7 +8,7 @@ use crate::{CheckError, Limits, shape};
 
 /// The newest format version. A certificate is written in the earliest one that can hold it, from
 /// version 2 on, so that earlier checkers can read it.
-pub const VERSION: u64 = 4;
+pub const VERSION: u64 = 5;
 
 /// A proof of a [`Claim`] about an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -157,6 +157,27 @@ pub enum Rule {
         /// The tree in depth-first order.
         cases: Vec<Case>,
     },
+    /// Branch-and-price on how many vertices of each kind a class has. Since version 5.
+    Counts {
+        /// Lists of vertices that are alike. They have every vertex once.
+        kinds: Vec<Vec<usize>>,
+        /// Every dual counts 2^`exponent` units.
+        exponent: i32,
+        /// The tree in depth-first order.
+        nodes: Vec<CountNode>,
+    },
+}
+
+/// One node of [`Rule::Counts`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CountNode {
+    /// A box, a kind and a count. One child follows for each number of the box's classes that have
+    /// at most that many of the kind, from none to all.
+    Divide(usize, usize, u32),
+    /// These duals, one for each kind, prove the bound in the node.
+    Close(Vec<i64>),
 }
 
 /// One vertex's row of the matrix of [`Rule::Factored`].
@@ -298,13 +319,19 @@ impl Rule {
     /// The first format version that has it.
     fn version(&self) -> u64 {
         let is_of_version_2 = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
+        let of_case = |case: &Case| match case {
+            Case::Split(..) => 4,
+            Case::Bounded(parts) | Case::Empty(parts) => version_for(parts),
+        };
         let of_node = |node: &Node| match node {
             Node::Split(..) => 2,
             Node::Leaf(parts) => version_for(parts),
         };
 
         match self {
-            Self::Factored { .. } | Self::Cases { .. } => 4,
+            Self::Counts { .. } => 5,
+            Self::Cases { cases } => cases.iter().map(of_case).fold(4, u64::max),
+            Self::Factored { .. } => 4,
             Self::Overfull => 3,
             Self::Reduced { parts, .. } => version_for(parts),
             Self::Branching { nodes } => nodes.iter().map(of_node).fold(2, u64::max),
@@ -396,7 +423,15 @@ impl Certificate {
         let is_newer = |part: &Part| part.rule.version() > version;
         let has_second_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
         let has_newer_key = has_second_key && version < 2 || certificate.rules && version < 3;
-        if certificate.parts.iter().any(is_newer) || has_newer_key {
+        let of_too_few = certificate
+            .too_few
+            .iter()
+            .flat_map(|too_few| &too_few.parts);
+        let has_newer_rule = certificate.parts.iter().any(is_newer)
+            || of_too_few
+                .into_iter()
+                .any(|part| part.rule.version() > version.max(4));
+        if has_newer_rule || has_newer_key {
             let reason = format!("it has a key, a rule or a step that version {version} does not");
             return Err(CheckError::Malformed(reason));
         }

@@ -30,6 +30,10 @@ impl Exact {
         self.with(divisor, i128::checked_div_euclid)
     }
 
+    pub(crate) fn min(self, other: impl Into<Self>) -> Self {
+        self.with(other, |a, b| Some(a.min(b)))
+    }
+
     #[inline]
     fn with(self, other: impl Into<Self>, apply: fn(i128, i128) -> Option<i128>) -> Self {
         Self(self.0.zip(other.into().0).and_then(|(a, b)| apply(a, b)))

@@ -12,6 +12,7 @@ mod branching;
 mod cases;
 mod certificate;
 mod clauses;
+mod counts;
 mod elimination;
 mod enumeration;
 mod exact;
@@ -29,8 +30,8 @@ mod verdict;
 use std::borrow::Cow;
 
 pub use certificate::{
-    Case, Certificate, Claim, Clauses, Core, Counter, Cut, Lemma, Node, Part, Row, Rule, Step,
-    TooFew, VERSION, Variable,
+    Case, Certificate, Claim, Clauses, Core, CountNode, Counter, Cut, Lemma, Node, Part, Row, Rule,
+    Step, TooFew, VERSION, Variable,
 };
 pub use limits::Limits;
 use limits::Run;

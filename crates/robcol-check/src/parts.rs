@@ -7,8 +7,8 @@ use crate::exact::{Exact, exact};
 use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
 use crate::{
-    Claim, Part, Rule, balance, branching, cases, clauses, elimination, enumeration, factored,
-    overfull, reduced, semidefinite, tree,
+    Claim, Part, Rule, balance, branching, cases, clauses, counts, elimination, enumeration,
+    factored, overfull, reduced, semidefinite, tree,
 };
 
 /// Checks a claim about colorings that each cost `paid` more than they do in the kernel.
@@ -108,6 +108,7 @@ fn need_of(rule: &Rule) -> Need {
         | Rule::Factored { .. }
         | Rule::Enumeration { .. }
         | Rule::Tree { .. }
+        | Rule::Counts { .. }
         | Rule::Elimination { .. }
         | Rule::Clauses(_) => Need::Nothing,
         // A merged vertex has the limits of its members, and the parts below state their own needs.
@@ -166,6 +167,11 @@ fn check_rule(whole: &Kernel, part: &Part, run: &Run) -> Verdict {
             parts,
         } => reduced::check(kernel, bound, *heavy, twins, parts, run),
         Rule::Factored { exponent, rows } => factored::check(kernel, bound, *exponent, rows, run),
+        Rule::Counts {
+            kinds,
+            exponent,
+            nodes,
+        } => counts::check(kernel, bound, kinds, *exponent, nodes, run),
         Rule::Cases { cases } => cases::check(kernel, bound, cases, run),
         Rule::Branching { nodes } => branching::check(kernel, bound, nodes, run),
     }

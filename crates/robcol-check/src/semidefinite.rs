@@ -49,9 +49,10 @@ pub(crate) fn check(
         }
     }
 
-    let rows = (0..n)
-        .into_par_iter()
-        .map(|v| row(kernel, vectors, exponent, v, &cuts_of[v], run));
+    let rows = (0..n).into_par_iter().map_init(
+        || vec![None; n],
+        |shifts, v| row(kernel, vectors, exponent, v, &cuts_of[v], shifts, run),
+    );
     let rows: Vec<_> = rows.collect::<Verdict<_>>()?;
     let squares = Exact::sum(rows.iter().map(|row| row.square));
     let whole = squares + Exact::sum(rows.iter().map(|row| row.pairs)) * 2i64;
@@ -81,24 +82,39 @@ fn twice_least(cut: &Cut, n: usize, k: usize) -> Verdict<Exact> {
 }
 
 /// The terms of `v`. `cuts` are those that have it, each with its place among the entries.
+/// `shifts` is all `None`, before and after.
 fn row(
     kernel: &Kernel,
     vectors: &[Vec<i64>],
     exponent: i32,
     v: usize,
     cuts: &[(&Cut, usize)],
+    shifts: &mut [Option<Exact>],
     run: &Run,
 ) -> Verdict<Terms> {
     run.poll()?;
 
     // What the cuts add to the inner product with each earlier vertex.
-    let mut shifts = vec![exact(0i64); v];
+    let mut earlier = Vec::new();
     for &(cut, at) in cuts {
         let weight = exact(cut.multiplier) * cut.entries[at].1;
         for &(u, entry) in &cut.entries[..at] {
-            shifts[u] = shifts[u] + weight * entry;
+            let shift = shifts[u].get_or_insert_with(|| {
+                earlier.push(u);
+                exact(0i64)
+            });
+            *shift = *shift + weight * entry;
         }
     }
+
+    // Without coordinates, a pair that is in no cut adds nothing.
+    if !vectors[v].is_empty() {
+        earlier = (0..v).collect();
+    }
+    let shifted = earlier
+        .into_iter()
+        .map(|u| (u, shifts[u].take().unwrap_or(exact(0i64))));
+    let shifted: Vec<_> = shifted.collect();
 
     let inner = |u: usize| {
         Exact::sum(
@@ -109,17 +125,16 @@ fn row(
         )
     };
     let (numerator, denominator) = power_of_two(exponent);
-    let penalties = kernel.penalty_row(v);
     let mut terms = Terms {
         square: inner(v),
         pairs: exact(0i64),
         shortfall: exact(0i64),
     };
-    for (u, shift) in shifts.into_iter().enumerate() {
+    for (u, shift) in shifted {
         let product = inner(u);
         terms.pairs = terms.pairs + product;
-        if !kernel.is_edge(u, v) {
-            let unpaid = (product + shift) * numerator - denominator * penalties[u];
+        if !kernel.is_edge(v, u) {
+            let unpaid = (product + shift) * numerator - denominator * kernel.penalty(v, u);
             terms.shortfall = terms.shortfall + unpaid.get()?.max(0);
         }
     }

@@ -29,7 +29,9 @@ impl Shape {
         match key {
             "balance" | "semidefinite" | "semidefinite_cuts" | "enumeration" | "tree"
             | "branching" | "table" | "list" | "too_few" | "elimination" | "clauses"
-            | "reduced" | "at_least" | "factored" | "by_cases" => Self::Object,
+            | "reduced" | "at_least" | "factored" | "by_cases" | "counts" | "product" => {
+                Self::Object
+            }
             "parts" | "leaf" | "cuts" | "cores" | "bounded" | "empty" | "matrix" => Self::Objects,
             _ => Self::NotNull,
         }

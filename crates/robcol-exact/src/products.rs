@@ -28,6 +28,12 @@ const LEAST_STEP: f64 = 1e-12;
 /// once would leave the first vertices all the room.
 const FINE_STEPS: [f64; 3] = [0.5, 0.5, 1.0];
 
+/// The unit of chances is looked for on this many rectangles of pairs, down to 10 to minus this power.
+const RECTANGLES: usize = 64;
+const FINEST_UNIT: i32 = 20;
+/// With the right one, the chances are this many times nearer to products than the penalties are.
+const NEARER: f64 = 10.0;
+
 /// No penalty is below `numerator / denominator` times its vertices' weights.
 pub(crate) struct Weights {
     pub(crate) weights: Vec<Cost>,
@@ -35,12 +41,19 @@ pub(crate) struct Weights {
     pub(crate) denominator: Cost,
 }
 
+/// A penalty of p units is −ln(1 − `factor`·w(u)·w(v)) over `unit`.
+pub(crate) struct Chances {
+    pub(crate) weights: Vec<Cost>,
+    pub(crate) factor: f64,
+    pub(crate) unit: f64,
+}
+
 /// The same kernel with its listed penalties held as products, if that is what they are.
 pub(crate) fn product_form(kernel: &Kernel, stop: &Stop) -> Option<Kernel> {
     if !kernel.has_listed_penalties() {
         return None;
     }
-    let weights = whole(&fit(kernel, stop)?, EXACT_TOLERANCE)?;
+    let weights = whole(&fit(kernel, as_it_is, stop)?, EXACT_TOLERANCE)?;
     let Weights {
         weights,
         numerator,
@@ -62,7 +75,7 @@ pub(crate) fn candidates(kernel: &Kernel, stop: &Stop) -> Vec<Weights> {
         }];
     }
 
-    let Some(fit) = fit(kernel, stop) else {
+    let Some(fit) = fit(kernel, as_it_is, stop) else {
         return Vec::new();
     };
     let alike = fit.iter().map(|&weight| Cost::from(weight > 0.0)).collect();
@@ -78,12 +91,85 @@ pub(crate) fn candidates(kernel: &Kernel, stop: &Stop) -> Vec<Weights> {
         .collect()
 }
 
+/// The whole weights whose products are the chances 1 − exp(−penalty), if there are any.
+pub(crate) fn chance_weights(kernel: &Kernel, stop: &Stop) -> Option<Chances> {
+    let unit = unit_of_chances(kernel)?;
+    let chance = |penalty: Cost| -(-(penalty as f64) * unit).exp_m1();
+    let fit = fit(kernel, chance, stop)?;
+    let weights = whole(&fit, EXACT_TOLERANCE).or_else(|| whole(&fit, ROUGH_TOLERANCE))?;
+
+    let mut chances = 0.0;
+    let mut products = 0.0;
+    for v in stop.during(0..weights.len()) {
+        for (u, penalty) in kernel
+            .listed(v)
+            .filter(|&(u, _)| weights[u] * weights[v] > 0)
+        {
+            chances += chance(penalty);
+            products += (weights[u] * weights[v]) as f64;
+        }
+    }
+    (products > 0.0).then(|| Chances {
+        weights,
+        factor: chances / products,
+        unit,
+    })
+}
+
+/// A kernel does not know its unit, but that is a power of ten. Products have
+/// q(a, c)·q(b, d) = q(a, d)·q(b, c), and the right unit makes that hold for the chances.
+fn unit_of_chances(kernel: &Kernel) -> Option<f64> {
+    let rectangles = rectangles(kernel);
+    let error = |value: &dyn Fn(f64) -> f64| -> f64 {
+        let each = |corners: &[f64; 4]| {
+            let [ac, bd, ad, bc] = corners.map(value);
+            let weight = corners.iter().copied().fold(f64::INFINITY, f64::min);
+            weight * (ac * bd / (ad * bc)).ln().abs()
+        };
+        rectangles.iter().map(each).sum()
+    };
+    let error_with = |unit: f64| error(&|penalty| (-penalty * unit).exp_m1());
+
+    // With a unit that is far too large, every chance is 1.
+    let greatest = rectangles.iter().flatten().copied().reduce(f64::max)?;
+    let units = (0..=FINEST_UNIT).map(|digits| 10f64.powi(-digits));
+    let unit = units
+        .filter(|unit| greatest * unit < 1.0)
+        .min_by(|&a, &b| error_with(a).total_cmp(&error_with(b)))?;
+    (NEARER * error_with(unit) < error(&|penalty| penalty)).then_some(unit)
+}
+
+/// The positive penalties p(a, c), p(b, d), p(a, d) and p(b, c) of some vertices a, b, c and d.
+fn rectangles(kernel: &Kernel) -> Vec<[f64; 4]> {
+    let mut found = Vec::new();
+    for b in (1..kernel.vertex_count()).take(RECTANGLES) {
+        let of_a = kernel.penalty_row(b - 1);
+        let of_b = kernel.penalty_row(b);
+
+        // The dearest partner and a middling one are far enough apart to tell.
+        let mut partners: Vec<_> = (0..of_a.len())
+            .filter(|&v| of_a[v] > 0 && of_b[v] > 0)
+            .collect();
+        partners.sort_by_key(|&v| of_a[v]);
+        if let [_, .., c] = partners[..] {
+            let d = partners[(partners.len() - 1) / 2];
+            found.push([of_a[c], of_b[d], of_a[d], of_b[c]].map(|penalty| penalty as f64));
+        }
+    }
+    found
+}
+
 fn gcd(a: Cost, b: Cost) -> Cost {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-/// The least-squares weights. One end of every free pair gets 0, as does a vertex adjacent to all.
-fn fit(kernel: &Kernel, stop: &Stop) -> Option<Vec<f64>> {
+fn as_it_is(penalty: Cost) -> f64 {
+    penalty as f64
+}
+
+/// The least-squares weights for the `value` of each penalty. One end of every free pair gets 0, as
+/// does a vertex adjacent to all.
+fn fit(kernel: &Kernel, value: impl Fn(Cost) -> f64, stop: &Stop) -> Option<Vec<f64>> {
     let n = kernel.vertex_count();
     let non_edges = n * (n - 1) / 2 - kernel.edge_count();
     let is_mostly_free = !kernel.has_unlisted_penalties() && 2 * kernel.listed_count() < non_edges;
@@ -95,7 +181,7 @@ fn fit(kernel: &Kernel, stop: &Stop) -> Option<Vec<f64>> {
         kept,
         sums,
         partners,
-    } = LogSums::new(kernel, stop);
+    } = LogSums::new(kernel, value, stop);
     if kept.is_empty() {
         return None;
     }
@@ -143,7 +229,7 @@ struct LogSums {
 }
 
 impl LogSums {
-    fn new(kernel: &Kernel, stop: &Stop) -> Self {
+    fn new(kernel: &Kernel, value: impl Fn(Cost) -> f64, stop: &Stop) -> Self {
         let n = kernel.vertex_count();
         let mut by_free_pairs: Vec<_> = (0..n).collect();
         by_free_pairs.sort_by_cached_key(|&v| n - kernel.related(v).count());
@@ -157,7 +243,7 @@ impl LogSums {
                 continue;
             }
             for &u in kept.iter().filter(|&&u| row[u] > 0) {
-                let log = (row[u] as f64).ln();
+                let log = value(row[u]).ln();
                 for end in [u, v] {
                     sums[end] += log;
                     partners[end] += 1.0;

@@ -10,6 +10,7 @@ mod columns;
 mod delimited;
 mod distances;
 mod error;
+mod families;
 mod filter;
 mod generate;
 mod json;
@@ -32,6 +33,7 @@ pub use coloring::{
 };
 pub use distances::Distances;
 pub use error::{ErrorKind, FormatError};
+pub use families::Family;
 pub use filter::Filter;
 pub use generate::{Gnp, RandomPenalty, renumbered};
 pub use numbers::{DecimalMark, penalty_of_probability};

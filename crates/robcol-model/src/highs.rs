@@ -406,18 +406,30 @@ impl ColumnLp {
         &mut self,
         columns: impl IntoIterator<Item = (f64, R)>,
     ) -> Result<(), ModelError> {
+        let with_ones = |(cost, rows): (f64, R)| (cost, rows.into_iter().map(|row| (row, 1.0)));
+        self.add_weighted_columns(columns.into_iter().map(with_ones))
+    }
+
+    /// Appends columns, each a cost and some rows with its entries in them.
+    pub fn add_weighted_columns<R: IntoIterator<Item = (usize, f64)>>(
+        &mut self,
+        columns: impl IntoIterator<Item = (f64, R)>,
+    ) -> Result<(), ModelError> {
         let mut costs = Vec::new();
         let mut starts = Vec::new();
         let mut rows = Vec::new();
+        let mut entries = Vec::new();
         for (cost, own) in columns {
             costs.push(cost);
             starts.push(rows.len() as HighsInt);
-            rows.extend(own.into_iter().map(|row| row as HighsInt));
+            for (row, entry) in own {
+                rows.push(row as HighsInt);
+                entries.push(entry);
+            }
         }
 
         let lower = vec![0.0; costs.len()];
         let upper = vec![f64::INFINITY; costs.len()];
-        let ones = vec![1.0; rows.len()];
         let handle = self.0.model.as_mut_ptr();
         // SAFETY: every buffer has the length that is passed for it. HiGHS checks the row indices.
         let status = unsafe {
@@ -430,7 +442,7 @@ impl ColumnLp {
                 rows.len() as HighsInt,
                 starts.as_ptr(),
                 rows.as_ptr(),
-                ones.as_ptr(),
+                entries.as_ptr(),
             )
         };
         checked(status, "add columns")

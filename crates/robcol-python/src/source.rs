@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
 use robcol::formats::{
-    self, Distances, ErrorKind, FormatError, Gnp, InstanceFormat, RandomPenalty, Role, StatedRules,
+    self, Distances, ErrorKind, Family, FormatError, Gnp, InstanceFormat, RandomPenalty, Role,
+    StatedRules,
 };
 use robcol::{Coloring, Colors, Decimal, DecimalError, Instance, InstanceBuilder};
 
@@ -219,6 +220,19 @@ impl Source {
         ];
         family.penalty = named("penalty", penalty, &rules)?;
         py.detach(|| family.generate())
+            .map(Self::new)
+            .map_err(raised)
+    }
+
+    #[staticmethod]
+    fn generate_structured(
+        py: Python,
+        family: &str,
+        size: (usize, usize),
+        seed: u64,
+    ) -> PyResult<Self> {
+        let family = named("family", family, Family::NAMED)?;
+        py.detach(|| family.generate(size.0, size.1, seed))
             .map(Self::new)
             .map_err(raised)
     }

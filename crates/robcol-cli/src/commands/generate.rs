@@ -1,6 +1,7 @@
 //! `robcol generate`
 
-use robcol::formats::{Gnp, RandomPenalty};
+use clap::builder::PossibleValuesParser;
+use robcol::formats::{Family, Gnp, RandomPenalty};
 
 use super::convert::TargetFlags;
 use crate::arguments::{fraction, positive};
@@ -12,10 +13,11 @@ use crate::limits::LimitFlags;
 #[command(after_help = "\
 Examples:
   robcol generate gnp -n 60 -k 20 --seed 1 -o gnp-60.json
-  robcol generate gnp -n 1000 -k 300 --penalty unit -o unit-1000.json.gz")]
+  robcol generate gnp -n 1000 -k 300 --penalty unit -o unit-1000.json.gz
+  robcol generate traits -n 200 -k 8 -o traits.json")]
 pub struct Generate {
-    /// gnp: the papers' random graphs G(n, p)
-    #[arg(value_parser = ["gnp"])]
+    /// gnp: the papers' random graphs G(n, p). The others have penalties with structure
+    #[arg(value_parser = family_names())]
     family: String,
     /// The number of vertices
     #[arg(short = 'n', long, value_name = "N", value_parser = positive)]
@@ -23,15 +25,15 @@ pub struct Generate {
     /// The number of colors
     #[arg(short = 'k', long, value_name = "N", value_parser = positive)]
     colors: usize,
-    /// The chance of each edge
-    #[arg(short = 'p', long, value_name = "P", default_value = "0.5", value_parser = fraction)]
-    density: f64,
-    /// uniform: in [0, 1] with four decimals; unit: all 1
-    #[arg(long, value_name = "RULE", default_value = "uniform", value_parser = ["uniform", "unit"])]
-    penalty: String,
-    /// The share of the non-edges that get a uniform penalty
-    #[arg(long, value_name = "FRACTION", default_value = "1", value_parser = fraction)]
-    penalized: f64,
+    /// For gnp: the chance of each edge [default: 0.5]
+    #[arg(short = 'p', long, value_name = "P", value_parser = fraction)]
+    density: Option<f64>,
+    /// For gnp: uniform, in [0, 1] with four decimals, or unit, all 1 [default: uniform]
+    #[arg(long, value_name = "RULE", value_parser = ["uniform", "unit"])]
+    penalty: Option<String>,
+    /// For gnp: the share of the non-edges that get a uniform penalty [default: 1]
+    #[arg(long, value_name = "FRACTION", value_parser = fraction)]
+    penalized: Option<f64>,
     /// The same seed gives the same instance
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
@@ -41,21 +43,42 @@ pub struct Generate {
     limits: LimitFlags,
 }
 
+fn family_names() -> PossibleValuesParser {
+    let structured = Family::NAMED.iter().map(|&(name, _)| name);
+    PossibleValuesParser::new(["gnp"].into_iter().chain(structured))
+}
+
 impl Generate {
     pub fn run(self) -> anyhow::Result<Exit> {
         self.limits.start()?;
         let file = self.target.check(None)?;
-        let mut family = Gnp::new(self.vertices, self.colors);
-        family.density = self.density;
-        family.penalized = self.penalized;
-        family.seed = self.seed;
-        if self.penalty == "unit" {
+
+        let Some(family) = Family::named(&self.family) else {
+            return file.write(&self.gnp()?.generate()?, false);
+        };
+        anyhow::ensure!(
+            self.density.is_none() && self.penalty.is_none() && self.penalized.is_none(),
+            "--density, --penalty and --penalized apply only to gnp"
+        );
+        file.write(
+            &family.generate(self.vertices, self.colors, self.seed)?,
+            false,
+        )
+    }
+
+    fn gnp(&self) -> anyhow::Result<Gnp> {
+        let mut gnp = Gnp::new(self.vertices, self.colors);
+        gnp.density = self.density.unwrap_or(gnp.density);
+        gnp.penalized = self.penalized.unwrap_or(gnp.penalized);
+        gnp.seed = self.seed;
+
+        if self.penalty.as_deref() == Some("unit") {
             anyhow::ensure!(
-                self.penalized == 1.0,
+                gnp.penalized == 1.0,
                 "--penalized applies only to uniform penalties"
             );
-            family.penalty = RandomPenalty::Unit;
+            gnp.penalty = RandomPenalty::Unit;
         }
-        file.write(&family.generate()?, false)
+        Ok(gnp)
     }
 }

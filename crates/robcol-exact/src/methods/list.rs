@@ -6,8 +6,9 @@ use robcol_core::search::Need;
 use super::Question::{Colorable, Least};
 use super::branch_and_price::{self, diving};
 use super::{
-    Method, Question, Setup, annealing, balance, clique, elimination, enumeration, evolution,
-    first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite, subgraphs,
+    Method, Question, Setup, annealing, balance, clique, counts, elimination, enumeration,
+    evolution, first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite, subgraphs,
+    terms,
 };
 use crate::Selection;
 
@@ -24,6 +25,8 @@ pub(crate) const ALL: &[Listing] = &[
     heuristic("crossover", Need::NoLimits, first_coloring::start_crossover).only_for(Colorable),
     heuristic("ejection", Need::NoLimits, first_coloring::start_ejection).only_for(Colorable),
     heuristic("packing", Need::OnlyCapacity, first_coloring::start_packing).only_for(Colorable),
+    bounds("terms", Need::Nothing, terms::start).only_for(Least),
+    bounds("counts", Need::OnlyCapacity, counts::start).only_for(Least),
     bounds(
         "branch-and-price",
         Need::OnlyCapacity,

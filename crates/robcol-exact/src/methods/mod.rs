@@ -5,6 +5,7 @@ mod annealing;
 pub(crate) mod balance;
 pub(crate) mod branch_and_price;
 mod clique;
+mod counts;
 mod elimination;
 mod enumeration;
 mod evolution;
@@ -17,6 +18,7 @@ mod runs;
 mod sat;
 pub(crate) mod semidefinite;
 pub(crate) mod subgraphs;
+mod terms;
 #[cfg(test)]
 mod tests;
 

@@ -1,0 +1,201 @@
+//! Bounds from sums of products. People's penalties are often Σ y·b(u)·b(v) over a few vectors b:
+//! one for each trait that two people can share, or for each power of a head count. The balance
+//! bound holds for each such *term*, and they add up.
+//!
+//! The terms are found from the penalties alone, in three ways, and [`sum`] makes an exact bound
+//! of whatever those find.
+
+mod cliques;
+mod fit;
+mod powers;
+mod residual;
+mod sum;
+
+use robcol_core::search::{Effort, Kernel};
+use robcol_core::{Cost, Stop};
+use robcol_model::ModelError;
+
+use self::cliques::Peeling;
+use self::fit::Fit;
+use self::residual::Residual;
+use self::sum::Sum;
+use super::{Method, MethodReport, Request, Setup, State, Turn};
+use crate::budget::Loan;
+use crate::proof::Proof;
+
+/// The fit keeps n² numbers.
+const MAX_FIT_VERTICES: usize = 6_000;
+/// Beyond this many vertices, it is only for kernels with this share of their pairs related.
+const FEW_VERTICES: usize = 300;
+const FIT_DENSITY: f64 = 0.03;
+/// Cliques are looked for up to this share.
+const CLIQUE_DENSITY: f64 = 0.25;
+/// A fit that leaves less than this share of the variance, but some, is tried again from the start,
+const PROMISING: f64 = 0.3;
+/// up to this many times in all.
+const MAX_FITS: u64 = 8;
+/// The multipliers of terms that do not fit exactly are tightened this many times.
+const TIGHTENINGS: usize = 2;
+/// Finding the powers takes about this much for each listed penalty.
+const POWERS_EFFORT: Effort = 2;
+
+/// A way to find terms, and how far it has come.
+enum Stage {
+    Powers,
+    Cliques(Option<Peeling>),
+    Fit { attempt: u64, fit: Option<Box<Fit>> },
+}
+
+struct Terms {
+    /// The last is in hand.
+    stages: Vec<Stage>,
+    seed: u64,
+    loan: Loan,
+    proof: Proof,
+}
+
+pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
+    let kernel = setup.kernel;
+    if !kernel.has_listed_penalties() {
+        return None;
+    }
+    let n = kernel.vertex_count();
+    let density = 2.0 * kernel.related_count() as f64 / (n * n) as f64;
+
+    let mut stages = Vec::new();
+    if n <= FEW_VERTICES || n <= MAX_FIT_VERTICES && density >= FIT_DENSITY {
+        stages.push(Stage::Fit {
+            attempt: 0,
+            fit: None,
+        });
+    }
+    if density <= CLIQUE_DENSITY && !kernel.has_unlisted_penalties() {
+        stages.push(Stage::Cliques(None));
+    } else {
+        stages.push(Stage::Powers);
+    }
+
+    Some(Box::new(Terms {
+        stages,
+        seed: setup.options.seed,
+        loan: setup.options.budget.lend_for_keeping(),
+        proof: Proof::default(),
+    }))
+}
+
+impl Method for Terms {
+    fn state(&self) -> State {
+        if self.stages.is_empty() {
+            return State::Finished;
+        }
+        State::Ready(Request {
+            prior: 1.0,
+            least_effort: 0,
+            threads: 1,
+        })
+    }
+
+    fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
+        let kernel = turn.incumbent.kernel();
+        let stop = turn.incumbent.stop();
+
+        let spent = match self.stages.pop() {
+            Some(Stage::Powers) => self.try_powers(kernel, stop),
+            Some(Stage::Cliques(peeling)) => self.peel(peeling, turn),
+            Some(Stage::Fit { attempt, fit }) => self.fit(attempt, fit, turn),
+            None => 0,
+        };
+        if self.stages.is_empty() {
+            self.loan.record(0);
+        }
+
+        turn.incumbent.raise_bound(self.proof.bound);
+        Ok(spent)
+    }
+
+    fn finish(self: Box<Self>, _: &Kernel) -> MethodReport {
+        MethodReport::of_proof(self.proof)
+    }
+}
+
+/// Each of these returns what it spent, and puts its stage back if that has not ended.
+impl Terms {
+    fn try_powers(&mut self, kernel: &Kernel, stop: &Stop) -> Effort {
+        let Some((terms, fraction_bits)) = powers::terms(kernel, stop) else {
+            return kernel.vertex_count() as Effort;
+        };
+
+        // No other terms would fit better.
+        self.stages.clear();
+        let spent = self.keep_if_best(Sum::new(kernel, terms, fraction_bits), stop);
+        spent + POWERS_EFFORT * kernel.listed_count() as Effort
+    }
+
+    fn peel(&mut self, peeling: Option<Peeling>, turn: &Turn) -> Effort {
+        let kernel = turn.incumbent.kernel();
+        let stop = turn.incumbent.stop();
+        if !self.loan.try_resize(Peeling::bytes(kernel)) {
+            return 0;
+        }
+
+        let mut peeling = peeling.unwrap_or_else(|| Peeling::new(kernel));
+        let spent = peeling.advance(kernel.usable_colors(), turn.effort, stop);
+        if !peeling.has_ended() {
+            self.stages.push(Stage::Cliques(Some(peeling)));
+            return spent;
+        }
+        spent + self.keep_if_best(Sum::new(kernel, peeling.terms, 0), stop)
+    }
+
+    fn fit(&mut self, attempt: u64, fit: Option<Box<Fit>>, turn: &Turn) -> Effort {
+        let kernel = turn.incumbent.kernel();
+        let stop = turn.incumbent.stop();
+        if !self.loan.try_resize(Residual::bytes(kernel.vertex_count())) {
+            return 0;
+        }
+
+        let seed = self.seed.wrapping_add(attempt);
+        let mut fit = fit.unwrap_or_else(|| Box::new(Fit::new(kernel, seed)));
+        let mut spent = 0;
+        while spent < turn.effort && !fit.has_ended() && !stop.is_raised() {
+            spent += fit.round(kernel, stop) + 1;
+        }
+        if !fit.has_ended() {
+            self.stages.push(Stage::Fit {
+                attempt,
+                fit: Some(fit),
+            });
+            return spent;
+        }
+
+        let mut sum = Sum::new(kernel, fit.terms(), 0);
+        if !fit.is_exact() {
+            for _ in 0..TIGHTENINGS {
+                sum.tighten(stop);
+            }
+            if fit.unexplained() < PROMISING && attempt + 1 < MAX_FITS {
+                self.stages.push(Stage::Fit {
+                    attempt: attempt + 1,
+                    fit: None,
+                });
+            }
+        }
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "fit {attempt} terms {} unexpl {:.2e} bound {:?}",
+                fit.terms().len(),
+                fit.unexplained(),
+                sum.bound(stop)
+            );
+        }
+        spent + self.keep_if_best(sum, stop)
+    }
+
+    fn keep_if_best(&mut self, mut sum: Sum, stop: &Stop) -> Effort {
+        let bound: Cost = sum.bound(stop).unwrap_or(0);
+        if bound > self.proof.bound {
+            self.proof = sum.proof(bound);
+        }
+        sum.spent()
+    }
+}

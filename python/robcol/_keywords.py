@@ -6,7 +6,7 @@ import json
 import numbers
 import operator
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Iterable, Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, Union
 
@@ -74,6 +74,7 @@ def settings(
     gap: float = 0,
     seed: int = 0,
     no_warm_start: bool = False,
+    skip: str | Iterable[str] = (),
     parameters: Mapping[str, Any] | None = None,
 ) -> str:
     """The keywords of a search, for the compiled module."""
@@ -87,6 +88,7 @@ def settings(
             "gap": real("gap", gap, most=1),
             "seed": whole("seed", seed),
             "no_warm_start": bool(no_warm_start),
+            "skip": [word("skip", name) for name in ([skip] if isinstance(skip, str) else skip)],
             "parameters": {name: _parameter(name, value) for name, value in given.items()},
         }
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from . import _files, _keywords, _native
@@ -25,6 +26,7 @@ def solve(
     seed: int = 0,
     start: Coloring | None = None,
     no_warm_start: bool = False,
+    skip: str | Iterable[str] = (),
     certificate: bool | _files.Path = False,
     progress: Callback | None = None,
     stop: Signal | None = None,
@@ -46,6 +48,7 @@ def solve(
         memory_limit: What the solve may add to the process: megabytes, or such as "8G".
         start: A valid coloring to start from, in any form that `verify` takes.
         no_warm_start: Do not anneal: the exact method finds its own colorings.
+        skip: Methods of "auto" that get no turns, to see what they are worth.
         certificate: Keep a proof in the result for `verify`. A path also saves it there.
         progress: Called with a `Progress` about ten times a second. `print` will do.
         stop: An event that another thread can set, to end the solve.
@@ -60,6 +63,7 @@ def solve(
         gap=gap,
         seed=seed,
         no_warm_start=no_warm_start,
+        skip=skip,
         parameters=parameters,
     )
     started = None if start is None else start_colors(instance, start)

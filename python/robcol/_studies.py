@@ -127,6 +127,7 @@ def sweep(
     memory_limit: MemoryLimit = None,
     seed: int = 0,
     no_warm_start: bool = False,
+    skip: str | Iterable[str] = (),
     progress: Callback | None = None,
     stop: Signal | None = None,
 ) -> Sweep:
@@ -146,6 +147,7 @@ def sweep(
         gap=gap,
         seed=seed,
         no_warm_start=no_warm_start,
+        skip=skip,
     )
     tick = ticker(progress, stop, instance.vertices)
     texts, interruption = _native.sweep(instance._source, settings, _ends(colors), tick)

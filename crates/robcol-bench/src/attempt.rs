@@ -234,6 +234,7 @@ impl Attempt<'_> {
         record.nodes = field(result, "nodes");
         record.moves = field(result, "moves");
         record.bound_from = field(result, "bound_from").unwrap_or_default();
+        record.work = field(result, "work").unwrap_or_default();
     }
 
     fn solve(&mut self) -> Attempted<()> {
@@ -242,10 +243,14 @@ impl Attempt<'_> {
             .solver
             .certificate
             .then(|| self.scratch("proof.json.gz"));
-        let flags = [
+        let mut flags = vec![
             flag("--seed", Some(self.run.seed)),
             flag("--certificate", proof.as_ref()),
         ];
+        let is_verbose = |word: &String| word == "--verbose" || word == "-v";
+        if !self.run.solver.arguments.iter().any(is_verbose) {
+            flags.push(vec!["--verbose".into()]);
+        }
         let (result, text) = self.timed("solve", flags.concat())?;
         self.take(&result);
 

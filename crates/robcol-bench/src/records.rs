@@ -44,6 +44,8 @@ pub struct Record {
     pub moves: Option<u64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bound_from: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub work: Vec<Work>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Checked>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -55,6 +57,15 @@ pub struct Record {
     pub note: Option<String>,
     pub versions: Value,
     pub hardware: Value,
+}
+
+/// What one method was given in a run, and what it gained.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Work {
+    pub method: String,
+    pub seconds: f64,
+    pub bound_gain: f64,
+    pub rigidity_gain: f64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -179,6 +179,40 @@ fn speeds(records: &[Record]) -> Table {
     table
 }
 
+/// For each family, what each method of the solver was given, and what it gained.
+fn gains(records: &[Record]) -> Table {
+    let mut table = Table::new([
+        "family",
+        "run as",
+        "method",
+        "share of the time",
+        "runs with its bound",
+        "runs with a better coloring",
+    ]);
+
+    for ((family, run_as), runs) in grouped(records, |record| (&record.family, &record.method)) {
+        let all = runs.iter().flat_map(|record| &record.work);
+        let total: f64 = all.clone().map(|work| work.seconds).sum();
+
+        for (method, own) in grouped(all, |work| &work.method) {
+            let time: f64 = own.iter().map(|work| work.seconds).sum();
+            let with_bound = runs
+                .iter()
+                .filter(|record| record.bound_from.contains(method));
+            let with_coloring = own.iter().filter(|work| work.rigidity_gain > 0.0);
+            table.push([
+                family.clone(),
+                run_as.clone(),
+                method.clone(),
+                percent(time / total.max(f64::MIN_POSITIVE)),
+                with_bound.count().to_string(),
+                with_coloring.count().to_string(),
+            ]);
+        }
+    }
+    table
+}
+
 fn proved_in_time(records: &[Record]) -> Plot {
     let mut plot = Plot::new(
         "Cases proved against time",
@@ -220,6 +254,7 @@ pub fn report_files(records: &[Record], extensions: &[String]) -> Vec<(String, S
         ("runs", runs(records)),
         ("excess", cross_table(&excesses)),
         ("speed", speeds(records)),
+        ("gains", gains(records)),
         ("bounds", bound_values(records)),
         ("bound-shares", cross_table(&shares)),
     ];

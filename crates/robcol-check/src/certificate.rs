@@ -10,6 +10,9 @@ use crate::{CheckError, Limits, shape};
 /// version 2 on, so that earlier checkers can read it.
 pub const VERSION: u64 = 5;
 
+/// Under `too_few`, a file of an earlier version may have the rules of this one.
+const LENIENT_VERSION: u64 = 4;
+
 /// A proof of a [`Claim`] about an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -313,12 +316,28 @@ pub enum Step {
         /// Row i, from 0, is for sets of 2, 3, … among the first i + 1 vertices of `order`.
         rows: Vec<Vec<i64>>,
     },
+    /// A weight for each vertex. No penalty is below 2^`exponent` times the product of its
+    /// vertices' weights, which speeds up the searches of the other steps. It can only be the first
+    /// step. Since version 5.
+    Weights(Vec<i64>),
+    /// No coloring below the bound can be put together from the node's sets, which closes it. Since
+    /// version 5.
+    Assemble {
+        /// One for each vertex.
+        duals: Vec<i64>,
+        /// No set's reduced cost is below this, and it is not positive.
+        least: i64,
+    },
 }
 
 impl Rule {
     /// The first format version that has it.
     fn version(&self) -> u64 {
-        let is_of_version_2 = |step: &Step| matches!(step, Step::List { .. } | Step::Table { .. });
+        let of_step = |step: &Step| match step {
+            Step::Branch(..) | Step::Fix(_) | Step::Close(_) => 1,
+            Step::List { .. } | Step::Table { .. } => 2,
+            Step::Weights(_) | Step::Assemble { .. } => 5,
+        };
         let of_case = |case: &Case| match case {
             Case::Split(..) => 4,
             Case::Bounded(parts) | Case::Empty(parts) => version_for(parts),
@@ -336,7 +355,7 @@ impl Rule {
             Self::Reduced { parts, .. } => version_for(parts),
             Self::Branching { nodes } => nodes.iter().map(of_node).fold(2, u64::max),
             Self::SemidefiniteCuts { .. } | Self::Elimination { .. } | Self::Clauses(_) => 2,
-            Self::Tree { steps, .. } if steps.iter().any(is_of_version_2) => 2,
+            Self::Tree { steps, .. } => steps.iter().map(of_step).fold(1, u64::max),
             _ => 1,
         }
     }
@@ -423,14 +442,13 @@ impl Certificate {
         let is_newer = |part: &Part| part.rule.version() > version;
         let has_second_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
         let has_newer_key = has_second_key && version < 2 || certificate.rules && version < 3;
-        let of_too_few = certificate
-            .too_few
-            .iter()
-            .flat_map(|too_few| &too_few.parts);
+        let is_of_too_few_newer =
+            |too_few: &TooFew| version_for(&too_few.parts) > version.max(LENIENT_VERSION);
         let has_newer_rule = certificate.parts.iter().any(is_newer)
-            || of_too_few
-                .into_iter()
-                .any(|part| part.rule.version() > version.max(4));
+            || certificate
+                .too_few
+                .as_ref()
+                .is_some_and(is_of_too_few_newer);
         if has_newer_rule || has_newer_key {
             let reason = format!("it has a key, a rule or a step that version {version} does not");
             return Err(CheckError::Malformed(reason));

@@ -29,7 +29,7 @@ impl Shape {
         match key {
             "balance" | "semidefinite" | "semidefinite_cuts" | "enumeration" | "tree"
             | "branching" | "table" | "list" | "too_few" | "elimination" | "clauses"
-            | "reduced" | "at_least" | "factored" | "by_cases" | "counts" | "product" => {
+            | "reduced" | "at_least" | "factored" | "by_cases" | "counts" | "assemble" => {
                 Self::Object
             }
             "parts" | "leaf" | "cuts" | "cores" | "bounded" | "empty" | "matrix" => Self::Objects,

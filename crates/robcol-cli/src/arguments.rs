@@ -79,6 +79,9 @@ pub struct SearchFlags {
     /// Do not anneal: the exact method finds its own colorings
     #[arg(long)]
     no_warm_start: bool,
+    /// Give one of auto's methods no turns, to see what it is worth. May be repeated
+    #[arg(long, value_name = "METHOD", value_parser = PossibleValuesParser::new(Settings::skippable()), hide_possible_values = true)]
+    skip: Vec<String>,
     /// Show no progress
     #[arg(short, long)]
     pub quiet: bool,
@@ -90,5 +93,6 @@ impl SearchFlags {
         settings.gap = self.gap;
         settings.seed = self.seed;
         settings.warm_start = !self.no_warm_start;
+        settings.skip.clone_from(&self.skip);
     }
 }

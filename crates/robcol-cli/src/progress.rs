@@ -15,6 +15,12 @@ pub const QUIET_SECONDS: f64 = 0.5;
 const SECONDS_BETWEEN_CHANGES: f64 = 1.0;
 /// With no change, it gets one this often.
 const SECONDS_WITHOUT_CHANGE: f64 = 60.0;
+/// The last of a gap can take far longer than all the rest. A run that is within this gap after this
+/// long says once how to end it.
+const SMALL_GAP: f64 = 1e-4;
+const LONG_RUN_SECONDS: f64 = 5.0;
+const NEARLY_PROVED: &str = "the best coloring is within 0.01% of the optimum, and the rest of the \
+    proof may take long. Ctrl-C keeps this result, and so does --gap 0.0001";
 
 pub struct Display {
     quiet: bool,
@@ -22,6 +28,7 @@ pub struct Display {
     line: Option<ProgressBar>,
     /// When the log got its last line, and the rigidity and the bound in it.
     logged: Option<(f64, (Option<Decimal>, Decimal))>,
+    has_told_of_small_gap: bool,
 }
 
 impl Display {
@@ -31,6 +38,7 @@ impl Display {
             started: Instant::now(),
             line: None,
             logged: None,
+            has_told_of_small_gap: false,
         }
     }
 
@@ -73,6 +81,16 @@ impl Display {
         };
         let text = format!("{seconds:7.1} s   best {best}   bound {bound}   gap {gap}");
 
+        let is_nearly_proved =
+            rigidity.is_some_and(|rigidity| is_nearly_proved(rigidity, bound, seconds));
+        if is_nearly_proved && !self.has_told_of_small_gap {
+            self.has_told_of_small_gap = true;
+            match &self.line {
+                Some(line) => line.suspend(|| tell(NEARLY_PROVED)),
+                None => tell(NEARLY_PROVED),
+            }
+        }
+
         if has_terminal() {
             self.line.get_or_insert_with(live_line).set_message(text);
             return;
@@ -94,6 +112,11 @@ impl Display {
     }
 }
 
+fn is_nearly_proved(rigidity: Decimal, bound: Decimal, seconds: f64) -> bool {
+    let gap = rigidity.gap_to(bound);
+    seconds >= LONG_RUN_SECONDS && gap > 0.0 && gap <= SMALL_GAP
+}
+
 fn has_terminal() -> bool {
     std::io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|kind| kind != "dumb")
 }
@@ -109,5 +132,20 @@ impl Drop for Display {
         if let Some(line) = &self.line {
             line.finish_and_clear();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_long_run_with_a_small_gap_is_nearly_proved() {
+        let is_nearly_proved =
+            |bound: u64, seconds| is_nearly_proved(100_000.into(), bound.into(), seconds);
+        assert!(is_nearly_proved(99_991, 6.0));
+        assert!(!is_nearly_proved(99_991, 4.0));
+        assert!(!is_nearly_proved(99_989, 6.0));
+        assert!(!is_nearly_proved(100_000, 6.0));
     }
 }

@@ -6,7 +6,7 @@ use robcol_core::{Coloring, MethodWork};
 use robcol_model::ModelError;
 
 use crate::Options;
-use crate::methods::{self, MethodReport, Question, Setup, Solver};
+use crate::methods::{self, FoundTerms, MethodReport, Question, Setup, Solver};
 use crate::proof::{NO_COLORING, Proof};
 use crate::reduce::Removal;
 use crate::scheduler::Scheduler;
@@ -98,6 +98,7 @@ impl<'a> BlockSearch<'a> {
             question: Question::Least,
             options,
             solver,
+            terms: FoundTerms::default(),
         };
         let mut least = Scheduler::new(methods::ALL, &setup);
         // Even a run that is already stopped gets its first coloring.
@@ -173,6 +174,7 @@ impl<'a> BlockSearch<'a> {
             question: Question::Colorable,
             options: self.options,
             solver: self.solver,
+            terms: FoundTerms::default(),
         };
         let scheduler = Scheduler::new(methods::ALL, &setup);
         Some(Box::new(Inquiry {

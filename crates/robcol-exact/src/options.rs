@@ -1,11 +1,15 @@
 //! What the caller of a search can choose.
 
+use robcol_core::search::Effort;
+
 use crate::Budget;
 
 /// The budget where the caller sets none.
 const DEFAULT_BYTES: usize = 1 << 30;
-/// A list of this many sets takes a few megabytes, and a pivot on it about a millisecond.
-const DEFAULT_LIST_LIMIT: usize = 150_000;
+/// A list of this many sets takes some tens of megabytes.
+const DEFAULT_LIST_LIMIT: usize = 1_000_000;
+/// About 25 ms. Where sweeps are cheaper, a tree can afford its longer list.
+const DEFAULT_ASSEMBLY_SWEEP: Effort = 1_000_000;
 /// The seeds of threads differ from this bit on, which is far above those that users choose.
 const THREAD_SEED_BIT: u32 = 40;
 
@@ -35,12 +39,16 @@ pub struct Options {
     pub heuristics_factor: f64,
     /// Which methods prove bounds.
     pub selection: Selection,
+    /// The [names](crate::method_names) of methods that get no turns.
+    pub skipped: Vec<String>,
     /// Whether to keep what a certificate needs.
     pub certify: bool,
     /// The memory that it may take.
     pub budget: Budget,
     /// A node lists its stable sets once they are no more than this, and prices until then.
     pub list_limit: usize,
+    /// With few colors, colorings are assembled from a list if a sweep takes at least this much.
+    pub assembly_sweep: Effort,
 }
 
 impl Default for Options {
@@ -51,9 +59,11 @@ impl Default for Options {
             heuristics: true,
             heuristics_factor: 1.0,
             selection: Selection::All,
+            skipped: Vec::new(),
             certify: false,
             budget: Budget::new(DEFAULT_BYTES),
             list_limit: DEFAULT_LIST_LIMIT,
+            assembly_sweep: DEFAULT_ASSEMBLY_SWEEP,
         }
     }
 }

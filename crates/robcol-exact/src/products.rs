@@ -91,6 +91,25 @@ pub(crate) fn candidates(kernel: &Kernel, stop: &Stop) -> Vec<Weights> {
         .collect()
 }
 
+/// The weights whose products come nearest to the penalties, and their share of those.
+pub(crate) fn nearest(kernel: &Kernel, stop: &Stop) -> Option<(Weights, f64)> {
+    let with_share = |fitted: Weights| {
+        let mut products = 0.0;
+        let mut penalties = 0.0;
+        for v in 0..kernel.vertex_count() {
+            for (u, penalty) in kernel.penalized(v) {
+                products += fitted.weights[u] as f64 * fitted.weights[v] as f64;
+                penalties += penalty as f64;
+            }
+        }
+        let ratio = fitted.numerator as f64 / fitted.denominator as f64;
+        (fitted, ratio * products / f64::max(penalties, 1.0))
+    };
+
+    let all = candidates(kernel, stop).into_iter().map(with_share);
+    all.max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
 /// The whole weights whose products are the chances 1 − exp(−penalty), if there are any.
 pub(crate) fn chance_weights(kernel: &Kernel, stop: &Stop) -> Option<Chances> {
     let unit = unit_of_chances(kernel)?;

@@ -145,6 +145,8 @@ impl Scheduler {
             _ => f64::MIN,
         };
 
+        let leading = self.leading_weight(incumbent);
+
         let mut bids = Vec::new();
         for (at, entrant) in self.entrants.iter().enumerate() {
             let State::Ready(request) = entrant.method.state() else {
@@ -155,7 +157,8 @@ impl Scheduler {
             }
 
             let is_outdone = self.finder != Some(at) && request.prior <= finders_prior;
-            let mut weight = entrant.weight(request.prior, is_outdone, incumbent);
+            let own = entrant.weight(request.prior, is_outdone, incumbent);
+            let mut weight = weight::beside_leader(own, leading);
             if entrant.is_heuristic() && incumbent.rigidity().is_some() {
                 weight *= self.heuristics_factor;
             }
@@ -175,6 +178,23 @@ impl Scheduler {
 
         bids.sort_by(|a, b| a.share.total_cmp(&b.share));
         bids
+    }
+
+    /// The weight of the method that has the best bound, and 0 if none that goes on has it.
+    fn leading_weight(&self, incumbent: &Incumbent) -> f64 {
+        if incumbent.rigidity().is_none() {
+            return 0.0;
+        }
+
+        let mut leading = 0f64;
+        for entrant in &self.entrants {
+            if let State::Ready(request) = entrant.method.state()
+                && entrant.method.bound() == Some(incumbent.bound())
+            {
+                leading = leading.max(entrant.weight(request.prior, false, incumbent));
+            }
+        }
+        leading
     }
 
     /// The first bid sets the effort for each thread. The others get the threads that it leaves.

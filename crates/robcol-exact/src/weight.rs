@@ -26,6 +26,10 @@ const OUTDONE: f64 = 0.1;
 const PATIENCE: f64 = 4e8;
 /// A heuristic's prior fades once it has saved nothing for this long: over a minute.
 const HEURISTIC_PATIENCE: f64 = 4e9;
+/// A dozen methods with weights up to this would together take a third of the effort from a proof
+/// that is in sight. Beside one that is at its end, their weights are this many times lower.
+const MINOR: f64 = 0.05;
+const MINOR_DISCOUNT: f64 = 10.0;
 
 /// The effort that a method had spent after each of its turns, and a value that it had reached.
 #[derive(Default)]
@@ -81,6 +85,15 @@ pub(crate) fn of_bounds(
     (closeness * promise.max(LEADER))
         .max(promise.powi(2).max(BEHIND) * prior)
         .max(FLOOR)
+}
+
+/// What is left of a weight beside the best bound, whose method has the weight `leading`.
+pub(crate) fn beside_leader(weight: f64, leading: f64) -> f64 {
+    if weight > MINOR {
+        return weight;
+    }
+    let in_sight = (leading - LEADER).max(0.0) / (1.0 - LEADER);
+    weight / (1.0 + (MINOR_DISCOUNT - 1.0) * in_sight)
 }
 
 /// For a method that finds colorings, whose `history` is of the rigidity that it has saved. It is
@@ -139,6 +152,13 @@ mod tests {
             OUTDONE
         );
         assert!(of_colorings(1.0, false, &rising(0, 10), 1 << 37, 30) < 0.05);
+    }
+
+    #[test]
+    fn minor_methods_give_way_only_to_a_proof_that_is_in_sight() {
+        assert_eq!(beside_leader(FLOOR, LEADER), FLOOR);
+        assert!(beside_leader(FLOOR, 0.8) < FLOOR / 5.0);
+        assert_eq!(beside_leader(0.1, 0.8), 0.1);
     }
 
     #[test]

@@ -1,10 +1,12 @@
 //! Each exact method alone and the default, on instances that make them branch, price and cut.
 
-use robcol_check::{Certificate, Claim, Node, Rule, check};
+use robcol_check::{Certificate, Claim, Node, Rule, Step, check};
 use robcol_core::search::{Incumbent, Kernel};
 use robcol_core::{Cost, Instance, Plain, Status, Stop};
 use robcol_exact::{Options, Reduction, Report, Search, Selection};
+use robcol_testing::forgery::Forgeries;
 use robcol_testing::rules::with_random_rules;
+use robcol_testing::structured::structured_instances;
 use robcol_testing::{Penalties, brute_force, random_instance};
 
 /// No heuristic helps, so the method has to find its own colorings.
@@ -21,6 +23,20 @@ fn listing_up_to(list_limit: usize, threads: usize) -> Options {
     let mut options = only(Selection::BranchAndPrice, threads);
     options.list_limit = list_limit;
     options
+}
+
+/// It assembles colorings however cheap its sweeps are.
+fn assembling(threads: usize) -> Options {
+    let mut options = only(Selection::BranchAndPrice, threads);
+    options.assembly_sweep = 0;
+    options
+}
+
+fn has_assembled(report: &Report) -> bool {
+    has_rule(
+        report,
+        |rule| matches!(rule, Rule::Tree { steps, .. } if matches!(steps.last(), Some(Step::Assemble { .. }))),
+    )
 }
 
 /// Solves, checks the proof, and returns the optimum.
@@ -118,6 +134,7 @@ fn trees_that_price_in_the_nodes_or_cut_match_brute_force_under_a_class_limit() 
         let optimum = brute_force(&ruled);
         for options in [
             listing_up_to(0, 1 + seed % 2),
+            assembling(1 + seed % 2),
             only(Selection::Semidefinite, 1),
         ] {
             let (rigidity, report) = prove(&instance, &options);
@@ -249,4 +266,70 @@ fn a_graph_with_no_large_clique_is_still_proved_to_need_more_colors() {
             (None, vec!["branch-and-price"])
         );
     }
+}
+
+#[test]
+fn assembling_matches_brute_force_and_no_forgery_of_it_is_accepted() {
+    let kinds = [
+        Penalties::Uniform,
+        Penalties::Sparse,
+        Penalties::Mixed,
+        Penalties::Long,
+    ];
+    let random = (0..240).map(|seed| {
+        random_instance(
+            11,
+            2 + seed % 3,
+            0.05 * (seed % 5) as f64,
+            kinds[seed % 4],
+            seed as u64,
+        )
+    });
+
+    let mut rng = robcol_testing::rng(6);
+    let mut forgeries = Forgeries::default();
+    let mut assembled = 0;
+    for (instance, at) in random.chain(structured_instances(80, 11)).zip(0..) {
+        let (optimum, report) = prove(&instance, &assembling(1 + at / 4 % 2));
+        assert_eq!(optimum, brute_force(&instance), "{}", instance.name());
+
+        assembled += usize::from(has_assembled(&report));
+        if has_assembled(&report) && assembled <= 30 {
+            let certificate = Certificate::new(&instance, report.claim, report.parts);
+            forgeries.try_on(
+                &instance,
+                &serde_json::to_value(certificate).unwrap(),
+                &mut rng,
+            );
+        }
+    }
+    assert!(assembled >= 20, "{assembled}");
+    assert!(forgeries.accepted > 200 && forgeries.false_refused > 200);
+}
+
+#[test]
+fn assembling_long_lists_and_short_ones_agree_and_one_unit_more_is_refused() {
+    let mut assembled = 0;
+    for seed in 0..8 {
+        let instance = random_instance(34, 4 + seed % 2, 0.1, Penalties::Uniform, seed as u64);
+        let (optimum, mut report) = prove(&instance, &assembling(1 + seed / 2 % 2));
+        for list_limit in [500, 1_000_000] {
+            assert_eq!(
+                prove(&instance, &listing_up_to(list_limit, 1)).0,
+                optimum,
+                "{seed}"
+            );
+        }
+        assembled += usize::from(has_assembled(&report));
+
+        // The checker must come upon the optimum itself.
+        report.parts[0].bound += 1;
+        let claim = Claim::LowerBound(optimum.unwrap() + 1);
+        let certificate = Certificate::new(&instance, claim, report.parts);
+        assert!(
+            check(&instance, &certificate, &Stop::new()).is_err(),
+            "{seed}"
+        );
+    }
+    assert!(assembled >= 6, "{assembled}");
 }

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use robcol_core::search::{Incumbent, Kernel};
 use robcol_core::{Cost, InstanceBuilder, Stop};
 
-use crate::{Evolution, LocalSearch, Propagation, first_fit};
+use crate::{Evolution, Exchange, LocalSearch, Propagation, first_fit};
 
 /// A kernel with k hidden classes that cost nothing. Of the other pairs, these shares
 /// are edges and have a penalty.
@@ -68,6 +68,16 @@ fn annealing_through_partial_colorings_finds_hidden_classes_that_are_small() {
 #[test]
 fn annealing_in_order_finds_hidden_classes_in_a_large_sparse_kernel() {
     assert_eq!(reached(&planted(2_000, 3, 0.0, 0.02), 0, anneal), Some(0));
+}
+
+#[test]
+fn exchanging_finds_hidden_classes_among_dense_penalties_and_some_edges() {
+    let exchange = |incumbent: &Incumbent| {
+        LocalSearch::new(1).reach_valid(incumbent, 1_000_000);
+        assert!(incumbent.rigidity() > Some(0));
+        Exchange::new(1).improve(incumbent, 50_000_000);
+    };
+    assert_eq!(reached(&planted(200, 20, 0.02, 0.5), 0, exchange), Some(0));
 }
 
 #[test]

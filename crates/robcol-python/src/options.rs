@@ -105,6 +105,7 @@ struct SearchKeywords {
     gap: f64,
     seed: u64,
     no_warm_start: bool,
+    skip: Vec<String>,
     parameters: Map<String, Value>,
 }
 
@@ -133,6 +134,7 @@ pub fn settings(json: &str) -> PyResult<Settings> {
     settings.gap = given.gap;
     settings.seed = given.seed;
     settings.warm_start = !given.no_warm_start;
+    settings.skip.clone_from(&given.skip);
 
     for (name, value) in &given.parameters {
         set_parameter(&mut settings, name, value)?;

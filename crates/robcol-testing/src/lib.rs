@@ -2,6 +2,7 @@
 
 pub mod forgery;
 pub mod rules;
+pub mod structured;
 
 use std::path::PathBuf;
 

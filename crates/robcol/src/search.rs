@@ -139,6 +139,7 @@ impl<'a> Searcher<'a> {
         options.budget = Budget::new(settings.memory_limit);
         options.heuristics = settings.warm_start;
         options.selection = selection;
+        options.skipped.clone_from(&settings.skip);
         options.certify = self.certify;
 
         let mapping = &prepared.mapping;

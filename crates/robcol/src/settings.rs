@@ -90,6 +90,8 @@ pub struct Settings {
     pub start: Option<Coloring>,
     /// Whether exact methods may use annealing to find colorings.
     pub warm_start: bool,
+    /// Those of [`Settings::skippable`] that get no turns. This is for finding out what one is worth.
+    pub skip: Vec<String>,
     /// The bytes that tables, trees and models may take, by the solver's own estimates.
     pub memory_limit: usize,
     /// Stop once the whole process holds more bytes than this, where the system tells. Estimates
@@ -112,6 +114,7 @@ impl Default for Settings {
             seed: 0,
             start: None,
             warm_start: true,
+            skip: Vec::new(),
             memory_limit: (4u64 << 30).try_into().unwrap_or(usize::MAX),
             process_memory_limit: None,
             stop: Stop::new(),
@@ -121,6 +124,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The names of the methods among which [`Method::Auto`] shares its effort.
+    pub fn skippable() -> Vec<&'static str> {
+        robcol_exact::method_names()
+    }
+
     /// The number of threads that a solve may use. A limit on address space can make it fewer than
     /// asked for.
     pub fn thread_count(&self) -> usize {
@@ -192,6 +200,17 @@ impl Settings {
         }
         if self.threads == Some(0) {
             return Err(Error::Setting("there must be at least one thread"));
+        }
+        let skippable = Self::skippable();
+        if let Some(name) = self
+            .skip
+            .iter()
+            .find(|name| !skippable.contains(&name.as_str()))
+        {
+            return Err(Error::Input(format!(
+                "{name} cannot be skipped: the methods are {}",
+                skippable.join(", ")
+            )));
         }
         for parameter in Parameter::ALL {
             parameter.check(&self.parameters).map_err(Error::Setting)?;

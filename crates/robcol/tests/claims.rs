@@ -11,6 +11,7 @@ use robcol::{
     MAX_SIZE, Method, Outcome, Rules, Settings, Status,
 };
 use robcol_testing::rules::{ruled_instances, with_random_rules};
+use robcol_testing::structured::structured_instances;
 use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 
 /// More instances of each kind than the usual run has, for a long search for faults.
@@ -68,6 +69,12 @@ fn instances() -> impl Iterator<Item = Instance> {
     let count = 24 * rounds();
     let plain = small_instances(count, 7).chain(ruled_instances(2 * count, 7));
     plain
+        .chain(structured_instances(count / 2, 7))
+        .chain(
+            structured_instances(count / 2, 7)
+                .zip(0..)
+                .map(|(instance, seed)| with_random_rules(instance, seed)),
+        )
         .chain((0..count).map(with_huge_sizes))
         .chain((0..count / 2).map(with_huge_penalties))
 }

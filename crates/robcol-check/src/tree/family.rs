@@ -81,13 +81,18 @@ impl<'a> Duals<'a> {
         )
     }
 
-    /// Searches with the tree's table where it has one that suits these duals.
+    /// Searches with the tree's table or weights, where it has one and that suits these duals.
     fn search(&self, groups: &Groups, wanted: Wanted, found: Found) -> Verdict {
         let run = self.tree.run;
         if let Some(table) = &self.tree.table
             && let Some(search) = dolls::TableSearch::at_node(table, groups, wanted)?
         {
             return search.through(groups, wanted, found, run);
+        }
+        if let Some(weights) = &self.tree.weights
+            && let Some(search) = weights.at_node(groups, wanted)?
+        {
+            return search.through(wanted, found, run);
         }
         match Lanes::new(groups, wanted)? {
             Some(lanes) => lanes.search(wanted, found, run),
@@ -124,6 +129,22 @@ impl<'a> Family<'a> {
                 != banned
         };
         Self::listed(store, members.iter().copied().filter(obeys).collect(), run)
+    }
+
+    /// Calls `visit` with the vertices and the reduced cost of each set, once they are listed.
+    pub(super) fn each_listed(
+        &self,
+        duals: &Duals,
+        mut visit: impl FnMut(&[u16], i128) -> Verdict,
+    ) -> Verdict {
+        let Self::Listed { store, members, .. } = self else {
+            return Err(refusal("its sets are not listed"));
+        };
+        for &set in members {
+            let (start, end, _) = store.sets[set];
+            visit(&store.vertices[start..end], store.reduced_cost(set, duals)?)?;
+        }
+        Ok(())
     }
 
     /// The least reduced cost, or 0 if that is less.

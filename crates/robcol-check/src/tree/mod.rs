@@ -5,12 +5,14 @@
 //! coloring has at most k classes and costs Σπ + Σ (c(S) − π(S)), so it costs at least Σπ + k·m,
 //! and at least Σπ + (k − 1)·m + c(S) − π(S) if S is one of its classes.
 
+mod assembly;
 mod cliques;
 mod dolls;
 mod family;
 mod groups;
 mod lanes;
 mod table;
+mod weights;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -19,6 +21,7 @@ use robcol_core::{Cost, Decision};
 
 use self::family::{Duals, Family};
 use self::table::Table;
+use self::weights::Weights;
 use crate::Step;
 use crate::exact::{Exact, exact, power_of_two};
 use crate::limits::Run;
@@ -37,6 +40,7 @@ struct Tree<'a> {
     steps: &'a [Step],
     outline: Outline,
     table: Option<Table>,
+    weights: Option<Weights<'a>>,
     run: &'a Run<'a>,
     verdict: Mutex<Verdict>,
 }
@@ -58,8 +62,8 @@ pub(crate) fn check(
 
     let effects = steps.iter().map(|step| match *step {
         Step::Branch(u, v) => Effect::Split(u, v),
-        Step::Close(_) => Effect::Close,
-        Step::Fix(_) | Step::List { .. } | Step::Table { .. } => Effect::Keep,
+        Step::Close(_) | Step::Assemble { .. } => Effect::Close,
+        Step::Fix(_) | Step::List { .. } | Step::Table { .. } | Step::Weights(_) => Effect::Keep,
     });
     let outline = Outline::new(effects, "step", n)?;
 
@@ -77,6 +81,14 @@ pub(crate) fn check(
     };
 
     let (dual_scale, scale) = power_of_two(exponent);
+    let weights = match steps.first() {
+        Some(Step::Weights(own)) => Some(located(
+            Weights::checked(kernel, own, exponent, run),
+            "step",
+            0,
+        )?),
+        _ => None,
+    };
     let verdict = Mutex::new(Ok(()));
     let tree = Tree {
         kernel,
@@ -86,6 +98,7 @@ pub(crate) fn check(
         steps,
         outline,
         table,
+        weights,
         run,
         verdict,
     };
@@ -99,8 +112,14 @@ fn check_form(step: &Step, index: usize, n: usize) -> Verdict {
     match step {
         Step::Branch(..) => Ok(()),
         Step::Table { .. } => ensure(index == 0, || "a table can only be the first step".into()),
-        Step::List { least: 1.., .. } => Err(refusal("its least reduced cost is positive")),
-        Step::Fix(duals) | Step::Close(duals) | Step::List { duals, .. } => {
+        Step::Weights(_) => ensure(index == 0, || "weights can only be the first step".into()),
+        Step::List { least: 1.., .. } | Step::Assemble { least: 1.., .. } => {
+            Err(refusal("its least reduced cost is positive"))
+        }
+        Step::Fix(duals)
+        | Step::Close(duals)
+        | Step::List { duals, .. }
+        | Step::Assemble { duals, .. } => {
             ensure(duals.len() == n, || "it needs one dual a vertex".into())
         }
     }
@@ -142,11 +161,14 @@ impl<'a> Tree<'a> {
         for (index, step) in self.steps.iter().enumerate().skip(first) {
             self.run.poll()?;
             let narrowed = match *step {
-                Step::Table { .. } => continue,
+                Step::Table { .. } | Step::Weights(_) => continue,
                 Step::Fix(ref duals) => self.fix(&family, index, duals, None),
                 Step::List { ref duals, least } => self.fix(&family, index, duals, Some(least)),
                 Step::Close(ref duals) => {
                     return located(self.close(&family, index, duals), "step", index);
+                }
+                Step::Assemble { ref duals, least } => {
+                    return located(self.assemble(&family, index, duals, least), "step", index);
                 }
                 Step::Branch(u, v) => {
                     let apart = Decision {
@@ -196,6 +218,13 @@ impl<'a> Tree<'a> {
         ensure(holds, || {
             format!("its duals do not prove {} units", self.bound)
         })
+    }
+
+    fn assemble(&'a self, family: &Family<'a>, step: usize, duals: &[i64], least: i64) -> Verdict {
+        let duals = self.duals(step, duals)?;
+        let least = (self.dual_scale * least).get()?;
+        let gap = self.room(&duals) - exact(least) * self.kernel.usable_colors();
+        assembly::check(family, &duals, least, gap.get()?)
     }
 
     fn fix(

@@ -5,7 +5,7 @@ use robcol_heuristics::{LocalSearch, first_fit};
 use robcol_model::ModelError;
 
 use super::runs::{Runs, Tables};
-use super::{Method, MethodReport, Request, Setup, State, Turn, restart_effort};
+use super::{Method, MethodReport, Request, Setup, State, Turn, exchange, restart_effort};
 
 /// Up to this many vertices the best coloring is found early, and the proof is the hard part.
 const EASY_VERTICES: f64 = 100.0;
@@ -16,6 +16,10 @@ const MAX_PRIOR: f64 = 0.5;
 /// The opening turn gives this fraction of its effort to a valid coloring. There may be none, and
 /// then other methods should soon have their turns.
 const VALID_FRACTION: u64 = 16;
+/// Where the search by exchanges has this prior, it is far the faster one. The opening turn then
+/// has no more than this effort, and the prior stays low.
+const EXCHANGE_LEADS: f64 = 0.5;
+const SHORT_OPENING: Effort = 1_000_000;
 
 struct Annealing {
     runs: Runs<LocalSearch>,
@@ -29,14 +33,18 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     let tables = Tables::ForTurn(LocalSearch::memory(kernel));
     let mut runs = Runs::new(setup, tables, LocalSearch::new, LocalSearch::improve);
 
+    let quick_effort = LocalSearch::quick_effort(kernel);
+    runs.least_effort = quick_effort;
+
     // Without listed penalties the bound comes at once, and the coloring is the hard part.
-    if kernel.has_listed_penalties() {
+    if exchange::prior(kernel).is_some_and(|prior| prior >= EXCHANGE_LEADS) {
+        runs.prior = EASY_PRIOR;
+        runs.least_effort = quick_effort.min(SHORT_OPENING);
+    } else if kernel.has_listed_penalties() {
         let size = kernel.vertex_count() as f64 / EASY_VERTICES;
         runs.prior = (EASY_PRIOR * size.powi(2)).clamp(EASY_PRIOR, MAX_PRIOR);
     }
 
-    let quick_effort = LocalSearch::quick_effort(kernel);
-    runs.least_effort = quick_effort;
     Some(Box::new(Annealing {
         runs,
         quick_effort,

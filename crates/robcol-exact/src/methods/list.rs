@@ -7,8 +7,8 @@ use super::Question::{Colorable, Least};
 use super::branch_and_price::{self, diving};
 use super::{
     Method, Question, Setup, annealing, balance, clique, counts, elimination, enumeration,
-    evolution, first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite, subgraphs,
-    terms,
+    evolution, exchange, first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite,
+    subgraphs, terms,
 };
 use crate::Selection;
 
@@ -43,12 +43,18 @@ pub(crate) const ALL: &[Listing] = &[
     bounds("enumeration", Need::OnlyCapacity, enumeration::start).selected(as_stand_in),
     bounds("sat", Need::Nothing, sat::start),
     bounds("subgraphs", Need::SubsetsAreClasses, subgraphs::start),
+    heuristic("exchange", Need::OnlyCapacity, exchange::start),
     heuristic("evolution", Need::NoLimits, evolution::start),
     heuristic("propagation", Need::NoLimits, propagation::start),
     heuristic("diving", Need::OnlyCapacity, diving::start).selected(with_branch_and_price),
     heuristic("neighborhoods", Need::OnlyCapacity, neighborhoods::start)
         .selected(with_branch_and_price),
 ];
+
+/// The name of every method, as results give it.
+pub fn method_names() -> Vec<&'static str> {
+    ALL.iter().map(|listing| listing.name).collect()
+}
 
 /// Makes a method, if it suits. This must be cheap: many blocks are settled in the opening turns.
 type Start = fn(&Setup) -> Option<Box<dyn Method>>;
@@ -124,6 +130,7 @@ impl Listing {
         let applies = self.question.is_none_or(|own| own == setup.question)
             && setup.kernel.meets(self.need)
             && (self.role == Role::Bounds || setup.options.heuristics)
+            && !setup.options.skipped.iter().any(|name| name == self.name)
             && (self.is_selected)(setup);
         if applies { (self.start)(setup) } else { None }
     }

@@ -9,6 +9,7 @@ mod counts;
 mod elimination;
 mod enumeration;
 mod evolution;
+mod exchange;
 mod first_coloring;
 mod list;
 mod low_rank;
@@ -18,7 +19,7 @@ mod runs;
 mod sat;
 pub(crate) mod semidefinite;
 pub(crate) mod subgraphs;
-mod terms;
+pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -26,7 +27,9 @@ use robcol_core::search::{Effort, Incumbent, Kernel};
 use robcol_core::{Cost, ModelSize};
 use robcol_model::ModelError;
 
+pub use self::list::method_names;
 pub(crate) use self::list::{ALL, Listing, Role};
+pub(crate) use self::terms::FoundTerms;
 use crate::Options;
 use crate::proof::{NO_COLORING, Proof};
 
@@ -69,6 +72,7 @@ pub(crate) struct Setup<'a> {
     pub(crate) options: &'a Options,
     /// There is none within a nested search.
     pub(crate) solver: Option<Solver>,
+    pub(crate) terms: FoundTerms,
 }
 
 #[derive(Clone, Copy)]

@@ -30,6 +30,8 @@ pub(super) struct Runs<Run> {
     /// For the kept tables, from the first turn on.
     loan: Option<Loan>,
     pub(super) prior: f64,
+    /// The prior fades once the runs have had this much.
+    pub(super) patience: Effort,
     pub(super) least_effort: Effort,
     pub(super) moves: u64,
 }
@@ -53,6 +55,7 @@ impl<Run: Send> Runs<Run> {
             budget,
             loan: None,
             prior: 1.0,
+            patience: Effort::MAX,
             least_effort: 0,
             moves: 0,
         }
@@ -78,7 +81,7 @@ impl<Run: Send> Method for Runs<Run> {
             (0, Tables::ForTurn(_)) => State::OutOfMemory,
             (0, Tables::Kept(_)) => State::Finished,
             (threads, _) => State::Ready(Request {
-                prior: self.prior,
+                prior: self.prior * (self.patience as f64 / self.moves.max(1) as f64).min(1.0),
                 least_effort: self.least_effort,
                 threads,
             }),

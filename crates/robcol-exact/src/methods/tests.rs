@@ -4,7 +4,8 @@ use robcol_check::{Certificate, Claim, check};
 use robcol_core::{ClassLimit, Cost, Instance, Plain, Stop};
 use robcol_heuristics::first_fit;
 use robcol_testing::forgery::Forgeries;
-use robcol_testing::rules::ruled_instances;
+use robcol_testing::rules::{ruled_instances, with_random_rules};
+use robcol_testing::structured::{Structure, structured_instance, structured_instances};
 use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 
 use super::*;
@@ -32,6 +33,7 @@ fn alone(
         question,
         options: &options,
         solver,
+        terms: FoundTerms::default(),
     })?;
     let incumbent = Incumbent::on(kernel, Stop::new(), 0.0);
     if question == Question::Least {
@@ -93,7 +95,8 @@ fn alone(
 
 #[test]
 fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it() {
-    let solved = small_instances(220, 10).filter_map(|instance| {
+    let instances = small_instances(220, 10).chain(structured_instances(60, 10));
+    let solved = instances.filter_map(|instance| {
         brute_force(&instance)
             .filter(|&optimum| optimum > 0)
             .map(|optimum| (instance, optimum))
@@ -173,7 +176,12 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_under_a_class_limit() {
         instance.class_limit().is_some_and(ClassLimit::holds_each)
             && instance.rules().together.is_empty()
     };
-    let plain = ruled_instances(400, 8).map(|instance| Plain::new(&instance).unwrap().instance);
+    let structured = structured_instances(160, 8)
+        .zip(0..)
+        .map(|(instance, seed)| with_random_rules(instance, seed));
+    let plain = ruled_instances(400, 8)
+        .chain(structured)
+        .map(|instance| Plain::new(&instance).unwrap().instance);
     let mut bounded = 0;
     for instance in plain.filter(is_searchable) {
         let graph = instance.without_penalties();
@@ -246,4 +254,37 @@ fn no_forgery_of_a_factored_bound_is_accepted() {
         }
     }
     assert!(forgeries.accepted > 200 && forgeries.false_refused > 200);
+}
+
+/// Forges the certificates that one method writes for a structure, of which many must have `key`.
+fn assert_no_forgery_is_accepted(name: &str, structure: Structure, key: &str) {
+    let listing = ALL.iter().find(|listing| listing.name == name).unwrap();
+    let mut rng = rng(5);
+    let mut forgeries = Forgeries::default();
+    let mut with_key = 0;
+    for seed in 0..50 {
+        let instance = structured_instance(9, 2 + seed as usize % 3, structure, seed);
+        if let Some((1.., _, certificate)) = alone(listing, &instance, Question::Least, 1) {
+            let certificate = serde_json::to_value(certificate).unwrap();
+            with_key += usize::from(certificate.to_string().contains(key));
+            forgeries.try_on(&instance, &certificate, &mut rng);
+        }
+    }
+    assert!(with_key >= 5, "{with_key} have {key}");
+    assert!(forgeries.accepted > 200 && forgeries.false_refused > 200);
+}
+
+#[test]
+fn no_forgery_of_a_proof_by_counts_is_accepted() {
+    assert_no_forgery_is_accepted("counts", Structure::Kinds, "divide");
+}
+
+#[test]
+fn no_forgery_of_a_sum_of_terms_is_accepted() {
+    assert_no_forgery_is_accepted("terms", Structure::Traits, "multiplier");
+}
+
+#[test]
+fn no_forgery_of_a_tree_with_weights_is_accepted() {
+    assert_no_forgery_is_accepted("branch-and-price", Structure::NoisyProducts, "weights");
 }

@@ -121,6 +121,7 @@ fn scheduled(
         ..Options::default()
     };
     let setup = Setup {
+        terms: Default::default(),
         kernel: &kernel,
         question: Question::Least,
         options: &options,

@@ -44,7 +44,7 @@ pub(super) fn largest_tree(parts: &[Part], names: &[usize]) -> Vec<Option<(usize
         let names: Vec<_> = part.vertices.iter().map(|&v| names[v]).collect();
         let of_step = |step: &Step| match *step {
             Step::Branch(u, v) => Some(Some((names[u], names[v]))),
-            Step::Close(_) => Some(None),
+            Step::Close(_) | Step::Assemble { .. } => Some(None),
             _ => None,
         };
         let of_node = |node: &Node| match *node {

@@ -1,5 +1,5 @@
 //! The stages of branch-and-price on one scale: column generation at the root, and then for each
-//! goal a list of the root's sets and a tree.
+//! goal a list of the root's sets, and a tree or an [assembly](super::assembly).
 
 use std::sync::Mutex;
 
@@ -8,6 +8,7 @@ use robcol_core::search::{Effort, Incumbent};
 use robcol_core::{Cost, ModelSize};
 use robcol_model::ModelError;
 
+use super::assembly::{self, Assembly};
 use super::branching::Pseudocosts;
 use super::master::Master;
 use super::node::{Context, Worker};
@@ -18,8 +19,10 @@ use crate::Options;
 use crate::budget::Loan;
 use crate::methods::{Turn, target};
 
-/// The first goal is this far above the root's bound.
+/// The first goal is this far above the root's bound, or this share of the way to the target if that
+/// is less.
 const FIRST_GAP: f64 = 0.005;
+const FIRST_SHARE: f64 = 0.15;
 /// Each tree should take about this many times the effort of the one before.
 const GROWTH: f64 = 4.0;
 /// Where a sweep takes more than this, one list is made to serve several goals.
@@ -28,6 +31,10 @@ const EXPENSIVE_SWEEP: Effort = 1_000_000;
 const LOOKAHEAD: Cost = 3;
 /// A node's column generation is put back after this fraction of all the effort so far.
 const NODE_FRACTION: u64 = 4;
+
+/// An assembly is given up for trees once it has taken this many times all the effort before it.
+/// That happens where sets tie in great numbers.
+const ASSEMBLY_PATIENCE: u64 = 8;
 
 /// A goal is above the last by between these shares of what that was above the root's bound.
 const SHORTEST_STEP: f64 = 0.04;
@@ -51,7 +58,7 @@ struct List {
     asked: i64,
 }
 
-/// A tree that found nothing.
+/// A goal below which there is no coloring.
 #[derive(Clone, Copy)]
 struct Exhausted {
     goal: Cost,
@@ -63,6 +70,9 @@ pub(super) struct Goals {
     root: Master,
     list: Option<List>,
     tree: Option<Tree>,
+    assembly: Option<Assembly>,
+    /// Whether goals are tried by assembly. This is settled once the root has converged.
+    assembles: bool,
     workers: Vec<Worker>,
     pseudocosts: Mutex<Pseudocosts>,
     exhausted: Vec<Exhausted>,
@@ -81,6 +91,8 @@ impl Goals {
             root,
             list: None,
             tree: None,
+            assembly: None,
+            assembles: false,
             workers: vec![Worker::default()],
             pseudocosts: Mutex::default(),
             exhausted: Vec::new(),
@@ -143,8 +155,16 @@ impl Goals {
                     steps,
                 });
             }
-        } else if self.tree.is_some() || self.complete_list(incumbent, allowance, options) {
-            proved = self.search(turn, options)?;
+            self.assembles = self.suits_assembly(incumbent, options);
+        } else if self.tree.is_some()
+            || self.assembly.is_some()
+            || self.complete_list(incumbent, allowance, options)
+        {
+            proved = if self.assembles {
+                self.assemble(turn, allowance, options)
+            } else {
+                self.search(turn, options)?
+            };
         }
 
         if options.certify
@@ -155,6 +175,13 @@ impl Goals {
         Ok((self.spent - before + 1, proved))
     }
 
+    fn suits_assembly(&self, incumbent: &Incumbent, options: &Options) -> bool {
+        let kernel = incumbent.kernel();
+        incumbent.rigidity().is_some()
+            && assembly::suits(kernel.vertex_count(), kernel.usable_colors())
+            && self.root.sweep_effort() >= options.assembly_sweep
+    }
+
     /// Works on the list for the next goal, and tells whether there was nothing left to do.
     fn complete_list(
         &mut self,
@@ -163,7 +190,7 @@ impl Goals {
         options: &Options,
     ) -> bool {
         let goal = self.next_goal(incumbent);
-        let needed = self.admitted(goal);
+        let needed = self.reach(goal, incumbent);
 
         // A list that fell short of what it was asked for is as long as a list may be.
         let serves = |list: &List| list.asked >= needed || list.sweep.reach() < list.asked;
@@ -174,7 +201,8 @@ impl Goals {
             } else {
                 1
             };
-            let asked = self.admitted(target(incumbent).min(root + (goal - root) * lookahead));
+            let furthest = target(incumbent).min(root + (goal - root) * lookahead);
+            let asked = self.reach(furthest, incumbent);
             let sweep = self.root.listing(needed, asked, options.list_limit);
             self.list = Some(List { sweep, asked });
         }
@@ -189,8 +217,74 @@ impl Goals {
         false
     }
 
-    fn admitted(&self, goal: Cost) -> i64 {
-        self.root.admitted(self.scale.threshold(goal))
+    /// The reduced cost up to which the list is needed for this goal.
+    fn reach(&self, goal: Cost, incumbent: &Incumbent) -> i64 {
+        let threshold = self.scale.threshold(goal);
+        if self.assembles {
+            assembly::reach(
+                &self.root.priced(),
+                incumbent.kernel().usable_colors(),
+                threshold,
+            )
+        } else {
+            self.root.admitted(threshold)
+        }
+    }
+
+    /// Works on the assembly in hand or a new one, and returns what it proves if it ends.
+    fn assemble(&mut self, turn: &Turn, allowance: Allowance, options: &Options) -> Option<Proved> {
+        let incumbent = turn.incumbent;
+        let goal = self
+            .assembly
+            .as_ref()
+            .map_or_else(|| self.next_goal(incumbent), |assembly| assembly.goal);
+        let context = Context {
+            incumbent,
+            pseudocosts: &self.pseudocosts,
+            scale: self.scale,
+            exact: &self.root.exact,
+            goal,
+            list_limit: options.list_limit,
+            effort: turn.effort,
+            certify: options.certify,
+        };
+
+        let counted_effort = self.assembly.as_ref().map_or(0, |assembly| assembly.spent);
+        let started = self
+            .assembly
+            .take()
+            .or_else(|| Assembly::new(self.root.priced(), &self.list.as_ref()?.sweep, &context));
+        let Some(mut assembly) = started else {
+            self.give_up_assembly();
+            return None;
+        };
+        assembly.search(&self.root.groups, &context, allowance);
+        self.spent += assembly.spent - counted_effort;
+
+        if assembly.is_exhausted() {
+            let bound = context.target();
+            self.exhausted.push(Exhausted {
+                goal,
+                spent: assembly.spent,
+            });
+            return Some(Proved {
+                bound,
+                steps: vec![assembly.into_step()],
+            });
+        }
+
+        if assembly.spent > ASSEMBLY_PATIENCE * (self.spent - assembly.spent) {
+            self.give_up_assembly();
+        } else {
+            self.assembly = Some(assembly);
+        }
+        None
+    }
+
+    /// Trees need a list of their own.
+    fn give_up_assembly(&mut self) {
+        self.assembles = false;
+        self.list = None;
     }
 
     /// Works on the tree in hand or a new one, and returns what it proves if it ends.
@@ -263,7 +357,9 @@ impl Goals {
                     .min(LONGEST_STEP * gap)
                     .max(SHORTEST_STEP * gap)
             }
-            _ => FIRST_GAP * root.max(target / 2) as f64,
+            _ => {
+                (FIRST_GAP * root.max(target / 2) as f64).min(FIRST_SHARE * (target - root) as f64)
+            }
         };
 
         if (target - bound) as f64 <= LAST_STEP * step {

@@ -351,7 +351,7 @@ impl Master {
         };
 
         for (cost, set) in sweep.sets() {
-            round.note(&self.lp, &self.groups, set, *cost);
+            round.note(&self.lp, &self.groups, set, cost);
         }
         self.record(&sweep);
         sweep.is_complete()
@@ -449,10 +449,9 @@ impl Master {
         let Pending { sweep, at_lp_duals } = pending;
         self.record(&sweep);
         self.sweep_effort = sweep.spent;
-        let added = self.lp.add(
-            &self.groups,
-            sweep.sets().iter().map(|(_, set)| set.to_vec()),
-        )?;
+        let added = self
+            .lp
+            .add(&self.groups, sweep.sets().map(|(_, set)| set.to_vec()))?;
         self.converged = self.is_final(self.bound(), threshold) || at_lp_duals && !added;
         Ok(())
     }

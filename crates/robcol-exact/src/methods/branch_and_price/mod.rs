@@ -6,6 +6,7 @@
 //! and few nodes, each tree that finds nothing raises the bound, and the first that finds a
 //! coloring goes on to prove the optimum. No good incumbent is needed, and memory stays small.
 
+mod assembly;
 mod branching;
 pub(super) mod diving;
 mod goals;
@@ -17,6 +18,7 @@ mod pool;
 mod pricing;
 mod scale;
 mod sets;
+mod sifting;
 mod simplex;
 mod tree;
 
@@ -49,6 +51,11 @@ const CUBE_PER_EFFORT: u64 = 4;
 const POOL_VERTICES: usize = 250;
 /// The first rounds on a pool take about this much effort for each pair of vertices.
 const POOL_EFFORT: Effort = 20;
+/// Beyond this many vertices, pricing in a node is faster than a list of more than this many sets.
+const LONG_LIST_VERTICES: usize = 200;
+const SHORT_LIST: usize = 150_000;
+/// What a listed set takes, with its copies along a path of the tree.
+const LISTED_SET_BYTES: usize = 400;
 
 struct BranchAndPrice {
     options: Options,
@@ -77,8 +84,12 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     };
     let lp_effort = n.pow(3) as u64 / CUBE_PER_EFFORT;
     let has_pool = setup.question == Question::Least && n >= POOL_VERTICES && suits_pool(kernel);
+
+    let mut options = setup.options.clone();
+    options.list_limit = options.list_limit.min(longest_list(setup));
+
     Some(Box::new(BranchAndPrice {
-        options: setup.options.clone(),
+        options,
         prior: suits * (-beyond / BITS_PER_HALVING).exp2(),
         lp_effort,
         first_effort: if has_pool {
@@ -90,6 +101,17 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
         goals: None,
         report: MethodReport::default(),
     }))
+}
+
+fn longest_list(setup: &Setup) -> usize {
+    if setup.kernel.vertex_count() > LONG_LIST_VERTICES {
+        return SHORT_LIST;
+    }
+    setup
+        .options
+        .budget
+        .tables_that_fit(LISTED_SET_BYTES)
+        .max(SHORT_LIST)
 }
 
 /// Whether two in three pairs are listed. Where many are free, or all follow one rule, sets tie in
@@ -231,7 +253,7 @@ fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Ma
     let sets: Vec<_> = classes.iter().map(|class| narrowed(class)).collect();
 
     let groups = Groups::new(kernel, scale, &[]);
-    let exact = ExactPricer::at_root(kernel, &groups, scale);
+    let exact = ExactPricer::at_root(kernel, &groups, scale, incumbent.stop());
     let sets = sets.iter().map(Vec::as_slice);
     let colors = kernel.usable_colors();
     let mut master = Master::new(

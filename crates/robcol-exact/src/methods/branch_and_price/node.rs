@@ -14,14 +14,12 @@ use super::master::Master;
 use super::pricing::{Allowance, ExactPricer, Sweep};
 use super::scale::{Priced, Scale};
 use super::sets::{PADDED, SetList};
+use super::sifting::{self, Core};
 use super::simplex::{Basis, Ending, Scratch};
 
 /// A list is shortened only if that drops one set in this many: each time adds to a certificate.
 const WORTH_FIXING: usize = 16;
-/// The stop signal is polled after this many pivots.
-const PIVOT_BATCH: usize = 50;
-/// A solve gets this many batches, and one more for each vertex.
-const FIRST_BATCHES: usize = 20;
+
 /// The simplex goes this share of a grain past the threshold, so that rounded duals still close the
 /// node.
 const OVERSHOOT: f64 = 0.1;
@@ -105,16 +103,19 @@ impl Context<'_> {
         self.incumbent.is_done() || self.scale.is_stale(self.incumbent.target())
     }
 
-    fn threshold(&self) -> i128 {
+    pub(super) fn threshold(&self) -> i128 {
         self.scale.threshold(self.target())
     }
 
-    fn colors(&self) -> usize {
+    pub(super) fn colors(&self) -> usize {
         self.incumbent.kernel().usable_colors()
     }
 
     /// Offers the classes as a coloring, if they cover every vertex.
-    fn offer<C: IntoIterator<Item = Index>>(&self, classes: impl Iterator<Item = C>) -> bool {
+    pub(super) fn offer<C: IntoIterator<Item = Index>>(
+        &self,
+        classes: impl Iterator<Item = C>,
+    ) -> bool {
         let mut colors = vec![None; self.incumbent.kernel().vertex_count()];
         for (color, class) in classes.enumerate() {
             for v in class {
@@ -256,8 +257,8 @@ impl Worker {
 
         let most = master.admitted(threshold);
         if let Some(list) = list.filter(|list| list.is_complete() && list.reach() >= most) {
-            let admitted = list.sets().iter().filter(|(cost, _)| *cost <= most);
-            let sets = SetList::new(groups, admitted.map(|(_, set)| &**set));
+            let admitted = list.sets().filter(|&(cost, _)| cost <= most);
+            let sets = SetList::new(groups, &list.duals, admitted);
             self.scratch.spent += sets.nonzeros() as u64;
             if context.certify {
                 self.steps.push(Step::List {
@@ -319,7 +320,15 @@ impl Worker {
         thrifty: bool,
     ) -> Next {
         let cutoff = |threshold: i128| threshold as f64 + OVERSHOOT * context.scale.grain();
-        if self.solve(&sets, &mut basis, cutoff(context.threshold()), context) == Ending::Optimal {
+        let stop = context.incumbent.stop();
+        let ending = sifting::solve(
+            &sets,
+            &mut basis,
+            cutoff(context.threshold()),
+            &mut self.scratch,
+            stop,
+        );
+        if ending == Ending::Optimal {
             let used = basis.solution(&sets).filter(|&(set, _)| !set.is_empty());
             if used.clone().all(|(_, value)| value > 0.5) {
                 context.offer(used.map(|(set, _)| set.iter().copied()));
@@ -344,9 +353,11 @@ impl Worker {
             basis.retain(&keep);
         }
 
+        // Trials on a core rise too much, but they rank the pairs well enough.
+        let core = Core::of(&sets, &basis, &mut self.scratch);
         let chosen = self.brancher.choose(
-            &sets,
-            &basis,
+            core.as_ref().map_or(&sets, |core| &core.sets),
+            core.as_ref().map_or(&basis, |core| &core.basis),
             cutoff(threshold),
             context.pseudocosts,
             &mut self.scratch,
@@ -377,26 +388,6 @@ impl Worker {
             together: child(true),
             apart: child(false),
         }
-    }
-
-    fn solve(
-        &mut self,
-        sets: &SetList,
-        basis: &mut Basis,
-        cutoff: f64,
-        context: &Context,
-    ) -> Ending {
-        basis.refresh(sets, &mut self.scratch);
-        for _ in 0..FIRST_BATCHES + basis.vertex_duals().len() {
-            if context.incumbent.stop().is_raised() {
-                break;
-            }
-            let ending = basis.optimize(sets, cutoff, PIVOT_BATCH, &mut self.scratch);
-            if ending != Ending::Unfinished {
-                return ending;
-            }
-        }
-        Ending::Unfinished
     }
 
     /// Disjoint sets make at most one coloring, and exact duals can be written down for it. So the

@@ -17,26 +17,38 @@ pub(super) struct SetList {
 }
 
 impl SetList {
-    /// The vertices of these sets of groups.
-    pub(super) fn new<'a>(groups: &Groups, sets: impl Iterator<Item = &'a [Index]>) -> Self {
-        let mut sets: Vec<_> = sets
-            .map(|set| (groups.vertices(set).count(), set))
-            .collect();
-        sets.sort_by_key(|&(size, _)| size);
-        Self {
-            vertices: sets
+    /// The vertices of these sets of groups, which each have their reduced cost under the duals.
+    pub(super) fn new<'a>(
+        groups: &Groups,
+        duals: &[i64],
+        sets: impl Iterator<Item = (i64, &'a [Index])>,
+    ) -> Self {
+        // The vertices and the costs of the sets of each size.
+        let mut by_size = vec![(Vec::new(), Vec::new()); groups.group_of.len() + 1];
+        for (reduced_cost, set) in sets {
+            let size: usize = set
                 .iter()
-                .flat_map(|(_, set)| groups.vertices(set))
-                .collect(),
-            runs: sets
-                .chunk_by(|a, b| a.0 == b.0)
-                .map(|run| (run[0].0, run.len()))
-                .collect(),
-            costs: [0]
-                .into_iter()
-                .chain(sets.iter().map(|(_, set)| groups.cost(set)))
-                .collect(),
+                .map(|&g| groups.members[usize::from(g)].len())
+                .sum();
+            let earned: i64 = set.iter().map(|&g| duals[usize::from(g)]).sum();
+            let (vertices, costs) = &mut by_size[size];
+            groups.vertices(set).for_each(|v| vertices.push(v));
+            costs.push(reduced_cost + earned);
         }
+
+        let mut list = Self {
+            vertices: Vec::new(),
+            runs: Vec::new(),
+            costs: vec![0],
+        };
+        for (size, (vertices, costs)) in by_size.into_iter().enumerate() {
+            if !costs.is_empty() {
+                list.runs.push((size, costs.len()));
+                list.vertices.extend(vertices);
+                list.costs.extend(costs);
+            }
+        }
+        list
     }
 
     pub(super) fn len(&self) -> usize {
@@ -116,6 +128,34 @@ impl SetList {
             }
             first += sets.len() / size;
         }
+    }
+
+    /// The sets at these positions, which are in increasing order and start with the empty set's.
+    pub(super) fn subset(&self, positions: &[u32]) -> Self {
+        let mut subset = Self {
+            vertices: Vec::new(),
+            runs: Vec::new(),
+            costs: positions
+                .iter()
+                .map(|&at| self.costs[at as usize])
+                .collect(),
+        };
+
+        let mut first = 1;
+        let mut later = &positions[1..];
+        for (size, sets) in self.packed() {
+            let end = first + sets.len() / size;
+            let (own, rest) = later.split_at(later.partition_point(|&at| (at as usize) < end));
+            for &at in own {
+                subset
+                    .vertices
+                    .extend(&sets[(at as usize - first) * size..][..size]);
+            }
+            subset.runs.push((size, own.len()));
+            first = end;
+            later = rest;
+        }
+        subset
     }
 
     /// Gives back the memory of the sets that have gone.

@@ -8,6 +8,7 @@
 //! A basic variable without a set (an artificial one, or a set that was dropped) must reach 0.
 
 use multiversion::multiversion;
+use robcol_core::Stop;
 use robcol_core::search::Effort;
 
 use super::groups::Index;
@@ -33,6 +34,10 @@ const CHUNK: usize = 4 * LANES;
 const PIVOTS_PER_ROW: usize = 40;
 /// Costs are perturbed by up to this share of a grain over all k classes, against stalling.
 const PERTURBATION: f64 = 0.02;
+/// The stop signal is polled after this many pivots.
+const PIVOT_BATCH: usize = 50;
+/// A solve gets this many batches, and one more for each row.
+const FIRST_BATCHES: usize = 20;
 /// In the basis: an artificial variable, or a set that was dropped.
 const NO_SET: u32 = u32::MAX;
 
@@ -151,6 +156,67 @@ impl Basis {
         }
     }
 
+    pub(super) fn reduced_costs(&self) -> &[f64] {
+        &self.reduced
+    }
+
+    /// By how much a reduced cost may be below 0.
+    pub(super) fn slack(&self) -> f64 {
+        HARRIS_SLACK * self.tolerance
+    }
+
+    pub(super) fn basic_sets(&self) -> impl Iterator<Item = u32> {
+        self.basic.iter().copied().filter(|&set| set != NO_SET)
+    }
+
+    /// Follows [`SetList::subset`].
+    pub(super) fn on_subset(&self, positions: &[u32]) -> Self {
+        let place = |set: &u32| positions.binary_search(set).map_or(NO_SET, |at| at as u32);
+        Self {
+            inverse: self.inverse.clone(),
+            basic: self.basic.iter().map(place).collect(),
+            values: self.values.clone(),
+            norms: self.norms.clone(),
+            duals: self.duals.clone(),
+            reduced: positions
+                .iter()
+                .map(|&at| self.reduced[at as usize])
+                .collect(),
+            ..*self
+        }
+    }
+
+    /// What its reduced costs would be with the duals of `other`.
+    pub(super) fn reduced_costs_under(
+        &self,
+        other: &Self,
+        sets: &SetList,
+        scratch: &mut Scratch,
+    ) -> Vec<f64> {
+        for ((fall, own), other) in scratch.row.iter_mut().zip(&self.duals).zip(&other.duals) {
+            *fall = own - other;
+        }
+
+        let mut reduced = vec![0.0; sets.len()];
+        sets.sum(
+            &scratch.row,
+            scratch.row[self.duals.len() - 1],
+            &mut reduced,
+        );
+        for (new, old) in reduced.iter_mut().zip(&self.reduced) {
+            *new += old;
+        }
+        reduced
+    }
+
+    /// Becomes what a state [on a subset](Basis::on_subset) has come to, with these reduced costs.
+    pub(super) fn take_over(&mut self, other: Self, positions: &[u32], reduced: Vec<f64>) {
+        *self = Self { reduced, ..other };
+        for set in &mut self.basic {
+            *set = positions.get(*set as usize).copied().unwrap_or(NO_SET);
+        }
+    }
+
     /// Keeps the `banned` sets out of the solution, without changing the list.
     pub(super) fn ban(&mut self, banned: impl Fn(usize) -> bool) {
         for (at, reduced) in self.reduced.iter_mut().enumerate() {
@@ -212,6 +278,26 @@ impl Basis {
         optimize(self, sets, cutoff, pivots, scratch)
     }
 
+    /// [`Basis::optimize`], with as many pivots as any sound solve takes.
+    pub(super) fn solve(
+        &mut self,
+        sets: &SetList,
+        cutoff: f64,
+        scratch: &mut Scratch,
+        stop: &Stop,
+    ) -> Ending {
+        for _ in 0..FIRST_BATCHES + self.duals.len() {
+            if stop.is_raised() {
+                break;
+            }
+            let ending = self.optimize(sets, cutoff, PIVOT_BATCH, scratch);
+            if ending != Ending::Unfinished {
+                return ending;
+            }
+        }
+        Ending::Unfinished
+    }
+
     /// The row whose variable is furthest from feasible, by steepest edge.
     #[inline(always)]
     fn leaving_row(&self) -> Option<usize> {
@@ -241,7 +327,7 @@ impl Basis {
     /// Harris's ratio test: the largest pivot among those that nearly limit the step.
     #[inline(always)]
     fn entering_set(&self, alphas: &[f64]) -> Option<usize> {
-        let slack = HARRIS_SLACK * self.tolerance;
+        let slack = self.slack();
         let limits = |alpha: f64, reduced: f64, longest: f64| {
             (alpha > SMALLEST_PIVOT) & (reduced <= longest * alpha) & (reduced < f64::MAX)
         };

@@ -5,24 +5,22 @@
 //!
 //! With entries −1, 0 and 1 these are the triangle, clique, pentagonal and heptagonal inequalities.
 
-use robcol_core::search::Effort;
-
-use std::collections::HashSet;
-
+use foldhash::HashSet;
 use multiversion::multiversion;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use robcol_core::search::Effort;
 
 /// A cut is worth having if X is this far from it, in Euclidean distance.
-const LEAST_DISTANCE: f32 = 4e-3;
+const LEAST_DISTANCE: f32 = 1e-3;
 /// Local search starts from vectors with up to this many entries, or k + 1 if that is more.
-const MAX_ENTRIES: usize = 9;
+const MAX_ENTRIES: usize = 7;
 /// No cut has more entries: each step works on all their pairs.
 const ENTRY_LIMIT: usize = 17;
 /// Local search ends after this many passes over a vector's entries.
 const PASSES: usize = 4;
 /// Local search starts this many times for each cut that is asked for.
-const TRIALS_PER_CUT: usize = 3;
+const TRIALS_PER_CUT: usize = 2;
 /// Smaller cuts are the triangles, which are all looked at.
 const LEAST_ENTRIES: usize = 4;
 /// Looking for triangles takes n³ over this.
@@ -107,9 +105,11 @@ impl Shares {
     }
 
     /// Up to `count` violated cuts that are not among `present`, and the effort of finding them.
+    /// It also looks at the `offered` ones.
     pub(super) fn violated_cuts(
         &self,
         present: &[&Cut],
+        offered: Vec<Cut>,
         count: usize,
         rng: &mut Xoshiro256PlusPlus,
     ) -> (Vec<Cut>, Effort) {
@@ -119,10 +119,12 @@ impl Shares {
         }
 
         let mut found = self.violated_triangles(count);
+        found.extend(offered);
         let mut spent = self.n.pow(3) as u64 / TRIPLES_PER_EFFORT;
 
         // Every other trial varies a cut that is in use.
         let look_effort = self.n as u64 / VERTICES_PER_EFFORT + LOOK_EFFORT;
+        let mut sums = Sums::new(self.n);
         for trial in 0..TRIALS_PER_CUT * count {
             let mut entries = if !present.is_empty() && trial % 2 == 0 {
                 self.variation(present[rng.random_range(0..present.len())], rng)
@@ -130,7 +132,7 @@ impl Shares {
                 self.random_signs(rng)
             };
             if entries.len() < self.n.min(ENTRY_LIMIT + 1) {
-                spent += TRIAL_EFFORT + improve(self, &mut entries) * look_effort;
+                spent += TRIAL_EFFORT + improve(self, &mut entries, &mut sums) * look_effort;
                 found.push(Cut::new(entries));
             }
         }
@@ -139,14 +141,8 @@ impl Shares {
         let mut ranked: Vec<_> = found.iter().map(|cut| (self.distance(cut), cut)).collect();
         ranked.retain(|&(distance, cut)| distance > LEAST_DISTANCE && known.insert(cut));
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        (
-            ranked
-                .into_iter()
-                .take(count)
-                .map(|(_, cut)| cut.clone())
-                .collect(),
-            spent,
-        )
+        let furthest = ranked.into_iter().take(count).map(|(_, cut)| cut.clone());
+        (furthest.collect(), spent)
     }
 
     /// The most violated cuts with three entries: for each pair, its best third vertex.
@@ -222,46 +218,65 @@ fn best_third(first: &[f32], second: &[f32], (u, v): (usize, usize), sign: f32) 
     ((lowest >> INDEX_BITS) as f32 / KEY_SCALE, vertex_of(lowest))
 }
 
-/// Moves each entry in turn to the vertex where bᵀXb is least. Returns the number of such looks.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
-fn improve(shares: &Shares, entries: &mut [(u16, i16)]) -> u64 {
-    // Xb. An entry that moves onto another's vertex would change the kind of cut, so it is barred.
-    let mut sums = vec![0.0; shares.n];
-    let mut taken = vec![0i32; shares.n];
-    let add = |sums: &mut [f32], taken: &mut [i32], (v, entry): (u16, i16), sign: i32| {
+/// Xb, for the vector b in hand.
+struct Sums {
+    values: Vec<f32>,
+    /// The number of b's entries at each vertex. An entry that moved onto another's vertex would
+    /// change the kind of cut.
+    taken: Vec<i32>,
+}
+
+impl Sums {
+    fn new(n: usize) -> Self {
+        Self {
+            values: vec![0.0; n],
+            taken: vec![0; n],
+        }
+    }
+
+    /// Adds an entry to b, or with the sign −1 takes it out.
+    #[inline(always)]
+    fn add(&mut self, shares: &Shares, (v, entry): (u16, i16), sign: i32) {
         let factor = sign as f32 * f32::from(entry);
-        for (sum, share) in sums.iter_mut().zip(shares.row(v.into())) {
+        for (sum, share) in self.values.iter_mut().zip(shares.row(v.into())) {
             *sum += factor * share;
         }
-        taken[usize::from(v)] += sign;
-    };
+        self.taken[usize::from(v)] += sign;
+    }
+
+    /// The free vertex where one more entry of this sign makes bᵀXb least.
+    #[inline(always)]
+    fn best_vertex(&self, sign: f32) -> u16 {
+        let vertices = self.values.iter().zip(&self.taken).enumerate();
+        let keys = vertices.map(|(v, (sum, &taken))| {
+            if taken > 0 {
+                i32::MAX
+            } else {
+                key(sign * sum, v)
+            }
+        });
+        keys.min().map_or(0, vertex_of) as u16
+    }
+}
+
+/// Moves each entry in turn to the vertex where bᵀXb is least. Returns the number of such looks.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn improve(shares: &Shares, entries: &mut [(u16, i16)], sums: &mut Sums) -> u64 {
+    sums.values.fill(0.0);
+    sums.taken.fill(0);
     for &entry in entries.iter() {
-        add(&mut sums, &mut taken, entry, 1);
+        sums.add(shares, entry, 1);
     }
 
     let mut unchanged = 0;
     for look in 0..PASSES * entries.len() {
         let entry = &mut entries[look % entries.len()];
-        add(&mut sums, &mut taken, *entry, -1);
-        let sign = f32::from(entry.1.signum());
-        let keys = sums
-            .iter()
-            .zip(&taken)
-            .enumerate()
-            .map(|(v, (sum, &taken))| {
-                if taken > 0 {
-                    i32::MAX
-                } else {
-                    key(sign * sum, v)
-                }
-            });
-        let best = keys
-            .min()
-            .map_or(entry.0, |lowest| vertex_of(lowest) as u16);
+        sums.add(shares, *entry, -1);
+        let best = sums.best_vertex(entry.1.signum().into());
 
         unchanged = if best == entry.0 { unchanged + 1 } else { 0 };
         entry.0 = best;
-        add(&mut sums, &mut taken, *entry, 1);
+        sums.add(shares, *entry, 1);
         if unchanged == entries.len() {
             return look as u64;
         }
@@ -329,7 +344,7 @@ mod tests {
             values: (0..81).map(share).collect(),
         };
         assert!(shares.violated_triangles(10).is_empty());
-        let (cuts, _) = shares.violated_cuts(&[], 50, &mut robcol_testing::rng(0));
+        let (cuts, _) = shares.violated_cuts(&[], Vec::new(), 50, &mut robcol_testing::rng(0));
         assert_eq!(cuts[0], Cut::new((0..5).map(|v| (v, 1)).collect()));
     }
 }

@@ -1,9 +1,11 @@
 //! Semidefinite branch-and-cut, for few colors and large classes.
 
 mod cuts;
+mod eigen;
 mod node;
 mod relaxation;
 mod rounding;
+mod square;
 mod tree;
 
 use rand::SeedableRng;
@@ -16,7 +18,7 @@ use self::node::ROUND_STEPS;
 use self::relaxation::{Iterate, Relaxation};
 use self::rounding::exact_bound;
 use self::tree::Tree;
-use super::{Method, MethodReport, Request, Setup, State, Turn, low_rank};
+use super::{FoundTerms, Method, MethodReport, Request, Setup, State, Turn, low_rank};
 use crate::Computed;
 
 /// One step takes n³ operations and cannot be interrupted, so larger sizes would stop late.
@@ -42,6 +44,7 @@ const SPARSE_FRACTION: usize = 8;
 
 struct BranchAndCut {
     tree: Tree,
+    terms: FoundTerms,
     prior: f64,
     round_effort: Effort,
     spent: Effort,
@@ -79,6 +82,7 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 
     Some(Box::new(BranchAndCut {
         tree: Tree::new(setup.options),
+        terms: setup.terms.clone(),
         prior: suits * in_time * few_colors.max(large_classes).min(1.0),
         round_effort: ROUND_STEPS as u64 * Relaxation::step_effort(n),
         spent: 0,
@@ -107,7 +111,7 @@ impl Method for BranchAndCut {
     }
 
     fn work(&mut self, turn: &Turn) -> Result<Effort, ModelError> {
-        let spent = self.tree.search(turn);
+        let spent = self.tree.search(turn, &self.terms.get());
         self.spent += spent;
         self.bound = self
             .tree
@@ -161,13 +165,13 @@ fn relaxation_bound(kernel: &Kernel, with_cuts: bool, stop: &Stop) -> Computed {
         let mut values = vec![f64::MIN];
         for round in 0..MAX_ROUNDS {
             if has_cuts {
-                relaxation.renew_cuts(&mut rng);
+                relaxation.renew_cuts(Vec::new(), &mut rng);
             }
             if relaxation.advance(ROUND_STEPS, stop) == 0 || stop.is_raised() {
                 break;
             }
 
-            let Some(exact) = exact_bound(kernel, &relaxation.dual(), Cost::MAX) else {
+            let Some(exact) = exact_bound(&relaxation, Cost::MAX) else {
                 break;
             };
             best = exact.bound.max(best);

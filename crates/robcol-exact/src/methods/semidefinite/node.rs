@@ -10,9 +10,10 @@ use robcol_core::search::{Effort, Incumbent, Mapping};
 use robcol_core::{Coloring, Cost, Decision};
 use robcol_heuristics::branching_order;
 
-use super::cuts::Shares;
+use super::cuts::{Cut, Shares};
 use super::relaxation::{Iterate, Relaxation};
 use super::rounding::{colors, exact_bound};
+use crate::methods::terms::Term;
 
 /// The steps of one round.
 pub(super) const ROUND_STEPS: usize = 10;
@@ -25,13 +26,16 @@ const ROOT_PATIENCE: Patience = Patience {
 };
 const PATIENCE: Patience = Patience {
     window: 2,
-    rounds: 6.0,
+    rounds: 4.0,
 };
+/// The terms that are tried as cuts cover the matrix at most this many times over. Every step goes
+/// through all their pairs.
+const TERM_SQUARES: usize = 8;
 /// Making a node's kernel takes this much for each pair of vertices.
 const PAIR_EFFORT: Effort = 3;
 /// The share at which a pair is best to branch on. Joining a pair by an edge moves the bound less
 /// than merging it does, so it is above a half.
-const UNSURE: f32 = 0.6;
+const UNSURE: f32 = 0.7;
 /// A node of up to this many vertices, at least this deep, first gets this effort of backtracking.
 const ENUMERABLE: usize = 24;
 const ENUMERATION_DEPTH: usize = 3;
@@ -131,16 +135,17 @@ impl Node {
         }
     }
 
-    pub(super) fn round(self, incumbent: &Incumbent, seed: u64) -> Round {
+    /// The kernel's `terms` are tried as cuts.
+    pub(super) fn round(self, incumbent: &Incumbent, terms: &[Term], seed: u64) -> Round {
         match self {
-            Self::Waiting(waiting) => waiting.start(incumbent, seed),
-            Self::Started(started) => started.round(incumbent),
+            Self::Waiting(waiting) => waiting.start(incumbent, terms, seed),
+            Self::Started(started) => started.round(incumbent, terms),
         }
     }
 }
 
 impl Waiting {
-    fn start(self, incumbent: &Incumbent, seed: u64) -> Round {
+    fn start(self, incumbent: &Incumbent, terms: &[Term], seed: u64) -> Round {
         let spent = PAIR_EFFORT * incumbent.kernel().vertex_count().pow(2) as u64;
         let closed = |evidence| Round {
             evidence,
@@ -190,7 +195,7 @@ impl Waiting {
             values: Vec::new(),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
         };
-        let round = Box::new(started).round(incumbent);
+        let round = Box::new(started).round(incumbent, terms);
         Round {
             spent: spent + round.spent,
             ..round
@@ -218,12 +223,14 @@ fn enumerate(incumbent: &Incumbent, mapping: &Mapping) -> Option<Evidence> {
 }
 
 impl Started {
-    fn round(mut self: Box<Self>, incumbent: &Incumbent) -> Round {
+    fn round(mut self: Box<Self>, incumbent: &Incumbent, terms: &[Term]) -> Round {
         let stop = incumbent.stop();
         let is_root = self.decisions.is_empty();
         let mut spent = 0;
         if self.values.len() >= if is_root { PLAIN_ROUNDS } else { 1 } {
-            spent += self.relaxation.renew_cuts(&mut self.rng);
+            spent += self
+                .relaxation
+                .renew_cuts(self.cuts_of(terms), &mut self.rng);
         }
         spent += self.relaxation.advance(ROUND_STEPS, stop);
 
@@ -241,7 +248,7 @@ impl Started {
         spent += Relaxation::step_effort(kernel.vertex_count());
         let mut best = self.values.last().copied().unwrap_or(f64::MIN);
         let target = incumbent.target() - self.mapping.paid();
-        if let Some(exact) = exact_bound(kernel, &self.relaxation.dual(), target) {
+        if let Some(exact) = exact_bound(&self.relaxation, target) {
             best = best.max(exact.value);
             evidence = Evidence::new(&self.mapping, exact.bound, exact.rule);
         }
@@ -264,6 +271,32 @@ impl Started {
             next,
             spent,
         }
+    }
+
+    /// The first of the terms, on this node's groups.
+    fn cuts_of(&self, terms: &[Term]) -> Vec<Cut> {
+        let mut group_of = vec![0; self.mapping.groups().iter().map(Vec::len).sum()];
+        for (group, members) in (0..).zip(self.mapping.groups()) {
+            for &v in members {
+                group_of[v] = group;
+            }
+        }
+
+        let mut cuts = Vec::new();
+        let mut entries_left = TERM_SQUARES * group_of.len().pow(2);
+        for term in terms {
+            let Some(left) = entries_left.checked_sub(term.entries.len().pow(2)) else {
+                break;
+            };
+            entries_left = left;
+            cuts.push(Cut::new(
+                term.entries
+                    .iter()
+                    .map(|&(v, _)| (group_of[v], 1))
+                    .collect(),
+            ));
+        }
+        cuts
     }
 
     fn has_stalled(&self, target: Cost) -> bool {
@@ -292,12 +325,13 @@ impl Started {
                 .iter()
                 .map(|share| (share - even).powi(2))
                 .sum();
-            decided * groups[v].len() as f32
+            decided.powi(2) * groups[v].len() as f32
         };
         let reach: Vec<_> = (0..shares.n).map(reach).collect();
         let score = |&(u, v): &(usize, usize)| {
             let share = shares.row(v)[u];
-            (share / UNSURE).min((1.0 - share) / (1.0 - UNSURE)) * reach[u] * reach[v]
+            let doubt = share.powf(UNSURE) * (1.0 - share).powf(1.0 - UNSURE);
+            doubt * reach[u] * reach[v]
         };
 
         let pairs = (0..shares.n).flat_map(|v| (0..v).map(move |u| (u, v)));

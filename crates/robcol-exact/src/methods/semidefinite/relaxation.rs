@@ -2,15 +2,17 @@
 //! of X with X − J/k ⪰ 0, 0 ≤ X ≤ 1, a diagonal of 1, zeros on the edges, and some cuts.
 //!
 //! ADMM solves that roughly. It projects in turn on the linear constraints, by a little coordinate
-//! ascent on the cuts' multipliers, and on the cone, by an eigendecomposition. Its dual gives the
+//! ascent on the cuts' multipliers, and on the cone, by [eigenvectors](super::eigen). Its dual gives the
 //! vectors and multipliers from which [`super::rounding`] makes an exact bound.
 
-use faer::{Mat, Side};
+use multiversion::multiversion;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::search::{Effort, Kernel};
 use robcol_core::{Cost, Stop};
 
 use super::cuts::{Cut, Shares};
+use super::eigen::positive_part;
+use super::square::Square;
 
 /// Steps between looks at the balance of the residuals.
 const REVIEW_STEPS: usize = 10;
@@ -22,23 +24,26 @@ const PRIMAL_WEIGHT: f64 = 0.35;
 const OVERSHOOT: f64 = 1.6;
 /// Passes over the cuts in one step. Their multipliers carry over, so few are needed.
 const CUT_PASSES: usize = 2;
-/// A round adds up to this many cuts for each vertex.
-const NEW_CUTS: usize = 8;
+/// A round adds up to so many cuts for each vertex. They are more on larger kernels, where the
+/// eigenvectors take most of a step anyway.
+const FEWEST_NEW_CUTS: usize = 4;
+const MOST_NEW_CUTS: usize = 8;
+const VERTICES_PER_NEW_CUT: usize = 20;
 /// Once one residual is this many times the other, the step changes by the second factor.
 const IMBALANCE: f64 = 2.0;
 const STEP_FACTOR: f64 = 1.5;
 /// About what a cut takes in memory.
 const CUT_BYTES: usize = 72;
 /// A step gets through this many terms of cuts in one unit of effort.
-const TERMS_PER_EFFORT: u64 = 4;
+const TERMS_PER_EFFORT: u64 = 5;
 
 /// What one relaxation hands to another that starts from it.
 #[derive(Clone)]
 pub(super) struct Iterate {
     /// The positive semidefinite side, X − J/k.
-    primal: Mat<f64>,
+    primal: Square,
     /// The scaled multiplier: −step × this is the dual matrix.
-    multiplier: Mat<f64>,
+    multiplier: Square,
     /// Each with its multiplier, divided by the step.
     cuts: Vec<(Cut, f64)>,
     step: f64,
@@ -49,15 +54,17 @@ pub(super) struct Iterate {
 pub(super) struct Relaxation {
     pub(super) kernel: Kernel,
     iterate: Iterate,
-    /// These three are indexed by pair: u·n + v for u < v.
-    penalties: Vec<f64>,
-    ceilings: Vec<f64>,
-    shifted: Vec<f64>,
+    penalties: Square,
+    /// 1 for a pair, and 0 for an edge.
+    ceilings: Square,
+    /// For a step's own use.
+    linear: Square,
+    sum: Square,
+    work: Square,
     rows: Vec<Row>,
-    /// The pairs of all rows, one row after another, with their coefficients.
-    terms: Vec<(u32, f64)>,
-    /// The dual matrix is these times their transpose, and times the step.
-    roots: Mat<f64>,
+    /// The pairs of all rows, one row after another, each as its place above the diagonal of a
+    /// matrix, with its coefficient.
+    terms: Vec<(u32, f32)>,
     steps: usize,
     /// The residuals are negligible, or the numbers have gone wrong.
     pub(super) converged: bool,
@@ -73,7 +80,7 @@ struct Row {
 /// A solution of the dual, in units of cost.
 pub(super) struct Dual<'a> {
     /// One row for each vertex.
-    pub(super) vectors: Mat<f64>,
+    pub(super) vectors: Square,
     pub(super) cuts: Vec<(&'a Cut, f64)>,
 }
 
@@ -88,8 +95,8 @@ impl Iterate {
             penalties.fold((0.0, 0.0), |(total, count), p| (total + p, count + 1.0));
         let scale = if count > 0.0 { total / count } else { 1.0 };
         Self {
-            primal: Mat::zeros(n, n),
-            multiplier: Mat::zeros(n, n),
+            primal: Square::zeros(n),
+            multiplier: Square::zeros(n),
             cuts: Vec::new(),
             step: 1.0,
             scale,
@@ -98,14 +105,8 @@ impl Iterate {
 
     /// The start for the kernel in which `v` is merged into an earlier vertex `u`.
     pub(super) fn merged(&self, u: usize, v: usize) -> Self {
-        let n = self.primal.nrows() - 1;
-        let old = |w: usize| w + usize::from(w >= v);
-        let sum = |matrix: &Mat<f64>, a: usize, b: usize| -> f64 {
-            let sources = |w: usize| std::iter::once(old(w)).chain((w == u).then_some(v));
-            sources(a)
-                .flat_map(|a| sources(b).map(move |b| matrix[(a, b)]))
-                .sum()
-        };
+        let n = self.primal.n - 1;
+        let summed = merged(&self.primal, u, v);
         let half = |w: usize| if w == u { 0.5 } else { 1.0 };
 
         let renamed = |&(w, entry): &(u16, i16)| match usize::from(w) {
@@ -118,16 +119,30 @@ impl Iterate {
             .map(|(cut, weight)| (Cut::new(cut.0.iter().map(renamed).collect()), *weight));
 
         Self {
-            primal: Mat::from_fn(n, n, |a, b| sum(&self.primal, a, b) * half(a) * half(b)),
-            multiplier: Mat::from_fn(n, n, |a, b| sum(&self.multiplier, a, b)),
+            primal: Square::from_fn(n, |a, b| summed.row(a)[b] * half(a) * half(b)),
+            multiplier: merged(&self.multiplier, u, v),
             cuts: cuts.filter(|(cut, _)| cut.0.len() > 2).collect(),
             ..*self
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        2 * size_of::<f64>() * self.primal.nrows().pow(2) + CUT_BYTES * self.cuts.len()
+        2 * size_of::<f64>() * self.primal.values.len() + CUT_BYTES * self.cuts.len()
     }
+}
+
+/// The matrix with row and column `v` added to the earlier `u`, and then taken out.
+fn merged(matrix: &Square, u: usize, v: usize) -> Square {
+    let mut sums = matrix.clone();
+    for (sum, entry) in sums.row_mut(u).iter_mut().zip(matrix.row(v)) {
+        *sum += entry;
+    }
+    for w in 0..sums.n {
+        sums.row_mut(w)[u] += sums.row(w)[v];
+    }
+
+    let old = |w: usize| w + usize::from(w >= v);
+    Square::from_fn(sums.n - 1, |a, b| sums.row(old(a))[old(b)])
 }
 
 impl Relaxation {
@@ -135,13 +150,15 @@ impl Relaxation {
     /// edge, and would drown the others.
     pub(super) fn new(kernel: Kernel, iterate: Iterate, ceiling: Cost) -> Self {
         let n = kernel.vertex_count();
-        let rows = (0..n).flat_map(|v| kernel.penalty_row(v));
-        let penalties = rows
-            .map(|penalty| penalty.min(ceiling) as f64 / iterate.scale)
-            .collect();
-        let mut ceilings = vec![1.0; n * n];
-        for (u, v) in kernel.edges() {
-            ceilings[u * n + v] = 0.0;
+        let mut penalties = Square::zeros(n);
+        let mut ceilings = Square::from_fn(n, |_, _| 1.0);
+        for v in 0..n {
+            for (u, penalty) in kernel.penalized(v) {
+                penalties.row_mut(v)[u] = penalty.min(ceiling) as f64 / iterate.scale;
+            }
+            for u in kernel.neighbors(v) {
+                ceilings.row_mut(v)[u] = 0.0;
+            }
         }
 
         let mut relaxation = Self {
@@ -149,10 +166,12 @@ impl Relaxation {
             iterate,
             penalties,
             ceilings,
-            shifted: vec![0.0; n * n],
+            linear: Square::zeros(n),
+            sum: Square::zeros(n),
+            work: Square::zeros(n),
             rows: Vec::new(),
             terms: Vec::new(),
-            roots: Mat::zeros(n, 0),
+
             steps: 0,
             converged: false,
         };
@@ -161,7 +180,7 @@ impl Relaxation {
     }
 
     fn write_rows(&mut self) {
-        let n = self.kernel.vertex_count();
+        let stride = self.ceilings.stride;
         let k = self.kernel.usable_colors();
         self.rows.clear();
         self.terms.clear();
@@ -169,10 +188,13 @@ impl Relaxation {
             let first = self.terms.len();
             let pairs = cut
                 .pairs()
-                .filter(|&(u, v, _)| self.ceilings[u * n + v] > 0.0);
+                .filter(|&(u, v, _)| self.ceilings.values[u * stride + v] > 0.0);
             self.terms
-                .extend(pairs.map(|(u, v, product)| ((u * n + v) as u32, product as f64)));
-            let squared_norm: f64 = self.terms[first..].iter().map(|term| term.1 * term.1).sum();
+                .extend(pairs.map(|(u, v, product)| ((u * stride + v) as u32, product as f32)));
+            let squared_norm: f64 = self.terms[first..]
+                .iter()
+                .map(|term| f64::from(term.1 * term.1))
+                .sum();
             let terms = first..self.terms.len();
             self.rows.push(Row {
                 terms,
@@ -184,7 +206,7 @@ impl Relaxation {
 
     /// The effort of one step without cuts, fitted to measured times.
     pub(super) fn step_effort(n: usize) -> Effort {
-        (n.pow(3) / 100 + 5 * n * n + 100) as u64
+        (n.pow(3) / 150 + n * n / 2 + 200) as u64
     }
 
     /// Takes up to `steps` steps, and returns what it spent.
@@ -203,107 +225,50 @@ impl Relaxation {
     }
 
     fn step(&mut self) {
-        let n = self.kernel.vertex_count();
-        let linear = self.project_on_constraints();
+        project_on_constraints(self);
+
         let Iterate {
             primal,
             multiplier,
             step,
             ..
         } = &mut self.iterate;
-        let sum = Mat::from_fn(n, n, |u, v| {
-            OVERSHOOT * linear[(u, v)] + (1.0 - OVERSHOOT) * primal[(u, v)] + multiplier[(u, v)]
-        });
+        let sides = self
+            .linear
+            .values
+            .iter()
+            .zip(&primal.values)
+            .zip(&multiplier.values);
+        for (sum, ((linear, primal), multiplier)) in self.sum.values.iter_mut().zip(sides) {
+            *sum = OVERSHOOT * linear + (1.0 - OVERSHOOT) * primal + multiplier;
+        }
+        self.steps += 1;
+        let previous = self
+            .steps
+            .is_multiple_of(REVIEW_STEPS)
+            .then(|| primal.clone());
 
         // Projecting on the cone takes off the part with negative eigenvalues, which becomes the
         // multiplier.
-        let eigen = sum.self_adjoint_eigen(Side::Lower).ok();
-        let Some(eigen) = eigen.filter(|eigen| eigen.S().column_vector().is_all_finite()) else {
+        if !positive_part(&self.sum, &mut self.work, primal) {
             self.converged = true;
             return;
-        };
-        let values = eigen.S().column_vector();
-        let negative = (0..n).take_while(|&at| values[at] < 0.0).count();
-        self.roots = Mat::from_fn(n, negative, |v, at| {
-            eigen.U()[(v, at)] * (-values[at]).sqrt()
-        });
-        *multiplier = -(&self.roots * self.roots.transpose());
-        let previous = std::mem::replace(primal, sum - &*multiplier);
+        }
+        let parts = self.sum.values.iter().zip(&primal.values);
+        for (negative, (sum, positive)) in multiplier.values.iter_mut().zip(parts) {
+            *negative = sum - positive;
+        }
 
-        self.steps += 1;
-        if self.steps.is_multiple_of(REVIEW_STEPS) {
-            let primal_residual = (&linear - &*primal).norm_l2();
-            let dual_residual = *step * (&*primal - &previous).norm_l2();
+        if let Some(previous) = previous {
+            let primal_residual = self.linear.distance(primal);
+            let dual_residual = *step * primal.distance(&previous);
             self.rebalance(primal_residual, dual_residual);
         }
     }
 
-    /// The nearest X − J/k that meets the linear constraints, after a step along the penalties.
-    fn project_on_constraints(&mut self) -> Mat<f64> {
-        let n = self.kernel.vertex_count();
-        let share = 1.0 / self.kernel.usable_colors() as f64;
-        let Iterate {
-            primal,
-            multiplier,
-            cuts,
-            step,
-            ..
-        } = &mut self.iterate;
-        let shifted = &mut self.shifted;
-        let ceilings = &self.ceilings;
-
-        // The point to project, with the cuts' multipliers as the last step left them.
-
-        for u in 0..n {
-            let primal = primal.col_as_slice(u);
-            let multiplier = multiplier.col_as_slice(u);
-            for v in u + 1..n {
-                shifted[u * n + v] =
-                    primal[v] + share - multiplier[v] - self.penalties[u * n + v] / *step;
-            }
-        }
-        for (row, (_, weight)) in self
-            .rows
-            .iter()
-            .zip(cuts.iter())
-            .filter(|(_, cut)| cut.1 > 0.0)
-        {
-            for &(pair, coefficient) in &self.terms[row.terms.clone()] {
-                shifted[pair as usize] += weight * coefficient;
-            }
-        }
-
-        // Each cut in turn gets the multiplier that just meets it.
-        for _ in 0..CUT_PASSES {
-            for (row, (_, weight)) in self.rows.iter().zip(cuts.iter_mut()) {
-                let terms = &self.terms[row.terms.clone()];
-                let term = |&(pair, coefficient): &(u32, f64)| {
-                    coefficient * shifted[pair as usize].clamp(0.0, 1.0)
-                };
-                let missing = row.least - terms.iter().map(term).sum::<f64>();
-                let change = (missing / row.squared_norm).max(-*weight);
-                if change != 0.0 {
-                    *weight += change;
-                    for &(pair, coefficient) in terms {
-                        shifted[pair as usize] += change * coefficient;
-                    }
-                }
-            }
-        }
-
-        Mat::from_fn(n, n, |u, v| {
-            let pair = u.min(v) * n + u.max(v);
-            (if u == v {
-                1.0
-            } else {
-                shifted[pair].clamp(0.0, 1.0) * ceilings[pair]
-            }) - share
-        })
-    }
-
     /// Keeps the two residuals within a factor of each other, as Boyd et al. advise.
     fn rebalance(&mut self, primal: f64, dual: f64) {
-        self.converged = primal.max(dual) < TOLERANCE * self.roots.nrows() as f64;
+        self.converged = primal.max(dual) < TOLERANCE * self.sum.n as f64;
 
         let primal = primal * PRIMAL_WEIGHT;
         let change: f64 = if primal > IMBALANCE * dual {
@@ -316,8 +281,9 @@ impl Relaxation {
 
         // All that is scaled by the step follows it.
         self.iterate.step *= change;
-        self.iterate.multiplier *= faer::Scale(1.0 / change);
-        self.roots *= faer::Scale(1.0 / change.sqrt());
+        for entry in &mut self.iterate.multiplier.values {
+            *entry /= change;
+        }
         for (_, weight) in &mut self.iterate.cuts {
             *weight /= change;
         }
@@ -326,21 +292,21 @@ impl Relaxation {
     pub(super) fn shares(&self) -> Shares {
         let n = self.kernel.vertex_count();
         let colors = self.kernel.usable_colors();
-        let share =
-            |at: usize| (self.iterate.primal[(at % n, at / n)] + 1.0 / colors as f64) as f32;
-        Shares {
-            n,
-            colors,
-            values: (0..n * n).map(|at| share(at).clamp(0.0, 1.0)).collect(),
+        let share = |entry: &f64| ((entry + 1.0 / colors as f64) as f32).clamp(0.0, 1.0);
+        let mut values = Vec::with_capacity(n * n);
+        for v in 0..n {
+            values.extend(self.iterate.primal.row(v).iter().map(share));
         }
+        Shares { n, colors, values }
     }
 
-    /// Drops the idle cuts and adds violated ones. Returns what it spent.
-    pub(super) fn renew_cuts(&mut self, rng: &mut Xoshiro256PlusPlus) -> Effort {
+    /// Drops the idle cuts and adds violated ones, among which may be the `offered` ones. Returns what it spent.
+    pub(super) fn renew_cuts(&mut self, offered: Vec<Cut>, rng: &mut Xoshiro256PlusPlus) -> Effort {
         self.iterate.cuts.retain(|&(_, weight)| weight > 0.0);
         let present: Vec<_> = self.iterate.cuts.iter().map(|(cut, _)| cut).collect();
-        let count = NEW_CUTS * self.kernel.vertex_count();
-        let (new, spent) = self.shares().violated_cuts(&present, count, rng);
+        let n = self.kernel.vertex_count();
+        let count = n * (n / VERTICES_PER_NEW_CUT).clamp(FEWEST_NEW_CUTS, MOST_NEW_CUTS);
+        let (new, spent) = self.shares().violated_cuts(&present, offered, count, rng);
         self.converged &= new.is_empty();
         self.iterate
             .cuts
@@ -349,18 +315,89 @@ impl Relaxation {
         spent + self.terms.len() as u64
     }
 
-    pub(super) fn dual(&self) -> Dual<'_> {
+    /// `None` if the numbers have gone wrong.
+    pub(super) fn dual(&self) -> Option<Dual<'_>> {
         let factor = self.iterate.step * self.iterate.scale;
-        let coordinate = |v, at| self.roots[(v, at)] * factor.sqrt();
+        let multiplier = &self.iterate.multiplier;
+        let matrix = Square::from_fn(multiplier.n, |u, v| -factor * multiplier.row(u)[v]);
+
         let active = self.iterate.cuts.iter().filter(|(_, weight)| *weight > 0.0);
-        Dual {
-            vectors: Mat::from_fn(self.roots.nrows(), self.roots.ncols(), coordinate),
+        Some(Dual {
+            vectors: matrix.factor()?,
             cuts: active.map(|(cut, weight)| (cut, weight * factor)).collect(),
-        }
+        })
     }
 
     pub(super) fn into_iterate(mut self) -> Iterate {
         self.iterate.cuts.retain(|&(_, weight)| weight > 0.0);
         self.iterate
+    }
+}
+
+/// Sets `linear` to the nearest X − J/k that meets the linear constraints, after a step along the
+/// penalties.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn project_on_constraints(relaxation: &mut Relaxation) {
+    let share = 1.0 / relaxation.kernel.usable_colors() as f64;
+    let Iterate {
+        primal,
+        multiplier,
+        cuts,
+        step,
+        ..
+    } = &mut relaxation.iterate;
+    let point = &mut relaxation.work.values;
+
+    // The point to project, with the cuts' multipliers as the last step left them.
+    let per_penalty = 1.0 / *step;
+    let parts = primal
+        .values
+        .iter()
+        .zip(&multiplier.values)
+        .zip(&relaxation.penalties.values);
+    for (entry, ((primal, multiplier), penalty)) in point.iter_mut().zip(parts) {
+        *entry = primal + share - multiplier - penalty * per_penalty;
+    }
+    for (row, &(_, weight)) in relaxation.rows.iter().zip(cuts.iter()) {
+        shift(point, &relaxation.terms[row.terms.clone()], weight);
+    }
+
+    // Each cut in turn gets the multiplier that just meets it.
+    for _ in 0..CUT_PASSES {
+        for (row, (_, weight)) in relaxation.rows.iter().zip(cuts.iter_mut()) {
+            let terms = &relaxation.terms[row.terms.clone()];
+            let term = |&(pair, coefficient): &(u32, f32)| {
+                f64::from(coefficient) * point[pair as usize].clamp(0.0, 1.0)
+            };
+            let missing = row.least - terms.iter().map(term).sum::<f64>();
+            let change = (missing / row.squared_norm).max(-*weight);
+            *weight += change;
+            shift(point, terms, change);
+        }
+    }
+
+    // The cuts have worked above the diagonal alone.
+    let Square {
+        n,
+        stride,
+        values: linear,
+    } = &mut relaxation.linear;
+    for u in 0..*n {
+        linear[u * *stride + u] = 1.0 - share;
+        for v in u + 1..*n {
+            let pair = u * *stride + v;
+            linear[pair] = point[pair].clamp(0.0, 1.0) * relaxation.ceilings.values[pair] - share;
+            linear[v * *stride + u] = linear[pair];
+        }
+    }
+}
+
+/// Moves the point along a cut.
+#[inline(always)]
+fn shift(point: &mut [f64], terms: &[(u32, f32)], amount: f64) {
+    if amount != 0.0 {
+        for &(pair, coefficient) in terms {
+            point[pair as usize] += amount * f64::from(coefficient);
+        }
     }
 }

@@ -13,7 +13,7 @@ use robcol_core::Cost;
 use robcol_core::search::Kernel;
 
 use super::cuts::Shares;
-use super::relaxation::Dual;
+use super::relaxation::{Dual, Relaxation};
 use crate::proof::{power_of_two, rounded_up};
 
 /// The largest rounded coordinate is about 2 to this power, which keeps certificates short.
@@ -32,8 +32,11 @@ pub(super) struct ExactBound {
     pub(super) rule: Rule,
 }
 
-/// The bound that a dual solution proves, unless its numbers have gone wrong.
-pub(super) fn exact_bound(kernel: &Kernel, dual: &Dual, target: Cost) -> Option<ExactBound> {
+/// The bound that the relaxation's dual proves, unless its numbers have gone wrong.
+pub(super) fn exact_bound(relaxation: &Relaxation, target: Cost) -> Option<ExactBound> {
+    let kernel = &relaxation.kernel;
+    let dual = &relaxation.dual()?;
+
     let rough = rounded_to(kernel, dual, COORDINATE_BITS)?;
     let is_near = rough.bound < target && rough.value * (1.0 + ROUNDING_LOSS) >= target as f64;
     if is_near && let Some(fine) = rounded_to(kernel, dual, FINE_COORDINATE_BITS) {
@@ -45,11 +48,9 @@ pub(super) fn exact_bound(kernel: &Kernel, dual: &Dual, target: Cost) -> Option<
 fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
     let n = kernel.vertex_count();
     let k = kernel.usable_colors();
-    let largest = dual
-        .cuts
-        .iter()
-        .map(|cut| cut.1.sqrt())
-        .fold(dual.vectors.norm_max(), f64::max);
+    let of_cuts = dual.cuts.iter().map(|cut| cut.1.sqrt());
+    let of_vectors = dual.vectors.values.iter().map(|x| x.abs());
+    let largest = of_cuts.chain(of_vectors).fold(0.0, f64::max);
     let shift = (bits - largest.log2()).floor().min(MAX_SHIFT);
     if !largest.is_finite() || shift < -MAX_SHIFT {
         return None;
@@ -59,7 +60,7 @@ fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
         dual.vectors
             .row(v)
             .iter()
-            .map(|x| (x * factor).round() as i64)
+            .map(|x| (x * factor + 0.5f64.copysign(*x)) as i64)
             .collect()
     };
     let vectors: Vec<Vec<i64>> = (0..n).map(row).collect();
@@ -88,8 +89,9 @@ fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
     // The three sums of the module's formula.
     let exponent = -2 * shift as i32;
     let (numerator, denominator) = power_of_two(exponent);
+    // Vector u has no coordinate beyond its own place.
     let inner = |u: usize, v: usize| {
-        vectors[u]
+        vectors[u][..=u]
             .iter()
             .zip(&vectors[v])
             .map(|(a, b)| i128::from(a * b))
@@ -105,7 +107,7 @@ fn rounded_to(kernel: &Kernel, dual: &Dual, bits: f64) -> Option<ExactBound> {
             pairs += product;
             let unpaid =
                 numerator * (product + shifts[v * n + u]) - denominator * i128::from(penalty);
-            if unpaid > 0 && !kernel.is_edge(u, v) {
+            if unpaid > 0 && !kernel.is_edge(v, u) {
                 shortfall += unpaid;
             }
         }

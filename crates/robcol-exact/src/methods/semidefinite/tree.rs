@@ -11,6 +11,7 @@ use super::node::{Evidence, Next, Node, Round};
 use crate::Options;
 use crate::budget::Loan;
 use crate::methods::Turn;
+use crate::methods::terms::Term;
 use crate::proof::Proof;
 use crate::workers::share;
 
@@ -95,7 +96,7 @@ impl Tree {
     }
 
     /// Works for a turn, and returns what it spent.
-    pub(super) fn search(&mut self, turn: &Turn) -> Effort {
+    pub(super) fn search(&mut self, turn: &Turn, terms: &[Term]) -> Effort {
         let incumbent = turn.incumbent;
         let before = self.spent;
         let seed = self.seed;
@@ -113,7 +114,7 @@ impl Tree {
             self,
             &mut vec![(); turn.threads],
             take,
-            |(), (at, node)| (at, node.round(incumbent, seed ^ at as u64)),
+            |(), (at, node)| (at, node.round(incumbent, terms, seed ^ at as u64)),
             |tree, (), (at, round)| tree.put(at, round),
         );
 

@@ -4,12 +4,15 @@
 //! adds terms for what is left, and solves for all multipliers together. A set that is nearly right
 //! becomes right once the others hide it no longer, and one that is wrong loses its multiplier.
 
+use rand::seq::IteratorRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::search::{Effort, Kernel};
 use robcol_core::{Stop, VertexSet};
 
+use super::differences::shown_sets;
 use super::residual::{Residual, Shared};
+use super::strangers::Strangers;
 use super::sum::{Term, shared_by};
 
 /// A round adds up to this many terms, or half as many as there are if that is more.
@@ -18,9 +21,14 @@ const NEW_TERMS: usize = 4;
 const MAX_TERMS: usize = 600;
 const TERMS_PER_VERTEX: usize = 2;
 /// A new term is the best from this many starts.
-const STARTS: usize = 3;
+const STARTS: usize = 6;
 /// A start has a vertex, and those with which it has a share in this range of its greatest residual.
 const START_SHARE: std::ops::Range<f32> = 0.3..0.9;
+/// Successive attempts merge sets that overlap this much. True sets can overlap too, where one trait
+/// nearly follows from another.
+const SIMILAR: [f64; 3] = [0.75, 1.0, 0.6];
+/// The start from a difference of rows has the vertices where that is this share of its greatest.
+const DIFFERENCE_SHARE: f32 = 0.3;
 /// The fit ends after this many rounds that have not taken this share off the variance.
 const IDLE_ROUNDS: usize = 2;
 const PROGRESS: f64 = 0.05;
@@ -40,14 +48,18 @@ pub(super) struct Fit {
     terms: Vec<Shared>,
     residual: Residual,
     adjacency: Vec<VertexSet>,
+    strangers: Strangers,
     /// That of the penalties about their mean, once it is known.
     first_variance: Option<f64>,
+    rounds: usize,
     idle_rounds: usize,
+    /// Two sets are merged if both have this share of the vertices that either has.
+    similar: f64,
     rng: Xoshiro256PlusPlus,
 }
 
 impl Fit {
-    pub(super) fn new(kernel: &Kernel, seed: u64) -> Self {
+    pub(super) fn new(kernel: &Kernel, seed: u64, attempt: usize, stop: &Stop) -> Self {
         let n = kernel.vertex_count();
         let constant = Shared {
             members: VertexSet::of(n, 0..n),
@@ -57,9 +69,12 @@ impl Fit {
             terms: vec![constant],
             residual: Residual::new(n),
             adjacency: kernel.adjacency(),
+            strangers: Strangers::new(kernel, stop),
             first_variance: None,
+            rounds: 0,
             idle_rounds: 0,
-            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            similar: SIMILAR[attempt % SIMILAR.len()],
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_add(attempt as u64)),
         }
     }
 
@@ -90,21 +105,55 @@ impl Fit {
     /// Returns what it spent.
     pub(super) fn round(&mut self, kernel: &Kernel, stop: &Stop) -> Effort {
         let before = self.residual.variance;
-        if self.first_variance.is_some() {
-            self.add_terms(kernel, stop);
+        let mut steps = 0;
+        if self.rounds == 1 {
+            let (sets, more) = shown_sets(kernel, &mut self.rng, stop);
+            steps += more;
+            steps += self.add_mended(&sets, stop);
+            for members in sets {
+                self.add_set(members);
+            }
+        } else if self.rounds > 1 {
             self.move_vertices(kernel, stop);
+            self.add_terms(kernel, stop);
+            let sets: Vec<_> = self.terms[1..]
+                .iter()
+                .map(|term| term.members.clone())
+                .collect();
+            self.merge_similar_terms();
+            steps += self.add_mended(&sets, stop);
         }
+        self.rounds += 1;
 
-        let steps = self.solve_for_multipliers(kernel, stop);
+        steps += self.solve_for_multipliers(kernel, stop);
         self.residual.compute(kernel, &self.terms, stop);
 
         let variance = self.residual.variance;
         if self.first_variance.is_none() {
             self.first_variance = Some(variance);
-        } else if variance > (1.0 - PROGRESS) * before {
+        } else if self.rounds > 2 && variance > (1.0 - PROGRESS) * before {
             self.idle_rounds += 1;
         }
         self.residual.take_spent() + (steps / STEPS_PER_EFFORT) as Effort
+    }
+
+    /// Adds each set once it is mended, with no multiplier yet. Returns its steps.
+    fn add_mended(&mut self, sets: &[VertexSet], stop: &Stop) -> usize {
+        for set in stop.during(sets) {
+            self.add_set(self.strangers.mended(set));
+        }
+        let n = self.adjacency.len();
+        sets.len() * n * (n / 8 + 20)
+    }
+
+    fn add_set(&mut self, members: VertexSet) {
+        if self.terms.len() < 2 * MAX_TERMS && self.terms.iter().all(|term| term.members != members)
+        {
+            self.terms.push(Shared {
+                members,
+                multiplier: 0.0,
+            });
+        }
     }
 
     fn add_terms(&mut self, kernel: &Kernel, stop: &Stop) {
@@ -137,11 +186,20 @@ impl Fit {
         }
     }
 
+    /// The vertices that have much left with a random one. Those mix all its traits, so mostly it
+    /// takes the ones that have more left with it than with one of them, which mix fewer.
     fn random_start(&mut self, n: usize) -> VertexSet {
         let v = self.rng.random_range(0..n);
-        let row = self.residual.row(v);
-        let least = self.rng.random_range(START_SHARE) * row.iter().copied().fold(0.0, f32::max);
-        VertexSet::of(n, (0..n).filter(|&u| u == v || row[u] > least))
+        let near = highest(self.residual.row(v), v, self.rng.random_range(START_SHARE));
+        if self.rng.random_ratio(1, 4) {
+            return near;
+        }
+
+        let u = near.iter().choose(&mut self.rng).unwrap_or(v);
+        let pairs = self.residual.row(v).iter().zip(self.residual.row(u));
+        let mut differences: Vec<_> = pairs.map(|(own, other)| own - other).collect();
+        differences[u] = 0.0;
+        highest(&differences, v, DIFFERENCE_SHARE)
     }
 
     fn move_vertices(&mut self, kernel: &Kernel, stop: &Stop) {
@@ -157,7 +215,6 @@ impl Fit {
     /// Least squares with no negative multiplier, by Gauss and Seidel's iteration. Terms that are
     /// left with none are dropped. Returns its steps.
     fn solve_for_multipliers(&mut self, kernel: &Kernel, stop: &Stop) -> usize {
-        self.merge_equal_terms();
         let count = self.terms.len();
         let (overlaps, mut steps) = self.overlaps(kernel, stop);
 
@@ -206,13 +263,20 @@ impl Fit {
             .fold(0.0, f64::max)
     }
 
-    fn merge_equal_terms(&mut self) {
-        for term in std::mem::take(&mut self.terms) {
-            match self
-                .terms
-                .iter_mut()
-                .find(|kept| kept.members == term.members)
-            {
+    /// Several sets that are nearly right can make up for each other's faults, and then none of them
+    /// would be mended. The one of the greatest multiplier stands for them all.
+    fn merge_similar_terms(&mut self) {
+        let mut others = self.terms.split_off(1);
+        others.sort_by(|a, b| b.multiplier.total_cmp(&a.multiplier));
+
+        for term in others {
+            let size = term.members.common(&term.members);
+            let is_similar = |kept: &&mut Shared| {
+                let both = kept.members.common(&term.members);
+                let either = kept.members.common(&kept.members) + size - both;
+                both as f64 >= self.similar * either as f64
+            };
+            match self.terms[1..].iter_mut().find(is_similar) {
                 Some(kept) => kept.multiplier += term.multiplier,
                 None => self.terms.push(term),
             }
@@ -253,6 +317,13 @@ fn subtract(sums: &mut [f64], factor: f64, row: &[f64]) {
     for (sum, entry) in sums.iter_mut().zip(row) {
         *sum -= factor * entry;
     }
+}
+
+/// `v`, and the vertices whose values are above a share of the greatest.
+fn highest(values: &[f32], v: usize, share: f32) -> VertexSet {
+    let least = share * values.iter().copied().fold(0.0, f32::max);
+    let n = values.len();
+    VertexSet::of(n, (0..n).filter(|&u| u == v || values[u] > least))
 }
 
 /// The natural logarithm of the number of ways to choose `size` of `n`.

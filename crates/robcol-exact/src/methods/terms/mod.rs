@@ -6,9 +6,12 @@
 //! of whatever those find.
 
 mod cliques;
+mod differences;
 mod fit;
+mod found;
 mod powers;
 mod residual;
+mod strangers;
 mod sum;
 
 use robcol_core::search::{Effort, Kernel};
@@ -17,8 +20,10 @@ use robcol_model::ModelError;
 
 use self::cliques::Peeling;
 use self::fit::Fit;
+pub(crate) use self::found::FoundTerms;
 use self::residual::Residual;
 use self::sum::Sum;
+pub(crate) use self::sum::Term;
 use super::{Method, MethodReport, Request, Setup, State, Turn};
 use crate::budget::Loan;
 use crate::proof::Proof;
@@ -30,12 +35,16 @@ const FEW_VERTICES: usize = 300;
 const FIT_DENSITY: f64 = 0.03;
 /// Cliques are looked for up to this share.
 const CLIQUE_DENSITY: f64 = 0.25;
-/// A fit that leaves less than this share of the variance, but some, is tried again from the start,
+/// A fit that leaves less than this share of the variance is worth a bound. If it ends with some
+/// left, it is tried again from the start,
 const PROMISING: f64 = 0.3;
 /// up to this many times in all.
-const MAX_FITS: u64 = 8;
-/// The multipliers of terms that do not fit exactly are tightened this many times.
-const TIGHTENINGS: usize = 2;
+const MAX_FITS: usize = 8;
+/// That is only worth it once the bound is this share of the target.
+const NEAR: f64 = 0.85;
+/// Penalties that have terms show them within about this many rounds. The prior then fades.
+const TELLING_ROUNDS: f64 = 6.0;
+
 /// Finding the powers takes about this much for each listed penalty.
 const POWERS_EFFORT: Effort = 2;
 
@@ -43,20 +52,27 @@ const POWERS_EFFORT: Effort = 2;
 enum Stage {
     Powers,
     Cliques(Option<Peeling>),
-    Fit { attempt: u64, fit: Option<Box<Fit>> },
+    Fit {
+        attempt: usize,
+        fit: Option<Box<Fit>>,
+    },
 }
 
 struct Terms {
     /// The last is in hand.
     stages: Vec<Stage>,
+    /// Those of all fits.
+    rounds: u32,
     seed: u64,
     loan: Loan,
     proof: Proof,
+    found: FoundTerms,
 }
 
 pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     let kernel = setup.kernel;
-    if !kernel.has_listed_penalties() {
+    // The kernel of a nested search is small enough for the other methods.
+    if !kernel.has_listed_penalties() || setup.solver.is_none() {
         return None;
     }
     let n = kernel.vertex_count();
@@ -77,9 +93,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
 
     Some(Box::new(Terms {
         stages,
+        rounds: 0,
         seed: setup.options.seed,
         loan: setup.options.budget.lend_for_keeping(),
         proof: Proof::default(),
+        found: setup.terms.clone(),
     }))
 }
 
@@ -88,8 +106,9 @@ impl Method for Terms {
         if self.stages.is_empty() {
             return State::Finished;
         }
+        let fading = 1.0 + f64::from(self.rounds) / TELLING_ROUNDS;
         State::Ready(Request {
-            prior: 1.0,
+            prior: fading.powi(-3),
             least_effort: 0,
             threads: 1,
         })
@@ -147,54 +166,47 @@ impl Terms {
         spent + self.keep_if_best(Sum::new(kernel, peeling.terms, 0), stop)
     }
 
-    fn fit(&mut self, attempt: u64, fit: Option<Box<Fit>>, turn: &Turn) -> Effort {
+    /// One round.
+    fn fit(&mut self, attempt: usize, fit: Option<Box<Fit>>, turn: &Turn) -> Effort {
         let kernel = turn.incumbent.kernel();
         let stop = turn.incumbent.stop();
         if !self.loan.try_resize(Residual::bytes(kernel.vertex_count())) {
             return 0;
         }
 
-        let seed = self.seed.wrapping_add(attempt);
-        let mut fit = fit.unwrap_or_else(|| Box::new(Fit::new(kernel, seed)));
-        let mut spent = 0;
-        while spent < turn.effort && !fit.has_ended() && !stop.is_raised() {
-            spent += fit.round(kernel, stop) + 1;
+        let mut fit = fit.unwrap_or_else(|| Box::new(Fit::new(kernel, self.seed, attempt, stop)));
+        let mut spent = fit.round(kernel, stop);
+        self.rounds += 1;
+
+        let is_promising = fit.unexplained() < PROMISING;
+        if is_promising {
+            let mut sum = Sum::new(kernel, fit.terms(), 0);
+            if !fit.is_exact() {
+                sum.tighten(stop);
+            }
+            spent += self.keep_if_best(sum, stop);
         }
+
+        let is_near = self.proof.bound as f64 >= NEAR * turn.incumbent.target() as f64;
         if !fit.has_ended() {
             self.stages.push(Stage::Fit {
                 attempt,
                 fit: Some(fit),
             });
-            return spent;
+        } else if is_promising && is_near && !fit.is_exact() && attempt + 1 < MAX_FITS {
+            self.stages.push(Stage::Fit {
+                attempt: attempt + 1,
+                fit: None,
+            });
         }
-
-        let mut sum = Sum::new(kernel, fit.terms(), 0);
-        if !fit.is_exact() {
-            for _ in 0..TIGHTENINGS {
-                sum.tighten(stop);
-            }
-            if fit.unexplained() < PROMISING && attempt + 1 < MAX_FITS {
-                self.stages.push(Stage::Fit {
-                    attempt: attempt + 1,
-                    fit: None,
-                });
-            }
-        }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "fit {attempt} terms {} unexpl {:.2e} bound {:?}",
-                fit.terms().len(),
-                fit.unexplained(),
-                sum.bound(stop)
-            );
-        }
-        spent + self.keep_if_best(sum, stop)
+        spent
     }
 
     fn keep_if_best(&mut self, mut sum: Sum, stop: &Stop) -> Effort {
         let bound: Cost = sum.bound(stop).unwrap_or(0);
         if bound > self.proof.bound {
             self.proof = sum.proof(bound);
+            self.found.replace(sum.terms());
         }
         sum.spent()
     }

@@ -100,8 +100,7 @@ impl Ladder {
             return (spent, None);
         }
 
-        self.pool
-            .add(groups, sweep.sets().iter().map(|(_, set)| &**set));
+        self.pool.add(groups, sweep.sets().map(|(_, set)| set));
         let least = sweep.least();
         (
             spent,

@@ -27,8 +27,8 @@ pub(in super::super) enum Cover {
 
 /// The sets that add some of the `open` groups to `chosen`.
 pub(super) struct Branch {
-    chosen: Vec<Index>,
-    open: Vec<Index>,
+    pub(super) chosen: Vec<Index>,
+    pub(super) open: Vec<Index>,
 }
 
 impl Branch {

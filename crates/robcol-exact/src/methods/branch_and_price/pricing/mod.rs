@@ -1,17 +1,19 @@
 //! Pricing: the stable sets of low reduced cost c(S) − π(S). A group's *price* is what it would add
 //! to a set's reduced cost.
 //!
-//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of three exact
+//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of four exact
 //! searches. They bound a branch by a cover with cliques or with chains, by a table of what the
-//! added vertices must pay each other, or by the plain sum of the savings.
+//! added vertices must pay each other, by their weight, or by the plain sum of the savings.
 
 mod chains;
 mod cliques;
 mod dolls;
+mod harvest;
 mod lanes;
 mod local;
 mod sweep;
 mod table;
+mod weights;
 
 use std::sync::Arc;
 
@@ -65,11 +67,16 @@ pub(super) enum ExactPricer {
         table: Arc<Table>,
         dolls: Dolls,
     },
+    /// The weight of each vertex.
+    Weighing(Arc<[i64]>),
 }
 
 impl ExactPricer {
     /// `groups` are the single vertices.
-    pub(super) fn at_root(kernel: &Kernel, groups: &Groups, scale: Scale) -> Self {
+    pub(super) fn at_root(kernel: &Kernel, groups: &Groups, scale: Scale, stop: &Stop) -> Self {
+        if let Some(weights) = weights::of_vertices(kernel, groups, scale, stop) {
+            return Self::Weighing(weights.into());
+        }
         if chains::suit(groups) {
             return Self::Covering(Cover::Chains);
         }
@@ -84,12 +91,13 @@ impl ExactPricer {
 
     /// The search for a node below this one.
     pub(super) fn below(&self, groups: &Groups) -> Self {
-        match self.table() {
-            Some(table) => Self::Below {
+        match self {
+            Self::Covering(cover) => Self::Covering(*cover),
+            Self::Root { table, .. } | Self::Below { table, .. } => Self::Below {
                 table: table.clone(),
                 dolls: table.dolls_for(groups),
             },
-            None => Self::Covering(self.cover()),
+            Self::Weighing(weights) => Self::Weighing(weights.clone()),
         }
     }
 
@@ -97,20 +105,13 @@ impl ExactPricer {
     fn cover(&self) -> Cover {
         match self {
             Self::Covering(cover) => *cover,
-            Self::Root { .. } | Self::Below { .. } => Cover::Cliques,
-        }
-    }
-
-    fn table(&self) -> Option<&Arc<Table>> {
-        match self {
-            Self::Covering(_) => None,
-            Self::Root { table, .. } | Self::Below { table, .. } => Some(table),
+            Self::Root { .. } | Self::Below { .. } | Self::Weighing(_) => Cover::Cliques,
         }
     }
 
     fn dolls(&self) -> Option<&Dolls> {
         match self {
-            Self::Covering(_) => None,
+            Self::Covering(_) | Self::Weighing(_) => None,
             Self::Root { table, .. } => Some(table.dolls()),
             Self::Below { dolls, .. } => Some(dolls),
         }
@@ -136,9 +137,13 @@ impl ExactPricer {
         })
     }
 
-    /// The table, as the first step of a certificate.
+    /// What a checker needs to search in the same way, as the first step of a certificate.
     pub(super) fn step(&self, scale: Scale) -> Option<Step> {
-        self.table().map(|table| table.step(scale))
+        match self {
+            Self::Covering(_) => None,
+            Self::Root { table, .. } | Self::Below { table, .. } => Some(table.step(scale)),
+            Self::Weighing(weights) => Some(Step::Weights(weights.to_vec())),
+        }
     }
 }
 

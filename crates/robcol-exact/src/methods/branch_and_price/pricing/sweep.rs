@@ -7,19 +7,16 @@ use robcol_core::search::Effort;
 
 use super::super::groups::{Groups, Index};
 use super::dolls::{self, Query};
+use super::harvest::{Aim, Batch, Harvest};
 use super::lanes::{self, Lanes};
-use super::{Allowance, Cover, ExactPricer, NO_SET_BELOW, Pricing, cliques, drain};
-use crate::workers::lock;
+use super::{Allowance, Cover, ExactPricer, Pricing, cliques, drain, weights};
 
 /// The table is improved after at least this much of a sweep,
 const FIRST_PIECE: Effort = 2_000;
 /// and after this fraction of what the sweep has spent so far.
 const PIECE_FRACTION: u64 = 4;
 /// What it takes to score a set exactly, and to keep it.
-const FOUND_EFFORT: Effort = 12;
-
-/// A reduced cost, and a set of groups.
-pub(in super::super) type PricedSet = (i64, Box<[Index]>);
+const FOUND_EFFORT: Effort = 4;
 
 pub(in super::super) struct Sweep {
     pub(in super::super) duals: Vec<i64>,
@@ -38,10 +35,20 @@ enum Open {
         lanes: Lanes,
         branches: Vec<lanes::Branch>,
     },
+    Weights {
+        weights: Vec<i64>,
+        branches: Vec<cliques::Branch>,
+    },
 }
 
 impl Open {
     fn without_table(exact: &ExactPricer, groups: &Groups, duals: &[i64], aim: Aim) -> Self {
+        if let ExactPricer::Weighing(of_vertices) = exact {
+            return Self::Weights {
+                weights: weights::of_groups(of_vertices, groups),
+                branches: vec![cliques::Branch::all(groups)],
+            };
+        }
         if let (ExactPricer::Covering(Cover::Cliques), Aim::Least { .. }) = (exact, aim)
             && let Some(lanes) = Lanes::new(groups, duals)
         {
@@ -51,52 +58,6 @@ impl Open {
             };
         }
         Self::Cliques(vec![cliques::Branch::all(groups)])
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Aim {
-    /// The least reduced cost. The threshold tightens after every `variety` sets.
-    Least { variety: usize },
-    /// Every set up to the threshold. That falls to keep them to about `limit`, and the sweep is
-    /// given up if it falls below `floor`.
-    List { limit: usize, floor: i64 },
-}
-
-/// What has been found.
-struct Harvest {
-    aim: Aim,
-    /// Sets with a reduced cost up to this are wanted.
-    most: i64,
-    least: i64,
-    sets: Vec<PricedSet>,
-}
-
-impl Harvest {
-    /// Keeps the set if it is wanted, and returns the new threshold.
-    fn add(&mut self, set: &[Index], cost: i64) -> i64 {
-        if cost > self.most {
-            return self.most;
-        }
-        self.sets.push((cost, set.into()));
-        self.least = self.least.min(cost);
-
-        match self.aim {
-            Aim::Least { variety } if self.sets.len().is_multiple_of(variety) => {
-                self.most = self.least - 1 + (self.most - self.least).max(0) / 2;
-            }
-            Aim::List { limit, floor } if self.sets.len() > limit + limit / 4 => {
-                let (_, (first_dropped, _), _) =
-                    self.sets.select_nth_unstable_by_key(limit, |set| set.0);
-                self.most = *first_dropped - 1;
-                if self.most < floor {
-                    self.most = NO_SET_BELOW;
-                }
-                self.sets.retain(|set| set.0 <= self.most);
-            }
-            _ => {}
-        }
-        self.most
     }
 }
 
@@ -152,15 +113,9 @@ impl Sweep {
             }
             None => Open::without_table(exact, groups, &duals, aim),
         };
-        let harvest = Harvest {
-            aim,
-            most,
-            least: most + 1,
-            sets: Vec::new(),
-        };
         Self {
             duals,
-            harvest,
+            harvest: Harvest::new(aim, most),
             open,
             spent: 0,
         }
@@ -168,7 +123,7 @@ impl Sweep {
 
     pub(in super::super) fn is_complete(&self) -> bool {
         match &self.open {
-            Open::Cliques(branches) => branches.is_empty(),
+            Open::Cliques(branches) | Open::Weights { branches, .. } => branches.is_empty(),
             Open::Dolls { branches, .. } => branches.is_empty(),
             Open::Lanes { branches, .. } => branches.is_empty(),
         }
@@ -184,8 +139,8 @@ impl Sweep {
         self.harvest.most
     }
 
-    pub(in super::super) fn sets(&self) -> &[PricedSet] {
-        &self.harvest.sets
+    pub(in super::super) fn sets(&self) -> impl ExactSizeIterator<Item = (i64, &[Index])> + Clone {
+        self.harvest.sets.iter()
     }
 
     /// Searches on, and returns what it spent, with that of the table.
@@ -213,14 +168,14 @@ impl Sweep {
         spent
     }
 
-    fn search(&mut self, exact: &ExactPricer, groups: &Groups, allowance: Allowance) -> u64 {
+    fn search(&mut self, exact: &ExactPricer, groups: &Groups, allowance: Allowance) -> Effort {
         let only_saving = matches!(self.harvest.aim, Aim::Least { .. });
-        let harvest = Mutex::new(&mut self.harvest);
+        let harvest = &Mutex::new(&mut self.harvest);
         let duals = &self.duals;
-        let pricing = || Pricing {
+        let pricing = |batch: &Batch| Pricing {
             groups,
             duals,
-            wanted: lock(&harvest).most,
+            wanted: batch.most,
         };
 
         match (&mut self.open, exact.dolls()) {
@@ -228,8 +183,9 @@ impl Sweep {
                 let by_rank = dolls.order.iter().map(|&g| groups.loads[usize::from(g)]);
                 let loads: Option<Vec<_>> = groups.is_limited().then(|| by_rank.collect());
                 let limit = loads.as_deref().map(|loads| (loads, groups.capacity));
-                drain(branches, allowance, |branch, effort| {
-                    let most = dolls.rounded(lock(&harvest).most);
+
+                gather(harvest, branches, allowance, |branch, effort, batch| {
+                    let most = dolls.rounded(batch.most);
                     let query = Query {
                         prices,
                         most,
@@ -237,52 +193,99 @@ impl Sweep {
                         max_size: groups.count(),
                         limit,
                     };
-                    let mut set = Vec::new();
-                    let mut visits = 0;
-                    let (spent, left) = dolls.search(query, branch, effort, &mut |ranks, _| {
-                        visits += 1;
-                        set.clear();
-                        set.extend(ranks.iter().map(|&rank| dolls.order[usize::from(rank)]));
-                        let cost = groups.reduced_cost(&set, duals);
-                        dolls.rounded(lock(&harvest).add(&set, cost))
-                    });
-                    (spent + FOUND_EFFORT * visits, left)
+                    let mut scored = ScoredSet::new(groups, duals);
+                    dolls.search(query, branch, effort, &mut |ranks, _| {
+                        let cost =
+                            scored.score(ranks.iter().map(|&rank| dolls.order[usize::from(rank)]));
+                        dolls.rounded(batch.add(&scored.set, cost))
+                    })
                 })
             }
-
-            (Open::Cliques(branches), _) => drain(branches, allowance, |branch, effort| {
-                let mut visits = 0;
-                let mut found = |set: &[Index], cost| {
-                    visits += 1;
-                    lock(&harvest).add(set, cost)
-                };
-                let (spent, left) = cliques::search(
-                    pricing(),
-                    exact.cover(),
-                    branch,
-                    only_saving,
-                    effort,
-                    &mut found,
-                );
-                (spent + FOUND_EFFORT * visits, left)
-            }),
-
-            (Open::Lanes { lanes, branches }, _) => drain(branches, allowance, |branch, effort| {
-                let mut visits = 0;
-                let (spent, left) = lanes.search(pricing(), branch, effort, &mut |set| {
-                    visits += 1;
-                    let cost = groups
-                        .can_be_class(set)
-                        .then(|| groups.reduced_cost(set, duals));
-                    lock(&harvest).add(set, cost.unwrap_or(i64::MAX))
-                });
-                (spent + FOUND_EFFORT * visits, left)
-            }),
-
+            (Open::Cliques(branches), _) => {
+                gather(harvest, branches, allowance, |branch, effort, batch| {
+                    let pricing = pricing(batch);
+                    let found = &mut |set: &[Index], cost| batch.add(set, cost);
+                    cliques::search(pricing, exact.cover(), branch, only_saving, effort, found)
+                })
+            }
+            (Open::Weights { weights, branches }, _) => {
+                gather(harvest, branches, allowance, |branch, effort, batch| {
+                    let pricing = pricing(batch);
+                    let found = &mut |set: &[Index], cost| batch.add(set, cost);
+                    weights::search(pricing, weights, branch, only_saving, effort, found)
+                })
+            }
+            (Open::Lanes { lanes, branches }, _) => {
+                gather(harvest, branches, allowance, |branch, effort, batch| {
+                    lanes.search(pricing(batch), branch, effort, &mut |set| {
+                        let cost = groups
+                            .can_be_class(set)
+                            .then(|| groups.reduced_cost(set, duals));
+                        batch.add(set, cost.unwrap_or(i64::MAX))
+                    })
+                })
+            }
             (Open::Dolls { .. }, None) => {
                 unreachable!("a sweep stays with the search that began it")
             }
         }
+    }
+}
+
+/// [`drain`], with a batch for what each search finds.
+fn gather<Branch: Send>(
+    harvest: &Mutex<&mut Harvest>,
+    open: &mut Vec<Branch>,
+    allowance: Allowance,
+    search: impl Fn(Branch, Effort, &mut Batch) -> (Effort, Vec<Branch>) + Sync,
+) -> Effort {
+    drain(open, allowance, |branch, effort| {
+        let mut batch = Batch::new(harvest);
+        let (spent, left) = search(branch, effort, &mut batch);
+        batch.hand_in();
+        (spent + FOUND_EFFORT * batch.seen, left)
+    })
+}
+
+/// The last set that was scored. The next mostly begins with the same groups.
+struct ScoredSet<'a> {
+    groups: &'a Groups,
+    duals: &'a [i64],
+    set: Vec<Index>,
+    /// The reduced cost of each beginning, from the empty one.
+    costs: Vec<i64>,
+}
+
+impl<'a> ScoredSet<'a> {
+    fn new(groups: &'a Groups, duals: &'a [i64]) -> Self {
+        Self {
+            groups,
+            duals,
+            set: Vec::new(),
+            costs: vec![0],
+        }
+    }
+
+    /// Becomes this set, and returns its reduced cost.
+    fn score(&mut self, set: impl Iterator<Item = Index> + Clone) -> i64 {
+        let shared = set
+            .clone()
+            .zip(&self.set)
+            .take_while(|(new, old)| new == *old)
+            .count();
+        self.set.truncate(shared);
+        self.costs.truncate(shared + 1);
+
+        let mut cost = self.costs[shared];
+        for group in set.skip(shared) {
+            let g = usize::from(group);
+            let row = self.groups.row(g);
+            let paid: i64 = self.set.iter().map(|&h| row[usize::from(h)]).sum();
+            cost = cost.saturating_add(self.groups.inner[g] - self.duals[g] + paid);
+            self.set.push(group);
+            self.costs.push(cost);
+        }
+        cost
     }
 }
 
@@ -291,6 +294,7 @@ mod tests {
     use rand::RngExt;
     use robcol_core::Stop;
     use robcol_core::search::Kernel;
+    use robcol_testing::structured::{Structure, structured_instance};
 
     use super::super::super::groups::Decision;
     use super::super::super::scale::Scale;
@@ -339,7 +343,13 @@ mod tests {
         let wide = (0..6).map(|seed| {
             robcol_testing::random_instance(36, 8, 0.4, robcol_testing::Penalties::Uniform, seed)
         });
-        for instance in robcol_testing::small_instances(200, 11).chain(wide) {
+        let near_products =
+            (0..30).map(|seed| structured_instance(12, 3, Structure::NoisyProducts, seed));
+        let mut weighed = 0;
+        for instance in robcol_testing::small_instances(200, 11)
+            .chain(wide)
+            .chain(near_products)
+        {
             let instance = Kernel::relaxation_of(&instance);
             let n = instance.vertex_count();
             let reference = instance.class_cost(&(0..n).collect::<Vec<_>>());
@@ -353,7 +363,7 @@ mod tests {
             });
             let merged = Groups::new(&instance, scale, merge.as_slice());
 
-            let mut root = ExactPricer::at_root(&instance, &singles, scale);
+            let mut root = ExactPricer::at_root(&instance, &singles, scale, &Stop::new());
             root.improve_table(
                 rng.random_range(0..4_000),
                 Allowance {
@@ -363,6 +373,7 @@ mod tests {
                 },
             );
             let below = root.below(&merged);
+            weighed += usize::from(matches!(root, ExactPricer::Weighing(_)));
 
             for (mut exact, groups) in [
                 (ExactPricer::Covering(Cover::Cliques), &merged),
@@ -382,12 +393,13 @@ mod tests {
                 let median = costs[costs.len() / 2];
                 let list = Sweep::for_list(&exact, groups, duals, costs[0] - 1, median, 300);
                 let list = finished(list, &mut exact, groups);
-                let mut listed: Vec<_> = list.sets().iter().map(|set| set.0).collect();
+                let mut listed: Vec<_> = list.sets().map(|set| set.0).collect();
                 listed.sort_unstable();
                 assert!(list.reach() == median || costs.len() > 300);
                 costs.retain(|&cost| cost <= list.reach());
                 assert_eq!(listed, costs);
             }
         }
+        assert!(weighed >= 20, "{weighed}");
     }
 }

@@ -14,6 +14,7 @@ use robcol_core::search::Effort;
 use super::super::groups::{Groups, Index};
 use super::super::scale::Scale;
 use super::dolls::{Branch, Dolls, MAX_VALUE, Query};
+use super::weights::product_share;
 use super::{Allowance, drain};
 
 /// The target is below 2 to this power in the table's units.
@@ -258,35 +259,4 @@ fn order(groups: &Groups) -> Vec<Index> {
         order.reverse();
     }
     order
-}
-
-/// The share of the penalties' variance that products of the vertices' mean penalties explain.
-fn product_share(groups: &Groups) -> f64 {
-    let penalties = || {
-        groups
-            .compatible_pairs()
-            .map(|(g, h)| (g, h, groups.row(g)[h] as f64))
-    };
-    let mut sums = vec![0.0; groups.count()];
-    let mut counts = vec![0.0; groups.count()];
-    for (g, h, penalty) in penalties() {
-        for end in [g, h] {
-            sums[end] += penalty;
-            counts[end] += 1.0;
-        }
-    }
-
-    let mean = penalties().map(|pair| pair.2).sum::<f64>() / penalties().count() as f64;
-    let own = |g: usize| sums[g] / counts[g];
-    let mut variance = 0.0;
-    let mut unexplained = 0.0;
-    for (g, h, penalty) in penalties() {
-        variance += (penalty - mean).powi(2);
-        unexplained += (penalty - own(g) * own(h) / mean).powi(2);
-    }
-    if variance > 0.0 {
-        1.0 - unexplained / variance
-    } else {
-        0.0
-    }
 }

@@ -290,8 +290,16 @@ fn assembling_matches_brute_force_and_no_forgery_of_it_is_accepted() {
     let mut forgeries = Forgeries::default();
     let mut assembled = 0;
     for (instance, at) in random.chain(structured_instances(80, 11)).zip(0..) {
-        let (optimum, report) = prove(&instance, &assembling(1 + at / 4 % 2));
-        assert_eq!(optimum, brute_force(&instance), "{}", instance.name());
+        let (rigidity, report) = prove(&instance, &assembling(1 + at / 4 % 2));
+        // With many digits, an optimum is proved only to within a tolerance.
+        match (report.claim, brute_force(&instance)) {
+            (Claim::LowerBound(bound), Some(optimum)) => assert!(
+                bound <= optimum && Some(optimum) <= rigidity,
+                "{}",
+                instance.name()
+            ),
+            (_, optimum) => assert_eq!((rigidity, optimum), (None, None)),
+        }
 
         assembled += usize::from(has_assembled(&report));
         if has_assembled(&report) && assembled <= 30 {

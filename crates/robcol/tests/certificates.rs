@@ -137,7 +137,8 @@ fn damaged_certificates_are_refused() {
         .contains("not a clique")
     );
     assert!(refusal(&instance, &tree, &|c| c["claim"] = "infeasible".into()).contains("part 1"));
-    assert!(refusal(&instance, &tree, &|c| c["version"] = 5.into()).contains("newer robcol"));
+    let newer = robcol_check::VERSION + 1;
+    assert!(refusal(&instance, &tree, &|c| c["version"] = newer.into()).contains("newer robcol"));
     assert!(refusal(&instance, &tree, &|c| c["version"] = 1.into()).contains("version 1 does not"));
     let text = tree.to_string();
     assert!(matches!(

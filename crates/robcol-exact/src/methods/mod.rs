@@ -8,7 +8,7 @@ mod clique;
 mod counts;
 mod elimination;
 mod enumeration;
-mod evolution;
+
 mod exchange;
 mod first_coloring;
 mod list;

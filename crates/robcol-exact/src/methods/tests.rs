@@ -262,7 +262,7 @@ fn assert_no_forgery_is_accepted(name: &str, structure: Structure, key: &str) {
     let mut rng = rng(5);
     let mut forgeries = Forgeries::default();
     let mut with_key = 0;
-    for seed in 0..50 {
+    for seed in 0..80 {
         let instance = structured_instance(9, 2 + seed as usize % 3, structure, seed);
         if let Some((1.., _, certificate)) = alone(listing, &instance, Question::Least, 1) {
             let certificate = serde_json::to_value(certificate).unwrap();

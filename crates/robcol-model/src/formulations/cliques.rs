@@ -14,25 +14,37 @@ const SEEDS: usize = 64;
 pub(super) fn clique_first_order(instance: &Instance) -> (Vec<usize>, usize) {
     let mut order = super::file_order(instance);
     order.sort_by_key(|&v| Reverse(instance.neighbors(v).len()));
+
+    // A member of the first seed's clique would only grow into that again.
+    let first = grown_clique(instance, order[0], &order);
     let grow = |&seed: &usize| {
-        let mut clique = vec![seed];
-        for &v in &order {
-            if clique.iter().all(|&u| instance.is_edge(u, v)) {
-                clique.push(v);
-            }
+        if first.contains(&seed) {
+            first.clone()
+        } else {
+            grown_clique(instance, seed, &order)
         }
-        clique
     };
-    let clique = order
-        .iter()
-        .take(SEEDS)
-        .map(grow)
-        .max_by_key(Vec::len)
-        .unwrap_or_default();
+    let cliques = order.iter().take(SEEDS).map(grow);
+    let clique = cliques.max_by_key(Vec::len).unwrap_or_default();
 
     let members = VertexSet::of(order.len(), clique.iter().copied());
     order.sort_by_key(|&v| !members.contains(v));
     (order, clique.len())
+}
+
+/// The seed, and each vertex of `order` that is adjacent to all that are taken before it.
+fn grown_clique(instance: &Instance, seed: usize, order: &[usize]) -> Vec<usize> {
+    let mut clique = Vec::new();
+    let mut adjacent_members = vec![0; order.len()];
+    for &v in [seed].iter().chain(order) {
+        if adjacent_members[v] == clique.len() {
+            clique.push(v);
+            for u in instance.neighbors(v) {
+                adjacent_members[u] += 1;
+            }
+        }
+    }
+    clique
 }
 
 /// Maximal cliques within `vertices` that between them hold every vertex and every edge there.

@@ -59,6 +59,11 @@ pub(super) fn positive_part(matrix: &Square, work: &mut Square, positive: &mut S
         return false;
     }
 
+    if tridiagonal.radius < f64::MIN_POSITIVE.sqrt() {
+        positive.values.fill(0.0);
+        return true;
+    }
+
     // The positive part is also the matrix plus the positive part of its negative.
     let mut rank = tridiagonal.count_above([0.0; LANES])[0] as usize;
     if 2 * rank > matrix.n {
@@ -158,7 +163,7 @@ impl Tridiagonal {
     /// the leading blocks of the shift less the matrix (Sturm's theorem).
     #[inline(always)]
     fn count_above(&self, shifts: Lanes) -> Lanes {
-        let scale = 1.0 / self.radius.max(f64::MIN_POSITIVE);
+        let scale = 1.0 / self.radius;
         let shifts: Lanes = from_fn(|l| shifts[l] * scale);
 
         let mut counts = [0.0; LANES];

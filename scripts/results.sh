@@ -7,6 +7,10 @@ cd "$(dirname "$0")/.."
 scripts/setup.sh toulbar2
 PATH="$(scripts/python-env.sh):$PATH"
 python3 scripts/random-rules.py target/rules
+python3 scripts/iris.py target/iris.json
+for seed in 0 1; do
+  python3 scripts/draw-exams.py "$ROBCOL_DATA/toronto/tre-s-92.stu" target/exams "$seed"
+done
 if [ "$#" -eq 0 ]; then
   set -- results/*.toml
 fi

@@ -6,7 +6,7 @@ import json
 import numbers
 import operator
 import sys
-from collections.abc import Iterable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, Union
 

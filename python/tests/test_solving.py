@@ -159,3 +159,18 @@ def test_saving_loses_no_file(folder: Path) -> None:
         with pytest.raises(PermissionError, match="read-only"):
             save("t.csv")
     assert (folder / "t.csv").read_bytes() == table
+
+
+def test_a_structured_family_is_proved_with_or_without_the_method_that_suits_it() -> None:
+    instance = robcol.generate("types", vertices=18, colors=3)
+    usual = robcol.solve(instance, threads=1)
+    without = robcol.solve(instance, threads=1, skip="counts")
+    assert usual.status == without.status == "optimal"
+    assert usual.rigidity == without.rigidity
+    assert "counts" in usual.to_dict()["bound_from"]
+    assert "counts" not in without.to_dict()["bound_from"]
+
+    with pytest.raises(robcol.InputError, match="luck cannot be skipped"):
+        robcol.solve(instance, skip=["counts", "luck"])
+    with pytest.raises(robcol.InputError, match="only to"):
+        robcol.generate("types", vertices=18, colors=3, density=0.1)

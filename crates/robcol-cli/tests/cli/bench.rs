@@ -260,3 +260,22 @@ fn neither_the_report_nor_the_records_replace_an_instance() {
         assert_eq!(folder.read("runs.csv"), instance);
     }
 }
+
+#[test]
+fn the_report_says_what_each_method_gained_on_a_generated_family() {
+    let folder = Folder::new();
+    let instances = r#"[{ generator = "traits", vertices = 100, colors = [7], seeds = [1, 2] }]"#;
+    folder.write("suite.toml", format!(r#"families = [{{ name = "f", methods = ["auto"], time_limit = 100, threads = 1, instances = {instances} }}]"#));
+    folder.expect(
+        "robcol bench suite.toml --report out",
+        0,
+        "traits-100-k7-s2",
+    );
+
+    let gains = folder.read("out/gains.csv");
+    let of_terms = gains.lines().find(|line| line.starts_with("f,auto,terms,"));
+    assert!(
+        of_terms.is_some_and(|line| line.ends_with("%,2,0")),
+        "{gains}"
+    );
+}

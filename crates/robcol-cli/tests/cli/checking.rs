@@ -17,6 +17,31 @@ fn certificates_of_format_version_2_still_check() {
 }
 
 #[test]
+fn certificates_of_format_version_5_still_check_and_not_as_version_4() {
+    for name in ["counts", "weights", "assemble"] {
+        let folder = Folder::new();
+        let stem = format!("{TESTS}/stored/v5/{name}");
+        let verify = format!("robcol verify '{stem}.json.gz' '{stem}.result.json' --certificate");
+        folder.expect(
+            &format!("{verify} '{stem}.proof.json.gz'"),
+            0,
+            "proved optimal",
+        );
+
+        let mut certificate = folder.json(&format!("gzip -dc '{stem}.proof.json.gz'"));
+        assert!(certificate.to_string().contains(&format!("\"{name}\"")));
+        certificate["version"] = 4.into();
+        folder.write("older.json", certificate.to_string());
+        assert!(
+            folder
+                .run(&format!("{verify} older.json"))
+                .err
+                .contains("version 4 does not")
+        );
+    }
+}
+
+#[test]
 fn wrong_certificates_that_invite_huge_searches_are_refused_in_little_memory() {
     let names = [
         "mem-branches",

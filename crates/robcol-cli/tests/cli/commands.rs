@@ -275,3 +275,18 @@ fn help_version_completions_and_man_page_are_there() {
             .contains('\x1b')
     );
 }
+
+#[test]
+fn a_structured_family_is_generated_and_refuses_the_flags_of_gnp() {
+    let folder = Folder::new();
+    let result = folder
+        .json("robcol generate types -n 60 -k 5 -o t.json; robcol solve t.json --threads 1 --json");
+    assert_eq!(result["bound_from"][0], "counts");
+
+    folder.expect(
+        "robcol generate types -n 60 -k 5 -p 0.1 -o t.json",
+        2,
+        "only to gnp",
+    );
+    folder.expect("robcol solve t.json --skip count", 2, "counts");
+}

@@ -8,6 +8,8 @@ use super::{Method, Setup};
 
 /// It is for kernels that have a penalty on at least this share of their pairs.
 const LEAST_DENSITY: f64 = 0.2;
+/// And edges must leave a vertex at least this share of the classes.
+const LEAST_OPEN_SHARE: f64 = 0.2;
 /// From this many vertices on it has its full prior. Below, the best coloring is found early.
 const MANY_VERTICES: f64 = 150.0;
 /// Its prior fades after this many times n³, which is 400 sweeps for each vertex.
@@ -34,5 +36,9 @@ pub(super) fn prior(kernel: &Kernel) -> Option<f64> {
     // The chance that a vertex has no neighbor in a class of the mean size.
     let edge_density = 2.0 * kernel.edge_count() as f64 / (n * n);
     let open_share = (1.0 - edge_density).powf(n / kernel.usable_colors() as f64);
+    if open_share < LEAST_OPEN_SHARE {
+        return None;
+    }
+
     Some((n / MANY_VERTICES).min(1.0).powi(4) * open_share)
 }

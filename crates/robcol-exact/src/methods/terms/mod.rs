@@ -61,6 +61,8 @@ enum Stage {
 struct Terms {
     /// The last is in hand.
     stages: Vec<Stage>,
+    /// Before it fades.
+    prior: f64,
     /// Those of all fits.
     rounds: u32,
     seed: u64,
@@ -91,8 +93,11 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
         stages.push(Stage::Powers);
     }
 
+    // Edges hide the terms, and force costs that no term knows of.
+    let edge_density = 2.0 * kernel.edge_count() as f64 / (n * n) as f64;
     Some(Box::new(Terms {
         stages,
+        prior: (1.0 - edge_density).powi(4),
         rounds: 0,
         seed: setup.options.seed,
         loan: setup.options.budget.lend_for_keeping(),
@@ -108,7 +113,7 @@ impl Method for Terms {
         }
         let fading = 1.0 + f64::from(self.rounds) / TELLING_ROUNDS;
         State::Ready(Request {
-            prior: fading.powi(-3),
+            prior: self.prior / fading.powi(3),
             least_effort: 0,
             threads: 1,
         })

@@ -5,6 +5,7 @@ mod eigen;
 mod node;
 mod relaxation;
 mod rounding;
+mod rows;
 mod square;
 mod tree;
 

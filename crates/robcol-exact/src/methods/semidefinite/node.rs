@@ -31,6 +31,8 @@ const PATIENCE: Patience = Patience {
 /// The terms that are tried as cuts cover the matrix at most this many times over. Every step goes
 /// through all their pairs.
 const TERM_SQUARES: usize = 8;
+/// The dual's value in floating point is within this share of the exact one.
+const VALUE_ERROR: f64 = 1e-9;
 /// Making a node's kernel takes this much for each pair of vertices.
 const PAIR_EFFORT: Effort = 3;
 /// The share at which a pair is best to branch on. Joining a pair by an edge moves the bound less
@@ -244,15 +246,26 @@ impl Started {
             };
         }
 
+        let value = self.relaxation.dual_value();
+        let best = self.values.last().unwrap_or(&f64::MIN).max(value);
+        self.values.push(best);
+
+        // Below the root, an exact bound is only of use in a node's last round.
+        let target = incumbent.target() - self.mapping.paid();
+        let may_close = value.max(0.0) * (1.0 + VALUE_ERROR) > (target - 1) as f64;
+        if !is_root && !may_close && !self.has_stalled(incumbent.target()) {
+            return Round {
+                evidence,
+                next: Next::Continue(Node::Started(self)),
+                spent,
+            };
+        }
+
         let kernel = &self.relaxation.kernel;
         spent += Relaxation::step_effort(kernel.vertex_count());
-        let mut best = self.values.last().copied().unwrap_or(f64::MIN);
-        let target = incumbent.target() - self.mapping.paid();
         if let Some(exact) = exact_bound(&self.relaxation, target) {
-            best = best.max(exact.value);
             evidence = Evidence::new(&self.mapping, exact.bound, exact.rule);
         }
-        self.values.push(best);
 
         let shares = self.relaxation.shares();
         if let Some(colors) = colors(kernel, &shares, &mut self.rng) {

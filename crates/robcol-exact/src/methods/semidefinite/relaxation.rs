@@ -12,6 +12,7 @@ use robcol_core::{Cost, Stop};
 
 use super::cuts::{Cut, Shares};
 use super::eigen::positive_part;
+use super::rows::Rows;
 use super::square::Square;
 
 /// Steps between looks at the balance of the residuals.
@@ -22,8 +23,7 @@ const TOLERANCE: f64 = 1e-9;
 const PRIMAL_WEIGHT: f64 = 0.35;
 /// Over-relaxation, in the range that Boyd et al. advise.
 const OVERSHOOT: f64 = 1.6;
-/// Passes over the cuts in one step. Their multipliers carry over, so few are needed.
-const CUT_PASSES: usize = 2;
+
 /// A round adds up to so many cuts for each vertex. They are more on larger kernels, where the
 /// eigenvectors take most of a step anyway.
 const FEWEST_NEW_CUTS: usize = 4;
@@ -34,8 +34,8 @@ const IMBALANCE: f64 = 2.0;
 const STEP_FACTOR: f64 = 1.5;
 /// About what a cut takes in memory.
 const CUT_BYTES: usize = 72;
-/// A step gets through this many terms of cuts in one unit of effort.
-const TERMS_PER_EFFORT: u64 = 5;
+/// A step gets through this many nonzeros of cuts in one unit of effort.
+const NONZEROS_PER_EFFORT: u64 = 5;
 
 /// What one relaxation hands to another that starts from it.
 #[derive(Clone)]
@@ -61,20 +61,10 @@ pub(super) struct Relaxation {
     linear: Square,
     sum: Square,
     work: Square,
-    rows: Vec<Row>,
-    /// The pairs of all rows, one row after another, each as its place above the diagonal of a
-    /// matrix, with its coefficient.
-    terms: Vec<(u32, f32)>,
+    rows: Rows,
     steps: usize,
     /// The residuals are negligible, or the numbers have gone wrong.
     pub(super) converged: bool,
-}
-
-/// A cut as a linear constraint on the pairs that are not edges.
-struct Row {
-    terms: std::ops::Range<usize>,
-    least: f64,
-    squared_norm: f64,
 }
 
 /// A solution of the dual, in units of cost.
@@ -169,8 +159,7 @@ impl Relaxation {
             linear: Square::zeros(n),
             sum: Square::zeros(n),
             work: Square::zeros(n),
-            rows: Vec::new(),
-            terms: Vec::new(),
+            rows: Rows::default(),
 
             steps: 0,
             converged: false,
@@ -180,28 +169,10 @@ impl Relaxation {
     }
 
     fn write_rows(&mut self) {
-        let stride = self.ceilings.stride;
-        let k = self.kernel.usable_colors();
-        self.rows.clear();
-        self.terms.clear();
-        for (cut, _) in &self.iterate.cuts {
-            let first = self.terms.len();
-            let pairs = cut
-                .pairs()
-                .filter(|&(u, v, _)| self.ceilings.values[u * stride + v] > 0.0);
-            self.terms
-                .extend(pairs.map(|(u, v, product)| ((u * stride + v) as u32, product as f32)));
-            let squared_norm: f64 = self.terms[first..]
-                .iter()
-                .map(|term| f64::from(term.1 * term.1))
-                .sum();
-            let terms = first..self.terms.len();
-            self.rows.push(Row {
-                terms,
-                least: cut.least(k) as f64,
-                squared_norm: squared_norm.max(1.0),
-            });
-        }
+        // Loops of one length in a row are far faster, since the processor foresees their ends.
+        let cuts = &mut self.iterate.cuts;
+        cuts.sort_by_key(|(cut, _)| cut.0.len());
+        self.rows.write(cuts, &self.kernel, self.linear.stride);
     }
 
     /// The effort of one step without cuts, fitted to measured times.
@@ -212,7 +183,7 @@ impl Relaxation {
     /// Takes up to `steps` steps, and returns what it spent.
     pub(super) fn advance(&mut self, steps: usize, stop: &Stop) -> Effort {
         let each = Self::step_effort(self.kernel.vertex_count())
-            + self.terms.len() as u64 / TERMS_PER_EFFORT;
+            + self.rows.nonzeros() as u64 / NONZEROS_PER_EFFORT;
         let mut spent = 0;
         for _ in 0..steps {
             if self.converged || stop.is_raised() {
@@ -287,6 +258,7 @@ impl Relaxation {
         for (_, weight) in &mut self.iterate.cuts {
             *weight /= change;
         }
+        self.rows.take_multipliers(&self.iterate.cuts);
     }
 
     pub(super) fn shares(&self) -> Shares {
@@ -300,7 +272,8 @@ impl Relaxation {
         Shares { n, colors, values }
     }
 
-    /// Drops the idle cuts and adds violated ones, among which may be the `offered` ones. Returns what it spent.
+    /// Drops the idle cuts and adds violated ones, among which may be the `offered` ones. Returns
+    /// what it spent.
     pub(super) fn renew_cuts(&mut self, offered: Vec<Cut>, rng: &mut Xoshiro256PlusPlus) -> Effort {
         self.iterate.cuts.retain(|&(_, weight)| weight > 0.0);
         let present: Vec<_> = self.iterate.cuts.iter().map(|(cut, _)| cut).collect();
@@ -312,7 +285,31 @@ impl Relaxation {
             .cuts
             .extend(new.into_iter().map(|cut| (cut, 0.0)));
         self.write_rows();
-        spent + self.terms.len() as u64
+        spent + self.rows.nonzeros() as u64
+    }
+
+    /// The value that [`super::rounding`] would make exact, at a fraction of its cost.
+    pub(super) fn dual_value(&self) -> f64 {
+        let Iterate {
+            multiplier,
+            cuts,
+            step,
+            scale,
+            ..
+        } = &self.iterate;
+        let k = self.kernel.usable_colors();
+        let along_cuts = self.rows.along_cuts();
+
+        let mut value = 0.0;
+        for u in 0..multiplier.n {
+            value += multiplier.row(u)[u] * (1.0 - 1.0 / k as f64) / 2.0;
+            for pair in u * multiplier.stride + u + 1..u * multiplier.stride + multiplier.n {
+                let product = -multiplier.values[pair];
+                let surplus = self.penalties.values[pair] / step - product - along_cuts(pair);
+                value += product / k as f64 + surplus.min(0.0) * self.ceilings.values[pair];
+            }
+        }
+        (value + self.rows.earned(cuts)) * step * scale
     }
 
     /// `None` if the numbers have gone wrong.
@@ -346,35 +343,16 @@ fn project_on_constraints(relaxation: &mut Relaxation) {
         step,
         ..
     } = &mut relaxation.iterate;
-    let point = &mut relaxation.work.values;
 
-    // The point to project, with the cuts' multipliers as the last step left them.
     let per_penalty = 1.0 / *step;
     let parts = primal
         .values
         .iter()
         .zip(&multiplier.values)
         .zip(&relaxation.penalties.values);
-    for (entry, ((primal, multiplier), penalty)) in point.iter_mut().zip(parts) {
-        *entry = primal + share - multiplier - penalty * per_penalty;
-    }
-    for (row, &(_, weight)) in relaxation.rows.iter().zip(cuts.iter()) {
-        shift(point, &relaxation.terms[row.terms.clone()], weight);
-    }
-
-    // Each cut in turn gets the multiplier that just meets it.
-    for _ in 0..CUT_PASSES {
-        for (row, (_, weight)) in relaxation.rows.iter().zip(cuts.iter_mut()) {
-            let terms = &relaxation.terms[row.terms.clone()];
-            let term = |&(pair, coefficient): &(u32, f32)| {
-                f64::from(coefficient) * point[pair as usize].clamp(0.0, 1.0)
-            };
-            let missing = row.least - terms.iter().map(term).sum::<f64>();
-            let change = (missing / row.squared_norm).max(-*weight);
-            *weight += change;
-            shift(point, terms, change);
-        }
-    }
+    let stepped = parts
+        .map(|((primal, multiplier), penalty)| primal + share - multiplier - penalty * per_penalty);
+    let point = relaxation.rows.project(stepped, cuts);
 
     // The cuts have worked above the diagonal alone.
     let Square {
@@ -388,16 +366,6 @@ fn project_on_constraints(relaxation: &mut Relaxation) {
             let pair = u * *stride + v;
             linear[pair] = point[pair].clamp(0.0, 1.0) * relaxation.ceilings.values[pair] - share;
             linear[v * *stride + u] = linear[pair];
-        }
-    }
-}
-
-/// Moves the point along a cut.
-#[inline(always)]
-fn shift(point: &mut [f64], terms: &[(u32, f32)], amount: f64) {
-    if amount != 0.0 {
-        for &(pair, coefficient) in terms {
-            point[pair as usize] += amount * f64::from(coefficient);
         }
     }
 }

@@ -165,3 +165,40 @@ pub(super) fn colors(
     }
     colors.into_iter().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use robcol_core::Stop;
+    use robcol_testing::{Penalties, random_instance};
+
+    use super::super::relaxation::Iterate;
+    use super::*;
+
+    #[test]
+    fn the_exact_bound_is_what_the_floating_point_value_promises() {
+        let mut rng = robcol_testing::rng(1);
+        for seed in 0..6 {
+            let instance = random_instance(
+                25,
+                2 + seed % 3,
+                0.03 * seed as f64,
+                Penalties::Uniform,
+                seed as u64,
+            );
+            let kernel = Kernel::relaxation_of(&instance);
+            let start = Iterate::cold(&kernel, Cost::MAX);
+            let mut relaxation = Relaxation::new(kernel, start, Cost::MAX);
+
+            for steps in [10, 7, 13, 10] {
+                relaxation.renew_cuts(Vec::new(), &mut rng);
+                relaxation.advance(steps, &Stop::new());
+                let exact = exact_bound(&relaxation, Cost::MAX).unwrap().value;
+                let value = relaxation.dual_value();
+                assert!(
+                    (value - exact).abs() < 1e-4 * exact.abs(),
+                    "{value} {exact}"
+                );
+            }
+        }
+    }
+}

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use robcol_core::search::{Incumbent, Kernel};
 use robcol_core::{Cost, InstanceBuilder, Stop};
 
-use crate::{Exchange, LocalSearch, Propagation, first_fit};
+use crate::{Evolution, Exchange, LocalSearch, Propagation, first_fit};
 
 /// A kernel with k hidden classes that cost nothing. Of the other pairs, these shares
 /// are edges and have a penalty.
@@ -78,6 +78,14 @@ fn exchanging_finds_hidden_classes_among_dense_penalties_and_some_edges() {
         Exchange::new(1).improve(incumbent, 50_000_000);
     };
     assert_eq!(reached(&planted(200, 20, 0.02, 0.5), 0, exchange), Some(0));
+}
+
+#[test]
+fn evolution_finds_hidden_classes_among_few_penalties() {
+    let evolve = |incumbent: &Incumbent| {
+        Evolution::new(1).improve(incumbent, 50_000_000);
+    };
+    assert_eq!(reached(&planted(200, 5, 0.0, 0.12), 0, evolve), Some(0));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use robcol_core::search::{Effort, Kernel};
 use robcol_heuristics::Exchange;
 
 use super::runs::{Runs, Tables};
-use super::{Method, Setup};
+use super::{Method, Setup, open_share};
 
 /// It is for kernels that have a penalty on at least this share of their pairs.
 const LEAST_DENSITY: f64 = 0.2;
@@ -33,9 +33,7 @@ pub(super) fn prior(kernel: &Kernel) -> Option<f64> {
         return None;
     }
 
-    // The chance that a vertex has no neighbor in a class of the mean size.
-    let edge_density = 2.0 * kernel.edge_count() as f64 / (n * n);
-    let open_share = (1.0 - edge_density).powf(n / kernel.usable_colors() as f64);
+    let open_share = open_share(kernel);
     if open_share < LEAST_OPEN_SHARE {
         return None;
     }

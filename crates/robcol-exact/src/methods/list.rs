@@ -7,8 +7,8 @@ use super::Question::{Colorable, Least};
 use super::branch_and_price::{self, diving};
 use super::{
     Method, Question, Setup, annealing, balance, clique, counts, elimination, enumeration,
-    exchange, first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite, subgraphs,
-    terms,
+    evolution, exchange, first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite,
+    subgraphs, terms,
 };
 use crate::Selection;
 
@@ -44,6 +44,7 @@ pub(crate) const ALL: &[Listing] = &[
     bounds("sat", Need::Nothing, sat::start),
     bounds("subgraphs", Need::SubsetsAreClasses, subgraphs::start),
     heuristic("exchange", Need::OnlyCapacity, exchange::start),
+    heuristic("evolution", Need::NoLimits, evolution::start),
     heuristic("propagation", Need::NoLimits, propagation::start),
     heuristic("diving", Need::OnlyCapacity, diving::start).selected(with_branch_and_price),
     heuristic("neighborhoods", Need::OnlyCapacity, neighborhoods::start)

@@ -8,7 +8,7 @@ mod clique;
 mod counts;
 mod elimination;
 mod enumeration;
-
+mod evolution;
 mod exchange;
 mod first_coloring;
 mod list;
@@ -142,4 +142,12 @@ fn target(incumbent: &Incumbent) -> Cost {
 /// add three fifths each time waste a constant share.
 fn restart_effort(spent: Effort, first: Effort) -> Effort {
     (spent / 5 * 3).max(first)
+}
+
+/// The chance that a vertex has no neighbor in a class of the mean size, in a random graph of the
+/// kernel's density.
+fn open_share(kernel: &Kernel) -> f64 {
+    let n = kernel.vertex_count() as f64;
+    let edge_density = 2.0 * kernel.edge_count() as f64 / (n * n);
+    (1.0 - edge_density).powf(n / kernel.usable_colors() as f64)
 }

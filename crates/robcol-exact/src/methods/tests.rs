@@ -95,7 +95,10 @@ fn alone(
 
 #[test]
 fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it() {
-    let instances = small_instances(220, 10).chain(structured_instances(60, 10));
+    let tight = (0..100).map(|seed| random_instance(12, 3, 0.3, Penalties::Uniform, seed));
+    let instances = small_instances(220, 10)
+        .chain(structured_instances(60, 10))
+        .chain(tight);
     let solved = instances.filter_map(|instance| {
         brute_force(&instance)
             .filter(|&optimum| optimum > 0)

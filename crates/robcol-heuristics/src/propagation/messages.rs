@@ -6,8 +6,8 @@
 use multiversion::multiversion;
 use rand::RngExt;
 
-use super::ties::Ties;
 use crate::Random;
+use crate::population::{Penalties, Ties};
 
 pub(super) const RUNS: usize = 8;
 /// No pair is quite forbidden, so that no message is 0.
@@ -47,7 +47,7 @@ fn repulsion(weight: f32, temperature: f32) -> f32 {
 }
 
 impl Messages {
-    pub(super) fn new(ties: &Ties, n: usize, colors: usize) -> Self {
+    pub(super) fn new(ties: &Penalties, n: usize, colors: usize) -> Self {
         let mut pairs_of = vec![Vec::new(); n];
         let mut weights = Vec::new();
         for v in 0..n {

@@ -4,7 +4,6 @@
 
 mod messages;
 mod polish;
-mod ties;
 
 use rand::{RngExt, SeedableRng};
 use robcol_core::Coloring;
@@ -12,8 +11,8 @@ use robcol_core::search::{Effort, Incumbent, Kernel};
 
 use self::messages::{Messages, RUNS};
 use self::polish::{Schedule, polish};
-use self::ties::Ties;
 use crate::Random;
+use crate::population::Penalties;
 
 /// The temperature of the beliefs, as a share of the critical one. Each attempt draws its own.
 const TEMPERATURE: std::ops::Range<f32> = 0.55..0.85;
@@ -60,7 +59,7 @@ pub struct Propagation {
 
 #[derive(Debug)]
 struct State {
-    ties: Ties,
+    ties: Penalties,
     messages: Messages,
     critical: f32,
     typical: f32,
@@ -180,7 +179,7 @@ impl Propagation {
 
 impl State {
     fn new(kernel: &Kernel) -> Self {
-        let ties = Ties::new(kernel);
+        let ties = Penalties::new(kernel);
         let messages = Messages::new(&ties, kernel.vertex_count(), kernel.usable_colors());
         Self {
             critical: messages.critical_temperature(),

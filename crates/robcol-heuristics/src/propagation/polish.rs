@@ -5,9 +5,9 @@ use rand::Rng;
 use robcol_core::Stop;
 use robcol_core::search::Effort;
 
-use super::ties::Ties;
 use crate::Random;
 use crate::draws::{below, next_state};
+use crate::population::{Penalties, Ties};
 
 /// The number of precomputed rises that a move may make.
 const THRESHOLDS: usize = 2048;
@@ -39,7 +39,7 @@ pub(super) struct Schedule {
 
 /// A coloring, with the weight of each vertex's ties to each class.
 struct Walk<'a> {
-    ties: &'a Ties,
+    ties: &'a Penalties,
     k: usize,
     current: Scored,
     table: Vec<i32>,
@@ -48,7 +48,7 @@ struct Walk<'a> {
 
 /// Anneals a coloring with k colors. Returns the best one that it met, and the effort.
 pub(super) fn polish(
-    ties: &Ties,
+    ties: &Penalties,
     k: usize,
     colors: Vec<usize>,
     Schedule { hot, cold, sweeps }: Schedule,
@@ -79,7 +79,7 @@ pub(super) fn polish(
 }
 
 impl<'a> Walk<'a> {
-    fn new(ties: &'a Ties, k: usize, colors: Vec<usize>) -> Self {
+    fn new(ties: &'a Penalties, k: usize, colors: Vec<usize>) -> Self {
         let mut table = vec![0; colors.len() * k];
         let mut weight = 0;
         let mut steps = 0;

@@ -1,4 +1,4 @@
-//! What propagation minimizes: the total weight of the *ties* that lie within a class.
+//! What tabu search minimizes: the total weight of the *ties* that lie within a class.
 
 use robcol_core::Cost;
 use robcol_core::search::Kernel;
@@ -6,12 +6,33 @@ use robcol_core::search::Kernel;
 /// Weights are scaled down until they add up to no more than this, so that no sum overflows.
 const MAX_TOTAL: f64 = (1 << 28) as f64;
 
+pub(crate) trait Ties {
+    /// A vertex may not go back to its color for this many steps for every ten vertices in
+    /// conflict.
+    const TENURE_PER_TEN: u32;
+
+    /// The other end and the positive weight of each tie of a vertex.
+    fn of(&self, v: usize) -> impl ExactSizeIterator<Item = (usize, i32)>;
+}
+
+/// The edges, each of weight 1.
+pub(crate) struct Edges<'a>(pub(crate) &'a Kernel);
+
+impl Ties for Edges<'_> {
+    // Galinier and Hao's value.
+    const TENURE_PER_TEN: u32 = 6;
+
+    fn of(&self, v: usize) -> impl ExactSizeIterator<Item = (usize, i32)> {
+        self.0.neighbors(v).map(|u| (u, 1))
+    }
+}
+
 /// The listed penalties, and the edges at a weight that is rarely worth paying.
 #[derive(Debug)]
-pub(super) struct Ties(Vec<Vec<(u32, i32)>>);
+pub(crate) struct Penalties(Vec<Vec<(u32, i32)>>);
 
-impl Ties {
-    pub(super) fn new(kernel: &Kernel) -> Self {
+impl Penalties {
+    pub(crate) fn new(kernel: &Kernel) -> Self {
         let n = kernel.vertex_count();
         let loads: Vec<Cost> = (0..n)
             .map(|v| kernel.listed(v).map(|(_, p)| p).sum())
@@ -33,9 +54,13 @@ impl Ties {
         };
         Self((0..n).map(ties_of).collect())
     }
+}
 
-    /// The other end and the positive weight of each tie of a vertex.
-    pub(super) fn of(&self, v: usize) -> impl ExactSizeIterator<Item = (usize, i32)> {
+impl Ties for Penalties {
+    // Most vertices pay something, so a tenure like that of edges would forbid most moves.
+    const TENURE_PER_TEN: u32 = 2;
+
+    fn of(&self, v: usize) -> impl ExactSizeIterator<Item = (usize, i32)> {
         self.0[v].iter().map(|&(u, weight)| (u as usize, weight))
     }
 }

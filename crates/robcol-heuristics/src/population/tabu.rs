@@ -1,16 +1,16 @@
-//! Hertz and de Werra's tabu search. Every vertex has a color, and is *in conflict* if it has an edge
-//! within its class. Each step recolors such a vertex, so that those edges are fewest.
+//! Hertz and de Werra's tabu search. Every vertex has a color, and is *in conflict* if it has a tie
+//! within its class. Each step recolors such a vertex, so that those ties weigh least.
 
 use multiversion::multiversion;
 use rand::RngExt;
-use robcol_core::search::{Effort, Kernel};
 
+use robcol_core::search::Effort;
+
+use super::Ties;
 use crate::Random;
 
 /// A random part of a vertex's tenure is below this many steps.
 const RANDOM_TENURE: u32 = 10;
-/// The rest is this many steps for every ten vertices in conflict, as Galinier and Hao have it.
-const TENURE_PER_TEN: u32 = 6;
 /// A look at this many colors of a vertex, or at this many neighbors, is one move's effort.
 const COLORS_PER_MOVE: usize = 40;
 const NEIGHBORS_PER_MOVE: usize = 12;
@@ -21,7 +21,7 @@ const STEP_EFFORT: usize = 2;
 pub(super) struct Tabu {
     k: usize,
     colors: Vec<usize>,
-    /// For each vertex and color, its neighbors in that class.
+    /// For each vertex and color, the weight of its ties to that class.
     blockers: Vec<i32>,
     /// For each vertex and color, the last step in which the vertex may not take it.
     tabu_until: Vec<u32>,
@@ -30,21 +30,21 @@ pub(super) struct Tabu {
     places: Vec<usize>,
     /// The best moves of the step in hand.
     best_moves: Vec<(usize, usize)>,
-    /// The number of edges within classes.
+    /// The weight of the ties within classes.
     conflicts: i32,
     pub(super) steps: u32,
-    /// The last coloring with the fewest of those, and their number.
+    /// The last coloring with the least such weight, and that weight.
     pub(super) best: Vec<usize>,
     pub(super) fewest: i32,
 }
 
 impl Tabu {
-    pub(super) fn new(kernel: &Kernel, k: usize, colors: Vec<usize>) -> Self {
+    pub(super) fn new(ties: &impl Ties, k: usize, colors: Vec<usize>) -> Self {
         let n = colors.len();
         let mut blockers = vec![0; n * k];
         for v in 0..n {
-            for u in kernel.neighbors(v) {
-                blockers[v * k + colors[u]] += 1;
+            for (u, weight) in ties.of(v) {
+                blockers[v * k + colors[u]] += weight;
             }
         }
 
@@ -72,7 +72,7 @@ impl Tabu {
     }
 
     /// Makes the best move that is allowed, and returns the effort.
-    pub(super) fn step(&mut self, kernel: &Kernel, rng: &mut Random) -> Effort {
+    pub(super) fn step<T: Ties>(&mut self, ties: &T, rng: &mut Random) -> Effort {
         self.steps += 1;
         let change = find_best_moves(self);
         let mut effort =
@@ -86,14 +86,14 @@ impl Tabu {
         if change > 0 {
             self.remember();
         }
-        let tenure =
-            rng.random_range(0..RANDOM_TENURE) + self.conflicted.len() as u32 * TENURE_PER_TEN / 10;
+        let tenure = rng.random_range(0..RANDOM_TENURE)
+            + self.conflicted.len() as u32 * T::TENURE_PER_TEN / 10;
         self.tabu_until[v * self.k + self.colors[v]] = self.steps + tenure;
 
-        self.recolor(kernel, v, color);
+        self.recolor(ties, v, color);
         self.conflicts += change;
         self.fewest = self.fewest.min(self.conflicts);
-        effort += kernel.neighbors(v).len() / NEIGHBORS_PER_MOVE;
+        effort += ties.of(v).len() / NEIGHBORS_PER_MOVE;
         effort as u64
     }
 
@@ -104,17 +104,17 @@ impl Tabu {
         }
     }
 
-    fn recolor(&mut self, kernel: &Kernel, v: usize, color: usize) {
+    fn recolor(&mut self, ties: &impl Ties, v: usize, color: usize) {
         let k = self.k;
         let old = std::mem::replace(&mut self.colors[v], color);
 
-        for u in kernel.neighbors(v) {
+        for (u, weight) in ties.of(v) {
             let row = &mut self.blockers[u * k..][..k];
-            row[old] -= 1;
-            row[color] += 1;
+            row[old] -= weight;
+            row[color] += weight;
             if self.colors[u] == old && row[old] == 0 {
                 self.resolve(u);
-            } else if self.colors[u] == color && row[color] == 1 {
+            } else if self.colors[u] == color && row[color] == weight {
                 self.places[u] = self.conflicted.len();
                 self.conflicted.push(u);
             }

@@ -1,18 +1,17 @@
-//! Tabu search with partition crossover, on a population of two (Moalic and Gondran's HEAD). It
-//! suits random graphs, whose good colorings have large classes in common.
+//! Tabu search with partition crossover, on a population of two (Moalic and Gondran's HEAD).
 //!
 //! Two parents have two children, which tabu search improves, and which replace them. Every few
 //! generations, the best coloring of the cycle before the last comes back, to keep them apart.
 
 mod tabu;
+mod ties;
 
 use rand::{RngExt, SeedableRng};
+use robcol_core::Stop;
 use robcol_core::search::{Effort, Kernel};
-use robcol_core::{Coloring, Stop};
 
 use self::tabu::Tabu;
-use super::FirstColoring;
-use super::greedy::thrifty_colors;
+pub(crate) use self::ties::{Edges, Penalties, Ties};
 use crate::Random;
 
 /// A child is first improved for this many steps a vertex.
@@ -29,9 +28,8 @@ const POLL_STEPS: u32 = 64;
 /// Filling this many entries of a new child's tables is one unit of effort.
 const ENTRIES_PER_MOVE: usize = 8;
 
-/// The search.
 #[derive(Debug)]
-pub struct Crossover {
+pub(crate) struct Population {
     rng: Random,
     steps: u32,
     /// The child that is being improved.
@@ -43,50 +41,12 @@ pub struct Crossover {
     /// The best of this cycle with its conflicts, and the best of the one before.
     best: Option<(i32, Vec<usize>)>,
     elder: Option<Vec<usize>>,
+    /// The least weight of conflicts that any child has had.
+    record: i32,
 }
 
-impl FirstColoring for Crossover {
-    fn search(
-        &mut self,
-        kernel: &Kernel,
-        effort: Effort,
-        stop: &Stop,
-    ) -> (Effort, Option<Coloring>) {
-        let n = kernel.vertex_count();
-        let k = kernel.usable_colors();
-        self.steps = self.steps.max(STEPS_PER_VERTEX * n as u32);
-
-        let mut spent = 0;
-        while spent < effort && !stop.is_raised() {
-            let mut child = self.tabu.take().unwrap_or_else(|| {
-                spent += ((n * k + kernel.edge_count()) / ENTRIES_PER_MOVE + n) as Effort;
-                Tabu::new(kernel, k, self.next_child(kernel, stop))
-            });
-
-            for _ in 0..POLL_STEPS {
-                if child.fewest > 0 {
-                    spent += child.step(kernel, &mut self.rng);
-                }
-            }
-            if child.steps < self.steps && child.fewest > 0 {
-                self.tabu = Some(child);
-                continue;
-            }
-
-            // The child is grown up.
-            child.remember();
-            if child.fewest == 0 {
-                return (spent, Some(Coloring::new(child.best)));
-            }
-            self.adopt(child, k);
-        }
-        (spent, None)
-    }
-}
-
-impl Crossover {
-    /// A search whose every choice follows from `seed`.
-    pub fn new(seed: u64) -> Self {
+impl Population {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             rng: Random::seed_from_u64(seed),
             steps: 0,
@@ -96,18 +56,72 @@ impl Crossover {
             generation: 0,
             best: None,
             elder: None,
+            record: i32::MAX,
         }
     }
 
-    /// The first generation has a greedy coloring and a random one.
-    fn next_child(&mut self, kernel: &Kernel, stop: &Stop) -> Vec<usize> {
+    /// Whether a child has had no conflict at all.
+    pub(crate) fn is_perfect(&self) -> bool {
+        self.record == 0
+    }
+
+    /// Goes on for about this much effort, or until a child sets a record, whose colors it then
+    /// returns with what it spent. `founder` makes the first parent, whenever the search starts
+    /// anew.
+    pub(crate) fn evolve(
+        &mut self,
+        kernel: &Kernel,
+        ties: &impl Ties,
+        founder: impl Fn(&mut Random) -> Vec<usize>,
+        effort: Effort,
+        stop: &Stop,
+    ) -> (Effort, Option<Vec<usize>>) {
+        let n = kernel.vertex_count();
         let k = kernel.usable_colors();
+        self.steps = self.steps.max(STEPS_PER_VERTEX * n as u32);
+
+        let mut spent = 0;
+        while spent < effort && !stop.is_raised() {
+            let mut child = self.tabu.take().unwrap_or_else(|| {
+                let tie_count: usize = (0..n).map(|v| ties.of(v).len()).sum();
+                spent += ((n * k + tie_count / 2) / ENTRIES_PER_MOVE + n) as Effort;
+                Tabu::new(ties, k, self.next_child(n, k, &founder))
+            });
+
+            for _ in 0..POLL_STEPS {
+                if child.fewest > 0 {
+                    spent += child.step(ties, &mut self.rng);
+                }
+            }
+            if child.steps < self.steps && child.fewest > 0 {
+                self.tabu = Some(child);
+                continue;
+            }
+
+            // The child is grown up.
+            child.remember();
+            let record = (child.fewest < self.record).then(|| child.best.clone());
+            self.record = self.record.min(child.fewest);
+            self.adopt(child, k);
+            if record.is_some() {
+                return (spent, record);
+            }
+        }
+        (spent, None)
+    }
+
+    fn next_child(
+        &mut self,
+        n: usize,
+        k: usize,
+        founder: impl Fn(&mut Random) -> Vec<usize>,
+    ) -> Vec<usize> {
         let is_first_child = self.children.is_empty();
         match &self.parents[..] {
             [first, second] if is_first_child => cross([first, second], k, &mut self.rng),
             [first, second] => cross([second, first], k, &mut self.rng),
-            _ if is_first_child => thrifty_colors(kernel, &mut self.rng, stop),
-            _ => random_colors(kernel.vertex_count(), k, &mut self.rng),
+            _ if is_first_child => founder(&mut self.rng),
+            _ => random_colors(n, k, &mut self.rng),
         }
     }
 
@@ -135,7 +149,7 @@ impl Crossover {
                 let steps = MAX_STEPS.min(2 * self.steps);
                 *self = Self {
                     steps,
-
+                    record: self.record,
                     ..Self::new(self.rng.random())
                 };
             }
@@ -143,7 +157,7 @@ impl Crossover {
     }
 }
 
-fn random_colors(n: usize, k: usize, rng: &mut Random) -> Vec<usize> {
+pub(crate) fn random_colors(n: usize, k: usize, rng: &mut Random) -> Vec<usize> {
     (0..n).map(|_| rng.random_range(0..k)).collect()
 }
 

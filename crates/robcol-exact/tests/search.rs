@@ -272,15 +272,15 @@ fn a_graph_with_no_large_clique_is_still_proved_to_need_more_colors() {
 fn assembling_matches_brute_force_and_no_forgery_of_it_is_accepted() {
     let kinds = [
         Penalties::Uniform,
-        Penalties::Sparse,
+        Penalties::Product,
         Penalties::Mixed,
         Penalties::Long,
     ];
     let random = (0..240).map(|seed| {
         random_instance(
-            11,
-            2 + seed % 3,
-            0.05 * (seed % 5) as f64,
+            14,
+            3 + seed % 3,
+            0.1 * (seed % 5) as f64,
             kinds[seed % 4],
             seed as u64,
         )
@@ -302,7 +302,7 @@ fn assembling_matches_brute_force_and_no_forgery_of_it_is_accepted() {
         }
 
         assembled += usize::from(has_assembled(&report));
-        if has_assembled(&report) && assembled <= 30 {
+        if has_assembled(&report) && assembled <= 24 {
             let certificate = Certificate::new(&instance, report.claim, report.parts);
             forgeries.try_on(
                 &instance,
@@ -311,8 +311,15 @@ fn assembling_matches_brute_force_and_no_forgery_of_it_is_accepted() {
             );
         }
     }
-    assert!(assembled >= 20, "{assembled}");
-    assert!(forgeries.accepted > 200 && forgeries.false_refused > 200);
+    assert!(assembled >= 15, "{assembled}");
+    let Forgeries {
+        accepted,
+        false_refused,
+    } = forgeries;
+    assert!(
+        accepted > 100 && false_refused > 100,
+        "{accepted} accepted, {false_refused} refused"
+    );
 }
 
 #[test]

@@ -32,12 +32,7 @@ fn certificates_of_format_version_5_still_check_and_not_as_version_4() {
         assert!(certificate.to_string().contains(&format!("\"{name}\"")));
         certificate["version"] = 4.into();
         folder.write("older.json", certificate.to_string());
-        assert!(
-            folder
-                .run(&format!("{verify} older.json"))
-                .err
-                .contains("version 4 does not")
-        );
+        folder.expect(&format!("{verify} older.json"), 1, "version 4 does not");
     }
 }
 

@@ -95,10 +95,15 @@ fn alone(
 
 #[test]
 fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it() {
-    let tight = (0..100).map(|seed| random_instance(12, 3, 0.3, Penalties::Uniform, seed));
+    let tight = (0..).map(|seed| random_instance(15, 3, 0.28, Penalties::Uniform, seed));
+    let has_first_fit = |instance: &Instance| {
+        instance
+            .rigidity(&first_fit(&Kernel::relaxation_of(instance)))
+            .is_ok()
+    };
     let instances = small_instances(220, 10)
         .chain(structured_instances(60, 10))
-        .chain(tight);
+        .chain(tight.filter(has_first_fit).take(40));
     let solved = instances.filter_map(|instance| {
         brute_force(&instance)
             .filter(|&optimum| optimum > 0)

@@ -36,7 +36,8 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     let quick_effort = LocalSearch::quick_effort(kernel);
     runs.least_effort = quick_effort;
 
-    // Without listed penalties the bound comes at once, and the coloring is the hard part.
+    // Without listed penalties the bound comes at once, and the coloring is the hard part. The
+    // prior then stays at 1.
     if exchange::prior(kernel).is_some_and(|prior| prior >= EXCHANGE_LEADS) {
         runs.prior = EASY_PRIOR;
         runs.least_effort = quick_effort.min(SHORT_OPENING);

@@ -50,3 +50,25 @@ pub(crate) fn rounded_up(value: i128, denominator: i128) -> Cost {
         .div_euclid(denominator)
         .clamp(0, (Cost::MAX / 2).into()) as Cost
 }
+
+/// A value in *working units*, which are 2^`exponent` units, rounded down.
+pub(crate) fn in_working_units(value: i128, exponent: i32) -> i128 {
+    value << (-exponent).max(0) >> exponent.max(0)
+}
+
+/// The bound that a value in such units proves.
+pub(crate) fn proved_by(value: i128, exponent: i32) -> Cost {
+    rounded_up(value << exponent.max(0), 1 << (-exponent).max(0))
+}
+
+/// The least that b(u)·b(v) can add up to over the same-colored pairs, for a whole vector b with
+/// these entries. That is when the classes' sums of b are as even as can be.
+pub(crate) fn least_products(entries: impl Iterator<Item = i64> + Clone, colors: usize) -> i128 {
+    let total: i64 = entries.clone().sum();
+    let level = i128::from(total.div_euclid(colors as i64));
+    let heavier = i128::from(total.rem_euclid(colors as i64));
+
+    let squared_sums = heavier * (level + 1).pow(2) + (colors as i128 - heavier) * level.pow(2);
+    let squares: i128 = entries.map(|entry| i128::from(entry).pow(2)).sum();
+    (squared_sums - squares) / 2
+}

@@ -144,10 +144,15 @@ fn restart_effort(spent: Effort, first: Effort) -> Effort {
     (spent / 5 * 3).max(first)
 }
 
+/// About the share of the pairs that are edges.
+fn edge_density(kernel: &Kernel) -> f64 {
+    let n = kernel.vertex_count() as f64;
+    2.0 * kernel.edge_count() as f64 / (n * n)
+}
+
 /// The chance that a vertex has no neighbor in a class of the mean size, in a random graph of the
 /// kernel's density.
 fn open_share(kernel: &Kernel) -> f64 {
     let n = kernel.vertex_count() as f64;
-    let edge_density = 2.0 * kernel.edge_count() as f64 / (n * n);
-    (1.0 - edge_density).powf(n / kernel.usable_colors() as f64)
+    (1.0 - edge_density(kernel)).powf(n / kernel.usable_colors() as f64)
 }

@@ -88,6 +88,13 @@ impl Groups {
         groups
     }
 
+    /// What `group` would add to the reduced cost of the `chosen` ones.
+    pub(super) fn price(&self, group: Index, chosen: &[Index], duals: &[i64]) -> i64 {
+        let g = usize::from(group);
+        let paid: i64 = chosen.iter().map(|&h| self.row(g)[usize::from(h)]).sum();
+        self.inner[g] - duals[g] + paid
+    }
+
     fn without_costs(members: &[Vec<usize>], vertex_count: usize) -> Self {
         let mut group_of = vec![0; vertex_count];
         for (vertices, group) in members.iter().zip(0..) {

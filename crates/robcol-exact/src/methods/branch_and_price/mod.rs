@@ -32,7 +32,7 @@ use self::groups::{Groups, narrowed};
 use self::master::Master;
 use self::pricing::{Allowance, ExactPricer};
 use self::scale::Scale;
-use super::{Method, MethodReport, Question, Request, Setup, State, Turn, target};
+use super::{Method, MethodReport, Question, Request, Setup, State, Turn, edge_density, target};
 use crate::proof::Proof;
 use crate::{Computed, Options};
 
@@ -125,7 +125,7 @@ fn suits_pool(kernel: &Kernel) -> bool {
 /// log₂ of the number of stable sets of the mean class size, in a random graph of this density.
 fn stable_set_bits(kernel: &Kernel) -> f64 {
     let n = kernel.vertex_count() as f64;
-    let density = kernel.edge_count() as f64 / (n * n / 2.0);
+    let density = edge_density(kernel);
     let size = kernel.vertex_count().div_ceil(kernel.usable_colors());
     let member = |i: f64| ((n - i) / (i + 1.0)).log2() + i * (1.0 - density).log2();
     // Classes are larger than chance has them where the graph has structure.

@@ -6,7 +6,7 @@
 
 use robcol_core::Cost;
 
-use crate::proof::rounded_up;
+use crate::proof::{in_working_units, proved_by};
 
 /// The reference cost is below 2 to this power in working units. With the factors below and
 /// 2,000 vertices, sums of duals and of penalties stay within 63 bits.
@@ -55,7 +55,7 @@ impl Scale {
     }
 
     fn uncapped(self, cost: Cost) -> i128 {
-        i128::from(cost) << (-self.exponent).max(0) >> self.exponent.max(0)
+        in_working_units(cost.into(), self.exponent)
     }
 
     pub(super) fn working_reference(self) -> i64 {
@@ -79,7 +79,7 @@ impl Scale {
 
     /// The bound that a working value proves.
     pub(super) fn proved(self, value: i128) -> Cost {
-        rounded_up(value << self.exponent.max(0), 1 << (-self.exponent).max(0))
+        proved_by(value, self.exponent)
     }
 
     /// The smallest difference that matters, in working units: one unit, or with huge costs a part

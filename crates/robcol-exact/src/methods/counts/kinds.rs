@@ -4,6 +4,8 @@
 use robcol_core::Cost;
 use robcol_core::search::{Kernel, Load};
 
+use crate::proof::in_working_units;
+
 /// Stands for an edge in a row of penalties.
 const EDGE: Cost = -1;
 
@@ -72,7 +74,7 @@ impl Kinds {
         }
 
         let exponent = total.ilog2() as i32 + 1 - TOTAL_BITS;
-        let working = |cost: i128| (cost << (-exponent).max(0) >> exponent.max(0)) as i64;
+        let working = |cost: i128| in_working_units(cost, exponent) as i64;
         for penalty in penalties.iter_mut().flatten() {
             *penalty = working((*penalty).into());
         }

@@ -14,7 +14,7 @@ use robcol_model::ModelError;
 use super::kinds::Kinds;
 use super::node::{Division, Node, Priced, Quota};
 use super::pricing::{Class, CountBox, Pricer};
-use crate::proof::rounded_up;
+use crate::proof::{in_working_units, proved_by};
 
 /// What a vector takes besides its entries.
 const VECTOR_BYTES: usize = 40;
@@ -87,15 +87,9 @@ impl Tree {
         waiting.min(self.leaf_bound)
     }
 
-    fn proved(&self, value: i128) -> Cost {
-        let exponent = self.kinds.exponent;
-        rounded_up(value << exponent.max(0), 1 << (-exponent).max(0))
-    }
-
     /// A working value above this proves the target.
     fn threshold(&self, target: Cost) -> i128 {
-        let exponent = self.kinds.exponent;
-        i128::from(target - 1) << (-exponent).max(0) >> exponent.max(0)
+        in_working_units((target - 1).into(), self.kinds.exponent)
     }
 
     /// The node's boxes. A box that is divided becomes its lower half, and the upper one goes last.
@@ -233,7 +227,7 @@ impl Tree {
     }
 
     fn raise(&mut self, at: usize, value: i128, duals: &Arc<[i64]>) {
-        let bound = self.proved(value);
+        let bound = proved_by(value, self.kinds.exponent);
         if bound > self.records[at].bound {
             self.records[at].bound = bound;
             self.records[at].duals = duals.clone();

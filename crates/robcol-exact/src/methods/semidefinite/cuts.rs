@@ -11,6 +11,8 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use robcol_core::search::Effort;
 
+use crate::proof::least_products;
+
 /// A cut is worth having if X is this far from it, in Euclidean distance.
 const LEAST_DISTANCE: f32 = 1e-3;
 /// Local search starts from vectors with up to this many entries, or k + 1 if that is more.
@@ -67,17 +69,9 @@ impl Cut {
 
     /// The least that b(u)·b(v) can add up to over the same-colored pairs.
     pub(super) fn least(&self, colors: usize) -> i64 {
-        let entries = || self.0.iter().map(|&(_, entry)| i64::from(entry));
-        let squares: i64 = entries().map(|entry| entry * entry).sum();
-        (least_squared_sums(entries().sum(), colors) - squares) / 2
+        let entries = self.0.iter().map(|&(_, entry)| i64::from(entry));
+        least_products(entries, colors) as i64
     }
-}
-
-fn least_squared_sums(sum: i64, colors: usize) -> i64 {
-    let k = colors as i64;
-    let t = sum.div_euclid(k);
-    let r = sum.rem_euclid(k);
-    r * (t + 1) * (t + 1) + (k - r) * t * t
 }
 
 /// A relaxation's solution: how much each two vertices share a color.

@@ -24,7 +24,7 @@ pub(crate) use self::found::FoundTerms;
 use self::residual::Residual;
 use self::sum::Sum;
 pub(crate) use self::sum::Term;
-use super::{Method, MethodReport, Request, Setup, State, Turn};
+use super::{Method, MethodReport, Request, Setup, State, Turn, edge_density};
 use crate::budget::Loan;
 use crate::proof::Proof;
 
@@ -94,10 +94,10 @@ pub(super) fn start(setup: &Setup) -> Option<Box<dyn Method>> {
     }
 
     // Edges hide the terms, and force costs that no term knows of.
-    let edge_density = 2.0 * kernel.edge_count() as f64 / (n * n) as f64;
+    let prior = (1.0 - edge_density(kernel)).powi(4);
     Some(Box::new(Terms {
         stages,
-        prior: (1.0 - edge_density).powi(4),
+        prior,
         rounds: 0,
         seed: setup.options.seed,
         loan: setup.options.budget.lend_for_keeping(),

@@ -6,7 +6,7 @@ use robcol_check::{Cut, Rule};
 use robcol_core::search::{Effort, Kernel};
 use robcol_core::{Cost, Stop};
 
-use crate::proof::{Proof, rounded_up};
+use crate::proof::{Proof, least_products, rounded_up};
 
 /// Adding this many claims or penalties to a row is one unit of effort.
 const ENTRIES_PER_EFFORT: u64 = 12;
@@ -24,14 +24,7 @@ pub(super) fn shared_by(members: impl IntoIterator<Item = usize>, multiplier: i6
 
 /// The least that b(u)·b(v) can add up to over the same-colored pairs.
 fn least(term: &Term, colors: usize) -> i128 {
-    let entries = || term.entries.iter().map(|&(_, entry)| i128::from(entry));
-    let k = colors as i128;
-    let total: i128 = entries().sum();
-    let level = total / k;
-    let heavier = total % k;
-
-    let squared_sums = heavier * (level + 1).pow(2) + (k - heavier) * level.pow(2);
-    (squared_sums - entries().map(|entry| entry * entry).sum::<i128>()) / 2
+    least_products(term.entries.iter().map(|&(_, entry)| entry), colors)
 }
 
 pub(super) struct Sum<'a> {

@@ -84,15 +84,11 @@ pub(super) fn search(
     effort: Effort,
     found: &mut dyn FnMut(&[Index], i64) -> i64,
 ) -> (u64, Vec<Branch>) {
-    let candidate = |&group: &Index| {
-        let g = usize::from(group);
-        let paid: i64 = chosen.iter().map(|&h| groups.row(g)[usize::from(h)]).sum();
-        Candidate {
-            price: groups.inner[g] - duals[g] + paid,
-            outlook: 0,
-            group,
-            clique: 0,
-        }
+    let candidate = |&group: &Index| Candidate {
+        price: groups.price(group, &chosen, duals),
+        outlook: 0,
+        group,
+        clique: 0,
     };
     let candidates = open
         .iter()

@@ -49,7 +49,8 @@ impl Open {
                 branches: vec![cliques::Branch::all(groups)],
             };
         }
-        if let (ExactPricer::Covering(Cover::Cliques), Aim::Least { .. }) = (exact, aim)
+        if matches!(exact, ExactPricer::Covering(Cover::Cliques))
+            && matches!(aim, Aim::Least { .. })
             && let Some(lanes) = Lanes::new(groups, duals)
         {
             return Self::Lanes {

@@ -139,14 +139,10 @@ pub(super) fn search(
     effort: Effort,
     found: &mut dyn FnMut(&[Index], i64) -> i64,
 ) -> (Effort, Vec<Branch>) {
-    let candidate = |&group: &Index| {
-        let g = usize::from(group);
-        let paid: i64 = chosen.iter().map(|&h| groups.row(g)[usize::from(h)]).sum();
-        Candidate {
-            price: groups.inner[g] - duals[g] + paid,
-            weight: weights[g],
-            group,
-        }
+    let candidate = |&group: &Index| Candidate {
+        price: groups.price(group, &chosen, duals),
+        weight: weights[usize::from(group)],
+        group,
     };
     let dearest = if only_saving { -1 } else { i64::MAX };
     let mut candidates: Vec<_> = open.iter().map(candidate).collect();

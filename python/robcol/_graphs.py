@@ -9,6 +9,7 @@ from ._errors import InputError, warn
 from ._instance import Instance, of_parts
 from ._keywords import NamedColors, decimal_text
 from ._parts import Numbering, Parts
+from ._rules import ClassSize
 
 
 def from_networkx(
@@ -19,6 +20,7 @@ def from_networkx(
     weight: Hashable | None = None,
     penalty: Literal["clashes"] | None = None,
     name: str | None = None,
+    class_size: ClassSize = None,
 ) -> Instance:
     """Make an instance of a networkx graph, whose nodes become the vertices. Directions are ignored.
 
@@ -33,6 +35,7 @@ def from_networkx(
         weight: The attribute to take as the penalty, such as "weight".
         penalty: With "clashes", no pair is forbidden and an edge costs 1.
         name: By default, the graph's.
+        class_size: As in `Instance.with_rules`.
     """
     if not all(hasattr(graph, part) for part in ("nodes", "edges", "graph")):
         raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
@@ -60,7 +63,7 @@ def from_networkx(
     if weighted_edges and weight is None and not parts.penalties:
         warn(['the links\' weights are ignored; if they are penalties, give weight="weight"'])
     name = str(graph.graph.get("name", "")) if name is None else name
-    return of_parts(parts, positions, colors, default_penalty, penalty, name)
+    return of_parts(parts, positions, colors, default_penalty, penalty, name, class_size)
 
 
 def _is_conflict(data: dict[Any, Any], a: Hashable, b: Hashable) -> bool:

@@ -85,7 +85,7 @@ class Instance:
             penalties=numbering.valued(penalties, "penalties"),
             probabilities=numbering.valued(probabilities, "probabilities"),
         )
-        own = of_parts(parts, numbering.positions, colors, default_penalty, penalty, name)
+        own = of_parts(parts, numbering.positions, colors, default_penalty, penalty, name, class_size)
         own = own.with_rules(
             sizes=sizes,
             capacity=capacity,
@@ -93,7 +93,6 @@ class Instance:
             together=together,
             apart=apart,
             color_costs=color_costs,
-            class_size=class_size,
         )
         self.__dict__.update(own.__dict__)
 
@@ -120,7 +119,7 @@ class Instance:
 
     @property
     def penalties(self) -> dict[tuple[Vertex, Vertex], float]:
-        """Every pair with a positive penalty, once."""
+        """Every pair with a penalty that is not 0, once."""
         own = self._vertices
         return {(own[u], own[v]): value for u, v, value in self._with_pairs().penalties()}
 
@@ -149,10 +148,9 @@ class Instance:
         return costs
 
     @property
-    def class_size(self) -> tuple[int, int] | None:
-        """The least and the most vertices in a class, if there is a limit."""
-        most = self._source.most_in_a_class
-        return None if most is None else (0, most)
+    def class_size(self) -> tuple[int, int] | Literal["equal"] | None:
+        """The least and the most vertices in a class, or "equal", if there is a limit."""
+        return "equal" if self._source.has_equal_classes else self._source.class_size
 
     def with_colors(self, colors: Colors) -> Instance:
         """The same instance with another number of colors."""
@@ -183,7 +181,8 @@ class Instance:
             together: Lists of vertices that share a color.
             apart: Lists of vertices of which no two share a color. They become edges.
             color_costs: `{vertex: {color: cost}}`. What is paid is part of the rigidity.
-            class_size: `(0, most)`: the most vertices in a color, whatever their sizes.
+            class_size: `(least, most)`: the vertices in each color, whatever their sizes; or "equal".
+                An instance that is made with equal sizes may have negative penalties.
         """
         given, keys = _rules.of_file(rules, capacity)
         more = {
@@ -269,6 +268,7 @@ def of_parts(
     default_penalty: Any,
     penalty: str | None,
     name: str,
+    class_size: ClassSize,
 ) -> Instance:
     if penalty not in (None, "clashes"):
         raise InputError(
@@ -280,10 +280,11 @@ def of_parts(
     parts.names = distinct_names(vertices)
     parts.default_penalty = decimal_text(default_penalty)
     parts.edges_cost_one = penalty == "clashes"
+    parts.is_signed = class_size is not None
     count, keys = count_and_names(colors, {})
     instance = of_recipe(Recipe("build", (parts,), color_count(count)), vertices)
     warn(instance.warnings)
-    return instance.with_rules(keys)
+    return instance.with_rules(keys, class_size=class_size)
 
 
 def count_and_names(colors: Any, keys: dict[str, Any]) -> tuple[Any, dict[str, Any]]:

@@ -10,6 +10,7 @@ from ._errors import InputError, warn
 from ._instance import Instance, Recipe, of_parts, of_recipe
 from ._keywords import NamedColors, color_count, decimal_text, word
 from ._parts import Numbering, Parts, Vertex, distinct_names, encodable
+from ._rules import ClassSize
 
 Entries = list[tuple[int, int, str]]
 
@@ -26,6 +27,7 @@ def from_matrix(
     default_penalty: Any = 0,
     penalty: Literal["clashes"] | None = None,
     name: str = "",
+    class_size: ClassSize = None,
 ) -> Instance:
     """Make an instance of one or two square matrices.
 
@@ -39,6 +41,7 @@ def from_matrix(
         vertices: One for each row. By default a DataFrame's index, or 0 to n - 1.
         default_penalty: What a pair costs that has 0 in both matrices.
         penalty: With "clashes", no pair is forbidden and an edge costs 1.
+        class_size: As in `Instance.with_rules`.
     """
     given = {"adjacency": adjacency, "penalties": penalties}
     matrices = {keyword: _Square(keyword, own) for keyword, own in given.items() if own is not None}
@@ -55,7 +58,7 @@ def from_matrix(
         parts.edges.append((u, v))
     if "penalties" in matrices:
         parts.penalties = matrices["penalties"].entries()
-    return of_parts(parts, own_vertices, colors, default_penalty, penalty, name)
+    return of_parts(parts, own_vertices, colors, default_penalty, penalty, name, class_size)
 
 
 def from_distances(

@@ -18,6 +18,7 @@ from ._instance import Instance, count_and_names
 from ._keywords import NamedColors, decimal_text, word
 from ._parts import Vertex, encodable
 from ._reading import Columns, Where, filters, of_text, roles
+from ._rules import ClassSize
 
 
 def from_pandas(
@@ -32,6 +33,7 @@ def from_pandas(
     list: str = "none",
     threshold: Any = None,
     name: str = "",
+    class_size: ClassSize = None,
 ) -> Instance:
     """Make an instance of a DataFrame of pairs or of enrolments.
 
@@ -46,6 +48,7 @@ def from_pandas(
         column: What columns hold, by their labels, such as `{"student": "Roll No"}`.
         where, penalty, combine, list, threshold: As in `read`. Text in a cell is split only if `list`
             says how.
+        class_size: As in `Instance.with_rules`.
     """
     if not (hasattr(table, "columns") and hasattr(table, "iloc")):
         raise TypeError(f"expected a pandas DataFrame, not {type(table).__name__}")
@@ -55,6 +58,7 @@ def from_pandas(
     given["column"] = [(role, _selector(table, label)) for role, label in roles(column)]
     given["where"] = filters(where)
     given |= {"header": "1", "decimal": "point", "exact_names": True}
+    given["negative_penalties"] = class_size is not None
     text = _Text(table)
     count, names = count_and_names(colors, {})
     try:
@@ -65,7 +69,7 @@ def from_pandas(
         raise InputError(_by_rows(str(error), table)) from None
     warn(_by_rows(warning, table) for warning in instance.warnings)
     instance._vertices = text.objects(instance._vertices, instance._source.vertex_headings)
-    return instance.with_rules(names)
+    return instance.with_rules(names, class_size=class_size)
 
 
 class _Text:

@@ -28,6 +28,7 @@ class Parts:
     probabilities: list[tuple[int, int, str]] = field(default_factory=list)
     default_penalty: str = "0"
     edges_cost_one: bool = False
+    is_signed: bool = False
 
 
 class Numbering:

@@ -119,6 +119,7 @@ def read(
     prefix = f"{name}: " if name else ""
     given, keys = _rules.of_file(rules, capacity)
     count, keys = count_and_names(colors, keys)
+    keywords["negative_penalties"] = class_size is not None or "class_size" in keys
     # A file of rules may give k. But it may also use names that only `colors` gives.
     first, last = ((None, None), given) if "colors" in keys else (given, (None, None))
     try:

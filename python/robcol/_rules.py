@@ -6,7 +6,7 @@ import difflib
 import json
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Optional, Union
+from typing import Any, Literal, NamedTuple, Optional, Union
 
 from . import _files
 from ._errors import InputError
@@ -14,7 +14,7 @@ from ._keywords import whole
 from ._parts import Vertex, encodable
 
 Capacity = Union[int, Mapping[Any, Optional[int]], None]
-ClassSize = Optional[Sequence[int]]
+ClassSize = Union[Sequence[int], Literal["equal"], None]
 ColorCosts = Optional[Mapping[Any, Mapping[Any, Any]]]
 RuleSource = Union[_files.Readable, Mapping[str, Any], None]
 
@@ -144,10 +144,14 @@ def _costs(vertex: Vertex, costs: Any) -> dict[str, str]:
     return {str(color): str(cost) for color, cost in costs.items()}
 
 
-def _class_size(value: Any) -> list[int]:
+def _class_size(value: Any) -> list[int] | str:
+    if isinstance(value, str) and value == "equal":
+        return value
     ends = list(value) if is_names(value) and not isinstance(value, range) else []
     if len(ends) != 2:
-        raise InputError(f"class_size must be the least and the most, as (0, 4), not {value!r}")
+        raise InputError(
+            f'class_size must be the least and the most, as (3, 4), or "equal", not {value!r}'
+        )
     return [_count("a class size", end) for end in ends]
 
 

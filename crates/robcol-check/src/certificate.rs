@@ -13,6 +13,9 @@ pub const VERSION: u64 = 5;
 /// Under `too_few`, a file of an earlier version may have the rules of this one.
 const LENIENT_VERSION: u64 = 4;
 
+/// The first version that knows a least class size and negative penalties.
+const SIGNED_VERSION: u64 = 5;
+
 /// A proof of a [`Claim`] about an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -40,6 +43,10 @@ pub struct Certificate {
     /// A further proof, that some other number of colors is too few. Since version 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub too_few: Option<TooFew>,
+    /// Further proofs, each that no coloring has just so many colors. With a least class size that
+    /// says nothing about fewer, whereas `too_few` leaves the least out. Since version 5.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unsuitable: Vec<TooFew>,
 }
 
 /// A proof that the instance's graph has no coloring with `colors` colors.
@@ -144,7 +151,7 @@ pub enum Rule {
         /// They prove the bound on that instance.
         parts: Vec<Part>,
     },
-    /// The part's sizes do not fit in k classes. Since version 3.
+    /// The part's sizes do not fit in k classes, or cannot fill them. Since version 3.
     Overfull,
     /// [`Rule::Semidefinite`], with the vectors that a sparse matrix factors into. Since version 4.
     Factored {
@@ -303,7 +310,7 @@ pub enum Step {
     List {
         /// One for each vertex.
         duals: Vec<i64>,
-        /// Not positive, and no set's reduced cost is below it.
+        /// No set's reduced cost is below it. It is not positive, unless there is a least size.
         least: i64,
     },
     /// The least penalty within stable sets of each size, which speeds up the searches of the other
@@ -325,7 +332,7 @@ pub enum Step {
     Assemble {
         /// One for each vertex.
         duals: Vec<i64>,
-        /// No set's reduced cost is below this, and it is not positive.
+        /// As in [`Step::List`].
         least: i64,
     },
 }
@@ -373,8 +380,16 @@ impl Certificate {
     /// A certificate for the instance, not yet checked.
     pub fn new(instance: &Instance, claim: Claim, parts: Vec<Part>) -> Self {
         let rules = !instance.rules().is_empty();
+        let mut version = version_for(&parts);
+        if rules {
+            version = version.max(3);
+        }
+        if instance.rules().class_size.has_least() || instance.has_negative_penalties() {
+            version = version.max(SIGNED_VERSION);
+        }
+
         Self {
-            version: version_for(&parts).max(if rules { 3 } else { 2 }),
+            version,
             vertices: instance.vertex_count(),
             colors: instance.colors(),
             unit_exponent: instance.unit().exponent(),
@@ -383,7 +398,13 @@ impl Certificate {
             claim,
             parts,
             too_few: None,
+            unsuitable: Vec::new(),
         }
+    }
+
+    /// Whether its version has claims below 0. In earlier ones, such a claim is read as 0.
+    pub(crate) fn is_signed(&self) -> bool {
+        self.version >= SIGNED_VERSION
     }
 
     /// Whether its header has the instance's size, k and unit. A cap has a unit of its own.
@@ -394,13 +415,16 @@ impl Certificate {
 
     /// The lower bound that it claims, in the user's units.
     pub fn exact_lower_bound(&self) -> Option<Decimal> {
-        match self.claim {
-            Claim::LowerBound(bound) => Some(Decimal::new(
-                bound.max(0).unsigned_abs(),
-                self.unit_exponent,
-            )),
-            Claim::Infeasible => None,
-        }
+        let Claim::LowerBound(bound) = self.claim else {
+            return None;
+        };
+
+        let size = Decimal::new(bound.unsigned_abs(), self.unit_exponent);
+        Some(match bound {
+            0.. => size,
+            _ if self.is_signed() => size.negated(),
+            _ => Decimal::default(),
+        })
     }
 
     /// Reads a certificate from JSON, of this format version or an earlier one.
@@ -441,7 +465,9 @@ impl Certificate {
         // A file may have only what its own version has.
         let is_newer = |part: &Part| part.rule.version() > version;
         let has_second_key = certificate.too_few.is_some() || certificate.cap_exponent.is_some();
-        let has_newer_key = has_second_key && version < 2 || certificate.rules && version < 3;
+        let has_newer_key = has_second_key && version < 2
+            || certificate.rules && version < 3
+            || !certificate.unsuitable.is_empty() && version < SIGNED_VERSION;
         let is_of_too_few_newer =
             |too_few: &TooFew| version_for(&too_few.parts) > version.max(LENIENT_VERSION);
         let has_newer_rule = certificate.parts.iter().any(is_newer)

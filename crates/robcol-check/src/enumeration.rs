@@ -103,7 +103,35 @@ impl Partial<'_> {
         self.against[v][color].neighbors == 0 && self.kernel.load(v).fits(self.rooms[color])
     }
 
+    /// Whether the uncolored vertices are enough to give all k classes the least size.
+    fn can_be_filled(&self) -> Verdict<bool> {
+        let kernel = self.kernel;
+        if kernel.least_size() == 0 {
+            return Ok(true);
+        }
+
+        // The colors that have no entry are still empty.
+        let mut short = exact(kernel.colors()) - self.rooms.len();
+        let mut missing = short * kernel.least_size();
+        for room in &self.rooms {
+            if room.count > kernel.spare_places() {
+                short = short + 1i64;
+                missing = missing + room.count - kernel.spare_places();
+            }
+        }
+
+        for v in (0..kernel.vertex_count()).filter(|&v| !self.colored[v]) {
+            short = short - 1i64;
+            missing = missing - kernel.load(v).count;
+        }
+        Ok(short.get()? <= 0 && missing.get()? <= 0)
+    }
+
     fn is_cut_off(&self, bound: Cost) -> Verdict<bool> {
+        if !self.can_be_filled()? {
+            return Ok(true);
+        }
+
         let mut least = Exact::from(self.cost);
         for (v, row) in self
             .against

@@ -65,7 +65,7 @@ pub enum CheckError {
 
 /// Checks the certificate against the instance, within the default [`Limits`], and returns what it
 /// proves, in the instance's unit. Its [`Certificate::exact_lower_bound`] and
-/// [`Certificate::too_few`] are then proved too.
+/// [`Certificate::too_few`] are then proved too, and so is each of [`Certificate::unsuitable`].
 pub fn check(
     instance: &Instance,
     certificate: &Certificate,
@@ -86,6 +86,11 @@ pub fn check_within(
         cap_exponent.is_none_or(|exponent| CAP_EXPONENTS.contains(&exponent)),
         || "cap_exponent is out of range".into(),
     )?;
+
+    let is_for_signs = certificate.rules && certificate.is_signed();
+    ensure(is_for_signs || !instance.has_negative_penalties(), || {
+        "it is not for an instance with negative penalties".into()
+    })?;
 
     // What holds for every coloring holds for those that obey the rules, and color costs only add
     // to a rigidity.
@@ -150,20 +155,24 @@ fn check_header(instance: &Instance, certificate: &Certificate) -> Verdict {
 
 /// Checks the claim, and any proof that another k is too few.
 fn check_claims(instance: &Instance, certificate: &Certificate, run: &Run) -> Verdict {
-    let plain = Mapping::of_rules(instance).map_err(|error| refusal(&error.to_string()))?;
+    let plain = plain_form(instance)?;
     if plain.clash(instance).is_some() {
         // No k has a coloring, so every claim is true.
         return Ok(());
     }
 
-    if let Some(TooFew { colors, parts }) = &certificate.too_few {
-        ensure(!instance.rules().tells_colors_apart(), || {
-            "too_few cannot change k where the rules tell colors apart".into()
-        })?;
-        ensure(*colors > 0, || "too_few needs at least one color".into())?;
-        let graph = plain.kernel().without_penalties().with_colors(*colors);
-        parts::check_no_coloring(&graph, parts, run)?;
+    let varies_k = certificate.too_few.is_some() || !certificate.unsuitable.is_empty();
+    ensure(!varies_k || !instance.rules().tells_colors_apart(), || {
+        "too_few cannot change k where the rules tell colors apart".into()
+    })?;
+    if let Some(too_few) = &certificate.too_few {
+        let graph = instance.without_penalties().without_least_size();
+        check_other_k(graph, too_few, run)?;
     }
+    for unsuitable in &certificate.unsuitable {
+        check_other_k(instance.without_penalties(), unsuitable, run)?;
+    }
+
     parts::check_claim(
         plain.kernel(),
         plain.paid(),
@@ -171,4 +180,14 @@ fn check_claims(instance: &Instance, certificate: &Certificate, run: &Run) -> Ve
         &certificate.parts,
         run,
     )
+}
+
+fn check_other_k(graph: Instance, TooFew { colors, parts }: &TooFew, run: &Run) -> Verdict {
+    ensure(*colors > 0, || "too_few needs at least one color".into())?;
+    let plain = plain_form(&graph.with_colors(*colors))?;
+    parts::check_no_coloring(&plain.kernel().without_penalties(), parts, run)
+}
+
+fn plain_form(instance: &Instance) -> Verdict<Mapping> {
+    Mapping::of_rules(instance).map_err(|error| refusal(&error.to_string()))
 }

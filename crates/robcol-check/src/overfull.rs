@@ -1,5 +1,5 @@
 //! Sizes that do not fit. A vertex with an edge to all others has a class to itself, and the rest
-//! have only the classes that are left.
+//! have only the classes that are left. Or the vertices are too few to give each class the least size.
 
 use robcol_core::ClassLimit;
 use robcol_core::search::Kernel;
@@ -8,6 +8,10 @@ use crate::exact::{Exact, exact};
 use crate::verdict::{Verdict, ensure, refusal};
 
 pub(crate) fn check(kernel: &Kernel) -> Verdict {
+    if kernel.is_underfull() {
+        return Ok(());
+    }
+
     let mut verdict = Err(refusal("there is no capacity"));
     for limit in kernel.class_limits() {
         verdict = verdict.or_else(|_| check_limit(kernel, limit));

@@ -120,14 +120,11 @@ fn need_of(rule: &Rule) -> Need {
 }
 
 fn check_rule(whole: &Kernel, part: &Part, run: &Run) -> Verdict {
-    let is_subgraph = part.vertices.len() < whole.vertex_count();
-    ensure(!is_subgraph || whole.meets(Need::SubsetsAreClasses), || {
-        "under these limits on a class, a subgraph's bound need not hold for the whole".into()
-    })?;
     ensure(whole.meets(need_of(&part.rule)), || {
         "its rule does not hold under these limits on a class".into()
     })?;
 
+    // A subgraph's classes have no least size.
     let kernel = &whole.induced(&part.vertices);
     let bound = part.bound;
     match &part.rule {

@@ -32,7 +32,9 @@ impl Shape {
             | "reduced" | "at_least" | "factored" | "by_cases" | "counts" | "assemble" => {
                 Self::Object
             }
-            "parts" | "leaf" | "cuts" | "cores" | "bounded" | "empty" | "matrix" => Self::Objects,
+            "parts" | "leaf" | "cuts" | "cores" | "bounded" | "empty" | "matrix" | "unsuitable" => {
+                Self::Objects
+            }
             _ => Self::NotNull,
         }
     }

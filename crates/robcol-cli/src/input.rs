@@ -72,8 +72,9 @@ pub struct FormatFlags {
     /// The most that the sizes in one color may add up to. A size is 1, or an exam's head count
     #[arg(long, value_name = "N")]
     capacity: Option<u64>,
-    /// The most vertices in one color, whatever their sizes, as in 0..4
-    #[arg(long, value_name = "0..MOST", value_parser = robcol::formats::parse_class_size)]
+    /// The least and the most vertices in each color, whatever their sizes, as in 3..4; or equal, under
+    /// which penalties may be negative
+    #[arg(long, value_name = "LEAST..MOST", value_parser = robcol::formats::parse_class_size)]
     class_size: Option<robcol::ClassSize>,
 }
 
@@ -121,7 +122,7 @@ impl ColoringFlags {
         if source.colors().is_some() {
             let invalid = || format!("{}: not a valid start", shown(path));
             source
-                .outline()?
+                .outline_for(&coloring)?
                 .rigidity(&coloring)
                 .with_context(invalid)?;
         }

@@ -1,6 +1,6 @@
 //! Colorings, and their rigidity.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::{Capacity, Cost, Instance};
 
@@ -40,6 +40,14 @@ pub enum ColoringError {
         count: usize,
         most: usize,
     },
+    #[error("{color} has {count} vertices, but a class needs at least {least}")]
+    TooSmall {
+        color: String,
+        count: usize,
+        least: usize,
+    },
+    #[error("the coloring uses {used} colors, but the class size asks for all {colors}")]
+    TooFewColors { used: usize, colors: usize },
 }
 
 impl Coloring {
@@ -131,7 +139,8 @@ impl Instance {
                 .chain(self.barred_colors(colors))
                 .chain(self.separated_pairs(colors))
                 .chain(self.overfull_colors(colors))
-                .chain(self.crowded_colors(colors))
+                .chain(self.missized_colors(colors))
+                .chain(self.unused_colors(colors))
         });
         wrong_size.into_iter().chain(others.into_iter().flatten())
     }
@@ -210,13 +219,14 @@ impl Instance {
         })
     }
 
-    /// Those with more vertices than the class size, in the order of their first vertices.
-    fn crowded_colors<'a>(
+    /// Those with too many vertices or too few, in the order of their first vertices.
+    fn missized_colors<'a>(
         &'a self,
         colors: &'a [usize],
     ) -> impl Iterator<Item = ColoringError> + 'a {
-        let most = self.rules.class_size.most().unwrap_or(usize::MAX);
-        let limited = if most < colors.len() { colors } else { &[] };
+        let (least, most) = self.class_sizes().into_inner();
+        let is_limited = least > 1 || most < colors.len();
+        let limited = if is_limited { colors } else { &[] };
         let mut counts = BTreeMap::<usize, usize>::new();
         for &color in limited {
             *counts.entry(color).or_default() += 1;
@@ -224,11 +234,31 @@ impl Instance {
 
         limited.iter().enumerate().filter_map(move |(v, &color)| {
             let count = counts.remove(&color)?;
-            (count > most).then(|| ColoringError::TooLarge {
-                color: self.class_in_message(v, color),
-                count,
-                most,
+            if (least..=most).contains(&count) {
+                return None;
+            }
+            let color = self.class_in_message(v, color);
+            Some(if count > most {
+                ColoringError::TooLarge { color, count, most }
+            } else {
+                ColoringError::TooSmall {
+                    color,
+                    count,
+                    least,
+                }
             })
+        })
+    }
+
+    fn unused_colors(&self, colors: &[usize]) -> Option<ColoringError> {
+        if *self.class_sizes().start() == 0 {
+            return None;
+        }
+
+        let used = BTreeSet::from_iter(colors).len();
+        (used < self.colors()).then_some(ColoringError::TooFewColors {
+            used,
+            colors: self.colors(),
         })
     }
 

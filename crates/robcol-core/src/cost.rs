@@ -18,9 +18,9 @@ impl Unit {
         self.0
     }
 
-    /// The cost in the user's units, exactly. Negative costs do not occur, and give zero.
+    /// The cost in the user's units, exactly.
     pub fn decimal(self, cost: Cost) -> Decimal {
-        Decimal::new(cost.max(0).unsigned_abs(), self.0)
+        Decimal::of_units(cost.into(), self.0)
     }
 
     /// The cost in the user's units, as the nearest float.
@@ -28,17 +28,21 @@ impl Unit {
         self.decimal(cost).to_f64()
     }
 
-    /// The number of whole units in the value, or the greatest cost if there are more.
+    /// The value rounded down to whole units, or the nearest cost if it is beyond them all.
     pub fn floor(self, value: Decimal) -> Cost {
-        value.floor_in(self).try_into().unwrap_or(Cost::MAX)
+        let units = value.floor_in(self);
+        units.clamp(Cost::MIN.into(), Cost::MAX.into()) as Cost
     }
 }
 
-/// A non-negative decimal number of up to 19 significant digits.
+/// A decimal number of up to 19 significant digits. Parsing refuses a negative one, as most penalties
+/// must not be; [`Decimal::parse_signed`] takes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Decimal {
     digits: u64,
     exponent: i32,
+    /// Never for zero.
+    is_negative: bool,
 }
 
 /// Why a text or a float is no penalty.
@@ -73,46 +77,93 @@ impl Decimal {
             digits /= 10;
             exponent = exponent.saturating_add(1);
         }
-        Self { digits, exponent }
+        Self {
+            digits,
+            exponent,
+            is_negative: false,
+        }
+    }
+
+    /// Reads a number that may be negative.
+    pub fn parse_signed(text: &str) -> Result<Self, DecimalError> {
+        match text.parse::<Self>() {
+            Err(DecimalError::Negative) => text[1..].parse().map(Self::negated),
+            other => other,
+        }
+    }
+
+    /// The number with its sign changed.
+    pub fn negated(self) -> Self {
+        Self {
+            is_negative: !self.is_negative && !self.is_zero(),
+            ..self
+        }
+    }
+
+    /// The number without its sign.
+    pub fn abs(self) -> Self {
+        Self {
+            is_negative: false,
+            ..self
+        }
+    }
+
+    /// Whether it is below zero.
+    pub fn is_negative(self) -> bool {
+        self.is_negative
+    }
+
+    fn with_sign_of(self, other: Self) -> Self {
+        if other.is_negative {
+            self.negated()
+        } else {
+            self
+        }
     }
 
     /// The number times 10^`places`.
     pub fn shifted(self, places: i32) -> Self {
-        Self::new(self.digits, self.exponent.saturating_add(places))
+        Self::new(self.digits, self.exponent.saturating_add(places)).with_sign_of(self)
     }
 
     /// The sum. Digits past the nineteenth are dropped.
     pub fn plus(self, other: Self) -> Self {
-        let larger = self.max(other);
+        let larger = self.abs().max(other.abs());
         if larger.is_zero() {
             return larger;
         }
+
         let unit = Unit(larger.magnitude().saturating_sub(MAX_DIGITS as i32));
-        Self::truncated(self.floor_in(unit) + other.floor_in(unit), unit.0)
+        Self::of_units(self.floor_in(unit) + other.floor_in(unit), unit.0)
     }
 
     /// The sum of up to a billion numbers. Digits past its nineteenth are dropped.
     pub(crate) fn sum(terms: &[Self]) -> Self {
         // This many places under the greatest term's first digit, a billion terms fit in 128 bits.
         const PLACES: i32 = 27;
-        let greatest = terms.iter().max().copied().unwrap_or_default();
+        let greatest = terms
+            .iter()
+            .map(|term| term.abs())
+            .max()
+            .unwrap_or_default();
         let unit = Unit(greatest.magnitude().saturating_sub(PLACES));
-        Self::truncated(terms.iter().map(|term| term.floor_in(unit)).sum(), unit.0)
+        Self::of_units(terms.iter().map(|term| term.floor_in(unit)).sum(), unit.0)
     }
 
     /// The product. Digits past the nineteenth are dropped.
     pub(crate) fn times(self, factor: u64) -> Self {
         Self::truncated(u128::from(self.digits) * u128::from(factor), self.exponent)
+            .with_sign_of(self)
     }
 
     /// The number rounded down to at most `count` significant digits.
     pub fn leading_digits(self, count: u32) -> Self {
         let places = count.clamp(1, MAX_DIGITS) as i32 - 1;
         let unit = Unit(self.magnitude().saturating_sub(places));
-        Self::truncated(self.floor_in(unit), unit.0)
+        Self::of_units(self.floor_in(unit), unit.0)
     }
 
-    /// The quotient, rounded down at `places` digits after this number's last. By 0 it is 0.
+    /// The quotient, cut off at `places` digits after this number's last. By 0 it is 0.
     pub fn divided(self, divisor: u64, places: u32) -> Self {
         let places = places.min(MAX_DIGITS);
         let digits = (u128::from(self.digits) * 10u128.pow(places)).checked_div(divisor.into());
@@ -120,6 +171,13 @@ impl Decimal {
             digits.unwrap_or(0),
             self.exponent.saturating_sub(places as i32),
         )
+        .with_sign_of(self)
+    }
+
+    /// The number `units` × 10^`exponent`. Digits past the nineteenth are dropped.
+    fn of_units(units: i128, exponent: i32) -> Self {
+        let size = Self::truncated(units.unsigned_abs(), exponent);
+        if units < 0 { size.negated() } else { size }
     }
 
     fn truncated(mut digits: u128, mut exponent: i32) -> Self {
@@ -136,14 +194,17 @@ impl Decimal {
             .saturating_add(self.digits.checked_ilog10().unwrap_or(0) as i32)
     }
 
-    /// The share of this number by which `bound` is below it, and 0 if this is zero.
+    /// By how much `bound` is below this number, as a share of its size. If this is zero, that is 1
+    /// for a negative bound and otherwise 0.
     pub fn gap_to(self, bound: Self) -> f64 {
         if self.is_zero() {
-            return 0.0;
+            return f64::from(bound.is_negative);
         }
+
         let unit = Unit(self.magnitude().saturating_sub(MAX_DIGITS as i32));
         let whole = self.floor_in(unit);
-        whole.saturating_sub(bound.floor_in(unit)) as f64 / whole as f64
+        let gap = whole.saturating_sub(bound.floor_in(unit)).max(0);
+        gap as f64 / whole.abs() as f64
     }
 
     /// Whether it is zero.
@@ -153,6 +214,10 @@ impl Decimal {
 
     /// The nearest float.
     pub fn to_f64(self) -> f64 {
+        if self.is_negative {
+            return -self.abs().to_f64();
+        }
+
         // Both factors are exact here, so one operation rounds correctly.
         if self.digits < 1 << 53 && (-15..=0).contains(&self.exponent) {
             return self.digits as f64 / 10u64.pow(self.exponent.unsigned_abs()) as f64;
@@ -166,14 +231,19 @@ impl Decimal {
         self.exponent
     }
 
-    /// The number of whole units in it, saturating.
-    pub(crate) fn floor_in(self, unit: Unit) -> u128 {
+    /// The number in whole units, rounded down and saturating.
+    pub(crate) fn floor_in(self, unit: Unit) -> i128 {
         let shift = self.exponent.saturating_sub(unit.0);
-        let power = 10u128.saturating_pow(shift.unsigned_abs().min(MAX_SHIFT));
+        let power = 10i128.saturating_pow(shift.unsigned_abs().min(MAX_SHIFT));
+        let mut digits = i128::from(self.digits);
+        if self.is_negative {
+            digits = -digits;
+        }
+
         if shift >= 0 {
-            u128::from(self.digits).saturating_mul(power)
+            digits.saturating_mul(power)
         } else {
-            u128::from(self.digits) / power
+            digits.div_euclid(power)
         }
     }
 }
@@ -181,6 +251,13 @@ impl Decimal {
 impl Ord for Decimal {
     /// Exactly, also where two numbers are one float.
     fn cmp(&self, other: &Self) -> Ordering {
+        match (self.is_negative, other.is_negative) {
+            (false, false) => {}
+            (true, true) => return other.abs().cmp(&self.abs()),
+            (true, false) => return Ordering::Less,
+            (false, true) => return Ordering::Greater,
+        }
+
         if self.exponent == other.exponent || self.is_zero() || other.is_zero() {
             return self.digits.cmp(&other.digits);
         }
@@ -270,6 +347,9 @@ impl fmt::Display for Decimal {
             }
             exponent => format!("{digits}e{exponent}"),
         };
+        if self.is_negative {
+            return f.pad(&format!("-{text}"));
+        }
         f.pad(&text)
     }
 }

@@ -4,7 +4,7 @@
 use petgraph::unionfind::UnionFind;
 
 use crate::search::Mapping;
-use crate::{Cost, Instance};
+use crate::{ClassSize, Cost, Instance};
 
 /// Two vertices are in one class, or they are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +54,7 @@ impl Decision {
 impl Instance {
     /// The instance whose colorings are those of this one that obey the decisions, with every
     /// penalty listed. `None` if they put both ends of an edge, or a pair kept apart, in one group.
+    /// A class size counts a group as one vertex, and so loses its least.
     pub fn decided(&self, decisions: &[Decision]) -> Option<Decided> {
         let Mapping {
             kernel,
@@ -61,9 +62,13 @@ impl Instance {
             paid,
             ..
         } = Mapping::of_decisions(&self.kernel, decisions)?;
-        let rules = self
+        let mut rules = self
             .whole_rules()
             .for_groups(groups.iter().map(Vec::as_slice));
+        if groups.len() < self.vertex_count() && rules.class_size.has_least() {
+            rules.class_size = ClassSize::AtMost(*self.class_sizes().end());
+        }
+
         Some(Decided {
             instance: self.derived(kernel, rules),
             groups,

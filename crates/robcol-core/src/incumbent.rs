@@ -10,6 +10,10 @@ use crate::{Coloring, Cost, Instance, Stop};
 /// Rigidities from [`EXACT_BELOW`] are closed to one part in this many, which is half the gap
 /// that `optimal` allows them.
 const CLOSING_PARTS: Cost = 200_000_000;
+/// From this many units on, bounds are computed in coarser ones. They can then close a rigidity only
+/// to one part in so many, however near to 0 negative penalties bring it for the user.
+const COARSE_FROM: Cost = 1 << 44;
+const FINEST_PARTS: Cost = 10_000_000_000;
 /// The rigidity that is stored while there is no coloring. Any coloring is better.
 const NO_COLORING_YET: Cost = Cost::MAX;
 
@@ -19,6 +23,8 @@ pub struct Incumbent<'a, Problem = Instance> {
     problem: &'a Problem,
     stop: Stop,
     gap: f64,
+    /// The bound that takes no search.
+    floor: Cost,
     best: Mutex<Option<Coloring>>,
     rigidity: AtomicI64,
     bound: AtomicI64,
@@ -29,11 +35,25 @@ pub struct Incumbent<'a, Problem = Instance> {
 pub trait Scored {
     /// The coloring's rigidity, if it is valid.
     fn score(&self, coloring: &Coloring) -> Option<Cost>;
+
+    /// A lower bound that takes no search.
+    fn floor(&self) -> Cost {
+        0
+    }
+
+    /// The cost that stands for the user's 0. Gaps are shares of the distance from it.
+    fn origin(&self) -> Cost {
+        0
+    }
 }
 
 impl Scored for Instance {
     fn score(&self, coloring: &Coloring) -> Option<Cost> {
         self.rigidity(coloring).ok()
+    }
+
+    fn floor(&self) -> Cost {
+        self.rigidity_floor()
     }
 }
 
@@ -41,10 +61,15 @@ impl Scored for Kernel {
     fn score(&self, coloring: &Coloring) -> Option<Cost> {
         self.rigidity(coloring)
     }
+
+    fn origin(&self) -> Cost {
+        self.raised_by().unwrap_or(0)
+    }
 }
 
 impl<'a> Incumbent<'a> {
-    /// Starts with no coloring and a bound of 0. Searches end at the relative `gap`, or at `stop`.
+    /// Starts with no coloring and a bound of 0, or less with negative penalties. Searches end at the
+    /// relative `gap`, or at `stop`.
     pub fn new(instance: &'a Instance, stop: Stop, gap: f64) -> Self {
         Self::empty(instance, stop, gap)
     }
@@ -75,13 +100,15 @@ impl<'a> Incumbent<'a, Kernel> {
 
 impl<'a, Problem: Scored> Incumbent<'a, Problem> {
     fn empty(problem: &'a Problem, stop: Stop, gap: f64) -> Self {
+        let floor = problem.floor();
         Self {
             problem,
             stop,
             gap,
+            floor,
             best: Mutex::new(None),
             rigidity: NO_COLORING_YET.into(),
-            bound: 0.into(),
+            bound: floor.into(),
             ceiling: Cost::MAX.into(),
         }
     }
@@ -142,14 +169,18 @@ impl<'a, Problem: Scored> Incumbent<'a, Problem> {
             return Cost::MAX;
         };
 
-        let rounding = if rigidity < EXACT_BELOW {
-            0
-        } else {
-            rigidity / CLOSING_PARTS
-        };
-        let allowed_gap = (rigidity as f64 * self.gap) as Cost;
+        let size = (rigidity - self.problem.origin()).abs();
+        let mut rounding = 0;
+        if size >= EXACT_BELOW {
+            rounding = size / CLOSING_PARTS;
+        }
+        if rigidity >= COARSE_FROM {
+            rounding = rounding.max(rigidity / FINEST_PARTS);
+        }
+
+        let allowed_gap = (size as f64 * self.gap) as Cost;
         let own = rigidity - rounding.max(allowed_gap);
-        own.min(self.ceiling.load(Relaxed)).max(0)
+        own.min(self.ceiling.load(Relaxed)).max(self.floor)
     }
 
     /// Whether the bound has reached the target.

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use crate::rounding::Unrounded;
 use crate::search::Kernel;
-use crate::{Cost, InstanceError, MAX_PAIRS, Rules, Unit, VertexSet};
+use crate::{ClassSize, Cost, InstanceError, MAX_PAIRS, Rules, Unit, VertexSet};
 
 /// A robust coloring problem. Vertices are numbered from 0, and files show them from 1 or by name.
 ///
@@ -155,7 +155,7 @@ impl Instance {
         self.kernel.penalty_row(v)
     }
 
-    /// The vertices that have a positive penalty with `v`, in order.
+    /// The vertices that have a penalty with `v` that is not 0, in order.
     pub fn penalized(&self, v: usize) -> Vec<(usize, Cost)> {
         self.kernel.penalized(v)
     }
@@ -248,9 +248,14 @@ impl Instance {
         })
     }
 
-    /// The problem on distinct `vertices` alone, renumbered in the order given, without names.
+    /// The problem on distinct `vertices` alone, renumbered in the order given, without names. Unless
+    /// they are all, its classes have no least size.
     pub fn induced(&self, vertices: &[usize]) -> Self {
-        let rules = self.rules.for_groups(vertices.chunks(1));
+        let mut rules = self.rules.for_groups(vertices.chunks(1));
+        if vertices.len() < self.vertex_count() && rules.class_size.has_least() {
+            rules.class_size = ClassSize::AtMost(*self.class_sizes().end());
+        }
+
         Self {
             unrounded: self
                 .unrounded

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+mod class_size;
 mod coloring;
 mod cost;
 mod decision;
@@ -18,6 +19,7 @@ mod unit_choice;
 mod vertex_set;
 
 pub use builder::{InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES};
+pub use class_size::ClassSize;
 pub use coloring::{Coloring, ColoringError};
 pub use cost::{Cost, Decimal, DecimalError, Unit};
 pub use decision::{Decided, Decision};
@@ -25,8 +27,6 @@ pub use incumbent::Incumbent;
 pub use instance::Instance;
 pub use outcome::{MethodWork, ModelSize, Outcome, Progress, Status, StopReason, relative_gap};
 pub use plain::Plain;
-pub use rules::{
-    Capacity, ClassLimit, ClassSize, MAX_DISTINCT_COLORS, MAX_SIZE, Rules, RulesError,
-};
+pub use rules::{Capacity, ClassLimit, MAX_DISTINCT_COLORS, MAX_SIZE, Rules, RulesError};
 pub use stop::Stop;
 pub use vertex_set::VertexSet;

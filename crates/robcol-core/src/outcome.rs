@@ -25,7 +25,8 @@ impl Status {
     /// The status of a valid coloring, given a proved lower bound.
     pub fn of(rigidity: Cost, bound: Cost) -> Self {
         let gap = i128::from(rigidity) - i128::from(bound);
-        if gap <= 0 || rigidity >= EXACT_BELOW && gap * OPTIMAL_PARTS < rigidity.into() {
+        let size = i128::from(rigidity).abs();
+        if gap <= 0 || size >= EXACT_BELOW.into() && gap * OPTIMAL_PARTS < size {
             Self::Optimal
         } else {
             Self::Feasible
@@ -300,7 +301,7 @@ impl Outcome {
         }
     }
 
-    /// (rigidity − lower bound) / rigidity, if there is a coloring.
+    /// (rigidity − lower bound) / |rigidity|, if there is a coloring.
     pub fn gap(&self) -> Option<f64> {
         match self.unrounded {
             Some(values) => values
@@ -313,12 +314,13 @@ impl Outcome {
     }
 }
 
-/// (rigidity − bound) / rigidity, and 0 when the rigidity is 0.
+/// (rigidity − bound) / |rigidity|. When the rigidity is 0, it is 1 for a negative bound and
+/// otherwise 0.
 pub fn relative_gap(rigidity: Cost, bound: Cost) -> f64 {
     if rigidity == 0 {
-        0.0
+        f64::from(bound < 0)
     } else {
-        (rigidity - bound) as f64 / rigidity as f64
+        (rigidity - bound) as f64 / rigidity.unsigned_abs() as f64
     }
 }
 

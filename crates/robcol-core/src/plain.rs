@@ -27,8 +27,13 @@ pub struct Plain {
 
 impl Plain {
     /// The plain form of an instance. Under both a capacity and a class size it is
-    /// [unmerged](Plain::unmerged), since a class size cannot count a vertex as several.
+    /// [unmerged](Plain::unmerged), since a class size cannot count a vertex as several. So it is with a
+    /// least class size, and with negative penalties.
     pub fn new(given: &Instance) -> Result<Self, RulesError> {
+        if needs_own_class_size(given) {
+            return Self::unmerged(given);
+        }
+
         let mapping = Mapping::of_rules(given)?;
         let has_both_limits = mapping.kernel().class_limits().count() > 1;
         if has_both_limits {
@@ -40,7 +45,8 @@ impl Plain {
     /// The form in which every vertex keeps its number, and `together` stays a rule.
     pub fn unmerged(given: &Instance) -> Result<Self, RulesError> {
         let groups = (0..given.vertex_count()).map(|v| vec![v]).collect();
-        let mut plain = Self::of_mapping(given, Mapping::of_rules_on_groups(given, groups)?);
+        let mapping = Mapping::of_rules_on_groups(given, &given.kernel, groups)?;
+        let mut plain = Self::of_mapping(given, mapping);
         plain
             .instance
             .rules
@@ -51,16 +57,28 @@ impl Plain {
 
     fn of_mapping(given: &Instance, mapping: Mapping) -> Self {
         let mut rules = Rules::default();
-        let mut limits = mapping.kernel().class_limits();
-        if let Some(limit) = limits.next() {
+        let kernel = mapping.kernel();
+        let anchors_in_a_class = usize::from(!mapping.anchors().is_empty());
+
+        // A most alone is a capacity, if there is no other.
+        let mut capacity = kernel.capacity_limit();
+        if needs_own_class_size(given) {
+            let (least, most) = given.class_sizes().into_inner();
+            let least = least.min(given.vertex_count() + 1);
+            let most = most.min(given.vertex_count()).max(least);
+            rules.class_size =
+                ClassSize::Between(least + anchors_in_a_class, most + anchors_in_a_class)
+                    .checked()
+                    .unwrap_or_default();
+        } else if capacity.is_none() {
+            capacity = kernel.class_size_limit();
+        } else if let Some(limit) = kernel.class_size_limit() {
+            rules.class_size = ClassSize::AtMost(limit.capacity as usize + anchors_in_a_class);
+        }
+        if let Some(limit) = capacity {
             rules.sizes = limit.sizes.to_vec();
             rules.capacity = Capacity::All(limit.capacity);
         }
-        if let Some(limit) = limits.next() {
-            let anchors_in_a_class = usize::from(!mapping.anchors().is_empty());
-            rules.class_size = ClassSize::AtMost(limit.capacity as usize + anchors_in_a_class);
-        }
-        drop(limits);
 
         Self {
             instance: given.derived(mapping.kernel().without_limits(), rules),
@@ -86,4 +104,8 @@ impl Plain {
     pub fn lifted(&self, coloring: &Coloring) -> Coloring {
         self.mapping.up(coloring)
     }
+}
+
+fn needs_own_class_size(given: &Instance) -> bool {
+    given.rules.class_size.has_least() || given.has_negative_penalties()
 }

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
-use crate::{Coloring, Cost, Decimal, Instance};
+use crate::{ClassSize, Coloring, Cost, Decimal, Instance};
 
 /// The greatest size of a vertex. Sums of sizes are then exact even as floats, which models use.
 pub const MAX_SIZE: u64 = 1_000_000_000;
@@ -31,27 +31,6 @@ pub struct Rules {
     pub color_costs: BTreeMap<(usize, usize), Decimal>,
     /// How many vertices a class may have, whatever their sizes.
     pub class_size: ClassSize,
-}
-
-/// How many vertices each class may have.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ClassSize {
-    /// Any number.
-    #[default]
-    Any,
-    /// Up to this many, which is at least 1.
-    AtMost(usize),
-}
-
-impl ClassSize {
-    /// The most, if there is one.
-    pub fn most(self) -> Option<usize> {
-        match self {
-            Self::Any => None,
-            Self::AtMost(most) => Some(most),
-        }
-    }
 }
 
 /// The most that a class's *load*, the sum of its vertices' sizes, may be.
@@ -116,6 +95,12 @@ pub enum RulesError {
     TooManyBars(usize),
     #[error("the most vertices in a class must be at least 1")]
     NoClassSize,
+    #[error("the least class size is {least}, which is above the most, {most}")]
+    LeastAboveMost { least: usize, most: usize },
+    #[error("penalties cannot be negative, unless the class size makes all classes equal")]
+    NegativePenalty,
+    #[error("costs for colors cannot be negative")]
+    NegativeColorCost,
 }
 
 impl Rules {
@@ -291,6 +276,7 @@ impl Instance {
         self.check_vertices_of(&rules)?;
 
         // One form for each meaning, so that an instance equals itself when read back from a file.
+        rules.class_size = rules.class_size.checked()?;
         rules.tidy_lists();
         rules.color_costs.retain(|_, cost| !cost.is_zero());
 
@@ -346,8 +332,8 @@ impl Instance {
             return Err(RulesError::EmptyName);
         }
 
-        if rules.class_size == ClassSize::AtMost(0) {
-            return Err(RulesError::NoClassSize);
+        if rules.color_costs.values().any(|cost| cost.is_negative()) {
+            return Err(RulesError::NegativeColorCost);
         }
 
         let has_too_many = matches!(&rules.capacity, Capacity::Each(all) if all.len() > colors);

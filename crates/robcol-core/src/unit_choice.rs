@@ -21,9 +21,14 @@ pub(crate) fn choose_unit(
     let finest = exponents.clone().min().unwrap_or(0);
     let coarsest = exponents.max().unwrap_or(0);
 
+    // Searches raise every penalty by what the least is below 0, and those sums must fit too.
+    let raise = listed.clone().fold(factor, Decimal::min).min(0.into());
+    let pairs = (weights.len() as u128).pow(2);
     let fits = |&exponent: &i32| {
-        let unlisted = product_total(factor.floor_in(Unit(exponent)), weights);
-        let costs = listed.clone().map(|cost| cost.floor_in(Unit(exponent)));
+        let size = |cost: Decimal| cost.floor_in(Unit(exponent)).unsigned_abs();
+        let unlisted = product_total(size(factor), weights);
+        let raised = size(raise).saturating_mul(pairs);
+        let costs = listed.clone().map(size).chain([raised]);
         costs.fold(unlisted, u128::saturating_add) <= MAX_TOTAL
     };
     let first_try = finest.max(coarsest.saturating_sub(MAX_PLACES));

@@ -36,7 +36,7 @@ pub use error::{ErrorKind, FormatError};
 pub use families::Family;
 pub use filter::Filter;
 pub use generate::{Gnp, RandomPenalty, renumbered};
-pub use numbers::{DecimalMark, penalty_of_probability};
+pub use numbers::{DecimalMark, penalty_of_probability, unless_equal_sizes};
 pub use read::{
     Column, Combine, Content, Format, Header, ListSeparator, Loaded, PenaltyRule, ReadOptions,
     Reading, Role, read, read_instance,

@@ -25,6 +25,8 @@ pub(crate) struct Numbers {
     /// `None` if nothing in the table says.
     mark: Option<DecimalMark>,
     stated: bool,
+    /// Whether a penalty may be negative.
+    is_signed: bool,
     spelling: Spelling,
 }
 
@@ -95,17 +97,17 @@ pub(crate) fn is_missing(cell: &str) -> bool {
 
 impl Numbers {
     /// Plain numbers with a decimal point.
-    pub(crate) fn plain(spelling: Spelling) -> Self {
-        Self {
-            mark: Some(DecimalMark::Point),
-            stated: true,
-            spelling,
-        }
+    pub(crate) fn plain(options: &ReadOptions) -> Self {
+        Self::of(options, std::iter::empty()).with_point()
     }
 
     /// The same for a workbook's number, which has a decimal point whatever the table's text has.
     pub(crate) fn with_point(self) -> Self {
-        Self::plain(self.spelling)
+        Self {
+            mark: Some(DecimalMark::Point),
+            stated: true,
+            ..self
+        }
     }
 
     pub(crate) fn of<'a>(options: &ReadOptions, cells: impl Iterator<Item = Cell<'a>>) -> Self {
@@ -117,8 +119,38 @@ impl Numbers {
         Self {
             mark,
             stated: options.decimal.is_some(),
+            is_signed: options.takes_negative_penalties(),
             spelling: options.spelling,
         }
+    }
+
+    /// [`Numbers::parse`] for a penalty, which may be negative if there is a class size.
+    pub(crate) fn penalty<'a>(
+        self,
+        cell: impl Into<Cell<'a>>,
+        what: impl Fn() -> String,
+    ) -> Result<Decimal> {
+        let cell = cell.into();
+        self.parse(cell, what).or_else(|mut error| {
+            let Some(negative) = self.negative(cell) else {
+                return Err(error);
+            };
+            if self.is_signed {
+                return Ok(negative);
+            }
+            error.cause += &unless_equal_sizes(self.spelling);
+            Err(error)
+        })
+    }
+
+    /// The cell's number, if that has a minus sign.
+    pub(crate) fn negative(self, cell: Cell) -> Option<Decimal> {
+        let text = cell.text.strip_prefix(['-', '\u{2212}'])?;
+        if text.starts_with(['-', '+']) {
+            return None;
+        }
+        let size = self.parse(Cell { text, ..cell }, String::new).ok()?;
+        Some(size.negated())
     }
 
     /// `what` names the value in a message.
@@ -172,6 +204,15 @@ impl Numbers {
             .map_err(refuse)?;
         Ok(if percent { number.shifted(-2) } else { number })
     }
+}
+
+/// What follows "penalties cannot be negative" in a message.
+#[doc(hidden)]
+pub fn unless_equal_sizes(spelling: Spelling) -> String {
+    format!(
+        " unless the classes have equal sizes: give {}",
+        spelling.with("class_size", "equal")
+    )
 }
 
 fn shown(cell: &str, error: DecimalError) -> String {

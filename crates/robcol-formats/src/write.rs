@@ -48,6 +48,10 @@ fn write_as(
         return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     }
 
+    instance
+        .check_signs()
+        .map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
+
     let n = instance.vertex_count();
     let (factor, weights) = instance.exact_product();
     let constant = weights.iter().all(|&weight| weight == 1).then_some(factor);

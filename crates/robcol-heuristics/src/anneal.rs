@@ -120,7 +120,10 @@ impl<'a, 'b> Annealer<'a, 'b> {
 
         self.best_rigidity = Cost::MAX;
         let has_small_classes = self.table.n <= SMALL_CLASSES * self.table.k;
-        if has_small_classes && self.table.kernel.has_listed_penalties() {
+        // A worm knows no least size, and needs none where all classes are full.
+        let kernel = self.table.kernel;
+        let can_be_short = kernel.least_size() > 0 && kernel.spare_places() > 0;
+        if has_small_classes && kernel.has_listed_penalties() && !can_be_short {
             self.worm = Some(Worm::new(self.table));
         }
 
@@ -232,7 +235,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
         let displaced = match slot.blockers {
             0 => {
                 let change = table.price(v, color) - table.paid(v);
-                if change <= allowed && table.fits(v, color) {
+                if change <= allowed && table.fits(v, color) && table.can_leave(v) {
                     return self.make(change, &[(v, color)]);
                 }
                 if self.rotation.is_some() {
@@ -285,7 +288,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
         let to = table.colors()[u];
         let without_new_place = table.price(v, to) - table.paid(v) - table.paid(u);
         let affordable = allowed - without_new_place + table.pair_at_most(u, v);
-        if affordable < 0 {
+        if affordable < 0 || !table.can_leave(v) {
             return false;
         }
 

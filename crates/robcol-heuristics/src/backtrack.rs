@@ -82,12 +82,13 @@ pub(crate) fn search(incumbent: &Incumbent, effort: Effort, mode: Mode) -> Backt
             Mode::Recorded(target) => target,
             _ => incumbent.target(),
         };
+        let is_open = table.can_be_filled();
         if path.len() < table.n {
-            if let Some(vertex) = branching_vertex(&table, target) {
+            if is_open && let Some(vertex) = branching_vertex(&table, target) {
                 let discrepancies = path.last().map_or(0, |level| level.discrepancies);
                 path.push(result.branch(&table, vertex, discrepancies, mode));
             }
-        } else if table.rigidity() < target {
+        } else if is_open && table.rigidity() < target {
             incumbent.offer(table.coloring());
             if let Mode::Recorded(_) = mode {
                 result.exhausted = false;

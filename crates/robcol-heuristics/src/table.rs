@@ -43,6 +43,8 @@ pub(crate) struct MoveTable<'a> {
     loads: Vec<Load>,
     /// What each class has left. An overfull class has less than 0.
     rooms: Vec<Load>,
+    /// A class that leaves more of the class size than this is *short* of the least size.
+    spare_places: i64,
     /// Every pair's penalty, or nothing if the kernel is large or lists none.
     dense: Vec<Cost>,
     /// The fields of each [`Slot`]. Zeros in a tuple come from the system only as they are used,
@@ -88,6 +90,7 @@ impl<'a> MoveTable<'a> {
         Self {
             loads: (0..limited).map(|v| kernel.load(v)).collect(),
             rooms: vec![kernel.room(); k],
+            spare_places: kernel.spare_places(),
             vertex_stride: if is_by_class { 1 } else { k },
             color_stride: if is_by_class { n } else { 1 },
             recolored: Vec::new(),
@@ -221,14 +224,46 @@ impl<'a> MoveTable<'a> {
         self.loads.is_empty() || self.loads[v].fits(self.rooms[color])
     }
 
-    /// Whether the class of `leaving` has room for `v`, once that has left.
+    /// Whether the class has fewer vertices than the least size.
+    #[inline]
+    pub(crate) fn is_short(&self, color: usize) -> bool {
+        self.rooms[color].count > self.spare_places
+    }
+
+    /// Whether the class of `v` keeps the least size without it.
+    #[inline]
+    pub(crate) fn can_leave(&self, v: usize) -> bool {
+        self.loads.is_empty() || self.can_gain(self.colors[v], -self.loads[v])
+    }
+
+    /// Whether the class of `leaving` keeps to its limits with `v` instead.
     #[inline]
     pub(crate) fn fits_instead(&self, v: usize, leaving: usize) -> bool {
         self.loads.is_empty()
-            || self.loads[v].fits(self.rooms[self.colors[leaving]] + self.loads[leaving])
+            || self.can_gain(self.colors[leaving], self.loads[v] - self.loads[leaving])
     }
 
-    /// Whether two classes have room if each of these, their vertices, goes to the other.
+    #[inline]
+    fn can_gain(&self, color: usize, gained: Load) -> bool {
+        gained.settles_in(self.rooms[color], self.spare_places)
+    }
+
+    /// Whether the uncolored vertices are enough to give all k classes the least size.
+    pub(crate) fn can_be_filled(&self) -> bool {
+        if self.kernel.least_size() == 0 {
+            return true;
+        }
+
+        let uncolored = (0..self.n).filter(|&v| self.colors[v] == UNCOLORED);
+        let at_hand: i64 = uncolored.clone().map(|v| self.loads[v].count).sum();
+        let short = (0..self.k).filter(|&color| self.is_short(color));
+        let shortfall = |color: usize| self.rooms[color].count - self.spare_places;
+        let missing: i64 = short.clone().map(shortfall).sum();
+
+        self.k == self.kernel.colors() && missing <= at_hand && short.count() <= uncolored.count()
+    }
+
+    /// Whether two classes keep to their limits if each of these, their vertices, goes to the other.
     pub(crate) fn can_trade(&self, vertices: &[usize], (first, second): (usize, usize)) -> bool {
         if self.loads.is_empty() {
             return true;
@@ -241,7 +276,7 @@ impl<'a> MoveTable<'a> {
             }
         };
         let gained: Load = vertices.iter().map(gain).sum();
-        gained.fits(self.rooms[first]) && (-gained).fits(self.rooms[second])
+        self.can_gain(first, gained) && self.can_gain(second, -gained)
     }
 
     /// The colors that have room for `v` and no neighbor of it, with what `v` would pay there if it

@@ -56,7 +56,10 @@ impl Model<'_> {
         incumbent: &Incumbent,
         settings: &MipSettings,
     ) -> Result<MipRun, ModelError> {
-        let mut run = MipRun::default();
+        let mut run = MipRun {
+            root_bound: self.instance.rigidity_floor(),
+            ..MipRun::default()
+        };
         let mut with_start = true;
         loop {
             let before = incumbent.rigidity();
@@ -90,14 +93,20 @@ impl Model<'_> {
         }
     }
 
-    /// The costs for HiGHS, and what one unit is among them. No cost needs to be above `cap`.
+    /// The costs for HiGHS, and what one unit is among them. No cost needs to be above `cap`,
+    /// unless others are negative.
     pub(crate) fn scaled_costs(&self, cap: Cost) -> (Vec<f64>, f64) {
+        let cap = if self.instance.has_negative_penalties() {
+            Cost::MAX
+        } else {
+            cap
+        };
         let costs = self
             .program
             .columns
             .iter()
             .map(|column| column.cost.min(cap) as f64);
-        let largest = costs.clone().fold(SCALED_COST, f64::max);
+        let largest = costs.clone().map(f64::abs).fold(SCALED_COST, f64::max);
         let scale = (SCALED_COST / largest).log2().floor().exp2();
         (costs.map(|cost| cost * scale).collect(), scale)
     }

@@ -88,6 +88,7 @@ impl Model<'_> {
         }
 
         bound += reduced.into_iter().map(|cost| cost.min(0)).sum::<i128>();
-        bound.max(0) as f64 / PRECISION as f64
+        let floor = i128::from(self.instance.rigidity_floor()) * PRECISION;
+        bound.max(floor) as f64 / PRECISION as f64
     }
 }

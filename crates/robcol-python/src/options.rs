@@ -188,6 +188,7 @@ struct ReadKeywords {
     list: Option<String>,
     combine: Option<String>,
     exact_names: bool,
+    negative_penalties: bool,
     sheet: Option<String>,
     decimal: Option<String>,
 }
@@ -222,6 +223,7 @@ pub fn read_options(json: &str) -> PyResult<ReadOptions> {
     options.list = optional("list", &given.list, ListSeparator::ALL, ListSeparator::name)?;
     options.combine = optional("combine", &given.combine, Combine::ALL, Combine::name)?;
     options.exact_names = given.exact_names;
+    options.negative_penalties = given.negative_penalties;
     options.sheet = given.sheet;
     options.decimal = given
         .decimal

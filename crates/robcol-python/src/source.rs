@@ -8,7 +8,7 @@ use robcol::formats::{
     self, Distances, ErrorKind, Family, FormatError, Gnp, InstanceFormat, RandomPenalty, Role,
     StatedRules,
 };
-use robcol::{Coloring, Colors, Decimal, DecimalError, Instance, InstanceBuilder};
+use robcol::{ClassSize, Coloring, Colors, Decimal, DecimalError, Instance, InstanceBuilder};
 
 use crate::errors::{bad_input, raised};
 use crate::options::{self, KEYWORDS, named};
@@ -39,6 +39,8 @@ pub struct Parts {
     probabilities: Vec<Valued>,
     default_penalty: String,
     edges_cost_one: bool,
+    /// Penalties may be negative, since a class size will follow.
+    is_signed: bool,
 }
 
 #[pyclass(frozen, module = "robcol._native")]
@@ -57,17 +59,27 @@ fn number(text: &str, what: impl FnOnce() -> String) -> PyResult<Decimal> {
 }
 
 impl Parts {
-    fn value(&self, what: &str, (u, v, text): &Valued) -> PyResult<Decimal> {
+    fn about(&self, what: &str, (u, v, _): &Valued) -> String {
         let name = |end: &usize| self.names.get(*end).map_or("?", String::as_str);
-        number(text, || {
-            format!("the {what} of {} and {}", name(u), name(v))
-        })
+        format!("the {what} of {} and {}", name(u), name(v))
+    }
+
+    fn penalty(&self, text: &str, what: impl FnOnce() -> String) -> PyResult<Decimal> {
+        match Decimal::parse_signed(text) {
+            Ok(penalty) if self.is_signed || !penalty.is_negative() => Ok(penalty),
+            Ok(_) => Err(bad_input(format!(
+                "{} is {text}, but it cannot be negative{}",
+                what(),
+                formats::unless_equal_sizes(KEYWORDS)
+            ))),
+            Err(_) => number(text, what),
+        }
     }
 
     fn builder(&self) -> PyResult<InstanceBuilder> {
         let mut builder = InstanceBuilder::with_names(self.names.clone()).map_err(raised)?;
         builder.name(&self.name);
-        builder.default_penalty(number(&self.default_penalty, || "default_penalty".into())?);
+        builder.default_penalty(self.penalty(&self.default_penalty, || "default_penalty".into())?);
         for &(u, v) in &self.edges {
             builder.edge(u, v).map_err(raised)?;
         }
@@ -75,13 +87,12 @@ impl Parts {
             builder.soften_edges().map_err(raised)?;
         }
 
-        for entry @ &(u, v, _) in &self.penalties {
-            builder
-                .penalty(u, v, self.value("penalty", entry)?)
-                .map_err(raised)?;
+        for entry @ (u, v, text) in &self.penalties {
+            let penalty = self.penalty(text, || self.about("penalty", entry))?;
+            builder.penalty(*u, *v, penalty).map_err(raised)?;
         }
         for entry @ (u, v, text) in &self.probabilities {
-            match self.value("probability", entry)?.to_f64() {
+            match number(text, || self.about("probability", entry))?.to_f64() {
                 chance @ ..1.0 => builder.penalty(*u, *v, formats::penalty_of_probability(chance)),
                 1.0 => builder.edge(*u, *v),
                 _ => {
@@ -287,9 +298,20 @@ impl Source {
             .collect()
     }
 
+    /// The least and the most, unless the sizes are equal or free.
     #[getter]
-    fn most_in_a_class(&self) -> Option<usize> {
-        self.0.rules()?.class_size.most()
+    fn class_size(&self) -> Option<(usize, usize)> {
+        match self.0.rules()?.class_size {
+            ClassSize::Between(least, most) => Some((least, most)),
+            other => Some((0, other.most()?)),
+        }
+    }
+
+    #[getter]
+    fn has_equal_classes(&self) -> bool {
+        self.0
+            .rules()
+            .is_some_and(|rules| rules.class_size == ClassSize::Equal)
     }
 
     #[getter]

@@ -28,10 +28,10 @@ impl Row {
 
     fn gap(&self, bound: &BoundReport) -> Option<f64> {
         let (best, value) = self.best.zip(bound.value)?;
-        Some(if best > 0.0 {
-            (best - value) / best
+        Some(if best == 0.0 {
+            f64::from(value < 0.0)
         } else {
-            0.0
+            (best - value) / best.abs()
         })
     }
 

@@ -1,6 +1,6 @@
 //! The lines at the head of a summary or a page.
 
-use robcol::{Capacity, Decimal, LeastColors, Rules, Status, StopReason, Threshold};
+use robcol::{Capacity, ClassSize, Decimal, LeastColors, Rules, Status, StopReason, Threshold};
 
 use crate::text::{readable, readable_bound};
 use crate::{Report, percent};
@@ -161,10 +161,7 @@ fn rules(rules: &Rules) -> Option<String> {
             Capacity::All(capacity) => Some(format!("capacity {capacity}")),
             Capacity::Each(all) => counted(all.iter().flatten().count(), "capacity", "capacities"),
         },
-        rules
-            .class_size
-            .most()
-            .map(|most| format!("at most {most} in a class")),
+        class_size(rules.class_size),
         counted(fixed, "vertex fixed", "vertices fixed"),
         counted(
             rules.allowed.len() - fixed,
@@ -176,6 +173,16 @@ fn rules(rules: &Rules) -> Option<String> {
     ];
     let parts: Vec<_> = parts.into_iter().flatten().collect();
     (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+fn class_size(size: ClassSize) -> Option<String> {
+    Some(match size {
+        ClassSize::Equal => "equal class sizes".into(),
+        ClassSize::Between(least, robcol::MAX_VERTICES..) => format!("at least {least} in a class"),
+        ClassSize::Between(least, most) if least == most => format!("{most} in each class"),
+        ClassSize::Between(least, most) => format!("{least} to {most} in a class"),
+        other => format!("at most {} in a class", other.most()?),
+    })
 }
 
 /// What to try where there is no coloring, unless the rules are at fault or fix k.

@@ -43,6 +43,9 @@ pub(crate) fn readable(value: Decimal) -> Decimal {
     if value.is_zero() {
         return value;
     }
+    if value.is_negative() {
+        return readable(value.abs()).negated();
+    }
     let digits = readable_digits(value);
     value
         .plus(Decimal::new(5, value.magnitude() - digits))

@@ -2,7 +2,8 @@
 
 use rand::RngExt;
 use robcol_check::{Certificate, CheckError, Claim, check};
-use robcol_core::{Capacity, ClassSize, Cost, Instance, InstanceBuilder, Plain, Stop};
+use robcol_core::search::Mapping;
+use robcol_core::{Capacity, ClassSize, Cost, Instance, InstanceBuilder, Stop};
 use serde_json::Value;
 
 use crate::brute_force;
@@ -27,7 +28,7 @@ impl Forgeries {
                 easier(original, rng)
             };
             let optimum = brute_force(&instance);
-            let paid = Plain::new(&instance).unwrap().paid;
+            let paid = Mapping::of_rules(&instance).unwrap().paid();
 
             for changes in [0, 1, 1, 1, 2, 2, 3, 4] {
                 let mut forged = certificate.clone();
@@ -144,8 +145,10 @@ fn easier(instance: &Instance, rng: &mut impl RngExt) -> Instance {
     if !rules.is_empty() {
         rules.allowed.remove(&changed.0);
         rules.color_costs.retain(|&(v, _), _| v != changed.1);
-        if let ClassSize::AtMost(most) = &mut rules.class_size {
-            *most += rng.random_range(0..2);
+        match &mut rules.class_size {
+            ClassSize::AtMost(most) => *most += rng.random_range(0..2),
+            ClassSize::Between(least, _) => *least -= rng.random_range(0..2),
+            _ => {}
         }
         if let Some(size) = rules.sizes.get_mut(changed.1) {
             *size /= 2;

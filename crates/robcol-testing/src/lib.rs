@@ -15,11 +15,15 @@ use robcol_core::{Cost, Decimal, Instance, InstanceBuilder};
 pub fn brute_force(instance: &Instance) -> Option<Cost> {
     fn extend(instance: &Instance, colors: &mut Vec<usize>, cost: Cost, best: &mut Option<Cost>) {
         let v = colors.len();
-        if best.is_some_and(|best| cost >= best) {
+        let is_whole = v == instance.vertex_count();
+        let is_no_better = best.is_some_and(|best| cost >= best);
+        if is_no_better && (is_whole || !instance.has_negative_penalties()) {
             return;
         }
-        if v == instance.vertex_count() {
-            *best = Some(cost);
+        if is_whole {
+            if rules::has_full_classes(instance, colors) {
+                *best = Some(cost);
+            }
             return;
         }
 

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use rand::seq::index::sample;
-use robcol_core::{Capacity, ClassSize, Decimal, Instance, Rules};
+use robcol_core::{Capacity, ClassSize, Decimal, Instance, InstanceBuilder, Rules};
 
 use crate::{ALL_PENALTIES, random_instance, rng};
 
@@ -36,6 +36,17 @@ pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
             .is_none_or(|allowed| allowed.contains(&colors[v]))
         && partners.all(|&u| u > v || colors[u] == colors[v])
         && !class.any(|u| instance.is_edge(u, v))
+}
+
+/// Whether a coloring of all vertices keeps to a least class size, or to equal sizes.
+pub(crate) fn has_full_classes(instance: &Instance, colors: &[usize]) -> bool {
+    let count = |color| colors.iter().filter(|&&own| own == color).count();
+    let counts = || (0..instance.colors()).map(count);
+    match instance.rules().class_size {
+        ClassSize::Between(least, _) => counts().all(|count| count >= least),
+        ClassSize::Equal => counts().all(|count| counts().all(|other| count <= other + 1)),
+        _ => true,
+    }
 }
 
 /// The instance with random rules. The seed chooses which kinds it has.
@@ -116,4 +127,72 @@ pub fn ruled_instances(count: u64, most: usize) -> impl Iterator<Item = Instance
         let kind = ALL_PENALTIES[seed as usize % ALL_PENALTIES.len()];
         with_random_rules(random_instance(n, k, density, kind, seed), seed)
     })
+}
+
+/// `count` instances of up to `most` vertices whose classes have a least size, or equal sizes. Some
+/// have other rules too, and of those with equal sizes half have negative penalties.
+pub fn sized_instances(count: u64, most: usize) -> impl Iterator<Item = Instance> {
+    (0..count).map(move |seed| {
+        let mut rng = rng(seed ^ 0x512E);
+        let n = rng.random_range(if seed % 13 == 0 { 1 } else { most - 3 }..=most);
+        let k = rng.random_range(if seed % 9 == 0 { 1..=5 } else { 2..=4 });
+        let density = [0.0, 0.0, 0.1, 0.2, 0.3][rng.random_range(0..5)];
+        let kind = ALL_PENALTIES[seed as usize % ALL_PENALTIES.len()];
+        let mut instance = random_instance(n, k, density, kind, seed);
+
+        let least = rng.random_range(1..=(n / k).max(1)) + usize::from(seed % 17 == 0);
+        let class_size = match seed % 4 {
+            0 | 1 => ClassSize::Equal,
+            _ => ClassSize::Between(least, least.max(n.div_ceil(k)) + rng.random_range(0..4)),
+        };
+        if seed % 4 == 0 {
+            instance = with_negative_penalties(&instance, seed);
+        }
+        if seed % 3 == 0 {
+            instance = with_random_rules(instance, rng.random());
+        }
+
+        let mut rules = instance.rules().clone();
+        rules.class_size = class_size;
+        instance.with_rules(rules).unwrap()
+    })
+}
+
+/// The instance with the signs of some penalties changed.
+fn with_negative_penalties(instance: &Instance, seed: u64) -> Instance {
+    let n = instance.vertex_count();
+    let mut rng = rng(seed);
+    let mut builder = InstanceBuilder::new(n).unwrap();
+    builder.name(format!("signed-{}", instance.name()));
+
+    let (factor, weights) = instance.exact_product();
+    if weights.iter().all(|&weight| weight == 1) {
+        builder.default_penalty(if seed % 8 == 0 {
+            factor.negated()
+        } else {
+            factor
+        });
+    } else {
+        let weights: Vec<_> = weights.iter().map(|&weight| weight as u32).collect();
+        builder.product_penalty(&weights).unwrap();
+    }
+
+    let share = [0.1, 0.5, 1.0][rng.random_range(0..3)];
+    for v in 0..n {
+        for (u, penalty) in instance
+            .exact_penalty_row(v)
+            .into_iter()
+            .enumerate()
+            .take(v)
+        {
+            if instance.is_edge(u, v) {
+                builder.edge(u, v).unwrap();
+            } else if rng.random_bool(share) {
+                builder.penalty(u, v, penalty.negated()).unwrap();
+            } else if penalty != instance.exact_unlisted_penalty(u, v) {
+                builder.penalty(u, v, penalty).unwrap();
+            }
+        }
+    }
+    builder.build(instance.colors()).unwrap().0
 }

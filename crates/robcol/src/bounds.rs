@@ -356,7 +356,7 @@ fn after_root_cuts(
 /// Rounds to a few places past the unit. Rigidities are whole units, so that cannot pass one; where
 /// floats are too coarse for it, the value is lowered instead.
 fn in_user_units(instance: &Instance, units: f64) -> f64 {
-    if units < FINE_BELOW {
+    if units.abs() < FINE_BELOW {
         let fine = (units * 10f64.powi(EXTRA_PLACES)).round() as Cost;
         instance
             .unit()
@@ -366,6 +366,6 @@ fn in_user_units(instance: &Instance, units: f64) -> f64 {
     } else {
         instance
             .unit()
-            .to_f64((units * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost)
+            .to_f64((units - units.abs() * 4.0 * f64::EPSILON).ceil() as Cost)
     }
 }

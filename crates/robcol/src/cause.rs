@@ -55,6 +55,7 @@ impl Prepared {
             return None;
         }
         self.clash()
+            .or_else(|| self.too_few_vertices())
             .or_else(|| self.homeless_group())
             .or_else(|| self.too_little_room())
             .or_else(|| self.too_many_vertices())
@@ -176,6 +177,27 @@ impl Prepared {
             crowd.room
         );
         Some(Cause::new(text, crowd.part, Rule::Overfull))
+    }
+
+    /// Vertices that cannot give every class the least size.
+    fn too_few_vertices(&self) -> Option<Cause> {
+        if !self.kernel().is_underfull() {
+            return None;
+        }
+
+        let n = self.instance.vertex_count();
+        let k = self.instance.colors();
+        let least = *self.instance.class_sizes().start();
+        let needed = least.saturating_mul(k);
+        let text = if n < needed {
+            format!(
+                "there are {n} vertices, but k = {k} and a least class size of {least} ask for {needed}"
+            )
+        } else {
+            format!("so many vertices must be together that the rest cannot fill {k} classes")
+        };
+        let all = (0..self.kernel().vertex_count()).collect();
+        Some(Cause::new(text, all, Rule::Overfull))
     }
 
     fn too_little_room_in_all(&self, limit: ClassLimit) -> Option<Cause> {

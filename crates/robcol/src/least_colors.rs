@@ -1,10 +1,13 @@
 //! The least number of colors that has a coloring. Each number is a plain coloring problem. They
 //! are tried from above, since every coloring that is found is progress, and only the last one
 //! needs a proof.
+//!
+//! With a least class size, a k that has no coloring says nothing about fewer colors. So the least is
+//! first left out, and from the k that this gives, each is tried in turn.
 
 use robcol_check::{Part, Rule, TooFew};
 use robcol_core::search::Kernel;
-use robcol_core::{Coloring, Instance, Status, Stop};
+use robcol_core::{Coloring, Instance, Outcome, Status, Stop};
 use robcol_exact::NO_COLORING;
 use robcol_heuristics::greedy_clique;
 
@@ -27,10 +30,13 @@ pub struct LeastColors {
     /// The proof of `lower`, for [`crate::Certificate::too_few`], if it was asked for and `lower`
     /// is not 1.
     pub too_few: Option<TooFew>,
+    /// With a least class size, `too_few` may end short of `lower`. These prove each k between, for
+    /// [`crate::Certificate::unsuitable`].
+    pub unsuitable: Vec<TooFew>,
 }
 
-/// Finds the least k for the instance's graph, whatever its own k is. It keeps to groups and to one
-/// capacity for all colors, and refuses rules that tell colors apart. Of the settings it takes the
+/// Finds the least k for the instance's graph, whatever its own k is. It keeps to groups, a class
+/// size and one capacity for all colors, and refuses rules that tell colors apart. Of the settings it takes the
 /// limits, the threads, the seed and the start. Under a time limit, a third of the time goes to
 /// raising `lower`. `progress` is called whenever the range narrows.
 pub fn least_colors(
@@ -45,6 +51,100 @@ pub fn least_colors(
         )));
     }
 
+    if !instance.rules().class_size.has_least() {
+        return from_both_sides(instance, settings, with_proof, &mut progress);
+    }
+
+    let settings = settings.with_clock_started();
+    let first = Settings {
+        time_limit: settings.stop.remaining().map(|left| left / 2),
+        ..settings.clone()
+    };
+    let graph = instance.without_penalties();
+    let loose = from_both_sides(
+        &graph.clone().without_least_size(),
+        &first,
+        with_proof,
+        &mut |_| {},
+    )?;
+    upward(graph, loose, &settings, with_proof)
+}
+
+/// The first k from `loose.lower` on that is found to have a coloring. `loose` is what is known
+/// without the least class size, and the clock of `settings` has started.
+fn upward(
+    graph: Instance,
+    loose: LeastColors,
+    settings: &Settings,
+    with_proof: bool,
+) -> Result<LeastColors, Error> {
+    let n = graph.vertex_count();
+    let mut least = loose;
+    for colors in least.lower..=n {
+        let graph = graph.clone().with_colors(colors);
+        if graph.class_sizes().start().saturating_mul(colors) > n {
+            break;
+        }
+
+        // Each k gets half of the time that is left, so that a hard one leaves some for the next.
+        let known = [settings.start.as_ref(), Some(&least.coloring)];
+        let start = known
+            .into_iter()
+            .flatten()
+            .find(|own| graph.rigidity(own).is_ok());
+        let attempt = Settings {
+            start: start.cloned(),
+            time_limit: settings.stop.remaining().map(|left| left / 2),
+            ..settings.limits()
+        };
+        let (outcome, parts) = attempt_k(&graph, &attempt, with_proof)?;
+
+        if let Some(coloring) = outcome.coloring {
+            least.coloring = coloring;
+            least.upper = colors;
+            return Ok(least);
+        }
+        if outcome.status == Status::Infeasible && least.lower == colors {
+            least.lower += 1;
+            least
+                .unsuitable
+                .extend(parts.map(|parts| TooFew { colors, parts }));
+        } else if outcome.status != Status::Infeasible && settings.stop.is_raised() {
+            break;
+        }
+    }
+
+    let smallest = *graph.with_colors(least.lower).class_sizes().start();
+    if least.lower > n || smallest.saturating_mul(least.lower) > n {
+        return Err(Error::Input(
+            "no k has a coloring that keeps to the class size".into(),
+        ));
+    }
+    Err(Error::Stopped(
+        "stopped before any k was found to have a coloring".into(),
+    ))
+}
+
+/// The outcome at the graph's k, and the parts of its proof if that is wanted.
+fn attempt_k(
+    graph: &Instance,
+    settings: &Settings,
+    with_proof: bool,
+) -> Result<(Outcome, Option<Vec<Part>>), Error> {
+    if !with_proof {
+        return Ok((solve(graph, settings)?, None));
+    }
+    let (outcome, proof) = certify(graph, settings, |_| {})?;
+    Ok((outcome, Some(proof.parts)))
+}
+
+/// [`least_colors`], where there is no least class size.
+fn from_both_sides(
+    instance: &Instance,
+    settings: &Settings,
+    with_proof: bool,
+    progress: &mut dyn FnMut(&LeastColors),
+) -> Result<LeastColors, Error> {
     let given = instance
         .without_penalties()
         .with_colors(instance.vertex_count());
@@ -98,11 +198,7 @@ impl LeastColors {
         with_proof: bool,
     ) -> Result<bool, Error> {
         let graph = &prepared.instance.clone().with_colors(colors);
-        let (outcome, parts) = if with_proof {
-            certify(graph, settings, |_| {}).map(|(outcome, proof)| (outcome, Some(proof.parts)))?
-        } else {
-            (solve(graph, settings)?, None)
-        };
+        let (outcome, parts) = attempt_k(graph, settings, with_proof)?;
 
         match outcome.coloring {
             Some(coloring) => {
@@ -163,6 +259,7 @@ fn first_range(
         upper: coloring.class_count(),
         coloring,
         too_few,
+        unsuitable: Vec::new(),
     }
 }
 

@@ -15,7 +15,7 @@ pub struct PaidPair {
     pub u: usize,
     /// The greater vertex.
     pub v: usize,
-    /// Their penalty, which is positive.
+    /// Their penalty, which is not 0.
     pub penalty: Decimal,
 }
 

@@ -141,6 +141,7 @@ impl Problem {
         solution.outcome.seconds += self.search_seconds;
         if let (Some(certificate), Some(least)) = (&mut solution.certificate, &self.least_colors) {
             certificate.too_few.clone_from(&least.too_few);
+            certificate.unsuitable.clone_from(&least.unsuitable);
         }
         Ok(solution)
     }

@@ -242,11 +242,11 @@ impl<'a> Searcher<'a> {
         if out_of_memory || run.out_of_memory {
             outcome.stopped = StopReason::MemoryLimit;
         }
-        if claim != Claim::LowerBound(0) {
+        if claim != Claim::LowerBound(instance.rigidity_floor()) {
             outcome.bound_from.push("highs");
         }
         outcome.warm_start = warm_start;
-        outcome.root_bound = Some(run.root_bound);
+        outcome.root_bound = Some(run.root_bound.min(incumbent.bound()));
         outcome.model = size;
         outcome.nodes = run.nodes;
         outcome.moves = moves;
@@ -364,7 +364,7 @@ pub(crate) fn checked_outcome(
 ) -> Result<Outcome, Error> {
     let bound = match claim {
         Claim::LowerBound(bound) => bound,
-        Claim::Infeasible => 0,
+        Claim::Infeasible => instance.rigidity_floor(),
     };
     let mut outcome = Outcome::new(instance, coloring, bound).map_err(Error::internal)?;
     if outcome

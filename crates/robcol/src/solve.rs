@@ -5,7 +5,7 @@
 //! of a known coloring. That has the same optimum, and a finer unit.
 
 use robcol_check::Certificate;
-use robcol_core::{Coloring, Cost, Instance, Outcome, Progress, Status, StopReason};
+use robcol_core::{Coloring, Cost, Decimal, Instance, Outcome, Progress, Status, StopReason};
 
 use crate::prepared::Prepared;
 use crate::search::Searcher;
@@ -113,10 +113,13 @@ fn is_within_gap(outcome: &Outcome, settings: &Settings) -> bool {
 /// The instance capped above the coloring's rigidity, if its unit is then finer than it is as
 /// `prepared`.
 fn finer(given: &Instance, prepared: &Prepared, coloring: Option<&Coloring>) -> Option<Prepared> {
-    let rigidity = given
-        .exact_rigidity(coloring?)
-        .ok()
-        .filter(|value| !value.is_zero())?;
+    // Negative penalties could make up for so much of a capped one.
+    let rigidity = given.exact_rigidity(coloring?).ok()?;
+    let rigidity = rigidity.plus(given.exact_rigidity_floor().negated());
+    if rigidity.is_zero() {
+        return None;
+    }
+
     let capped = Prepared::capped(given, Some(rigidity.magnitude() + 1)).ok()?;
     let is_finer = capped.instance.unit().exponent() < prepared.instance.unit().exponent();
     is_finer.then_some(capped)
@@ -142,7 +145,9 @@ fn search_rounded(
             outcome,
             certificate,
         } = searcher.search(&prepared, start.as_ref())?;
-        let is_coarse = outcome.rigidity.is_some_and(|cost| cost < FINE_ENOUGH);
+        let is_coarse = outcome
+            .rigidity
+            .is_some_and(|cost| cost.abs() < FINE_ENOUGH);
         let is_closed = outcome.status == Status::Optimal || is_within_gap(&outcome, settings);
         let mut outcome = outcome.restated_for(instance).map_err(Error::internal)?;
         keep_better(&mut outcome, start, instance)?;
@@ -184,7 +189,7 @@ fn keep_better(
 fn has_mostly_coarse_costs(instance: &Instance) -> bool {
     let mut coarse = 0usize;
     let mut fine = 0usize;
-    let is_coarse = |penalty| instance.unit().floor(penalty) < FINE_ENOUGH;
+    let is_coarse = |penalty: Decimal| instance.unit().floor(penalty.abs()) < FINE_ENOUGH;
     for v in 0..instance.vertex_count() {
         for (_, penalty) in instance.exact_listed(v) {
             if is_coarse(penalty) {

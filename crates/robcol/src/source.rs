@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Instant;
 
-use robcol_core::{Decimal, Instance, MAX_DISTINCT_COLORS, Rules};
+use robcol_core::{Coloring, Decimal, DecimalError, Instance, MAX_DISTINCT_COLORS, Rules};
 use robcol_formats::{
     self as formats, Content, Distances, FormatError, ReadOptions, Reading, ResultOptions,
     Spelling, StatedResult, StatedRules,
@@ -40,6 +40,17 @@ pub struct Origin {
     pub spelling: Spelling,
     /// What its options say about a file of colors.
     result_options: ResultOptions,
+}
+
+impl Origin {
+    /// [`Instance::check_signs`], with the option that mends it.
+    #[doc(hidden)]
+    pub fn check_signs(&self, instance: &Instance) -> Result<(), Error> {
+        instance.check_signs().map_err(|_| {
+            let advice = formats::unless_equal_sizes(self.spelling);
+            Error::Input(format!("{}{advice}", DecimalError::Negative))
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -246,6 +257,19 @@ impl Source {
         })
     }
 
+    /// [`Source::outline`], to judge this coloring by.
+    #[doc(hidden)]
+    pub fn outline_for(&self, coloring: &Coloring) -> Result<Cow<'_, Instance>, Error> {
+        let outline = self.outline()?;
+        if self.colors != Some(Colors::Least) {
+            return Ok(outline);
+        }
+        Ok(Cow::Owned(with_colors_of(
+            outline.into_owned(),
+            Some(coloring),
+        )))
+    }
+
     /// Reads a result or a coloring of these vertices.
     pub fn read_result(&self, file: impl Read) -> Result<StatedResult, FormatError> {
         self.read_result_with(file, &self.result_options())
@@ -297,20 +321,24 @@ impl Source {
         match self.data {
             // Rules that no k can meet are left to the solve, which says why.
             Data::Instance(instance)
-                if self.colors == Some(Colors::Least)
-                    && Prepared::new(&instance)?.simple_cause().is_none() =>
+                if self.colors == Some(Colors::Least) && has_some_k(&instance)? =>
             {
                 let started = Instant::now();
                 let mut settings = settings.with_clock_started();
                 settings.time_limit = settings.stop.remaining().map(|left| left / 4 * 3);
                 let least = least_colors(&instance, &settings, with_proof, progress)?;
 
-                let mut problem = Problem::new(instance.with_colors(least.upper), self.origin);
+                let instance = instance.with_colors(least.upper);
+                self.origin.check_signs(&instance)?;
+                let mut problem = Problem::new(instance, self.origin);
                 problem.least_colors = Some(least);
                 problem.search_seconds = started.elapsed().as_secs_f64();
                 Ok(problem)
             }
-            Data::Instance(instance) => Ok(Problem::new(instance, self.origin)),
+            Data::Instance(instance) => {
+                self.origin.check_signs(&instance)?;
+                Ok(Problem::new(instance, self.origin))
+            }
             Data::Distances {
                 distances,
                 threshold,
@@ -338,5 +366,21 @@ impl Source {
                 self.origin.spelling.of("colors", Some("N"))
             ))),
         }
+    }
+}
+
+/// Whether no simple cause rules out every k. The instance has a color for each vertex.
+fn has_some_k(instance: &Instance) -> Result<bool, Error> {
+    let graph = instance.without_penalties().without_least_size();
+    Ok(Prepared::new(&graph)?.simple_cause().is_none())
+}
+
+/// An instance whose k is open, for judging a coloring. Only a least class size minds unused colors.
+pub(crate) fn with_colors_of(instance: Instance, coloring: Option<&Coloring>) -> Instance {
+    match coloring {
+        Some(coloring) if instance.rules().class_size.has_least() => {
+            instance.with_colors(coloring.class_count())
+        }
+        _ => instance,
     }
 }

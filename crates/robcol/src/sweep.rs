@@ -1,5 +1,5 @@
 //! One solve for each k in a range. It goes upward, since a coloring with fewer colors is a valid
-//! start for more.
+//! start for more. With a least class size it is not, and each k stands alone.
 
 use std::ops::RangeInclusive;
 
@@ -91,22 +91,41 @@ pub fn sweep(
         ..settings.with_clock_started()
     };
     let whole = settings.stop.clone();
+    let outline = source.outline()?;
+    let is_monotone = !outline.rules().class_size.has_least() && !outline.has_negative_penalties();
+    let unsearched = |k, previous: Option<&SweepRow>, stopped| {
+        if is_monotone {
+            return SweepRow::unsearched(k, previous, stopped);
+        }
+        let floor = outline
+            .clone()
+            .into_owned()
+            .with_colors(k)
+            .exact_rigidity_floor();
+        SweepRow {
+            lower_bound: Some(floor),
+            ..SweepRow::unsearched(k, None, stopped)
+        }
+    };
+
     let mut rows = Vec::<SweepRow>::new();
     let mut ended = None;
     for k in colors {
         if let Some(reason) = ended {
-            rows.push(SweepRow::unsearched(k, rows.last(), reason));
+            rows.push(unsearched(k, rows.last(), reason));
             continue;
         }
 
         settings.stop = whole.after(whole.remaining().map(|left| left / (last - k + 1) as u32));
         let row = match solve_row(source, k, &settings, &mut progress) {
             Ok((row, coloring)) => {
-                settings.start = coloring.or(settings.start);
+                if is_monotone {
+                    settings.start = coloring.or(settings.start);
+                }
                 row
             }
             Err(error @ Error::Model(_)) => {
-                let row = SweepRow::unsearched(k, rows.last(), StopReason::Finished);
+                let row = unsearched(k, rows.last(), StopReason::Finished);
                 SweepRow {
                     error: Some(error),
                     ..row
@@ -116,7 +135,7 @@ pub fn sweep(
         };
 
         // If k is too few, so are all before it.
-        if row.status == Status::Infeasible {
+        if is_monotone && row.status == Status::Infeasible {
             for fewer in &mut rows {
                 fewer.status = Status::Infeasible;
                 fewer.lower_bound = None;
@@ -129,7 +148,7 @@ pub fn sweep(
         rows.push(row);
     }
     Ok(Sweep {
-        name: source.outline()?.name().into(),
+        name: outline.name().into(),
         rows,
     })
 }

@@ -10,7 +10,7 @@ use robcol::{
     BoundSettings, Capacity, Certificate, Decimal, Error, Evidence, Instance, InstanceBuilder,
     MAX_SIZE, Method, Outcome, Rules, Settings, Status,
 };
-use robcol_testing::rules::{ruled_instances, with_random_rules};
+use robcol_testing::rules::{ruled_instances, sized_instances, with_random_rules};
 use robcol_testing::structured::structured_instances;
 use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 
@@ -75,6 +75,7 @@ fn instances() -> impl Iterator<Item = Instance> {
                 .zip(0..)
                 .map(|(instance, seed)| with_random_rules(instance, seed)),
         )
+        .chain(sized_instances(2 * count, 7))
         .chain((0..count).map(with_huge_sizes))
         .chain((0..count / 2).map(with_huge_penalties))
 }
@@ -131,7 +132,7 @@ fn assert_true(instance: &Instance, outcome: &Outcome, optimum: Option<Decimal>,
     assert!(
         excess
             <= if instance.is_rounded() {
-                1e-9 * optimum.to_f64()
+                1e-9 * optimum.abs().to_f64()
             } else {
                 0.0
             },
@@ -174,12 +175,16 @@ fn no_bound_is_above_the_optimum_even_after_root_cuts() {
     let mut settings = BoundSettings::within(&settings());
     settings.root_cuts = true;
     let mut cut = 0;
-    for instance in (0..24 * rounds()).map(with_huge_sizes) {
+    let count = 24 * rounds();
+    for instance in (0..count)
+        .map(with_huge_sizes)
+        .chain(sized_instances(count, 7))
+    {
         let Some(optimum) = optimum(&instance) else {
             continue;
         };
         for report in robcol::bounds(&instance, &settings).unwrap().bounds {
-            let highest = report.after_root_cuts.or(report.value).unwrap_or(0.0);
+            let highest = report.after_root_cuts.or(report.value).unwrap_or(f64::MIN);
             assert!(
                 highest <= optimum.to_f64(),
                 "{:?} on {}",

@@ -2,7 +2,8 @@
 //!
 //! A kind's *price* is what one more vertex of it would add. Prices only rise as a class grows. So
 //! the cheapest class adds to the box's smallest only vertices that save something, and what each
-//! kind would save on its own bounds what it can save beside the others.
+//! kind would save on its own bounds what it can save beside the others. Only a class that is short of
+//! the least size takes vertices that save nothing.
 
 use robcol_core::search::Load;
 
@@ -28,7 +29,7 @@ struct Search<'a> {
     kinds: &'a Kinds,
     /// The kinds whose counts are open, each with how many more the box allows.
     open: Vec<(usize, u32)>,
-    least: i128,
+    least: Option<i128>,
     run: &'a Run<'a>,
 }
 
@@ -54,7 +55,7 @@ impl CountBox {
         Some(halves)
     }
 
-    /// `None` if every class in the box has an edge or does not fit.
+    /// `None` if every class in the box has an edge, does not fit or is short.
     pub(super) fn least_reduced_cost(
         &self,
         kinds: &Kinds,
@@ -81,7 +82,7 @@ impl CountBox {
             let spare = most.saturating_sub(least);
             ranked.push((smallest.alone(kinds, kind, spare).get()?, kind, spare));
         }
-        ranked.retain(|&(added, ..)| added < 0);
+        ranked.retain(|&(added, ..)| added < 0 || smallest.is_short(kinds));
         ranked.sort_unstable();
 
         let mut search = Search {
@@ -90,15 +91,20 @@ impl CountBox {
                 .into_iter()
                 .map(|(_, kind, spare)| (kind, spare))
                 .collect(),
-            least: smallest.cost,
+            least: None,
             run,
         };
+        search.note(&smallest);
         search.decide(0, smallest)?;
-        Ok(Some(search.least))
+        Ok(search.least)
     }
 }
 
 impl Partial {
+    fn is_short(&self, kinds: &Kinds) -> bool {
+        self.room.count > kinds.spare_places
+    }
+
     /// Adds a vertex of the kind, if no edge or limit forbids it, and tells whether it did.
     #[expect(clippy::arithmetic_side_effects, reason = "the load fits in the room")]
     fn add(&mut self, kinds: &Kinds, kind: usize) -> Verdict<bool> {
@@ -137,6 +143,16 @@ impl Partial {
 }
 
 impl Search<'_> {
+    fn note(&mut self, class: &Partial) {
+        if !class.is_short(self.kinds) && self.is_lowest(class.cost) {
+            self.least = Some(class.cost);
+        }
+    }
+
+    fn is_lowest(&self, cost: i128) -> bool {
+        self.least.is_none_or(|least| cost < least)
+    }
+
     /// Tries every count of the open kind at `place`.
     fn decide(&mut self, place: usize, mut class: Partial) -> Verdict {
         let Some(&(kind, mut spare)) = self.open.get(place) else {
@@ -149,16 +165,17 @@ impl Search<'_> {
             let later = self.open[next..].iter();
             let later =
                 Exact::sum(later.map(|&(kind, spare)| class.alone(self.kinds, kind, spare)));
-            if (later + class.cost).get()? < self.least {
+            if self.is_lowest((later + class.cost).get()?) {
                 self.decide(next, class.clone())?;
             }
 
             let saves = class.prices[kind].is_some_and(|price| price < 0);
-            if spare == 0 || !saves || !class.add(self.kinds, kind)? {
+            let is_wanted = saves || class.is_short(self.kinds);
+            if spare == 0 || !is_wanted || !class.add(self.kinds, kind)? {
                 return Ok(());
             }
             spare = spare.saturating_sub(1);
-            self.least = self.least.min(class.cost);
+            self.note(&class);
         }
     }
 }

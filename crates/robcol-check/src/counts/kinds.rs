@@ -18,6 +18,8 @@ pub(super) struct Kinds {
     pub(super) penalties: Vec<Vec<Option<i128>>>,
     pub(super) loads: Vec<Load>,
     pub(super) room: Load,
+    /// A class that leaves more of the class size than this is short of the least size.
+    pub(super) spare_places: i64,
 }
 
 impl Kinds {
@@ -61,6 +63,7 @@ impl Kinds {
             penalties,
             loads: lists.iter().map(|list| kernel.load(list[0])).collect(),
             room: kernel.room(),
+            spare_places: kernel.spare_places(),
         })
     }
 }

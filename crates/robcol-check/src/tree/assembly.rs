@@ -32,6 +32,8 @@ struct List<'a> {
     duals: &'a Duals<'a>,
     least: i128,
     gap: i128,
+    /// The excess of an empty class. With a least size it is above the gap, which rules one out.
+    empty: i128,
     /// Those of up to half the gap, by rising excess.
     classes: Vec<Class>,
     members: HashSet<Members>,
@@ -73,7 +75,9 @@ pub(super) fn check<'a>(family: &Family<'a>, duals: &Duals<'a>, least: i128, gap
         format!("it may have at most {MAX_VERTICES} vertices")
     })?;
     ensure(
-        least >= -MAX_EXCESS && (-MAX_EXCESS..=MAX_EXCESS).contains(&gap),
+        [least, gap]
+            .iter()
+            .all(|value| (-MAX_EXCESS..=MAX_EXCESS).contains(value)),
         || "its numbers overflow".into(),
     )?;
 
@@ -93,10 +97,15 @@ pub(super) fn check<'a>(family: &Family<'a>, duals: &Duals<'a>, least: i128, gap
     classes.sort_unstable_by_key(|class| (class.excess, class.members));
 
     let members = classes.iter().map(|class| class.members).collect();
+    let empty = match duals.tree.kernel.least_size() {
+        0 => exact(0i64) - least,
+        _ => exact(gap.max(0)) + 1i64,
+    };
     let list = List {
         duals,
         least,
         gap,
+        empty: empty.get()?,
         classes,
         members,
     };
@@ -140,13 +149,13 @@ impl List<'_> {
         if left < 2 || partial.room < 0 {
             return -1;
         }
-        let with_two = (partial.room + (left - 2) * self.least).div_euclid(2);
+        let with_two = (partial.room - (left - 2) * self.empty).div_euclid(2);
         with_two.max(partial.room / left)
     }
 
     /// Refuses if the rest as one class makes a coloring below the bound.
     fn refuse_last_class(&self, partial: Partial) -> Verdict {
-        let room = partial.room + (self.colors_left(partial) - 1) * self.least;
+        let room = partial.room - (self.colors_left(partial) - 1) * self.empty;
         if room < 0 || room <= self.gap / 2 && !self.members.contains(&partial.rest) {
             return Ok(());
         }
@@ -158,7 +167,7 @@ impl List<'_> {
             .collect();
         let has_edge = |&v: &usize| kernel.neighbors(v).any(|u| partial.rest >> u & 1 == 1);
         let load: Load = class.iter().map(|&v| kernel.load(v)).sum();
-        if class.iter().any(has_edge) || !load.fits(kernel.room()) {
+        if class.iter().any(has_edge) || !load.settles_in(kernel.room(), kernel.spare_places()) {
             return Ok(());
         }
 

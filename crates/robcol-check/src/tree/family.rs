@@ -8,10 +8,13 @@ use robcol_core::{Cost, Decision};
 
 use super::groups::{Found, Groups, Wanted};
 use super::lanes::Lanes;
-use super::{Tree, cliques, dolls};
+use super::{Tree, cliques, dolls, peeling};
 use crate::exact::{Exact, exact};
 use crate::limits::{Reserved, Run};
 use crate::verdict::{Verdict, ensure, refusal};
+
+/// Stands for the least reduced cost of a family that has no set.
+const ABOVE_ALL: i128 = 1 << 100;
 
 /// The duals of one step, on the tree's scale.
 pub(super) struct Duals<'a> {
@@ -81,9 +84,13 @@ impl<'a> Duals<'a> {
         )
     }
 
-    /// Searches with the tree's table or weights, where it has one and that suits these duals.
+    /// Searches by peeling if there is a least size. Otherwise it uses the tree's table or weights, where
+    /// it has one and that suits these duals.
     fn search(&self, groups: &Groups, wanted: Wanted, found: Found) -> Verdict {
         let run = self.tree.run;
+        if groups.least > 0 {
+            return peeling::search(groups, wanted.most, found, run);
+        }
         if let Some(table) = &self.tree.table
             && let Some(search) = dolls::TableSearch::at_node(table, groups, wanted)?
         {
@@ -147,25 +154,31 @@ impl<'a> Family<'a> {
         Ok(())
     }
 
-    /// The least reduced cost, or 0 if that is less.
+    /// The least reduced cost. Without a least size, the empty set counts with its 0.
     pub(super) fn least(&self, duals: &Duals) -> Verdict<i128> {
+        let has_least = duals.tree.kernel.least_size() > 0;
+        let ceiling = if has_least { ABOVE_ALL } else { 0 };
         if let Self::Listed { store, members, .. } = self {
             let lower = |least: i128, &set| Ok(store.reduced_cost(set, duals)?.min(least));
-            return members.iter().try_fold(0, lower);
+            return members.iter().try_fold(ceiling, lower);
         }
 
-        let least = Mutex::new(0);
+        let least = Mutex::new(ceiling);
         let found = |_: &[usize], cost: i128| {
             let mut least = lock(&least);
             *least = cost.min(*least);
             (exact(*least) - 1i64).get()
         };
-        cliques::search(&duals.groups()?, Wanted::any(-1), &found, duals.tree.run)?;
+        if has_least {
+            peeling::search(&duals.groups()?, ceiling, &found, duals.tree.run)?;
+        } else {
+            cliques::search(&duals.groups()?, Wanted::any(-1), &found, duals.tree.run)?;
+        }
         Ok(*lock(&least))
     }
 
-    /// Whether some set has a reduced cost of at most `most`, which is negative. If so, the whole
-    /// check is called off.
+    /// Whether some set has a reduced cost of at most `most`, which is negative unless there
+    /// is a least size. If so, the whole check is called off.
     pub(super) fn has_set_up_to(&self, most: i128, duals: &Duals) -> Verdict<bool> {
         if matches!(self, Self::Listed { .. }) {
             return Ok(self.least(duals)? <= most);

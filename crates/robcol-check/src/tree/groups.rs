@@ -53,6 +53,8 @@ pub(super) struct Groups<'a> {
     /// Each group's load, and what a set's may be. All are 0 if there is no limit.
     pub(super) loads: Vec<Load>,
     pub(super) capacity: Load,
+    /// What a set takes of the class size at least.
+    pub(super) least: i64,
     _memory: Reserved<'a>,
 }
 
@@ -110,6 +112,7 @@ impl<'a> Groups<'a> {
             between,
             loads,
             capacity,
+            least: kernel.least_size(),
             _memory,
         })
     }

@@ -3,7 +3,8 @@
 //!
 //! For any duals π, let m ≤ 0 be at most the reduced cost c(S) − π(S) of each set in the family. A
 //! coloring has at most k classes and costs Σπ + Σ (c(S) − π(S)), so it costs at least Σπ + k·m,
-//! and at least Σπ + (k − 1)·m + c(S) − π(S) if S is one of its classes.
+//! and at least Σπ + (k − 1)·m + c(S) − π(S) if S is one of its classes. With a least size
+//! there are just k classes, and so m may be positive.
 
 mod assembly;
 mod cliques;
@@ -11,6 +12,7 @@ mod dolls;
 mod family;
 mod groups;
 mod lanes;
+mod peeling;
 mod table;
 mod weights;
 
@@ -57,7 +59,7 @@ pub(crate) fn check(
         format!("a tree may have at most {MAX_VERTICES} vertices")
     })?;
     for (index, step) in steps.iter().enumerate() {
-        located(check_form(step, index, n), "step", index)?;
+        located(check_form(step, index, kernel), "step", index)?;
     }
 
     let effects = steps.iter().map(|step| match *step {
@@ -108,12 +110,15 @@ pub(crate) fn check(
         .unwrap_or_else(PoisonError::into_inner)
 }
 
-fn check_form(step: &Step, index: usize, n: usize) -> Verdict {
+fn check_form(step: &Step, index: usize, kernel: &Kernel) -> Verdict {
+    let n = kernel.vertex_count();
     match step {
         Step::Branch(..) => Ok(()),
         Step::Table { .. } => ensure(index == 0, || "a table can only be the first step".into()),
         Step::Weights(_) => ensure(index == 0, || "weights can only be the first step".into()),
-        Step::List { least: 1.., .. } | Step::Assemble { least: 1.., .. } => {
+        Step::List { least: 1.., .. } | Step::Assemble { least: 1.., .. }
+            if kernel.least_size() == 0 =>
+        {
             Err(refusal("its least reduced cost is positive"))
         }
         Step::Fix(duals)
@@ -214,7 +219,8 @@ impl<'a> Tree<'a> {
             .room(&duals)
             .floor_div(self.kernel.usable_colors())
             .get()?;
-        let holds = refuting < 0 && !family.has_set_up_to(refuting, &duals)?;
+        let has_empty_set = self.kernel.least_size() == 0;
+        let holds = (refuting < 0 || !has_empty_set) && !family.has_set_up_to(refuting, &duals)?;
         ensure(holds, || {
             format!("its duals do not prove {} units", self.bound)
         })

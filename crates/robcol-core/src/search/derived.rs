@@ -22,7 +22,31 @@ impl Kernel {
 
     /// The same graph and limits, with no penalties.
     pub fn without_penalties(&self) -> Self {
-        self.with_only_products(0, &vec![1; self.vertex_count()])
+        Self {
+            raised_by: None,
+            ..self.with_only_products(0, &vec![1; self.vertex_count()])
+        }
+    }
+
+    /// The same with `amount` added to the penalty of every pair that is no edge.
+    pub(super) fn raised(&self, amount: Cost) -> Self {
+        // A constant can be added to a default penalty, but not to a product.
+        let is_product = self.weights.iter().any(|&weight| weight != 1);
+        let base = if is_product {
+            self.clone().with_all_listed()
+        } else {
+            self.clone()
+        };
+
+        let raised_row = |row: &Vec<(u32, Cost)>| {
+            row.iter()
+                .map(|&(u, penalty)| (u, penalty + amount))
+                .collect()
+        };
+        base.with_penalties(
+            base.listed.iter().map(raised_row).collect(),
+            base.factor + amount,
+        )
     }
 
     /// The same graph and penalties, with no limit on a class.
@@ -128,8 +152,8 @@ impl Kernel {
         }
     }
 
-    /// The kernel on distinct `vertices` alone, numbered in the order given. Its bounds hold for
-    /// this one only if [subsets are classes](super::Need::SubsetsAreClasses).
+    /// The kernel on distinct `vertices` alone, numbered in the order given. Unless they are all, its
+    /// classes have no least size. So each coloring of the whole colors it, and its bounds hold there.
     pub fn induced(&self, vertices: &[usize]) -> Self {
         if vertices.iter().copied().eq(0..self.vertex_count()) {
             return self.clone();
@@ -152,11 +176,21 @@ impl Kernel {
             lists.weights.push(self.weights[v]);
         }
 
-        let limits = self.limits.for_groups(vertices.chunks(1));
+        let mut limits = self.limits.for_groups(vertices.chunks(1));
+        if vertices.len() < self.vertex_count() {
+            limits.least = 0;
+        }
         Self {
             limits,
             ..Self::new(lists, self.factor, self.colors)
         }
+    }
+
+    /// The kernel on the vertices of `colors` whole classes, whose colorings can take their place.
+    pub fn of_classes(&self, vertices: &[usize], colors: usize) -> Self {
+        let mut kernel = self.induced(vertices).with_colors(colors);
+        kernel.limits.least = self.limits.least;
+        kernel
     }
 
     pub(super) fn to_lists(&self) -> Lists {

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::limits::{Limit, Limits};
-use crate::{Coloring, Cost, Instance, VertexSet};
+use crate::{ClassSize, Coloring, Cost, Instance, VertexSet};
 
 /// A robust coloring problem with no names, no decimals, and no rule but the limits on a class. Its
 /// colors are all alike. A clone shares the lists, and so is cheap.
@@ -19,6 +19,9 @@ pub struct Kernel {
     pub(super) factor: Cost,
     pub(super) weights: Arc<[Cost]>,
     pub(super) limits: Limits,
+    /// By how much each coloring costs more than it does for the user, if negative penalties have
+    /// been raised. Only an instance's own kernel has any that are negative, and none searches it.
+    pub(super) raised_by: Option<Cost>,
 }
 
 /// A kernel's lists, while they are being made. Each has one entry for each vertex.
@@ -41,6 +44,7 @@ impl Kernel {
             factor,
             weights: lists.weights.into(),
             limits: Limits::default(),
+            raised_by: None,
         }
     }
 
@@ -51,7 +55,8 @@ impl Kernel {
             sizes: limit.sizes.into(),
             capacity: limit.capacity,
         });
-        let class_size = instance.rules.class_size.most().map(|most| Limit {
+        let (least, most) = instance.class_sizes().into_inner();
+        let class_size = (instance.rules.class_size != ClassSize::Any).then(|| Limit {
             sizes: vec![1; instance.vertex_count()].into(),
             capacity: most as u64,
         });
@@ -59,6 +64,7 @@ impl Kernel {
             limits: Limits {
                 capacity,
                 class_size,
+                least: least as u64,
             },
             ..instance.kernel.clone()
         }
@@ -171,15 +177,15 @@ impl Kernel {
 
     /// The vertices that have a positive penalty with `v`, in order.
     pub fn penalized(&self, v: usize) -> Vec<(usize, Cost)> {
-        let is_positive = |&(_, penalty): &(usize, Cost)| penalty > 0;
+        let is_paid = |&(_, penalty): &(usize, Cost)| penalty != 0;
         if self.has_unlisted_penalties() {
             self.penalty_row(v)
                 .into_iter()
                 .enumerate()
-                .filter(is_positive)
+                .filter(is_paid)
                 .collect()
         } else {
-            self.listed(v).filter(is_positive).collect()
+            self.listed(v).filter(is_paid).collect()
         }
     }
 
@@ -210,7 +216,17 @@ impl Kernel {
     /// Whether there is a default penalty or a product.
     #[inline]
     pub fn has_unlisted_penalties(&self) -> bool {
-        self.factor > 0
+        self.factor != 0
+    }
+
+    /// The lowest penalty, or 0 if none is negative. A negative default counts even if no pair has it.
+    pub(crate) fn lowest_penalty(&self) -> Cost {
+        let listed = self.listed.iter().flatten().map(|&(_, penalty)| penalty);
+        listed.fold(self.factor.min(0), Cost::min)
+    }
+
+    pub(crate) fn raised_by(&self) -> Option<Cost> {
+        self.raised_by
     }
 
     /// The total penalty of the pairs among `vertices`.
@@ -238,7 +254,7 @@ impl Kernel {
             return false;
         }
 
-        self.limits.are_met_by(coloring)
+        self.limits.are_met_by(coloring, self.colors)
     }
 
     /// The rigidity of a coloring that is known to be valid.

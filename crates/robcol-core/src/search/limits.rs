@@ -2,7 +2,8 @@
 //!
 //! There are two, the capacity and the class size. Both have one form: each vertex takes some
 //! amount, and those of a class may add up to so much. A vertex that stands for several takes that
-//! many of the class size, and an anchor none.
+//! many of the class size, and an anchor none. The class size may also have a least, which each of
+//! the k classes must reach.
 
 use std::sync::Arc;
 
@@ -15,6 +16,8 @@ use crate::{ClassLimit, Coloring};
 pub(super) struct Limits {
     pub(super) capacity: Option<Limit>,
     pub(super) class_size: Option<Limit>,
+    /// What every class takes of the class size at least. It is 0 if there is no class size.
+    pub(super) least: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +57,32 @@ impl Kernel {
         self.class_limits().all(ClassLimit::holds_each)
     }
 
+    /// The least of the user's vertices in each of the k classes.
+    #[inline]
+    pub fn least_size(&self) -> i64 {
+        self.limits.least as i64
+    }
+
+    /// The most that a class may leave unused of its class size.
+    #[inline]
+    pub fn spare_places(&self) -> i64 {
+        self.room().count - self.least_size()
+    }
+
+    /// Whether its vertices are too few to give each class the least size. One that is below it needs
+    /// another.
+    pub fn is_underfull(&self) -> bool {
+        let Some(limit) = self.class_size_limit() else {
+            return false;
+        };
+        let least = self.limits.least;
+        let total: u64 = limit.sizes.iter().sum();
+        let small = limit.sizes.iter().filter(|&&count| count < least).count();
+        let most_classes = self.vertex_count() - small.div_ceil(2);
+
+        least > 0 && (total / least < self.colors as u64 || most_classes < self.colors)
+    }
+
     /// What `v` takes of a class.
     #[inline]
     pub fn load(&self, v: usize) -> Load {
@@ -77,13 +106,20 @@ impl Limits {
         }
     }
 
-    pub(super) fn are_met_by(&self, coloring: &Coloring) -> bool {
+    pub(super) fn are_met_by(&self, coloring: &Coloring, colors: usize) -> bool {
         let Self {
             capacity,
             class_size,
+            least,
         } = self;
-        let mut all = capacity.iter().chain(class_size);
-        all.all(|limit| limit.is_met_by(coloring))
+        if *least > 0 && coloring.class_count() < colors {
+            return false;
+        }
+
+        capacity.iter().all(|limit| limit.is_met_by(coloring, 0))
+            && class_size
+                .iter()
+                .all(|limit| limit.is_met_by(coloring, *least))
     }
 
     /// The limits on a kernel whose vertices are these groups.
@@ -98,6 +134,7 @@ impl Limits {
         Self {
             capacity: self.capacity.as_ref().map(merged),
             class_size: self.class_size.as_ref().map(merged),
+            least: self.least,
         }
     }
 }
@@ -111,11 +148,13 @@ impl Limit {
         }
     }
 
-    fn is_met_by(&self, coloring: &Coloring) -> bool {
+    fn is_met_by(&self, coloring: &Coloring, least: u64) -> bool {
         let mut loads = vec![0; coloring.class_count()];
         for (&color, size) in coloring.colors().iter().zip(self.sizes.iter()) {
             loads[color] += size;
         }
-        loads.iter().all(|&load| load <= self.capacity)
+        loads
+            .iter()
+            .all(|load| (least..=self.capacity).contains(load))
     }
 }

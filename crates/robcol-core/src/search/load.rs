@@ -22,6 +22,12 @@ impl Load {
     pub fn fits(self, room: Self) -> bool {
         (self.size <= room.size) & (self.count <= room.count)
     }
+
+    /// Whether it fits, and then leaves no more places of the class size than may be spare.
+    #[inline(always)]
+    pub fn settles_in(self, room: Self, spare_places: i64) -> bool {
+        self.fits(room) & (room.count - self.count <= spare_places)
+    }
 }
 
 impl Add for Load {

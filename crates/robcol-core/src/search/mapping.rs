@@ -65,6 +65,7 @@ impl Mapping {
         let limits = source.limits.for_groups(groups.iter().map(Vec::as_slice));
         let kernel = Kernel {
             limits,
+            raised_by: source.raised_by.map(|amount| amount - paid),
             ..Kernel::new(lists, source.factor, source.colors)
         };
         Some(Self {
@@ -114,7 +115,8 @@ impl Mapping {
         self.groups.iter().map(|members| members[0]).collect()
     }
 
-    /// The penalties within the groups, which every coloring of the source pays.
+    /// What every coloring costs more in the source: the penalties within the groups, less what
+    /// raising negative penalties has added.
     pub fn paid(&self) -> Cost {
         self.paid
     }

@@ -6,15 +6,16 @@
 use super::Kernel;
 use super::limits::Limits;
 
-/// An assumption about which stable sets are valid classes. Each implies those before it.
+/// An assumption about which stable sets are valid classes. Each implies those before it. No subgraph
+/// [inherits](Kernel::induced) a least size, so a bound on one needs nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
     /// None. A bound that leaves the limits out is still valid.
     Nothing,
-    /// A subset of a class is a class, so a coloring of the whole colors each subgraph.
-    SubsetsAreClasses,
-    /// A stable set is a class just if it fits the capacity and the class size, if there are any.
-    OnlyCapacity,
+    /// A stable set is a class just if it fits the capacity and the class size, and has the least
+    /// size. All k classes must have that.
+    OnlySizes,
+
     /// Every stable set is a class.
     NoLimits,
 }
@@ -27,9 +28,11 @@ impl Kernel {
         let Limits {
             capacity,
             class_size,
+            least: _,
         } = &self.limits;
         match need {
-            Need::Nothing | Need::SubsetsAreClasses | Need::OnlyCapacity => true,
+            Need::Nothing | Need::OnlySizes => true,
+
             Need::NoLimits => capacity.is_none() && class_size.is_none(),
         }
     }

@@ -4,7 +4,8 @@
 //! form a clique, so that each stands for one color. An anchor has an edge to each vertex that may
 //! not have its color, a penalty with each that pays for its color, and as its size what its
 //! color's capacity falls short of the largest. The only rules that are left are one capacity for
-//! all colors, and the class size.
+//! all colors, and the class size. Negative penalties are gone too: all are raised alike, which with
+//! equal sizes adds one constant to every rigidity.
 //!
 //! Certificates number their vertices as this module does, so `docs/certificates.md` fixes every
 //! step.
@@ -17,8 +18,7 @@ use super::mapping::singletons;
 use super::merging::{Merged, group_numbers};
 use super::{Kernel, Lists, Mapping};
 use crate::{
-    ClassSize, Decision, Instance, MAX_DISTINCT_COLORS, MAX_PAIRS, Rules, RulesError, Unit,
-    VertexSet,
+    Decision, Instance, MAX_DISTINCT_COLORS, MAX_PAIRS, Rules, RulesError, Unit, VertexSet,
 };
 
 /// With up to this many vertices, two that fit in no color together get an edge.
@@ -28,6 +28,7 @@ impl Mapping {
     /// To the instance's plain form, with its [rounded](Instance::rounded) costs. It means nothing
     /// if there is a [clash](Mapping::clash).
     pub fn of_rules(instance: &Instance) -> Result<Self, RulesError> {
+        instance.check_signs()?;
         if instance.rules.is_empty() {
             return Ok(Self::identity(instance.kernel.clone()));
         }
@@ -38,22 +39,31 @@ impl Mapping {
             together: true,
         };
         let decisions: Vec<_> = instance.rules.joined_pairs().map(together).collect();
-        Self::of_rules_on_groups(
-            instance,
-            Decision::groups(instance.vertex_count(), &decisions),
-        )
+        let groups = Decision::groups(instance.vertex_count(), &decisions);
+
+        let lowest = instance.kernel.lowest_penalty();
+        if lowest == 0 {
+            return Self::of_rules_on_groups(instance, &instance.kernel, groups);
+        }
+        let raised = instance.kernel.raised(-lowest);
+        let mut mapping = Self::of_rules_on_groups(instance, &raised, groups)?;
+        mapping.paid += instance.rigidity_floor();
+        mapping.kernel.raised_by = Some(-mapping.paid);
+        Ok(mapping)
     }
 
-    /// The plain form with these groups as its first vertices, whatever `together` says.
+    /// The plain form with these groups as its first vertices, whatever `together` says, and with the
+    /// penalties of `costs`.
     pub(crate) fn of_rules_on_groups(
         instance: &Instance,
+        costs: &Kernel,
         mut groups: Vec<Vec<usize>>,
     ) -> Result<Self, RulesError> {
         let rules = instance
             .whole_rules()
             .for_groups(groups.iter().map(Vec::as_slice));
-        let palette = Palette::new(&rules, &groups, instance.colors())?;
-        let Merged { mut lists, paid } = instance.kernel.merged(&groups, &[]);
+        let palette = Palette::new(&rules, &groups, instance)?;
+        let Merged { mut lists, paid } = costs.merged(&groups, &[]);
 
         if groups.len() <= MAX_IMPLYING_VERTICES {
             palette.add_implied_edges(&mut lists);
@@ -67,11 +77,12 @@ impl Mapping {
             groups.extend(singletons(source_anchors.clone()));
         }
 
-        let unlimited = Kernel::new(lists, instance.kernel.factor, instance.colors());
+        let unlimited = Kernel::new(lists, costs.factor, instance.colors());
         let kernel = Kernel {
             limits: Limits {
                 capacity: palette.capacity(),
                 class_size: palette.class_size(),
+                least: palette.least,
             },
             ..unlimited
         };
@@ -106,7 +117,9 @@ struct Palette<'a> {
     rules: &'a Rules,
     /// The number of vertices in each group.
     counts: Vec<u64>,
-    /// The most vertices in a class, if that is fewer than all.
+    /// The least vertices in a class.
+    least: u64,
+    /// The most vertices in a class, if that is fewer than all or there is a least.
     most: Option<u64>,
     /// The sum of all sizes. No class can have more, so that stands for no limit.
     total: u64,
@@ -117,7 +130,11 @@ struct Palette<'a> {
 }
 
 impl<'a> Palette<'a> {
-    fn new(rules: &'a Rules, groups: &[Vec<usize>], k: usize) -> Result<Self, RulesError> {
+    fn new(
+        rules: &'a Rules,
+        groups: &[Vec<usize>],
+        instance: &Instance,
+    ) -> Result<Self, RulesError> {
         // Every field is named, so that this does not compile until a new rule has been considered.
         let Rules {
             color_names: _,
@@ -126,8 +143,9 @@ impl<'a> Palette<'a> {
             allowed,
             together: _,
             color_costs,
-            class_size,
+            class_size: _,
         } = rules;
+        let k = instance.colors();
 
         let colors = if rules.tells_colors_apart() { k } else { 1 };
         if colors > MAX_DISTINCT_COLORS {
@@ -147,10 +165,7 @@ impl<'a> Palette<'a> {
         let largest = capacities.iter().copied().max().unwrap_or(total);
 
         let counts: Vec<_> = groups.iter().map(|members| members.len() as u64).collect();
-        let most = match *class_size {
-            ClassSize::AtMost(most) if (most as u64) < counts.iter().sum() => Some(most as u64),
-            ClassSize::AtMost(_) | ClassSize::Any => None,
-        };
+        let (least, most) = binding_sizes(instance);
 
         let is_barred_somewhere = |&v: &usize| (0..colors).any(|color| !rules.allows(v, color));
         let differ = allowed.keys().any(is_barred_somewhere)
@@ -160,6 +175,7 @@ impl<'a> Palette<'a> {
         Ok(Self {
             rules,
             counts,
+            least,
             most,
             total,
             capacities,
@@ -284,4 +300,21 @@ impl<'a> Palette<'a> {
             sizes: self.counts.iter().copied().chain(of_anchors).collect(),
         })
     }
+}
+
+/// The least and the most vertices in a class, as far as they rule anything out.
+fn binding_sizes(instance: &Instance) -> (u64, Option<u64>) {
+    let n = instance.vertex_count();
+    let k = instance.colors();
+    let (mut least, mut most) = instance.class_sizes().into_inner();
+
+    // One class has what the others leave. Any least above n is as impossible as the next.
+    if least > 0 {
+        let left_by = |size: usize| n.saturating_sub(size.saturating_mul(k - 1));
+        least = least.max(left_by(most)).min(most).min(n + 1);
+        most = most.min(left_by(least)).max(least);
+    }
+
+    let binds = least > 0 || most < n;
+    (least as u64, binds.then_some(most as u64))
 }

@@ -17,37 +17,33 @@ pub(crate) const ALL: &[Listing] = &[
     bounds("balance", Need::Nothing, balance::start)
         .only_for(Least)
         .opening(),
-    heuristic("annealing", Need::OnlyCapacity, annealing::start).opening(),
-    bounds("clique", Need::SubsetsAreClasses, clique::start)
+    heuristic("annealing", Need::OnlySizes, annealing::start).opening(),
+    bounds("clique", Need::Nothing, clique::start)
         .only_for(Colorable)
         .selected(always)
         .opening(),
     heuristic("crossover", Need::NoLimits, first_coloring::start_crossover).only_for(Colorable),
     heuristic("ejection", Need::NoLimits, first_coloring::start_ejection).only_for(Colorable),
-    heuristic("packing", Need::OnlyCapacity, first_coloring::start_packing).only_for(Colorable),
+    heuristic("packing", Need::OnlySizes, first_coloring::start_packing).only_for(Colorable),
     bounds("terms", Need::Nothing, terms::start).only_for(Least),
-    bounds("counts", Need::OnlyCapacity, counts::start).only_for(Least),
-    bounds(
-        "branch-and-price",
-        Need::OnlyCapacity,
-        branch_and_price::start,
-    )
-    .selected(with_branch_and_price),
-    bounds("semidefinite", Need::OnlyCapacity, semidefinite::start)
+    bounds("counts", Need::OnlySizes, counts::start).only_for(Least),
+    bounds("branch-and-price", Need::OnlySizes, branch_and_price::start)
+        .selected(with_branch_and_price),
+    bounds("semidefinite", Need::OnlySizes, semidefinite::start)
         .only_for(Least)
         .selected(with_semidefinite),
     bounds("low-rank", Need::Nothing, low_rank::start)
         .only_for(Least)
         .selected(with_semidefinite),
     bounds("elimination", Need::Nothing, elimination::start),
-    bounds("enumeration", Need::OnlyCapacity, enumeration::start).selected(as_stand_in),
+    bounds("enumeration", Need::OnlySizes, enumeration::start).selected(as_stand_in),
     bounds("sat", Need::Nothing, sat::start),
-    bounds("subgraphs", Need::SubsetsAreClasses, subgraphs::start),
-    heuristic("exchange", Need::OnlyCapacity, exchange::start),
+    bounds("subgraphs", Need::Nothing, subgraphs::start),
+    heuristic("exchange", Need::OnlySizes, exchange::start),
     heuristic("evolution", Need::NoLimits, evolution::start),
     heuristic("propagation", Need::NoLimits, propagation::start),
-    heuristic("diving", Need::OnlyCapacity, diving::start).selected(with_branch_and_price),
-    heuristic("neighborhoods", Need::OnlyCapacity, neighborhoods::start)
+    heuristic("diving", Need::OnlySizes, diving::start).selected(with_branch_and_price),
+    heuristic("neighborhoods", Need::OnlySizes, neighborhoods::start)
         .selected(with_branch_and_price),
 ];
 

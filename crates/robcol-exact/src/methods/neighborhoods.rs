@@ -136,7 +136,7 @@ impl Run {
             return Ok(None);
         }
 
-        let subgraph = kernel.induced(&vertices).with_colors(width);
+        let subgraph = kernel.of_classes(&vertices, width);
         let local = incumbent.nested(&subgraph);
         local.offer(coloring.restricted(&vertices));
         let (_, spent) = (self.solver)(&local, &self.options, effort)?;

@@ -41,7 +41,7 @@ impl Reduction {
             decomposition: None,
             blocks: Vec::new(),
         };
-        if kernel.colors() >= kernel.vertex_count() && kernel.meets(Need::OnlyCapacity) {
+        if kernel.colors() >= kernel.vertex_count() && kernel.least_size() == 0 {
             return reduction;
         }
 

@@ -96,7 +96,7 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     let mut loops = 0;
     let mut weighted = 0;
     let mut others = 0;
-    let numbers = Numbers::plain(context.options.spelling);
+    let numbers = Numbers::plain(context.options);
     for (statement, line) in statements(text).skip(1) {
         let Some(([a, b], weight)) = edge(statement) else {
             let kind = statement
@@ -124,7 +124,7 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
                 let what = || format!("the penalty of {a} and {b}");
                 penalties.push(
                     (u, v),
-                    numbers.parse(weight.unwrap_or("1"), what)?,
+                    numbers.penalty(weight.unwrap_or("1"), what)?,
                     false,
                     line,
                 );

@@ -139,7 +139,7 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
     let mut builder = InstanceBuilder::shown_from_one(count)?;
     let promised = values_for_each_entry(text);
     let mut penalties = Penalties::default();
-    let numbers = Numbers::plain(context.options.spelling);
+    let numbers = Numbers::plain(context.options);
     let mut listed = 0;
     let mut loops = 0;
     let mut is_weighted = false;
@@ -169,7 +169,7 @@ pub(super) fn read(text: &str, context: &mut Context) -> Result<Draft> {
         } else if as_penalties {
             let what = || format!("the penalty of {} and {}", u + 1, v + 1);
             let penalty =
-                penalty_text(&values, promised).and_then(|text| numbers.parse(text, what));
+                penalty_text(&values, promised).and_then(|text| numbers.penalty(text, what));
             penalties.push(
                 (u, v),
                 penalty.map_err(|error| error.on_line(line))?,

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use robcol_core::{Decimal, InstanceBuilder, InstanceError};
+use robcol_core::{Decimal, DecimalError, InstanceBuilder, InstanceError};
 
 use super::draft::Draft;
 use super::penalties::{Origin, Penalties};
 use super::reading::Context;
 use crate::error::{Result, SHOWN_CHARACTERS, invalid, quoted};
 use crate::json::{Json, Object};
-use crate::{INSTANCE_VERSION, rules};
+use crate::{INSTANCE_VERSION, Spelling, rules, unless_equal_sizes};
 
 const KEYS: [&str; 8] = [
     "version",
@@ -78,6 +78,8 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
             .map_err(|error| entry.locate(error))?;
     }
 
+    let is_signed = rules.has_class_size() || context.options.takes_negative_penalties();
+    let spelling = context.options.spelling;
     let listed = entries("penalties")?;
     let mut penalties = Penalties::default();
     for (at, entry) in listed.iter().enumerate() {
@@ -85,7 +87,7 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
         let [a, b, value] = entry.list(what)?[..] else {
             return Err(entry.expected(what));
         };
-        let value = penalty(value, || {
+        let value = penalty(value, is_signed, spelling, || {
             format!("the penalty of {} and {}", a.label(), b.label())
         })?;
         let u = vertex(a)?;
@@ -118,7 +120,9 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     penalties.add_to(&mut builder, |v| v, context.options, origin)?;
 
     if let Some(value) = root.get("default_penalty") {
-        builder.default_penalty(penalty(value, || "the default penalty".into())?);
+        builder.default_penalty(penalty(value, is_signed, spelling, || {
+            "the default penalty".into()
+        })?);
     }
     let flag = |value: Json| {
         value
@@ -139,16 +143,25 @@ pub(super) fn read(root: &Object, context: &Context) -> Result<Draft> {
     })
 }
 
-fn penalty(value: Json, what: impl Fn() -> String) -> Result<Decimal> {
-    let shown = || {
-        value
-            .text
-            .chars()
-            .take(SHOWN_CHARACTERS)
-            .collect::<String>()
+fn penalty(
+    value: Json,
+    is_signed: bool,
+    spelling: Spelling,
+    what: impl Fn() -> String,
+) -> Result<Decimal> {
+    let text = value.label();
+    let parsed = if is_signed {
+        Decimal::parse_signed(&text)
+    } else {
+        text.parse()
     };
-    value
-        .label()
-        .parse()
-        .map_err(|error| value.locate(invalid(format!("{} is {}, but {error}", what(), shown()))))
+
+    parsed.map_err(|error| {
+        let shown: String = value.text.chars().take(SHOWN_CHARACTERS).collect();
+        let mut cause = format!("{} is {shown}, but {error}", what());
+        if error == DecimalError::Negative {
+            cause += &unless_equal_sizes(spelling);
+        }
+        value.locate(invalid(cause))
+    })
 }

@@ -139,6 +139,8 @@ pub struct ReadOptions {
     /// A filter whose column the file lacks is no error, since it may be meant for a coloring.
     /// [`crate::Reading::filters`] has those that were applied.
     pub filters_may_miss: bool,
+    /// Penalties may be negative, since the caller will add a class size. They also may if `rules` has one.
+    pub negative_penalties: bool,
     /// Where a table's headings are.
     pub header: Option<Header>,
     /// What separates the exams or the students within one cell.
@@ -396,6 +398,10 @@ impl Combine {
 }
 
 impl ReadOptions {
+    pub(crate) fn takes_negative_penalties(&self) -> bool {
+        self.negative_penalties || self.rules.as_ref().is_some_and(StatedRules::has_class_size)
+    }
+
     /// What the caller says has this role.
     pub(crate) fn stated(&self, role: Role) -> impl Iterator<Item = &str> {
         self.columns

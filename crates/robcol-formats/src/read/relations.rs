@@ -36,7 +36,7 @@ impl Relation {
         }
         if !is_probability {
             return Ok(Self::Penalty(
-                numbers.parse(cell, || format!("the penalty of {a} and {b}"))?,
+                numbers.penalty(cell, || format!("the penalty of {a} and {b}"))?,
             ));
         }
         let probability = numbers.parse(cell, || format!("the probability of {a} and {b}"))?;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use robcol_core::{Capacity, ClassSize, Instance, Rules};
 use serde_json::{Value, json};
 
-use super::{StatedRules, Statement, class_size};
+use super::{EQUAL, StatedRules, Statement, class_size, ends_of};
 use crate::error::{Result, invalid, quoted};
 use crate::json::{Json, Object};
 
@@ -142,7 +142,11 @@ fn color_costs<'a>(vertex: &str, costs: Json<'a>) -> Result<Vec<(Json<'a>, State
 }
 
 fn class_size_of(range: Json) -> Result<ClassSize> {
-    let what = "the least and the most vertices in a class, such as [0, 4]";
+    if range.label() == EQUAL {
+        return Ok(ClassSize::Equal);
+    }
+
+    let what = "the least and the most vertices in a class, such as [3, 4], or \"equal\"";
     let [least, most] = range.list(what)?[..] else {
         return Err(range.expected(what));
     };
@@ -224,8 +228,11 @@ pub(crate) fn write_json(out: &mut impl Write, instance: &Instance) -> io::Resul
         let group = |members: &Vec<usize>| members.iter().copied().map(vertex).collect::<Value>();
         write("together", rules.together.iter().map(group).collect())?;
     }
-    if let Some(most) = rules.class_size.most() {
-        write("class_size", json!([0, most]))?;
+    if rules.class_size != ClassSize::Any {
+        write(
+            "class_size",
+            ends_of(rules.class_size).map_or(json!(EQUAL), |ends| json!(ends)),
+        )?;
     }
     write_color_costs(out, instance)
 }

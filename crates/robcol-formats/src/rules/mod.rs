@@ -6,7 +6,7 @@ mod table;
 
 use std::io::Read;
 
-use robcol_core::{ClassSize, Decimal};
+use robcol_core::{ClassSize, Decimal, MAX_VERTICES};
 
 pub(crate) use self::json::{KEYS, from_json, version_for, write_json};
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
@@ -57,32 +57,43 @@ enum Statement {
     ClassSize(ClassSize),
 }
 
-/// Reads a class size as an option gives it: `0..4` or `..4`.
+/// The word for [`ClassSize::Equal`].
+const EQUAL: &str = "equal";
+
+/// Reads a class size as an option gives it: `3..4`, `..4`, `3..` or `equal`.
 pub fn parse_class_size(text: &str) -> Result<ClassSize> {
+    if text.trim().eq_ignore_ascii_case(EQUAL) {
+        return Ok(ClassSize::Equal);
+    }
+
     let malformed = || {
         invalid(format!(
-            "expected the least and the most vertices in a class, such as 0..4, but found {}",
+            "expected the least and the most vertices in a class, such as 3..4, or {EQUAL}, but \
+             found {}",
             quoted(text)
         ))
     };
     let (least, most) = text.split_once("..").ok_or_else(malformed)?;
-    let least = match least.trim() {
-        "" => 0,
-        digits => digits.parse().map_err(|_| malformed())?,
+    let end = |digits: &str, open: usize| match digits.trim() {
+        "" => Ok(open),
+        digits => digits.parse().map_err(|_| malformed()),
     };
-    class_size(least, most.trim().parse().map_err(|_| malformed())?)
+    if least.trim().is_empty() && most.trim().is_empty() {
+        return Err(malformed());
+    }
+    class_size(end(least, 0)?, end(most, MAX_VERTICES)?)
 }
 
 fn class_size(least: usize, most: usize) -> Result<ClassSize> {
-    if most == 0 {
-        return Err(invalid(robcol_core::RulesError::NoClassSize));
+    ClassSize::Between(least, most).checked().map_err(invalid)
+}
+
+/// The least and the most, as files have them. Equal sizes have a word instead.
+fn ends_of(class_size: ClassSize) -> Option<[usize; 2]> {
+    match class_size {
+        ClassSize::Between(least, most) => Some([least, most]),
+        other => Some([0, other.most()?]),
     }
-    if least > 0 {
-        return Err(invalid(format!(
-            "the least class size is {least}, but robcol can only limit the most: make the least 0"
-        )));
-    }
-    Ok(ClassSize::AtMost(most))
 }
 
 impl StatedRules {
@@ -157,6 +168,12 @@ impl StatedRules {
             && self.statements.is_empty()
             && self.capacity.is_none()
             && self.class_size.is_none()
+    }
+
+    pub(crate) fn has_class_size(&self) -> bool {
+        let states_it =
+            |(_, statement): &(usize, Statement)| matches!(statement, Statement::ClassSize(_));
+        self.class_size.is_some() || self.statements.iter().any(states_it)
     }
 
     /// Whether they come from a file, and are more than what options give.

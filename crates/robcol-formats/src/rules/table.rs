@@ -1,9 +1,9 @@
 //! Rules in a table: one a row, with its kind in the first cell and a name or a number in each
 //! further one.
 
-use robcol_core::Decimal;
+use robcol_core::{ClassSize, Decimal};
 
-use super::{StatedRules, Statement, class_size};
+use super::{EQUAL, StatedRules, Statement, class_size, ends_of};
 use crate::error::{Result, invalid, quoted};
 use crate::naming::Naming;
 use crate::table::{Row, Table};
@@ -119,6 +119,9 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
         (Rule::Cost, [vertex, color, typed]) => {
             Statement::Cost(vertex.clone(), color.clone(), cost(typed)?)
         }
+        (Rule::ClassSize, [word]) if letters(word) == EQUAL => {
+            Statement::ClassSize(ClassSize::Equal)
+        }
         (Rule::ClassSize, [least, most]) => {
             Statement::ClassSize(class_size(whole(least)? as usize, whole(most)? as usize)?)
         }
@@ -131,7 +134,7 @@ fn add(rules: &mut StatedRules, rule: Rule, row: Row, columns: &[usize]) -> Resu
                 Rule::Fixed => "a vertex and one color",
                 Rule::Together | Rule::Apart => "at least two vertices",
                 Rule::Cost => "a vertex, a color and a number",
-                Rule::ClassSize => "the least and the most vertices in a class",
+                Rule::ClassSize => "the word equal, or the least and the most vertices in a class",
             };
             return Err(invalid(format!(
                 "{} needs {expected}, each in a cell of its own, but the row is {}",
@@ -163,9 +166,10 @@ pub(super) fn row_of(statement: &Statement) -> Vec<String> {
         Statement::Together(vertices) => row("together", &[], vertices),
         Statement::Apart(vertices) => row("apart", &[], vertices),
         Statement::Cost(vertex, color, cost) => row("cost", &[vertex, color, cost], &[]),
-        Statement::ClassSize(size) => {
-            row("class size", &[&0, &size.most().unwrap_or(usize::MAX)], &[])
-        }
+        Statement::ClassSize(size) => match ends_of(*size) {
+            Some([least, most]) => row("class size", &[&least, &most], &[]),
+            None => row("class size", &[&EQUAL], &[]),
+        },
     }
 }
 

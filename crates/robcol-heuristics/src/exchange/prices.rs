@@ -64,6 +64,7 @@ pub(super) struct Prices {
     paid: Vec<i32>,
     loads: Vec<Load>,
     rooms: Vec<Load>,
+    spare_places: i64,
     has_equal_loads: bool,
     /// For the vertex in hand: the change by a move to each color, and by an exchange with each
     /// vertex. The first is padded to a power of two, so that masking replaces a bounds check.
@@ -95,6 +96,7 @@ impl Prices {
             n,
             colors: colors.iter().map(|&color| color as u32).collect(),
             table,
+            spare_places: kernel.spare_places(),
             has_equal_loads: loads.iter().all(|&load| load == loads[0]),
             loads,
             rooms,
@@ -120,10 +122,15 @@ impl Prices {
 
         let mut best = None;
         let mut lowest = limit;
+        let can_leave = self.can_leave(v);
         for (color, room) in self.rooms.iter().enumerate() {
             let change = self.table[color * self.n + v] - self.paid[v];
             self.moves[color] = change;
-            if change - of_moves[color] < lowest && color != own && self.loads[v].fits(*room) {
+            if change - of_moves[color] < lowest
+                && color != own
+                && can_leave
+                && self.loads[v].fits(*room)
+            {
                 best = Some(Step::MoveTo(color));
                 lowest = change - of_moves[color];
             }
@@ -140,13 +147,18 @@ impl Prices {
         best
     }
 
+    /// Whether the class of `v` keeps the least size without it.
+    fn can_leave(&self, v: usize) -> bool {
+        (-self.loads[v]).settles_in(self.rooms[self.colors[v] as usize], self.spare_places)
+    }
+
     /// The least positive change among the steps of `v`, which have just been valued with no noise.
     pub(super) fn least_rise(&self, v: usize) -> Option<i32> {
         let fitting = self
             .moves
             .iter()
             .zip(&self.rooms)
-            .filter(|(_, room)| self.loads[v].fits(**room));
+            .filter(|(_, room)| self.can_leave(v) && self.loads[v].fits(**room));
         let changes = fitting.map(|(change, _)| change).chain(&self.exchanges);
         changes
             .copied()
@@ -160,7 +172,9 @@ impl Prices {
         let mut least = BARRED;
         for (u, value) in self.exchanges.iter_mut().enumerate() {
             let gained = self.loads[u] - self.loads[v];
-            let fits = gained.fits(own_room) & (-gained).fits(self.rooms[self.colors[u] as usize]);
+            let other_room = self.rooms[self.colors[u] as usize];
+            let fits = gained.settles_in(own_room, self.spare_places)
+                & (-gained).settles_in(other_room, self.spare_places);
             *value = if fits { *value } else { BARRED };
             least = least.min(*value);
         }

@@ -32,6 +32,7 @@ pub fn first_fit(kernel: &Kernel) -> Coloring {
 pub(crate) enum Preference {
     /// This saves colors.
     First,
+    /// Among the classes that are short of the least size, if any is open.
     Cheapest,
 }
 
@@ -63,7 +64,9 @@ pub(crate) fn dsatur(table: &mut MoveTable, preference: Preference, rng: &mut Ra
 
         let open = match preference {
             Preference::First => table.open_colors(v).next(),
-            Preference::Cheapest => table.open_colors(v).min(),
+            Preference::Cheapest => table
+                .open_colors(v)
+                .min_by_key(|&(price, color)| (!table.is_short(color), price)),
         };
         let least_blocked = || (0..table.k).min_by_key(|&color| table.slot(v, color).blockers);
         let color = open

@@ -2,7 +2,7 @@
 //! edges inside classes and overfull classes each cost a weight. A step takes a vertex that is in
 //! such trouble, and makes its best move or swap. If none helps, the weights of its trouble rise,
 //! which in time pushes the trouble elsewhere. Half of the effort goes to [`Leveling`], for better
-//! starts.
+//! starts. A class that is short of the least size costs as an overfull one does.
 
 use rand::{RngExt, SeedableRng};
 use robcol_core::search::{Effort, Kernel, Load};
@@ -45,6 +45,8 @@ struct State {
     against: Vec<i64>,
     /// Each class's load less what it may be.
     excesses: Vec<Load>,
+    /// A class that leaves more of the class size than this is short.
+    spare_places: i64,
     counts: Vec<usize>,
     class_weights: Vec<f64>,
     free_from: Vec<u64>,
@@ -108,6 +110,9 @@ impl FirstColoring for Packing {
         let Some(limit) = kernel.class_limits().next() else {
             return (effort, None);
         };
+        if kernel.is_underfull() {
+            return (effort, None);
+        }
         let mut spent = self.renew(kernel, limit, effort / 2, stop);
         let Some(state) = &mut self.state else {
             return (spent, None);
@@ -143,6 +148,7 @@ impl State {
                 .collect(),
             against: vec![0; n * k],
             excesses: vec![-kernel.room(); k],
+            spare_places: kernel.spare_places(),
             counts: vec![0; k],
             class_weights: vec![1.0; k],
             free_from: vec![0; n],
@@ -171,7 +177,8 @@ impl State {
         }
     }
 
-    /// A random one of those that have a conflict or are in an overfull class.
+    /// A random one of those that have a conflict or are in an overfull class. If there are none,
+    /// any vertex may help a class that is short.
     fn troubled_vertex(&self, rng: &mut Random) -> Option<usize> {
         let troubled = || {
             let is_troubled = |&(v, &color): &(usize, &usize)| {
@@ -184,7 +191,14 @@ impl State {
                 .map(|(v, _)| v)
         };
         let count = troubled().count();
+        if count == 0 && (0..self.k).any(|color| self.is_short(color)) {
+            return Some(rng.random_range(0..self.colors.len()));
+        }
         troubled().nth(rng.random_range(0..count.max(1)))
+    }
+
+    fn is_short(&self, color: usize) -> bool {
+        -self.excesses[color].count > self.spare_places
     }
 
     fn is_overfull(&self, color: usize) -> bool {
@@ -201,7 +215,10 @@ impl State {
                 0.0
             }
         };
-        let cost = |excess: Load| over(excess.size, self.mean_size) + over(excess.count, 1.0);
+        let cost = |excess: Load| {
+            let shortfall = -excess.count - self.spare_places;
+            over(excess.size, self.mean_size) + over(excess.count.max(shortfall), 1.0)
+        };
         self.class_weights[color]
             * (cost(self.excesses[color] + added) - cost(self.excesses[color]))
     }
@@ -288,6 +305,13 @@ impl State {
         if self.is_overfull(color) {
             // Any member may be the one to leave, so the weight rises by 1 once all have had a try.
             self.class_weights[color] += 1.0 / self.counts[color] as f64;
+        }
+
+        for short in 0..self.k {
+            if self.is_short(short) {
+                // And any vertex may be the one to join.
+                self.class_weights[short] += 1.0 / self.colors.len() as f64;
+            }
         }
 
         // An edge within the class gets heavier, in the lists of both its ends.

@@ -80,13 +80,13 @@ impl Model<'_> {
         (least.magnitude() < TOLERANCE_MAGNITUDE).then_some(least)
     }
 
-    /// The least and the greatest of the positive costs, in the user's units.
+    /// The least and the greatest size of a cost that is not 0, in the user's units.
     fn cost_range(&self) -> Option<(Decimal, Decimal)> {
         let costs = self
             .program
             .columns
             .iter()
-            .map(|column| column.cost)
+            .map(|column| column.cost.abs())
             .filter(|&cost| cost > 0);
         let unit = self.instance.unit();
         Some((
@@ -172,12 +172,16 @@ impl Model<'_> {
     fn write_lp(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
         let program = &self.program;
         let columns = || program.columns.iter().zip(names);
+        let priced = |(column, name): (&Column, &String)| {
+            let sign = if column.cost < 0 { '-' } else { '+' };
+            format!("{sign} {} {name}", self.written(column.cost.abs()))
+        };
 
         writeln!(out, "Minimize")?;
         wrapped(
             out,
             &format!(" {}:", self.objective_name()),
-            columns().map(|(column, name)| format!("+ {} {name}", self.written(column.cost))),
+            columns().map(priced),
         )?;
 
         writeln!(out, "Subject To")?;

@@ -88,7 +88,7 @@ impl Model<'_> {
 
         // An objective above the rigidity is possible, from a pair paid for needlessly.
         if let Some(claimed) = listing.objective
-            && rigidity - claimed > PRINTED_ERROR + INTEGRALITY * rigidity
+            && rigidity - claimed > PRINTED_ERROR + INTEGRALITY * rigidity.abs()
         {
             return Err(ImportError::OtherModel(format!(
                 "its objective is {claimed}, but its coloring has rigidity {rigidity}"

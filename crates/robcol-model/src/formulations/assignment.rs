@@ -4,9 +4,12 @@
 use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable};
-use robcol_core::Instance;
+use robcol_core::{ClassSize, Instance};
 
-use super::{Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges};
+use super::{
+    Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges, pairs_are_counted,
+    size_limits,
+};
 use crate::model::{Meaning, Program};
 
 pub(super) struct Assignment<'a> {
@@ -20,10 +23,9 @@ pub(super) fn nonzeros(instance: &Instance) -> u64 {
     let n = instance.vertex_count() as u64;
     let m = instance.edge_count() as u64;
     let rules = instance.rules();
-    let counted = rules
-        .class_size
-        .most()
-        .map_or(0, |_| instance.vertex_count());
+    let size_rows =
+        usize::from(rules.class_size != ClassSize::Any) + usize::from(rules.class_size.has_least());
+    let counted = size_rows * instance.vertex_count();
     let of_rules =
         rules.sizes.len() + counted + 2 * joined_pairs(instance).len() + rules.allowed.len();
     color_count(instance) as u64 * (n + 2 * m + 3 * (n * (n - 1) / 2 - m) + of_rules as u64)
@@ -44,6 +46,7 @@ pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
     model.edges_differ(program)?;
     model.shared_colors_are_paid(program)?;
     model.rules_hold(program)?;
+    pairs_are_counted(instance, program, |u, v| model.y[&(u, v)].into())?;
     Ok(file_order(instance))
 }
 
@@ -69,6 +72,7 @@ pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
     model.cliques_differ(program)?;
     model.shared_colors_are_paid(program)?;
     model.rules_hold(program)?;
+    pairs_are_counted(instance, program, |u, v| model.y[&(u, v)].into())?;
     class_sizes::add(instance, program, |u, v| model.y[&(u, v)].into())?;
     Ok(order)
 }
@@ -174,7 +178,7 @@ impl<'a> Assignment<'a> {
     }
 
     /// Σ_{c not allowed} x(v, c) = 0; x(u, c) = x(v, c) for two that go together;
-    /// Σ_v size(v)·x(v, c) ≤ capacity(c); and Σ_v x(v, c) ≤ the class size
+    /// Σ_v size(v)·x(v, c) ≤ capacity(c); and least ≤ Σ_v x(v, c) ≤ most
     pub(super) fn rules_hold(&self, program: &mut Program) -> Added {
         let rules = self.instance.rules();
         let colors = 0..color_count(self.instance);
@@ -197,6 +201,7 @@ impl<'a> Assignment<'a> {
         }
 
         let total: u64 = rules.sizes.iter().sum();
+        let (least, most) = size_limits(self.instance);
         for c in colors {
             if let Some(capacity) = rules.capacity_of(c).filter(|&capacity| capacity < total) {
                 let load: Expression = (0..self.x.len())
@@ -204,9 +209,12 @@ impl<'a> Assignment<'a> {
                     .sum();
                 program.row("capacity", &[c], load.leq(capacity as f64))?;
             }
-            if let Some(most) = rules.class_size.most().filter(|&most| most < self.x.len()) {
-                let count: Expression = (0..self.x.len()).map(|v| x(v, c)).sum();
-                program.row("size", &[c], count.leq(most as f64))?;
+            let count = || (0..self.x.len()).map(|v| x(v, c)).sum::<Expression>();
+            if most < self.x.len() {
+                program.row("size", &[c], count().leq(most as f64))?;
+            }
+            if least > 0 {
+                program.row("least", &[c], (-count()).leq(-(least as f64)))?;
             }
         }
         Ok(())

@@ -11,6 +11,7 @@ mod set_partitioning;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use good_lp::Expression;
 use robcol_core::{Instance, Plain, Stop};
 
 pub use self::nearness::Nearness;
@@ -103,6 +104,7 @@ impl Formulation {
 
     /// Builds the model, unless it is too large or `stop` rises first.
     pub fn build<'a>(self, instance: &'a Instance, stop: &Stop) -> Result<Model<'a>, ModelError> {
+        instance.check_signs()?;
         let anchored = self.anchored(instance)?;
         let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
         self.check_modeled(modeled)?;
@@ -140,6 +142,45 @@ fn file_order(instance: &Instance) -> Vec<usize> {
 /// The pairs that go together, each once: two rows cannot have one name.
 fn joined_pairs(instance: &Instance) -> BTreeSet<[usize; 2]> {
     instance.rules().joined_pairs().collect()
+}
+
+/// Σ z(u, v) = the same-colored pairs of equal classes. Other rows only keep a z from being too low,
+/// which is not enough where a penalty is negative.
+fn pairs_are_counted(
+    instance: &Instance,
+    program: &mut Program,
+    together: impl Fn(usize, usize) -> Expression,
+) -> Added {
+    if !instance.has_negative_penalties() {
+        return Ok(());
+    }
+
+    let pairs: Expression = non_edges(instance).map(|(u, v)| together(u, v)).sum();
+    program.row(
+        "pairs",
+        &[],
+        pairs.eq(instance.pairs_in_equal_classes() as f64),
+    )
+}
+
+/// The least and the most vertices in a class. A model has at most n colors, so where k is more, the
+/// least is one that none of them can reach.
+fn size_limits(instance: &Instance) -> (usize, usize) {
+    let n = instance.vertex_count();
+    let (least, most) = instance.class_sizes().into_inner();
+    if least > 0 && (instance.colors() > n || least > n) {
+        return (n + 1, most);
+    }
+    (least, most)
+}
+
+/// Σ classes ≤ k, or = k with a least size
+fn colors_suffice(instance: &Instance, program: &mut Program, classes: Expression) -> Added {
+    let k = instance.usable_colors() as f64;
+    if size_limits(instance).0 > 0 {
+        return program.row("colors", &[], classes.eq(k));
+    }
+    program.row("colors", &[], classes.leq(k))
 }
 
 /// The pairs that are not edges, smaller vertex first.

@@ -7,9 +7,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use good_lp::{Expression, Variable};
-use robcol_core::Instance;
+use robcol_core::{ClassSize, Instance};
 
-use super::{Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges};
+use super::{
+    Added, Built, class_sizes, cliques, colors_suffice, file_order, joined_pairs, non_edges,
+    pairs_are_counted, size_limits,
+};
 use crate::model::{Meaning, Program};
 
 /// Up to this many vertices the size is counted exactly, and beyond it from the degrees alone.
@@ -78,6 +81,7 @@ pub(super) fn published(
     model.edges_differ(program)?;
     model.shared_classes_are_paid(program)?;
     model.rules_hold(program)?;
+    pairs_are_counted(instance, program, |u, v| model.together(u, v))?;
     Ok(order)
 }
 
@@ -89,6 +93,7 @@ pub(super) fn strong(instance: &Instance, anchors: Range<usize>, program: &mut P
     model.cliques_differ(program)?;
     model.shared_classes_are_paid(program)?;
     model.rules_hold(program)?;
+    pairs_are_counted(instance, program, |u, v| model.together(u, v))?;
     class_sizes::add(instance, program, |u, v| model.together(u, v))?;
     Ok(order)
 }
@@ -169,14 +174,10 @@ impl<'a> Representatives<'a> {
         Ok(())
     }
 
-    /// Σ_r x(r, r) ≤ k
+    /// Σ_r x(r, r) ≤ k, or = k with a least size
     fn at_most_k_classes(&self, program: &mut Program) -> Added {
         let classes: Expression = (0..self.followers.len()).map(|r| self.x[&(r, r)]).sum();
-        program.row(
-            "colors",
-            &[],
-            classes.leq(self.instance.usable_colors() as f64),
-        )
+        colors_suffice(self.instance, program, classes)
     }
 
     /// x(r, v) ≤ x(r, r)
@@ -210,7 +211,7 @@ impl<'a> Representatives<'a> {
         Ok(())
     }
 
-    /// x(r, u) = x(r, v) for two that go together; Σ_v x(r, v) ≤ class size·x(r, r); and
+    /// x(r, u) = x(r, v) for two that go together; least·x(r, r) ≤ Σ_v x(r, v) ≤ most·x(r, r); and
     /// Σ_v size(v)·x(r, v) ≤ capacity·x(r, r)
     fn rules_hold(&self, program: &mut Program) -> Added {
         let x = |r: usize, v: usize| self.x.get(&(r, v)).into_iter().sum::<Expression>();
@@ -222,9 +223,17 @@ impl<'a> Representatives<'a> {
             }
         }
 
-        if let Some(most) = self.instance.rules().class_size.most() {
+        if self.instance.rules().class_size != ClassSize::Any {
+            let (least, most) = size_limits(self.instance);
             for (r, later) in self.followers.iter().enumerate() {
                 let others: Expression = later.iter().map(|&v| x(r, v)).sum();
+                if least > 1 {
+                    program.row(
+                        "least",
+                        &[r],
+                        ((least - 1) as f64 * x(r, r)).leq(others.clone()),
+                    )?;
+                }
                 program.row("size", &[r], others.leq((most - 1) as f64 * x(r, r)))?;
             }
         }

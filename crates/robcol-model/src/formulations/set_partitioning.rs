@@ -6,7 +6,7 @@ use std::ops::Range;
 use good_lp::Expression;
 use robcol_core::Instance;
 
-use super::{Built, file_order, joined_pairs};
+use super::{Built, colors_suffice, file_order, joined_pairs, size_limits};
 use crate::ModelError;
 use crate::model::{Meaning, Program};
 
@@ -32,9 +32,11 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
     let mut covers = vec![Expression::default(); order.len()];
     let mut classes = Expression::default();
     let joined = joined_pairs(instance);
+    let (least, _) = size_limits(instance);
     let obeys = |set: &[usize]| {
         let has_color = anchors.is_empty() || set.iter().any(|v| anchors.contains(v));
         has_color
+            && set.len() >= least
             && joined
                 .iter()
                 .all(|[u, v]| set.contains(u) == set.contains(v))
@@ -58,7 +60,7 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
     for (v, cover) in covers.into_iter().enumerate() {
         program.row("cover", &[v], cover.eq(1))?;
     }
-    program.row("colors", &[], classes.leq(instance.usable_colors() as f64))?;
+    colors_suffice(instance, program, classes)?;
     Ok(order)
 }
 
@@ -70,7 +72,7 @@ fn visit(
     candidates: &[usize],
     found: &mut impl FnMut(&[usize]) -> Result<(), ModelError>,
 ) -> Result<(), ModelError> {
-    if instance.rules().class_size.most() == Some(set.len()) {
+    if *instance.class_sizes().end() == set.len() {
         return Ok(());
     }
 

@@ -146,7 +146,7 @@ impl SharedInstance {
         let searched = |report| Ok(Searched::new(case, Some(&mapping), report));
 
         // Some cases need no search.
-        if !kernel.holds_each() {
+        if !kernel.holds_each() || kernel.is_underfull() {
             let vertices = (0..kernel.vertex_count()).collect();
             let overfull = Part {
                 vertices,
@@ -267,6 +267,9 @@ fn fingerprint(prepared: &Prepared) -> String {
         for &size in limit.sizes.iter().chain([&limit.capacity]) {
             add(size);
         }
+    }
+    if kernel.least_size() > 0 {
+        add(kernel.least_size() as u64);
     }
     format!("{hash:016x}")
 }

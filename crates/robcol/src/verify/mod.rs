@@ -10,7 +10,7 @@ use robcol_core::{Coloring, ColoringError, Decimal, Instance, Status};
 use robcol_formats::{ColoringReading, StatedResult};
 
 pub use self::evidence::Evidence;
-use crate::source::Data;
+use crate::source::{Data, with_colors_of};
 use crate::{Colors, Error, Origin, Settings, Source};
 
 /// Findings list this many broken edges, and as many broken rules.
@@ -81,12 +81,16 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
         .certificate
         .as_ref()
         .and_then(|read| read.as_ref().ok());
+    let coloring = stated.and_then(|stated| stated.coloring.as_ref());
     let clusters = source.number_of_clusters();
 
     let mut problems = Vec::new();
     let (instance, threshold) = match (source.data, certificate) {
         (Data::Instance(instance), Some(proof)) if source.colors == Some(Colors::Least) => {
             (instance.with_colors(proof.colors), None)
+        }
+        (Data::Instance(instance), None) if source.colors == Some(Colors::Least) => {
+            (with_colors_of(instance, coloring), None)
         }
         (Data::Instance(instance), _) => (instance, None),
         (
@@ -105,7 +109,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
         }
     };
 
-    let coloring = stated.and_then(|stated| stated.coloring.as_ref());
+    source.origin.check_signs(&instance)?;
     let rigidity = coloring.and_then(|coloring| instance.exact_rigidity(coloring).ok());
     let proved = match &evidence.certificate {
         None => None,
@@ -133,7 +137,10 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
     let mut findings = Findings {
         status: match (proved.map(|proof| proof.claim), rigidity) {
             (Some(Claim::Infeasible), _) => Status::Infeasible,
-            (_, Some(rigidity)) => instance.status(rigidity, lower_bound.unwrap_or_default()),
+            (_, Some(rigidity)) => instance.status(
+                rigidity,
+                lower_bound.unwrap_or_else(|| instance.exact_rigidity_floor()),
+            ),
             _ => Status::Unknown,
         },
         rigidity,
@@ -141,7 +148,7 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
         certificate_checked: proved.is_some(),
         colors: instance.colors(),
         has_rules: !instance.rules().is_empty(),
-        too_few_colors: proved.and_then(|proof| Some(proof.too_few.as_ref()?.colors)),
+        too_few_colors: proved.and_then(too_few_colors),
         threshold,
         problems,
         origin: source.origin,
@@ -154,6 +161,19 @@ pub fn verify(source: Source, evidence: &Evidence, settings: &Settings) -> Resul
     };
     findings.problems.extend(wrong);
     Ok(findings)
+}
+
+/// The greatest k up to which the certificate shows every one to have no coloring.
+fn too_few_colors(certificate: &Certificate) -> Option<usize> {
+    let mut colors = certificate
+        .too_few
+        .as_ref()
+        .map_or(0, |too_few| too_few.colors);
+    let is_unsuitable = |k: usize| certificate.unsuitable.iter().any(|proof| proof.colors == k);
+    while colors < usize::MAX && is_unsuitable(colors + 1) {
+        colors += 1;
+    }
+    (colors > 0).then_some(colors)
 }
 
 fn wrong_in(

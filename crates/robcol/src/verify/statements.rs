@@ -26,7 +26,7 @@ pub(super) fn contradicted(
 }
 
 fn agrees(stated: f64, actual: Decimal) -> bool {
-    (stated - actual.to_f64()).abs() <= FLOAT_ERROR * actual.to_f64()
+    (stated - actual.to_f64()).abs() <= FLOAT_ERROR * actual.abs().to_f64()
 }
 
 fn rigidity(stated: &StatedResult, instance: &Instance, findings: &Findings) -> Option<String> {

@@ -264,7 +264,7 @@ impl Walk<'_> {
     fn extend(&mut self, rest: Members, used: i64, from: usize) {
         let depth = self.chosen.len();
         let to_go = (self.context.colors() - depth) as i64;
-        let of_empty = -self.list.priced.least;
+        let of_empty = self.groups.empty_cost - self.list.priced.least;
 
         if from == 0 && of_empty.saturating_mul(to_go - 1) <= self.gap - used {
             self.try_last_class(rest, self.gap - used - of_empty * (to_go - 1));

@@ -53,6 +53,10 @@ pub(super) struct Groups {
     /// Each group's load, and what a set's may be. All are 0 if there is no class limit.
     pub(super) loads: Vec<Load>,
     pub(super) capacity: Load,
+    /// A set that leaves more of the class size than this is *short* of the least size.
+    pub(super) spare_places: i64,
+    /// The working cost of an unused color: 0, or prohibitive with a least size.
+    pub(super) empty_cost: i64,
 }
 
 impl Groups {
@@ -114,6 +118,8 @@ impl Groups {
             conflicts: vec![VertexSet::of(count, []); count],
             loads: vec![Load::ZERO; count],
             capacity: Load::ZERO,
+            spare_places: 0,
+            empty_cost: 0,
         }
     }
 
@@ -143,6 +149,10 @@ impl Groups {
 
     fn add_limits(&mut self, kernel: &Kernel, scale: Scale) {
         self.capacity = kernel.room();
+        self.spare_places = kernel.spare_places();
+        if self.has_least() {
+            self.empty_cost = scale.prohibitive();
+        }
         for (v, &group) in self.group_of.iter().enumerate() {
             self.loads[usize::from(group)] += kernel.load(v);
         }
@@ -192,6 +202,21 @@ impl Groups {
         self.capacity != Load::ZERO
     }
 
+    pub(super) fn has_least(&self) -> bool {
+        self.is_short(self.capacity)
+    }
+
+    /// Whether a set that leaves this room is below the least size.
+    #[inline]
+    pub(super) fn is_short(&self, room: Load) -> bool {
+        room.count > self.spare_places
+    }
+
+    /// Whether the set fits, and is not short.
+    pub(super) fn has_right_size(&self, set: &[Index]) -> bool {
+        self.room(set).is_some_and(|room| !self.is_short(room))
+    }
+
     /// What a set leaves of a class, if it fits.
     #[inline]
     pub(super) fn room(&self, set: &[Index]) -> Option<Load> {
@@ -199,13 +224,13 @@ impl Groups {
         load.fits(self.capacity).then(|| self.capacity - load)
     }
 
-    /// Whether the set has no conflict, and fits.
+    /// Whether the set has no conflict, and the right size.
     pub(super) fn can_be_class(&self, set: &[Index]) -> bool {
         let is_free = |&g: &Index| {
             !set.iter()
                 .any(|&h| self.conflicts[g as usize].contains(h.into()))
         };
-        set.iter().all(is_free) && self.room(set).is_some()
+        set.iter().all(is_free) && self.has_right_size(set)
     }
 
     pub(super) fn vertices<'a>(&'a self, set: &'a [Index]) -> impl Iterator<Item = Index> + 'a {

@@ -27,8 +27,9 @@ const CALL_PIVOTS: u64 = 10;
 
 /// Values are in working units.
 pub(super) struct Lp {
-    /// Its first columns are artificial: each covers one group and uses no color.
+    /// Its first columns are artificial: each covers one group and uses no color, or the reverse.
     highs: ColumnLp,
+    artificial: usize,
     colors: usize,
     scale: Scale,
     /// Each in increasing order.
@@ -44,19 +45,28 @@ pub(super) struct Lp {
 
 impl Lp {
     pub(super) fn new(
-        count: usize,
+        groups: &Groups,
         colors: usize,
         scale: Scale,
         stop: &Stop,
     ) -> Result<Self, ModelError> {
+        let count = groups.count();
         // Each group is covered once, and the last row counts the colors.
         let mut rows = vec![(1.0, 1.0); count];
-        rows.push((f64::NEG_INFINITY, colors as f64));
+        let mut artificial = count;
+        if groups.has_least() && groups.spare_places > 0 {
+            // Every color must be used. Where all sets are of one size, that follows anyway.
+            rows.push((colors as f64, colors as f64));
+            artificial += 1;
+        } else {
+            rows.push((f64::NEG_INFINITY, colors as f64));
+        }
         let mut highs = ColumnLp::new(&rows, stop)?;
-        highs.add_columns((0..count).map(|group| (LP_PROHIBITIVE, [group])))?;
+        highs.add_columns((0..artificial).map(|row| (LP_PROHIBITIVE, [row])))?;
 
         Ok(Self {
             highs,
+            artificial,
             colors,
             scale,
             sets: Vec::new(),
@@ -89,7 +99,7 @@ impl Lp {
         self.duals[..count].iter().sum::<f64>() + self.colors as f64 * self.duals[count]
     }
 
-    /// Adds the sets that are new, and tells whether there were any.
+    /// Adds the sets that are new and not short, and tells whether there were any.
     pub(super) fn add(
         &mut self,
         groups: &Groups,
@@ -99,7 +109,8 @@ impl Lp {
         for mut set in sets {
             set.sort_unstable();
             set.dedup();
-            if self.known.insert(set.as_slice().into()) {
+            let is_short = groups.has_least() && !groups.has_right_size(&set);
+            if !is_short && self.known.insert(set.as_slice().into()) {
                 self.sets.push(set.into());
             }
         }
@@ -123,7 +134,7 @@ impl Lp {
         // As measured, a pivot's time goes with the rows far more than with the columns.
         let pivot = (8 * self.count() + self.sets.len() / 4) as u64;
 
-        self.values = solution.values[self.count()..].to_vec();
+        self.values = solution.values[self.artificial..].to_vec();
         self.duals = solution
             .row_duals
             .iter()
@@ -174,8 +185,10 @@ impl Lp {
             .select_nth_unstable_by(SETS_KEPT * count / 2, f64::total_cmp)
             .1;
         let highest = middle.max(self.scale.grain());
-        self.highs
-            .retain_columns(|column| column < count || costs[column - count] <= highest)?;
+        let artificial = self.artificial;
+        self.highs.retain_columns(|column| {
+            column < artificial || costs[column - artificial] <= highest
+        })?;
 
         let sets = std::mem::take(&mut self.sets);
         let values = std::mem::take(&mut self.values);

@@ -121,7 +121,7 @@ impl Master {
         stop: &Stop,
     ) -> Result<Self, ModelError> {
         let count = groups.count();
-        let mut lp = Lp::new(count, colors, scale, stop)?;
+        let mut lp = Lp::new(&groups, colors, scale, stop)?;
 
         let to_groups = |set: &[Index]| set.iter().map(|&v| groups.group_of[v as usize]).collect();
         lp.add(
@@ -308,7 +308,14 @@ impl Master {
             .lp
             .solution()
             .map(|(set, _)| self.groups.reduced_cost(set, &duals));
-        let wanted = used.max().unwrap_or(0).min(0);
+        let of_empty = self.groups.empty_cost;
+        let of_colors = Scale::round(self.lp.duals[self.groups.count()]);
+        let unused = if self.groups.has_least() {
+            of_colors
+        } else {
+            0
+        };
+        let wanted = used.max().unwrap_or(unused).min(of_empty);
         Round {
             duals,
             wanted,
@@ -371,17 +378,20 @@ impl Master {
         let used = self.lp.solution().map(|(set, _)| set);
 
         let singles: Vec<_> = (0..count as Index).collect();
-        let starts = singles.chunks(1).chain(used.clone());
-        let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
-        self.spent += tabu(
-            pricing,
-            starts,
-            Moves::Flips(moves),
-            &mut self.rng,
-            stop,
-            note,
-        );
 
+        // Single flips get nowhere between a least and a most.
+        if !self.groups.has_least() {
+            let starts = singles.chunks(1).chain(used.clone());
+            let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
+            self.spent += tabu(
+                pricing,
+                starts,
+                Moves::Flips(moves),
+                &mut self.rng,
+                stop,
+                note,
+            );
+        }
         if round.improving.len() < count / GROUPS_PER_SET {
             let note = |set: &[Index], cost| round.note(&self.lp, &self.groups, set, cost);
             self.spent += tabu(

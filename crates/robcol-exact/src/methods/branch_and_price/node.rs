@@ -395,7 +395,9 @@ impl Worker {
     fn close_disjoint(&mut self, sets: &SetList, context: &Context) -> Next {
         let kernel = context.incumbent.kernel();
         let mut duals = vec![context.scale.prohibitive(); kernel.vertex_count()];
-        let is_coloring = sets.nonzeros() == duals.len() && sets.len() - 1 <= context.colors();
+        let classes = sets.len() - 1;
+        let are_too_few = classes < context.colors() && kernel.least_size() > 0;
+        let is_coloring = sets.nonzeros() == duals.len() && classes <= context.colors();
         context.offer(sets.iter().map(|set| set.iter().copied()));
 
         // A vertex that no set covers keeps the prohibitive dual.
@@ -404,9 +406,11 @@ impl Worker {
             for &v in &class {
                 duals[v] = 0;
             }
-            if is_coloring {
+            if are_too_few {
+                duals[class[0]] = -context.scale.prohibitive();
+            } else if is_coloring {
                 duals[class[0]] = context.scale.working(kernel.class_cost(&class));
-            } else if sets.len() - 1 > context.colors() {
+            } else if classes > context.colors() {
                 duals[class[0]] = context.scale.prohibitive();
             }
         }
@@ -426,7 +430,7 @@ fn price(sets: &SetList, duals: &[f64]) -> (Priced, Vec<i64>) {
     for (earned, cost) in reduced.iter_mut().zip(&sets.costs) {
         *earned = cost - *earned;
     }
-    let least = reduced.iter().copied().fold(0, i64::min);
+    let least = reduced.iter().copied().fold(i64::MAX, i64::min);
     (Priced { duals, least }, reduced)
 }
 

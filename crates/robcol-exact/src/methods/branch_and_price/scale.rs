@@ -93,7 +93,7 @@ impl Scale {
     }
 }
 
-/// Duals π with m, the least reduced cost or 0.
+/// Duals π with m, the least reduced cost of a set. The empty one counts too.
 #[derive(Clone, Debug)]
 pub(super) struct Priced {
     pub(super) duals: Vec<i64>,

@@ -39,7 +39,7 @@ impl SetList {
         let mut list = Self {
             vertices: Vec::new(),
             runs: Vec::new(),
-            costs: vec![0],
+            costs: vec![groups.empty_cost],
         };
         for (size, (vertices, costs)) in by_size.into_iter().enumerate() {
             if !costs.is_empty() {

@@ -50,6 +50,8 @@ pub(super) struct Kinds {
     pub(super) total: i64,
     pub(super) loads: Vec<Load>,
     pub(super) room: Load,
+    /// A class that leaves more of the class size than this is short of the least size.
+    pub(super) spare_places: i64,
 }
 
 /// All penalties together are below 2 to this power in working units. With [`MAX_DUAL`] and
@@ -86,6 +88,11 @@ impl Kinds {
             total: working(total),
             loads: members.iter().map(|own| kernel.load(own[0])).collect(),
             room: kernel.room(),
+            // Where all classes are full the LP keeps them so, and pricing is faster without a least.
+            spare_places: match kernel.spare_places() {
+                0 => i64::MAX,
+                places => places,
+            },
             members,
         }
     }

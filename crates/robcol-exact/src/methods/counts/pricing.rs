@@ -1,7 +1,8 @@
 //! The class of least reduced cost within a box.
 //!
 //! A kind's *price* is what one more vertex of it would add. Prices only rise as a class grows, so
-//! each kind's saving on its own bounds what it can save beside the others.
+//! each kind's saving on its own bounds what it can save beside the others. Only a class that is short
+//! of the least size takes vertices that save nothing.
 
 use robcol_core::Stop;
 use robcol_core::search::{Effort, Load};
@@ -114,7 +115,8 @@ impl<'a> Pricer<'a> {
         let spare = |kind: usize| i64::from(within.most[kind] - within.least[kind]);
         let penalty = |kind: usize, other: usize| kinds.row(kind)[other].unwrap_or(BARRED);
         let mut order: Vec<_> = (0..kinds.len()).collect();
-        order.retain(|&kind| spare(kind) > 0 && corner.prices[kind] < 0);
+        let is_short = corner.room.count > kinds.spare_places;
+        order.retain(|&kind| spare(kind) > 0 && (corner.prices[kind] < 0 || is_short));
         order.sort_by_key(|&kind| alone(corner.prices[kind], penalty(kind, kind), spare(kind)));
 
         let mut levels: Vec<_> = order.iter().map(|&kind| corner.prices[kind]).collect();
@@ -128,7 +130,7 @@ impl<'a> Pricer<'a> {
             found,
             pricer: self,
         };
-        search.note(corner.cost);
+        search.note(corner.cost, corner.room);
         search.decide(0, corner.cost, corner.room, &mut levels);
 
         let found = search.found;
@@ -182,8 +184,12 @@ fn alone(price: i64, own: i64, spare: i64) -> i64 {
 }
 
 impl Search<'_, '_> {
-    fn note(&mut self, cost: i64) {
-        if cost < self.found.least {
+    fn is_short(&self, room: Load) -> bool {
+        room.count > self.pricer.kinds.spare_places
+    }
+
+    fn note(&mut self, cost: i64, room: Load) {
+        if cost < self.found.least && !self.is_short(room) {
             self.found.least = cost;
             self.found.classes.push(self.class.clone());
         }
@@ -206,25 +212,26 @@ impl Search<'_, '_> {
             let later = (place + 1..width)
                 .map(|at| alone(prices[at], self.penalties[at * width + at], self.spare[at]))
                 .sum::<i64>();
-            if later < 0 && cost + later < self.found.least {
+            if (later < 0 || self.is_short(room)) && cost + later < self.found.least {
                 deeper[place + 1..width].copy_from_slice(&prices[place + 1..]);
                 self.decide(place + 1, cost, room, deeper);
             }
 
-            // One more of this kind, while that saves.
-            if added == self.spare[place] || prices[place] >= 0 || !load.fits(room) {
+            // One more of this kind, while that saves or the class is short.
+            let dearest = if self.is_short(room) { BARRED / 2 } else { 0 };
+            if added == self.spare[place] || prices[place] >= dearest || !load.fits(room) {
                 break;
             }
             cost += prices[place];
             room -= load;
             self.class[kind] += 1;
-            self.note(cost);
+            self.note(cost, room);
             for (price, penalty) in prices
                 .iter_mut()
                 .zip(&self.penalties[place * width..])
                 .skip(place)
             {
-                *price = (*price + penalty).min(0);
+                *price = (*price + penalty).min(BARRED);
             }
         }
         self.class[kind] = before;

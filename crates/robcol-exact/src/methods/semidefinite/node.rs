@@ -164,7 +164,7 @@ impl Waiting {
         // Some nodes need no relaxation.
         let kernel = mapping.kernel();
         let n = kernel.vertex_count();
-        if !kernel.holds_each() {
+        if !kernel.holds_each() || kernel.is_underfull() {
             return closed(Evidence::new(&mapping, incumbent.target(), Rule::Overfull));
         }
         if n <= kernel.colors() {

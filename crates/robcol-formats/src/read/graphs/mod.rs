@@ -67,7 +67,7 @@ impl<'a> Graph<'a> {
             relations: Relations::new(context),
             keys: [penalty, Role::Probability, Role::Conflict].map(key),
             is_weighted,
-            numbers: Numbers::plain(options.spelling),
+            numbers: Numbers::plain(options),
             seen: BTreeSet::new(),
             valued: Vec::new(),
         }

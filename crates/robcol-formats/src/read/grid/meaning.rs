@@ -27,7 +27,7 @@ impl Grid<'_> {
             Some((cell, row)) if !is_dash(cell.text) => {
                 let what = || format!("the entry for {} and {}", self.names[u], self.names[v]);
                 self.numbers
-                    .parse(cell, what)
+                    .penalty(cell, what)
                     .map_err(|error| row.locate(error))
             }
             _ => Ok(Decimal::default()),

@@ -28,7 +28,8 @@ impl Noise {
 
     /// Whole numbers were not rounded.
     pub(super) fn is_zero(self, value: Decimal) -> bool {
-        value.is_zero() || value.to_f64() <= self.floor && value < 1.into()
+        let size = value.abs();
+        size.is_zero() || size.to_f64() <= self.floor && size < 1.into()
     }
 
     /// A distance, which is 0 if it is negative by noise.
@@ -80,7 +81,8 @@ impl Noise {
         }
         let a = first.to_f64();
         let b = second.to_f64();
-        let is_near = (a - b).abs() <= SHARE * a.max(b) && (a.fract() != 0.0 || b.fract() != 0.0);
+        let is_near =
+            (a - b).abs() <= SHARE * a.abs().max(b.abs()) && (a.fract() != 0.0 || b.fract() != 0.0);
         let are_zero = self.is_zero(first) && self.is_zero(second);
         if !is_near && !are_zero {
             return None;

@@ -94,7 +94,7 @@ impl Grid<'_> {
             let is_given_twice =
                 !has_filler && self.entry(u, v).is_some() && self.entry(v, u).is_some();
             let penalty = match context.options.combine {
-                _ if !is_given_twice => halves[0].max(halves[1]),
+                _ if !is_given_twice => halves[0].plus(halves[1]),
                 Some(combine) => combine.of(halves.into_iter()),
                 None => self.agreed(u, v, halves)?,
             };

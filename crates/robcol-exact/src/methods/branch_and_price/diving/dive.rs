@@ -181,7 +181,9 @@ impl Diver {
     }
 
     fn refill(&mut self, incumbent: &Incumbent, rest: &mut Rest, scale: Scale) {
-        let subgraph = incumbent.kernel().induced(&rest.vertices);
+        let subgraph = incumbent
+            .kernel()
+            .of_classes(&rest.vertices, rest.prices.colors);
         let groups = Groups::new(&subgraph, scale, &[]);
         let mut pool = Pool::near(&groups, rest.prices.clone());
         let allowance = Allowance {
@@ -267,9 +269,7 @@ impl Diver {
 
         if !rest.vertices.is_empty() {
             let paid: Cost = classes.iter().map(|class| kernel.class_cost(class)).sum();
-            let subgraph = kernel
-                .induced(&rest.vertices)
-                .with_colors(rest.prices.colors);
+            let subgraph = kernel.of_classes(&rest.vertices, rest.prices.colors);
             let local = Incumbent::on(&subgraph, incumbent.stop().clone(), 0.0);
             local.lower_ceiling(incumbent.rigidity().unwrap_or(Cost::MAX) - paid);
             let (_, spent) = (self.solver)(&local, &self.options, ENDING_EFFORT)?;

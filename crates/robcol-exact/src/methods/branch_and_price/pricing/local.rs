@@ -20,8 +20,8 @@ const FLIP_EFFORT: usize = 3;
 /// An exchange passes over the prices once for each member, and this many times more.
 const EXCHANGE_PASSES: usize = 4;
 
-/// From each group, adds the cheapest other while that saves. Calls `found` on each resulting set
-/// whose reduced cost is below `wanted`, and returns what it spent.
+/// From each group, adds the cheapest other while that saves or the set is short. Calls `found` on
+/// each resulting set whose reduced cost is below `wanted`, and returns what it spent.
 pub(in super::super) fn greedy(
     Pricing {
         groups,
@@ -50,14 +50,18 @@ pub(in super::super) fn greedy(
 
             let row = groups.row(g);
             let conflicts = &groups.conflicts[g];
+            let dearest = if groups.is_short(room) { i64::MAX } else { 0 };
             open.retain_mut(|(price, h)| {
                 *price += row[*h];
-                *price < 0 && *h != g && !conflicts.contains(*h) && groups.loads[*h].fits(room)
+                *price < dearest
+                    && *h != g
+                    && !conflicts.contains(*h)
+                    && groups.loads[*h].fits(room)
             });
             next = open.iter().copied().min();
         }
 
-        if cost < wanted {
+        if cost < wanted && !groups.is_short(room) {
             found(&set, cost);
         }
     }
@@ -276,7 +280,8 @@ fn exchange_walk(
             .map(|&g| usize::from(g))
             .filter(|&g| free_from[g] <= now);
         for leaving in members.map(Some).chain([None]) {
-            let mut lowest = if leaving.is_some() && set.len() > 1 {
+            let can_go = |g: usize| set.len() > 1 && !groups.is_short(room + groups.loads[g]);
+            let mut lowest = if leaving.is_some_and(can_go) {
                 0
             } else {
                 BARRED

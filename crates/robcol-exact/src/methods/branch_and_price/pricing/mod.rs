@@ -1,9 +1,10 @@
 //! Pricing: the stable sets of low reduced cost c(S) − π(S). A group's *price* is what it would add
 //! to a set's reduced cost.
 //!
-//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of four exact
+//! [`greedy`] and [`tabu`] find such sets fast. A [`Sweep`] finds them all, by one of five exact
 //! searches. They bound a branch by a cover with cliques or with chains, by a table of what the
-//! added vertices must pay each other, by their weight, or by the plain sum of the savings.
+//! added vertices must pay each other, by their weight, or by the plain sum of the savings. Where
+//! classes have a least size, a branch is bounded by the mean of its pairs.
 
 mod chains;
 mod cliques;
@@ -11,6 +12,7 @@ mod dolls;
 mod harvest;
 mod lanes;
 mod local;
+mod peeling;
 mod sweep;
 mod table;
 mod weights;
@@ -69,11 +71,16 @@ pub(super) enum ExactPricer {
     },
     /// The weight of each vertex.
     Weighing(Arc<[i64]>),
+    /// The only one that knows a least size.
+    Peeling,
 }
 
 impl ExactPricer {
     /// `groups` are the single vertices.
     pub(super) fn at_root(kernel: &Kernel, groups: &Groups, scale: Scale, stop: &Stop) -> Self {
+        if groups.has_least() {
+            return Self::Peeling;
+        }
         if let Some(weights) = weights::of_vertices(kernel, groups, scale, stop) {
             return Self::Weighing(weights.into());
         }
@@ -98,6 +105,7 @@ impl ExactPricer {
                 dolls: table.dolls_for(groups),
             },
             Self::Weighing(weights) => Self::Weighing(weights.clone()),
+            Self::Peeling => Self::Peeling,
         }
     }
 
@@ -105,13 +113,15 @@ impl ExactPricer {
     fn cover(&self) -> Cover {
         match self {
             Self::Covering(cover) => *cover,
-            Self::Root { .. } | Self::Below { .. } | Self::Weighing(_) => Cover::Cliques,
+            Self::Root { .. } | Self::Below { .. } | Self::Weighing(_) | Self::Peeling => {
+                Cover::Cliques
+            }
         }
     }
 
     fn dolls(&self) -> Option<&Dolls> {
         match self {
-            Self::Covering(_) | Self::Weighing(_) => None,
+            Self::Covering(_) | Self::Weighing(_) | Self::Peeling => None,
             Self::Root { table, .. } => Some(table.dolls()),
             Self::Below { dolls, .. } => Some(dolls),
         }
@@ -140,7 +150,7 @@ impl ExactPricer {
     /// What a checker needs to search in the same way, as the first step of a certificate.
     pub(super) fn step(&self, scale: Scale) -> Option<Step> {
         match self {
-            Self::Covering(_) => None,
+            Self::Covering(_) | Self::Peeling => None,
             Self::Root { table, .. } | Self::Below { table, .. } => Some(table.step(scale)),
             Self::Weighing(weights) => Some(Step::Weights(weights.to_vec())),
         }

@@ -9,6 +9,7 @@ use super::super::groups::{Groups, Index};
 use super::dolls::{self, Query};
 use super::harvest::{Aim, Batch, Harvest};
 use super::lanes::{self, Lanes};
+use super::peeling::{self, Peeling};
 use super::{Allowance, Cover, ExactPricer, Pricing, cliques, drain, weights};
 
 /// The table is improved after at least this much of a sweep,
@@ -39,10 +40,21 @@ enum Open {
         weights: Vec<i64>,
         branches: Vec<cliques::Branch>,
     },
+    Peeling {
+        peeling: Peeling,
+        branches: Vec<peeling::Branch>,
+    },
 }
 
 impl Open {
     fn without_table(exact: &ExactPricer, groups: &Groups, duals: &[i64], aim: Aim) -> Self {
+        if let ExactPricer::Peeling = exact {
+            let peeling = Peeling::new(groups, duals);
+            return Self::Peeling {
+                branches: peeling.branches(),
+                peeling,
+            };
+        }
         if let ExactPricer::Weighing(of_vertices) = exact {
             return Self::Weights {
                 weights: weights::of_groups(of_vertices, groups),
@@ -127,6 +139,7 @@ impl Sweep {
             Open::Cliques(branches) | Open::Weights { branches, .. } => branches.is_empty(),
             Open::Dolls { branches, .. } => branches.is_empty(),
             Open::Lanes { branches, .. } => branches.is_empty(),
+            Open::Peeling { branches, .. } => branches.is_empty(),
         }
     }
 
@@ -224,6 +237,13 @@ impl Sweep {
                             .then(|| groups.reduced_cost(set, duals));
                         batch.add(set, cost.unwrap_or(i64::MAX))
                     })
+                })
+            }
+            (Open::Peeling { peeling, branches }, _) => {
+                gather(harvest, branches, allowance, |branch, effort, batch| {
+                    let pricing = pricing(batch);
+                    let found = &mut |set: &[Index], cost| batch.add(set, cost);
+                    peeling.search(pricing, branch, effort, found)
                 })
             }
             (Open::Dolls { .. }, None) => {

@@ -176,6 +176,17 @@ pub enum Rule {
         /// The tree in depth-first order.
         nodes: Vec<CountNode>,
     },
+    /// [`Rule::Semidefinite`], where the classes' sizes differ by at most one. Since version 5.
+    EqualClasses {
+        /// One for each vertex, all of one length.
+        vectors: Vec<Vec<i64>>,
+        /// What each vertex pays for each that shares its class.
+        potentials: Vec<i64>,
+        /// The potential up to which vertices are taken to be in the larger classes.
+        level: i64,
+        /// The power of two that scales the inner products, the potentials and the level.
+        exponent: i32,
+    },
 }
 
 /// One node of [`Rule::Counts`].
@@ -355,7 +366,7 @@ impl Rule {
         };
 
         match self {
-            Self::Counts { .. } => 5,
+            Self::Counts { .. } | Self::EqualClasses { .. } => 5,
             Self::Cases { cases } => cases.iter().map(of_case).fold(4, u64::max),
             Self::Factored { .. } => 4,
             Self::Overfull => 3,

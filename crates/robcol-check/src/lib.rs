@@ -15,6 +15,7 @@ mod clauses;
 mod counts;
 mod elimination;
 mod enumeration;
+mod equal_classes;
 mod exact;
 mod factored;
 mod limits;

@@ -8,7 +8,7 @@ use crate::limits::Run;
 use crate::verdict::{Verdict, ensure, located};
 use crate::{
     Claim, Part, Rule, balance, branching, cases, clauses, counts, elimination, enumeration,
-    factored, overfull, reduced, semidefinite, tree,
+    equal_classes, factored, overfull, reduced, semidefinite, tree,
 };
 
 /// Checks a claim about colorings that each cost `paid` more than they do in the kernel.
@@ -111,6 +111,7 @@ fn need_of(rule: &Rule) -> Need {
         | Rule::Counts { .. }
         | Rule::Elimination { .. }
         | Rule::Clauses(_) => Need::Nothing,
+        Rule::EqualClasses { .. } => Need::OnlySizes,
         // A merged vertex has the limits of its members, and the parts below state their own needs.
         Rule::Branching { .. } | Rule::Cases { .. } => Need::Nothing,
         Rule::Reduced { twins, .. } if twins.is_empty() => Need::Nothing,
@@ -169,6 +170,20 @@ fn check_rule(whole: &Kernel, part: &Part, run: &Run) -> Verdict {
             exponent,
             nodes,
         } => counts::check(kernel, bound, kinds, *exponent, nodes, run),
+        Rule::EqualClasses {
+            vectors,
+            potentials,
+            level,
+            exponent,
+        } => {
+            let proof = equal_classes::Proof {
+                vectors,
+                potentials,
+                level: *level,
+                exponent: *exponent,
+            };
+            equal_classes::check(kernel, bound, &proof, run)
+        }
         Rule::Cases { cases } => cases::check(kernel, bound, cases, run),
         Rule::Branching { nodes } => branching::check(kernel, bound, nodes, run),
     }

@@ -29,9 +29,8 @@ impl Shape {
         match key {
             "balance" | "semidefinite" | "semidefinite_cuts" | "enumeration" | "tree"
             | "branching" | "table" | "list" | "too_few" | "elimination" | "clauses"
-            | "reduced" | "at_least" | "factored" | "by_cases" | "counts" | "assemble" => {
-                Self::Object
-            }
+            | "reduced" | "at_least" | "factored" | "by_cases" | "counts" | "assemble"
+            | "equal_classes" => Self::Object,
             "parts" | "leaf" | "cuts" | "cores" | "bounded" | "empty" | "matrix" | "unsuitable" => {
                 Self::Objects
             }

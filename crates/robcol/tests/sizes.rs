@@ -104,6 +104,33 @@ fn no_forged_certificate_proves_too_much() {
     assert!(forgeries.accepted > 1_000 && forgeries.false_refused > 1_000);
 }
 
+#[test]
+fn the_bound_for_equal_classes_is_true_with_any_rules_and_cannot_be_forged() {
+    let mut forgeries = Forgeries::default();
+    let mut certified = 0;
+    for (instance, seed) in sized_instances(240, 8).zip(0..) {
+        let Some(optimum) = brute_force(&instance).filter(|_| !instance.is_rounded()) else {
+            continue;
+        };
+
+        // The search ends at the first bound that closes half the gap, or else at its time limit.
+        let mut settings = only("equal-classes");
+        settings.gap = 0.5;
+        settings.time_limit = Some(std::time::Duration::from_millis(40));
+        let (outcome, certificate) = robcol::certify(&instance, &settings, |_| {}).unwrap();
+        assert!(outcome.lower_bound <= optimum, "{}", instance.name());
+        robcol::check(&instance, &certificate, &settings.stop).unwrap();
+
+        certified += usize::from(outcome.bound_from == ["equal-classes"]);
+        let certificate = robcol::serde_json::to_value(certificate).unwrap();
+        forgeries.try_on(&instance, &certificate, &mut rng(seed));
+    }
+    assert!(
+        certified > 20 && forgeries.false_refused > 200,
+        "{certified}"
+    );
+}
+
 /// K(3, 3) has equal classes with 2 colors and from 4 on, but not with 3.
 fn bipartite() -> Instance {
     let mut builder = InstanceBuilder::new(6).unwrap();

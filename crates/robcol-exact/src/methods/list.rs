@@ -5,6 +5,7 @@ use robcol_core::search::Need;
 
 use super::Question::{Colorable, Least};
 use super::branch_and_price::{self, diving};
+use super::semidefinite::equal_classes;
 use super::{
     Method, Question, Setup, annealing, balance, clique, counts, elimination, enumeration,
     evolution, exchange, first_coloring, low_rank, neighborhoods, propagation, sat, semidefinite,
@@ -30,6 +31,9 @@ pub(crate) const ALL: &[Listing] = &[
     bounds("branch-and-price", Need::OnlySizes, branch_and_price::start)
         .selected(with_branch_and_price),
     bounds("semidefinite", Need::OnlySizes, semidefinite::start)
+        .only_for(Least)
+        .selected(with_semidefinite),
+    bounds("equal-classes", Need::OnlySizes, equal_classes::start)
         .only_for(Least)
         .selected(with_semidefinite),
     bounds("low-rank", Need::Nothing, low_rank::start)

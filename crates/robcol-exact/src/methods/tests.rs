@@ -1,10 +1,10 @@
 //! Every listed method on its own, with no other to cover for it.
 
 use robcol_check::{Certificate, Claim, check};
-use robcol_core::{ClassLimit, Cost, Instance, Plain, Stop};
+use robcol_core::{ClassLimit, ClassSize, Cost, Instance, Plain, Rules, Stop};
 use robcol_heuristics::first_fit;
 use robcol_testing::forgery::Forgeries;
-use robcol_testing::rules::{ruled_instances, with_random_rules};
+use robcol_testing::rules::{ruled_instances, sized_instances, with_random_rules};
 use robcol_testing::structured::{Structure, structured_instance, structured_instances};
 use robcol_testing::{Penalties, brute_force, random_instance, rng, small_instances};
 
@@ -101,9 +101,17 @@ fn every_method_alone_stays_on_its_side_of_the_optimum_and_often_comes_near_it()
             .rigidity(&first_fit(&Kernel::relaxation_of(instance)))
             .is_ok()
     };
+    let has_only_equal_sizes = |instance: &Instance| {
+        let mut rules = Rules::default();
+        rules.class_size = ClassSize::Equal;
+        *instance.rules() == rules
+            && !instance.has_negative_penalties()
+            && instance.vertex_count() > 2 * instance.colors()
+    };
     let instances = small_instances(220, 10)
         .chain(structured_instances(60, 10))
-        .chain(tight.filter(has_first_fit).take(40));
+        .chain(tight.filter(has_first_fit).take(40))
+        .chain(sized_instances(240, 10).filter(has_only_equal_sizes));
     let solved = instances.filter_map(|instance| {
         brute_force(&instance)
             .filter(|&optimum| optimum > 0)

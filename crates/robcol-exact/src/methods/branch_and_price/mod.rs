@@ -232,6 +232,10 @@ impl Method for BranchAndPrice {
 /// A class's cost is about quadratic in its size, so a dual is about what its vertex pays.
 fn estimated_duals(incumbent: &Incumbent, classes: &[Vec<usize>], scale: Scale) -> Vec<i64> {
     let kernel = incumbent.kernel();
+    if kernel.least_size() > 0 {
+        return paid_by_chance(kernel, scale);
+    }
+
     let mean = scale.working(target(incumbent)) / kernel.vertex_count() as i64;
     let mut estimate = vec![mean; kernel.vertex_count()];
     for class in classes {
@@ -240,6 +244,20 @@ fn estimated_duals(incumbent: &Incumbent, classes: &[Vec<usize>], scale: Scale) 
         }
     }
     estimate
+}
+
+/// What each vertex would pay in a random class of the mean size. Where it must have such a class,
+/// the duals differ as these do.
+fn paid_by_chance(kernel: &Kernel, scale: Scale) -> Vec<i64> {
+    let n = kernel.vertex_count();
+    let classmates = n as f64 / kernel.usable_colors() as f64 - 1.0;
+    let paid = |v: usize| {
+        let row = kernel.penalty_row(v).into_iter();
+        let total: f64 = row.map(|penalty| scale.working(penalty) as f64).sum();
+        let others = n - 1 - kernel.neighbors(v).len();
+        Scale::round(classmates * total / others.max(1) as f64)
+    };
+    (0..n).map(paid).collect()
 }
 
 /// Column generation at the root, started from the incumbent's classes.

@@ -2,6 +2,7 @@
 
 mod cuts;
 mod eigen;
+pub(super) mod equal_classes;
 mod node;
 mod relaxation;
 mod rounding;

@@ -81,6 +81,33 @@ impl Square {
         let shift = |attempt: i32| greatest * FIRST_SHIFT * SHIFT_FACTOR.powi(attempt);
         (0..SHIFTS).find_map(|attempt| cholesky(self, shift(attempt)))
     }
+
+    /// Vectors whose inner products are the entries, but for this share of the greatest. Each coordinate
+    /// is for the row that has most left, so they are about as many as the rank.
+    pub(super) fn short_factor(&self, neglected: f64) -> Vec<Vec<f64>> {
+        let mut left: Vec<_> = (0..self.n).map(|v| self.row(v)[v]).collect();
+        let small = neglected * left.iter().copied().fold(0.0, f64::max);
+
+        let mut factor = Self::zeros(self.n);
+        let mut rank = 0;
+        while rank < self.n
+            && let Some(pivot) = (0..self.n).max_by(|&u, &v| left[u].total_cmp(&left[v]))
+            && left[pivot] > small
+        {
+            let own = factor.lanes(pivot)[..rank.div_ceil(LANES)].to_vec();
+            let root = left[pivot].sqrt();
+            for (v, left) in left.iter_mut().enumerate() {
+                let entry = (self.row(pivot)[v] - dot(&own, factor.lanes(v))) / root;
+                factor.row_mut(v)[rank] = entry;
+                *left -= entry * entry;
+            }
+            rank += 1;
+        }
+
+        (0..self.n)
+            .map(|v| factor.row(v)[..rank].to_vec())
+            .collect()
+    }
 }
 
 /// One value for each lane. This is for the body of a loop over [`Lanes`]: the barrier keeps the

@@ -1,5 +1,10 @@
 //! Beam search for the lowest sets around each group. It grows them a member at a time, and keeps
 //! the lowest of each size. Every group gets its own, however wrong its dual is.
+//!
+//! A set that must reach a least size would be led astray by high duals, whose penalties come later.
+//! So there a group's price is shared among the pairs that it has in a class of the mean size.
+
+use std::borrow::Cow;
 
 use multiversion::multiversion;
 use robcol_core::search::Effort;
@@ -37,6 +42,17 @@ pub(super) struct Beam {
     width: usize,
     /// No set is larger.
     largest: usize,
+    /// With a least size, the share of a group's price in each of its pairs.
+    pair_share: Option<f32>,
+}
+
+/// What the sets are ranked by as they grow, under one vector of duals.
+struct Ranking<'a> {
+    /// Each group's price in an empty set. It is infinite in the padding.
+    prices: Vec<f32>,
+    /// What the first member counts, and what each pair adds.
+    first: Vec<f32>,
+    rows: Cow<'a, [f32]>,
 }
 
 /// A set that the beam may go on with: one of the last size, and one more member.
@@ -68,7 +84,51 @@ impl Beam {
             padded,
             width: width.min(MAX_WIDTH),
             largest,
+            pair_share: groups
+                .has_least()
+                .then(|| 1.0 / (size as f32 - 1.0).max(1.0)),
         }
+    }
+
+    fn ranking(&self, groups: &Groups, duals: &[f64]) -> Ranking<'_> {
+        let price = |(&inner, dual): (&i64, &f64)| (inner as f64 - dual) as f32;
+        let mut prices: Vec<_> = groups.inner.iter().zip(duals).map(price).collect();
+        prices.resize(self.padded, f32::INFINITY);
+
+        let mut first = prices.clone();
+        let mut rows = Cow::Borrowed(&self.rows[..]);
+        if let Some(share) = self.pair_share {
+            first[..groups.count()].fill(0.0);
+            for (row, own) in rows.to_mut().chunks_mut(self.padded).zip(&prices) {
+                for (pair, other) in row.iter_mut().zip(&prices) {
+                    *pair += share * (own + other);
+                }
+            }
+        }
+        Ranking {
+            prices,
+            first,
+            rows,
+        }
+    }
+
+    /// The reduced cost of a set of this rank, unless it is short.
+    #[inline(always)]
+    fn reduced_cost(
+        &self,
+        groups: &Groups,
+        ranking: &Ranking,
+        set: &[Index],
+        rank: f32,
+    ) -> Option<f32> {
+        let Some(share) = self.pair_share else {
+            return Some(rank);
+        };
+        let prices: f32 = set.iter().map(|&g| ranking.prices[usize::from(g)]).sum();
+        let counted = share * (set.len() - 1) as f32;
+        groups
+            .has_right_size(set)
+            .then_some(rank + (1.0 - counted) * prices)
     }
 
     /// The sets of every group, and the effort.
@@ -78,9 +138,7 @@ impl Beam {
         duals: &[f64],
         allowance: Allowance,
     ) -> (Vec<Found>, Effort) {
-        let price = |(&inner, dual): (&i64, &f64)| (inner as f64 - dual) as f32;
-        let mut prices: Vec<_> = groups.inner.iter().zip(duals).map(price).collect();
-        prices.resize(self.padded, f32::INFINITY);
+        let ranking = self.ranking(groups, duals);
 
         let mut found = vec![Found::new(); groups.count()];
         let per_thread = groups.count().div_ceil(allowance.threads);
@@ -92,7 +150,7 @@ impl Beam {
                 if allowance.stop.is_raised() {
                     break;
                 }
-                spent += grow(self, groups, &prices, start, &mut levels, found);
+                spent += grow(self, groups, &ranking, start, &mut levels, found);
             }
             spent
         });
@@ -125,23 +183,24 @@ fn key(member: usize) -> u64 {
 fn grow(
     beam: &Beam,
     groups: &Groups,
-    prices: &[f32],
+    ranking: &Ranking,
     start: usize,
     levels: &mut [Vec<f32>; 2],
     found: &mut Found,
 ) -> Effort {
     let padded = beam.padded;
     let [parents_prices, own_prices] = levels;
-    parents_prices[..padded].copy_from_slice(prices);
+    parents_prices[..padded].copy_from_slice(&ranking.first);
     let mut parents = vec![Vec::new()];
     let mut level = vec![Child {
-        cost: prices[start],
+        cost: ranking.first[start],
         key: 0,
         parent: 0,
         member: start,
     }];
     let mut spent = 0;
     let mut seen = vec![0; 1 << SEEN_BITS];
+    let has_anchors = groups.loads.iter().any(|load| load.count == 0);
 
     for _ in 0..beam.largest {
         let with_member =
@@ -150,33 +209,36 @@ fn grow(
         let worst = found
             .get(SETS_PER_GROUP - 1)
             .map_or(f32::INFINITY, |worst| worst.0);
-        let lower = level
-            .iter()
-            .zip(&sets)
-            .take_while(|(child, _)| child.cost < worst);
-        found.extend(
-            lower
-                .take(SETS_PER_GROUP)
-                .map(|(child, set)| (child.cost, set.clone())),
-        );
+        let mut is_paying = false;
+        for (child, set) in level.iter().zip(&sets) {
+            match beam.reduced_cost(groups, ranking, set, child.cost) {
+                Some(cost) if cost >= worst => continue,
+                Some(cost) => found.push((cost, set.clone())),
+                None => {}
+            }
+            is_paying = true;
+        }
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         found.truncate(SETS_PER_GROUP);
-
         // Once growing has stopped paying, larger sets are only worse.
-        if level.first().is_none_or(|best| best.cost >= worst) {
+        if !is_paying {
             break;
         }
 
         let mut children = Vec::new();
         let mut to_beat = f32::INFINITY;
         for (parent, (state, own)) in level.iter().zip(own_prices.chunks_mut(padded)).enumerate() {
+            let room = groups.room(&sets[parent]).unwrap_or_default();
+            if groups.has_least() && room.count == 0 && !has_anchors {
+                continue;
+            }
+
             let before = &parents_prices[state.parent * padded..][..padded];
-            let row = &beam.rows[state.member * padded..][..padded];
+            let row = &ranking.rows[state.member * padded..][..padded];
             for ((price, before), penalty) in own.iter_mut().zip(before).zip(row) {
                 *price = before + penalty;
             }
 
-            let room = groups.room(&sets[parent]).unwrap_or_default();
             for (block, first) in own.as_chunks::<BLOCK>().0.iter().zip((0..).step_by(BLOCK)) {
                 let dearest = to_beat - state.cost;
                 // Most blocks hold no child, and this first look vectorizes.

@@ -1,7 +1,7 @@
 //! Bounds from a pool's duals. Any duals give a bound, once a sweep has found their least reduced
 //! cost. Lower duals make the best sets smaller, and the sweep far cheaper, while the bound falls
 //! only slowly. So the sweeps climb a *ladder* of ever larger shares of the duals, and each rung
-//! has a better bound.
+//! has a better bound. With a least size the sets cannot shrink, and there is only the top rung.
 
 use robcol_core::search::Effort;
 
@@ -143,7 +143,7 @@ impl Ladder {
         self.level = Some(level.min(prices.mean_dual()));
 
         let share = level / prices.mean_dual();
-        self.is_at_top = share >= NEAR_TOP;
+        self.is_at_top = share >= NEAR_TOP || groups.has_least();
         let share = if self.is_at_top { 1.0 } else { share };
         let duals: Vec<_> = prices
             .duals
@@ -154,7 +154,7 @@ impl Ladder {
         let known = columns
             .iter()
             .map(|column| groups.reduced_cost(&column.members, &duals));
-        let wanted = known.fold(0, i64::min);
+        let wanted = known.fold(groups.empty_cost, i64::min);
         Sweep::for_least(exact, groups, duals, wanted, 1)
     }
 }

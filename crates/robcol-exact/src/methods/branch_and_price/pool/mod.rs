@@ -35,6 +35,10 @@ const OVERESTIMATE: f64 = 1.5;
 /// The reach is at least this share of a mean dual. Where penalties have few values, a group's sets
 /// may all tie.
 const LEAST_REACH: f64 = 0.125;
+/// With a least size, a constant in all duals means nothing, and so neither does a mean dual. This
+/// many reaches stand in for it, and the reach is at least this share of it.
+const REACHES_PER_DUAL: f64 = 4.0;
+const LEAST_REACH_WITH_LEAST: f64 = 1e-4;
 /// What it takes to rank, sort and keep a set.
 const SET_EFFORT: Effort = 16;
 
@@ -51,6 +55,8 @@ pub(super) struct Prices {
     pub(super) colors: usize,
     pub(super) duals: Vec<f64>,
     pub(super) color_dual: f64,
+    /// It is no higher than the cost of an unused color.
+    pub(super) highest_color_dual: f64,
     /// How far apart a typical group's lowest and highest set in the pool are. It is the scale of
     /// all boxes and temperatures.
     pub(super) reach: f64,
@@ -94,19 +100,23 @@ pub(super) struct Pool {
     /// The latest rounds in a row that have cooled all the way within their boxes.
     pub(super) centered: usize,
     pub(super) rounds: usize,
+    has_least: bool,
 }
 
 impl Pool {
     /// Starts from a rough estimate of the duals.
     pub(super) fn new(groups: &Groups, estimate: &[i64], colors: usize) -> Self {
-        let duals = estimate
-            .iter()
-            .map(|&dual| OVERESTIMATE * dual as f64)
-            .collect();
+        let factor = if groups.has_least() {
+            1.0
+        } else {
+            OVERESTIMATE
+        };
+        let duals = estimate.iter().map(|&dual| factor * dual as f64).collect();
         let prices = Prices {
             colors,
             duals,
             color_dual: 0.0,
+            highest_color_dual: groups.empty_cost as f64,
             reach: 0.0,
         };
         Self {
@@ -126,6 +136,7 @@ impl Pool {
             growth,
             centered: 0,
             rounds: 0,
+            has_least: groups.has_least(),
         }
     }
 
@@ -151,10 +162,15 @@ impl Pool {
             values.sort_by(f32::total_cmp);
             f64::from(values.get(values.len() / 2).copied().unwrap_or(0.0))
         };
-        let least_reach = LEAST_REACH * self.prices.mean_dual();
+        let least_share = if self.has_least {
+            LEAST_REACH_WITH_LEAST
+        } else {
+            LEAST_REACH
+        };
+        let least_reach = least_share * self.prices.mean_dual();
         self.prices.reach = median(|low, high| high - low).max(least_reach);
         if self.centered == 0 {
-            self.prices.color_dual = median(|low, _| low).min(0.0);
+            self.prices.color_dual = median(|low, _| low).min(self.prices.highest_color_dual);
         }
         spent + SET_EFFORT * self.columns.len() as u64
     }
@@ -187,7 +203,12 @@ impl Pool {
         let prices = &mut self.prices;
         let mean = prices.mean_dual();
         let range = |&dual: &f64| {
-            let width = (self.growth * (dual.abs() + mean) / 2.0).max(BOX * prices.reach);
+            let size = if self.has_least {
+                REACHES_PER_DUAL * prices.reach
+            } else {
+                (dual.abs() + mean) / 2.0
+            };
+            let width = (self.growth * size).max(BOX * prices.reach);
             (dual - width, dual + width)
         };
         let ranges: Vec<_> = prices.duals.iter().map(range).collect();

@@ -102,8 +102,8 @@ fn scale_sizes(
     let count = (prices.colors as f64 / moment(shift, 0))
         .ln()
         .clamp(-LONGEST_STEP, LONGEST_STEP);
-    // Fewer than k sets are allowed, so the dual of the colors is not positive.
-    let color_step = (count - shift * mean_size).min(-prices.color_dual / temperature);
+    let headroom = prices.highest_color_dual - prices.color_dual;
+    let color_step = (count - shift * mean_size).min(headroom / temperature);
     prices.color_dual += temperature * color_step;
     for dual in &mut prices.duals {
         *dual += temperature * shift;

@@ -16,6 +16,8 @@ True
 
 from ._errors import Error, InputError, InputWarning, LimitError, SolverError
 from ._graphs import from_networkx
+from ._grouping import Grouping
+from ._groups import group
 from ._instance import Instance
 from ._matrices import from_distances, from_matrix
 from ._models import ExportedModel, export, import_solution
@@ -38,6 +40,7 @@ __all__ = [
     "Error",
     "ExportedModel",
     "Findings",
+    "Grouping",
     "InputError",
     "InputWarning",
     "Instance",
@@ -62,6 +65,7 @@ __all__ = [
     "from_networkx",
     "from_pandas",
     "generate",
+    "group",
     "import_solution",
     "read",
     "solve",

@@ -85,7 +85,9 @@ class Instance:
             penalties=numbering.valued(penalties, "penalties"),
             probabilities=numbering.valued(probabilities, "probabilities"),
         )
-        own = of_parts(parts, numbering.positions, colors, default_penalty, penalty, name, class_size)
+        own = of_parts(
+            parts, numbering.positions, colors, default_penalty, penalty, name, class_size
+        )
         own = own.with_rules(
             sizes=sizes,
             capacity=capacity,

@@ -37,9 +37,9 @@ class Progress:
         self.lower_bound = float(bound)
         self.gap: float | None = None
         if rigidity is not None:
-            self.gap = (
-                max(0.0, float(1 - Decimal(bound) / Decimal(rigidity))) if self.rigidity else 0
-            )
+            best = Decimal(rigidity)
+            gap = best - Decimal(bound)
+            self.gap = max(0.0, float(gap / abs(best))) if best else float(gap > 0)
         self._vertices = vertices
         self._stops = False
 

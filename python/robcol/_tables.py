@@ -1,4 +1,4 @@
-"""The tables of a term as files. Python's own objects are written as CSV, for the command's readers."""
+"""Tables as files. Python's own objects are written as CSV, for the command's readers."""
 
 from __future__ import annotations
 
@@ -28,67 +28,67 @@ class Tables:
 
     def of_enrolments(self, given: Any) -> File:
         if _files.is_readable(given):
-            return _loaded(given, "enrolments")
-        if _is_frame(given):
-            return _csv("enrolments", _rows_of_frame(given), self.exams)
+            return loaded(given, "enrolments")
+        if is_frame(given):
+            return as_csv("enrolments", rows_of_frame(given), self.exams)
 
         if isinstance(given, Mapping):
             pairs = [(student, exam) for student, exams in given.items() for exam in _items(exams)]
         else:
             pairs = [_pair(pair) for pair in _iterable("enrolments", given)]
-        rows = [[_text(student), _named(exam, self.exams)] for student, exam in pairs]
-        return _csv("enrolments", [["student", "exam"], *rows], {})
+        rows = [[text_of(student), _named(exam, self.exams)] for student, exam in pairs]
+        return as_csv("enrolments", [["student", "exam"], *rows], {})
 
     def of_slots(self, given: Any) -> File:
         if _files.is_readable(given):
-            return _loaded(given, "slots")
-        if _is_frame(given):
-            return _csv("slots", _rows_of_frame(given), self.slots)
+            return loaded(given, "slots")
+        if is_frame(given):
+            return as_csv("slots", rows_of_frame(given), self.slots)
 
         slots = list(_iterable("slots", given))
         if slots and isinstance(slots[0], Mapping):
-            return _csv("slots", _rows_of_records(slots), self.slots)
+            return as_csv("slots", _rows_of_records(slots), self.slots)
         # A row of rules keeps them in this order, which a table of numbered names would not.
-        return _csv("slots", [["slots", *slots]], self.slots)
+        return as_csv("slots", [["slots", *slots]], self.slots)
 
     def of_rules(self, given: Any) -> list[File]:
         if given is None:
             return []
         if _files.is_readable(given):
-            return [_loaded(given, "rules")]
-        if _is_frame(given):
-            return [_csv("rules", _rows_of_frame(given), {})]
+            return [loaded(given, "rules")]
+        if is_frame(given):
+            return [as_csv("rules", rows_of_frame(given), {})]
         if isinstance(given, Mapping):
-            return [_csv("rules", _rows_of_rules(given), {})] if any(given.values()) else []
+            return [as_csv("rules", _rows_of_rules(given), {})] if any(given.values()) else []
 
         items = list(_iterable("rules", given))
-        if all(_files.is_readable(item) or _is_frame(item) for item in items):
+        if all(_files.is_readable(item) or is_frame(item) for item in items):
             return [file for item in items for file in self.of_rules(item)]
         if isinstance(items[0], Mapping):
-            return [_csv("rules", _rows_of_records(items), {})]
-        return [_csv("rules", [_flat(row) for row in items], {})]
+            return [as_csv("rules", _rows_of_records(items), {})]
+        return [as_csv("rules", [_flat(row) for row in items], {})]
 
     def of_timetable(self, keyword: str, given: Any) -> File:
         if _files.is_readable(given):
-            return _loaded(given, keyword)
-        if _is_frame(given):
-            return _csv(keyword, _rows_of_frame(given), {})
+            return loaded(given, keyword)
+        if is_frame(given):
+            return as_csv(keyword, rows_of_frame(given), {})
 
         slots = given.timetable if isinstance(given, Timetable) else given
         if slots is None:
             raise InputError(f"{keyword}: there is no timetable in it")
         if not hasattr(slots, "items"):
             raise TypeError(f"{keyword} must be a timetable or a file, not {type(given).__name__}")
-        named = {_text(exam): _text(slot) for exam, slot in slots.items()}
+        named = {text_of(exam): text_of(slot) for exam, slot in slots.items()}
         return keyword, json.dumps({"timetable": named}).encode()
 
 
-def _loaded(file: _files.Readable, default_name: str) -> File:
+def loaded(file: _files.Readable, default_name: str) -> File:
     data, name = _files.load(file)
     return encodable(name) or default_name, data
 
 
-def _is_frame(value: Any) -> bool:
+def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "iloc")
 
 
@@ -120,7 +120,7 @@ def _flat(row: Any) -> list[Any]:
     return [item for cell in _items(row) for item in _items(cell)]
 
 
-def _rows_of_frame(table: Any) -> list[list[Any]]:
+def rows_of_frame(table: Any) -> list[list[Any]]:
     """A named index counts as a column, and a cell with a list becomes a row for each item."""
     if any(name is not None for name in table.index.names):
         table = table.reset_index(allow_duplicates=True)
@@ -152,11 +152,11 @@ def _rows_of_rules(rules: Mapping[str, Any]) -> list[list[Any]]:
     return rows
 
 
-def _text(value: Any) -> str:
+def text_of(value: Any) -> str:
     if value is None:
         return ""
     if _is_list(value):
-        return "; ".join(map(_text, _items(value)))
+        return "; ".join(map(text_of, _items(value)))
     # pandas makes floats of a column of whole numbers that has a gap.
     is_fraction = isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral)
     if is_fraction and float(value).is_integer():
@@ -166,13 +166,13 @@ def _text(value: Any) -> str:
 
 
 def _named(value: Any, objects: dict[str, Hashable]) -> str:
-    text = _text(value)
+    text = text_of(value)
     if isinstance(value, Hashable):
         objects.setdefault(text.strip(), value)
     return text
 
 
-def _csv(name: str, rows: Iterable[Iterable[Any]], objects: dict[str, Hashable]) -> File:
+def as_csv(name: str, rows: Iterable[Iterable[Any]], objects: dict[str, Hashable]) -> File:
     out = io.StringIO()
     writer = csv.writer(out, quoting=csv.QUOTE_ALL)
     writer.writerows([_named(cell, objects) for cell in row] for row in rows)

@@ -45,7 +45,7 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 pub fn excesses(records: &[Record]) -> Vec<Measure<'_>> {
     let mut optima = HashMap::new();
     for record in records.iter().filter(|record| record.status == "optimal") {
-        if let Some(optimum) = record.rigidity.filter(|&optimum| optimum > 0.0) {
+        if let Some(optimum) = record.rigidity.filter(|&optimum| optimum != 0.0) {
             optima.insert((&record.family, &record.case), optimum);
         }
     }
@@ -53,7 +53,9 @@ pub fn excesses(records: &[Record]) -> Vec<Measure<'_>> {
     let mut measures = Vec::new();
     for record in records.iter().filter(|record| record.bounds.is_empty()) {
         if let Some(optimum) = optima.get(&(&record.family, &record.case)) {
-            let value = record.rigidity.map(|rigidity| rigidity / optimum - 1.0);
+            let value = record
+                .rigidity
+                .map(|rigidity| (rigidity - optimum) / optimum.abs());
             measures.push(Measure {
                 record,
                 column: &record.method,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
 use clap::Args;
+use clap::builder::TypedValueParser;
 use robcol::formats::{
     Column, Combine, DecimalMark, ErrorKind, Filter, Format, FormatError, Header, ListSeparator,
     PenaltyRule, ReadOptions, StatedResult, StatedRules,
@@ -59,8 +60,8 @@ pub struct FormatFlags {
     #[arg(long)]
     sheet: Option<String>,
     /// A table's decimal mark, where it is unclear
-    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
-    decimal: Option<String>,
+    #[arg(long, value_name = "MARK", value_parser = decimal_mark())]
+    decimal: Option<DecimalMark>,
     /// For distances: pairs farther apart than this are edges [default: the least that k colors
     /// allow]
     #[arg(long, value_name = "ALPHA")]
@@ -76,6 +77,17 @@ pub struct FormatFlags {
     /// which penalties may be negative
     #[arg(long, value_name = "LEAST..MOST", value_parser = robcol::formats::parse_class_size)]
     class_size: Option<robcol::ClassSize>,
+}
+
+pub fn decimal_mark() -> impl TypedValueParser<Value = DecimalMark> {
+    let name = |mark| {
+        if mark == DecimalMark::Comma {
+            "comma"
+        } else {
+            "point"
+        }
+    };
+    one_of(&[DecimalMark::Point, DecimalMark::Comma], name)
 }
 
 /// For the commands that read a coloring beside the instance.
@@ -234,13 +246,7 @@ impl FormatFlags {
         options.combine = self.combine;
         options.exact_names = self.exact_names;
         options.sheet.clone_from(&self.sheet);
-        options.decimal = self.decimal.as_deref().map(|mark| {
-            if mark == "comma" {
-                DecimalMark::Comma
-            } else {
-                DecimalMark::Point
-            }
-        });
+        options.decimal = self.decimal;
         options.spelling = FLAGS;
         options
     }

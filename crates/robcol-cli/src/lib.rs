@@ -41,6 +41,7 @@ Examples:
   robcol solve graph.col -k 12 --penalty product --time-limit 60 -o result.json
   robcol verify instances/exams.json result.json --certificate proof.json.gz
   robcol timetable term.xlsx -o timetable.xlsx -o timetable.html
+  robcol group class.xlsx --size 4 -o teams.xlsx -o teams.html
 
 Exit codes:
   0  a valid coloring, or the command did its job
@@ -55,6 +56,7 @@ enum Command {
     Solve(Box<commands::Solve>),
     Verify(commands::Verify),
     Timetable(Box<commands::Timetable>),
+    Group(Box<commands::Group>),
     Bounds(commands::Bounds),
     Export(commands::Export),
     Import(commands::Import),
@@ -126,6 +128,7 @@ fn dispatch(
         Command::Solve(solve) => solve.run(arguments),
         Command::Verify(verify) => verify.run(),
         Command::Timetable(timetable) => timetable.run(),
+        Command::Group(group) => group.run(),
         Command::Bounds(bounds) => bounds.run(),
         Command::Export(export) => export.run(),
         Command::Import(import) => import.run(),

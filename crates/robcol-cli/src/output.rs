@@ -61,6 +61,34 @@ pub fn deliver_report(
     deliver(replaced, |out, format| report.write(out, format), printed)
 }
 
+/// The files to write where there is no `answer`: only new ones that can say why. Any other may have the
+/// last good answer, and gets a warning.
+pub fn keeping_answers<'a, T: Copy>(
+    files: &'a [(Destination, T)],
+    answer: &str,
+    needs_answer: fn(T) -> bool,
+) -> Vec<&'a (Destination, T)> {
+    let mut written = Vec::new();
+    for entry @ (file, format) in files {
+        let is_new = !file.path.exists() || file.is_device();
+        if is_new && !needs_answer(*format) {
+            written.push(entry);
+            continue;
+        }
+
+        let fate = if is_new {
+            "not written"
+        } else {
+            "left as it was"
+        };
+        let path = file.path.display();
+        tell(format_args!(
+            "warning: {path}: it is {fate}, since there is no {answer}"
+        ));
+    }
+    written
+}
+
 /// Removes the file being written, when the process is about to be ended.
 pub fn abandon() {
     let _ = UNFINISHED

@@ -67,6 +67,14 @@ impl Display {
         }
     }
 
+    /// A log gets no lines, since the run is short.
+    pub fn show_grouping(&mut self, progress: &robcol_group::Progress) {
+        if !self.quiet && progress.seconds >= QUIET_SECONDS && has_terminal() {
+            let text = format!("{:7.1} s   gap {}", progress.seconds, percent(progress.gap));
+            self.line.get_or_insert_with(live_line).set_message(text);
+        }
+    }
+
     pub fn show(&mut self, snapshot: &Snapshot) {
         let seconds = snapshot.progress.seconds;
         if self.quiet || seconds < QUIET_SECONDS {

@@ -32,10 +32,12 @@ pub fn open(path: &Path) -> anyhow::Result<Box<dyn Read>> {
     Ok(Box::new(file))
 }
 
+pub fn read_bytes(path: &Path) -> anyhow::Result<Vec<u8>> {
+    formats::read_bytes(open(path)?, formats::MAX_BYTES).map_err(|error| in_file(path, &error))
+}
+
 pub fn read_text(path: &Path) -> anyhow::Result<String> {
-    let bytes = formats::read_bytes(open(path)?, formats::MAX_BYTES);
-    let text = bytes.and_then(|bytes| formats::decode(bytes, &mut Vec::new()));
-    text.map_err(|error| in_file(path, &error))
+    formats::decode(read_bytes(path)?, &mut Vec::new()).map_err(|error| in_file(path, &error))
 }
 
 /// A reader's error, with the file's name.

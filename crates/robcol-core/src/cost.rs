@@ -376,6 +376,18 @@ mod tests {
     }
 
     #[test]
+    fn negative_decimals_are_ordered_added_and_rounded_down() {
+        let signed = |text: &str| Decimal::parse_signed(text).unwrap();
+        assert!("-1".parse::<Decimal>().is_err() && Decimal::parse_signed("--1").is_err());
+        assert_eq!(signed("-0"), signed("0"));
+        assert!(signed("-10") < signed("-9.5") && signed("-9.5") < signed("0"));
+
+        assert_eq!(signed("-2.5").plus(signed("0.75")).to_string(), "-1.75");
+        assert_eq!(signed("-2.5").floor_in(Unit(0)), -3);
+        assert_eq!(signed("-4").gap_to(signed("-5")), 0.25);
+    }
+
+    #[test]
     fn decimals_compare_and_add_exactly() {
         let number = |text: &str| text.parse::<Decimal>().unwrap();
         let rising = [

@@ -3,11 +3,14 @@
 pub use crate::error::quoted;
 use crate::error::{Result, invalid};
 pub use crate::naming::Naming;
+use crate::numbers::{Numbers, is_number};
 pub use crate::read::Enrolments;
+use crate::read::drop_footer;
 use crate::read::is_competition_file;
 pub use crate::table::RowWriter;
-use crate::table::{Row, Separator, Table};
-use crate::{MAX_BYTES, ReadOptions, Spelling, StatedRules, decode, read_bytes, workbook};
+use crate::table::{Kind, Row, Separator, Table};
+pub use crate::text::{letters, loosened};
+use crate::{MAX_BYTES, ReadOptions, Spelling, StatedRules, decode, filter, read_bytes, workbook};
 
 /// What a file holds.
 pub enum Document {
@@ -28,6 +31,14 @@ pub struct Sheet {
 /// A row that is not empty.
 #[derive(Clone, Copy)]
 pub struct Line<'a>(Row<'a>);
+
+/// A cell's number.
+#[derive(Clone, Copy)]
+pub struct Number {
+    pub value: f64,
+    /// It is shown as one. The value is then 0.25 for 25%.
+    pub is_percentage: bool,
+}
 
 impl Document {
     /// A table without separators has a name on each line if `lines_are_whole`. Otherwise it is
@@ -110,6 +121,32 @@ impl Sheet {
         self.table.rows().into_iter().map(Line).collect()
     }
 
+    /// Keeps only the rows that the options' filters let through.
+    pub fn filter(&mut self, options: &ReadOptions) -> Result<()> {
+        let table = std::mem::take(&mut self.table);
+        let filtered = filter::apply(
+            table,
+            &options.filters,
+            options.spelling,
+            |_| 0,
+            &mut self.warnings,
+        )?;
+        self.table = filtered.table;
+
+        match options
+            .filters
+            .iter()
+            .find(|own| !filtered.applied.contains(own))
+        {
+            Some(missed) => Err(invalid(format!(
+                "{} names the column {}, and there is none",
+                options.spelling.name("where"),
+                quoted(&missed.heading)
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// Reads it as `solve` reads enrolments. `extension` is that of its file.
     pub fn enrolments(&self, extension: &str, options: &ReadOptions) -> Result<Enrolments> {
         let mut enrolments = match &self.competition {
@@ -142,8 +179,67 @@ impl<'a> Line<'a> {
         self.0.label(column)
     }
 
+    /// Whether the cell is a number, with either decimal mark.
+    pub fn has_number(self, column: usize) -> bool {
+        let text = self.text(column);
+        self.0.cell(column).kind != Kind::Date
+            && text.contains(|c: char| c.is_ascii_digit())
+            && is_number(text)
+            && !crate::text::is_date(text)
+    }
+
     /// The columns of its cells that are not empty.
     pub fn filled_columns(self) -> impl Iterator<Item = usize> + Clone {
         self.0.filled_columns()
     }
+}
+
+/// Takes a row of totals or a note off the end, with a warning.
+pub fn without_footer<'a>(
+    lines: &[Line<'a>],
+    has_header: bool,
+    warnings: &mut Vec<String>,
+) -> Vec<Line<'a>> {
+    let mut rows = lines.iter().map(|line| line.0).collect();
+    drop_footer(&mut rows, has_header, warnings);
+    rows.into_iter().map(Line).collect()
+}
+
+/// The column's number in each line that [has one](Line::has_number). Its decimal mark is the one that
+/// the column shows, or else the table.
+pub fn numbers(
+    lines: &[Line],
+    column: usize,
+    options: &ReadOptions,
+) -> Result<Vec<Option<Number>>> {
+    let own = lines.iter().map(|line| line.0.cell(column));
+    let all = lines.iter().flat_map(|line| line.0.cells());
+    let has_marks = own.clone().any(|cell| cell.text.contains(['.', ',']));
+    let numbers = if has_marks {
+        Numbers::of(options, own.chain(all))
+    } else {
+        Numbers::plain(options)
+    };
+
+    let number = |line: &Line| {
+        if !line.has_number(column) {
+            return Ok(None);
+        }
+        let cell = line.0.cell(column);
+        let cell = crate::table::Cell {
+            text: line.text(column),
+            ..cell
+        };
+        let value = match numbers.negative(cell) {
+            Some(negative) => negative,
+            None => numbers
+                .parse(cell, || "a cell".into())
+                .map_err(|error| line.0.locate(error))?,
+        };
+        Ok(Some(Number {
+            value: value.to_f64(),
+            is_percentage: cell.kind == Kind::Percentage || cell.text.ends_with('%'),
+        }))
+    };
+    lines.iter().map(number).collect()
 }

@@ -167,7 +167,7 @@ pub(crate) fn folded(name: &str) -> String {
 }
 
 /// A heading in lower case, without spaces and punctuation.
-pub(crate) fn letters(heading: &str) -> String {
+pub fn letters(heading: &str) -> String {
     heading
         .chars()
         .filter(|character| character.is_alphanumeric())
@@ -212,7 +212,7 @@ pub(crate) fn without_zero_fraction(name: &str) -> &str {
 }
 
 /// [`folded`], and without the zeros that programs add to a whole number or take off it.
-pub(crate) fn loosened(name: &str) -> Cow<'_, str> {
+pub fn loosened(name: &str) -> Cow<'_, str> {
     let whole = name
         .strip_suffix(".00")
         .unwrap_or(without_zero_fraction(name));

@@ -8,6 +8,7 @@
 
 mod commands;
 mod errors;
+mod group;
 mod options;
 mod solved;
 mod source;
@@ -39,6 +40,8 @@ fn native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<source::Source>()?;
     module.add_class::<solved::Solved>()?;
     module.add_class::<timetable::Planned>()?;
+    module.add_class::<group::Grouped>()?;
+    module.add_function(wrap_pyfunction!(group::group, module)?)?;
     module.add_function(wrap_pyfunction!(timetable::timetable, module)?)?;
     module.add_function(wrap_pyfunction!(timetable::timetable_template, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;

@@ -35,7 +35,9 @@ fn as_keywords(all: &[Advice]) -> String {
                     None => columns.push((role, vec![heading])),
                 }
             }
-            ("exact_names" | "certificate", None) => keywords.push(format!("{name}=True")),
+            ("exact_names" | "certificate" | "alike", None) => {
+                keywords.push(format!("{name}=True"))
+            }
             (_, None) => keywords.push(format!("the keyword {name}")),
             (_, Some(value)) if value == "N" || value.parse::<u64>().is_ok() => {
                 keywords.push(format!("{name}={value}"));

@@ -17,11 +17,19 @@ fn float(value: Option<Decimal>) -> Option<f64> {
     value.map(Decimal::to_f64)
 }
 
+fn why_infeasible(row: &SweepRow) -> &'static str {
+    if row.has_least_size {
+        "no coloring with these sizes"
+    } else {
+        "too few colors"
+    }
+}
+
 /// All that a reader should know beside the row's numbers.
 fn note(row: &SweepRow) -> Option<String> {
     let mut notes = Vec::new();
     if row.status == Status::Infeasible {
-        notes.push("too few colors".into());
+        notes.push(why_infeasible(row).into());
     }
     if let Some(error) = &row.error {
         notes.push(format!("not solved: {error}"));
@@ -109,7 +117,7 @@ pub fn plot(sweep: &Sweep) -> String {
         plot.series
             .push(series("lower bound", |row| row.lower_bound));
     }
-    let too_few = series("too few colors", |row| {
+    let too_few = series(sweep.rows.first().map_or("", why_infeasible), |row| {
         (row.status == Status::Infeasible).then(Decimal::default)
     });
     plot.series.push(too_few.unconnected());

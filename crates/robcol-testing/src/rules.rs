@@ -167,7 +167,7 @@ fn with_negative_penalties(instance: &Instance, seed: u64) -> Instance {
 
     let (factor, weights) = instance.exact_product();
     if weights.iter().all(|&weight| weight == 1) {
-        builder.default_penalty(if seed % 8 == 0 {
+        builder.default_penalty(if seed.is_multiple_of(8) {
             factor.negated()
         } else {
             factor

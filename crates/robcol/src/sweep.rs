@@ -47,6 +47,8 @@ pub struct SweepRow {
     pub stopped: StopReason,
     /// Whether it had a search of its own. If not, it has the coloring of a smaller k.
     pub searched: bool,
+    /// Whether classes have a least size. Then k can also be too many, and says nothing about another k.
+    pub has_least_size: bool,
     /// Why it had none, unless the sweep was stopped.
     pub error: Option<Error>,
     /// The time of its search.
@@ -104,6 +106,7 @@ pub fn sweep(
             .exact_rigidity_floor();
         SweepRow {
             lower_bound: Some(floor),
+            has_least_size: outline.rules().class_size.has_least(),
             ..SweepRow::unsearched(k, None, stopped)
         }
     };
@@ -179,6 +182,7 @@ fn solve_row(
         threshold_is_unsettled: threshold.is_some_and(|threshold| threshold.is_unsettled()),
         stopped: outcome.stopped,
         searched: true,
+        has_least_size: problem.instance.rules().class_size.has_least(),
         error: None,
         seconds: outcome.seconds,
     };
@@ -208,6 +212,7 @@ impl SweepRow {
                 .is_some_and(|row| row.threshold_is_critical || row.threshold_is_unsettled),
             stopped,
             searched: false,
+            has_least_size: false,
             error: None,
             seconds: 0.0,
         }

@@ -91,10 +91,11 @@ impl Sweep {
         {
             return Err(anyhow::Error::new(error).context(format!("k = {colors} is not solved")));
         }
-        Ok(swept
-            .rows
-            .last()
-            .map_or(Exit::Unknown, |most| most.status.into()))
+
+        // With a least class size, the greatest k can be too many while a smaller one has a coloring.
+        let mut statuses = swept.rows.iter().rev().map(|row| row.status);
+        let possible = statuses.find(|&status| status != robcol::Status::Infeasible);
+        Ok(possible.map_or(Exit::Infeasible, Exit::from))
     }
 
     fn solve_each(&self, settings: &Settings) -> anyhow::Result<robcol::Sweep> {

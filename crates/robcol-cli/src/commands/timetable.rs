@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
-use robcol::formats::{self, Column, Filter, Header, ListSeparator, PenaltyRule, ReadOptions};
+use robcol::formats::{Column, Filter, Header, ListSeparator, PenaltyRule, ReadOptions};
 use robcol_timetable::{
     DEFAULT_TIME_LIMIT, DayWeights, Error, File, Format, Goal, Outcome, PENALTY_RULES, Published,
     Slack, Sources, Spacing, Status, Term,
@@ -13,10 +13,10 @@ use crate::arguments::{one_of, positive};
 use crate::exit::Exit;
 use crate::interrupt;
 use crate::limits::LimitFlags;
-use crate::output::{Destination, Files, by_extension, deliver};
+use crate::output::{Destination, Files, by_extension, deliver, keeping_answers};
 use crate::progress::Display;
 use crate::spelling::FLAGS;
-use crate::streams::{in_file, is_standard_stream, open, print, shown, tell};
+use crate::streams::{is_standard_stream, print, read_bytes, shown, tell};
 
 /// Make an exam timetable that is robust and well spaced, or check or repair one
 ///
@@ -199,24 +199,10 @@ impl Timetable {
         Ok(outputs)
     }
 
-    /// Without a timetable, no file is replaced: it may have the last good one.
     fn deliver(&self, outcome: &Outcome, outputs: &[(Destination, Format)]) -> anyhow::Result<()> {
-        let mut written = Vec::new();
-        for entry @ (file, format) in outputs {
-            let is_new = !file.path.exists() || file.is_device();
-            if outcome.has_timetable() || is_new && !format.needs_timetable() {
-                written.push(entry);
-            } else {
-                let fate = if is_new {
-                    "not written"
-                } else {
-                    "left as it was"
-                };
-                tell(format_args!(
-                    "warning: {}: it is {fate}, since there is no timetable",
-                    file.path.display()
-                ));
-            }
+        let mut written = Vec::from_iter(outputs);
+        if !outcome.has_timetable() {
+            written = keeping_answers(outputs, "timetable", Format::needs_timetable);
         }
 
         deliver(
@@ -271,9 +257,7 @@ impl GoalFlags {
 }
 
 fn load(path: &Path) -> anyhow::Result<File> {
-    let bytes = formats::read_bytes(open(path)?, formats::MAX_BYTES)
-        .map_err(|error| in_file(path, &error))?;
-    Ok(File::new(shown(path), bytes))
+    Ok(File::new(shown(path), read_bytes(path)?))
 }
 
 fn read_timetable(path: &Path, term: &Term) -> anyhow::Result<Published> {

@@ -18,7 +18,13 @@ fn certificates_of_format_version_2_still_check() {
 
 #[test]
 fn certificates_of_format_version_5_still_check_and_not_as_version_4() {
-    for name in ["counts", "weights", "assemble"] {
+    for name in [
+        "counts",
+        "weights",
+        "assemble",
+        "equal_classes",
+        "unsuitable",
+    ] {
         let folder = Folder::new();
         let stem = format!("{TESTS}/stored/v5/{name}");
         let verify = format!("robcol verify '{stem}.json.gz' '{stem}.result.json' --certificate");

@@ -335,11 +335,7 @@ fn apart_costs_and_class_size_are_kept_certified_and_written_back() {
     }
 
     folder.expect("robcol solve plain.json --class-size 0..1", 3, "infeasible");
-    folder.expect(
-        "robcol solve plain.json --class-size 1..2",
-        2,
-        "make the least 0",
-    );
+    folder.expect("robcol solve plain.json --class-size 2..3", 3, "infeasible");
     folder.write("full.csv", "name,color\na,1\nb,1\nc,1\nd,2\n");
     folder.expect("robcol verify plain.json full.csv --class-size 0..2", 1, "");
 }

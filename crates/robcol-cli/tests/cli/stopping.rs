@@ -124,6 +124,10 @@ fn every_command_heeds_its_limit_on_a_large_input() {
     let all_in_one: String = (0..3_000).map(|exam| format!("e{exam},1\n")).collect();
     folder.write("old.csv", format!("exam,slot\n{all_in_one}"));
 
+    let people =
+        (0..3_000).map(|_| format!("{:.3},{:.3}\n", rng.random::<f64>(), rng.random::<f64>()));
+    folder.write("people.csv", format!("x,y\n{}", people.collect::<String>()));
+
     let instances = r#"[{ file = "dense.col", colors = [40] }]"#;
     let family = format!(
         r#"{{ name = "f", methods = ["auto"], time_limit = 99, threads = 1, instances = {instances} }}"#
@@ -158,6 +162,8 @@ fn every_command_heeds_its_limit_on_a_large_input() {
         "timetable term.csv -k 3",
         "timetable term.csv -k 10 --allow-clashes",
         "timetable term.csv -k 60 --keep old.csv",
+        "group people.csv -k 10",
+        "group people.csv -k 500 --alike --size any",
     ]
     .map(String::from)
     .to_vec();

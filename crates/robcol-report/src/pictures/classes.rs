@@ -221,7 +221,10 @@ impl Card {
             let start = ARCS - 5;
             let bend =
                 start.saturating_sub(PADDING + (from.abs_diff(to) as f64).sqrt() as usize * 3);
-            let thickness = THINNEST + THICKENING * pair.penalty.to_f64() / greatest;
+            let mut thickness = THINNEST;
+            if !pair.penalty.is_negative() {
+                thickness += THICKENING * pair.penalty.to_f64() / greatest;
+            }
             let note = escaped(&format!(
                 "{}: {}",
                 report.names(&[pair.u, pair.v]),

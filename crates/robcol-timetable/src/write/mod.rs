@@ -8,7 +8,6 @@ mod picture;
 mod summary;
 mod tables;
 mod template;
-mod workbook;
 
 use std::io::{self, Write};
 
@@ -75,8 +74,7 @@ impl Outcome {
             (Format::Page, _) => out.write_all(page::of(self).as_bytes()),
             (_, None) => Err(io::Error::other("there is no timetable")),
             (Format::Workbook, Some(assessment)) => {
-                let bytes = workbook::of_tables(&tables::all(self, assessment));
-                out.write_all(&bytes.map_err(io::Error::other)?)
+                out.write_all(&robcol_office::workbook(&tables::all(self, assessment))?)
             }
             (Format::Csv, Some(assessment)) => tables::timetable(self, assessment).write_csv(out),
             (Format::Calendar, Some(assessment)) => {

@@ -25,7 +25,7 @@ const SHORT_NAME: usize = 9;
 
 pub(super) fn of(outcome: &Outcome) -> String {
     let term = &outcome.term;
-    let title = escaped(&format!("{}: timetable", term.name));
+    let title = format!("{}: timetable", term.name);
     let body = match &outcome.answer {
         Answer::Timetable(assessment) => sections(outcome, assessment),
         Answer::Conflict(conflict) => format!(
@@ -36,14 +36,7 @@ pub(super) fn of(outcome: &Outcome) -> String {
         Answer::Unknown => about(outcome),
     };
 
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <h1>{title}</h1>\n<p class=\"lead\">{}</p>\n{body}</body>\n</html>\n",
-        facts::size(outcome)
-    )
+    robcol_office::page(&title, &facts::size(outcome), STYLE, &body)
 }
 
 fn sections(outcome: &Outcome, assessment: &Assessment) -> String {

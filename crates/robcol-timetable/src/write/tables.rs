@@ -1,79 +1,26 @@
 //! An outcome as tables of typed cells, for a workbook or for CSV.
 
-use std::borrow::Cow;
-use std::io::{self, Write};
-
-use chrono::NaiveDate;
-use robcol::formats::sheets::RowWriter;
-use robcol::formats::spreadsheet_text;
+use robcol_office::{Cell, Table};
 
 use super::facts::{self, capitalized};
 use crate::outcome::{Assessment, Changes, Outcome};
-use crate::term::{Minutes, Term, clock, natural_order};
+use crate::term::{Term, natural_order};
 
-pub(super) struct Table<'a> {
-    pub(super) name: String,
-    pub(super) headings: Vec<String>,
-    pub(super) rows: Vec<Vec<Cell<'a>>>,
-}
-
-#[derive(Clone, PartialEq)]
-pub(super) enum Cell<'a> {
-    Empty,
-    Text(Cow<'a, str>),
-    Count(u64),
-    Date(NaiveDate),
-    Time(Minutes),
-}
-
-impl<'a> Cell<'a> {
-    pub(super) fn text(text: impl Into<Cow<'a, str>>) -> Self {
-        let text = text.into();
-        if text.is_empty() {
-            Self::Empty
-        } else {
-            Self::Text(text)
-        }
+/// Columns that no row fills are left out.
+pub(super) fn table<'a>(name: &str, headings: &[&str], mut rows: Vec<Vec<Cell<'a>>>) -> Table<'a> {
+    let is_used =
+        |column: usize| rows.is_empty() || rows.iter().any(|row| row[column] != Cell::Empty);
+    let used: Vec<_> = (0..headings.len()).map(is_used).collect();
+    for row in &mut rows {
+        let mut used = used.iter();
+        row.retain(|_| used.next() == Some(&true));
     }
 
-    /// As CSV has it.
-    pub(super) fn plain(&self) -> Cow<'_, str> {
-        match self {
-            Self::Empty => "".into(),
-            Self::Text(text) => spreadsheet_text(text),
-            Self::Count(count) => count.to_string().into(),
-            Self::Date(date) => date.to_string().into(),
-            Self::Time(time) => clock(*time).into(),
-        }
-    }
-}
-
-impl<'a> Table<'a> {
-    /// Columns that no row fills are left out.
-    pub(super) fn new(name: &str, headings: &[&str], mut rows: Vec<Vec<Cell<'a>>>) -> Self {
-        let is_used =
-            |column: usize| rows.is_empty() || rows.iter().any(|row| row[column] != Cell::Empty);
-        let used: Vec<_> = (0..headings.len()).map(is_used).collect();
-        for row in &mut rows {
-            let mut used = used.iter();
-            row.retain(|_| used.next() == Some(&true));
-        }
-
-        let headings = headings.iter().zip(used).filter(|(_, is_used)| *is_used);
-        Self {
-            name: capitalized(name),
-            headings: headings.map(|(heading, _)| capitalized(heading)).collect(),
-            rows,
-        }
-    }
-
-    pub(super) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut out = RowWriter::new(out)?;
-        out.row(&self.headings)?;
-        for row in &self.rows {
-            out.row(row.iter().map(Cell::plain))?;
-        }
-        out.finish()
+    let headings = headings.iter().zip(used).filter(|(_, is_used)| *is_used);
+    Table {
+        name: capitalized(name),
+        headings: headings.map(|(heading, _)| capitalized(heading)).collect(),
+        rows,
     }
 }
 
@@ -141,7 +88,7 @@ pub(super) fn timetable<'a>(outcome: &'a Outcome, assessment: &Assessment) -> Ta
     };
     let students = format!("{}s", words.student);
     let headings = [&[words.exam, "title"], &WHEN[..], &[&students]].concat();
-    Table::new("timetable", &headings, exams.into_iter().map(row).collect())
+    table("timetable", &headings, exams.into_iter().map(row).collect())
 }
 
 /// A row for each student and exam, which can be filtered or merged into letters.
@@ -169,7 +116,7 @@ fn students<'a>(outcome: &'a Outcome, assessment: &Assessment) -> Table<'a> {
     }
 
     let headings = [&[words.student, "name", words.exam, "title"], &WHEN[..]].concat();
-    Table::new(&format!("{}s", words.student), &headings, rows)
+    table(&format!("{}s", words.student), &headings, rows)
 }
 
 fn slots<'a>(outcome: &'a Outcome, assessment: &Assessment) -> Table<'a> {
@@ -190,7 +137,7 @@ fn slots<'a>(outcome: &'a Outcome, assessment: &Assessment) -> Table<'a> {
     }
 
     let exams = format!("{}s", outcome.words().exam);
-    Table::new(
+    table(
         "slots",
         &[&WHEN[..], &[&exams, "taken", "seats"]].concat(),
         rows,
@@ -211,7 +158,7 @@ fn moves<'a>(outcome: &'a Outcome, changes: &Changes) -> Table<'a> {
             .concat(),
         );
     }
-    Table::new(
+    table(
         "moves",
         &[&[outcome.words().exam, "title", "from", "to"], &WHEN[1..]].concat(),
         rows,
@@ -229,5 +176,5 @@ fn summary<'a>(outcome: &Outcome, assessment: &Assessment) -> Table<'a> {
 
     let faults = assessment.faults.iter();
     rows.extend(faults.map(|fault| row("fault", facts::finding(&outcome.term, fault, usize::MAX))));
-    Table::new("summary", &["about", "this timetable"], rows)
+    table("summary", &["about", "this timetable"], rows)
 }

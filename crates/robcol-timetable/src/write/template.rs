@@ -2,8 +2,9 @@
 
 use chrono::{Days, NaiveDate};
 
-use super::tables::{Cell, Table};
-use super::workbook;
+use robcol_office::{Cell, workbook};
+
+use super::tables::table;
 use crate::error::{Result, wrong};
 use crate::term::Minutes;
 
@@ -98,21 +99,21 @@ pub fn template() -> Result<Vec<u8>> {
     let exam =
         |&(code, title, minutes)| vec![Cell::text(code), Cell::text(title), Cell::Count(minutes)];
     let tables = [
-        Table::new("enrolments", &["student", "exam"], enrolments()),
-        Table::new(
+        table("enrolments", &["student", "exam"], enrolments()),
+        table(
             "exams",
             &["exam", "title", "minutes"],
             EXAMS.iter().map(exam).collect(),
         ),
-        Table::new("slots", &["slot", "date", "start", "end", "seats"], slots()),
-        Table::new(
+        table("slots", &["slot", "date", "start", "end", "seats"], slots()),
+        table(
             "rules",
             &["rule", "exam", "slots", "other exams", "note"],
             texts(RULES),
         ),
-        Table::new("notes", &["about", "how"], texts(NOTES)),
+        table("notes", &["about", "how"], texts(NOTES)),
     ];
-    workbook::of_tables(&tables).map_err(wrong)
+    workbook(&tables).map_err(wrong)
 }
 
 fn texts<const N: usize>(

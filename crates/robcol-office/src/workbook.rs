@@ -1,12 +1,14 @@
 //! Tables as the sheets of an xlsx workbook. Text is always written as text, and never as a
 //! formula.
 
+use std::io;
+
 use chrono::Datelike;
 use rust_xlsxwriter::{
     ExcelDateTime, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
 };
 
-use super::tables::{Cell, Table};
+use crate::{Cell, Table};
 
 /// What a sheet and a cell can hold. A longer table goes on in a further sheet.
 const MAX_ROWS: usize = 1_048_575;
@@ -15,6 +17,7 @@ const MAX_CHARACTERS: usize = 32_767;
 /// Widths are in characters. A column with longer text wraps it.
 const WIDEST_COLUMN: usize = 70;
 const DATE_WIDTH: usize = 15;
+const NUMBER_WIDTH: usize = 12;
 /// Room for a filter's button.
 const PADDING: usize = 3;
 const HEADER_COLOR: u32 = 0x00E8_EEF4;
@@ -24,11 +27,17 @@ struct Formats {
     text: Format,
     long_text: Format,
     count: Format,
+    percentage: Format,
     date: Format,
     time: Format,
 }
 
-pub(super) fn of_tables(tables: &[Table]) -> Result<Vec<u8>, XlsxError> {
+/// The bytes of a workbook that has a sheet for each table.
+pub fn workbook(tables: &[Table]) -> io::Result<Vec<u8>> {
+    of_tables(tables).map_err(io::Error::other)
+}
+
+fn of_tables(tables: &[Table]) -> Result<Vec<u8>, XlsxError> {
     // Text that is edited in a cell of this format stays text, as a code such as 1-2 should.
     let cell = Format::new()
         .set_align(FormatAlign::Left)
@@ -43,6 +52,7 @@ pub(super) fn of_tables(tables: &[Table]) -> Result<Vec<u8>, XlsxError> {
         long_text: cell.clone().set_text_wrap(),
         date: cell.clone().set_num_format("ddd d mmm yyyy"),
         time: cell.clone().set_num_format("hh:mm"),
+        percentage: cell.clone().set_num_format("0.0%"),
         count: cell,
     };
 
@@ -104,6 +114,7 @@ fn width(cell: &Cell) -> usize {
     match cell {
         Cell::Text(text) => text.chars().count(),
         Cell::Date(_) => DATE_WIDTH,
+        Cell::Number(_, spelled) | Cell::Percentage(_, spelled) => spelled.len().min(NUMBER_WIDTH),
         Cell::Empty | Cell::Count(_) | Cell::Time(_) => "00:00".len(),
     }
 }
@@ -126,6 +137,12 @@ fn write_cell(
         }
         Cell::Count(count) => {
             sheet.write_number_with_format(row, column, *count as f64, &formats.count)?
+        }
+        Cell::Number(number, _) => {
+            sheet.write_number_with_format(row, column, *number, &formats.count)?
+        }
+        Cell::Percentage(share, _) => {
+            sheet.write_number_with_format(row, column, *share, &formats.percentage)?
         }
         Cell::Date(date) => {
             let date =

@@ -315,6 +315,32 @@ impl InstanceBuilder {
     }
 }
 
+impl Instance {
+    /// An instance with a penalty for every pair, in a fraction of a builder's time and memory. It
+    /// serves our own crates, which see to it that `row` is symmetric and that all sums fit in 60
+    /// bits. It gives a vertex's penalty with each other, in units of 1.
+    #[doc(hidden)]
+    pub fn of_rows(graph: Self, row: impl Fn(usize) -> Vec<Cost>) -> Self {
+        let listed_row = |v: usize| {
+            let mut row = row(v);
+            for u in graph.neighbors(v).chain([v]) {
+                row[u] = 0;
+            }
+            let mut listed = Vec::with_capacity(row.len());
+            listed.extend((0..).zip(row).filter(|&(_, penalty)| penalty != 0));
+            listed
+        };
+        let listed = (0..graph.vertex_count()).map(listed_row).collect();
+
+        Self {
+            kernel: graph.kernel.without_penalties().with_penalties(listed, 0),
+            unit: Unit(0),
+            unrounded: None,
+            ..graph
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -369,31 +395,5 @@ mod tests {
         assert_eq!(instance.unit().exponent(), -15);
         assert_eq!(instance.penalty(0, 1), 123_456_789_012_345);
         assert!(warnings[0].contains("rounded down"));
-    }
-}
-
-impl Instance {
-    /// An instance with a penalty for every pair, in a fraction of a builder's time and memory. It
-    /// serves our own crates, which see to it that `row` is symmetric and that all sums fit in 60
-    /// bits. It gives a vertex's penalty with each other, in units of 1.
-    #[doc(hidden)]
-    pub fn of_rows(graph: Self, row: impl Fn(usize) -> Vec<Cost>) -> Self {
-        let listed_row = |v: usize| {
-            let mut row = row(v);
-            for u in graph.neighbors(v).chain([v]) {
-                row[u] = 0;
-            }
-            let mut listed = Vec::with_capacity(row.len());
-            listed.extend((0..).zip(row).filter(|&(_, penalty)| penalty != 0));
-            listed
-        };
-        let listed = (0..graph.vertex_count()).map(listed_row).collect();
-
-        Self {
-            kernel: graph.kernel.without_penalties().with_penalties(listed, 0),
-            unit: Unit(0),
-            unrounded: None,
-            ..graph
-        }
     }
 }

@@ -283,8 +283,9 @@ pub fn import_solution(
         let imported = model.import(&text).map_err(bad_input)?;
 
         let more = Map::from_iter([("claim".into(), robcol_report::claim(&imported))]);
+        let floor = problem.instance.rigidity_floor();
         let mut outcome =
-            Outcome::new(&problem.instance, Some(imported.coloring), 0).map_err(bad_input)?;
+            Outcome::new(&problem.instance, Some(imported.coloring), floor).map_err(bad_input)?;
         outcome.method = "import";
         outcome.seconds = started.elapsed().as_secs_f64();
         drop(model);

@@ -63,7 +63,8 @@ impl Import {
         };
 
         let claim = robcol_report::claim(&imported);
-        let mut outcome = Outcome::new(&problem.instance, Some(imported.coloring), 0)?;
+        let floor = problem.instance.rigidity_floor();
+        let mut outcome = Outcome::new(&problem.instance, Some(imported.coloring), floor)?;
         outcome.method = "import";
         outcome.seconds = started.elapsed().as_secs_f64();
         let mut report = Report::new(&problem, &outcome);

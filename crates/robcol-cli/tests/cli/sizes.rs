@@ -67,6 +67,19 @@ fn results_and_proofs_are_in_the_users_numbers() {
 }
 
 #[test]
+fn an_imported_coloring_has_only_the_bound_that_takes_no_search() {
+    let folder = folder();
+    folder.write("poor.sol", "x_1_1 1\nx_4_1 1\nx_2_2 1\nx_3_2 1\n");
+    let poor = folder.json(&format!(
+        "robcol import {EQUAL} poor.sol --formulation assignment --json"
+    ));
+    assert!(
+        poor["status"] == "feasible" && poor["lower_bound"].as_f64() == Some(-6.0),
+        "{poor}"
+    );
+}
+
+#[test]
 fn a_least_size_decides_each_k_of_a_sweep_on_its_own() {
     let folder = Folder::new();
     folder.write("pairs.csv", PAIRS.replace('-', ""));

@@ -15,12 +15,13 @@ True
 """
 
 from ._errors import Error, InputError, InputWarning, LimitError, SolverError
+from ._exporting import export, import_solution
 from ._graphs import from_networkx
 from ._grouping import Grouping
 from ._groups import group
 from ._instance import Instance
 from ._matrices import from_distances, from_matrix
-from ._models import ExportedModel, export, import_solution
+from ._model import ExportedModel, Model, Relaxation, model
 from ._native import VERSION as __version__
 from ._pandas import from_pandas
 from ._progress import Progress
@@ -28,9 +29,10 @@ from ._reading import generate, read
 from ._result import Certificate, LeastColors, PaidPair, Result, Status
 from ._rules import Rules
 from ._solving import solve
-from ._studies import Bound, Bounds, Sweep, SweepRow, bounds, sweep
+from ._studies import Bound, Bounds, Summary, SummaryRow, Sweep, SweepRow, bounds, sweep
 from ._timetable import Move, Spacing, Timetable
 from ._timetabling import timetable, timetable_template
+from ._variables import Variable
 from ._verifying import Findings, verify
 
 __all__ = [
@@ -46,17 +48,22 @@ __all__ = [
     "Instance",
     "LeastColors",
     "LimitError",
+    "Model",
     "Move",
     "PaidPair",
     "Progress",
+    "Relaxation",
     "Result",
     "Rules",
     "SolverError",
     "Spacing",
     "Status",
+    "Summary",
+    "SummaryRow",
     "Sweep",
     "SweepRow",
     "Timetable",
+    "Variable",
     "__version__",
     "bounds",
     "export",
@@ -67,6 +74,7 @@ __all__ = [
     "generate",
     "group",
     "import_solution",
+    "model",
     "read",
     "solve",
     "sweep",

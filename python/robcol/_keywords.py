@@ -47,6 +47,14 @@ def word(keyword: str, value: Any) -> str:
     return value
 
 
+def words(keyword: str, value: str | Iterable[str] | None) -> list[str]:
+    """From a list, or from one string with commas."""
+    if value is None:
+        return []
+    listed = value.split(",") if isinstance(value, str) else value
+    return [word(keyword, own) for own in listed]
+
+
 def color_count(colors: Any) -> int:
     if not isinstance(colors, str):
         return whole("colors", colors, least=1)
@@ -76,6 +84,7 @@ def settings(
     no_warm_start: bool = False,
     skip: str | Iterable[str] = (),
     parameters: Mapping[str, Any] | None = None,
+    variant: Mapping[str, Any] | None = None,
 ) -> str:
     """The keywords of a search, for the compiled module."""
     given = {name: value for name, value in (parameters or {}).items() if value is not None}
@@ -91,6 +100,7 @@ def settings(
             "skip": [word("skip", name) for name in ([skip] if isinstance(skip, str) else skip)],
             "parameters": {name: _parameter(name, value) for name, value in given.items()},
         }
+        | ({} if variant is None else {"variant": variant})
     )
 
 

@@ -89,7 +89,12 @@ class Result:
             probabilities. For enrolments, that is the chance of surviving one new conflict.
         threshold: For distances, the one above which pairs were edges.
         least_colors: What was found for `colors="min"`.
+        is_about_model: The status and the bound are about a `Model` that may lack some colorings,
+            and need not hold for the instance.
     """
+
+    # A result that was pickled without it has this.
+    is_about_model = False
 
     def __init__(self, instance: Instance, solved: _native.Solved) -> None:
         self._solved: _native.Solved | None = solved
@@ -117,6 +122,7 @@ class Result:
         self.least_colors = None if least is None else LeastColors(**least)
         self.clique = None if values["clique"] is None else _by_names(instance, values["clique"])
         self.cause: str | None = values.get("cause")
+        self.is_about_model = values.get("is_about_model", False)
         self.color_names: list[str] | None = values.get("color_names")
         self.loads: list[int] | None = values.get("loads")
         self.capacities: list[int | None] | None = values.get("capacities")
@@ -203,7 +209,8 @@ class Result:
 
     def __repr__(self) -> str:
         values = f"rigidity={self.rigidity}, lower_bound={self.lower_bound}"
-        return f"<robcol.Result {self.status}: {values}>"
+        scope = " in its model" if self.is_about_model else ""
+        return f"<robcol.Result {self.status}{scope}: {values}>"
 
     def __getstate__(self) -> dict[str, Any]:
         # The compiled result stays behind, so everything that it can draw goes along.

@@ -12,6 +12,7 @@ from ._instance import Instance, checked
 from ._keywords import Colors, MemoryLimit
 from ._progress import Callback, Signal, ticker, unless_interrupted
 from ._result import Result
+from ._variants import Order, Words, variant_keywords
 
 
 def solve(
@@ -27,6 +28,8 @@ def solve(
     start: Coloring | None = None,
     no_warm_start: bool = False,
     skip: str | Iterable[str] = (),
+    order: Order = None,
+    without: Words = None,
     certificate: bool | _files.Path = False,
     progress: Callback | None = None,
     stop: Signal | None = None,
@@ -49,6 +52,7 @@ def solve(
         start: A valid coloring to start from, in any form that `verify` takes.
         no_warm_start: Do not anneal: the exact method finds its own colorings.
         skip: Methods of "auto" that get no turns, to see what they are worth.
+        order, without: How a formulation is varied, as in `model`.
         certificate: Keep a proof in the result for `verify`. A path also saves it there.
         progress: Called with a `Progress` about ten times a second. `print` will do.
         stop: An event that another thread can set, to end the solve.
@@ -65,6 +69,7 @@ def solve(
         no_warm_start=no_warm_start,
         skip=skip,
         parameters=parameters,
+        variant=variant_keywords(instance, order, without, seed),
     )
     started = None if start is None else start_colors(instance, start)
     tick = ticker(progress, stop, instance.vertices)

@@ -5,16 +5,15 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import Any, TypeVar, overload
+from typing import Any, Literal, TypeVar, overload
 
 from . import _files, _keywords, _native
 from ._errors import InputError
 from ._instance import Instance, checked
-from ._keywords import Colors, MemoryLimit, whole, word
+from ._keywords import Colors, MemoryLimit, whole, words
 from ._progress import Callback, Signal, ticker, unless_interrupted
 from ._result import Status
-
-_DEFAULT_BOUNDS_SECONDS = 60
+from ._variants import Order, Words, variant_keywords
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,7 @@ class Bound:
     """One lower bound. If `cut_short`, it is valid but a limit came first; `reason` is why there is none.
 
     If `generated_columns`, the size is that of the columns which were generated, not of the whole model.
+    With `families` of cuts, `cuts` were added in so many `rounds`, and the size has the tight ones.
     """
 
     name: str
@@ -53,9 +53,36 @@ class Bound:
     after_root_cuts: float | None
     omits_capacity: bool = False
     generated_columns: bool = False
+    order: str | None = None
+    without: tuple[str, ...] = ()
+    families: tuple[str, ...] = ()
+    rounds: int | None = None
+    cuts: int | None = None
 
 
-Row = TypeVar("Row", SweepRow, Bound)
+@dataclass(frozen=True)
+class SummaryRow:
+    """One bound, over the `cases` on which it has a gap. `missing` counts the others.
+
+    It proves the optimum of those that are `closed`. The gaps of the `unproved` are to a coloring
+    that may not be the best. `n`, `density` and `k` are set where the summary is by them.
+    """
+
+    name: str
+    cases: int
+    mean_gap: float | None
+    worst_gap: float | None
+    closed: int
+    mean_seconds: float | None
+    unproved: int
+    cut_short: int
+    missing: int
+    n: int | None = None
+    density: float | None = None
+    k: int | None = None
+
+
+Row = TypeVar("Row", SweepRow, Bound, SummaryRow)
 
 
 class _Table(Sequence[Row]):
@@ -87,7 +114,7 @@ class _Table(Sequence[Row]):
         return table
 
     def save(self, path: _files.Path) -> None:
-        """Write it as .json, .csv, .md, .tex or .txt; a sweep also as a plot, in .svg."""
+        """Write it as .json, .csv, .md, .tex or .txt, or as a plot in .svg."""
         _files.save(path, self._texts[_files.extension(path, sorted(self._texts))].encode())
 
 
@@ -108,12 +135,24 @@ class Bounds(_Table[Bound]):
 
     Attributes:
         best_rigidity: That of the best coloring that a short search found, which the gaps are to.
+        best_is_optimal: Whether that coloring is proved optimal.
     """
 
     def __init__(self, texts: dict[str, str]) -> None:
         (values,) = json.loads(texts["json"])
+        for row in values["bounds"]:
+            row.update({key: tuple(row.get(key, ())) for key in ("without", "families")})
         super().__init__(Bound, [Bound(**row) for row in values["bounds"]], texts)
         self.best_rigidity: float | None = values["best_rigidity"]
+        self.best_is_optimal: bool = values["best_is_optimal"]
+
+
+class Summary(_Table[SummaryRow]):
+    """A `SummaryRow` for each bound."""
+
+    def __init__(self, texts: dict[str, str]) -> None:
+        rows = [SummaryRow(**row) for row in json.loads(texts["json"])]
+        super().__init__(SummaryRow, rows, texts)
 
 
 def sweep(
@@ -172,27 +211,53 @@ def _ends(colors: Any) -> tuple[int, int]:
     return whole("colors", ends[0], least=1), whole("colors", ends[-1], least=1)
 
 
-def bounds(
-    instance: Instance,
+@overload
+def bounds(instance: Instance, *, summary: Literal[False] = False, **keywords: Any) -> Bounds: ...
+@overload
+def bounds(instance: Instance | Iterable[Instance], **keywords: Any) -> Summary: ...
+def bounds(  # type: ignore[misc]
+    instance: Instance | Iterable[Instance],
     *,
     colors: Colors | None = None,
-    only: Iterable[str] | str | None = None,
+    only: Words = None,
     root_cuts: bool = False,
+    cuts: Words = None,
+    order: Order = None,
+    without: Words = None,
+    seed: int = 0,
+    summary: bool = False,
+    by: Words = None,
     time_limit: float | None = None,
     threads: int | None = None,
     memory_limit: MemoryLimit = None,
-) -> Bounds:
+) -> Bounds | Summary:
     """Compare the lower bounds of the formulations and of other relaxations.
 
     Args:
+        instance: One, or for a summary several.
         only: The bounds to compute, such as `["representatives", "set-partitioning"]`.
         root_cuts: Also report each compact model's bound after HiGHS's cuts at the root.
-        time_limit: For all bounds together; 60 seconds by default.
+        cuts: Also bound each compact model with these families of cuts, each alone and all
+            together. They are as in `Model.relax`.
+        order, without, seed: As in `model`. Several orders are given as in "file,degree".
+        summary: Give one row for each bound, over all the instances.
+        by: Give a summary for each "n", "density" or "k", or for several of those.
+        time_limit: For all bounds together; by default 60 seconds for each instance.
     """
-    instance = checked(instance, colors)
-    seconds = _DEFAULT_BOUNDS_SECONDS if time_limit is None else time_limit
-    settings = _keywords.settings(seconds, threads, memory_limit)
-    listed = only.split(",") if isinstance(only, str) else only
-    names = None if listed is None else [word("only", name) for name in listed]
-    texts, interruption = _native.bounds(instance._source, settings, names, bool(root_cuts))
-    return unless_interrupted(Bounds(texts), interruption)
+    is_summary = summary or by is not None
+    given: list[Any] = (
+        list(instance) if is_summary and isinstance(instance, Iterable) else [instance]
+    )
+    instances = [checked(own, colors) for own in given]
+    wanted = {
+        "only": None if only is None else words("only", only),
+        "root_cuts": bool(root_cuts),
+        "cuts": words("cuts", cuts),
+        "variants": [variant_keywords(own, order, without, seed) for own in instances],
+        "summary": words("by", by) if is_summary else None,
+    }
+
+    settings = _keywords.settings(time_limit, threads, memory_limit)
+    sources = [own._source for own in instances]
+    texts, interruption = _native.bounds(sources, settings, json.dumps(wanted))
+    return unless_interrupted(Summary(texts) if is_summary else Bounds(texts), interruption)

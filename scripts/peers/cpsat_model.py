@@ -22,9 +22,9 @@ def main(model_file: str, solution_file: str, seconds: str, seed: str, threads: 
     parameters = f"num_workers:{threads} random_seed:{seed} subsolvers:'max_lp'"
     solver.set_solver_specific_parameters(parameters)
     status = solver.solve(model).name.lower()
-    bound = 0.0
+    bound = None
     if status in ("optimal", "feasible"):
-        bound = max(0.0, round(float(solver.best_objective_bound), 9))
+        bound = round(float(solver.best_objective_bound), 9)
         lines = [f"{x.name} {solver.value(x)}\n" for x in model.get_variables() if solver.value(x)]
         Path(solution_file).write_text("".join(lines), encoding="utf-8")
     claim = {

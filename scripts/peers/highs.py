@@ -4,6 +4,7 @@ Usage: highs.py MODEL SOLUTION SECONDS [STYLE [START]]
 """
 
 import json
+import math
 import sys
 
 import highspy
@@ -20,9 +21,10 @@ def main(model: str, solution: str, seconds: str, style: str = "0", start: str =
         sys.exit("HiGHS could not read the start")
     highs.run()
     highs.writeSolution(solution, int(style))
+    bound = highs.getInfo().mip_dual_bound
     claim = {
         "status": highs.modelStatusToString(highs.getModelStatus()).lower(),
-        "lower_bound": min(max(0.0, highs.getInfo().mip_dual_bound), sys.float_info.max),
+        "lower_bound": bound if math.isfinite(bound) else None,
         "version": highs.version(),
     }
     print(json.dumps(claim))

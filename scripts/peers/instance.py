@@ -32,6 +32,8 @@ def read(path: str, with_rules: bool = False) -> Instance:
     data = json.loads(Path(path).read_text(encoding="utf-8"), parse_float=Decimal)
     if data["version"] > 1 and not with_rules:
         sys.exit("this peer's model has no rules")
+    if data["version"] > 2:
+        sys.exit("this peer's model has no class size, costs for colors or negative penalties")
     vertices = data["vertices"]
     labels = list(range(1, vertices + 1)) if isinstance(vertices, int) else vertices
     index = {label: at for at, label in enumerate(labels)}

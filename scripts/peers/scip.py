@@ -18,7 +18,7 @@ def solve(model: Model, seconds: str, seed: str) -> None:
     bound = model.getDualbound()
     claim = {
         "status": model.getStatus(),
-        "lower_bound": 0.0 if model.isInfinity(abs(bound)) else max(0.0, round(bound, 9)),
+        "lower_bound": None if model.isInfinity(abs(bound)) else round(bound, 9),
         "seconds": model.getSolvingTime(),
         "peak_memory_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
         "version": f"{model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}",

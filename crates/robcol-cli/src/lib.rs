@@ -16,6 +16,7 @@ mod output;
 mod progress;
 mod spelling;
 mod streams;
+mod variant_flags;
 
 use std::ffi::OsString;
 

@@ -182,6 +182,9 @@ pub struct Outcome {
     pub history: Vec<Progress>,
     /// What the scheduler gave each method that had a turn. Empty where there was no scheduler.
     pub work: Vec<MethodWork>,
+    /// The status and the bound are about a model that may lack some colorings, and need not hold for
+    /// the instance.
+    pub is_about_model: bool,
     unit: Unit,
     unrounded: Option<UnroundedValues>,
 }
@@ -227,6 +230,7 @@ impl Outcome {
             model: None,
             history: Vec::new(),
             work: Vec::new(),
+            is_about_model: false,
             unit: instance.unit(),
             unrounded: None,
         };

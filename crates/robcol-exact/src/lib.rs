@@ -23,7 +23,7 @@ mod workers;
 pub use bounds::{Computed, subgraph_bound};
 pub use budget::Budget;
 pub use methods::balance::balance_bound;
-pub use methods::branch_and_price::set_partitioning_bound;
+pub use methods::branch_and_price::{GeneratedLp, set_partitioning_bound};
 pub use methods::method_names;
 pub use methods::semidefinite::{semidefinite_bound, semidefinite_cuts_bound};
 pub use options::{Options, Selection};

@@ -9,12 +9,13 @@
 //!
 //! The second row is divided again, until its coefficients are small too.
 
-use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, variable};
+use good_lp::{Constraint, Expression, ProblemVariables, Variable, variable};
 
-use crate::model::Program;
+use crate::program::Program;
+use crate::rows::WholeRow;
 
 /// A row with a greater coefficient is written out. HiGHS was seen to fail at 10⁹, and not at 10⁸.
-const LARGEST_COEFFICIENT: f64 = 1e5;
+const LARGEST_COEFFICIENT: i64 = 100_000;
 /// B. A smaller one gives more carries to branch on.
 const BASE: i64 = 1 << 10;
 
@@ -35,11 +36,14 @@ struct Term {
     coefficient: i64,
 }
 
-/// Whether the row needs writing out. Only a capacity gives such a row, and its variables are
-/// binary.
-pub(crate) fn is_wide(row: &Constraint) -> bool {
-    let mut terms = row.expression().linear_coefficients();
-    !row.is_equality() && terms.any(|(_, coefficient)| coefficient.abs() > LARGEST_COEFFICIENT)
+/// Whether the row needs writing out, and can have it: its variables must be binary.
+pub(crate) fn is_wide(program: &Program, row: &WholeRow) -> bool {
+    !row.is_equality
+        && row
+            .terms
+            .iter()
+            .any(|term| term.1.abs() > LARGEST_COEFFICIENT)
+        && row.terms.iter().all(|term| program.columns[term.0].integer)
 }
 
 impl SmallNumbers {
@@ -49,14 +53,13 @@ impl SmallNumbers {
             start,
             rows: Vec::new(),
         };
-        for row in program.rows.iter().filter(|row| is_wide(row)) {
-            let (terms, limit) = program.terms(row);
-            let terms = terms.into_iter().map(|(position, coefficient)| Term {
+        for row in program.rows.iter().filter(|row| is_wide(program, row)) {
+            let terms = row.terms.iter().map(|&(position, coefficient)| Term {
                 position,
                 variable: program.columns[position].variable,
                 coefficient,
             });
-            written.write_out(terms.collect(), limit);
+            written.write_out(terms.collect(), row.limit);
         }
         written
     }

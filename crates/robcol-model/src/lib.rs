@@ -3,20 +3,29 @@
 //! A [`Formulation`] builds a [`Model`] once. Solving, exporting, importing and bounding all work
 //! on that one model, so they cannot drift apart.
 
+mod cuts;
+mod cutting;
 mod digits;
 mod files;
 mod formulations;
 mod highs;
 mod mip;
 mod model;
+mod program;
 mod relaxation;
+mod rows;
+mod variables;
 
+pub use cuts::Cuts;
+pub use cutting::{CuttingPlanes, Loop};
 pub use files::{ImportError, Imported, ModelFormat, SolverFormat};
-pub use formulations::{Formulation, Nearness};
+pub use formulations::{Formulation, Nearness, Order, Variant};
 pub use highs::{ColumnLp, LpSolution, highs_version};
 pub use mip::{MipRun, MipSettings};
 pub use model::{Model, Objective};
-pub use relaxation::LpBound;
+pub use relaxation::{LpBound, Relaxation, in_user_units};
+pub use rows::{Row, Sense};
+pub use variables::{Meaning, Variable};
 
 /// Why a model could not be built or solved.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -48,4 +57,7 @@ pub enum ModelError {
     /// HiGHS reported an error.
     #[error("HiGHS failed: {0}")]
     Highs(String),
+    /// An order, a row or a format does not suit the model.
+    #[error("{0}")]
+    Choice(String),
 }

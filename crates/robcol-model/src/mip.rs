@@ -51,6 +51,7 @@ pub struct MipRun {
 impl Model<'_> {
     /// Solves the model from the incumbent's coloring, if it has one. The incumbent, which must be
     /// for this model's instance, gets every better coloring and bound as HiGHS finds it.
+    /// A coloring that it already has must be one that the model [admits](Model::admits).
     pub fn solve(
         &self,
         incumbent: &Incumbent,
@@ -140,12 +141,12 @@ impl Model<'_> {
         let job = Job {
             program: self.program.clone(),
             costs,
-            relaxed: false,
+
             start,
             settings: options,
         };
 
-        let ending = job.run(incumbent.stop(), |event| match event {
+        job.run(incumbent.stop(), |event| match event {
             Event::Solution(values) => {
                 if let Ok(coloring) = self.decode(&values) {
                     run.first_rigidity = run
@@ -163,7 +164,6 @@ impl Model<'_> {
                 run.nodes = run.nodes.max(nodes);
             }
             _ => {}
-        })?;
-        Ok(ending.verdict)
+        })
     }
 }

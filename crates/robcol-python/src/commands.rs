@@ -2,23 +2,25 @@
 //! `options::settings`.
 
 use std::collections::HashMap;
-use std::time::Instant;
+use std::time::Duration;
 
 use pyo3::prelude::*;
 use robcol::formats::ErrorKind;
-use robcol::{
-    BoundSettings, Coloring, Evidence, Formulation, ModelFormat, Outcome, Problem, Settings,
-    SolverFormat, SweepProgress,
-};
+use robcol::model::Cuts;
+use robcol::{BoundSettings, Coloring, Evidence, Problem, Settings, SweepProgress};
+use robcol_report::bounds::{Property, Row};
 use robcol_report::{Style, findings, work};
 use serde::Deserialize;
 use serde_json::Map;
 
-use crate::errors::{bad_input, raised};
-use crate::options::{self, choice, named};
+use crate::errors::raised;
+use crate::options::{self, VariantKeywords, choice};
 use crate::solved::Solved;
 use crate::source::Source;
 use crate::waiting::{Waited, wait, wait_for_whole};
+
+/// The time for each instance's bounds, if there is no limit.
+const DEFAULT_BOUNDS_TIME: Duration = Duration::from_secs(60);
 
 /// The text of each kind of file, by its extension.
 type Rendered = HashMap<&'static str, String>;
@@ -30,13 +32,22 @@ fn in_every_style(render: impl Fn(Style) -> String) -> Rendered {
         .collect()
 }
 
-fn settled(source: &Source, settings: &Settings) -> PyResult<Problem> {
+pub fn settled(source: &Source, settings: &Settings) -> PyResult<Problem> {
     source
         .0
         .clone()
         .problem(settings)
         .and_then(Problem::settled)
         .map_err(raised)
+}
+
+/// Its colors keep their numbers where the rules tell them apart.
+pub fn coloring(rules: Option<&robcol::Rules>, colors: Vec<usize>) -> Coloring {
+    if rules.is_some_and(robcol::Rules::tells_colors_apart) {
+        Coloring::numbered(colors)
+    } else {
+        Coloring::new(colors)
+    }
 }
 
 #[pyfunction]
@@ -49,15 +60,7 @@ pub fn solve(
     tick: Option<Py<PyAny>>,
 ) -> PyResult<Waited<Solved>> {
     let mut settings = options::settings(keywords)?;
-    let keeps_numbers = source
-        .0
-        .rules()
-        .is_some_and(robcol::Rules::tells_colors_apart);
-    settings.start = start.map(if keeps_numbers {
-        Coloring::numbered
-    } else {
-        Coloring::new
-    });
+    settings.start = start.map(|colors| coloring(source.0.rules(), colors));
     if certify {
         settings.method.can_certify().map_err(raised)?;
     }
@@ -152,28 +155,75 @@ pub fn verify(
     })
 }
 
+#[derive(Deserialize)]
+struct BoundKeywords {
+    only: Option<Vec<String>>,
+    root_cuts: bool,
+    cuts: Vec<String>,
+    /// One for each instance.
+    variants: Vec<VariantKeywords>,
+    /// The properties to group by, if a summary is wanted.
+    summary: Option<Vec<String>>,
+}
+
+impl BoundKeywords {
+    fn settings(&self, variant: &VariantKeywords, limits: &Settings) -> PyResult<BoundSettings> {
+        let mut settings = BoundSettings::within(limits);
+        settings.root_cuts = self.root_cuts;
+        settings.cuts = Cuts::named(&self.cuts).map_err(raised)?;
+        settings.orders = variant.orders()?;
+        settings.without.clone_from(&variant.without);
+        if let Some(names) = &self.only {
+            let bound =
+                |name: &String| choice("only", name, robcol::Bound::ALL, robcol::Bound::name);
+            settings.bounds = names.iter().map(bound).collect::<PyResult<_>>()?;
+        }
+        Ok(settings)
+    }
+}
+
 #[pyfunction]
 pub fn bounds(
     py: Python,
-    source: &Source,
+    sources: Vec<Py<Source>>,
     keywords: &str,
-    only: Option<Vec<String>>,
-    root_cuts: bool,
+    wanted: &str,
 ) -> PyResult<Waited<Rendered>> {
     let limits = options::settings(keywords)?;
-    let mut settings = BoundSettings::within(&limits);
-    settings.root_cuts = root_cuts;
-    if let Some(names) = only {
-        let bound = |name: &String| choice("only", name, robcol::Bound::ALL, robcol::Bound::name);
-        settings.bounds = names.iter().map(bound).collect::<PyResult<_>>()?;
-    }
+    let wanted: BoundKeywords = options::parse(wanted)?;
+    let property = |name: &String| choice("by", name, Property::ALL, Property::name);
+    let by: Vec<_> = wanted
+        .summary
+        .iter()
+        .flatten()
+        .map(property)
+        .collect::<PyResult<_>>()?;
+
     wait(py, &limits.stop, None, |_| {
-        let instance = settled(source, &limits)?.instance;
-        let report = robcol::bounds(&instance, &settings).map_err(raised)?;
-        let rows = [robcol_report::bounds::Row::new(&instance, report)];
-        Ok(in_every_style(|style| {
-            robcol_report::bounds::render(&rows, root_cuts, style)
-        }))
+        let mut rows = Vec::new();
+        for (source, variant) in sources.iter().zip(&wanted.variants) {
+            let left = (sources.len() - rows.len()) as u32;
+            let mut own_limits = limits.clone();
+            let share = limits
+                .stop
+                .remaining()
+                .map_or(DEFAULT_BOUNDS_TIME, |time| time / left);
+            own_limits.stop = limits.stop.after(Some(share));
+
+            let settings = wanted.settings(variant, &own_limits)?;
+            let instance = settled(source.get(), &own_limits)?.instance;
+            rows.push(Row::new(
+                &instance,
+                robcol::bounds(&instance, &settings).map_err(raised)?,
+            ));
+        }
+
+        let mut rendered = in_every_style(|style| match wanted.summary {
+            Some(_) => robcol_report::bounds::summary(&rows, &by, style),
+            None => robcol_report::bounds::render(&rows, wanted.root_cuts, style),
+        });
+        rendered.insert("svg", robcol_report::bounds::plot(&rows));
+        Ok(rendered)
     })
 }
 
@@ -197,103 +247,5 @@ pub fn sweep(
         let mut rendered = in_every_style(|style| robcol_report::sweep::render(&swept, style));
         rendered.insert("svg", robcol_report::sweep::plot(&swept));
         Ok(rendered)
-    })
-}
-
-#[derive(Deserialize)]
-struct ExportKeywords {
-    formulation: String,
-    extension: String,
-    relax: bool,
-    scale: bool,
-    /// Only if a start is wanted.
-    start_format: Option<String>,
-}
-
-#[derive(IntoPyObject)]
-pub struct Exported {
-    model: Vec<u8>,
-    start: Option<Vec<u8>>,
-    variables: usize,
-    rows: usize,
-    nonzeros: usize,
-    scale: i32,
-    cost_under_tolerances: Option<f64>,
-}
-
-fn formulation(name: &str) -> PyResult<Formulation> {
-    choice("formulation", name, Formulation::ALL, Formulation::name)
-}
-
-#[pyfunction]
-pub fn export(py: Python, source: &Source, keywords: &str, wanted: &str) -> PyResult<Exported> {
-    let settings = options::settings(keywords)?;
-    let wanted: ExportKeywords = options::parse(wanted)?;
-    let formulation = formulation(&wanted.formulation)?;
-    let formats = [("lp", ModelFormat::Lp), ("mps", ModelFormat::Mps)];
-    let format = named("the extension", &wanted.extension, &formats)?;
-    let solver =
-        |name: &String| choice("start_format", name, SolverFormat::ALL, SolverFormat::name);
-    let solver = wanted.start_format.as_ref().map(solver).transpose()?;
-
-    wait_for_whole(py, &settings.stop, || {
-        let instance = settled(source, &settings)?.instance;
-        let mut model = robcol::build_model(&instance, formulation, &settings).map_err(raised)?;
-        if wanted.scale {
-            model = model.scaled();
-        }
-
-        let size = model.size();
-        let mut exported = Exported {
-            model: Vec::new(),
-            start: None,
-            variables: size.variables,
-            rows: size.rows,
-            nonzeros: size.nonzeros,
-            scale: model.scale(),
-            cost_under_tolerances: model.cost_under_tolerances().map(|cost| cost.to_f64()),
-        };
-        model.write(&mut exported.model, format, wanted.relax)?;
-        if let Some(solver) = solver {
-            let coloring = robcol::start_for_model(&instance, &settings).map_err(raised)?;
-            model.write_start(exported.start.insert(Vec::new()), &coloring, solver)?;
-        }
-        Ok(exported)
-    })
-}
-
-#[pyfunction]
-pub fn import_solution(
-    py: Python,
-    source: &Source,
-    keywords: &str,
-    name: &str,
-    file: &[u8],
-) -> PyResult<Solved> {
-    let started = Instant::now();
-    let settings = options::settings(keywords)?;
-    let formulation = formulation(name)?;
-    wait_for_whole(py, &settings.stop, || {
-        let bytes =
-            robcol::formats::read_bytes(file, robcol::formats::MAX_BYTES).map_err(raised)?;
-        let text = robcol::formats::decode(bytes, &mut Vec::new()).map_err(raised)?;
-        let problem = settled(source, &settings)?;
-        let model =
-            robcol::build_model(&problem.instance, formulation, &settings).map_err(raised)?;
-        let imported = model.import(&text).map_err(bad_input)?;
-
-        let more = Map::from_iter([("claim".into(), robcol_report::claim(&imported))]);
-        let floor = problem.instance.rigidity_floor();
-        let mut outcome =
-            Outcome::new(&problem.instance, Some(imported.coloring), floor).map_err(bad_input)?;
-        outcome.method = "import";
-        outcome.seconds = started.elapsed().as_secs_f64();
-        drop(model);
-        Ok(Solved {
-            problem,
-            outcome,
-            more,
-            certificate: None,
-        })
     })
 }

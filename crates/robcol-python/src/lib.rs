@@ -9,6 +9,7 @@
 mod commands;
 mod errors;
 mod group;
+mod model;
 mod options;
 mod solved;
 mod source;
@@ -41,6 +42,9 @@ fn native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<solved::Solved>()?;
     module.add_class::<timetable::Planned>()?;
     module.add_class::<group::Grouped>()?;
+    module.add_class::<model::Built>()?;
+    module.add_class::<model::Relaxed>()?;
+    module.add_function(wrap_pyfunction!(model::generate_columns, module)?)?;
     module.add_function(wrap_pyfunction!(group::group, module)?)?;
     module.add_function(wrap_pyfunction!(timetable::timetable, module)?)?;
     module.add_function(wrap_pyfunction!(timetable::timetable_template, module)?)?;
@@ -49,7 +53,5 @@ fn native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(commands::solve, module)?)?;
     module.add_function(wrap_pyfunction!(commands::verify, module)?)?;
     module.add_function(wrap_pyfunction!(commands::bounds, module)?)?;
-    module.add_function(wrap_pyfunction!(commands::sweep, module)?)?;
-    module.add_function(wrap_pyfunction!(commands::export, module)?)?;
-    module.add_function(wrap_pyfunction!(commands::import_solution, module)?)
+    module.add_function(wrap_pyfunction!(commands::sweep, module)?)
 }

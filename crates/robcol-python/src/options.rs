@@ -7,6 +7,7 @@ use robcol::formats::{
     Advice, Column, Combine, DecimalMark, Format, ListSeparator, PenaltyRule, ReadOptions, Role,
     Spelling,
 };
+use robcol::model::{Order, Variant};
 use robcol::{Method, Settings, machine};
 use robcol_heuristics::{Field, Parameter};
 use serde::Deserialize;
@@ -109,6 +110,41 @@ struct SearchKeywords {
     no_warm_start: bool,
     skip: Vec<String>,
     parameters: Map<String, Value>,
+    variant: VariantKeywords,
+}
+
+/// `order` and `without`.
+#[derive(Default, Deserialize)]
+pub struct VariantKeywords {
+    orders: Vec<OrderKeyword>,
+    pub without: Vec<String>,
+    seed: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum OrderKeyword {
+    Named(String),
+    Listed(Vec<usize>),
+}
+
+impl VariantKeywords {
+    pub fn orders(&self) -> PyResult<Vec<Order>> {
+        let order = |given: &OrderKeyword| {
+            match given { OrderKeyword::Listed(vertices) => Ok(Order::Listed(vertices.clone())), OrderKeyword::Named(name) => Order::named(name, self.seed).ok_or_else(|| bad_input(format!("order is {name:?}, but must be file, degree, clique, random, or a list of vertices"))) }
+        };
+        self.orders.iter().map(order).collect()
+    }
+
+    pub fn variant(&self) -> PyResult<Variant> {
+        if self.orders.len() > 1 {
+            return Err(bad_input("only bounds takes more than one order"));
+        }
+        let mut variant = Variant::default();
+        variant.order = self.orders()?.pop();
+        variant.without.clone_from(&self.without);
+        Ok(variant)
+    }
 }
 
 /// The settings, with their clock started.
@@ -137,6 +173,7 @@ pub fn settings(json: &str) -> PyResult<Settings> {
     settings.seed = given.seed;
     settings.warm_start = !given.no_warm_start;
     settings.skip.clone_from(&given.skip);
+    settings.variant = given.variant.variant()?;
 
     for (name, value) in &given.parameters {
         set_parameter(&mut settings, name, value)?;

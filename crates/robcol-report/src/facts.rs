@@ -46,6 +46,12 @@ pub(crate) fn facts(report: &Report, digits: Digits) -> Vec<(&'static str, Strin
         ),
         ("rules", rules(instance.rules())),
         ("status", Some(status(report))),
+        (
+            "claim",
+            outcome.is_about_model.then(|| {
+                "the status and the bound are about this model, and not the instance".into()
+            }),
+        ),
         ("next", advice(report)),
         ("least k", problem.least_colors.as_ref().map(least_colors)),
         (
@@ -111,6 +117,9 @@ fn status(report: &Report) -> String {
     let k = report.instance().colors();
 
     let why = match (outcome.status, outcome.stopped) {
+        (Status::Optimal | Status::Infeasible, _) if outcome.is_about_model => {
+            "in this model, which may lack some colorings".into()
+        }
         (Status::Optimal, _) => return "optimal".into(),
         (Status::Infeasible, _) if let Some(cause) = &outcome.cause => cause.clone(),
         (Status::Infeasible, _) if !report.instance().rules().is_empty() => format!(
@@ -187,7 +196,8 @@ fn class_size(size: ClassSize) -> Option<String> {
 
 /// What to try where there is no coloring, unless the rules are at fault or fix k.
 fn advice(report: &Report) -> Option<String> {
-    if report.outcome.status != Status::Infeasible || report.problem.threshold.is_some() {
+    let is_proved = report.outcome.status == Status::Infeasible && !report.outcome.is_about_model;
+    if !is_proved || report.problem.threshold.is_some() {
         return None;
     }
     let rules = report.instance().rules();

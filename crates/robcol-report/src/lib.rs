@@ -26,7 +26,7 @@ mod table;
 mod text;
 pub mod work;
 
-pub use pictures::{Plot, Series, escaped};
+pub use pictures::{Plot, Series, escaped, sharing};
 pub use result::{Report, ResultFormat, claim, versions};
 pub use table::{Style, Table, cell};
 pub use text::{percent, printable};

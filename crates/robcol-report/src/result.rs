@@ -194,6 +194,10 @@ impl<'a> Report<'a> {
             more.insert("threshold_is_critical".into(), threshold.critical.into());
         }
 
+        if self.outcome.is_about_model {
+            more.insert("is_about_model".into(), true.into());
+        }
+
         let peak = machine::peak_memory().map(|bytes| bytes >> 20);
         more.insert("peak_memory_mb".into(), peak.into());
         more.insert("versions".into(), versions());

@@ -1,10 +1,9 @@
 //! Models and starts for other solvers, made within the limits of a solve.
 
-use robcol_core::{Coloring, Instance, StopReason};
+use robcol_core::{Coloring, Instance};
 use robcol_heuristics::Heuristic;
-use robcol_model::{Formulation, Model, ModelError};
+use robcol_model::{Formulation, Model, Variant};
 
-use crate::watch::Watcher;
 use crate::{Error, Method, Settings, solve};
 
 /// Builds a model to [write](Model::write), or to [import](Model::import) a solution of. Of the
@@ -14,13 +13,7 @@ pub fn build_model<'a>(
     formulation: Formulation,
     settings: &Settings,
 ) -> Result<Model<'a>, Error> {
-    let watcher = Watcher::new(settings);
-    match watcher.run(|| formulation.build(instance, &watcher.stop))? {
-        Err(ModelError::Stopped) if watcher.stop.reason() == Some(StopReason::MemoryLimit) => Err(
-            Error::Stopped("the model needs more memory than the limit".into()),
-        ),
-        built => Ok(built?),
-    }
+    crate::model::build(instance, formulation, &Variant::default(), settings)
 }
 
 /// The annealer's coloring, to [write as a start](Model::write_start). Of the settings it takes the

@@ -29,6 +29,7 @@
 //! | explain a result | [`paid_pairs`] and [`Problem::survival`] |
 //! | compare values of k, or lower bounds | [`sweep`] and [`bounds`] |
 //! | hand a model to another solver | [`build_model`] |
+//! | vary a model, or add rows and cuts to it | [`model`] |
 //!
 //! Solves share nothing, so any number can run at once. The crate `robcol-report` makes tables,
 //! pictures and pages of the results.
@@ -42,6 +43,7 @@ mod error;
 mod export;
 mod least_colors;
 pub mod machine;
+pub mod model;
 mod paid_pairs;
 pub mod parts;
 mod prepared;

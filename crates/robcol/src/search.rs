@@ -7,7 +7,7 @@ use robcol_core::search::{Effort, Incumbent, Kernel};
 use robcol_core::{Coloring, Cost, Instance, Outcome, Progress, Status, Stop, StopReason};
 use robcol_exact::{Budget, Options, Reduction, Search, Selection, balance_bound};
 use robcol_heuristics::{Heuristic, LocalSearch};
-use robcol_model::{Formulation, MipRun, MipSettings, ModelError};
+use robcol_model::{Formulation, MipRun, MipSettings, Model, ModelError};
 
 use crate::cause::Cause;
 use crate::prepared::Prepared;
@@ -92,7 +92,7 @@ impl<'a> Searcher<'a> {
                 return self.exact(prepared, start, Selection::BranchAndPrice);
             }
             Method::Semidefinite => return self.exact(prepared, start, Selection::Semidefinite),
-            Method::Model(formulation) => self.model(prepared, start, formulation)?,
+            Method::Model(formulation) => self.model(prepared, start, formulation, None)?,
             Method::Heuristic(heuristic) => self.heuristic(prepared, start, heuristic)?,
         };
         Ok(Solution {
@@ -189,23 +189,28 @@ impl<'a> Searcher<'a> {
         })
     }
 
-    fn model(
+    /// Solves the formulation's model, which is built here unless it has been.
+    pub(crate) fn model(
         &mut self,
         prepared: &Prepared,
         start: Option<&Coloring>,
         formulation: Formulation,
+        built: Option<&Model>,
     ) -> Result<Outcome, Error> {
         let settings = self.settings;
         let instance = &prepared.instance;
         let out_of_memory = !has_room_for_model(instance, formulation, settings)?;
+        let can_anneal = settings.warm_start && prepared.simple_cause().is_none();
         let (start, moves) = match start {
-            None if settings.warm_start => self.anneal(prepared, MODEL_WARM_START)?,
+            None if can_anneal => self.anneal(prepared, MODEL_WARM_START)?,
             given => (given.cloned(), 0),
         };
 
         // A model has rows for the rules, so it takes the instance and not its kernel.
         let incumbent = robcol_core::Incumbent::new(instance, self.stop().clone(), settings.gap);
-        if let Some(start) = start {
+        if let Some(start) = start
+            && built.is_none_or(|model| model.admits(&start))
+        {
             incumbent.offer(start);
         }
         let warm_start = incumbent.rigidity();
@@ -224,7 +229,12 @@ impl<'a> Searcher<'a> {
             if out_of_memory {
                 return Ok(MipRun::default());
             }
-            let model = formulation.build(instance, incumbent.stop())?;
+            let model = match built {
+                Some(model) => model,
+                None => {
+                    &formulation.build_variant(instance, &settings.variant, incumbent.stop())?
+                }
+            };
             size = Some(model.size());
             model.solve(&incumbent, &mip)
         })?;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use robcol_core::{Capacity, ClassSize, Coloring, Rules, Stop};
 use robcol_heuristics::{Heuristic, Parameter, Parameters};
-use robcol_model::Formulation;
+use robcol_model::{Formulation, Variant};
 
 use crate::{Error, machine};
 
@@ -102,6 +102,8 @@ pub struct Settings {
     pub stop: Stop,
     /// The heuristics' parameters.
     pub parameters: Parameters,
+    /// How the model is varied, where the method is a formulation.
+    pub variant: Variant,
 }
 
 impl Default for Settings {
@@ -119,6 +121,7 @@ impl Default for Settings {
             process_memory_limit: None,
             stop: Stop::new(),
             parameters: Parameters::default(),
+            variant: Variant::default(),
         }
     }
 }
@@ -200,6 +203,11 @@ impl Settings {
         }
         if self.threads == Some(0) {
             return Err(Error::Setting("there must be at least one thread"));
+        }
+        if self.variant != Variant::default() && !matches!(self.method, Method::Model(_)) {
+            return Err(Error::Setting(
+                "an order, or rows to leave out, needs a formulation as the method",
+            ));
         }
         let skippable = Self::skippable();
         if let Some(name) = self

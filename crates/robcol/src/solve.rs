@@ -6,10 +6,11 @@
 
 use robcol_check::Certificate;
 use robcol_core::{Coloring, Cost, Decimal, Instance, Outcome, Progress, Status, StopReason};
+use robcol_model::Model;
 
 use crate::prepared::Prepared;
 use crate::search::Searcher;
-use crate::{Error, Settings, Snapshot};
+use crate::{Error, Method, Settings, Snapshot};
 
 /// A cost of this many units loses too little by rounding to change a status.
 const FINE_ENOUGH: Cost = 1_000_000_000;
@@ -75,11 +76,7 @@ pub(crate) fn run(
     if certify {
         settings.method.can_certify()?;
     }
-    settings.validate()?;
-    settings.can_honor(instance.rules())?;
-    if let Some(start) = &settings.start {
-        instance.rigidity(start).map_err(Error::Start)?;
-    }
+    check(instance, settings)?;
 
     let mut searcher = Searcher::new(instance, settings, certify, progress);
     let mut solution = if instance.is_rounded() {
@@ -87,8 +84,49 @@ pub(crate) fn run(
     } else {
         searcher.search(&Prepared::new(instance)?, settings.start.as_ref())?
     };
+    finish(&mut solution.outcome, searcher, settings);
+    Ok(solution)
+}
 
-    let outcome = &mut solution.outcome;
+/// [`run`] for a model that has been built.
+pub(crate) fn run_model(
+    model: &Model,
+    settings: &Settings,
+    progress: &mut dyn FnMut(&Snapshot),
+) -> Result<Outcome, Error> {
+    let instance = model.instance();
+    check(instance, settings)?;
+
+    let mut searcher = Searcher::new(instance, settings, false, progress);
+    let prepared = Prepared::new(instance)?;
+    let mut outcome = searcher.model(
+        &prepared,
+        settings.start.as_ref(),
+        model.formulation(),
+        Some(model),
+    )?;
+    if instance.is_rounded() {
+        outcome = outcome.restated_for(instance).map_err(Error::internal)?;
+    }
+    outcome.is_about_model = !model.has_every_coloring();
+    finish(&mut outcome, searcher, settings);
+    Ok(outcome)
+}
+
+fn check(instance: &Instance, settings: &Settings) -> Result<(), Error> {
+    settings.validate()?;
+    settings.can_honor(instance.rules())?;
+    if let Method::Model(formulation) = settings.method {
+        settings.variant.check(formulation, instance)?;
+    }
+    if let Some(start) = &settings.start {
+        instance.rigidity(start).map_err(Error::Start)?;
+    }
+    Ok(())
+}
+
+/// Adds how the run went.
+fn finish(outcome: &mut Outcome, searcher: Searcher, settings: &Settings) {
     outcome.stopped = match outcome.status {
         Status::Optimal | Status::Infeasible => StopReason::Proved,
         _ if is_within_gap(outcome, settings) => StopReason::GapLimit,
@@ -103,7 +141,6 @@ pub(crate) fn run(
         rigidity: outcome.rigidity,
         lower_bound: outcome.lower_bound,
     });
-    Ok(solution)
 }
 
 fn is_within_gap(outcome: &Outcome, settings: &Settings) -> bool {

@@ -13,6 +13,7 @@ use crate::input::InputFlags;
 use crate::limits::LimitFlags;
 use crate::output::{Files, deliver_report};
 use crate::streams::{about, print, read_text, shown, tell};
+use crate::variant_flags::VariantFlags;
 
 /// Read another solver's solution back into a coloring, check it and rescore it
 #[derive(clap::Args)]
@@ -22,17 +23,22 @@ Example:
 pub struct Import {
     /// The instance that was exported
     instance: PathBuf,
-    /// A solution file of CBC, CPLEX, GLPK, Gurobi, HiGHS or SCIP
+    /// A solution file of CBC, CPLEX, GLPK, Gurobi, HiGHS or SCIP, or the answer to a .wcnf, .opb, .wcsp or .qubo
     solution: PathBuf,
     /// The model that was exported
-    #[arg(long, value_parser = formulation())]
+    #[arg(long, default_value = "assignment", value_parser = formulation())]
     formulation: Formulation,
+    /// The seed of a random order
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
     /// Write the result by extension: .json, .csv, .dot, .svg or .html. May be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    variant: VariantFlags,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
@@ -45,11 +51,13 @@ impl Import {
         let settings = self.limits.start()?;
         let mut files = Files::reading([&self.instance, &self.solution]);
         files.protect(self.input.rules_file());
+        files.protect(self.variant.files());
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
 
         let problem = self.input.settled_problem(&self.instance, &settings)?;
         let text = read_text(&self.solution)?;
-        let model = robcol::build_model(&problem.instance, self.formulation, &settings)
+        let variant = self.variant.variant(&problem.instance, self.seed)?;
+        let model = robcol::model::build(&problem.instance, self.formulation, &variant, &settings)
             .map_err(|error| about(&self.instance, error))?;
         let imported = match model.import(&text) {
             Ok(imported) => imported,

@@ -15,6 +15,7 @@ use crate::limits::LimitFlags;
 use crate::output::{Destination, Files, deliver_report};
 use crate::progress::Display;
 use crate::streams::{about, tell};
+use crate::variant_flags::VariantFlags;
 
 /// A result file is rewritten at most this often while the search runs.
 const CHECKPOINT_SECONDS: f64 = 0.5;
@@ -53,6 +54,8 @@ pub struct Solve {
     #[command(flatten)]
     search: SearchFlags,
     #[command(flatten)]
+    variant: VariantFlags,
+    #[command(flatten)]
     limits: LimitFlags,
     #[command(flatten)]
     heuristics: HeuristicFlags,
@@ -68,6 +71,7 @@ impl Solve {
         // The start may be an output: a result only ever replaces it with one at least as good.
         let mut files = Files::reading([&self.instance]);
         files.protect(self.input.rules_file());
+        files.protect(self.variant.files());
         let outputs = files.destinations(&self.output, ResultFormat::EXTENSIONS)?;
         let mut certificate_file = None;
         if let Some(path) = &self.certificate {
@@ -86,6 +90,7 @@ impl Solve {
         let problem = source
             .problem_with_progress(&settings, certify, |least| display.show_range(least))
             .map_err(|error| about(&self.instance, error))?;
+        settings.variant = self.variant.variant(&problem.instance, settings.seed)?;
         let mut checkpoints = Checkpoints::new(&problem, &outputs);
         let solved = problem.solve(&settings, certify, |snapshot| {
             display.show(snapshot);

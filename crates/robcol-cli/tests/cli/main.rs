@@ -14,6 +14,7 @@ mod limits;
 mod manual;
 mod models;
 mod offices;
+mod other_formats;
 mod parts;
 mod pictures;
 mod publishing;
@@ -24,6 +25,7 @@ mod solvers;
 mod stopping;
 mod timetables;
 mod too_few;
+mod workbench;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

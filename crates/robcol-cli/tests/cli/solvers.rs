@@ -16,7 +16,7 @@ const SOLVERS: [&str; 6] = [
     "python3 -B scripts/peers/highs.py MODEL solution 100 1",
 ];
 
-fn folder_with(instance: &Instance) -> Folder {
+pub fn folder_with(instance: &Instance) -> Folder {
     let folder = Folder::new();
     let mut bytes = Vec::new();
     write_instance(&mut bytes, instance, false, InstanceFormat::Json).unwrap();

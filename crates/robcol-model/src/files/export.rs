@@ -1,17 +1,14 @@
-//! CPLEX LP and free MPS, in the spelling that every reader knows.
-//!
-//! The LP objective names every variable, even at a cost of 0. So it is never empty, and readers
-//! number the columns as MPS does, which solution files without names depend on.
+//! Writing a model: the formats, the size of its costs, and its header.
 
 use std::io::{self, Write};
 
 use robcol_core::{Cost, Decimal, Plain};
 
-use crate::Model;
-use crate::model::Column;
+use super::whole_costs::WholeCosts;
+use super::{opb, qubo, wcnf, wcsp};
+use crate::program::Column;
+use crate::{Model, ModelError};
 
-/// Some readers stop at 255 characters; a line is broken once it passes this.
-const LINE_WIDTH: usize = 90;
 /// The most characters of a user's name that a comment shows.
 const COMMENT_WIDTH: usize = 60;
 /// Solvers take objective values that differ by less than 10 to about this power for equal.
@@ -27,6 +24,31 @@ pub enum ModelFormat {
     Lp,
     /// Free MPS.
     Mps,
+    /// Weighted MaxSAT, as the MaxSAT Evaluations have had it since 2022.
+    Wcnf,
+    /// Pseudo-Boolean, as the competitions have it.
+    Opb,
+    /// toulbar2's weighted constraints, with one variable for each vertex. It is for the assignment model.
+    Wcsp,
+    /// The assignment model as a QUBO, as qbsolv has it.
+    Qubo,
+}
+
+impl ModelFormat {
+    /// Each format's extension.
+    pub const EXTENSIONS: &[(&str, Self)] = &[
+        ("lp", Self::Lp),
+        ("mps", Self::Mps),
+        ("wcnf", Self::Wcnf),
+        ("opb", Self::Opb),
+        ("wcsp", Self::Wcsp),
+        ("qubo", Self::Qubo),
+    ];
+
+    /// Whether it is LP or MPS. Only those can hold a relaxation, and have costs in the user's units.
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::Lp | Self::Mps)
+    }
 }
 
 /// A user's text as printable ASCII on one short line, so that it stays a comment.
@@ -35,25 +57,6 @@ fn commented(text: &str) -> String {
         .flat_map(char::escape_default)
         .take(COMMENT_WIDTH)
         .collect()
-}
-
-/// Writes the words after `head`, breaking lines between them.
-fn wrapped(
-    out: &mut impl Write,
-    head: &str,
-    words: impl Iterator<Item = String>,
-) -> io::Result<()> {
-    let mut width = head.len();
-    write!(out, "{head}")?;
-    for word in words {
-        if width > head.len() && width + word.len() > LINE_WIDTH {
-            write!(out, "\n ")?;
-            width = head.len();
-        }
-        write!(out, " {word}")?;
-        width += word.len() + 1;
-    }
-    writeln!(out)
 }
 
 impl Model<'_> {
@@ -102,14 +105,15 @@ impl Model<'_> {
         }
     }
 
-    fn objective_name(&self) -> &'static str {
+    pub(super) fn objective_name(&self) -> &'static str {
         self.objective
             .as_ref()
             .map_or("rigidity", |objective| objective.name)
     }
 
     /// Writes the model, or its LP relaxation, with the objective in the user's units unless it is
-    /// [scaled](Model::scaled). The same model always gives the same bytes.
+    /// [scaled](Model::scaled). The same model always gives the same bytes. A format that
+    /// [does not suit](Model::whole_unit) it is `InvalidInput`.
     pub fn write(&self, mut out: impl Write, format: ModelFormat, relaxed: bool) -> io::Result<()> {
         self.write_as(&mut out, format, relaxed)
     }
@@ -121,21 +125,47 @@ impl Model<'_> {
         format: ModelFormat,
         relaxed: bool,
     ) -> io::Result<()> {
-        let names: Vec<_> = self.program.columns.iter().map(Column::name).collect();
+        let invalid = |error: ModelError| io::Error::new(io::ErrorKind::InvalidInput, error);
+        if relaxed && !format.is_linear() {
+            return Err(invalid(ModelError::Choice(
+                "only LP and MPS can hold a relaxation".into(),
+            )));
+        }
+
+        let names = || Vec::from_iter(self.program.columns.iter().map(Column::name));
+        let costs = || WholeCosts::new(self, format).map_err(invalid);
         match format {
             ModelFormat::Lp => {
-                self.write_header(&mut out, '\\', relaxed)?;
-                self.write_lp(&mut out, &names, relaxed)
+                self.write_header(out, '\\', relaxed)?;
+                self.write_lp(&mut out, &names(), relaxed)
             }
             ModelFormat::Mps => {
-                self.write_header(&mut out, '*', relaxed)?;
-                self.write_mps(&mut out, &names, relaxed)
+                self.write_header(out, '*', relaxed)?;
+                self.write_mps(&mut out, &names(), relaxed)
             }
+            ModelFormat::Wcnf => wcnf::write(out, self, &costs()?),
+            ModelFormat::Opb => opb::write(out, self, &costs()?),
+            ModelFormat::Wcsp => wcsp::write(out, self, &costs()?),
+            ModelFormat::Qubo => qubo::write(out, self, &costs()?),
         }
     }
 
-    fn write_header(&self, out: &mut impl Write, mark: char, relaxed: bool) -> io::Result<()> {
-        let instance = self.instance;
+    /// For a format whose costs are whole numbers, what 1 stands for. If that is above the instance's unit,
+    /// the costs are rounded down. The error says why the format cannot hold the model.
+    pub fn whole_unit(&self, format: ModelFormat) -> Result<Option<Decimal>, ModelError> {
+        if format.is_linear() {
+            return Ok(None);
+        }
+        Ok(Some(WholeCosts::new(self, format)?.unit))
+    }
+
+    pub(super) fn write_header(
+        &self,
+        out: &mut dyn Write,
+        mark: char,
+        relaxed: bool,
+    ) -> io::Result<()> {
+        let instance = self.instance();
         writeln!(out, "{mark} Robust coloring model written by robcol")?;
         writeln!(out, "{mark} instance: \"{}\"", commented(instance.name()))?;
         writeln!(
@@ -146,6 +176,16 @@ impl Model<'_> {
         )?;
         let kind = if relaxed { " (LP relaxation)" } else { "" };
         writeln!(out, "{mark} formulation: {}{kind}", self.formulation.name())?;
+        for remark in &self.remarks {
+            writeln!(out, "{mark} {remark}")?;
+        }
+        if self.own_rows > 0 {
+            writeln!(
+                out,
+                "{mark} rows of the user's own, which may cut off colorings: {}",
+                self.own_rows
+            )?;
+        }
         if let Some(objective) = &self.objective {
             writeln!(out, "{mark} objective: {}", objective.meaning)?;
         }
@@ -167,108 +207,5 @@ impl Model<'_> {
             )?;
         }
         Ok(())
-    }
-
-    fn write_lp(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
-        let program = &self.program;
-        let columns = || program.columns.iter().zip(names);
-        let priced = |(column, name): (&Column, &String)| {
-            let sign = if column.cost < 0 { '-' } else { '+' };
-            format!("{sign} {} {name}", self.written(column.cost.abs()))
-        };
-
-        writeln!(out, "Minimize")?;
-        wrapped(
-            out,
-            &format!(" {}:", self.objective_name()),
-            columns().map(priced),
-        )?;
-
-        writeln!(out, "Subject To")?;
-        for row in &program.rows {
-            let (mut terms, limit) = program.terms(row);
-            // The format has no empty row.
-            if terms.is_empty() {
-                terms.push((0, 0));
-            }
-            let term = |&(at, coefficient): &(usize, i64)| {
-                let sign = if coefficient < 0 { '-' } else { '+' };
-                match coefficient.abs() {
-                    1 => format!("{sign} {}", names[at]),
-                    size => format!("{sign} {size} {}", names[at]),
-                }
-            };
-            let end = format!("{} {limit}", if row.is_equality() { "=" } else { "<=" });
-            wrapped(
-                out,
-                &format!(" {}:", row.name().unwrap_or_default()),
-                terms.iter().map(term).chain([end]),
-            )?;
-        }
-
-        let is_binary = |(column, _): &(&Column, &String)| column.integer && !relaxed;
-        if !columns().all(|column| is_binary(&column)) {
-            writeln!(out, "Bounds")?;
-            for (_, name) in columns().filter(|column| !is_binary(column)) {
-                writeln!(out, " 0 <= {name} <= 1")?;
-            }
-        }
-        if !relaxed {
-            // Not `bin`, which CBC takes for a variable before it silently solves the relaxation.
-            writeln!(out, "Binaries")?;
-            wrapped(
-                out,
-                "",
-                columns().filter(is_binary).map(|(_, name)| name.clone()),
-            )?;
-        }
-        writeln!(out, "End")
-    }
-
-    fn write_mps(&self, out: &mut impl Write, names: &[String], relaxed: bool) -> io::Result<()> {
-        let program = &self.program;
-        let objective = self.objective_name();
-        // Without the word FREE, CBC guesses at fixed columns line by line.
-        writeln!(out, "NAME robcol FREE\nROWS\n N {objective}")?;
-        let mut entries = vec![Vec::new(); names.len()];
-        let mut limits = Vec::new();
-        for row in &program.rows {
-            let name = row.name().unwrap_or_default();
-            writeln!(out, " {} {name}", if row.is_equality() { 'E' } else { 'L' })?;
-            let (terms, limit) = program.terms(row);
-            for (at, coefficient) in terms {
-                entries[at].push((name, coefficient));
-            }
-            if limit != 0 {
-                limits.push((name, limit));
-            }
-        }
-
-        writeln!(out, "COLUMNS")?;
-        let mut among_integers = false;
-        for ((column, name), entries) in program.columns.iter().zip(names).zip(entries) {
-            if among_integers != (column.integer && !relaxed) {
-                among_integers = !among_integers;
-                let marker = if among_integers { "INTORG" } else { "INTEND" };
-                writeln!(out, " MARKER 'MARKER' '{marker}'")?;
-            }
-            writeln!(out, " {name} {objective} {}", self.written(column.cost))?;
-            for (row, coefficient) in entries {
-                writeln!(out, " {name} {row} {coefficient}")?;
-            }
-        }
-        if among_integers {
-            writeln!(out, " MARKER 'MARKER' 'INTEND'")?;
-        }
-
-        writeln!(out, "RHS")?;
-        for (row, limit) in limits {
-            writeln!(out, " RHS {row} {limit}")?;
-        }
-        writeln!(out, "BOUNDS")?;
-        for name in names {
-            writeln!(out, " UP BOUND {name} 1")?;
-        }
-        writeln!(out, "ENDATA")
     }
 }

@@ -1,12 +1,12 @@
 //! From another solver's solution back to a coloring, which is checked and rescored.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use robcol_core::{Coloring, ColoringError};
 
-use super::SolverFormat;
 use super::solutions::{self, Key, Listing};
-use crate::Model;
+use super::{SolverFormat, answers};
+use crate::{Model, cuts};
 
 /// How far from 0 or 1 a binary variable may be: ten times what solvers allow by default.
 const INTEGRALITY: f64 = 1e-4;
@@ -39,12 +39,14 @@ pub struct Imported {
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the messages say it")]
 pub enum ImportError {
-    #[error("{0}; the solution files of CBC, CPLEX, GLPK, Gurobi, HiGHS and SCIP can be read")]
+    #[error(
+        "{0}; the solution files of CBC, CPLEX, GLPK, Gurobi, HiGHS and SCIP can be read, and the answers for .wcnf, .opb, .wcsp and .qubo"
+    )]
     Unreadable(String),
     #[error("the file holds no solution (its status: {0})")]
     NoSolution(String),
     #[error(
-        "the solution is from another model: {0}; give the instance, k and formulation that \
+        "the solution is from another model: {0}; give the instance, k, formulation and order that \
          were exported"
     )]
     OtherModel(String),
@@ -57,7 +59,10 @@ pub enum ImportError {
 impl Model<'_> {
     /// Reads a solver's solution of this model.
     pub fn import(&self, text: &str) -> Result<Imported, ImportError> {
-        let listing = solutions::read(text)?;
+        let listing = match answers::read(text, self)? {
+            Some(listing) => listing,
+            None => answers::renumbered(solutions::read(text)?, self),
+        };
         let status = listing
             .status
             .as_deref()
@@ -68,19 +73,7 @@ impl Model<'_> {
             return Err(ImportError::NoSolution(status));
         }
 
-        let values = self.values(&listing)?;
-        let coloring = self.decode(&values).map_err(|v| {
-            ImportError::OtherModel(match v.checked_sub(self.instance.vertex_count()) {
-                None => format!(
-                    "it gives vertex {} no color, or several",
-                    self.instance.label(v)
-                ),
-                Some(color) => {
-                    let color = self.instance.rules().color_label(color);
-                    format!("it gives color {color} no class, or several")
-                }
-            })
-        })?;
+        let coloring = self.coloring(&self.values(&listing)?)?;
         let rigidity = self
             .instance
             .unit()
@@ -98,11 +91,39 @@ impl Model<'_> {
         Ok(Imported {
             coloring,
             format: listing.format,
-            claims_optimal: status.contains("optimal")
+            claims_optimal: (status.contains("optimal") || status.contains("optimum"))
                 && !SHORT_OF_OPTIMAL.iter().any(|word| status.contains(word)),
             claimed_status: listing.status,
             claimed_objective: listing.objective,
         })
+    }
+
+    /// The valid coloring that a value for each variable stands for. It need not meet rows of one's own.
+    pub fn coloring(&self, values: &[f64]) -> Result<Coloring, ImportError> {
+        for (column, &value) in self.program.columns.iter().zip(values) {
+            let is_binary = value.abs() <= INTEGRALITY || (value - 1.0).abs() <= INTEGRALITY;
+            if column.integer && !is_binary {
+                return Err(ImportError::Fractional {
+                    name: column.name(),
+                    value,
+                });
+            }
+        }
+
+        let coloring = self.decode(values).map_err(|v| {
+            ImportError::OtherModel(match v.checked_sub(self.instance.vertex_count()) {
+                None => format!(
+                    "it gives vertex {} no color, or several",
+                    self.instance.label(v)
+                ),
+                Some(color) => {
+                    let color = self.instance.rules().color_label(color);
+                    format!("it gives color {color} no class, or several")
+                }
+            })
+        })?;
+        self.instance.rigidity(&coloring)?;
+        Ok(coloring)
     }
 
     fn values(&self, listing: &Listing) -> Result<Vec<f64>, ImportError> {
@@ -114,22 +135,15 @@ impl Model<'_> {
             )));
         }
 
-        let positions: HashMap<_, _> = columns
-            .iter()
-            .enumerate()
-            .map(|(at, column)| (column.name(), at))
-            .collect();
-        let rows: HashSet<_> = self
-            .program
-            .rows
-            .iter()
-            .filter_map(|row| row.name())
-            .collect();
+        let positions = self.positions();
+        let rows: HashSet<_> = self.program.rows.iter().map(|row| &row.name).collect();
         let mut values = vec![0.0; columns.len()];
         for (key, value) in &listing.values {
             let (at, name) = match key {
                 // CBC can list the rows as well.
-                Key::Name(name) if rows.contains(name.as_str()) => continue,
+                Key::Name(name) if rows.contains(name) || name.starts_with(cuts::ROW_PREFIX) => {
+                    continue;
+                }
                 Key::Name(name) => (positions.get(name).copied(), name.clone()),
                 Key::Number(number) => (
                     number.checked_sub(1).filter(|&at| at < columns.len()),
@@ -139,14 +153,6 @@ impl Model<'_> {
             let at = at.ok_or_else(|| {
                 ImportError::OtherModel(format!("this model has no variable {name:?}"))
             })?;
-
-            let binary = value.abs() <= INTEGRALITY || (value - 1.0).abs() <= INTEGRALITY;
-            if columns[at].integer && !binary {
-                return Err(ImportError::Fractional {
-                    name: columns[at].name(),
-                    value: *value,
-                });
-            }
             values[at] = *value;
         }
         Ok(values)

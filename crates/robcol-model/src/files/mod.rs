@@ -1,9 +1,17 @@
 //! The files that other solvers read and write.
 
+mod answers;
+mod clauses;
 mod export;
 mod import;
+mod linear;
+mod opb;
+mod qubo;
 mod solutions;
 mod start;
+mod wcnf;
+mod wcsp;
+mod whole_costs;
 
 pub use export::ModelFormat;
 pub use import::{ImportError, Imported};
@@ -24,10 +32,18 @@ pub enum SolverFormat {
     Highs,
     /// SCIP's `.sol`.
     Scip,
+    /// What a MaxSAT solver prints.
+    MaxSat,
+    /// What a pseudo-Boolean solver prints.
+    PseudoBoolean,
+    /// toulbar2's solution file, or what it prints with `-s`.
+    Toulbar2,
+    /// A sample of a QUBO: its bits, or dimod's JSON.
+    Qubo,
 }
 
 impl SolverFormat {
-    /// Every format.
+    /// Every format in which a start can be written.
     pub const ALL: &[Self] = &[
         Self::Cbc,
         Self::Cplex,
@@ -46,6 +62,10 @@ impl SolverFormat {
             Self::Gurobi => "gurobi",
             Self::Highs => "highs",
             Self::Scip => "scip",
+            Self::MaxSat => "maxsat",
+            Self::PseudoBoolean => "pseudo-boolean",
+            Self::Toulbar2 => "toulbar2",
+            Self::Qubo => "qubo",
         }
     }
 }

@@ -70,7 +70,11 @@ fn first_number(text: Option<String>) -> Option<f64> {
 }
 
 impl Listing {
-    fn new(format: SolverFormat, status: Option<String>, objective: Option<String>) -> Self {
+    pub(super) fn new(
+        format: SolverFormat,
+        status: Option<String>,
+        objective: Option<String>,
+    ) -> Self {
         Self {
             format,
             status,

@@ -66,11 +66,7 @@ impl Model<'_> {
             SolverFormat::Glpk => {
                 writeln!(out, "s mip {} {count} f {objective}", rows.len())?;
                 for (row, number) in rows.iter().zip(1..) {
-                    let (terms, _) = self.program.terms(row);
-                    let activity = terms
-                        .iter()
-                        .fold(0.0, |sum, &(at, a)| sum + values[at] * a as f64);
-                    writeln!(out, "i {number} {activity}")?;
+                    writeln!(out, "i {number} {}", row.activity(values))?;
                 }
                 Ok(())
             }
@@ -81,6 +77,13 @@ impl Model<'_> {
                  {objective}\n# Columns {count}"
             ),
             SolverFormat::Scip => writeln!(out, "objective value: {objective}"),
+            SolverFormat::MaxSat
+            | SolverFormat::PseudoBoolean
+            | SolverFormat::Toulbar2
+            | SolverFormat::Qubo => {
+                let cause = format!("no start can be written for {}", format.name());
+                Err(io::Error::new(io::ErrorKind::InvalidInput, cause))
+            }
         }
     }
 }

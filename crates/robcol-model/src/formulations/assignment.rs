@@ -7,10 +7,11 @@ use good_lp::{Expression, Variable};
 use robcol_core::{ClassSize, Instance};
 
 use super::{
-    Added, Built, class_sizes, cliques, file_order, joined_pairs, non_edges, pairs_are_counted,
+    Added, Variant, class_sizes, cliques, file_order, joined_pairs, non_edges, pairs_are_counted,
     size_limits,
 };
-use crate::model::{Meaning, Program};
+use crate::Meaning;
+use crate::program::Program;
 
 pub(super) struct Assignment<'a> {
     instance: &'a Instance,
@@ -32,7 +33,7 @@ pub(super) fn nonzeros(instance: &Instance) -> u64 {
 }
 
 /// Colors beyond n are needed only where rules tell them apart.
-fn color_count(instance: &Instance) -> usize {
+pub(crate) fn color_count(instance: &Instance) -> usize {
     if instance.rules().tells_colors_apart() {
         instance.colors()
     } else {
@@ -40,28 +41,32 @@ fn color_count(instance: &Instance) -> usize {
     }
 }
 
-pub(super) fn published(instance: &Instance, program: &mut Program) -> Built {
+pub(super) fn published(instance: &Instance, program: &mut Program) -> Added {
     let model = Assignment::new(instance, program, |_, _| true)?;
     model.one_color_each(program)?;
     model.edges_differ(program)?;
     model.shared_colors_are_paid(program)?;
     model.rules_hold(program)?;
-    pairs_are_counted(instance, program, |u, v| model.y[&(u, v)].into())?;
-    Ok(file_order(instance))
+    pairs_are_counted(instance, program, |u, v| model.y[&(u, v)].into())
 }
 
 /// Colors are numbered by first use along an order that starts with a clique. So the clique's
 /// colors are fixed, its neighbors cannot have them, and the i-th vertex has one of the first i.
 /// Where rules tell colors apart, they keep their own numbers instead.
-pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
-    let (order, clique) = cliques::clique_first_order(instance);
-    let clique = clique.min(instance.usable_colors());
+pub(super) fn strong(
+    instance: &Instance,
+    order: &[usize],
+    variant: &Variant,
+    program: &mut Program,
+) -> Added {
+    let clique = cliques::leading_clique(instance, order).min(instance.usable_colors());
     let mut rank = vec![0; order.len()];
     for (at, &v) in order.iter().enumerate() {
         rank[v] = at;
     }
+    let breaks_symmetry = variant.keeps("symmetry") && !instance.rules().tells_colors_apart();
     let allowed = |v: usize, color: usize| {
-        if instance.rules().tells_colors_apart() {
+        if !breaks_symmetry {
             return instance.rules().allows(v, color);
         }
         color <= rank[v] && (color >= clique || !instance.is_edge(v, order[color]))
@@ -69,12 +74,15 @@ pub(super) fn strong(instance: &Instance, program: &mut Program) -> Built {
 
     let model = Assignment::new(instance, program, allowed)?;
     model.one_color_each(program)?;
-    model.cliques_differ(program)?;
+    if variant.keeps("clique") {
+        model.cliques_differ(program)?;
+    } else {
+        model.edges_differ(program)?;
+    }
     model.shared_colors_are_paid(program)?;
     model.rules_hold(program)?;
     pairs_are_counted(instance, program, |u, v| model.y[&(u, v)].into())?;
-    class_sizes::add(instance, program, |u, v| model.y[&(u, v)].into())?;
-    Ok(order)
+    class_sizes::add(instance, variant, program, |u, v| model.y[&(u, v)].into())
 }
 
 impl<'a> Assignment<'a> {

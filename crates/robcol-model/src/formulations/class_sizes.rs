@@ -10,8 +10,9 @@ use std::collections::BTreeMap;
 use good_lp::{Expression, Variable};
 use robcol_core::{Instance, VertexSet};
 
-use super::{Added, cliques, non_edges};
-use crate::model::{Meaning, Program};
+use super::{Added, Variant, cliques, non_edges};
+use crate::Meaning;
+use crate::program::Program;
 
 /// Triples get variables only where classes average under this many vertices: else few are triples.
 const FEW_MEMBERS: usize = 5;
@@ -48,17 +49,38 @@ pub(super) fn nonzeros(instance: &Instance) -> u64 {
 /// Adds the rows. `together(u, v)` is the model's own z(u, v), for non-adjacent u < v.
 pub(super) fn add(
     instance: &Instance,
+    variant: &Variant,
     program: &mut Program,
     together: impl Fn(usize, usize) -> Expression,
 ) -> Added {
+    if !variant.keeps("class-sizes") {
+        return Ok(());
+    }
+
     let sizes = ClassSizes::new(instance, program);
-    sizes.pairs_lie_in_classes(program, together)?;
-    sizes.one_class_each(program)?;
-    sizes.at_most_k_classes(program)?;
+    if variant.keeps("within") {
+        sizes.pairs_lie_in_classes(program, together)?;
+    }
+    if variant.keeps("class") {
+        sizes.one_class_each(program)?;
+    }
+    if variant.keeps("count") {
+        sizes.at_most_k_classes(program)?;
+    }
+
     for v in 0..instance.vertex_count() {
-        sizes.shares_follow_sizes(program, v)?;
-        sizes.one_classmate_per_clique(program, v)?;
-        sizes.pairs_have_classmates(program, v)?;
+        if variant.keeps("large") {
+            sizes.large_classes_have_members(program, v)?;
+        }
+        if variant.keeps("share") {
+            sizes.shares_follow_sizes(program, v)?;
+        }
+        if variant.keeps("mates") {
+            sizes.one_classmate_per_clique(program, v)?;
+        }
+        if variant.keeps("third") {
+            sizes.pairs_have_classmates(program, v)?;
+        }
     }
     Ok(())
 }
@@ -152,16 +174,20 @@ impl<'a> ClassSizes<'a> {
         )
     }
 
-    /// With d = Σ_u q(u, v) classmates: d ≥ (large − 1)·b(v), and f(v) is above the chords of
-    /// 1/(1 + d), that is j(j + 1)·f(v) ≥ 2j·b(v) − d for sizes j up to twice the mean.
-    fn shares_follow_sizes(&self, program: &mut Program, v: usize) -> Added {
+    /// (large − 1)·b(v) ≤ Σ_u q(u, v)
+    fn large_classes_have_members(&self, program: &mut Program, v: usize) -> Added {
         let classmates: Expression = self.q[v].values().sum();
         program.row(
             "large",
             &[v],
-            ((self.large - 1) as f64 * self.b[v]).leq(classmates.clone()),
-        )?;
+            ((self.large - 1) as f64 * self.b[v]).leq(classmates),
+        )
+    }
 
+    /// With d = Σ_u q(u, v) classmates, f(v) is above the chords of 1/(1 + d). That is
+    /// j(j + 1)·f(v) ≥ 2j·b(v) − d, for sizes j up to twice the mean.
+    fn shares_follow_sizes(&self, program: &mut Program, v: usize) -> Added {
+        let classmates: Expression = self.q[v].values().sum();
         let mean = self.b.len().div_ceil(self.instance.usable_colors());
         for j in self.large..=(2 * mean).min(self.q[v].len() + 1).max(self.large) {
             let chord = (2 * j) as f64 * self.b[v] - classmates.clone();

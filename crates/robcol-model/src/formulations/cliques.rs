@@ -5,13 +5,13 @@ use std::cmp::Reverse;
 use robcol_core::{Instance, VertexSet};
 
 use crate::ModelError;
-use crate::model::Program;
+use crate::program::Program;
 
 /// The order's first clique is the largest that grows from one of this many vertices.
 const SEEDS: usize = 64;
 
-/// A large clique and then the other vertices by falling degree, with the size of the clique.
-pub(super) fn clique_first_order(instance: &Instance) -> (Vec<usize>, usize) {
+/// A large clique and then the other vertices by falling degree.
+pub(super) fn clique_first_order(instance: &Instance) -> Vec<usize> {
     let mut order = super::file_order(instance);
     order.sort_by_key(|&v| Reverse(instance.neighbors(v).len()));
 
@@ -29,7 +29,13 @@ pub(super) fn clique_first_order(instance: &Instance) -> (Vec<usize>, usize) {
 
     let members = VertexSet::of(order.len(), clique.iter().copied());
     order.sort_by_key(|&v| !members.contains(v));
-    (order, clique.len())
+    order
+}
+
+/// How many of the first vertices are a clique.
+pub(super) fn leading_clique(instance: &Instance, order: &[usize]) -> usize {
+    let joins = |&at: &usize| order[..at].iter().all(|&u| instance.is_edge(u, order[at]));
+    (0..order.len()).take_while(joins).count()
 }
 
 /// The seed, and each vertex of `order` that is adjacent to all that are taken before it.

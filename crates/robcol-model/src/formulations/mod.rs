@@ -7,15 +7,17 @@ mod cliques;
 mod nearness;
 mod representatives;
 mod set_partitioning;
+mod variant;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use good_lp::Expression;
 use robcol_core::{Instance, Plain, Stop};
 
+pub(crate) use self::assignment::color_count;
 pub use self::nearness::Nearness;
-use crate::model::Program;
+pub use self::variant::{Order, Variant};
+use crate::program::Program;
 use crate::{Model, ModelError};
 
 /// The most nonzeros of a model: building one this large takes about 1.5 GB.
@@ -60,16 +62,15 @@ impl Formulation {
 
     /// The size of the model, found without building it. Zero for set partitioning, whose size
     /// shows only as its sets are counted.
-    fn estimated_nonzeros(self, instance: &Instance) -> u64 {
+    fn estimated_nonzeros(self, instance: &Instance, order: &[usize]) -> u64 {
         match self {
             Self::Assignment => assignment::nonzeros(instance),
             Self::AssignmentStrong => {
                 assignment::nonzeros(instance) + class_sizes::nonzeros(instance)
             }
-            Self::Representatives => representatives::nonzeros(instance, &file_order(instance)),
+            Self::Representatives => representatives::nonzeros(instance, order),
             Self::RepresentativesStrong => {
-                representatives::nonzeros(instance, &cliques::clique_first_order(instance).0)
-                    + class_sizes::nonzeros(instance)
+                representatives::nonzeros(instance, order) + class_sizes::nonzeros(instance)
             }
             Self::SetPartitioning => 0,
         }
@@ -88,11 +89,12 @@ impl Formulation {
     /// The model's nonzeros, counted or estimated without building it, unless they are too many.
     pub fn check_size(self, instance: &Instance) -> Result<u64, ModelError> {
         let anchored = self.anchored(instance)?;
-        self.check_modeled(anchored.as_ref().map_or(instance, |plain| &plain.instance))
+        let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
+        self.check_modeled(modeled, &Variant::default().order_for(self, modeled))
     }
 
-    fn check_modeled(self, modeled: &Instance) -> Result<u64, ModelError> {
-        match self.estimated_nonzeros(modeled) {
+    fn check_modeled(self, modeled: &Instance, order: &[usize]) -> Result<u64, ModelError> {
+        match self.estimated_nonzeros(modeled, order) {
             nonzeros @ ..=MAX_NONZEROS => Ok(nonzeros),
             nonzeros => Err(ModelError::TooLarge {
                 formulation: self.name(),
@@ -104,34 +106,70 @@ impl Formulation {
 
     /// Builds the model, unless it is too large or `stop` rises first.
     pub fn build<'a>(self, instance: &'a Instance, stop: &Stop) -> Result<Model<'a>, ModelError> {
+        self.build_variant(instance, &Variant::default(), stop)
+    }
+
+    /// [`Formulation::build`], with another order of the vertices or without some rows.
+    pub fn build_variant<'a>(
+        self,
+        instance: &'a Instance,
+        variant: &Variant,
+        stop: &Stop,
+    ) -> Result<Model<'a>, ModelError> {
         instance.check_signs()?;
+        variant.check(self, instance)?;
         let anchored = self.anchored(instance)?;
         let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
-        self.check_modeled(modeled)?;
+        let mut order = variant.order_for(self, modeled);
+        self.check_modeled(modeled, &order)?;
+
+        // Where there are anchors, they are the only representatives.
+        let anchors = anchored.as_ref().map_or(0..0, Plain::anchors);
+        order.sort_by_key(|v| !anchors.contains(v));
 
         let mut program = Program::new(stop);
-        let anchors = anchored.as_ref().map_or(0..0, Plain::anchors);
-        let order = match self {
+        match self {
             Self::Assignment => assignment::published(modeled, &mut program),
-            Self::AssignmentStrong => assignment::strong(modeled, &mut program),
-            Self::Representatives => representatives::published(modeled, anchors, &mut program),
-            Self::RepresentativesStrong => representatives::strong(modeled, anchors, &mut program),
-            Self::SetPartitioning => set_partitioning::all_sets(modeled, anchors, &mut program),
+            Self::AssignmentStrong => assignment::strong(modeled, &order, variant, &mut program),
+            Self::Representatives => {
+                representatives::published(modeled, &order, &anchors, &mut program)
+            }
+            Self::RepresentativesStrong => {
+                representatives::strong(modeled, &order, &anchors, variant, &mut program)
+            }
+            Self::SetPartitioning => set_partitioning::all_sets(modeled, &anchors, &mut program),
         }?;
         Ok(Model {
-            instance,
             anchored,
-            formulation: self,
-            order,
-            program: Arc::new(program),
-            scale: 0,
-            objective: None,
+            remarks: variant.remarks(),
+            ..Model::new(instance, self, order, program)
         })
     }
 }
 
-/// What building a formulation gives: the order of vertices that its variables refer to.
-type Built = Result<Vec<usize>, ModelError>;
+impl<'a> Model<'a> {
+    /// The set-partitioning model on just these sets. Each is in increasing order, and keeps the rules.
+    #[doc(hidden)]
+    pub fn of_sets(instance: &'a Instance, sets: &[Vec<usize>]) -> Result<Self, ModelError> {
+        let formulation = Formulation::SetPartitioning;
+        let anchored = formulation.anchored(instance)?;
+        let modeled = anchored.as_ref().map_or(instance, |plain| &plain.instance);
+
+        let mut program = Program::default();
+        for set in sets {
+            set_partitioning::add_set(modeled, set, &mut program);
+        }
+        set_partitioning::add_rows(modeled, &mut program)?;
+
+        let order = file_order(modeled);
+        Ok(Self {
+            anchored,
+            remarks: vec!["columns: only those that were generated".into()],
+            is_restricted: true,
+            ..Self::new(instance, formulation, order, program)
+        })
+    }
+}
 
 type Added = Result<(), ModelError>;
 
@@ -165,7 +203,7 @@ fn pairs_are_counted(
 
 /// The least and the most vertices in a class. A model has at most n colors, so where k is more, the
 /// least is one that none of them can reach.
-fn size_limits(instance: &Instance) -> (usize, usize) {
+pub(crate) fn size_limits(instance: &Instance) -> (usize, usize) {
     let n = instance.vertex_count();
     let (least, most) = instance.class_sizes().into_inner();
     if least > 0 && (instance.colors() > n || least > n) {
@@ -184,7 +222,7 @@ fn colors_suffice(instance: &Instance, program: &mut Program, classes: Expressio
 }
 
 /// The pairs that are not edges, smaller vertex first.
-fn non_edges(instance: &Instance) -> impl Iterator<Item = (usize, usize)> + '_ {
+pub(crate) fn non_edges(instance: &Instance) -> impl Iterator<Item = (usize, usize)> + '_ {
     let n = instance.vertex_count();
     (0..n)
         .flat_map(move |u| (u + 1..n).map(move |v| (u, v)))

@@ -4,15 +4,15 @@
 //! z(u, v, l) says that the colors of u and v have the l-th of the values that nearness takes.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use good_lp::Expression;
 use robcol_core::{Cost, Instance, Stop};
 
 use super::assignment::{self, Assignment};
 use super::{Added, MAX_NONZEROS, file_order};
-use crate::model::{Meaning, Objective, Program};
+use crate::program::Program;
 use crate::{Formulation, Model, ModelError};
+use crate::{Meaning, Objective};
 
 /// The terms of the objective, and the limits under which it is minimized.
 #[doc(hidden)]
@@ -48,13 +48,13 @@ impl Nearness<'_> {
         self.charges_are_capped(&model, &mut program)?;
         self.near_pairs_are_paid(&model, &mut program)?;
         Ok(Model {
-            instance,
-            anchored: None,
-            formulation: Formulation::Assignment,
-            order: file_order(instance),
-            program: Arc::new(program),
-            scale: 0,
             objective: Some(self.objective.clone()),
+            ..Model::new(
+                instance,
+                Formulation::Assignment,
+                file_order(instance),
+                program,
+            )
         })
     }
 

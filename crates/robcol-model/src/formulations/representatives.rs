@@ -10,10 +10,11 @@ use good_lp::{Expression, Variable};
 use robcol_core::{ClassSize, Instance};
 
 use super::{
-    Added, Built, class_sizes, cliques, colors_suffice, file_order, joined_pairs, non_edges,
+    Added, Variant, class_sizes, cliques, colors_suffice, joined_pairs, non_edges,
     pairs_are_counted, size_limits,
 };
-use crate::model::{Meaning, Program};
+use crate::Meaning;
+use crate::program::Program;
 
 /// Up to this many vertices the size is counted exactly, and beyond it from the degrees alone.
 const COUNTED_VERTICES: usize = 2_000;
@@ -63,39 +64,42 @@ pub(super) fn nonzeros(instance: &Instance, order: &[usize]) -> u64 {
     followers(instance, order).iter().map(exact).sum()
 }
 
-fn anchors_first(mut order: Vec<usize>, anchors: &Range<usize>) -> Vec<usize> {
-    order.sort_by_key(|v| !anchors.contains(v));
-    order
-}
-
 pub(super) fn published(
     instance: &Instance,
-    anchors: Range<usize>,
+    order: &[usize],
+    anchors: &Range<usize>,
     program: &mut Program,
-) -> Built {
-    let order = anchors_first(file_order(instance), &anchors);
-    let model = Representatives::new(instance, &order, &anchors, program);
+) -> Added {
+    let model = Representatives::new(instance, order, anchors, program);
     model.one_representative_each(program)?;
     model.at_most_k_classes(program)?;
     model.representatives_lead(program)?;
     model.edges_differ(program)?;
     model.shared_classes_are_paid(program)?;
     model.rules_hold(program)?;
-    pairs_are_counted(instance, program, |u, v| model.together(u, v))?;
-    Ok(order)
+    pairs_are_counted(instance, program, |u, v| model.together(u, v))
 }
 
-pub(super) fn strong(instance: &Instance, anchors: Range<usize>, program: &mut Program) -> Built {
-    let order = anchors_first(cliques::clique_first_order(instance).0, &anchors);
-    let model = Representatives::new(instance, &order, &anchors, program);
+pub(super) fn strong(
+    instance: &Instance,
+    order: &[usize],
+    anchors: &Range<usize>,
+    variant: &Variant,
+    program: &mut Program,
+) -> Added {
+    let model = Representatives::new(instance, order, anchors, program);
     model.one_representative_each(program)?;
     model.at_most_k_classes(program)?;
-    model.cliques_differ(program)?;
+    if variant.keeps("clique") {
+        model.cliques_differ(program)?;
+    } else {
+        model.representatives_lead(program)?;
+        model.edges_differ(program)?;
+    }
     model.shared_classes_are_paid(program)?;
     model.rules_hold(program)?;
     pairs_are_counted(instance, program, |u, v| model.together(u, v))?;
-    class_sizes::add(instance, program, |u, v| model.together(u, v))?;
-    Ok(order)
+    class_sizes::add(instance, variant, program, |u, v| model.together(u, v))
 }
 
 impl<'a> Representatives<'a> {

@@ -6,14 +6,19 @@ use std::ops::Range;
 use good_lp::Expression;
 use robcol_core::Instance;
 
-use super::{Built, colors_suffice, file_order, joined_pairs, size_limits};
+use super::{Added, colors_suffice, file_order, joined_pairs, size_limits};
+use crate::Meaning;
 use crate::ModelError;
-use crate::model::{Meaning, Program};
+use crate::program::Program;
 
 /// The most stable sets that a model may have.
 const MAX_SETS: usize = 1_000_000;
 
-pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut Program) -> Built {
+pub(super) fn all_sets(
+    instance: &Instance,
+    anchors: &Range<usize>,
+    program: &mut Program,
+) -> Added {
     let order = file_order(instance);
 
     // The sets are counted first, so that a model that is too large takes no memory.
@@ -29,8 +34,6 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
         }
     })?;
 
-    let mut covers = vec![Expression::default(); order.len()];
-    let mut classes = Expression::default();
     let joined = joined_pairs(instance);
     let (least, _) = size_limits(instance);
     let obeys = |set: &[usize]| {
@@ -42,16 +45,30 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
                 .all(|[u, v]| set.contains(u) == set.contains(v))
     };
     visit(instance, &mut Vec::new(), &order, &mut |set| {
-        if !obeys(set) {
-            return program.poll();
+        if obeys(set) {
+            add_set(instance, set, program);
         }
-        let s = program.binary(Meaning::Class(set.into()), instance.class_cost(set));
-        for &v in set {
-            covers[v] += s;
-        }
-        classes += s;
         program.poll()
     })?;
+    add_rows(instance, program)
+}
+
+pub(super) fn add_set(instance: &Instance, set: &[usize], program: &mut Program) {
+    program.binary(Meaning::Class(set.into()), instance.class_cost(set));
+}
+
+/// Σ_{S ∋ v} s(S) = 1, and at most k sets, over those that the program has.
+pub(super) fn add_rows(instance: &Instance, program: &mut Program) -> Added {
+    let mut covers = vec![Expression::default(); instance.vertex_count()];
+    let mut classes = Expression::default();
+    for column in &program.columns {
+        if let Meaning::Class(set) = &column.meaning {
+            for &v in set {
+                covers[v] += column.variable;
+            }
+            classes += column.variable;
+        }
+    }
     if program.columns.is_empty() {
         // No file format has a model without variables. This one's rows still have no solution.
         program.binary(Meaning::Class([0].into()), 0);
@@ -60,8 +77,7 @@ pub(super) fn all_sets(instance: &Instance, anchors: Range<usize>, program: &mut
     for (v, cover) in covers.into_iter().enumerate() {
         program.row("cover", &[v], cover.eq(1))?;
     }
-    colors_suffice(instance, program, classes)?;
-    Ok(order)
+    colors_suffice(instance, program, classes)
 }
 
 /// Calls `found` on every stable set that fits in a class, and extends `set` with some of the

@@ -1,22 +1,23 @@
 //! The one module that talks to HiGHS, and so the only one with `unsafe`.
-//!
-//! good_lp's own `solve` gives no dual bound and drops a timed-out run, so models go through it
-//! only to be loaded. Options, the start and the callbacks are set on the inner model.
 
 #![allow(unsafe_code)]
+
+mod column_lp;
+mod job;
+mod row_lp;
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use good_lp::{Expression, SolverModel};
 use highs_sys::*;
 use robcol_core::Stop;
 
+pub use self::column_lp::ColumnLp;
+pub(crate) use self::job::Job;
+pub(crate) use self::row_lp::{Basis, RowLp};
 use crate::ModelError;
-use crate::digits::{SmallNumbers, is_wide};
-use crate::model::Program;
 
 /// How long a stopped HiGHS gets to hand in its result. Its presolve heeds no interrupt, so after
 /// this its thread is left to end by itself.
@@ -26,9 +27,6 @@ const POLL: Duration = Duration::from_millis(10);
 const STACK_BYTES: usize = 32 << 20;
 /// `HighsModelStatus::kMemoryLimit`, for which the C interface has no name.
 const MODEL_STATUS_OUT_OF_MEMORY: HighsInt = 18;
-/// Values of the options `simplex_strategy` and `simplex_scale_strategy`.
-const PRIMAL_SIMPLEX: i32 = 4;
-const NO_SCALING: i32 = 0;
 
 /// The version of the HiGHS that is compiled in.
 pub fn highs_version() -> String {
@@ -50,20 +48,10 @@ pub(crate) enum Setting {
     Text(&'static str),
 }
 
-/// One run of HiGHS on a program.
-pub(crate) struct Job {
-    pub(crate) program: Arc<Program>,
-    pub(crate) costs: Vec<f64>,
-    pub(crate) relaxed: bool,
-    pub(crate) start: Option<Vec<f64>>,
-    pub(crate) settings: Vec<(&'static str, Setting)>,
-}
-
 /// What HiGHS tells while it runs.
 pub(crate) enum Event {
     Solution(Vec<f64>),
     Bound { bound: f64, nodes: u64 },
-    Ended(Result<Ending, ModelError>),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,13 +61,6 @@ pub(crate) enum Verdict {
     OutOfMemory,
     #[default]
     Limit,
-}
-
-#[derive(Default)]
-pub(crate) struct Ending {
-    pub(crate) verdict: Verdict,
-    /// Any numbers are safe to use as duals, so these are zeros where HiGHS has none.
-    pub(crate) row_duals: Vec<f64>,
 }
 
 /// What the callback may touch.
@@ -259,104 +240,32 @@ impl Highs {
     }
 }
 
-impl Job {
-    /// Runs HiGHS on a thread of its own, since it fixes its number of workers for each thread.
-    /// Solutions and bounds go to `heard` as they come.
-    pub(crate) fn run(
-        self,
-        stop: &Stop,
-        mut heard: impl FnMut(Event),
-    ) -> Result<Ending, ModelError> {
-        let (sender, events) = mpsc::channel();
-        let listener = Listener {
-            stop: stop.clone(),
-            events: Some(sender.clone()),
-        };
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let spawned = thread.spawn(move || drop(sender.send(Event::Ended(self.solve(listener)))));
-        spawned
-            .map_err(|error| ModelError::Highs(format!("no thread could be started: {error}")))?;
+/// Runs `work` on a thread of its own, since HiGHS fixes its number of workers for each thread. It calls
+/// `look` meanwhile and at the end. `None` if the work was stopped, and did not end in time.
+fn on_own_thread<T: Send + 'static>(
+    stop: &Stop,
+    work: impl FnOnce() -> T + Send + 'static,
+    mut look: impl FnMut(),
+) -> Result<Option<T>, ModelError> {
+    let (sender, receiver) = mpsc::channel();
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    let spawned = thread.spawn(move || drop(sender.send(work())));
+    spawned.map_err(|error| ModelError::Highs(format!("no thread could be started: {error}")))?;
 
-        let mut stopped_at = None;
-        loop {
-            match events.recv_timeout(POLL) {
-                Ok(Event::Ended(ending)) => return ending,
-                Ok(event) => heard(event),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(ModelError::Highs("its thread died".into()));
-                }
-            }
-            if stop.is_raised() && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
-                return Ok(Ending::default());
+    let mut stopped_at = None;
+    loop {
+        let received = receiver.recv_timeout(POLL);
+        look();
+        match received {
+            Ok(value) => return Ok(Some(value)),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(ModelError::Highs("its thread died".into()));
             }
         }
-    }
-
-    fn solve(self, listener: Listener) -> Result<Ending, ModelError> {
-        let program = &*self.program;
-        let objective: Expression = (program.columns.iter().zip(&self.costs))
-            .map(|(column, &cost)| cost * column.variable)
-            .sum();
-
-        // A relaxation keeps its rows, since its bound is worked out again from their duals.
-        let SmallNumbers {
-            variables,
-            start,
-            rows: written_out,
-        } = if self.relaxed {
-            SmallNumbers {
-                variables: program.variables.clone(),
-                start: None,
-                rows: Vec::new(),
-            }
-        } else {
-            SmallNumbers::new(program, self.start)
-        };
-        let kept = program
-            .rows
-            .iter()
-            .filter(|row| self.relaxed || !is_wide(row));
-
-        let mut problem = variables.minimise(objective).using(good_lp::highs);
-        for row in kept.cloned().chain(written_out) {
-            if listener.stop.is_raised() {
-                return Ok(Ending::default());
-            }
-            problem.add_constraint(row);
+        if stop.is_raised() && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
+            return Ok(None);
         }
-
-        let model = problem
-            .try_into_inner()
-            .map_err(|error| ModelError::Highs(error.to_string()))?;
-
-        let mut highs = Highs::new(model, listener)?;
-        for &(name, setting) in &self.settings {
-            highs.set(name, setting)?;
-        }
-        if let Some(left) = highs.listener.stop.remaining() {
-            highs.set("time_limit", Setting::Float(left.as_secs_f64()))?;
-        }
-        if self.relaxed {
-            // SAFETY: the handle is live.
-            checked(
-                unsafe { Highs_clearIntegrality(highs.model.as_mut_ptr()) },
-                "relax the model",
-            )?;
-        }
-        if let Some(start) = &start {
-            let taken = highs.model.try_set_solution(Some(start), None, None, None);
-            taken.map_err(|_| ModelError::Highs("it refused the warm start".into()))?;
-        }
-
-        let verdict = highs.run()?;
-        if !self.relaxed && verdict != Verdict::Infeasible {
-            highs.report_mip();
-        }
-        Ok(Ending {
-            verdict,
-            row_duals: highs.solution().row_duals,
-        })
     }
 }
 
@@ -370,109 +279,4 @@ pub struct LpSolution {
     pub row_duals: Vec<f64>,
     /// The simplex iterations that it took.
     pub iterations: u64,
-}
-
-/// A minimizing LP with non-negative columns that come and go. Each solve starts from the last
-/// basis.
-pub struct ColumnLp(Highs);
-
-impl ColumnLp {
-    /// An LP with these (lower, upper) rows and no columns.
-    pub fn new(rows: &[(f64, f64)], stop: &Stop) -> Result<Self, ModelError> {
-        let mut problem = highs::ColProblem::default();
-        for &(lower, upper) in rows {
-            problem.add_row(lower..=upper);
-        }
-        let model = problem.try_optimise(highs::Sense::Minimise);
-        let model = model.map_err(|_| ModelError::Highs("it refused the rows".into()))?;
-
-        let mut highs = Highs::new(
-            model,
-            Listener {
-                stop: stop.clone(),
-                events: None,
-            },
-        )?;
-        highs.set("presolve", Setting::Text("off"))?;
-        highs.set("threads", Setting::Int(1))?;
-        // New columns leave the basis primal feasible, so the primal simplex suits.
-        highs.set("simplex_strategy", Setting::Int(PRIMAL_SIMPLEX))?;
-        highs.set("simplex_scale_strategy", Setting::Int(NO_SCALING))?;
-        Ok(Self(highs))
-    }
-
-    /// Appends columns, each a cost and the rows in which it has a 1.
-    pub fn add_columns<R: IntoIterator<Item = usize>>(
-        &mut self,
-        columns: impl IntoIterator<Item = (f64, R)>,
-    ) -> Result<(), ModelError> {
-        let with_ones = |(cost, rows): (f64, R)| (cost, rows.into_iter().map(|row| (row, 1.0)));
-        self.add_weighted_columns(columns.into_iter().map(with_ones))
-    }
-
-    /// Appends columns, each a cost and some rows with its entries in them.
-    pub fn add_weighted_columns<R: IntoIterator<Item = (usize, f64)>>(
-        &mut self,
-        columns: impl IntoIterator<Item = (f64, R)>,
-    ) -> Result<(), ModelError> {
-        let mut costs = Vec::new();
-        let mut starts = Vec::new();
-        let mut rows = Vec::new();
-        let mut entries = Vec::new();
-        for (cost, own) in columns {
-            costs.push(cost);
-            starts.push(rows.len() as HighsInt);
-            for (row, entry) in own {
-                rows.push(row as HighsInt);
-                entries.push(entry);
-            }
-        }
-
-        let lower = vec![0.0; costs.len()];
-        let upper = vec![f64::INFINITY; costs.len()];
-        let handle = self.0.model.as_mut_ptr();
-        // SAFETY: every buffer has the length that is passed for it. HiGHS checks the row indices.
-        let status = unsafe {
-            Highs_addCols(
-                handle,
-                costs.len() as HighsInt,
-                costs.as_ptr(),
-                lower.as_ptr(),
-                upper.as_ptr(),
-                rows.len() as HighsInt,
-                starts.as_ptr(),
-                rows.as_ptr(),
-                entries.as_ptr(),
-            )
-        };
-        checked(status, "add columns")
-    }
-
-    /// Keeps only the columns for which `keep` holds, in their order.
-    pub fn retain_columns(
-        &mut self,
-        mut keep: impl FnMut(usize) -> bool,
-    ) -> Result<(), ModelError> {
-        let mut mask: Vec<HighsInt> = (0..self.0.model.num_cols())
-            .map(|at| (!keep(at)).into())
-            .collect();
-        // SAFETY: the mask has one entry for each column.
-        checked(
-            unsafe { Highs_deleteColsByMask(self.0.model.as_mut_ptr(), mask.as_mut_ptr()) },
-            "delete columns",
-        )
-    }
-
-    /// The optimum, or `None` if the run was stopped or the simplex lost its way.
-    pub fn solve(&mut self) -> Option<LpSolution> {
-        if self.0.run() != Ok(Verdict::Optimal) {
-            // SAFETY: the handle is live. A cold start mends most numerical failures.
-            unsafe { Highs_clearSolver(self.0.model.as_mut_ptr()) };
-            self.0
-                .run()
-                .ok()
-                .filter(|&verdict| verdict == Verdict::Optimal)?;
-        }
-        Some(self.0.solution())
-    }
 }

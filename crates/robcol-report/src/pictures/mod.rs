@@ -4,11 +4,13 @@ mod classes;
 mod dot;
 mod page;
 mod plot;
+mod sharing;
 
 pub(crate) use classes::classes;
 pub(crate) use dot::write_dot;
 pub(crate) use page::page;
 pub use plot::{Plot, Series};
+pub use sharing::sharing;
 
 use crate::printable;
 

@@ -9,6 +9,11 @@ use crate::printable;
 const WIDTH: u32 = 900;
 const HEIGHT: u32 = 460;
 const LEGEND_WIDTH: u32 = 230;
+/// The legend's first line starts here, and each takes this much. The picture grows to hold them.
+const LEGEND_TOP: u32 = 60;
+const LEGEND_LINE: u32 = 24;
+/// A label that is longer than the legend has room for widens it by this for each character.
+const CHARACTER: u32 = 8;
 /// Okabe and Ito's colors, which stay distinct under color blindness.
 const COLORS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
@@ -38,8 +43,9 @@ const NARROWEST: f64 = 2e-5;
 /// their value.
 const MARGIN: f64 = 0.04;
 const FLAT_MARGIN: f64 = 0.1;
-/// The characters of a series' label and of a title that there is room for.
-const MAX_LABEL: usize = 26;
+/// The characters that the legend usually has room for, and the most of a series' label and of a title.
+const USUAL_LABEL: usize = 26;
+const MAX_LABEL: usize = 48;
 const MAX_TITLE: usize = 70;
 
 /// One line of a plot.
@@ -152,7 +158,14 @@ impl Plot {
     }
 
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let whole = SVGBackend::with_string(svg, (WIDTH, HEIGHT)).into_drawing_area();
+        let longest = self
+            .series
+            .iter()
+            .map(|series| series.label.chars().count())
+            .max();
+        let width = WIDTH + CHARACTER * longest.unwrap_or(0).saturating_sub(USUAL_LABEL) as u32;
+        let height = HEIGHT.max(LEGEND_TOP + LEGEND_LINE * self.series.len() as u32);
+        let whole = SVGBackend::with_string(svg, (width, height)).into_drawing_area();
         whole.fill(&WHITE)?;
         let (area, legend) = whole.split_horizontally(WIDTH - LEGEND_WIDTH);
 
@@ -200,7 +213,7 @@ impl Plot {
 
             let text = Text::new(series.label.clone(), (16, -7), ("sans-serif", 16));
             legend.draw(
-                &(EmptyElement::at((12, 60 + 24 * row as i32))
+                &(EmptyElement::at((12, (LEGEND_TOP + LEGEND_LINE * row as u32) as i32))
                     + PathElement::new(marker, style)
                     + text),
             )?;

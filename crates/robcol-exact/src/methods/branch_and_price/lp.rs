@@ -25,6 +25,18 @@ pub(super) const USED: f64 = 1e-6;
 const CALL_EFFORT: Effort = 5_000;
 const CALL_PIVOTS: u64 = 10;
 
+/// The LP that column generation has come to, with its last solution.
+pub struct GeneratedLp {
+    /// Its sets, rows and nonzeros.
+    pub size: ModelSize,
+    /// Each in increasing order.
+    pub sets: Vec<Vec<usize>>,
+    /// One for each set.
+    pub values: Vec<f64>,
+    /// In units: one for each vertex, and then that of the row of colors.
+    pub duals: Vec<f64>,
+}
+
 /// Values are in working units.
 pub(super) struct Lp {
     /// Its first columns are artificial: each covers one group and uses no color, or the reverse.
@@ -91,6 +103,19 @@ impl Lp {
             variables: self.sets.len(),
             rows: self.duals.len(),
             nonzeros,
+        }
+    }
+
+    pub(super) fn generated(&self) -> GeneratedLp {
+        let widened = |set: &[Index]| set.iter().map(|&v| v as usize).collect();
+        let working_unit = f64::from(self.scale.exponent).exp2();
+        let mut values = self.values.clone();
+        values.resize(self.sets.len(), 0.0);
+        GeneratedLp {
+            size: self.size(),
+            sets: self.sets.iter().map(|set| widened(set)).collect(),
+            values,
+            duals: self.duals.iter().map(|dual| dual * working_unit).collect(),
         }
     }
 

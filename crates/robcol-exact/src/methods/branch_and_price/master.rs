@@ -11,7 +11,7 @@ use robcol_core::{ModelSize, Stop};
 use robcol_model::ModelError;
 
 use super::groups::{Groups, Index};
-use super::lp::Lp;
+use super::lp::{GeneratedLp, Lp};
 use super::pool::{Ladder, Pool};
 use super::pricing::{Allowance, ExactPricer, Moves, NO_SET_BELOW, Pricing, Sweep, greedy, tabu};
 use super::scale::{Priced, Scale};
@@ -170,6 +170,10 @@ impl Master {
 
     pub(super) fn size(&self) -> ModelSize {
         self.lp.size()
+    }
+
+    pub(super) fn generated(&self) -> GeneratedLp {
+        self.lp.generated()
     }
 
     pub(super) fn bound(&self) -> i128 {

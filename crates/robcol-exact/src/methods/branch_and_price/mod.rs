@@ -24,11 +24,12 @@ mod tree;
 
 use robcol_check::Rule;
 use robcol_core::search::{Effort, Incumbent, Kernel};
-use robcol_core::{Coloring, Cost, ModelSize, Stop};
+use robcol_core::{Coloring, Cost, Stop};
 use robcol_model::ModelError;
 
 use self::goals::{Goals, Proved};
 use self::groups::{Groups, narrowed};
+pub use self::lp::GeneratedLp;
 use self::master::Master;
 use self::pricing::{Allowance, ExactPricer};
 use self::scale::Scale;
@@ -289,13 +290,13 @@ fn root_master(incumbent: &Incumbent, scale: Scale, has_pool: bool) -> Result<Ma
     Ok(master)
 }
 
-/// The LP bound of the set-partitioning model, by column generation, and the size of the LP at the
+/// The LP bound of the set-partitioning model, by column generation, and the LP at the
 /// end. The classes of `start` are its first columns.
 pub fn set_partitioning_bound(
     kernel: &Kernel,
     start: Option<&Coloring>,
     stop: &Stop,
-) -> Result<(Computed, Option<ModelSize>), ModelError> {
+) -> Result<(Computed, Option<GeneratedLp>), ModelError> {
     let n = kernel.vertex_count();
     if n > MAX_VERTICES {
         let reason = format!("it is limited to {MAX_VERTICES} vertices");
@@ -334,5 +335,5 @@ pub fn set_partitioning_bound(
             stop,
         )
     };
-    Ok((computed, Some(master.size())))
+    Ok((computed, Some(master.generated())))
 }

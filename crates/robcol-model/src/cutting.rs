@@ -163,8 +163,8 @@ impl<'a> Loop<'_, 'a> {
         let mut bounds = Vec::new();
         let mut is_cut_short = false;
 
-        while let (LpBound::Optimal(bound), Some((values, _))) =
-            (self.last.bound, &self.last.solution)
+        while let LpBound::Optimal(bound) = self.last.bound
+            && let Some((values, _)) = &self.last.solution
         {
             // A user's separator sees only solutions of the whole model.
             let broken = self.broken_rows(values);

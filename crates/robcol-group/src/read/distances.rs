@@ -82,7 +82,10 @@ pub(super) fn read(
 /// MDGPLIB's first line has n, k, `ss` or `ds`, and the sizes.
 fn stated_groups(first: Line) -> Option<usize> {
     let is_library = first.has_number(0) && ["ss", "ds"].contains(&first.text(2));
-    first.text(1).parse().ok().filter(|_| is_library)
+    if !is_library {
+        return None;
+    }
+    first.text(1).parse().ok()
 }
 
 fn without_first_line(

@@ -166,7 +166,9 @@ fn words(heading: &str) -> Vec<String> {
         if starts_word {
             words.push(String::new());
         }
-        if let Some(word) = words.last_mut().filter(|_| character.is_alphanumeric()) {
+        if character.is_alphanumeric()
+            && let Some(word) = words.last_mut()
+        {
             word.extend(character.to_lowercase());
         }
         previous = character;

@@ -83,11 +83,13 @@ pub(super) fn columns(
             _ if is_name => Role::Name,
             Some(0.0) => Role::Unused("it has the weight 0"),
             Some(weight) => survey.as_trait(weight, choice, options)?,
-            None => match survey.other_role(&naming).filter(|_| !choice.is_category) {
-                Some(role) => role,
-                None if !sources.used.is_empty() => Role::Unused("it is not chosen"),
-                None => survey.as_trait(1.0, choice, options)?,
-            },
+            None if !choice.is_category
+                && let Some(role) = survey.other_role(&naming) =>
+            {
+                role
+            }
+            None if !sources.used.is_empty() => Role::Unused("it is not chosen"),
+            None => survey.as_trait(1.0, choice, options)?,
         };
         if matches!(role, Role::Trait(_))
             && survey.hint == Some(Hint::Grouping)
@@ -137,10 +139,11 @@ fn choices(table: &Table, sources: &Sources) -> Result<Vec<Choice>> {
 
 /// Reads `HEADING` or `HEADING=WEIGHT`.
 fn weighted_column(table: &Table, stated: &str) -> Result<(usize, f64)> {
-    let Some((heading, weight)) = stated
-        .rsplit_once('=')
-        .filter(|_| table.find(stated).is_none())
-    else {
+    // A heading may have an equals sign of its own.
+    if let Some(column) = table.find(stated) {
+        return Ok((column, 1.0));
+    }
+    let Some((heading, weight)) = stated.rsplit_once('=') else {
         return Ok((table.column(stated)?, 1.0));
     };
 
@@ -218,7 +221,11 @@ impl<'a> Survey<'a> {
     ) -> Result<Self> {
         let texts = || table.texts(column).filter(|text| !is_missing(text));
         let distinct: HashSet<_> = texts().map(category_key).collect();
-        let hint = hint(&table.headings[column]).filter(|_| table.has_header);
+        let hint = if table.has_header {
+            hint(&table.headings[column])
+        } else {
+            None
+        };
         let mut survey = Self {
             table,
             column,

@@ -30,8 +30,12 @@ impl Quadratic {
     }
 
     fn add_breach(&mut self, row: &WholeRow) {
-        if let ([(a, 1), (b, 1)], 1, false) = (&row.terms[..], row.limit, row.is_equality) {
-            self.add(*a, *b, 1);
+        // Two bits that may not both be set need no slack.
+        if let [(a, 1), (b, 1)] = row.terms[..]
+            && row.limit == 1
+            && !row.is_equality
+        {
+            self.add(a, b, 1);
             return;
         }
 

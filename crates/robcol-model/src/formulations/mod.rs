@@ -256,25 +256,11 @@ mod tests {
                 let model = formulation.build(&instance, &Stop::new()).unwrap();
                 for coloring in colorings(&instance) {
                     let values = model.encode(&coloring);
-                    for row in &model.program.rows {
-                        let (terms, limit) = model.program.terms(row);
-                        let excess = terms
-                            .iter()
-                            .map(|&(at, a)| values[at] * a as f64)
-                            .sum::<f64>()
-                            - limit as f64;
-                        let violation = if row.is_equality() {
-                            excess.abs()
-                        } else {
-                            excess
-                        };
-                        assert!(
-                            violation < 1e-9,
-                            "{} {formulation:?} {:?}",
-                            instance.name(),
-                            row.name()
-                        );
-                    }
+                    assert!(
+                        model.admits(&coloring),
+                        "{} {formulation:?}",
+                        instance.name()
+                    );
 
                     let costs = model.program.columns.iter().zip(&values);
                     assert_eq!(
@@ -294,7 +280,7 @@ mod tests {
                 let size = formulation.build(&instance, &Stop::new()).unwrap().size();
                 assert_eq!(
                     size.nonzeros as u64,
-                    formulation.estimated_nonzeros(&instance)
+                    formulation.check_size(&instance).unwrap()
                 );
             }
         }

@@ -104,8 +104,8 @@ impl ColumnLp {
     /// The optimum, or `None` if the run was stopped or the simplex lost its way.
     pub fn solve(&mut self) -> Option<LpSolution> {
         if self.0.run() != Ok(Verdict::Optimal) {
-            // SAFETY: the handle is live. A cold start mends most numerical failures.
-            unsafe { Highs_clearSolver(self.0.model.as_mut_ptr()) };
+            // This LP always has an optimum, so any other verdict is worth a cold start.
+            self.0.forget_basis();
             self.0
                 .run()
                 .ok()

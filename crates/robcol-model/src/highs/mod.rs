@@ -190,6 +190,19 @@ impl Highs {
         }
     }
 
+    /// A cold start mends most numerical failures of a hot one.
+    fn run_or_restart(&mut self) -> Result<Verdict, ModelError> {
+        self.run().or_else(|_| {
+            self.forget_basis();
+            self.run()
+        })
+    }
+
+    fn forget_basis(&mut self) {
+        // SAFETY: the handle is live.
+        unsafe { Highs_clearSolver(self.model.as_mut_ptr()) };
+    }
+
     fn solution(&mut self) -> LpSolution {
         let mut values = vec![0.0; self.model.num_cols()];
         let mut row_duals = vec![0.0; self.model.num_rows()];

@@ -162,7 +162,7 @@ impl RowLp {
             highs.set("solver", Setting::Text("simplex"))?;
         }
 
-        let work = move || (highs.run(), highs);
+        let work = move || (highs.run_or_restart(), highs);
         let (verdict, highs) =
             on_own_thread(&self.stop, work, || {})?.ok_or(ModelError::Stopped)?;
         self.has_basis = true;

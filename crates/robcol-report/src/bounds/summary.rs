@@ -192,6 +192,7 @@ fn of_bounds(rows: &[Row]) -> Table {
         "mean seconds",
         "note",
     ]);
+
     for tally in tallies(rows) {
         table.push([
             tally.name.clone(),

@@ -117,11 +117,13 @@ fn cells(instance: &Instance, shares: &[Vec<f64>], order: &[usize], cell: f64) -
     let arm = cell / 7.0;
     let mut crosses = String::new();
     let mut boxes = String::new();
+
     for (row, &u) in order.iter().enumerate() {
         for (column, &v) in order.iter().enumerate() {
             let x = (column as f64 + 0.5) * cell;
             let y = (row as f64 + 0.5) * cell;
             let share = shares[u][v].min(1.0);
+
             if instance.is_edge(u, v) {
                 let span = 2.0 * arm;
                 let _ = write!(

@@ -31,6 +31,8 @@ fn field<T: DeserializeOwned>(value: &Value, key: &str) -> Option<T> {
 pub struct Runner {
     /// The words that start `robcol`.
     pub program: Vec<OsString>,
+    /// The commit that it was built from.
+    pub commit: &'static str,
     /// It kills the run in hand.
     pub stop: Stop,
     /// For the families that name none.
@@ -88,6 +90,9 @@ impl Run {
     /// The run's record, which says `failed` if anything went wrong; `None` if it was interrupted.
     pub fn perform(&self, runner: &Runner) -> Result<Option<Record>, Error> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let mut versions = robcol_report::versions();
+        versions["commit"] = runner.commit.into();
+
         let record = Record {
             version: VERSION,
             id: self.id.clone(),
@@ -97,7 +102,7 @@ impl Run {
             seed: self.seed,
             time_limit: self.time_limit,
             threads: self.threads.or(runner.threads).unwrap_or(cores),
-            versions: robcol_report::versions(),
+            versions,
             hardware: json!({
                 "processor": machine::processor(),
                 "cores": cores,

@@ -80,10 +80,13 @@ enum Command {
     Man,
 }
 
+/// The commit that this was built from, or `unknown`.
+const COMMIT: &str = env!("ROBCOL_COMMIT");
+
 fn command_line() -> clap::Command {
     static VERSION: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
         format!(
-            "{} (HiGHS {})",
+            "{} (HiGHS {}), commit {COMMIT}",
             env!("CARGO_PKG_VERSION"),
             robcol::highs_version()
         )

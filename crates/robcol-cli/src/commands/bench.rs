@@ -68,6 +68,7 @@ impl Bench {
         let settings = self.limits.start()?;
         let runner = Runner {
             program,
+            commit: crate::COMMIT,
             stop: settings.stop,
             threads: settings.threads,
             memory_limit: self.limits.memory_limit,

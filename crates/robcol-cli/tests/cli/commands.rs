@@ -266,6 +266,7 @@ fn files_of_format_version_1_still_open() {
 fn help_version_completions_and_man_page_are_there() {
     let folder = Folder::new();
     folder.expect("robcol --version", 0, "(HiGHS 1.");
+    folder.expect("robcol --version", 0, "), commit ");
     folder.expect("robcol solve --help", 0, "Examples:");
     folder.expect("robcol completions bash", 0, "--certificate");
     folder.expect("robcol man", 0, "ROBCOL SOLVE");

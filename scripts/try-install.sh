@@ -1,8 +1,12 @@
 #!/usr/bin/env bash
 # Tries the ways in which a stranger gets robcol, from outside the checkout and from the last commit.
 #   rust:   cargo install --git, the crates that cargo package makes, and a program that uses the library
-#   python: pip install of a built wheel, and of a git URL
-# Name one to try it alone.
+#   wheel:  pip install of the wheel that scripts/package.sh builds
+#   source: pip install of its source distribution, and of a git URL
+# Name one to try it alone; python stands for the last two.
+#
+# ROBCOL_PYTHONS may name several interpreters for the wheel. With ROBCOL_OLD_GLIBC, a folder that has an
+# older glibc's libraries, the first of them also runs on those. It must be built for so old a glibc.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 "$root/scripts/setup.sh"
@@ -47,21 +51,49 @@ RUST
   solves cargo run --quiet --release --manifest-path planner/Cargo.toml
 }
 
-# Installs into a fresh environment, and solves there with the package and with its command.
+# With this interpreter, installs into a fresh environment, and solves there with the package and with its
+# command. That must know its commit.
 pip_installs() {
-  python3 -m venv "$1"
-  "$1/bin/pip" install --quiet --disable-pip-version-check "$2"
-  solves "$1/bin/python" -c 'import robcol, sys; print(robcol.solve(robcol.read(sys.argv[1])))'
-  solves "$1/bin/robcol" solve
+  local python=$1 environment=$2 package=$3
+  "$python" -m venv --clear "$environment"
+  "$environment/bin/pip" install --quiet --disable-pip-version-check "$package"
+  solves "$environment/bin/python" -c 'import robcol, sys; print(robcol.solve(robcol.read(sys.argv[1])))'
+  solves "$environment/bin/robcol" solve
+  "$environment/bin/robcol" --version | grep "commit $(git -C clone rev-parse --short=7 HEAD)"
 }
 
-try_python() {
-  python3 -m venv builder
-  builder/bin/pip wheel --quiet --disable-pip-version-check --wheel-dir wheels ./clone
-  pip_installs from-wheel wheels/robcol-*-abi3-*.whl
-  pip_installs from-git-url "git+file://$root"
+packages() {
+  [ -d dist ] || clone/scripts/package.sh "$work/dist"
+}
+
+try_wheel() {
+  local python old_glibc=${ROBCOL_OLD_GLIBC:-}
+  packages
+  for python in ${ROBCOL_PYTHONS:-python3}; do
+    "$python" --version
+    pip_installs "$python" from-wheel dist/robcol-*.whl
+    if [ -n "$old_glibc" ]; then
+      # HiGHS solves this, since C++ asks the most of the system's libraries.
+      solves "$old_glibc"/ld-linux-*.so.? --library-path "$old_glibc:$(dirname "$python")/../lib" \
+        from-wheel/bin/python -m robcol solve --method representatives
+      old_glibc=
+    fi
+  done
+}
+
+try_source() {
+  packages
+  pip_installs python3 from-source dist/robcol-*.tar.gz
+  pip_installs python3 from-git-url "git+file://$root"
 }
 
 git clone --quiet "$root" clone
-[ "${1:-}" = python ] || try_rust
-[ "${1:-}" = rust ] || try_python
+case ${1:-all} in
+  rust | wheel | source) ways=("$1") ;;
+  python) ways=(wheel source) ;;
+  all) ways=(rust wheel source) ;;
+  *) echo "error: the ways are rust, wheel, source and python" >&2 && exit 2 ;;
+esac
+for way in "${ways[@]}"; do
+  "try_$way"
+done

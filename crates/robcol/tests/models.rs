@@ -171,9 +171,7 @@ fn no_cut_removes_a_coloring_and_no_bound_passes_the_optimum() {
 #[test]
 fn generated_columns_have_the_bound_and_the_duals_of_all() {
     for (instance, seed) in instances(25).zip(0..) {
-        // A range of sizes is narrowed before columns are generated, which leaves out some sets.
-        let has_range = matches!(instance.rules().class_size, ClassSize::Between(..));
-        if has_range || brute_force(&instance).is_none() {
+        if brute_force(&instance).is_none() {
             continue;
         }
         let generated = model::generate_columns(&instance, &settings()).unwrap();
@@ -190,6 +188,13 @@ fn generated_columns_have_the_bound_and_the_duals_of_all() {
             difference.abs() <= 1e-3 * size + instance.unit().to_f64(1),
             "{seed}: {difference}"
         );
+
+        // The model of all columns also has duals for its variables' upper bounds. A range of sizes is narrowed
+        // before columns are generated, which leaves out some sets.
+        let has_range = matches!(instance.rules().class_size, ClassSize::Between(..));
+        if generated.model.has_every_coloring() || has_range {
+            continue;
+        }
 
         let mut reduced: Vec<_> = all.variables().map(|own| own.cost).collect();
         for ((_, row), dual) in all.rows().zip(&generated.duals) {

@@ -64,6 +64,33 @@ fn tables_in_many_layouts_give_the_same_groups() {
 }
 
 #[test]
+fn the_answers_to_a_form_have_names_and_wishes() {
+    let folder = Folder::new();
+    folder.write(
+        "club.csv",
+        "Timestamp,Email Address,What is your name?,Age,Zip,Who would you like to work with?\n\
+         1/2/2031 9:00,a@x,Ada Ash,10,101,Bo\n1/2/2031 9:01,b@x,Bo Oak,11,101,anyone\n\
+         1/2/2031 9:02,c@x,Cy Elm,16,202,no idea\n1/2/2031 9:03,d@x,Dee Yew,17,202,cy elm\n",
+    );
+    let result = result(&folder, "");
+    assert_eq!(
+        roles(&result),
+        [
+            "unused",
+            "identifier",
+            "name",
+            "number",
+            "category",
+            "wishes"
+        ]
+    );
+    assert_eq!(
+        result["groups"],
+        json!([["Ada Ash", "Bo Oak"], ["Cy Elm", "Dee Yew"]])
+    );
+}
+
+#[test]
 fn columns_are_chosen_and_weighted() {
     let folder = club();
     assert_eq!(

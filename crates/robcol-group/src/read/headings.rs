@@ -22,6 +22,8 @@ pub(super) enum Hint {
     Round,
 }
 
+/// A form asks for a value in these words, as in `What is your name?`.
+const OF_QUESTIONS: [&str; 5] = ["what", "is", "your", "please", "enter"];
 const FULL_NAMES: [&str; 7] = ["name", "names", "fullname", "nombre", "nom", "naam", "nome"];
 const FIRST_NAMES: [&str; 7] = [
     "firstname",
@@ -62,7 +64,9 @@ const SUBJECTS: [&str; 20] = [
     "schüler",
     "élève",
 ];
-const IDENTIFIERS: [&str; 14] = [
+const IDENTIFIERS: [&str; 16] = [
+    "zip",
+    "postcode",
     "id",
     "identifier",
     "uuid",
@@ -110,9 +114,10 @@ const GROUPINGS: [&str; 10] = [
 const ROUNDS: [&str; 7] = ["round", "week", "date", "session", "term", "project", "day"];
 
 pub(super) fn hint(heading: &str) -> Option<Hint> {
-    let whole = letters(heading);
+    let mut words = words(heading);
+    words.retain(|word| !OF_QUESTIONS.contains(&word.as_str()));
+    let whole = words.concat();
     let whole = whole.as_str();
-    let words = words(heading);
     let has = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
     let singular = whole.strip_suffix('s').unwrap_or(whole);
     let is_subject = |text: &str| SUBJECTS.contains(&text);

@@ -54,6 +54,10 @@ impl Names {
             Some(identifier) => identifier[row].clone(),
             None => format!("line {}", table.rows[row].number()),
         };
+        let first_words = given
+            .iter()
+            .map(|name| first_word(name).to_owned())
+            .collect();
         let mut names = Self::distinct(given, suffix);
         names.are_by_position = parts.is_empty();
         if let Some(&person) = names.shared.values().min() {
@@ -74,6 +78,7 @@ impl Names {
             ]);
             others.extend(parts);
         }
+        others.push(first_words);
         if !row_names.is_empty() {
             others.push(by_position);
         }
@@ -156,6 +161,11 @@ pub(super) fn split_list(cell: &str) -> impl Iterator<Item = &str> {
     let separator = [';', '\n', '|'].into_iter().find(|&own| cell.contains(own));
     let names = cell.split(separator.unwrap_or(',')).map(str::trim);
     names.filter(|name| !name.is_empty())
+}
+
+/// Such as `Ada` of `Ada Ash`.
+pub(super) fn first_word(name: &str) -> &str {
+    name.split_whitespace().next().unwrap_or_default()
 }
 
 /// As it was typed.

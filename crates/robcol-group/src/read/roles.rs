@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use chrono::{Datelike, NaiveDate};
-use robcol::formats::sheets::{Naming, loosened, numbers, quoted};
+use robcol::formats::sheets::{loosened, numbers, quoted};
 use robcol::formats::{self, ReadOptions};
 use robcol_office::Cell;
 
 use super::Sources;
 use super::headings::{Hint, hint};
-use super::names::split_list;
+use super::names::{first_word, split_list};
 use super::table::{Table, is_missing};
 use crate::columns::{Column, Role, Trait, Values};
 use crate::error::{Result, wrong};
@@ -67,13 +67,18 @@ pub(super) fn columns(
     }
 
     let names = name_columns(&surveys, &choices, options);
-    let named = |&column: &usize| table.texts(column).map(String::from);
-    let naming = Naming::new(
-        names
-            .iter()
-            .flat_map(named)
-            .chain(full_names(table, &names)),
-    );
+    let named = |&column: &usize| {
+        table
+            .texts(column)
+            .flat_map(|name| [name, first_word(name)])
+            .map(String::from)
+    };
+    let all_names: HashSet<_> = names
+        .iter()
+        .flat_map(named)
+        .chain(full_names(table, &names))
+        .map(|name| loosened(&name).into_owned())
+        .collect();
 
     let mut columns = Vec::new();
     for (survey, choice) in surveys.into_iter().zip(choices) {
@@ -84,7 +89,7 @@ pub(super) fn columns(
             Some(0.0) => Role::Unused("it has the weight 0"),
             Some(weight) => survey.as_trait(weight, choice, options)?,
             None if !choice.is_category
-                && let Some(role) = survey.other_role(&naming) =>
+                && let Some(role) = survey.other_role(&all_names) =>
             {
                 role
             }
@@ -347,17 +352,20 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Its role, if that is not to be a trait. `naming` has the people's names.
-    fn other_role(&self, naming: &Naming) -> Option<Role> {
+    /// Its role, if that is not to be a trait. `names` are the people's, loosened.
+    fn other_role(&self, names: &HashSet<String>) -> Option<Role> {
         let cells = self
             .table
             .texts(self.column)
             .filter(|text| !is_missing(text));
         let names_people = |text: &&str| {
-            let is_person = |name: &str| naming.position(name).is_some();
+            let is_person = |name: &str| names.contains(&*loosened(name));
             is_person(text) || split_list(text).any(is_person)
         };
-        let has_people = !self.is_numeric() && 2 * cells.filter(names_people).count() > self.filled;
+
+        // Many may have written that they have no wish.
+        let with_people = cells.filter(names_people).count();
+        let has_people = !self.is_numeric() && (with_people > 1 || 2 * with_people > self.filled);
         let heading = &self.table.headings[self.column];
 
         Some(match self.hint {

@@ -19,7 +19,15 @@ PATH=$tools/bin:$PATH
 # A source distribution has no git history, so it takes the commit along in a file.
 git describe --always --dirty=-modified --exclude '*' >crates/robcol-cli/commit.txt
 trap 'rm crates/robcol-cli/commit.txt' EXIT
-maturin sdist --out "$out"
+sources=$CARGO_TARGET_DIR/sources
+rm -rf "$sources"
+maturin sdist --out "$sources"
+
+# maturin packs no file as executable, and the build has to run the script in .cargo.
+name=$(basename "$sources"/*.tar.gz .tar.gz)
+tar -xzf "$sources/$name.tar.gz" -C "$sources"
+chmod +x "$sources/$name"/.cargo/*.sh
+tar -czf "$out/$name.tar.gz" -C "$sources" "$name"
 
 if [ "$(uname -s)" != Linux ]; then
   maturin build --release --out "$out"

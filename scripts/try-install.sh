@@ -83,8 +83,9 @@ try_wheel() {
 
 try_source() {
   packages
-  pip_installs python3 from-source dist/robcol-*.tar.gz
-  pip_installs python3 from-git-url "git+file://$root"
+  # CMake remembers its compiler's path, which is in a folder that pip removes. So these share no build.
+  CARGO_TARGET_DIR=$work/source-target pip_installs python3 from-source dist/robcol-*.tar.gz
+  CARGO_TARGET_DIR=$work/url-target pip_installs python3 from-git-url "git+file://$root"
 }
 
 git clone --quiet "$root" clone

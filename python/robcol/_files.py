@@ -50,6 +50,12 @@ def exists(path: Path) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
+def check_holds_no_answer(path: Path, answer: str) -> None:
+    """For a run that has no `answer`: a file with something in it may have the last good one."""
+    if exists(path):
+        raise InputError(f"{path}: it is left as it was, since there is no {answer}")
+
+
 def check_writable(path: Path) -> None:
     """Fail now, and not after a long solve."""
     name = os.fsdecode(path)

@@ -7,7 +7,6 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from . import _files, _native
-from ._errors import InputError
 
 EXTENSIONS = ("xlsx", "csv", "html", "json")
 
@@ -63,8 +62,8 @@ class Grouping:
         Without a grouping, only a new page or JSON file is written, which says why.
         """
         extension = _files.extension(path, EXTENSIONS)
-        if self.labels is None and _files.exists(path):
-            raise InputError(f"{path}: it is left as it was, since there is no grouping")
+        if self.labels is None:
+            _files.check_holds_no_answer(path, "grouping")
         _files.save(path, self._grouped.render(extension))
 
     def __str__(self) -> str:

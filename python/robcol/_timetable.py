@@ -109,8 +109,8 @@ class Timetable:
         Without a timetable, only a new page or JSON file is written, which says why.
         """
         extension = _files.extension(path, EXTENSIONS)
-        if self.timetable is None and _files.exists(path):
-            raise InputError(f"{path}: it is left as it was, since there is no timetable")
+        if self.timetable is None:
+            _files.check_holds_no_answer(path, "timetable")
         _files.save(path, self._planned.render(extension))
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs the suites in results/ (all of them, or those named) with their peers, and writes their tables.
+# Of those, it keeps the ones that docs/benchmarks.md links to. `robcol bench --report` makes the others again.
 # Runs that have a record are kept: delete results/NAME.jsonl to measure again.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -17,4 +18,7 @@ fi
 for suite in "$@"; do
   name=$(basename "$suite" .toml)
   scripts/robcol.sh bench "results/$name.toml" --report "results/$name" --tables md
+  for file in "results/$name"/*; do
+    grep -qF "$file" docs/benchmarks.md || rm "$file"
+  done
 done

@@ -3,9 +3,10 @@
 
 use serde_json::Value;
 
+use super::qubo::Qubo;
 use super::solutions::{Key, Listing};
 use super::whole_costs::WholeCosts;
-use super::{ImportError, ModelFormat, SolverFormat, qubo, wcnf, wcsp};
+use super::{ImportError, ModelFormat, SolverFormat, wcnf, wcsp};
 use crate::Model;
 use crate::formulations::color_count;
 
@@ -92,7 +93,7 @@ fn rigidity(objective: Option<f64>, format: ModelFormat, model: &Model) -> Optio
     let offset = match format {
         ModelFormat::Wcnf => wcnf::offset(model, &costs),
         ModelFormat::Wcsp => costs.floor.into(),
-        ModelFormat::Qubo => qubo::offset(model, &costs),
+
         _ => 0,
     };
     costs.rigidity(objective?, offset)
@@ -209,8 +210,8 @@ fn of_bare_values(values: &[usize], model: &Model) -> Read {
 }
 
 fn of_bits(bits: &[usize], energy: Option<f64>, model: &Model) -> Read {
-    WholeCosts::new(model, ModelFormat::Qubo).map_err(other_model)?;
-    if bits.len() != qubo::bit_count(model) {
+    let qubo = Qubo::new(model).map_err(other_model)?;
+    if bits.len() != qubo.bit_count() {
         return Err(other_model(format!(
             "no file of this model has {} variables",
             bits.len()
@@ -219,7 +220,7 @@ fn of_bits(bits: &[usize], energy: Option<f64>, model: &Model) -> Read {
 
     let instance = model.instance();
     let mut listing = Listing::new(SolverFormat::Qubo, None, None);
-    listing.objective = rigidity(energy, ModelFormat::Qubo, model);
+    listing.objective = energy.and_then(|energy| qubo.rigidity(energy));
     listing.values = numbered(&bits[..instance.vertex_count() * color_count(instance)]);
     Ok(listing)
 }

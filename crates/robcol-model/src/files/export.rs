@@ -146,7 +146,7 @@ impl Model<'_> {
             ModelFormat::Wcnf => wcnf::write(out, self, &costs()?),
             ModelFormat::Opb => opb::write(out, self, &costs()?),
             ModelFormat::Wcsp => wcsp::write(out, self, &costs()?),
-            ModelFormat::Qubo => qubo::write(out, self, &costs()?),
+            ModelFormat::Qubo => qubo::write(out, self, &qubo::Qubo::new(self).map_err(invalid)?),
         }
     }
 

@@ -7,13 +7,37 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::whole_costs::WholeCosts;
+use super::whole_costs::{WholeCosts, check_plain};
 use crate::formulations::color_count;
 use crate::rows::WholeRow;
 use crate::{Meaning, Model, ModelError};
 
 /// Breaches whose numbers add up to more would leave the costs too few digits.
 const MOST_SPREAD: f64 = 1e11;
+
+pub(super) struct Qubo {
+    pub(super) costs: WholeCosts,
+    objective: Quadratic,
+}
+
+impl Qubo {
+    pub(super) fn new(model: &Model) -> Result<Self, ModelError> {
+        check_plain(model, ".qubo")?;
+        let breaches = breaches(model);
+        let costs = WholeCosts::with_spread(model, spread(model, &breaches)?);
+        let objective = objective(model, &costs, breaches);
+        Ok(Self { costs, objective })
+    }
+
+    pub(super) fn bit_count(&self) -> usize {
+        self.objective.bits
+    }
+
+    /// The rigidity that a sample's energy stands for, unless costs are rounded.
+    pub(super) fn rigidity(&self, energy: f64) -> Option<f64> {
+        self.costs.rigidity(energy, self.objective.constant)
+    }
+}
 
 /// A polynomial of degree two in bits.
 #[derive(Default)]
@@ -80,29 +104,19 @@ fn breaches(model: &Model) -> Quadratic {
 }
 
 /// At most how many times the total of the costs all numbers of the QUBO add up to.
-pub(super) fn spread(model: &Model) -> Result<f64, ModelError> {
-    let breaches = breaches(model);
+fn spread(model: &Model, breaches: &Quadratic) -> Result<f64, ModelError> {
     let sizes = breaches.coefficients.values().map(|own| own.abs() as f64);
     let spread =
         sizes.sum::<f64>() + breaches.constant as f64 + color_count(model.instance()) as f64;
     if spread > MOST_SPREAD {
         return Err(ModelError::Choice(
-            "the sizes are too large for a QUBO, which has their squares; .opb and .wcnf can hold them".into(),
-        ));
+                "the sizes are too large for a QUBO, which has their squares; .opb and .wcnf can hold them".into(),
+));
     }
     Ok(spread)
 }
 
-pub(super) fn bit_count(model: &Model) -> usize {
-    breaches(model).bits
-}
-
-/// What the file's objective lacks.
-pub(super) fn offset(model: &Model, costs: &WholeCosts) -> i128 {
-    objective(model, costs).constant
-}
-
-fn objective(model: &Model, costs: &WholeCosts) -> Quadratic {
+fn objective(model: &Model, costs: &WholeCosts, breaches: Quadratic) -> Quadratic {
     let k = color_count(model.instance());
     let mut terms = Vec::new();
     let mut total = 0;
@@ -118,7 +132,7 @@ fn objective(model: &Model, costs: &WholeCosts) -> Quadratic {
     }
 
     let weight = i128::from(total) + 1;
-    let mut sum = breaches(model);
+    let mut sum = breaches;
     for coefficient in sum.coefficients.values_mut() {
         *coefficient *= weight;
     }
@@ -129,11 +143,11 @@ fn objective(model: &Model, costs: &WholeCosts) -> Quadratic {
     sum
 }
 
-pub(super) fn write(out: &mut dyn Write, model: &Model, costs: &WholeCosts) -> io::Result<()> {
-    let sum = objective(model, costs);
+pub(super) fn write(out: &mut dyn Write, model: &Model, qubo: &Qubo) -> io::Result<()> {
+    let sum = &qubo.objective;
     let k = color_count(model.instance());
     model.write_header(out, 'c', false)?;
-    writeln!(out, "c {}", costs.meaning(sum.constant))?;
+    writeln!(out, "c {}", qubo.costs.meaning(sum.constant))?;
     writeln!(
         out,
         "c bit {k} * (v - 1) + (c - 1) says that vertex v has color c"

@@ -2,7 +2,8 @@
 
 use robcol_core::{Cost, Decimal};
 
-use super::{ModelFormat, qubo, wcsp};
+use super::qubo::Qubo;
+use super::{ModelFormat, wcsp};
 use crate::{Formulation, Model, ModelError, cuts};
 
 /// All numbers of an objective add up to less. Many solvers read them as floats, which are exact this far.
@@ -21,14 +22,19 @@ pub(super) struct WholeCosts {
 
 impl WholeCosts {
     pub(super) fn new(model: &Model, format: ModelFormat) -> Result<Self, ModelError> {
-        let spread = match format {
-            ModelFormat::Wcsp => check_plain(model, ".wcsp")
-                .and_then(|()| wcsp::check(model))
-                .map(|()| 1.0)?,
-            ModelFormat::Qubo => check_plain(model, ".qubo").and_then(|()| qubo::spread(model))?,
-            _ => check_binary(model).map(|()| 1.0)?,
-        };
+        match format {
+            ModelFormat::Qubo => return Ok(Qubo::new(model)?.costs),
+            ModelFormat::Wcsp => {
+                check_plain(model, ".wcsp")?;
+                wcsp::check(model)?;
+            }
+            _ => check_binary(model)?,
+        }
+        Ok(Self::with_spread(model, 1.0))
+    }
 
+    /// For a file whose numbers add up to `spread` times the total of the costs.
+    pub(super) fn with_spread(model: &Model, spread: f64) -> Self {
         let costs = model.program.columns.iter().map(|column| column.cost);
         let lowest = costs.clone().fold(0, Cost::min);
         let total: f64 = costs.map(|cost| cost.abs() as f64 - lowest as f64).sum();
@@ -38,12 +44,12 @@ impl WholeCosts {
         }
 
         let lowest = lowest.div_euclid(divisor);
-        Ok(Self {
+        Self {
             unit: model.instance.unit().decimal(divisor),
             divisor,
             lowest,
             floor: lowest * model.instance.pairs_in_equal_classes() as Cost,
-        })
+        }
     }
 
     /// The cost, rounded down.
@@ -83,7 +89,7 @@ fn check_binary(model: &Model) -> Result<(), ModelError> {
     )))
 }
 
-fn check_plain(model: &Model, extension: &str) -> Result<(), ModelError> {
+pub(super) fn check_plain(model: &Model, extension: &str) -> Result<(), ModelError> {
     let has_cuts = model
         .program
         .rows

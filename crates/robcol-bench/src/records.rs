@@ -107,13 +107,20 @@ impl Record {
 
     /// One line, for progress.
     pub fn headline(&self) -> String {
-        let detail = self.error.clone().unwrap_or_else(|| {
-            format!("{} (bound {})", cell(self.rigidity), cell(self.lower_bound))
-        });
-        format!(
-            "{} {} seed {}: {} {detail} in {:.3} s",
-            self.case, self.method, self.seed, self.status, self.seconds
-        )
+        let mut line = format!(
+            "{} {} seed {}: {}",
+            self.case, self.method, self.seed, self.status
+        );
+        if let Some(error) = &self.error {
+            line += &format!(" {error}");
+        }
+        if self.rigidity.is_some() {
+            line += &format!(" {}", cell(self.rigidity));
+        }
+        if self.lower_bound.is_some() {
+            line += &format!(" (bound {})", cell(self.lower_bound));
+        }
+        format!("{line} in {:.3} s", self.seconds)
     }
 }
 

@@ -17,6 +17,7 @@ pub mod search;
 mod stop;
 mod unit_choice;
 mod vertex_set;
+pub mod words;
 
 pub use builder::{InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES};
 pub use class_size::ClassSize;

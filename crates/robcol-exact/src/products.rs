@@ -4,6 +4,7 @@
 //! bound sharper, so the fit is also tried as small whole numbers. The ratio r is always computed
 //! exactly afterwards, so a poor fit only weakens the bound.
 
+use num_integer::gcd;
 use robcol_core::search::Kernel;
 use robcol_core::{Cost, Stop};
 
@@ -176,10 +177,6 @@ fn rectangles(kernel: &Kernel) -> Vec<[f64; 4]> {
         }
     }
     found
-}
-
-fn gcd(a: Cost, b: Cost) -> Cost {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 fn as_it_is(penalty: Cost) -> f64 {

@@ -63,23 +63,22 @@ impl Naming {
                 .collect::<String>()
         };
         let typed = short(name);
-        let likeness = |(known, &at): (&String, &usize)| {
-            let known_short = short(known);
-            let is_start = typed.len() > 2 && known_short.starts_with(&typed);
-            let share = strsim::normalized_damerau_levenshtein(&typed, &known_short);
-            (
-                if is_start { share.max(ALIKE) } else { share },
-                at,
-                known.clone(),
-            )
+        let likeness = |known: &str| {
+            let known = short(known);
+            let share = strsim::normalized_damerau_levenshtein(&typed, &known);
+            let is_start = typed.len() > 2 && known.starts_with(&typed);
+            if is_start { share.max(ALIKE) } else { share }
         };
+
+        // Of names that are equally near, the first is taken.
         let nearest = self
             .exact
             .iter()
-            .map(likeness)
+            .map(|(known, &at)| (likeness(known), at, known))
             .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+
         match nearest {
-            Some((ALIKE.., _, known)) => format!("; did you mean {}?", quoted(&known)),
+            Some((ALIKE.., _, known)) => format!("; did you mean {}?", quoted(known)),
             _ => String::new(),
         }
     }

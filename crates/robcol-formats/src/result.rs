@@ -47,27 +47,24 @@ fn of_rules(instance: &Instance, outcome: &Outcome) -> Map<String, Value> {
     if !rules.color_names.is_empty() {
         keys.insert("color_names".into(), json!(rules.color_names));
     }
+
     if let Some(coloring) = &outcome.coloring
         && rules.has_loads()
     {
         let classes = instance.classes(coloring);
-        keys.insert(
-            "loads".into(),
-            classes.iter().map(|class| rules.load(class)).collect(),
-        );
-        keys.insert(
-            "capacities".into(),
-            (0..classes.len())
-                .map(|color| rules.capacity_of(color))
-                .collect(),
-        );
+        let loads = classes.iter().map(|class| rules.load(class));
+        let capacities = (0..classes.len()).map(|color| rules.capacity_of(color));
+        keys.insert("loads".into(), loads.collect());
+        keys.insert("capacities".into(), capacities.collect());
     }
+
     if let Some(coloring) = &outcome.coloring
         && !rules.color_costs.is_empty()
     {
         let cost = rules.color_cost_of(coloring);
         keys.insert("color_cost".into(), cost.to_f64().into());
     }
+
     if let Some(cause) = &outcome.cause {
         keys.insert("cause".into(), json!(cause));
     }

@@ -5,6 +5,8 @@
 
 use std::fmt::Display;
 
+use robcol_core::words::listed;
+
 use crate::{Column, Format, Role};
 
 /// An option that a message names.
@@ -59,11 +61,7 @@ impl Spelling {
 
     /// The option with each of the values, as in `A, B or C`.
     pub(crate) fn one_of<'a>(self, option: &str, values: impl Iterator<Item = &'a str>) -> String {
-        let mut all: Vec<_> = values.map(|value| self.with(option, value)).collect();
-        match all.pop() {
-            Some(last) if !all.is_empty() => format!("{} or {last}", all.join(", ")),
-            only => only.unwrap_or_default(),
-        }
+        listed(values.map(|value| self.with(option, value)), "or")
     }
 
     /// A format and columns, which are to be given together.

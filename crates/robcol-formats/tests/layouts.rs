@@ -849,6 +849,13 @@ fn a_table_that_fits_two_readings_is_refused_and_each_piece_of_advice_reads_it()
 }
 
 #[test]
+fn a_table_of_points_is_sent_to_group() {
+    let refusal = |text| load("t.csv", text, "").unwrap_err().to_string();
+    assert!(refusal("x,y\n0.5,1.25\n2.5,0.75\n3.5,1.5\n").contains("group divides the rows"));
+    assert!(!refusal("x,y\nA,P\nB,Q\nC,P\n").contains("group"));
+}
+
+#[test]
 fn what_is_legal_but_unlikely_gets_a_warning() {
     for (text, expected) in [
         ("student,exam\ns1,Art\ns2,Law\n", "nothing clashes"),

@@ -1,6 +1,7 @@
 //! Rows, as users state them and in the whole numbers that a model keeps.
 
 use good_lp::{Constraint, Expression};
+use num_integer::gcd;
 
 use crate::ModelError;
 use crate::program::Column;
@@ -95,14 +96,6 @@ fn merged<T: Copy + Default + PartialEq + std::ops::AddAssign>(
     terms
 }
 
-pub(crate) fn greatest_common_divisor(a: u64, b: u64) -> u64 {
-    if b == 0 {
-        a
-    } else {
-        greatest_common_divisor(b, a % b)
-    }
-}
-
 impl WholeRow {
     /// It has no name yet.
     pub(crate) fn at_most(terms: Vec<(usize, i64)>, limit: i64) -> Self {
@@ -176,9 +169,7 @@ impl WholeRow {
     /// The same row in the least whole numbers.
     fn reduced(mut self) -> Self {
         let sizes = self.terms.iter().map(|term| term.1.unsigned_abs());
-        let divisor = sizes
-            .fold(self.limit.unsigned_abs(), greatest_common_divisor)
-            .max(1) as i64;
+        let divisor = sizes.fold(self.limit.unsigned_abs(), gcd).max(1) as i64;
         for term in &mut self.terms {
             term.1 /= divisor;
         }

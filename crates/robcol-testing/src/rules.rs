@@ -10,32 +10,31 @@ use crate::{ALL_PENALTIES, random_instance, rng};
 pub(crate) fn is_last_valid(instance: &Instance, colors: &[usize]) -> bool {
     let rules = instance.rules();
     let v = colors.len() - 1;
-    let mut class = (0..=v).filter(|&u| colors[u] == colors[v]);
+    let class: Vec<_> = (0..=v).filter(|&u| colors[u] == colors[v]).collect();
+
     let load: u64 = class
-        .clone()
-        .map(|u| *rules.sizes.get(u).unwrap_or(&1))
+        .iter()
+        .map(|&u| *rules.sizes.get(u).unwrap_or(&1))
         .sum();
     let capacity = match &rules.capacity {
         Capacity::Unlimited => None,
         Capacity::All(capacity) => Some(*capacity),
         Capacity::Each(each) => each.get(colors[v]).copied().flatten(),
     };
-    let mut partners = rules
-        .together
-        .iter()
-        .filter(|group| group.contains(&v))
-        .flatten();
-    capacity.is_none_or(|capacity| load <= capacity)
+    let has_room = capacity.is_none_or(|capacity| load <= capacity)
         && rules
             .class_size
             .most()
-            .is_none_or(|most| class.clone().count() <= most)
-        && rules
-            .allowed
-            .get(&v)
-            .is_none_or(|allowed| allowed.contains(&colors[v]))
-        && partners.all(|&u| u > v || colors[u] == colors[v])
-        && !class.any(|u| instance.is_edge(u, v))
+            .is_none_or(|most| class.len() <= most);
+
+    let allowed = rules.allowed.get(&v);
+    let is_allowed = allowed.is_none_or(|allowed| allowed.contains(&colors[v]));
+
+    let groups = rules.together.iter().filter(|group| group.contains(&v));
+    let is_with_partners = groups.flatten().all(|&u| u > v || colors[u] == colors[v]);
+
+    let has_neighbor = class.iter().any(|&u| instance.is_edge(u, v));
+    has_room && is_allowed && is_with_partners && !has_neighbor
 }
 
 /// Whether a coloring of all vertices keeps to a least class size, or to equal sizes.

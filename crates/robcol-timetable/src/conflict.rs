@@ -7,9 +7,10 @@
 use std::time::Duration;
 
 use robcol::{Settings, Stop};
+use robcol_core::words::{counted, listed};
 
 use crate::error::Result;
-use crate::finding::{Finding, counted, listed};
+use crate::finding::Finding;
 use crate::requirements::{Costs, Requirements, forbidden_clashes};
 use crate::rules::{Demand, Rule};
 use crate::search::{Found, Search};

@@ -1,7 +1,9 @@
 //! Everything that is wrong with a timetable. This knows nothing of the searches, so it also checks
 //! each timetable that they find.
 
-use crate::finding::{Finding, counted, exam_names, listed};
+use robcol_core::words::{counted, listed};
+
+use crate::finding::{Finding, exam_names};
 use crate::read::Placement;
 use crate::rules::{Demand, Rule};
 use crate::term::Term;

@@ -1,5 +1,7 @@
 //! A rule, a clash or a fault, as it is told to the user.
 
+use robcol_core::words::{counted, listed};
+
 use crate::rules::{Demand, Place, Rule};
 use crate::term::Term;
 
@@ -45,12 +47,9 @@ impl Finding {
 
 fn sentence(term: &Term, demand: &Demand) -> String {
     let exams = exam_names(term, demand.exams());
-    let slots = |word| {
-        listed(
-            demand.slots().iter().map(|&slot| &term.slots[slot].name),
-            word,
-        )
-    };
+    let slot_names = demand.slots().iter().map(|&slot| &term.slots[slot].name);
+    let slots = |last_word| listed(slot_names.clone(), last_word);
+
     match demand {
         Demand::Fixed(..) => format!("{exams} is fixed to {}", slots("or")),
         Demand::Allowed(..) => format!("{exams} is allowed only in {}", slots("or")),
@@ -75,26 +74,4 @@ fn sentence(term: &Term, demand: &Demand) -> String {
 
 pub(crate) fn exam_names(term: &Term, exams: &[usize]) -> String {
     listed(exams.iter().map(|&exam| &term.exams[exam].name), "and")
-}
-
-/// Such as `A, B and C`.
-pub(crate) fn listed(items: impl IntoIterator<Item: AsRef<str>>, last_word: &str) -> String {
-    let mut items: Vec<_> = items
-        .into_iter()
-        .map(|item| item.as_ref().to_owned())
-        .collect();
-    match items.pop() {
-        Some(last) if !items.is_empty() => format!("{} {last_word} {last}", items.join(", ")),
-        only => only.unwrap_or_default(),
-    }
-}
-
-/// Such as `1 seat` and `2 seats`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    let ending = match noun {
-        _ if count == 1 => "",
-        "clash" => "es",
-        _ => "s",
-    };
-    format!("{count} {noun}{ending}")
 }

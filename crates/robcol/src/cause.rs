@@ -7,6 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use robcol_check::{Part, Rule};
 use robcol_core::ClassLimit;
+use robcol_core::words::abridged;
 use robcol_exact::NO_COLORING;
 
 use crate::prepared::Prepared;
@@ -340,16 +341,8 @@ impl Prepared {
     }
 }
 
-/// "A, B and C", or the first few and a count.
-fn in_words(mut names: Vec<String>) -> String {
-    if names.len() > MAX_NAMED + 1 {
-        let more = names.drain(MAX_NAMED..).count();
-        names.push(format!("{more} more"));
-    }
-    match names.pop() {
-        Some(last) if !names.is_empty() => format!("{} and {last}", names.join(", ")),
-        only => only.unwrap_or_default(),
-    }
+fn in_words(names: Vec<String>) -> String {
+    abridged(names, MAX_NAMED)
 }
 
 /// Colors that have less room than the demands that can go nowhere else. Each demand is some colors

@@ -209,6 +209,7 @@ impl Settings {
                 "an order, or rows to leave out, needs a formulation as the method",
             ));
         }
+
         let skippable = Self::skippable();
         if let Some(name) = self
             .skip
@@ -220,6 +221,7 @@ impl Settings {
                 skippable.join(", ")
             )));
         }
+
         for parameter in Parameter::ALL {
             parameter.check(&self.parameters).map_err(Error::Setting)?;
         }

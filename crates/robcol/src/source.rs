@@ -189,6 +189,7 @@ impl Source {
                 return Err(Error::Input(cause));
             }
         };
+
         self.colors = Some(colors);
         Ok(self)
     }

@@ -97,9 +97,10 @@ impl Draft {
         if !self.has_shared_counts && self.builder.clear_penalties() {
             context.warn(format!(
                 "{} replaces the file's own penalties",
-                context.options.spelling.with("penalty", rule.name())
+                spelling.with("penalty", rule.name())
             ));
         }
+
         self.from_probabilities = rule == PenaltyRule::Probability;
         match (rule, &self.head_counts) {
             (PenaltyRule::Unit, _) => self.builder.default_penalty(1.into()),

@@ -150,18 +150,7 @@ impl<'a> Resolver<'a> {
                 let earlier = self.sizes.insert(self.vertex(name)?, *size);
                 twice(&format!("the size of {}", quoted(name)), earlier, *size)?;
             }
-            Statement::Capacity(name, capacity) => {
-                let color = name
-                    .as_ref()
-                    .map(|name| self.palette.color(name))
-                    .transpose()?;
-                let whose = name.as_deref().map_or("all colors".into(), quoted);
-                twice(
-                    &format!("the capacity of {whose}"),
-                    self.capacities.insert(color, *capacity),
-                    *capacity,
-                )?;
-            }
+            Statement::Capacity(name, capacity) => self.set_capacity(name.as_deref(), *capacity)?,
             Statement::Allowed(name, colors) => self.allow(name, colors, false)?,
             Statement::Fixed(name, color) => self.allow(name, std::slice::from_ref(color), true)?,
             Statement::Barred(name, colors) => {
@@ -170,17 +159,7 @@ impl<'a> Resolver<'a> {
                 self.barred.entry(v).or_default().extend(colors);
             }
             Statement::Together(names) => self.together.push(self.vertices(names)?),
-            Statement::Apart(names) => {
-                let vertices = self.vertices(names)?;
-                let mut seen = BTreeSet::new();
-                if let Some(at) = vertices.iter().position(|&v| !seen.insert(v)) {
-                    return Err(invalid(format!(
-                        "{} cannot be apart from itself",
-                        quoted(&names[at])
-                    )));
-                }
-                self.apart.push(vertices);
-            }
+            Statement::Apart(names) => self.keep_apart(names)?,
             Statement::Cost(name, color, cost) => {
                 let placed = (self.vertex(name)?, self.palette.color(color)?);
                 let earlier = self.color_costs.insert(placed, *cost);
@@ -191,15 +170,32 @@ impl<'a> Resolver<'a> {
                 )?;
             }
             Statement::ClassSize(class_size) => {
-                if self
-                    .class_size
-                    .replace(*class_size)
-                    .is_some_and(|earlier| earlier != *class_size)
-                {
+                let earlier = self.class_size.replace(*class_size);
+                if earlier.is_some_and(|earlier| earlier != *class_size) {
                     return Err(invalid("there are two different class sizes"));
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Without a name, it is the capacity of all colors.
+    fn set_capacity(&mut self, name: Option<&str>, capacity: u64) -> Result<()> {
+        let color = name.map(|name| self.palette.color(name)).transpose()?;
+        let earlier = self.capacities.insert(color, capacity);
+        let whose = name.map_or("all colors".into(), quoted);
+        twice(&format!("the capacity of {whose}"), earlier, capacity)
+    }
+
+    fn keep_apart(&mut self, names: &[String]) -> Result<()> {
+        let vertices = self.vertices(names)?;
+        let mut seen = BTreeSet::new();
+        if let Some(at) = vertices.iter().position(|&v| !seen.insert(v)) {
+            let name = quoted(&names[at]);
+            return Err(invalid(format!("{name} cannot be apart from itself")));
+        }
+
+        self.apart.push(vertices);
         Ok(())
     }
 

@@ -138,10 +138,12 @@ fn styles(archive: &mut Archive) -> Result<Vec<Shown>> {
     let mut own_formats = HashMap::new();
     let mut styles = Vec::new();
     let mut in_cell_styles = false;
+
     each_event(archive, "xl/styles.xml", |event| {
         if matches!(event, Event::End(end) if end.local_name().as_ref() == b"cellXfs") {
             in_cell_styles = false;
         }
+
         let Some(element) = opened(event) else { return };
         let id = attribute(element, "numFmtId").unwrap_or_default();
         match element.local_name().as_ref() {
@@ -156,12 +158,8 @@ fn styles(archive: &mut Archive) -> Result<Vec<Shown>> {
                 own_formats.insert(id, shown);
             }
             b"xf" if in_cell_styles => {
-                styles.push(
-                    own_formats
-                        .get(&id)
-                        .copied()
-                        .unwrap_or_else(|| built_in(&id)),
-                );
+                let own = own_formats.get(&id).copied();
+                styles.push(own.unwrap_or_else(|| built_in(&id)));
             }
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! The sentences of a summary, a page and a workbook.
 
+use robcol_core::words::{abridged, counted};
 use robcol_report::percent;
 
 use crate::columns::{Column, Role, Trait, Values};
@@ -271,10 +272,6 @@ pub(super) fn repeats(problem: &Problem, grouping: &Grouping) -> Vec<String> {
         .collect()
 }
 
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The number at a readable length.
 pub(super) fn shown(number: f64) -> String {
     with_digits(number, DIGITS)
@@ -296,14 +293,6 @@ pub(super) fn with_digits(number: f64, digits: i32) -> String {
     text
 }
 
-/// "A, B and C", or the first few and a count.
-fn in_words(mut items: Vec<String>) -> String {
-    if items.len() > MOST_NAMED + 1 {
-        let more = items.drain(MOST_NAMED..).count();
-        items.push(format!("{more} more"));
-    }
-    match items.pop() {
-        Some(last) if !items.is_empty() => format!("{} and {last}", items.join(", ")),
-        only => only.unwrap_or_default(),
-    }
+fn in_words(items: Vec<String>) -> String {
+    abridged(items, MOST_NAMED)
 }

@@ -9,7 +9,7 @@ use robcol_core::{ClassSize, Cost, Instance};
 
 use super::whole_costs::WholeCosts;
 use crate::formulations::{color_count, non_edges, size_limits};
-use crate::rows::greatest_common_divisor;
+
 use crate::{Model, ModelError};
 
 /// toulbar2 keeps every cell of a tally's tables, in eight bytes.
@@ -34,11 +34,7 @@ fn tallies(instance: &Instance) -> Vec<Tally> {
     let n = instance.vertex_count();
     let rules = instance.rules();
     let sizes: Vec<_> = (0..n).map(|v| rules.size(v)).collect();
-    let divisor = sizes
-        .iter()
-        .copied()
-        .fold(0, greatest_common_divisor)
-        .max(1);
+    let divisor = sizes.iter().copied().fold(0, num_integer::gcd).max(1);
     let (least, most) = size_limits(instance);
 
     let mut tallies = Vec::new();

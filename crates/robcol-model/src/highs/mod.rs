@@ -54,12 +54,11 @@ pub(crate) enum Event {
     Bound { bound: f64, nodes: u64 },
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Optimal,
     Infeasible,
     OutOfMemory,
-    #[default]
     Limit,
 }
 

@@ -137,10 +137,12 @@ pub fn page(report: &Report) -> String {
         .into_iter()
         .map(fact)
         .collect();
+
     let members = members(report);
     let picture = classes(report);
     let pairs = pairs(report);
     let history = history(report);
+
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -2,12 +2,12 @@
 
 use robcol::formats::sheets::{Document, Enrolments, Line, Naming, Sheet, quoted};
 use robcol::formats::{Column, Format, ReadOptions, Role};
+use robcol_core::words::listed;
 
 use super::File;
 use super::headings::{self, Heading, Kind};
 use super::table::MAX_TITLE_ROWS;
 use crate::error::{Result, wrong};
-use crate::finding::listed;
 use crate::term::{Exam, Student, Term};
 
 /// A column of titles may disagree with itself in one row of this many.

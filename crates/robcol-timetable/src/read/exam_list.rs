@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 
 use robcol::formats::sheets::quoted;
+use robcol_core::words::counted;
 
 use super::cells;
 use super::headings::{Heading, Kind};
@@ -11,7 +12,6 @@ use super::names::{ExamNames, Names};
 use super::rule_book::RuleBook;
 use super::table::Table;
 use crate::error::Result;
-use crate::finding::counted;
 use crate::term::{Exam, Term};
 
 pub(super) fn is_in(table: &Table, exams: &ExamNames) -> bool {

@@ -2,6 +2,7 @@
 
 use robcol::formats::sheets::{Document, Line, Sheet, quoted};
 use robcol::formats::{ResultOptions, read_result_with};
+use robcol_core::words::counted;
 use serde_json::Value;
 
 use super::File;
@@ -10,7 +11,6 @@ use super::moments::Moment;
 use super::names::Names;
 use super::table::Table;
 use crate::error::Result;
-use crate::finding::counted;
 use crate::requirements::{Costs, Requirements};
 use crate::term::Term;
 use crate::write::JSON_VERSION;

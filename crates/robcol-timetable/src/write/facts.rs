@@ -2,8 +2,9 @@
 
 use robcol::StopReason;
 use robcol::formats::PenaltyRule;
+use robcol_core::words::{counted, listed};
 
-use crate::finding::{Finding, counted, exam_names, listed};
+use crate::finding::{Finding, exam_names};
 use crate::goal::{Slack, Spacing};
 use crate::outcome::{Answer, Assessment, Changes, Outcome, Robustness, Status, Task};
 use crate::penalties::{ONE, Rigidity, decimal};

@@ -1,10 +1,10 @@
 //! An outcome for a terminal.
 
+use robcol_core::words::counted;
 use robcol_report::printable;
 
 use super::facts;
 use crate::conflict::Conflict;
-use crate::finding::counted;
 use crate::outcome::{Answer, Assessment, Changes, Outcome, Task};
 use crate::term::Term;
 

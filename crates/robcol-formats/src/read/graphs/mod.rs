@@ -48,21 +48,17 @@ impl<'a> Graph<'a> {
         let options = context.options;
         let is_weighted = options.format == Some(Format::Weights);
         let key = |role: Role| {
-            (
-                role,
-                options
-                    .stated(role)
-                    .next()
-                    .unwrap_or(role.name())
-                    .to_lowercase(),
-            )
+            let attribute = options.stated(role).next().unwrap_or(role.name());
+            (role, attribute.to_lowercase())
         };
+
         let is_weight = is_weighted || options.stated(Role::Weight).next().is_some();
         let penalty = if is_weight && options.stated(Role::Penalty).next().is_none() {
             Role::Weight
         } else {
             Role::Penalty
         };
+
         Self {
             relations: Relations::new(context),
             keys: [penalty, Role::Probability, Role::Conflict].map(key),

@@ -2,6 +2,7 @@
 //! reading. Every reading is tried first, so the advice works.
 
 use foldhash::HashSet;
+use robcol_core::words::counted;
 
 use super::body::Body;
 use super::{ends, enrolments, neighbors, read_as};
@@ -64,8 +65,7 @@ pub(super) fn seen(body: &Body) -> String {
     let rows = body.rows.len();
     let columns = body.width;
     let is_ragged = body.rows.iter().any(|row| row.width() != columns);
-    let counted =
-        |count: usize, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+
     let most = if is_ragged { "up to " } else { "" };
     let shape = format!(
         "it has {} of {most}{}",
@@ -374,6 +374,15 @@ pub(super) fn as_no_matrix(
     error
 }
 
+/// Whether several columns have numbers with fractions, which are seldom names.
+fn has_measurements(body: &Body) -> bool {
+    let is_measured = |&column: &usize| {
+        body.values(column).all(is_number)
+            && body.values(column).any(|value| value.contains(['.', ',']))
+    };
+    body.data_columns().into_iter().filter(is_measured).count() > 1
+}
+
 pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> FormatError {
     let spelling = options.spelling;
     if let Some(column) = body.roles.one(Role::Shared)
@@ -395,6 +404,10 @@ pub(super) fn unrecognized(body: &Body, rows: &[Row], options: &ReadOptions) -> 
             column_option = spelling.name("column")
         ));
     }
+    if has_measurements(body) {
+        advice.push("if each row is a point or a person, group divides the rows".into());
+    }
+
     let cause = format!(
         "the table does not show what it holds: {}. Say which: {}",
         seen(body),

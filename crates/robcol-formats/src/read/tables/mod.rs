@@ -99,18 +99,7 @@ fn read_as(format: Format, rows: &[Row], extension: &str, context: &mut Context)
         Format::Matrix | Format::Adjacency => {
             Grid::read(rows, context)?.into_format(format, context)
         }
-        Format::Distances => match Grid::read(rows, context) {
-            Ok(grid)
-                if options.stated(Role::A).next().is_none()
-                    && (grid.is_certain() || !distances::has_headings(rows, options)) =>
-            {
-                grid.into_format(format, context)
-            }
-            grid => match (Body::find(rows, options), grid) {
-                (Ok(body), Err(error)) if !distances::fits(&body) => Err(error),
-                (body, _) => distances::read(&body?, context),
-            },
-        },
+        Format::Distances => read_distances(rows, context),
         Format::Enrolments => {
             Ok(enrolments::read(&Body::find(rows, options)?, rows, extension, context)?.into())
         }
@@ -121,6 +110,27 @@ fn read_as(format: Format, rows: &[Row], extension: &str, context: &mut Context)
             "a workbook cannot be read as {}",
             other.name()
         ))),
+    }
+}
+
+/// A square or a triangle, or else one pair a row.
+fn read_distances(rows: &[Row], context: &mut Context) -> Result<Found> {
+    let options = context.options;
+    let has_stated_ends = options.stated(Role::A).next().is_some();
+    let is_matrix = |grid: &Grid| {
+        !has_stated_ends && (grid.is_certain() || !distances::has_headings(rows, options))
+    };
+
+    let matrix_error = match Grid::read(rows, context) {
+        Ok(grid) if is_matrix(&grid) => return grid.into_format(Format::Distances, context),
+        other => other.err(),
+    };
+
+    // A table that is neither was more likely meant as a matrix.
+    let body = Body::find(rows, options)?;
+    match matrix_error {
+        Some(error) if !distances::fits(&body) => Err(error),
+        _ => distances::read(&body, context),
     }
 }
 

@@ -9,9 +9,15 @@ import random
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 
 Row = tuple[str, int, list[str]]
+Table = list[tuple[str, str]]
+
+ENROLMENT_ROWS = 1_000_000
+EXAMS = 2_000
+OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
 def measure(command: list[str]) -> tuple[float, float]:
@@ -40,6 +46,56 @@ def pairs_table(path: Path, vertices: int, per_vertex: int) -> int:
     return vertices * per_vertex
 
 
+def write_workbook(path: Path, table: Table) -> None:
+    """The least that makes an xlsx file of one sheet."""
+
+    def link(kind: str, target: str) -> str:
+        attributes = f'Id="r1" Type="{OFFICE}/{kind}" Target="{target}"'
+        return f"<Relationships><Relationship {attributes}/></Relationships>"
+
+    def row(number: int, texts: tuple[str, str]) -> str:
+        cells = (
+            f'<c r="{column}{number}" t="inlineStr"><is><t>{text}</t></is></c>'
+            for column, text in zip("AB", texts)
+        )
+        return f'<row r="{number}">{"".join(cells)}</row>'
+
+    rows = "".join(row(number, texts) for number, texts in enumerate(table, 1))
+    sheets = '<sheets><sheet name="Sheet1" sheetId="1" r:id="r1"/></sheets>'
+    parts = {
+        "_rels/.rels": link("officeDocument", "xl/workbook.xml"),
+        "xl/workbook.xml": f'<workbook xmlns:r="{OFFICE}">{sheets}</workbook>',
+        "xl/_rels/workbook.xml.rels": link("worksheet", "worksheets/sheet1.xml"),
+        "xl/worksheets/sheet1.xml": f"<worksheet><sheetData>{rows}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+
+
+def enrolment_files(folder: Path) -> dict[str, Path]:
+    """A million rows in each of three forms. A student has three exams of nearby numbers."""
+    rng = random.Random(1)
+
+    def three_exams() -> list[str]:
+        first = rng.randrange(EXAMS)
+        return [f"E{(first + step) % EXAMS}" for step in rng.sample(range(50), 3)]
+
+    students = [(f"s{number}", three_exams()) for number in range(ENROLMENT_ROWS)]
+    enrolments = [(student, exam) for student, exams in students for exam in exams]
+    long = [("student", "exam"), *enrolments[:ENROLMENT_ROWS]]
+    lists = [("student", "exams"), *((student, ";".join(exams)) for student, exams in students)]
+
+    for name, table in (("long.csv", long), ("lists.csv", lists)):
+        (folder / name).write_text("".join(f"{a},{b}\n" for a, b in table))
+    write_workbook(folder / "long.xlsx", long)
+    return {
+        "enrolments as CSV": folder / "long.csv",
+        "enrolments as a workbook": folder / "long.xlsx",
+        "students with three exams each": folder / "lists.csv",
+    }
+
+
 def cases(robcol: str, folder: Path, data: str) -> list[Row]:
     rows: list[Row] = []
     discard = ["--to", "dimacs", "-o", "/dev/null"]
@@ -60,6 +116,9 @@ def cases(robcol: str, folder: Path, data: str) -> list[Row]:
         generate = ["generate", "gnp", "-n", str(n), "-k", str(n // 3), "-o", file]
         subprocess.run([robcol, *generate], check=True)
         rows.append((f"anneal G({n}, 0.5)", pairs, ["solve", file, *anneal(400 * pairs)]))
+    for form, path in enrolment_files(folder).items():
+        read = ["convert", str(path), "-k", "100", "--penalty", "product", *discard]
+        rows.append((f"read {form}", ENROLMENT_ROWS, read))
     if data:
         read = ["convert", f"{data}/toronto/pur-s-93.stu", "-k", "42", *discard]
         rows.append(("read pur-s-93.stu with probabilities", 2419 * 2418 // 2, read))
@@ -67,7 +126,7 @@ def cases(robcol: str, folder: Path, data: str) -> list[Row]:
 
 
 def main(robcol: str, data: str = "") -> None:
-    print("| work | pairs | seconds | MB | µs a pair |\n| --- | ---: | ---: | ---: | ---: |")
+    print("| work | pairs or rows | seconds | MB | µs each |\n| --- | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
         for work, pairs, arguments in cases(robcol, Path(folder), data):
             threads = ["--threads", "1"] if arguments[0] == "solve" else []

@@ -29,8 +29,9 @@ pub const DEFAULT_TIME_LIMIT: Duration = Duration::from_millis(9_200);
 /// The first solve ends after this share of the time, once it has a grouping.
 const FIRST_SHARE: f64 = 0.35;
 /// The second ends this long before the limit for each pair of people, and so leaves time for the
-/// last exchanges. It has at least the given share of what is left.
-const RESERVE_PER_PAIR: Duration = Duration::from_nanos(120);
+/// last exchanges. With few large groups, those and the solver's stopping can take over half of that.
+/// The second solve has at least the given share of what is left.
+const RESERVE_PER_PAIR: Duration = Duration::from_nanos(240);
 const LEAST_SECOND_SHARE: f64 = 0.6;
 /// The solver is asked to close the gap to this. Its costs are rounded, and may be far larger than
 /// the diversity, so the claim is a weaker one.

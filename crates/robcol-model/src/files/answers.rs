@@ -93,7 +93,6 @@ fn rigidity(objective: Option<f64>, format: ModelFormat, model: &Model) -> Optio
     let offset = match format {
         ModelFormat::Wcnf => wcnf::offset(model, &costs),
         ModelFormat::Wcsp => costs.floor.into(),
-
         _ => 0,
     };
     costs.rigidity(objective?, offset)

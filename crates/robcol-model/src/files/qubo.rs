@@ -110,8 +110,8 @@ fn spread(model: &Model, breaches: &Quadratic) -> Result<f64, ModelError> {
         sizes.sum::<f64>() + breaches.constant as f64 + color_count(model.instance()) as f64;
     if spread > MOST_SPREAD {
         return Err(ModelError::Choice(
-                "the sizes are too large for a QUBO, which has their squares; .opb and .wcnf can hold them".into(),
-));
+            "the sizes are too large for a QUBO, which has their squares; .opb and .wcnf can hold them".into(),
+        ));
     }
     Ok(spread)
 }

@@ -9,7 +9,6 @@ use robcol_core::{ClassSize, Cost, Instance};
 
 use super::whole_costs::WholeCosts;
 use crate::formulations::{color_count, non_edges, size_limits};
-
 use crate::{Model, ModelError};
 
 /// toulbar2 keeps every cell of a tally's tables, in eight bytes.

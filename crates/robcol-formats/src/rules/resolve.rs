@@ -146,35 +146,34 @@ impl<'a> Resolver<'a> {
 
     fn add(&mut self, statement: &Statement) -> Result<()> {
         match statement {
-            Statement::Size(name, size) => {
-                let earlier = self.sizes.insert(self.vertex(name)?, *size);
-                twice(&format!("the size of {}", quoted(name)), earlier, *size)?;
-            }
-            Statement::Capacity(name, capacity) => self.set_capacity(name.as_deref(), *capacity)?,
-            Statement::Allowed(name, colors) => self.allow(name, colors, false)?,
-            Statement::Fixed(name, color) => self.allow(name, std::slice::from_ref(color), true)?,
-            Statement::Barred(name, colors) => {
-                let v = self.vertex(name)?;
-                let colors = self.colors(colors)?;
-                self.barred.entry(v).or_default().extend(colors);
-            }
-            Statement::Together(names) => self.together.push(self.vertices(names)?),
-            Statement::Apart(names) => self.keep_apart(names)?,
-            Statement::Cost(name, color, cost) => {
-                let placed = (self.vertex(name)?, self.palette.color(color)?);
-                let earlier = self.color_costs.insert(placed, *cost);
-                twice(
-                    &format!("the cost of {} for {}", quoted(color), quoted(name)),
-                    earlier,
-                    *cost,
-                )?;
-            }
-            Statement::ClassSize(class_size) => {
-                let earlier = self.class_size.replace(*class_size);
-                if earlier.is_some_and(|earlier| earlier != *class_size) {
-                    return Err(invalid("there are two different class sizes"));
-                }
-            }
+            Statement::Size(name, size) => self.set_size(name, *size),
+            Statement::Capacity(name, capacity) => self.set_capacity(name.as_deref(), *capacity),
+            Statement::Allowed(name, colors) => self.allow(name, colors, false),
+            Statement::Fixed(name, color) => self.allow(name, std::slice::from_ref(color), true),
+            Statement::Barred(name, colors) => self.bar(name, colors),
+            Statement::Together(names) => self.keep_together(names),
+            Statement::Apart(names) => self.keep_apart(names),
+            Statement::Cost(name, color, cost) => self.set_cost(name, color, *cost),
+            Statement::ClassSize(class_size) => self.set_class_size(*class_size),
+        }
+    }
+
+    fn set_size(&mut self, name: &str, size: u64) -> Result<()> {
+        let earlier = self.sizes.insert(self.vertex(name)?, size);
+        twice(&format!("the size of {}", quoted(name)), earlier, size)
+    }
+
+    fn set_cost(&mut self, name: &str, color: &str, cost: Decimal) -> Result<()> {
+        let placed = (self.vertex(name)?, self.palette.color(color)?);
+        let earlier = self.color_costs.insert(placed, cost);
+        let what = format!("the cost of {} for {}", quoted(color), quoted(name));
+        twice(&what, earlier, cost)
+    }
+
+    fn set_class_size(&mut self, class_size: ClassSize) -> Result<()> {
+        let earlier = self.class_size.replace(class_size);
+        if earlier.is_some_and(|earlier| earlier != class_size) {
+            return Err(invalid("there are two different class sizes"));
         }
         Ok(())
     }
@@ -185,6 +184,11 @@ impl<'a> Resolver<'a> {
         let earlier = self.capacities.insert(color, capacity);
         let whose = name.map_or("all colors".into(), quoted);
         twice(&format!("the capacity of {whose}"), earlier, capacity)
+    }
+
+    fn keep_together(&mut self, names: &[String]) -> Result<()> {
+        self.together.push(self.vertices(names)?);
+        Ok(())
     }
 
     fn keep_apart(&mut self, names: &[String]) -> Result<()> {
@@ -216,6 +220,13 @@ impl<'a> Resolver<'a> {
                 quoted(name)
             )));
         }
+        Ok(())
+    }
+
+    fn bar(&mut self, name: &str, colors: &[String]) -> Result<()> {
+        let v = self.vertex(name)?;
+        let colors = self.colors(colors)?;
+        self.barred.entry(v).or_default().extend(colors);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::qubo::Qubo;
 use super::solutions::{Key, Listing};
 use super::whole_costs::WholeCosts;
-use super::{ImportError, ModelFormat, SolverFormat, wcnf, wcsp};
+use super::{ImportError, SolverFormat, wcnf, wcsp};
 use crate::Model;
 use crate::formulations::color_count;
 
@@ -83,19 +83,24 @@ pub(super) fn renumbered(mut listing: Listing, model: &Model) -> Listing {
         }
     }
     if is_opb {
-        listing.objective = rigidity(listing.objective, ModelFormat::Opb, model);
+        listing.objective = rigidity_of_opb(listing.objective, model);
     }
     listing
 }
 
-fn rigidity(objective: Option<f64>, format: ModelFormat, model: &Model) -> Option<f64> {
-    let costs = WholeCosts::new(model, format).ok()?;
-    let offset = match format {
-        ModelFormat::Wcnf => wcnf::offset(model, &costs),
-        ModelFormat::Wcsp => costs.floor.into(),
-        _ => 0,
-    };
-    costs.rigidity(objective?, offset)
+fn rigidity_of_opb(objective: Option<f64>, model: &Model) -> Option<f64> {
+    let costs = WholeCosts::new(model).ok()?;
+    costs.rigidity(objective?, 0)
+}
+
+fn rigidity_of_wcnf(objective: Option<f64>, model: &Model) -> Option<f64> {
+    let costs = WholeCosts::new(model).ok()?;
+    costs.rigidity(objective?, wcnf::offset(model, &costs))
+}
+
+fn rigidity_of_wcsp(objective: Option<f64>, model: &Model) -> Option<f64> {
+    let costs = wcsp::costs(model).ok()?;
+    costs.rigidity(objective?, costs.floor.into())
 }
 
 fn numbers(words: &[&str]) -> Option<Vec<usize>> {
@@ -129,15 +134,19 @@ fn of_competition(lines: &[&[&str]], model: &Model) -> Read {
             .map(|words| &words[1..])
     };
     let is_opb = after("v").flatten().any(|word| word.contains('x'));
-    let (format, solver) = if is_opb {
-        (ModelFormat::Opb, SolverFormat::PseudoBoolean)
+    let solver = if is_opb {
+        SolverFormat::PseudoBoolean
     } else {
-        (ModelFormat::Wcnf, SolverFormat::MaxSat)
+        SolverFormat::MaxSat
     };
 
     let last = |mark| after(mark).next_back().map(|words| words.join(" "));
     let mut listing = Listing::new(solver, last("s"), last("o"));
-    listing.objective = rigidity(listing.objective, format, model);
+    listing.objective = if is_opb {
+        rigidity_of_opb(listing.objective, model)
+    } else {
+        rigidity_of_wcnf(listing.objective, model)
+    };
 
     if let Some(all) = after("v").map(bits_of).collect::<Option<Vec<_>>>() {
         listing.values = all.last().map(|bits| numbered(bits)).unwrap_or_default();
@@ -176,7 +185,7 @@ fn of_toulbar2_log(lines: &[&[&str]], model: &Model) -> Read {
     let mut listing = of_bare_values(&values, model)?;
     if listing.format == SolverFormat::Toulbar2 {
         let cost = lines[at].get(2).and_then(|word| word.parse().ok());
-        listing.objective = rigidity(cost, ModelFormat::Wcsp, model);
+        listing.objective = rigidity_of_wcsp(cost, model);
     }
     if lines.iter().any(|words| words[0] == "Optimum:") {
         listing.status = Some("optimum".into());
@@ -192,7 +201,7 @@ fn of_bare_values(values: &[usize], model: &Model) -> Read {
 
     let has_colors = values.iter().take(n).all(|&color| color < k);
     if values.len() == wcsp::variable_count(instance) && has_colors {
-        WholeCosts::new(model, ModelFormat::Wcsp).map_err(other_model)?;
+        wcsp::costs(model).map_err(other_model)?;
         let mut listing = Listing::new(SolverFormat::Toulbar2, None, None);
         listing.values = (0..n)
             .map(|v| (Key::Number(v * k + values[v] + 1), 1.0))

@@ -133,7 +133,7 @@ impl Model<'_> {
         }
 
         let names = || Vec::from_iter(self.program.columns.iter().map(Column::name));
-        let costs = || WholeCosts::new(self, format).map_err(invalid);
+        let costs = || WholeCosts::new(self).map_err(invalid);
         match format {
             ModelFormat::Lp => {
                 self.write_header(out, '\\', relaxed)?;
@@ -145,7 +145,7 @@ impl Model<'_> {
             }
             ModelFormat::Wcnf => wcnf::write(out, self, &costs()?),
             ModelFormat::Opb => opb::write(out, self, &costs()?),
-            ModelFormat::Wcsp => wcsp::write(out, self, &costs()?),
+            ModelFormat::Wcsp => wcsp::write(out, self, &wcsp::costs(self).map_err(invalid)?),
             ModelFormat::Qubo => qubo::write(out, self, &qubo::Qubo::new(self).map_err(invalid)?),
         }
     }
@@ -153,10 +153,13 @@ impl Model<'_> {
     /// For a format whose costs are whole numbers, what 1 stands for. If that is above the instance's unit,
     /// the costs are rounded down. The error says why the format cannot hold the model.
     pub fn whole_unit(&self, format: ModelFormat) -> Result<Option<Decimal>, ModelError> {
-        if format.is_linear() {
-            return Ok(None);
-        }
-        Ok(Some(WholeCosts::new(self, format)?.unit))
+        let costs = match format {
+            ModelFormat::Lp | ModelFormat::Mps => return Ok(None),
+            ModelFormat::Wcnf | ModelFormat::Opb => WholeCosts::new(self)?,
+            ModelFormat::Wcsp => wcsp::costs(self)?,
+            ModelFormat::Qubo => qubo::costs(self)?,
+        };
+        Ok(Some(costs.unit))
     }
 
     pub(super) fn write_header(

@@ -16,15 +16,13 @@ use crate::{Meaning, Model, ModelError};
 const MOST_SPREAD: f64 = 1e11;
 
 pub(super) struct Qubo {
-    pub(super) costs: WholeCosts,
+    costs: WholeCosts,
     objective: Quadratic,
 }
 
 impl Qubo {
     pub(super) fn new(model: &Model) -> Result<Self, ModelError> {
-        check_plain(model, ".qubo")?;
-        let breaches = breaches(model);
-        let costs = WholeCosts::with_spread(model, spread(model, &breaches)?);
+        let (costs, breaches) = costs_and_breaches(model)?;
         let objective = objective(model, &costs, breaches);
         Ok(Self { costs, objective })
     }
@@ -37,6 +35,20 @@ impl Qubo {
     pub(super) fn rigidity(&self, energy: f64) -> Option<f64> {
         self.costs.rigidity(energy, self.objective.constant)
     }
+}
+
+/// The error says why a `.qubo` cannot hold the model.
+pub(super) fn costs(model: &Model) -> Result<WholeCosts, ModelError> {
+    let (costs, _) = costs_and_breaches(model)?;
+    Ok(costs)
+}
+
+/// The larger the breaches' numbers are, the fewer digits the costs may have.
+fn costs_and_breaches(model: &Model) -> Result<(WholeCosts, Quadratic), ModelError> {
+    check_plain(model, ".qubo")?;
+    let breaches = breaches(model);
+    let costs = WholeCosts::with_spread(model, spread(model, &breaches)?);
+    Ok((costs, breaches))
 }
 
 /// A polynomial of degree two in bits.

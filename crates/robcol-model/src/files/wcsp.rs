@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use robcol_core::{ClassSize, Cost, Instance};
 
-use super::whole_costs::WholeCosts;
+use super::whole_costs::{WholeCosts, check_plain};
 use crate::formulations::{color_count, non_edges, size_limits};
 use crate::{Model, ModelError};
 
@@ -61,7 +61,14 @@ fn tallies(instance: &Instance) -> Vec<Tally> {
     tallies
 }
 
-pub(super) fn check(model: &Model) -> Result<(), ModelError> {
+/// The error says why a `.wcsp` cannot hold the model.
+pub(super) fn costs(model: &Model) -> Result<WholeCosts, ModelError> {
+    check_plain(model, ".wcsp")?;
+    check_tallies(model)?;
+    Ok(WholeCosts::with_spread(model, 1.0))
+}
+
+fn check_tallies(model: &Model) -> Result<(), ModelError> {
     let instance = model.instance();
     let per_load = (instance.vertex_count() * color_count(instance)) as f64;
     let cells = |tally: &Tally| per_load * (tally.most as f64 + 1.0).powi(2);

@@ -2,8 +2,6 @@
 
 use robcol_core::{Cost, Decimal};
 
-use super::qubo::Qubo;
-use super::{ModelFormat, wcsp};
 use crate::{Formulation, Model, ModelError, cuts};
 
 /// All numbers of an objective add up to less. Many solvers read them as floats, which are exact this far.
@@ -21,15 +19,9 @@ pub(super) struct WholeCosts {
 }
 
 impl WholeCosts {
-    pub(super) fn new(model: &Model, format: ModelFormat) -> Result<Self, ModelError> {
-        match format {
-            ModelFormat::Qubo => return Ok(Qubo::new(model)?.costs),
-            ModelFormat::Wcsp => {
-                check_plain(model, ".wcsp")?;
-                wcsp::check(model)?;
-            }
-            _ => check_binary(model)?,
-        }
+    /// For a `.wcnf` or an `.opb`, which hold any model whose variables are all binary.
+    pub(super) fn new(model: &Model) -> Result<Self, ModelError> {
+        check_binary(model)?;
         Ok(Self::with_spread(model, 1.0))
     }
 
@@ -89,6 +81,7 @@ fn check_binary(model: &Model) -> Result<(), ModelError> {
     )))
 }
 
+/// A `.wcsp` and a `.qubo` build on the assignment model's variables, and have no place for further rows.
 pub(super) fn check_plain(model: &Model, extension: &str) -> Result<(), ModelError> {
     let has_cuts = model
         .program

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 from . import _files, _native
+from ._people import People
 
 EXTENSIONS = ("xlsx", "csv", "html", "json")
 
@@ -26,8 +27,7 @@ class Grouping:
         conflict: Where there is no grouping, the rules that cannot all hold, in words.
     """
 
-    def __init__(self, grouped: _native.Grouped, members: Sequence[Hashable] | None) -> None:
-        """`members` are the rows' own objects, if they have any."""
+    def __init__(self, grouped: _native.Grouped, people: People) -> None:
         self._grouped = grouped
         result = self.to_dict()
         self.status: str = result["status"]
@@ -39,7 +39,8 @@ class Grouping:
         self.columns: list[dict[str, Any]] = result["columns"]
         self.conflict: list[str] | None = result.get("conflict")
 
-        # Each group has its names in the order of the rows.
+        # Rows may have objects of their own. Each group has its names in the order of the rows.
+        members = people.members(self.columns)
         objects: dict[str, Hashable] = {}
         if members is not None and self.labels is not None:
             unseen = [iter(names) for names in result["groups"]]

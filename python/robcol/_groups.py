@@ -109,8 +109,7 @@ def group(
         files, json.dumps(keywords), json.dumps(reading), search, ticker(None, stop, [])
     )
     warn(grouped.warnings)
-    members = people.members(json.loads(grouped.render("json"))["columns"])
-    return unless_interrupted(Grouping(grouped, members), interruption)
+    return unless_interrupted(Grouping(grouped, people), interruption)
 
 
 def _size(size: Size) -> str | None:

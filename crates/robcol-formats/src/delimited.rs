@@ -1,14 +1,25 @@
 //! A table from text whose cells are separated by commas, semicolons, tabs, bars or spaces.
 
+use std::collections::BTreeSet;
+
 use crate::error::{Result, invalid};
+use crate::numbers::is_number;
 use crate::table::{MAX_CELLS, MAX_TITLE_ROWS, Separator, Table, too_many_cells};
 
 /// The separator is chosen from this many lines, within this many bytes.
 const SAMPLE_LINES: usize = 40;
 const SAMPLE_BYTES: usize = 4 << 20;
 
+/// Says whether a text is one of the names that the table may have.
+pub type Knows<'a> = &'a dyn Fn(&str) -> bool;
+
 impl Table {
     pub(crate) fn from_text(text: &str) -> Result<Self> {
+        Self::from_text_knowing(text, &|_| false)
+    }
+
+    /// What is known can settle which separator parts the cells, and which the items of a list.
+    pub(crate) fn from_text_knowing(text: &str, knows: Knows) -> Result<Self> {
         let first = text
             .lines()
             .next()
@@ -19,7 +30,7 @@ impl Table {
             .filter(|start| start.eq_ignore_ascii_case("sep="))
             .and_then(|_| first.as_bytes().get(4).copied());
         let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
-        if let Some(delimiter) = declared.or_else(|| sniff(sample)) {
+        if let Some(delimiter) = declared.or_else(|| sniff(sample, knows)) {
             return delimited(text, delimiter, declared.is_some());
         }
 
@@ -144,8 +155,8 @@ fn is_aligned(sample: &str) -> bool {
 }
 
 /// The delimiter that splits the most lines. Commas also occur in numbers and names, so they lose
-/// ties. `None` means that only spaces separate the cells.
-fn sniff(sample: &str) -> Option<u8> {
+/// ties, unless the winner is seen to stand in lists. `None` means that only spaces separate the cells.
+fn sniff(sample: &str, knows: Knows) -> Option<u8> {
     let is_comment = |line: &str| line.starts_with("# ") || line.starts_with("% ");
     let comments = sample
         .split_inclusive('\n')
@@ -159,7 +170,13 @@ fn sniff(sample: &str) -> Option<u8> {
         .count();
     let counts =
         [b',', b'|', b';', b'\t'].map(|delimiter| (split_records(sample, delimiter), delimiter));
-    let (count, delimiter) = counts.into_iter().max_by_key(|found| found.0)?;
+    let (count, mut delimiter) = counts.into_iter().max_by_key(|found| found.0)?;
+
+    let [(comma_count, _), ..] = counts;
+    let may_be_of_lists = count == comma_count && matches!(delimiter, b';' | b'|');
+    if may_be_of_lists && ends_in_lists(sample, delimiter as char, knows) {
+        delimiter = b',';
+    }
 
     // A comma in a title does not make a file comma-separated, but one in a header does.
     let is_in_header = sample
@@ -168,6 +185,39 @@ fn sniff(sample: &str) -> Option<u8> {
         .any(|line| line.contains(delimiter as char) && !line.trim().contains(' '));
     let is_mixed = delimiter == b'\t' && count < lines && has_even_numbers(sample);
     (count > 0 && (2 * count >= lines || is_in_header) && !is_mixed).then_some(delimiter)
+}
+
+/// Whether the lines end in lists, as `Ada,Optics;Knots` does. The commas may instead be within
+/// names or numbers, as in `Lee, Ann;Optics` and `0,5;2`.
+fn ends_in_lists(sample: &str, separator: char, knows: Knows) -> bool {
+    // The first item of each list, and the others.
+    let mut lists = Vec::new();
+    for line in sample.lines().take(SAMPLE_LINES) {
+        let Some((head, tail)) = line.split_once(separator) else {
+            continue;
+        };
+        let is_one_cell = is_number(head.trim()) || knows(head.trim());
+        if is_one_cell || tail.contains(',') {
+            return false;
+        }
+        if let Some((_, first)) = head.rsplit_once(',') {
+            let others: Vec<_> = tail.split(separator).map(str::trim).collect();
+            lists.push((first, others));
+        }
+    }
+
+    let starts_with_names = lists
+        .iter()
+        .any(|(first, others)| knows(first.trim()) && knows(others[0]));
+
+    // Where nothing is known, an item shows itself by being in other lists too. It is not
+    // trimmed, since a space after a comma speaks for a name.
+    let items: BTreeSet<_> = lists.iter().flat_map(|(_, others)| others).collect();
+    let has_recurring_item = lists
+        .iter()
+        .any(|(first, _)| !first.is_empty() && !is_number(first) && items.contains(first));
+
+    starts_with_names || has_recurring_item
 }
 
 /// Whether all lines have equally many numbers, whether tabs or spaces part them.

@@ -1,5 +1,6 @@
 //! Tables as they stand in a file, for our crates that have tables of their own to read.
 
+pub use crate::delimited::Knows;
 pub use crate::error::quoted;
 use crate::error::{Result, invalid};
 pub use crate::naming::Naming;
@@ -42,8 +43,8 @@ pub struct Number {
 
 impl Document {
     /// A table without separators has a name on each line if `lines_are_whole`. Otherwise it is
-    /// split at its spaces.
-    pub fn read(file: &[u8], lines_are_whole: bool) -> Result<Self> {
+    /// split at its spaces. What the caller `knows` helps to find the separator.
+    pub fn read(file: &[u8], lines_are_whole: bool, knows: Knows) -> Result<Self> {
         let bytes = read_bytes(file, MAX_BYTES)?;
         if workbook::is_workbook(&bytes) {
             let names = workbook::Sheet::names(&bytes)?;
@@ -63,7 +64,7 @@ impl Document {
             return Ok(Self::Json(text));
         }
 
-        let mut sheet = Sheet::of_text(text, lines_are_whole)?;
+        let mut sheet = Sheet::of_text(text, lines_are_whole, knows)?;
         sheet.warnings = warnings;
         Ok(Self::Sheets(vec![sheet]))
     }
@@ -90,7 +91,7 @@ impl Sheet {
         Ok(Self::of_table(table))
     }
 
-    fn of_text(text: String, lines_are_whole: bool) -> Result<Self> {
+    fn of_text(text: String, lines_are_whole: bool, knows: Knows) -> Result<Self> {
         if is_competition_file(text.trim_start()) {
             return Ok(Self {
                 competition: Some(text),
@@ -98,7 +99,7 @@ impl Sheet {
             });
         }
 
-        let mut table = Table::from_text(&text)?;
+        let mut table = Table::from_text_knowing(&text, knows)?;
         if lines_are_whole && table.separator == Separator::Spaces {
             table = Table::new(Separator::Workbook);
             for (line, number) in text.lines().zip(1..) {

@@ -941,6 +941,39 @@ fn a_name_with_a_comma_or_a_space_is_no_list() {
 }
 
 #[test]
+fn a_list_in_every_row_is_told_from_a_comma_in_every_name() {
+    for (text, flags) in [
+        ("s1,Art;Law\ns2,Law;Music\n", "--list semicolon"),
+        ("s1,Art|Law\ns2,Law|Music\n", "--list bar"),
+        ("s1,Art;Law\ns2,Law;Music\ns3,Art\n", "--list semicolon"),
+        ("sep=,\ns1,Art;Law\ns2,Music;Law\n", "--list semicolon"),
+    ] {
+        let flags = format!("--from enrolments --penalty zero {flags}");
+        let (names, pairs) = content("t.csv", text, &flags);
+        assert_eq!(Vec::from_iter(names), ["Art", "Law", "Music"], "{text}");
+        assert_eq!(
+            Vec::from_iter(pairs.into_keys()),
+            [sorted("Art", "Law"), sorted("Law", "Music")],
+            "{text}"
+        );
+    }
+
+    for (text, expected) in [
+        (
+            "Kilns,clay;Law\nKnots,rope;Law\n",
+            ["Kilns,clay", "Knots,rope", "Law"],
+        ),
+        (
+            "Ethics, Law;Art\nEthics, Law;Law\n",
+            ["Art", "Ethics, Law", "Law"],
+        ),
+    ] {
+        let (names, _) = content("t.csv", text, "--from enrolments --penalty zero");
+        assert_eq!(Vec::from_iter(names), expected);
+    }
+}
+
+#[test]
 fn colorings_come_back_from_every_layout() {
     for seed in 0..SEEDS {
         let mut rng = rng(seed);

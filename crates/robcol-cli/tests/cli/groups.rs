@@ -161,6 +161,7 @@ fn rules_and_wishes_in_many_layouts_come_before_the_mix() {
         ("rules.csv", "fixed,Ada,1\nfixed,Bo,Team 1\n"),
         ("rules.csv", "Name,Wants to be with\nAda,Bo\nCy,\n"),
         ("wishes.csv", "Dee,Cy\n"),
+        ("rules.csv", "together,Ada;Bo\n"),
         ("rules.json", r#"{"wishes": {"Bo": "Ada"}}"#),
     ] {
         folder.write(name, text);
@@ -216,6 +217,8 @@ fn earlier_groups_in_many_layouts_are_avoided() {
         "Ada,Dee\nBo,Cy\n",
         "Team 1,Team 2\nAda,Bo\nDee,Cy\n",
         "Team,Members\nRed,Ada; Dee\nBlue,Bo; Cy; Gone\n",
+        "Red,Ada;Dee\nBlue,Bo;Cy\n",
+        "Ada,Dee;Red\nBo,Cy;Blue\n",
         "Pupil,Table\nDee,x\nCy,y\nBo,y\nAda,x\n",
         "Week,Name,Group\n1,Ada,1\n1,Dee,1\n2,Bo,1\n2,Cy,1\n2,Ada,2\n",
     ] {

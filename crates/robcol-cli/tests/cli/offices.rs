@@ -125,6 +125,11 @@ fn rules_in_many_layouts_leave_one_timetable() {
             "fixed.csv",
             "Start,Date,Course\n09:00,13/06/2031,Contract Law\n09:00,2031-06-02,MUS\n9am,2 June,OPT\n09:00,2031-06-02,poe\n",
         ),
+        (
+            "r.csv",
+            "not,LAW,A;B;C\nallowed, MUS, A; D\ntogether,MUS;OPT;POE\nnot,POE,B;D\n",
+        ),
+        ("not.csv", "LAW,A;B;C\nMUS,B;C;D\nOPT,B;C;D\nPOE,B;C;D\n"),
         ("preferred.csv", "Exam,Slot\nLAW,D\nMUS,A\nOPT,A\nPOE,A\n"),
     ] {
         for text in both_dialects(table) {
@@ -221,6 +226,7 @@ fn timetables_in_many_layouts_show_the_same_clash() {
         "Exam,Slot\nLAW,A\nMUS,A\nOPT,C\nPOE,D\n",
         "Room,Start,Date,Course\nHall,9:00,2/6/2031,LAW\nGym,9:00,2/6/2031,MUS\nHall,9:00,3 June,OPT\nHall,9:00,13/6/2031,POE\n",
         "Slot,Exams\nA,LAW; MUS\nB,\nC,OPT\nD,POE\n",
+        "C,OPT;POE\nA,LAW;MUS\n",
         "name,color\nLAW,1\nMUS,1\nOPT,3\nPOE,4\n",
         "A,B,C,D\nLAW,,OPT,POE\nMUS,,,\n",
         // Only the time was edited.

@@ -160,7 +160,8 @@ pub fn read_result_with(
     if text.trim_start().starts_with('{') || is_list {
         return json::read(&text, assignment);
     }
-    table::read(Table::from_text(&text)?, assignment, options)
+    let table = Table::from_text_knowing(&text, &|name| assignment.knows(name))?;
+    table::read(table, assignment, options)
 }
 
 /// The sheet that is named, or else the one that has a coloring.

@@ -40,7 +40,7 @@ pub(super) fn add_partners(
         groups: Vec::new(),
         strangers: BTreeSet::new(),
     };
-    match file.sheets()? {
+    match file.sheets(&|text| names.position(text).is_some())? {
         Document::Json(text) => earlier.add_json(&text, &file.whole())?,
         Document::Sheets(mut sheets) => {
             if is_our_workbook(&sheets) {

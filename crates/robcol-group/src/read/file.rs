@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use robcol::formats::sheets::{Document, Sheet, quoted};
+use robcol::formats::sheets::{Document, Knows, Sheet, quoted};
 use robcol::formats::{FormatError, ReadOptions};
 
 use super::headings::names_rules;
@@ -59,13 +59,14 @@ impl File {
     }
 
     /// Lines without separators are split at their spaces, unless `lines_are_whole`.
-    pub(super) fn document(&self, lines_are_whole: bool) -> Result<Document> {
-        Document::read(&self.bytes, lines_are_whole).map_err(|error| self.whole().with(&error))
+    pub(super) fn document(&self, lines_are_whole: bool, knows: Knows) -> Result<Document> {
+        Document::read(&self.bytes, lines_are_whole, knows)
+            .map_err(|error| self.whole().with(&error))
     }
 
     /// Its tables. Without separators, numbers stand in columns, and anything else is a name on each line.
-    pub(super) fn sheets(&self) -> Result<Document> {
-        let document = self.document(false)?;
+    pub(super) fn sheets(&self, knows: Knows) -> Result<Document> {
+        let document = self.document(false, knows)?;
         let Document::Sheets(sheets) = &document else {
             return Ok(document);
         };
@@ -76,7 +77,7 @@ impl File {
             last.is_some_and(|line| line.filled_columns().any(|column| line.has_number(column)))
         };
         match &sheets[..] {
-            [only] if only.name.is_none() && !has_numbers(only) => self.document(true),
+            [only] if only.name.is_none() && !has_numbers(only) => self.document(true, knows),
             _ => Ok(document),
         }
     }
@@ -86,7 +87,7 @@ impl File {
         options: &ReadOptions,
         warnings: &mut Vec<String>,
     ) -> Result<Sheets> {
-        let Document::Sheets(sheets) = self.sheets()? else {
+        let Document::Sheets(sheets) = self.sheets(&|_| false)? else {
             return Err(self
                 .whole()
                 .error("expected a table with a row for each person, or distances, and not JSON"));

@@ -53,7 +53,9 @@ pub(super) struct Row {
 }
 
 pub(super) fn of_file(file: &File, names: &Names) -> Result<Vec<Row>> {
-    let mut sheets = match file.document(false)? {
+    // The groups are named by the rules themselves, so any text without a comma may be one.
+    let knows = |text: &str| names.position(text).is_some() || !text.contains(',');
+    let mut sheets = match file.document(false, &knows)? {
         Document::Json(text) => return of_json(&text, &file.whole()),
         Document::Sheets(sheets) => sheets,
     };

@@ -15,7 +15,7 @@ const ROWS_PER_SLIP: usize = 20;
 
 /// A term with exams and students alone, and the file's other sheets.
 pub(super) fn read(file: &File, options: &ReadOptions) -> Result<(Term, Vec<Sheet>)> {
-    let Document::Sheets(mut sheets) = file.document(false)? else {
+    let Document::Sheets(mut sheets) = file.document(false, &|_| false)? else {
         let cause = "JSON has no students: enrolments are needed, such as a column of students \
                      and one of exams";
         return Err(file.place(None).error(cause));

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use robcol::formats::FormatError;
-use robcol::formats::sheets::{Document, Sheet};
+use robcol::formats::sheets::{Document, Knows, Sheet};
 
 use crate::error::{Error, Result, wrong};
 use crate::rules::Place;
@@ -44,13 +44,14 @@ impl File {
         }
     }
 
-    pub(super) fn document(&self, lines_are_whole: bool) -> Result<Document> {
-        Document::read(&self.bytes, lines_are_whole).map_err(|error| self.place(None).with(&error))
+    pub(super) fn document(&self, lines_are_whole: bool, knows: Knows) -> Result<Document> {
+        Document::read(&self.bytes, lines_are_whole, knows)
+            .map_err(|error| self.place(None).with(&error))
     }
 
     /// Its tables, where JSON stands for one of rules.
-    pub(super) fn sheets_of_rules(&self) -> Result<Vec<Sheet>> {
-        match self.document(true)? {
+    pub(super) fn sheets_of_rules(&self, knows: Knows) -> Result<Vec<Sheet>> {
+        match self.document(true, knows)? {
             Document::Sheets(sheets) => Ok(sheets),
             Document::Json(text) => {
                 let sheet =

@@ -78,19 +78,24 @@ impl Term {
     pub fn read(sources: &Sources) -> Result<Self> {
         let main = &sources.enrolments;
         let (mut term, other_sheets) = enrolments::read(main, &sources.options)?;
+        let exams = ExamNames::new(&term.exams);
+
+        // The slots are not read yet, so any text without a comma may be one.
+        let knows = |text: &str| exams.find(text).is_some() || !text.contains(',');
 
         // The workbook may be named again, as `solve` would need it to be.
         let is_further = |file: &&File| !file.has_content_of(main);
         let slots_file = sources.slots.as_ref().filter(is_further);
-        let slot_sheets = slots_file.map(File::sheets_of_rules).transpose()?;
+        let slot_sheets = slots_file
+            .map(|file| file.sheets_of_rules(&|_| false))
+            .transpose()?;
         let mut rule_files = Vec::new();
         for file in sources.rules.iter().filter(is_further) {
             if !slots_file.is_some_and(|slots| slots.has_content_of(file)) {
-                rule_files.push((file, file.sheets_of_rules()?));
+                rule_files.push((file, file.sheets_of_rules(&knows)?));
             }
         }
 
-        let exams = ExamNames::new(&term.exams);
         let mut tables = sorted(main, &other_sheets, &exams);
         if let Some((file, sheets)) = slots_file.zip(slot_sheets.as_ref()) {
             set_aside_slots(&mut tables, &mut term, "slots");

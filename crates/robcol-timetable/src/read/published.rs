@@ -84,7 +84,8 @@ impl Published {
     /// Reads it for this term.
     pub fn read(file: &File, term: &Term) -> Result<Self> {
         let names = Names::new(term);
-        let entries = match file.document(true)? {
+        let knows = |text: &str| names.exams.find(text).is_some();
+        let entries = match file.document(true, &knows)? {
             Document::Json(text) => entries_in_json(file, &text, &names)?,
             Document::Sheets(sheets) => entries_in_sheets(file, &sheets, &names)?,
         };

@@ -3,6 +3,7 @@
 
 use foldhash::HashSet;
 
+use super::lists::Splitter;
 use crate::error::{ErrorKind, Result, invalid};
 use crate::read::draft::Draft;
 use crate::read::enrolments::Sittings;
@@ -120,6 +121,8 @@ pub(super) fn read(rows: &[Row], context: &mut Context) -> Result<Draft> {
     context.read_as(Format::Enrolments, layout);
     context.count("rows", rows.len());
 
+    // With no heading to go by, a cell is a list only if the user says so.
+    let splitter = context.options.list.map_or(Splitter::Whole, Splitter::At);
     let mut sittings = Sittings::new(context);
     for (at, row) in rows.iter().enumerate() {
         let mut columns = row.filled_columns();
@@ -129,8 +132,10 @@ pub(super) fn read(rows: &[Row], context: &mut Context) -> Result<Draft> {
             at
         };
         for column in columns {
-            let exam = sittings.exams.number(row.name(column)?)?;
-            sittings.add(student, exam)?;
+            for name in splitter.split(row.value(column)?) {
+                let exam = sittings.exams.number(name)?;
+                sittings.add(student, exam)?;
+            }
         }
     }
     sittings.into_draft(context)

@@ -10,7 +10,7 @@ use crate::table::{MAX_CELLS, MAX_TITLE_ROWS, Separator, Table, too_many_cells};
 const SAMPLE_LINES: usize = 40;
 const SAMPLE_BYTES: usize = 4 << 20;
 
-/// Says whether a text is one of the names that the table may have.
+/// Says whether a text could be one cell of the table, by the names that the table may have.
 pub type Knows<'a> = &'a dyn Fn(&str) -> bool;
 
 impl Table {
@@ -174,7 +174,7 @@ fn sniff(sample: &str, knows: Knows) -> Option<u8> {
 
     let [(comma_count, _), ..] = counts;
     let may_be_of_lists = count == comma_count && matches!(delimiter, b';' | b'|');
-    if may_be_of_lists && ends_in_lists(sample, delimiter as char, knows) {
+    if may_be_of_lists && has_lists(sample, delimiter as char, knows) {
         delimiter = b',';
     }
 
@@ -187,37 +187,43 @@ fn sniff(sample: &str, knows: Knows) -> Option<u8> {
     (count > 0 && (2 * count >= lines || is_in_header) && !is_mixed).then_some(delimiter)
 }
 
-/// Whether the lines end in lists, as `Ada,Optics;Knots` does. The commas may instead be within
+/// Whether the separator stands in lists, as in `Ada,Optics;Knots`. The commas may instead be within
 /// names or numbers, as in `Lee, Ann;Optics` and `0,5;2`.
-fn ends_in_lists(sample: &str, separator: char, knows: Knows) -> bool {
-    // The first item of each list, and the others.
+fn has_lists(sample: &str, separator: char, knows: Knows) -> bool {
+    // The first item of each line's list, and the others.
     let mut lists = Vec::new();
+    let mut has_later_commas = false;
     for line in sample.lines().take(SAMPLE_LINES) {
-        let Some((head, tail)) = line.split_once(separator) else {
+        let Some((before, after)) = line.split_once(separator) else {
             continue;
         };
-        let is_one_cell = is_number(head.trim()) || knows(head.trim());
-        if is_one_cell || tail.contains(',') {
+        if is_number(before.trim()) || knows(before.trim()) {
             return false;
         }
-        if let Some((_, first)) = head.rsplit_once(',') {
-            let others: Vec<_> = tail.split(separator).map(str::trim).collect();
-            lists.push((first, others));
-        }
+        let Some((_, first)) = before.rsplit_once(',') else {
+            continue;
+        };
+
+        let (others, later) = after.split_once(',').unwrap_or((after, ""));
+        let others: Vec<_> = others.split(separator).map(str::trim).collect();
+        lists.push((first, others));
+        has_later_commas |= later.contains(char::is_alphanumeric);
     }
 
     let starts_with_names = lists
         .iter()
         .any(|(first, others)| knows(first.trim()) && knows(others[0]));
+    if starts_with_names {
+        return true;
+    }
 
-    // Where nothing is known, an item shows itself by being in other lists too. It is not
-    // trimmed, since a space after a comma speaks for a name.
+    // Where nothing is known, an item shows itself by being in other lists too. A space before it,
+    // or commas in further cells, speak for names that have commas.
     let items: BTreeSet<_> = lists.iter().flat_map(|(_, others)| others).collect();
     let has_recurring_item = lists
         .iter()
         .any(|(first, _)| !first.is_empty() && !is_number(first) && items.contains(first));
-
-    starts_with_names || has_recurring_item
+    has_recurring_item && !has_later_commas
 }
 
 /// Whether all lines have equally many numbers, whether tabs or spaces part them.

@@ -944,6 +944,7 @@ fn a_name_with_a_comma_or_a_space_is_no_list() {
 fn a_list_in_every_row_is_told_from_a_comma_in_every_name() {
     for (text, flags) in [
         ("s1,Art;Law\ns2,Law;Music\n", "--list semicolon"),
+        ("s1,Art;Law,\ns2,Law;Music,\n", "--list semicolon"),
         ("s1,Art|Law\ns2,Law|Music\n", "--list bar"),
         ("s1,Art;Law\ns2,Law;Music\ns3,Art\n", "--list semicolon"),
         ("sep=,\ns1,Art;Law\ns2,Music;Law\n", "--list semicolon"),

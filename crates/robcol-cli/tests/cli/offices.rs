@@ -129,6 +129,10 @@ fn rules_in_many_layouts_leave_one_timetable() {
             "r.csv",
             "not,LAW,A;B;C\nallowed, MUS, A; D\ntogether,MUS;OPT;POE\nnot,POE,B;D\n",
         ),
+        (
+            "r.csv",
+            "not,LAW,A;B,C\nnot,MUS,B;C,D\ntogether,MUS;OPT;POE,,\n",
+        ),
         ("not.csv", "LAW,A;B;C\nMUS,B;C;D\nOPT,B;C;D\nPOE,B;C;D\n"),
         ("preferred.csv", "Exam,Slot\nLAW,D\nMUS,A\nOPT,A\nPOE,A\n"),
     ] {

@@ -14,6 +14,7 @@ use robcol_core::{Coloring, Instance};
 
 use self::assignment::Assignment;
 use crate::error::{ErrorKind, FormatError, Result, invalid, quoted};
+use crate::listing;
 use crate::read::write_choices;
 use crate::table::{RowWriter, Table, spreadsheet_text};
 use crate::workbook::{Sheet, is_workbook};
@@ -160,7 +161,13 @@ pub fn read_result_with(
     if text.trim_start().starts_with('{') || is_list {
         return json::read(&text, assignment);
     }
-    let table = Table::from_text_knowing(&text, &|name| assignment.knows(name))?;
+
+    let is_vertex = |name: &str| assignment.knows(name);
+    let has_only_vertices = |cell: &str| {
+        let items = listing::items(cell, is_vertex);
+        !items.is_empty() && items.into_iter().all(is_vertex)
+    };
+    let table = Table::from_text_knowing(&text, &has_only_vertices)?;
     table::read(table, assignment, options)
 }
 

@@ -40,7 +40,7 @@ pub(super) fn add_partners(
         groups: Vec::new(),
         strangers: BTreeSet::new(),
     };
-    match file.sheets(&|text| names.position(text).is_some())? {
+    match file.sheets(&|text| names.people(text).is_ok())? {
         Document::Json(text) => earlier.add_json(&text, &file.whole())?,
         Document::Sheets(mut sheets) => {
             if is_our_workbook(&sheets) {

@@ -84,7 +84,7 @@ impl Published {
     /// Reads it for this term.
     pub fn read(file: &File, term: &Term) -> Result<Self> {
         let names = Names::new(term);
-        let knows = |text: &str| names.exams.find(text).is_some();
+        let knows = |text: &str| names.exams.all_in(text).is_ok();
         let entries = match file.document(true, &knows)? {
             Document::Json(text) => entries_in_json(file, &text, &names)?,
             Document::Sheets(sheets) => entries_in_sheets(file, &sheets, &names)?,

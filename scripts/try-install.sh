@@ -27,14 +27,17 @@ try_rust() {
   solves from-git/bin/robcol solve
 
   (cd clone && cargo package --quiet --workspace --exclude robcol-testing --exclude robcol-python --no-verify)
-  mkdir crates .cargo
-  echo '[patch.crates-io]' >.cargo/config.toml
+
+  # The packaged crates stand in for those on crates.io. In .cargo, that would also reach the clone, and
+  # change the lock file that goes into its source distribution.
+  mkdir crates
+  echo '[patch.crates-io]' >patches.toml
   for archive in "$CARGO_TARGET_DIR"/package/*.crate; do
     tar -xzf "$archive" -C crates
     folder=$(basename "$archive" .crate)
-    [ "${folder%-*}" = robcol-cli ] || echo "${folder%-*} = { path = \"crates/$folder\" }" >>.cargo/config.toml
+    [ "${folder%-*}" = robcol-cli ] || echo "${folder%-*} = { path = \"$work/crates/$folder\" }" >>patches.toml
   done
-  cargo install --quiet --path crates/robcol-cli-* --config .cargo/config.toml --root from-crates
+  cargo install --quiet --path crates/robcol-cli-* --config "$work/patches.toml" --root from-crates
   solves from-crates/bin/robcol solve
 
   cargo new --quiet --vcs none planner
@@ -48,7 +51,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     Ok(())
 }
 RUST
-  solves cargo run --quiet --release --manifest-path planner/Cargo.toml
+  solves cargo run --quiet --release --config patches.toml --manifest-path planner/Cargo.toml
 }
 
 # With this interpreter, installs into a fresh environment, and solves there with the package and with its
